@@ -1,0 +1,14 @@
+/** A correction to one feeder's model. The highest version is in force; going back issues an old correction anew. */
+export interface Calibration {
+  feederId: string;
+  version: number;
+  timeNs: bigint;
+  /** Multiplies every line's positive-sequence impedance. */
+  impedanceScale: number;
+  /** Multiplies every line's zero-sequence impedance. */
+  groundImpedanceScale: number;
+  /** Multiplies the speed of travelling waves. */
+  waveSpeedScale: number;
+  /** The events that it was learnt from. */
+  eventIds: string[];
+}

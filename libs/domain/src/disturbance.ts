@@ -1,0 +1,44 @@
+import type { FaultType } from './phase.js';
+import type { ChannelName } from './waveform.js';
+
+export const EVENT_KINDS = ['fault', 'upstream', 'switching', 'islanded'] as const;
+export type EventKind = (typeof EVENT_KINDS)[number];
+
+/** One stage of an incident. A change of fault type opens a new `fault` segment. */
+export interface Segment {
+  state: 'fault' | 'open' | 'healthy' | 'lockout';
+  startNs: bigint;
+  /** Absent while the segment outlasts the data. */
+  endNs?: bigint;
+  type?: FaultType;
+  /** The segment began with the breaker closing. */
+  reclose?: boolean;
+}
+
+/** Samples that do not show the primary quantity and must stay out of any fit. */
+export interface Defect {
+  cause: 'saturation' | 'clipping' | 'gap';
+  channel: ChannelName;
+  startNs: bigint;
+  endNs: bigint;
+}
+
+/** What the detector concludes from one monitor alone. */
+export interface Disturbance {
+  /** `fault` whichever side it is on: only the locator knows whether the side behind a monitor is upstream. */
+  nature: 'fault' | 'capacitor' | 'load' | 'motor' | 'inrush' | 'breaker' | 'sag';
+  /** `forward` is into the monitored line. */
+  direction: 'forward' | 'reverse' | 'unknown';
+  inceptionNs: bigint;
+  /** Measured before the inception. */
+  frequencyHz: number;
+  /** That of the first fault segment; absent when the channels cannot tell. */
+  type?: FaultType;
+  selfClearing: boolean;
+  /** Sustained arcing that stays below the load current. */
+  highImpedance: boolean;
+  /** Peak of the change in current. */
+  peakCurrentA: number;
+  segments: Segment[];
+  defects: Defect[];
+}

@@ -1,0 +1,68 @@
+import type { Diagnostics } from './diagnostics.js';
+import type { EventKind, Segment } from './disturbance.js';
+import type { Evidence } from './evidence.js';
+import type { FaultType } from './phase.js';
+
+/** A point on a line; `offsetM` runs from the line's `bus1`. */
+export interface Place {
+  line: string;
+  offsetM: number;
+}
+
+/** A plausible place. A method that yields only a distance leaves out `line` and `offsetM`. */
+export interface Candidate extends Partial<Place> {
+  /** The shortest way along the lines from the source bus. */
+  distanceM: number;
+  /** Holds the true distance 95 times in 100, given the right branch. */
+  intervalM: [number, number];
+  /** That this is the right branch. */
+  probability: number;
+  /** The standard deviation due to noise alone: the part of the error that repeated strikes average away. */
+  noiseM?: number;
+}
+
+export type Estimate =
+  | ({ method: string; distanceM: number; intervalM: [number, number]; resistanceOhm?: number } & Partial<Place>)
+  | { method: string; skipped: string };
+
+/** Anything that the locator reports, harmless events included. */
+export interface FaultEvent {
+  id: string;
+  feederId: string;
+  /** Rises with each piece of evidence. The highest revision replaces the others. */
+  revision: number;
+  kind: EventKind;
+  /** What a `switching` event was. */
+  cause?: string;
+  type?: FaultType;
+  inceptionNs: bigint;
+  durationS?: number;
+  selfClearing: boolean;
+  highImpedance: boolean;
+  peakCurrentA?: number;
+  resistanceOhm?: number;
+  arcVolts?: number;
+  /** Spent in the fault while it was recorded. */
+  energyJ?: number;
+  location?: Candidate;
+  /** Why a fault has no location. */
+  reason?: string;
+  /** The methods that `location` rests on. */
+  basis: string[];
+  candidates: Candidate[];
+  estimates: Estimate[];
+  segments: Segment[];
+  monitors: string[];
+  /** Contradictions and defects in the evidence. */
+  warnings: string[];
+  modelVersion: string;
+  /** The version of the feeder's calibration, when one corrected the model. */
+  calibrationVersion?: number;
+  diagnostics: Diagnostics;
+}
+
+/** An event with all that is needed to locate it again. */
+export interface EventRecord {
+  event: FaultEvent;
+  evidence: Evidence[];
+}

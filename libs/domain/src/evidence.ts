@@ -1,0 +1,72 @@
+import type { Disturbance } from './disturbance.js';
+import type { PhasorFrame } from './phasor-frame.js';
+import type { Origin, Waveform } from './waveform.js';
+
+interface CaptureBase extends Origin {
+  id: string;
+  /** A capture is sent early and again as more of the incident is known. The highest revision replaces the others. */
+  revision: number;
+  warnings: string[];
+}
+
+/** Power-frequency waveforms from some cycles before an inception onward. */
+export interface WaveformCapture extends CaptureBase {
+  medium: 'waveform';
+  waveform: Waveform;
+  disturbance: Disturbance;
+}
+
+export interface PhasorCapture extends CaptureBase {
+  medium: 'phasor';
+  frames: PhasorFrame[];
+  disturbance: Disturbance;
+}
+
+/** A travelling-wave record (`burst`) or an injected pulse with its response (`pulse`). The locator judges these. */
+export interface RecordCapture extends CaptureBase {
+  medium: 'burst' | 'pulse';
+  waveform: Waveform;
+}
+
+export type Capture = WaveformCapture | PhasorCapture | RecordCapture;
+
+interface ReportBase {
+  id: string;
+  feederId: string;
+  timeNs: bigint;
+}
+
+/** Whether fault current passed the start of a line. */
+export interface IndicatorReport extends ReportBase {
+  medium: 'indicator';
+  line: string;
+  tripped: boolean;
+}
+
+/** The voltage that remained at a bus during a dip, as a share of the voltage before it. */
+export interface SagReport extends ReportBase {
+  medium: 'sag';
+  bus: string;
+  /** A sensor leaves out the phases that it does not measure. */
+  retainedPu: { A?: number; B?: number; C?: number };
+  durationS?: number;
+}
+
+/** The position of a switch, from `timeNs` onward. */
+export interface SwitchReport extends ReportBase {
+  medium: 'switch';
+  line: string;
+  closed: boolean;
+}
+
+export type Evidence = Capture | IndicatorReport | SagReport | SwitchReport;
+
+export function isCapture(evidence: Evidence): evidence is Capture {
+  return 'monitorId' in evidence;
+}
+
+/** When the evidence says that something happened, by its own clock. */
+export function evidenceTimeNs(evidence: Evidence): bigint {
+  if (!isCapture(evidence)) return evidence.timeNs;
+  return 'disturbance' in evidence ? evidence.disturbance.inceptionNs : evidence.waveform.startNs;
+}

@@ -1,0 +1,11 @@
+import type { Origin } from './waveform.js';
+
+/** The detector's periodic word on a stream. A monitor whose reports stop is silent. */
+export interface StreamHealth extends Origin {
+  /** The time of the newest sample or frame. */
+  timeNs: bigint;
+  synchronised: boolean;
+  energised: boolean;
+  /** Since the previous report. */
+  missingSamples: number;
+}

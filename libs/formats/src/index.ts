@@ -1,0 +1,3 @@
+export * from './models/index.js';
+export * from './protocols/index.js';
+export * from './records/index.js';

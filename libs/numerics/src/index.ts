@@ -1,0 +1,5 @@
+export * from './cholesky.js';
+export * from './complex.js';
+export * from './least-squares.js';
+export * from './random.js';
+export * from './statistics.js';

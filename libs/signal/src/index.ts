@@ -1,0 +1,2 @@
+export * from './power/index.js';
+export * from './transient/index.js';

@@ -1,0 +1,2 @@
+export * from './sqlite/index.js';
+export * from './time-series/index.js';
