@@ -9,7 +9,7 @@ export default defineConfig({
     alias: [
       { find: /^#apps\/(\w+)$/, replacement: `${root}apps/$1/src/index.ts` },
       {
-        find: /^#(domain|numerics|signal|network|detection|location|recurrence|simulation|formats|config|messaging|storage|runtime)$/,
+        find: /^#(domain|numerics|signal|network|detection|location|recurrence|simulation|formats|files|config|messaging|storage|runtime)$/,
         replacement: `${root}libs/$1/src/index.ts`,
       },
     ],

@@ -1,2 +1,3 @@
 export * from './power/index.js';
 export * from './transient/index.js';
+export * from './steady-state.js';
