@@ -1,1 +1,3 @@
-export {};
+export { Database, type SqlValue } from './database.js';
+export { openDatabase, type Migration } from './open-database.js';
+export { DiskFullError, StorageError } from './storage-error.js';

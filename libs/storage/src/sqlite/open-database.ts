@@ -1,0 +1,64 @@
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import Libsql from 'libsql';
+import { messageOf } from '#domain';
+import { Database } from './database.js';
+import { StorageError } from './storage-error.js';
+
+/** The SQL that takes a file from one version to the next. A list only ever grows at its end. */
+export type Migration = string;
+
+const BUSY_TIMEOUT_MS = 5000;
+const MAX_IDLE_LOG_BYTES = 16 * 2 ** 20;
+
+/** Opens or creates a database (`:memory:` for none on disk) and brings it to version `migrations.length`. */
+export function openDatabase(path: string, migrations: readonly Migration[]): Database {
+  const database = new Database(connect(path), path);
+  try {
+    database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
+    refuseNewer(database, migrations.length);
+    // FULL, since a message is acknowledged as soon as its transaction returns and must outlive a power cut.
+    database.exec(`
+      PRAGMA auto_vacuum = INCREMENTAL;
+      PRAGMA journal_mode = WAL;
+      PRAGMA synchronous = FULL;
+      PRAGMA journal_size_limit = ${MAX_IDLE_LOG_BYTES};
+      PRAGMA foreign_keys = ON;`);
+    if (versionOf(database) < migrations.length) migrate(database, migrations);
+    return database;
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+}
+
+function connect(path: string): Libsql.Database {
+  try {
+    if (path !== ':memory:') mkdirSync(dirname(path), { recursive: true });
+    return new Libsql(path);
+  } catch (error) {
+    throw new StorageError(`${path}: cannot be opened (${messageOf(error)})`, { cause: error });
+  }
+}
+
+function versionOf(database: Database): number {
+  return database.get<{ user_version: number }>('PRAGMA user_version')?.user_version ?? 0;
+}
+
+function refuseNewer(database: Database, known: number): void {
+  const found = versionOf(database);
+  if (found > known) {
+    throw new StorageError(
+      `${database.path}: written by a newer Faultline (version ${found}; this one reads up to ${known}). ` +
+        'Upgrade Faultline, or restore a backup from before the upgrade',
+    );
+  }
+}
+
+function migrate(database: Database, migrations: readonly Migration[]): void {
+  database.transaction(() => {
+    // Read again under the write lock: another process may have got here first.
+    for (const migration of migrations.slice(versionOf(database))) database.exec(migration);
+    database.exec(`PRAGMA user_version = ${migrations.length}`);
+  });
+}
