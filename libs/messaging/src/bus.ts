@@ -1,10 +1,12 @@
 import type {
+  Calibration,
   ControlMessage,
   EventRecord,
   Evidence,
   PhasorFrame,
   SampleBlock,
   StreamHealth,
+  SwitchReport,
   TrendPoint,
 } from '#domain';
 
@@ -16,24 +18,79 @@ export interface Topics {
   trends: TrendPoint;
   health: StreamHealth;
   control: ControlMessage;
+  /** What stays in force until replaced: each switch's position and each feeder's calibration. */
+  state: SwitchReport | Calibration;
 }
 
 export type Topic = keyof Topics;
+
+export const TOPICS: readonly Topic[] = ['samples', 'evidence', 'events', 'trends', 'health', 'control', 'state'];
+
+export function feederOf(message: Topics[Topic]): string {
+  return 'event' in message ? message.event.feederId : message.feederId;
+}
+
+/** What the bus knows of a batch. */
+export interface Delivery<Message> {
+  /** The batch was handled before a restart, and comes again only because the consumer asked for history. */
+  replayed: boolean;
+  /** When the message of this index was published, in milliseconds since 1970. The same on every delivery. */
+  publishedMs(index: number): number;
+  /** Sends one message to the dead letters while the rest of the batch goes on. */
+  reject(message: Message, reason: string): void;
+}
+
+export interface Consumer<T extends Topic> {
+  topic: T;
+  /**
+   * Consumers of one group share the feeders between them, and a group resumes where it stopped.
+   * Without a group, a consumer gets all that is published from now on, and on `state` first all that is in force.
+   */
+  group?: string;
+  /** Delivery is at least once. An InputError dead-letters the message; any other failure delivers it again. */
+  handle(messages: Topics[T][], delivery: Delivery<Topics[T]>): Promise<void>;
+  /** For a consumer that remembers: how much a successor must be given again to know the same. */
+  history?: {
+    seconds: number;
+    /** True while a feeder's history must not move on, as during an incident. */
+    isHeld?(feederId: string): boolean;
+    /** These feeders went to another consumer or start again from their history, so their memory is void. */
+    forget(feederIds: readonly string[]): void;
+  };
+}
 
 export interface Subscription {
   close(): Promise<void>;
 }
 
-export interface Consumer<T extends Topic> {
-  topic: T;
-  /** Consumers of one group share the feeders between them. */
-  group: string;
-  /** Delivery is at least once. An InputError dead-letters the message; any other failure delivers it again. */
-  handle(messages: Topics[T][]): Promise<void>;
+/** A message that could not be used. */
+export interface DeadLetter {
+  id: string;
+  /** A topic, or the name of the source that took it in from outside. */
+  topic: string;
+  key: string;
+  reason: string;
+  timeMs: number;
+  payload: Uint8Array;
 }
 
 export interface Bus {
   /** Resolves once the bus has the messages, and waits while a consumer's queue is full. */
   publish<T extends Topic>(topic: T, messages: readonly Topics[T][]): Promise<void>;
+  /** Resolves once the consumer is sure to get whatever is published next. */
   subscribe<T extends Topic>(consumer: Consumer<T>): Promise<Subscription>;
+  deadLetter(letter: Pick<DeadLetter, 'topic' | 'key' | 'reason' | 'payload'>): Promise<void>;
+  /** Lets the batches in hand finish, and ends all subscriptions. */
+  close(): Promise<void>;
+}
+
+/** How a bus tells logs, metrics and health checks what happens. */
+export interface BusObserver {
+  handled(topic: Topic, group: string, count: number, delayS: number): void;
+  lag(topic: Topic, group: string, messages: number): void;
+  deadLetter(letter: DeadLetter): void;
+  /** Something failed and will be tried again. */
+  trouble(what: string, error: unknown): void;
+  /** A consumer stopped for good. */
+  crashed(what: string, error: unknown): void;
 }

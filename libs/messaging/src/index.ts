@@ -1,1 +1,2 @@
 export * from './bus.js';
+export * from './memory/memory-bus.js';

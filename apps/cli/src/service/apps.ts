@@ -1,0 +1,13 @@
+import { InputError } from '#domain';
+import type { AppModule } from '#runtime';
+
+/** Loaded on use, so that a process holds only the apps that it runs. */
+const APPS: Record<string, () => Promise<AppModule>> = {};
+
+export const APP_NAMES = Object.keys(APPS);
+
+export async function loadApps(names: readonly string[]): Promise<AppModule[]> {
+  const unknown = names.find((name) => !APP_NAMES.includes(name));
+  if (unknown !== undefined) throw new InputError(`"${unknown}" is not one of ${APP_NAMES.join(', ')}`, '--apps');
+  return Promise.all(APP_NAMES.filter((name) => names.includes(name)).map((name) => APPS[name]()));
+}

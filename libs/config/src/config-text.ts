@@ -1,0 +1,74 @@
+import { type Document, LineCounter, isAlias, isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
+import { InputError, LimitError, messageOf } from '#domain';
+import { type Environment, substitute, valueOf } from './environment.js';
+import { type SettingPath, formatPath, isOnly } from './setting-shape.js';
+
+const MOST_NESTING = 32;
+/** Counted with aliases expanded, since a few nested ones can stand for billions of values. */
+const MOST_VALUES = 2_000_000;
+
+/** A configuration file's YAML or JSON, which remembers where each setting stands. */
+export class ConfigText {
+  private readonly lines = new LineCounter();
+  private readonly document: Document;
+  private readonly anchors = new Map<string, unknown>();
+  private valueCount = 0;
+
+  constructor(
+    text: string,
+    private readonly name: string,
+    private readonly environment: Environment,
+  ) {
+    try {
+      this.document = parseDocument(text, { lineCounter: this.lines, prettyErrors: false });
+    } catch (error) {
+      throw new InputError(messageOf(error), name);
+    }
+    const [error] = this.document.errors;
+    if (error) throw new InputError(error.message, this.placeAt(error.pos[0]));
+  }
+
+  read(): unknown {
+    return this.readNode(this.document.contents, []) ?? {};
+  }
+
+  /** The file and line of a setting, or of the nearest section above it that is written down. */
+  placeOf(path: SettingPath): string {
+    if (path.length === 0) return this.name;
+    const parent: unknown = this.document.getIn(path.slice(0, -1), true);
+    const node = isMap(parent)
+      ? parent.items.find(({ key }) => isScalar(key) && key.value === path.at(-1))?.key
+      : this.document.getIn(path, true);
+    return isNode(node) && node.range ? this.placeAt(node.range[0]) : this.placeOf(path.slice(0, -1));
+  }
+
+  private placeAt(offset: number): string {
+    return `${this.name}:${this.lines.linePos(offset).line}`;
+  }
+
+  private readNode(node: unknown, path: SettingPath, depth = 0): unknown {
+    if (depth > MOST_NESTING) throw new LimitError(`is nested more than ${MOST_NESTING} deep`, this.name);
+    if (++this.valueCount > MOST_VALUES) throw new LimitError(`holds more than ${MOST_VALUES} values`, this.name);
+    if (isAlias(node)) {
+      if (!this.anchors.has(node.source)) throw new InputError(`*${node.source} has no anchor above it`, this.placeOf(path));
+      return this.readNode(this.anchors.get(node.source), path, depth + 1);
+    }
+    if (isNode(node) && node.anchor) this.anchors.set(node.anchor, node);
+    if (isSeq(node)) return node.items.map((item, index) => this.readNode(item, [...path, index], depth + 1));
+    if (isMap(node)) {
+      const merged: [string, unknown][] = [];
+      const own: [string, unknown][] = [];
+      for (const pair of node.items) {
+        const key = isScalar(pair.key) ? (pair.key.source ?? '') : String(pair.key);
+        const value = this.readNode(pair.value, key === '<<' ? path : [...path, key], depth + 1);
+        if (key === '<<') merged.push(...[value].flat().reverse().flatMap((map) => Object.entries(map ?? {})));
+        else if (value !== undefined) own.push([key, value]);
+      }
+      return Object.fromEntries([...merged, ...own]);
+    }
+    if (!isScalar(node) || node.value === null) return undefined;
+    if (typeof node.value !== 'string') return isOnly('string', path) ? node.source : node.value;
+    const text = substitute(node.value, this.environment, () => `${this.placeOf(path)}: ${formatPath(path)}`);
+    return text === node.value ? text : valueOf(text, path);
+  }
+}

@@ -1,0 +1,31 @@
+import { resolve } from 'node:path';
+import { z } from 'zod';
+
+let baseDirectory = '.';
+
+/** Runs a synchronous parse in which relative paths start from `directory`. */
+export function withBaseDirectory<T>(directory: string, parse: () => T): T {
+  baseDirectory = directory;
+  try {
+    return parse();
+  } finally {
+    baseDirectory = '.';
+  }
+}
+
+/** A file or folder, relative to the configuration file. It is absolute once parsed. */
+export const pathField = z
+  .string()
+  .min(1)
+  .overwrite((path) => resolve(baseDirectory, path));
+
+export const portField = z.int().min(0).max(65_535);
+
+/** An id or a name. One that YAML takes for a number keeps its spelling: 007 stays "007". */
+export const nameField = z
+  .string()
+  .min(1)
+  .max(128)
+  .regex(/^\P{Cc}*$/u, 'must not hold control characters');
+
+export const urlField = z.url({ protocol: /^https?$/ });

@@ -1,0 +1,78 @@
+import { readFile, stat } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import type { z } from 'zod';
+import { InputError, LimitError, messageOf } from '#domain';
+import { ConfigText } from './config-text.js';
+import { type Environment, type Override, environmentOverrides } from './environment.js';
+import { withBaseDirectory } from './fields.js';
+import { type Config, type ConfigInput, configSchema } from './schema.js';
+import { type SettingPath, formatPath, keysAt } from './setting-shape.js';
+
+const MOST_BYTES = 16 * 2 ** 20;
+const MOST_PROBLEMS_SHOWN = 10;
+
+export interface ConfigOptions {
+  /** `process.env` by default. */
+  environment?: Environment;
+  /** Command-line flags, which beat the environment. */
+  overrides?: readonly Override[];
+}
+
+/** Reads a YAML or JSON file. Its relative paths start from its own folder. */
+export async function loadConfig(file: string, options: ConfigOptions = {}): Promise<Config> {
+  const text = new ConfigText(await readText(file), file, options.environment ?? process.env);
+  return validate(text.read(), dirname(resolve(file)), (path) => text.placeOf(path), options);
+}
+
+/** Validates settings made in code and fills in the defaults. Relative paths start from the working folder. */
+export function parseConfig(input: ConfigInput, options: ConfigOptions = {}): Config {
+  return validate(structuredClone(input), '.', () => 'configuration', options);
+}
+
+async function readText(file: string): Promise<string> {
+  const cannotRead = (error: unknown): never => {
+    throw new InputError(`cannot be read (${messageOf(error)})`, file);
+  };
+  const { size } = await stat(file).catch(cannotRead);
+  if (size > MOST_BYTES) throw new LimitError(`is larger than ${MOST_BYTES / 2 ** 20} MiB`, file);
+  return (await readFile(file).catch(cannotRead)).toString();
+}
+
+function validate(settings: unknown, directory: string, placeOf: (path: SettingPath) => string, options: ConfigOptions): Config {
+  if (!isSection(settings)) throw new InputError('must hold settings by name, such as "feeders:"', placeOf([]));
+  const overrides = [...environmentOverrides(options.environment ?? process.env), ...(options.overrides ?? [])];
+  for (const override of overrides) apply(override, settings);
+  const result = withBaseDirectory(directory, () => configSchema.safeParse(settings, { error: wordMissing }));
+  if (result.success) return result.data;
+
+  const originOf = (path: SettingPath): string =>
+    overrides.findLast((override) => override.path.every((key, index) => key === path[index]))?.origin ?? placeOf(path);
+  const problems = result.error.issues.flatMap(problemsOf);
+  const lines = problems.slice(0, MOST_PROBLEMS_SHOWN).map(({ path, text }) => `${originOf(path)}: ${formatPath(path)}: ${text}`);
+  if (problems.length > lines.length) lines.push(`and ${problems.length - lines.length} more`);
+  throw new InputError(lines.join('\n'));
+}
+
+function isSection(value: unknown): value is Record<PropertyKey, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function apply({ path, value }: Override, settings: Record<PropertyKey, unknown>): void {
+  let section = settings;
+  for (const key of path.slice(0, -1)) {
+    const child = section[key];
+    section = section[key] = isSection(child) ? child : {};
+  }
+  section[path[path.length - 1]] = value;
+}
+
+function wordMissing(issue: z.core.$ZodRawIssue): string | undefined {
+  return issue.code === 'invalid_type' && issue.input === undefined ? 'is required' : undefined;
+}
+
+function problemsOf(issue: z.core.$ZodIssue): { path: SettingPath; text: string }[] {
+  if (issue.code !== 'unrecognized_keys') return [{ path: issue.path, text: issue.message }];
+  const known = [...new Set(keysAt(issue.path))].filter((key) => key !== '$schema');
+  const hint = known.length > 0 ? `; here there are ${known.join(', ')}` : '';
+  return issue.keys.map((key) => ({ path: [...issue.path, key], text: `is not a setting${hint}` }));
+}

@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import { CHANNEL_NAMES, type ModelPriors } from '#domain';
+import { nameField, pathField } from '../fields.js';
+
+const MOST_FEEDERS = 50_000;
+
+const share = z.number().min(0).max(1).optional();
+
+export const priorsSection = z
+  .strictObject({
+    length: share,
+    impedance: share,
+    resistance: share,
+    capacitance: share,
+    earthPath: share,
+    sourceImpedance: share,
+    load: share,
+    sensorGain: share,
+    clockS: z.number().min(0).optional(),
+  } satisfies Record<keyof ModelPriors, z.ZodType>)
+  .describe('How wrong a model may be: one standard deviation each, as a share (0.04 is 4 %)');
+
+const monitor = z.strictObject({
+  id: nameField.describe('The name of a Monitor in the model'),
+  stations: z.array(nameField).default([]).describe('The station names in its records, where they differ from the id'),
+  channels: z
+    .partialRecord(z.enum(CHANNEL_NAMES), z.string().min(1))
+    .optional()
+    .describe("Which of a record's channels make each quantity, written as for --channels"),
+});
+
+const feeder = z.strictObject({
+  id: nameField,
+  name: nameField.optional().describe('Shown to people in place of the id'),
+  model: pathField.describe('An OpenDSS file or a table of sections'),
+  groups: z.array(nameField).default([]).describe('Districts or teams, for filters and alert routes'),
+  exactModel: z.boolean().default(false).describe('Starts all priors from zero, as for a simulated feeder'),
+  priors: priorsSection.optional(),
+  method: z.string().min(1).optional().describe("Takes this method's answer in place of the best of all"),
+  monitors: z.array(monitor).default([]).superRefine(refuseTwins).describe('Only those that need settings'),
+});
+
+export const feedersSection = z.array(feeder).max(MOST_FEEDERS).default([]).superRefine(refuseTwins);
+
+function refuseTwins(items: readonly { id: string }[], context: z.RefinementCtx): void {
+  const seen = new Set<string>();
+  items.forEach(({ id }, index) => {
+    if (seen.has(id.toLowerCase())) context.addIssue({ code: 'custom', path: [index, 'id'], message: `"${id}" is used twice` });
+    seen.add(id.toLowerCase());
+  });
+}
+
+export type FeederSettings = z.output<typeof feeder>;
+export type MonitorSettings = z.output<typeof monitor>;

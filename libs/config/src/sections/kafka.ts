@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { pathField } from '../fields.js';
+
+const tls = z.strictObject({
+  ca: pathField.optional().describe("PEM file to trust in place of the system's authorities"),
+  cert: pathField.optional().describe('PEM client certificate'),
+  key: pathField.optional(),
+});
+
+const sasl = z.strictObject({
+  mechanism: z.enum(['plain', 'scram-sha-256', 'scram-sha-512']),
+  username: z.string().min(1),
+  password: z.string().min(1),
+});
+
+export const kafkaSection = z
+  .strictObject({
+    brokers: z.array(z.string().regex(/^\S+:\d{1,5}$/, 'must be host:port')).min(1),
+    prefix: z
+      .string()
+      .regex(/^[\w.-]{1,100}$/, 'may hold letters, digits, dots, dashes and underscores')
+      .default('faultline')
+      .describe('Starts the name of every topic and consumer group'),
+    partitions: z.int().min(1).max(1000).default(12).describe('Of the topics that Faultline creates'),
+    replicas: z.int().min(1).optional().describe("Of the topics that Faultline creates; the broker's default if absent"),
+    sessionTimeoutS: z.number().min(1).max(300).default(10).describe('How soon the feeders of a dead process move'),
+    tls: tls.optional().describe("`tls: {}` trusts the system's authorities"),
+    sasl: sasl.optional(),
+  })
+  .describe('Without this section, messages stay inside one process');
+
+export type KafkaSettings = z.output<typeof kafkaSection>;

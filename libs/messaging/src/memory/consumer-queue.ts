@@ -1,0 +1,74 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { BusObserver, Consumer, Topic, Topics } from '../bus.js';
+import { type Rejection, deliver } from '../deliver.js';
+
+const MOST_QUEUED = 2000;
+const MOST_QUEUED_BYTES = 64 * 2 ** 20;
+
+/** One consumer's bounded backlog in the in-process bus. */
+export class ConsumerQueue<T extends Topic> {
+  private messages: Topics[T][] = [];
+  private publishedMs: number[] = [];
+  private bytes = 0;
+  private waitingForRoom: (() => void)[] = [];
+  private readonly stop = new AbortController();
+  /** Set while there is work in hand. */
+  working?: Promise<void>;
+
+  constructor(
+    readonly consumer: Consumer<T>,
+    private readonly observer: BusObserver,
+    private readonly onRejected: (rejection: Rejection<T>) => Promise<void>,
+  ) {}
+
+  /** Takes the messages at once, which keeps their order, and holds the publisher until there is room again. */
+  async push(messages: readonly Topics[T][]): Promise<void> {
+    if (messages.length === 0 || this.stop.signal.aborted) return;
+    const nowMs = Date.now();
+    for (const message of messages) {
+      this.messages.push(message);
+      this.publishedMs.push(nowMs);
+      this.bytes += sampleBytes(message);
+    }
+    this.reportLag();
+    this.working ??= this.work();
+    if (this.messages.length > MOST_QUEUED || this.bytes > MOST_QUEUED_BYTES) {
+      await new Promise<void>((resume) => this.waitingForRoom.push(resume));
+    }
+  }
+
+  /** Delivers what is queued, without trying a failure again. */
+  async close(): Promise<void> {
+    this.stop.abort();
+    await this.working;
+  }
+
+  private async work(): Promise<void> {
+    do {
+      // Lets timers and sockets run even when a publisher never pauses.
+      await nextTurn();
+      const batch = { messages: this.messages, publishedMs: this.publishedMs, replayed: false };
+      [this.messages, this.publishedMs, this.bytes] = [[], [], 0];
+      for (const resume of this.waitingForRoom.splice(0)) resume();
+      try {
+        for (const rejection of await deliver(this.consumer, batch, this.observer, this.stop.signal)) {
+          await this.onRejected(rejection);
+        }
+      } catch (error) {
+        this.observer.trouble(`messages on ${this.consumer.topic} were given up`, error);
+      }
+      this.reportLag();
+    } while (this.messages.length > 0);
+    this.working = undefined;
+  }
+
+  private reportLag(): void {
+    this.observer.lag(this.consumer.topic, this.consumer.group ?? '', this.messages.length);
+  }
+}
+
+function sampleBytes(message: Topics[Topic]): number {
+  if ('evidence' in message) return message.evidence.reduce((sum, item) => sum + sampleBytes(item), 0);
+  const holder = 'waveform' in message ? message.waveform : message;
+  return 'channels' in holder ? Object.values(holder.channels).reduce((sum, samples) => sum + samples.byteLength, 0) : 0;
+}

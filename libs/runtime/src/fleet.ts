@@ -1,0 +1,91 @@
+import { Subject } from 'rxjs';
+import type { Config, FeederSettings } from '#config';
+import { EXACT_PRIORS, InputError, type ModelPriors, UTILITY_PRIORS, messageOf } from '#domain';
+import { loadFeederModel } from '#files';
+import type { Network } from '#network';
+import type { Logger } from './logger.js';
+
+type Model = Awaited<ReturnType<typeof loadFeederModel>>;
+
+/** A configured feeder with its model. A reload makes a new object, so one that is held never changes. */
+export interface Feeder extends Omit<FeederSettings, 'name' | 'priors'> {
+  name: string;
+  priors: ModelPriors;
+  network: Network;
+  modelVersion: string;
+}
+
+/** The feeders that this service watches. Those with one model file share one `Network`. */
+export class Fleet {
+  /** Emits a feeder whose model has been replaced. */
+  readonly reloaded = new Subject<Feeder>();
+  private readonly byId = new Map<string, Feeder>();
+  private readonly settingsByModel = new Map<string, FeederSettings[]>();
+
+  private constructor(
+    private readonly config: Config,
+    private readonly logger: Logger,
+  ) {
+    for (const settings of config.feeders) {
+      const sharers = this.settingsByModel.get(settings.model) ?? [];
+      this.settingsByModel.set(settings.model, sharers);
+      sharers.push(settings);
+    }
+  }
+
+  static async load(config: Config, logger: Logger): Promise<Fleet> {
+    const fleet = new Fleet(config, logger);
+    for (const path of fleet.settingsByModel.keys()) await fleet.loadModel(path);
+    return fleet;
+  }
+
+  /** In the order of the configuration. */
+  get feeders(): Feeder[] {
+    return this.config.feeders.map(({ id }) => this.get(id));
+  }
+
+  find(feederId: string): Feeder | undefined {
+    return this.byId.get(feederId);
+  }
+
+  get(feederId: string): Feeder {
+    const feeder = this.byId.get(feederId);
+    if (!feeder) throw new InputError(`feeder "${feederId.slice(0, 128)}" is not in the configuration`);
+    return feeder;
+  }
+
+  /** Reads models again. One that has gone bad leaves the old one in force. */
+  async reload(paths: Iterable<string> = this.settingsByModel.keys()): Promise<void> {
+    for (const path of paths) {
+      try {
+        const changed = await this.loadModel(path);
+        if (changed.length > 0) this.logger.info({ model: path, version: changed[0].modelVersion }, 'model reloaded');
+        for (const feeder of changed) this.reloaded.next(feeder);
+      } catch (error) {
+        this.logger.error({ model: path, reason: messageOf(error) }, 'model not reloaded; the old one stays in force');
+      }
+    }
+  }
+
+  private async loadModel(path: string): Promise<Feeder[]> {
+    const model = await loadFeederModel(path);
+    const changed = (this.settingsByModel.get(path) ?? [])
+      .filter(({ id }) => this.byId.get(id)?.modelVersion !== model.version)
+      .map((settings) => this.feederOf(settings, model));
+    if (changed.length > 0) for (const warning of model.warnings) this.logger.warn({ model: path }, warning);
+    for (const feeder of changed) this.byId.set(feeder.id, feeder);
+    return changed;
+  }
+
+  private feederOf(settings: FeederSettings, { network, version }: Model): Feeder {
+    const monitors = settings.monitors.map((monitor) => {
+      const modelled = network.monitors.find(({ name }) => name.toLowerCase() === monitor.id.toLowerCase());
+      if (modelled) return { ...monitor, id: modelled.name };
+      const names = network.monitors.map(({ name }) => name).join(', ');
+      throw new InputError(`monitor "${monitor.id}" is not in the model, which has ${names}`, `feeder ${settings.id}`);
+    });
+    const defaults = settings.exactModel ? EXACT_PRIORS : { ...UTILITY_PRIORS, ...this.config.priors };
+    const priors = { ...defaults, ...settings.priors };
+    return { ...settings, name: settings.name ?? settings.id, monitors, priors, network, modelVersion: version };
+  }
+}

@@ -1,0 +1,6 @@
+/** The validated `Config`. */
+export const CONFIG = Symbol('config');
+/** The `Bus`: in-process or Kafka. */
+export const BUS = Symbol('bus');
+/** The root `Logger`. */
+export const LOGGER = Symbol('logger');
