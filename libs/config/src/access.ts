@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { pathField } from './fields.js';
 
 export const ROLES = ['viewer', 'operator', 'ingest'] as const;
 export type Role = (typeof ROLES)[number];
@@ -27,7 +28,7 @@ export const accessSchema = z
       .optional()
       .describe('Where browsers reach the console. Alerts link to it.'),
     allowedHosts: z.array(z.string().min(1)).default([]).describe('Further names that the Host header may carry.'),
-    tls: z.strictObject({ certFile: z.string().min(1), keyFile: z.string().min(1) }).optional(),
+    tls: z.strictObject({ certFile: pathField, keyFile: pathField }).optional(),
   })
   .prefault({});
 

@@ -50,7 +50,8 @@ export class ConfigText {
     if (depth > MOST_NESTING) throw new LimitError(`is nested more than ${MOST_NESTING} deep`, this.name);
     if (++this.valueCount > MOST_VALUES) throw new LimitError(`holds more than ${MOST_VALUES} values`, this.name);
     if (isAlias(node)) {
-      if (!this.anchors.has(node.source)) throw new InputError(`*${node.source} has no anchor above it`, this.placeOf(path));
+      if (!this.anchors.has(node.source))
+        throw new InputError(`*${node.source} has no anchor above it`, this.placeOf(path));
       return this.readNode(this.anchors.get(node.source), path, depth + 1);
     }
     if (isNode(node) && node.anchor) this.anchors.set(node.anchor, node);
@@ -61,7 +62,13 @@ export class ConfigText {
       for (const pair of node.items) {
         const key = isScalar(pair.key) ? (pair.key.source ?? '') : String(pair.key);
         const value = this.readNode(pair.value, key === '<<' ? path : [...path, key], depth + 1);
-        if (key === '<<') merged.push(...[value].flat().reverse().flatMap((map) => Object.entries(map ?? {})));
+        if (key === '<<')
+          merged.push(
+            ...[value]
+              .flat()
+              .reverse()
+              .flatMap((map) => Object.entries(map ?? {})),
+          );
         else if (value !== undefined) own.push([key, value]);
       }
       return Object.fromEntries([...merged, ...own]);

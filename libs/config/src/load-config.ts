@@ -38,7 +38,12 @@ async function readText(file: string): Promise<string> {
   return (await readFile(file).catch(cannotRead)).toString();
 }
 
-function validate(settings: unknown, directory: string, placeOf: (path: SettingPath) => string, options: ConfigOptions): Config {
+function validate(
+  settings: unknown,
+  directory: string,
+  placeOf: (path: SettingPath) => string,
+  options: ConfigOptions,
+): Config {
   if (!isSection(settings)) throw new InputError('must hold settings by name, such as "feeders:"', placeOf([]));
   const overrides = [...environmentOverrides(options.environment ?? process.env), ...(options.overrides ?? [])];
   for (const override of overrides) apply(override, settings);
@@ -48,7 +53,9 @@ function validate(settings: unknown, directory: string, placeOf: (path: SettingP
   const originOf = (path: SettingPath): string =>
     overrides.findLast((override) => override.path.every((key, index) => key === path[index]))?.origin ?? placeOf(path);
   const problems = result.error.issues.flatMap(problemsOf);
-  const lines = problems.slice(0, MOST_PROBLEMS_SHOWN).map(({ path, text }) => `${originOf(path)}: ${formatPath(path)}: ${text}`);
+  const lines = problems
+    .slice(0, MOST_PROBLEMS_SHOWN)
+    .map(({ path, text }) => `${originOf(path)}: ${formatPath(path)}: ${text}`);
   if (problems.length > lines.length) lines.push(`and ${problems.length - lines.length} more`);
   throw new InputError(lines.join('\n'));
 }

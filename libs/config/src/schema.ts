@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { accessSchema } from './access.js';
 import { pathField } from './fields.js';
 import { feedersSection, priorsSection } from './sections/feeders.js';
 import { httpSection } from './sections/http.js';
@@ -15,6 +16,7 @@ export const configSchema = z
     version: z.literal(VERSION, `must be ${VERSION}; a higher one needs a newer Faultline`).default(VERSION),
     data: pathField.prefault('faultline-data').describe('The folder for databases and spools'),
     http: httpSection,
+    access: accessSchema,
     log: logSection,
     kafka: kafkaSection.optional(),
     influx: influxSection.optional(),

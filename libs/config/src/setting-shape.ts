@@ -12,7 +12,9 @@ function shapesAt(path: SettingPath): JsonSchema[] {
 
 function childOf(shape: JsonSchema, key: PropertyKey): unknown {
   if (typeof key === 'number') return shape.items;
-  return shape.properties && Object.hasOwn(shape.properties, key) ? shape.properties[String(key)] : shape.additionalProperties;
+  return shape.properties && Object.hasOwn(shape.properties, key)
+    ? shape.properties[String(key)]
+    : shape.additionalProperties;
 }
 
 function alternatives(shape: unknown): JsonSchema[] {
@@ -32,5 +34,7 @@ export function keysAt(path: SettingPath): string[] {
 
 /** As in `feeders[2].model`. */
 export function formatPath(path: SettingPath): string {
-  return path.map((key, index) => (typeof key === 'number' ? `[${key}]` : `${index ? '.' : ''}${String(key)}`)).join('');
+  return path
+    .map((key, index) => (typeof key === 'number' ? `[${key}]` : `${index ? '.' : ''}${String(key)}`))
+    .join('');
 }

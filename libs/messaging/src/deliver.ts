@@ -37,7 +37,9 @@ export async function deliver<T extends Topic>(
       return rejections;
     } catch (error) {
       if (error instanceof InputError) {
-        return messages.length === 1 ? [{ message: messages[0], reason: error.message }] : halve(consumer, batch, observer, stop);
+        return messages.length === 1
+          ? [{ message: messages[0], reason: error.message }]
+          : halve(consumer, batch, observer, stop);
       }
       observer.trouble(`${consumer.group ?? 'a consumer'} could not handle ${consumer.topic}`, error);
       await sleep(waitMs, undefined, { signal: stop });
@@ -53,7 +55,12 @@ async function halve<T extends Topic>(
   stop: AbortSignal,
 ): Promise<Rejection<T>[]> {
   const part = (from: number, to?: number): Promise<Rejection<T>[]> =>
-    deliver(consumer, { messages: messages.slice(from, to), publishedMs: publishedMs.slice(from, to), replayed }, observer, stop);
+    deliver(
+      consumer,
+      { messages: messages.slice(from, to), publishedMs: publishedMs.slice(from, to), replayed },
+      observer,
+      stop,
+    );
   const middle = messages.length >> 1;
   return [...(await part(0, middle)), ...(await part(middle))];
 }

@@ -12,14 +12,20 @@ const LOG_EVERY_MS = 1000;
 export function observeBus(logger: Logger, metrics: Metrics, health: Health): BusObserver {
   const labels = ['topic', 'group'] as const;
   const handled = metrics.counter('messages_handled_total', 'Messages that a consumer has dealt with', labels);
-  const delay = metrics.latency('message_delay_seconds', 'From publishing to handled, for the oldest of a batch', labels);
+  const delay = metrics.latency(
+    'message_delay_seconds',
+    'From publishing to handled, for the oldest of a batch',
+    labels,
+  );
   const lag = metrics.gauge('consumer_lag_messages', 'Messages waiting for a consumer', labels);
   const deadLetters = metrics.counter('dead_letters_total', 'Messages that could not be used', ['topic']);
   const retries = metrics.counter('bus_retries_total', 'Failures that were tried again');
 
   let latestTrouble = { text: '', timeMs: 0 };
   let letterLoggedMs = 0;
-  health.addReadinessCheck('bus', () => (Date.now() - latestTrouble.timeMs < TROUBLE_LASTS_MS ? latestTrouble.text : undefined));
+  health.addReadinessCheck('bus', () =>
+    Date.now() - latestTrouble.timeMs < TROUBLE_LASTS_MS ? latestTrouble.text : undefined,
+  );
 
   return {
     handled(topic, group, count, delayS) {

@@ -23,6 +23,12 @@ export class Metrics {
 
   /** A histogram of seconds. */
   latency<Label extends string>(name: string, help: string, labelNames: readonly Label[] = []): Histogram<Label> {
-    return new Histogram({ name: PREFIX + name, help, labelNames, buckets: LATENCY_BUCKETS_S, registers: [this.registry] });
+    return new Histogram({
+      name: PREFIX + name,
+      help,
+      labelNames,
+      buckets: LATENCY_BUCKETS_S,
+      registers: [this.registry],
+    });
   }
 }

@@ -1,5 +1,6 @@
 import { Controller, Get, Header, Inject, ServiceUnavailableException } from '@nestjs/common';
 import { Registry } from 'prom-client';
+import { Allow } from './access.js';
 import { Health } from './health.js';
 import { Metrics } from './metrics.js';
 
@@ -10,16 +11,19 @@ export class ProbesController {
     @Inject(Metrics) private readonly metrics: Metrics,
   ) {}
 
+  @Allow('anyone')
   @Get('healthz')
   alive(): { status: string } {
     return answer(this.health.livenessProblems());
   }
 
+  @Allow('anyone')
   @Get('readyz')
   ready(): { status: string } {
     return answer(this.health.readinessProblems());
   }
 
+  @Allow('viewer')
   @Get('metrics')
   @Header('Content-Type', Registry.PROMETHEUS_CONTENT_TYPE)
   measurements(): Promise<string> {

@@ -1,11 +1,11 @@
 import 'reflect-metadata';
-import { mkdir, readFile } from 'node:fs/promises';
+import { mkdir } from 'node:fs/promises';
 import type { AddressInfo } from 'node:net';
 import { type DynamicModule, Module, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import type { Config } from '#config';
-import { InputError, messageOf } from '#domain';
+import { AccessModule, tlsOptions } from './access.js';
 import { Fleet } from './fleet.js';
 import { Health } from './health.js';
 import { createLogger, nestLogger } from './logger.js';
@@ -27,10 +27,11 @@ class ServiceModule {}
 export async function startService(config: Config, modules: readonly AppModule[]): Promise<Service> {
   const logger = createLogger(config.log);
   const fleet = await Fleet.load(config, logger);
-  const httpsOptions = config.http.tls && { cert: await readPem(config.http.tls.cert), key: await readPem(config.http.tls.key) };
+  const httpsOptions = tlsOptions(config.access);
+  const access = AccessModule.forRoot(config.access, config.http.host);
   await mkdir(config.data, { recursive: true });
   const app = await NestFactory.create<NestExpressApplication>(
-    { module: ServiceModule, imports: [RuntimeModule.forRoot(config, logger, fleet), ...modules] },
+    { module: ServiceModule, imports: [access, RuntimeModule.forRoot(config, logger, fleet), ...modules] },
     { logger: false, abortOnError: false, bodyParser: false, forceCloseConnections: true, httpsOptions },
   );
   app.useLogger(nestLogger(logger));
@@ -48,10 +49,4 @@ export async function startService(config: Config, modules: readonly AppModule[]
   const { port } = app.getHttpServer().address() as AddressInfo;
   const host = config.http.host.includes(':') ? `[${config.http.host}]` : config.http.host;
   return { url: `${httpsOptions ? 'https' : 'http'}://${host}:${port}`, app, close: () => (closing ??= app.close()) };
-}
-
-function readPem(path: string): Promise<Buffer> {
-  return readFile(path).catch((error: unknown) => {
-    throw new InputError(messageOf(error), 'http.tls');
-  });
 }

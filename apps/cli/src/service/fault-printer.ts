@@ -40,6 +40,7 @@ function summarise({ kind, type, selfClearing, location, reason }: FaultEvent): 
   const what = [selfClearing && 'self-clearing', type, 'fault'].filter(Boolean).join(' ');
   if (!location) return `${what}, not located: ${reason}`;
   const [distance, near, far] = [location.distanceM, ...location.intervalM].map((metres) => metres.toFixed(0));
-  const branch = location.line === undefined ? '' : ` on ${location.line} (${Math.round(100 * location.probability)} % sure)`;
+  const branch =
+    location.line === undefined ? '' : ` on ${location.line} (${Math.round(100 * location.probability)} % sure)`;
   return `${what}${branch}, ${distance} m from the source (${near} to ${far} m)`;
 }

@@ -45,7 +45,8 @@ export const feedersSection = z.array(feeder).max(MOST_FEEDERS).default([]).supe
 function refuseTwins(items: readonly { id: string }[], context: z.RefinementCtx): void {
   const seen = new Set<string>();
   items.forEach(({ id }, index) => {
-    if (seen.has(id.toLowerCase())) context.addIssue({ code: 'custom', path: [index, 'id'], message: `"${id}" is used twice` });
+    if (seen.has(id.toLowerCase()))
+      context.addIssue({ code: 'custom', path: [index, 'id'], message: `"${id}" is used twice` });
     seen.add(id.toLowerCase());
   });
 }

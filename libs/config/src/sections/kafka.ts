@@ -22,7 +22,11 @@ export const kafkaSection = z
       .default('faultline')
       .describe('Starts the name of every topic and consumer group'),
     partitions: z.int().min(1).max(1000).default(12).describe('Of the topics that Faultline creates'),
-    replicas: z.int().min(1).optional().describe("Of the topics that Faultline creates; the broker's default if absent"),
+    replicas: z
+      .int()
+      .min(1)
+      .optional()
+      .describe("Of the topics that Faultline creates; the broker's default if absent"),
     sessionTimeoutS: z.number().min(1).max(300).default(10).describe('How soon the feeders of a dead process move'),
     tls: tls.optional().describe("`tls: {}` trusts the system's authorities"),
     sasl: sasl.optional(),

@@ -11,7 +11,10 @@ export const influxSection = z
     username: z.string().min(1).optional().describe('InfluxDB 1 only'),
     password: z.string().optional(),
   })
-  .refine((influx) => influx.version !== 2 || influx.org !== undefined, { path: ['org'], error: 'is required by InfluxDB 2' })
+  .refine((influx) => influx.version !== 2 || influx.org !== undefined, {
+    path: ['org'],
+    error: 'is required by InfluxDB 2',
+  })
   .describe('Without this section, time series go to SQLite in the data folder');
 
 export const historianSection = z

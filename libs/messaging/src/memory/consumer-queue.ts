@@ -70,5 +70,7 @@ export class ConsumerQueue<T extends Topic> {
 function sampleBytes(message: Topics[Topic]): number {
   if ('evidence' in message) return message.evidence.reduce((sum, item) => sum + sampleBytes(item), 0);
   const holder = 'waveform' in message ? message.waveform : message;
-  return 'channels' in holder ? Object.values(holder.channels).reduce((sum, samples) => sum + samples.byteLength, 0) : 0;
+  return 'channels' in holder
+    ? Object.values(holder.channels).reduce((sum, samples) => sum + samples.byteLength, 0)
+    : 0;
 }

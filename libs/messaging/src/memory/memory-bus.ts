@@ -1,5 +1,13 @@
 import { deriveId } from '#domain';
-import { type Bus, type BusObserver, type Consumer, type DeadLetter, type Subscription, type Topic, type Topics } from '../bus.js';
+import {
+  type Bus,
+  type BusObserver,
+  type Consumer,
+  type DeadLetter,
+  type Subscription,
+  type Topic,
+  type Topics,
+} from '../bus.js';
 import { ConsumerQueue } from './consumer-queue.js';
 
 /** The bus of an embedded service. */
@@ -9,7 +17,9 @@ export class MemoryBus implements Bus {
   constructor(private readonly observer: BusObserver) {}
 
   async publish<T extends Topic>(topic: T, messages: readonly Topics[T][]): Promise<void> {
-    await Promise.all(this.queues.filter(({ consumer }) => consumer.topic === topic).map((queue) => queue.push(messages)));
+    await Promise.all(
+      this.queues.filter(({ consumer }) => consumer.topic === topic).map((queue) => queue.push(messages)),
+    );
   }
 
   async subscribe<T extends Topic>(consumer: Consumer<T>): Promise<Subscription> {
