@@ -18,8 +18,9 @@ export function program(name: string, debianPackage = name): Requirement {
 /** Like `describe`. Without its requirements the suite is skipped and says what to install; in CI it fails. */
 export function describeWith(requirements: Requirement[], title: string, suite: () => void): void {
   const missing = requirements.filter(({ met }) => !met);
-  if (missing.length === 0) return void describe(`${title}`, suite);
   const advice = missing.map(({ name, install }) => `needs ${name} (${install})`).join('; ');
-  if (process.env.CI !== 'true') process.stderr.write(`Skipped "${title}": ${advice}\n`);
-  it.skipIf(process.env.CI !== 'true')(`${title}: ${advice}`, ({ expect }) => expect(missing).toEqual([]));
+  const skipped = missing.length > 0 && process.env.CI !== 'true';
+  if (skipped) process.stderr.write(`Skipped "${title}": ${advice}\n`);
+  const refusal = () => it.skipIf(skipped)(`${advice}`, ({ expect }) => expect(missing).toEqual([]));
+  describe(`${title}`, () => (missing.length === 0 ? suite : refusal)());
 }
