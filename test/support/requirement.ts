@@ -22,5 +22,8 @@ export function describeWith(requirements: Requirement[], title: string, suite: 
   const skipped = missing.length > 0 && process.env.CI !== 'true';
   if (skipped) process.stderr.write(`Skipped "${title}": ${advice}\n`);
   const refusal = () => it.skipIf(skipped)(`${advice}`, ({ expect }) => expect(missing).toEqual([]));
-  describe(`${title}`, () => (missing.length === 0 ? suite : refusal)());
+  const body = missing.length === 0 ? suite : refusal;
+  describe(`${title}`, () => {
+    body();
+  });
 }
