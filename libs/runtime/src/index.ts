@@ -6,3 +6,4 @@ export * from './metrics.js';
 export * from './process.js';
 export * from './service.js';
 export * from './tokens.js';
+export * from './describe-route.js';
