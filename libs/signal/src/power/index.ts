@@ -1,1 +1,4 @@
-export {};
+export * from './cycle-filter.js';
+export * from './inception.js';
+export * from './phasor-estimator.js';
+export * from './sequence.js';
