@@ -1,1 +1,13 @@
-export {};
+export { CapturedPmuStreams } from './c37118/captured-streams.js';
+export { type PmuCommand, encodePmuCommand } from './c37118/command.js';
+export type { PhasorChannel, PmuConfiguration, PmuDescription } from './c37118/configuration.js';
+export type { PmuReading } from './c37118/data.js';
+export { PmuDecoder, type PmuMessage } from './c37118/decoder.js';
+export { describePmu, encodePmuConfiguration, encodePmuData } from './c37118/encoder.js';
+export { CaptureReader } from './capture/capture-reader.js';
+export { type Packet, udpPacket } from './capture/packet.js';
+export { encodePcapHeader, encodePcapPackets } from './capture/pcap.js';
+export { SampledValuesAssembler, type SampledValuesBlock } from './sampled-values/assembler.js';
+export { SAMPLED_VALUES_RATES_HZ, UNITS_PER_COUNT, USUAL_DATA_SET } from './sampled-values/data-set.js';
+export { encodeSampledValues } from './sampled-values/encoder.js';
+export { type Asdu, decodeSampledValues } from './sampled-values/frame.js';

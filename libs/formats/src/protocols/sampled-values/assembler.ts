@@ -1,0 +1,129 @@
+import { InputError, NS_PER_S, addSeconds, secondsBetween } from '#domain';
+import type { Asdu } from './frame.js';
+import { observedRateHz, statedRateHz } from './rate.js';
+
+export interface SampledValuesOptions {
+  nominalHz: number;
+  /** Overrides the rate that the frames state or their times show. */
+  rateHz?: number;
+  /** Takes a local clock for UTC. A first-edition unit says "local" even on a satellite's pulse. */
+  trustLocalClock?: boolean;
+}
+
+/** Evenly spaced counts of each channel of the data set; NaN marks a lost or unusable sample. */
+export interface SampledValuesBlock {
+  startNs: bigint;
+  rateHz: number;
+  synchronised: boolean;
+  counts: Float32Array[];
+}
+
+const BLOCK_S = 0.02;
+const RATE_OBSERVATION_S = 0.2;
+const MAX_OBSERVED_SAMPLES = 8192;
+const MAX_RATE_HZ = 0x10000;
+
+interface OpenBlock extends SampledValuesBlock {
+  secondNs: bigint;
+  firstCount: number;
+  length: number;
+}
+
+/**
+ * Turns the samples of one svID into timed blocks. A sample's time is the start of its second plus smpCnt / rate.
+ * The frames rarely say which second that is, so it comes from the capture's clock, which must be within 0.5 s.
+ */
+export class SampledValuesAssembler {
+  private rateHz?: number;
+  private observed: Asdu[] = [];
+  private block?: OpenBlock;
+  private last?: { secondNs: bigint; count: number; clock: Asdu['clock']; impliedNs: bigint };
+
+  constructor(private readonly options: SampledValuesOptions) {
+    this.rateHz = options.rateHz;
+  }
+
+  push(asdu: Asdu): SampledValuesBlock[] {
+    const rateHz = this.rateHz ?? statedRateHz(asdu, this.options.nominalHz);
+    if (rateHz !== undefined) return this.place(asdu, rateHz);
+    this.observed.push(asdu);
+    const observedS = secondsBetween(this.observed[0].capturedNs, asdu.capturedNs);
+    return observedS < RATE_OBSERVATION_S && this.observed.length < MAX_OBSERVED_SAMPLES ? [] : this.placeObserved();
+  }
+
+  /** The samples that have not filled a block. */
+  end(): SampledValuesBlock[] {
+    return [...(this.observed.length > 0 ? this.placeObserved() : []), ...this.close()];
+  }
+
+  private placeObserved(): SampledValuesBlock[] {
+    const observed = this.observed.splice(0);
+    const rateHz = (this.rateHz = observedRateHz(observed));
+    return observed.flatMap((asdu) => this.place(asdu, rateHz));
+  }
+
+  private place(asdu: Asdu, rateHz: number): SampledValuesBlock[] {
+    const { count, clock, values } = asdu;
+    if (count >= rateHz || rateHz > MAX_RATE_HZ) {
+      this.rateHz = this.options.rateHz;
+      throw new InputError(
+        `smpCnt ${count} does not fit ${rateHz} samples a second; check rateHz`,
+        `svID ${asdu.svId}`,
+      );
+    }
+    const impliedNs = addSeconds(asdu.capturedNs, -count / rateHz);
+    const secondNs = this.startOfSecond(asdu, impliedNs);
+    if (this.isRepeat(secondNs, count, rateHz)) return [];
+    this.last = { secondNs, count, clock, impliedNs };
+
+    const synchronised = clock === 'global' || (clock === 'local' && this.options.trustLocalClock === true);
+    const fits = (block: OpenBlock): boolean =>
+      block.secondNs === secondNs &&
+      block.synchronised === synchronised &&
+      block.rateHz === rateHz &&
+      block.counts.length === values.length &&
+      count >= block.firstCount &&
+      count < block.firstCount + Math.ceil(rateHz * BLOCK_S);
+    const closed = this.block && !fits(this.block) ? this.close() : [];
+    const block = (this.block ??= {
+      startNs: addSeconds(secondNs, count / rateHz),
+      rateHz,
+      synchronised,
+      counts: values.map(() => new Float32Array(Math.ceil(rateHz * BLOCK_S)).fill(NaN)),
+      secondNs,
+      firstCount: count,
+      length: 0,
+    });
+    values.forEach((value, channel) => (block.counts[channel][count - block.firstCount] = value));
+    block.length = count - block.firstCount + 1;
+    return closed;
+  }
+
+  private startOfSecond({ clock, refreshedNs, capturedNs }: Asdu, impliedNs: bigint): bigint {
+    if (clock === 'global' && refreshedNs !== undefined) return wholeSeconds(refreshedNs - (capturedNs - impliedNs));
+    const { last } = this;
+    // Counting on from the last sample keeps a capture clock that is half a second out from splitting the stream.
+    const regained = last?.clock === 'none' && clock !== 'none';
+    if (last && !regained) return last.secondNs + wholeSeconds(impliedNs - last.impliedNs);
+    // A free-running counter starts anywhere in the second, and only the capture's clock can place it.
+    return clock === 'none' ? impliedNs : wholeSeconds(impliedNs);
+  }
+
+  /** A redundant network delivers each frame twice. A longer step back is a clock that was set. */
+  private isRepeat(secondNs: bigint, count: number, rateHz: number): boolean {
+    if (!this.last) return false;
+    const aheadS = secondsBetween(this.last.secondNs, secondNs) + (count - this.last.count) / rateHz;
+    return aheadS <= 0 && aheadS > -BLOCK_S;
+  }
+
+  private close(): SampledValuesBlock[] {
+    if (!this.block) return [];
+    const { startNs, rateHz, synchronised, counts, length } = this.block;
+    this.block = undefined;
+    return [{ startNs, rateHz, synchronised, counts: counts.map((samples) => samples.subarray(0, length)) }];
+  }
+}
+
+function wholeSeconds(timeNs: bigint): bigint {
+  return ((timeNs + (timeNs < 0n ? -NS_PER_S : NS_PER_S) / 2n) / NS_PER_S) * NS_PER_S;
+}
