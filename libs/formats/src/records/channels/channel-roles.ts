@@ -1,0 +1,100 @@
+import { CHANNEL_NAMES, type ChannelName } from '#domain';
+import type { AnalogChannel } from '../recording.js';
+import { parseUnit, type Quantity } from './units.js';
+
+/** What a channel appears to measure. */
+export interface ChannelRole {
+  index: number;
+  role: ChannelName;
+  /** -1 for a line-to-line voltage that is named the other way round. */
+  sign: number;
+  /** The name without its phase, which the three phases of a set share. */
+  stem: string;
+  /** Its name and its phase field name different phases. */
+  contradictory: boolean;
+}
+
+type Described = Pick<AnalogChannel, 'name' | 'phase' | 'unit'>;
+
+const DERIVED_WORD = /^(?:MAG|MAGNITUDE|ANG|ANGLE|RMS|FREQ|THD|AVG|DIFF|BIAS)$/;
+const MARK = 'L?[123]L?[123]|AB|BC|CA|BA|CB|AC|RS|ST|TR|RY|YB|BR|RES|L?[123]|[ABCRSTYNGE0O]';
+/** IA, Ua1, VAN, IL1, 3U0, U21, and SEL's IAW and VAY. */
+const SYMBOL = new RegExp(`^3?([VUI])(${MARK})(?:[NGEW-Z]|RMS)?\\d*(?:K?[VA])?$`);
+const LONE_MARK = new RegExp(`^(?:PHASE|PHS?|[VUI])?(${MARK})[NGE]?$`);
+const WORD_MARK = /^(?:PHASE|PHS?|VOLTAGE|CURRENT)?(AB|BC|CA|L[123]|[ABCN])N?$/;
+const RESIDUAL_WORD = /^(?:NEUTRAL|RESIDUAL|GROUND|EARTH)$/;
+const LATIN_TWINS: Record<string, string> = { А: 'A', В: 'B', С: 'C', О: 'O' };
+
+function wordsOf(text: string): string[] {
+  const latin = text
+    .toUpperCase()
+    .replace(/(?<![А-Я])[АВСО]{1,2}(?![А-Я])/g, (run) => run.replace(/./g, (c) => LATIN_TWINS[c]));
+  return latin.match(/[A-Z0-9]+|[^\p{ASCII}]+/gu) ?? [];
+}
+
+interface Reading {
+  quantity?: Quantity;
+  /** From a symbol such as IA, from the phase field, and from a word of the name, in that order of trust. */
+  marks: (string | undefined)[];
+  stem: string;
+}
+
+function read({ name, phase, unit }: Described): Reading {
+  const words = wordsOf(name);
+  const measured = parseUnit(unit)?.quantity;
+  const quantityOf = (symbol: RegExpExecArray): Quantity => (symbol[1] === 'I' ? 'I' : 'V');
+  const symbols = words.flatMap((word) => {
+    const symbol = SYMBOL.exec(word);
+    return symbol && (measured ?? quantityOf(symbol)) === quantityOf(symbol) ? [symbol] : [];
+  });
+  // In "V1 VA" or "IN IA" the other word names an input.
+  const symbol = symbols.find((found) => /^[ABC]/.test(found[2])) ?? symbols.at(0);
+  const spelt = words.some((word) => /^(?:VOLT|[VU]$)/.test(word))
+    ? 'V'
+    : words.some((word) => /^(?:CURR|I$)/.test(word))
+      ? 'I'
+      : undefined;
+  const quantity = measured ?? (unit === '' ? (symbol ? quantityOf(symbol) : spelt) : undefined);
+  const worded = words.map((word) => (RESIDUAL_WORD.test(word) ? 'N' : WORD_MARK.exec(word)?.[1])).find(Boolean);
+  const stem = words
+    .map((word) => (word === symbol?.[0] ? word.replace(/^3?./, '').replace(symbol[2], '') : word))
+    .filter((word) => word !== '' && !WORD_MARK.test(word) && !/^(?:[VUI]|VOLTAGE|CURRENT)$/.test(word))
+    .join(' ');
+  const field = LONE_MARK.exec(wordsOf(phase).join(''))?.[1];
+  // A digit in a name is as often a bay's number, so a lettered phase field outranks it.
+  const symbolMark = /^\d+$/.test(symbol?.[2] ?? '') && /^[ABC]+$/.test(field ?? '') ? undefined : symbol?.[2];
+  return {
+    quantity: words.some((word) => DERIVED_WORD.test(word)) ? undefined : quantity,
+    marks: [symbolMark, field, worded],
+    stem,
+  };
+}
+
+/** Letters and digits mean phases only as a full family: alone, IR is a residual, VS a busbar and I1 a sequence. */
+function phaseLetters(mark: string, seen: ReadonlySet<string | undefined>): string | undefined {
+  if (/^(?:[NGE0O]|RES)$/.test(mark)) return 'N';
+  const bare = mark.replaceAll('L', '');
+  const complete = (family: string): boolean => Array.from(family).every((letter) => seen.has(letter));
+  const families = ['RYB', 'RST', '123'].filter(
+    (family) => complete(family) || (bare !== 'B' && (bare.length > 1 || bare !== mark)),
+  );
+  const family = [...families, 'ABC'].find((letters) => Array.from(bare).every((letter) => letters.includes(letter)));
+  return family && Array.from(bare, (letter) => 'ABC'[family.indexOf(letter)]).join('');
+}
+
+/** The channels that can be told from unit, phase field and name to be a power-frequency voltage or current. */
+export function channelRoles(channels: readonly Described[]): ChannelRole[] {
+  const readings = channels.map(read);
+  const seenOf = (quantity: Quantity): Set<string | undefined> =>
+    new Set(readings.flatMap((reading) => (reading.quantity === quantity ? reading.marks : [])));
+  const seen = { V: seenOf('V'), I: seenOf('I') };
+  return readings.flatMap(({ quantity, marks, stem }, index) => {
+    if (!quantity) return [];
+    const [named, field, worded] = marks.map((mark) => mark && phaseLetters(mark, seen[quantity]));
+    const letters = named ?? field ?? worded ?? '';
+    const forward = CHANNEL_NAMES.find((name) => name === quantity + letters);
+    const role = forward ?? CHANNEL_NAMES.find((name) => name === quantity + letters[1] + letters[0]);
+    const contradictory = named !== field && [named, marks[1]].every((mark) => /^[ABC]$/.test(mark ?? ''));
+    return role ? [{ index, role, sign: forward ? 1 : -1, stem, contradictory }] : [];
+  });
+}

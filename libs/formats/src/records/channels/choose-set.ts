@@ -1,0 +1,65 @@
+import { quoted } from '../../text/index.js';
+import type { AnalogChannel } from '../recording.js';
+import { isResidual, type ChannelSet } from './channel-sets.js';
+import { primaryScale } from './units.js';
+
+/** Below this share of the strongest voltage, an input has nothing connected. */
+const UNUSED_SHARE = 0.02;
+/** Two voltage transformers on joined busbars differ by less than this. */
+const SAME_VOLTAGE_SHARE = 0.03;
+
+/** The flag's text for a set, with the name of its first channel. */
+export function describeSet(set: ChannelSet, channels: readonly AnalogChannel[]): string {
+  const phases = set.filter((member) => set.length === 1 || !isResidual(member));
+  const entries = phases.map(({ role, index, sign }) => `${role}=${sign < 0 ? '-' : ''}${channels[index].number}`);
+  return `${entries.join(',')} (${quoted(channels[set[0].index].name)})`;
+}
+
+/** Sets with all three phases outrank stray channels, and phase voltages outrank line-to-line ones. */
+export function fullestSets(sets: ChannelSet[]): ChannelSet[] {
+  const rank = (set: ChannelSet): number =>
+    set.reduce((sum, member) => sum + (isResidual(member) ? 0 : member.role.length === 2 ? 1 : 0.8), 0);
+  const capped = (set: ChannelSet): number => Math.min(3, rank(set));
+  const best = Math.max(...sets.map(capped));
+  return sets.filter((set) => capped(set) === best);
+}
+
+function mentions(text: string, name: string): boolean {
+  const escaped = name.replace(/[^\p{L}\p{N}]+/gu, '[^\\p{L}\\p{N}]?');
+  // "220kVxgx_214" names the line xgx, but "F12" does not name F1, nor "SUBSTATION" SUB.
+  return new RegExp(`(?:^|[^\\p{L}\\p{N}]|kV)${escaped}(?![a-z]${/\d$/.test(name) ? '|\\d' : ''})`, 'iu').test(text);
+}
+
+/** The one set that bears one of these names, trying the names in order. */
+export function setNamed(
+  sets: ChannelSet[],
+  names: readonly string[],
+  channels: readonly AnalogChannel[],
+): ChannelSet | undefined {
+  for (const name of names.filter((text) => /[\p{L}\p{N}]{2}/u.test(text))) {
+    const named = sets.filter(([{ index }]) => mentions(`${channels[index].name} ${channels[index].circuit}`, name));
+    if (named.length === 1) return named[0];
+  }
+  return undefined;
+}
+
+function rms(length: number, valueAt: (index: number) => number): number {
+  let sum = 0;
+  for (let index = 0; index < length; index++) sum += (valueAt(index) || 0) ** 2;
+  return Math.sqrt(sum / length);
+}
+
+/** The first live voltage set, when every other live one shows the same voltage and the choice cannot matter. */
+export function commonVoltageSet(sets: ChannelSet[], channels: readonly AnalogChannel[]): ChannelSet | undefined {
+  const { length } = channels[0].values;
+  const volts = sets.map(([{ index }]) => {
+    const scale = primaryScale(channels[index]);
+    return (sample: number): number => scale * channels[index].values[sample];
+  });
+  const levels = volts.map((valueAt) => rms(length, valueAt));
+  const strongest = Math.max(...levels);
+  const [first, ...others] = levels.flatMap((level, at) => (level >= UNUSED_SHARE * strongest ? [at] : []));
+  const agrees = (other: number): boolean =>
+    rms(length, (sample) => volts[other](sample) - volts[first](sample)) <= SAME_VOLTAGE_SHARE * strongest;
+  return others.every(agrees) ? sets[first] : undefined;
+}

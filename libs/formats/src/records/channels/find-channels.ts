@@ -1,0 +1,142 @@
+import { CHANNEL_NAMES, InputError, PHASE_LETTERS, type ChannelName, type Phase } from '#domain';
+import { quoted } from '../../text/index.js';
+import type { Recording } from '../recording.js';
+import { listChannels, resolveChannelSource, type ChannelMap, type ChannelTerm } from './channel-map.js';
+import { channelSets, isResidual, type ChannelSet } from './channel-sets.js';
+import { commonVoltageSet, describeSet, fullestSets, setNamed } from './choose-set.js';
+import { parseUnit, type Quantity } from './units.js';
+
+export interface ChannelOptions {
+  /** Overrides what is found from units, phases and names. */
+  channels?: ChannelMap;
+  /** Names that tell the monitored line's channels from others in the same file, the most telling first. */
+  names?: readonly string[];
+  /** The phases of the monitored line. A record that has only some of them is refused. */
+  phases?: readonly Phase[];
+}
+
+export type ChannelPlan = Partial<Record<ChannelName, ChannelTerm[]>>;
+
+const NOUNS = { V: 'voltage', I: 'current' } as const;
+const LISTED_SETS = 8;
+const REMEDY = '--channels (or "channels" in the configuration)';
+
+class ChannelFinder {
+  readonly plan: ChannelPlan = {};
+  readonly warnings: string[] = [];
+  private readonly sets: Record<Quantity, ChannelSet[]>;
+
+  constructor(
+    private readonly recording: Recording,
+    private readonly options: ChannelOptions,
+  ) {
+    this.sets = { V: channelSets(recording.analog, 'V'), I: channelSets(recording.analog, 'I') };
+  }
+
+  followMap(): void {
+    const { analog, name: file } = this.recording;
+    for (const name of CHANNEL_NAMES) {
+      const source = this.options.channels?.[name];
+      if (source === undefined) continue;
+      const place = `${file}, ${name} in the channel map`;
+      this.plan[name] = resolveChannelSource(source, analog, place);
+      for (const { index } of this.plan[name]) {
+        const quantity = parseUnit(analog[index].unit)?.quantity;
+        if (quantity && !name.startsWith(quantity)) {
+          this.warnings.push(`${place}: ${quoted(analog[index].name)} is a ${NOUNS[quantity]} by its unit`);
+        }
+      }
+    }
+  }
+
+  /** Fills in what the map leaves open, from the set that the map points into or else the evident one. */
+  complete(quantity: Quantity): void {
+    const mapped = CHANNEL_NAMES.filter((name) => name.startsWith(quantity) && this.plan[name]);
+    const mappedPhases = mapped.filter((role) => !isResidual({ role }));
+    if (mappedPhases.length >= (this.options.phases?.length ?? 3) || mappedPhases.some((role) => role.length > 2))
+      return;
+    const used = new Set(Object.values(this.plan).flatMap((terms) => terms.map(({ index }) => index)));
+    const pointedInto = this.sets[quantity].filter((set) => set.some(({ index }) => used.has(index)));
+    const set = this.choose(pointedInto.length > 0 ? pointedInto : this.sets[quantity], quantity) ?? [];
+    const hasPhases = set.filter((member) => member.role.length === 2 && !isResidual(member)).length === 3;
+    // Beside three phase voltages the rest say nothing new, and their ratios are often nominal only.
+    const wanted = set.filter(({ role }) => !hasPhases || !/^V(?:N|..)$/.test(role));
+    for (const { role, index, sign, contradictory } of wanted) {
+      const spent = used.has(index) && !mapped.some((name) => (this.plan[name]?.length ?? 0) > 1);
+      if (this.plan[role] || spent) continue;
+      this.plan[role] = [{ index, gain: sign }];
+      const { name, phase } = this.recording.analog[index];
+      if (contradictory)
+        this.warn(
+          `${quoted(name)} is marked as phase ${phase}, but is taken as ${role} by its name; ${REMEDY} overrides that`,
+        );
+    }
+  }
+
+  requirePhases(quantity: Quantity): void {
+    const wanted = (this.options.phases ?? []).map((phase) => `${quantity}${PHASE_LETTERS[phase]}` as const);
+    const missing = wanted.filter((name) => !this.plan[name]);
+    if (missing.length === 0 || !wanted.some((name) => this.plan[name]?.length)) return;
+    throw this.error(
+      `channel ${missing.join(' and ')} is missing among ${listChannels(this.recording.analog)}. ` +
+        `Name it with ${REMEDY}, or say ${missing[0]}=none to go on without it`,
+    );
+  }
+
+  requireAny(): void {
+    if (Object.values(this.plan).some((terms) => terms.length > 0)) return;
+    if (this.recording.analog.length === 0) throw this.error('the record has no analog channels');
+    throw this.error(
+      `no voltage or current is recognised among ${listChannels(this.recording.analog)}. Name them with ${REMEDY}, as in VA=1,VB=2,VC=3,IA=4,IB=5,IC=6`,
+    );
+  }
+
+  private choose(all: ChannelSet[], quantity: Quantity): ChannelSet | undefined {
+    const sets = fullestSets(all);
+    if (sets.length <= 1) return sets[0];
+    const { analog } = this.recording;
+    const otherSets = fullestSets(this.sets[quantity === 'V' ? 'I' : 'V']);
+    const partner =
+      otherSets.length === 1
+        ? otherSets[0]
+        : otherSets.find(([{ role, index }]) => this.plan[role]?.[0]?.index === index);
+    const named = setNamed(sets, [...(this.options.names ?? []), ...(partner?.[0].stem.split(' ') ?? [])], analog);
+    // Without voltages no distance rests on the choice, so the first set will do.
+    const harmless = quantity === 'V' ? commonVoltageSet(sets, analog) : otherSets.length === 0 ? sets[0] : undefined;
+    const chosen = named ?? harmless;
+    const several = `there are ${sets.length} sets of ${NOUNS[quantity]}s`;
+    if (!chosen) {
+      const listed = sets.slice(0, LISTED_SETS).map((set) => describeSet(set, analog));
+      throw this.error(
+        `${several}. Choose with ${REMEDY}: ${listed.join(' or ')}${sets.length > LISTED_SETS ? ' or another' : ''}`,
+      );
+    }
+    this.warn(
+      `${several}; using ${describeSet(chosen, analog)}, ${named ? 'by its name' : 'the first'}. ${REMEDY} chooses another`,
+    );
+    return chosen;
+  }
+
+  private warn(text: string): void {
+    this.warnings.push(`${this.recording.name}: ${text}`);
+  }
+
+  private error(reason: string): InputError {
+    return new InputError(reason, this.recording.name);
+  }
+}
+
+/** Decides which of a record's channels make up each of ours. A choice is warned of, and a doubtful one refused. */
+export function findChannels(
+  recording: Recording,
+  options: ChannelOptions = {},
+): { plan: ChannelPlan; warnings: string[] } {
+  const finder = new ChannelFinder(recording, options);
+  finder.followMap();
+  for (const quantity of ['I', 'V'] as const) {
+    finder.complete(quantity);
+    finder.requirePhases(quantity);
+  }
+  finder.requireAny();
+  return { plan: finder.plan, warnings: finder.warnings };
+}

@@ -1,0 +1,79 @@
+import { LimitError } from '#domain';
+import { parseDecimal, quoted } from '../../text/index.js';
+import { RECORD_LIMITS, type AnalogChannel } from '../recording.js';
+import type { CfgLines } from './cfg-lines.js';
+
+export interface CfgChannel extends Omit<AnalogChannel, 'values'> {
+  gain: number;
+  offset: number;
+  /** The range of raw values that the recorder says it uses. */
+  rawRange: [number, number];
+}
+
+const FULL_FIELD_COUNT = 13;
+
+function readCounts(lines: CfgLines): { analogCount: number; statusCount: number } {
+  const fields = lines.next('the channel counts');
+  const tagged = (letter: string, position: number): string | undefined =>
+    (fields.find((field) => field.toUpperCase().endsWith(letter)) ?? fields[position])?.replace(/[AD]$/i, '');
+  const total = lines.count(fields[0], 'the channel count (as in "8,6A,2D")');
+  const analogCount = lines.count(tagged('A', 1), 'the count of analog channels', 0);
+  const statusCount = lines.count(tagged('D', 2), 'the count of status channels', 0);
+  if (analogCount + statusCount > RECORD_LIMITS.channels) {
+    throw new LimitError(`a record is limited to ${RECORD_LIMITS.channels} channels`, lines.place);
+  }
+  if (total !== analogCount + statusCount) {
+    throw lines.error(`${analogCount} analog and ${statusCount} status channels do not make the stated ${total}`);
+  }
+  return { analogCount, statusCount };
+}
+
+/** The format has no quoting, so a comma in a name shows as surplus fields before the unit. */
+function mendName(fields: string[]): string[] {
+  const surplus = fields.findLastIndex((field) => /^[PS]$/i.test(field)) + 1 - FULL_FIELD_COUNT;
+  if (surplus <= 0 || !Number.isNaN(parseDecimal(fields[4 + surplus]))) return fields;
+  return [fields[0], fields.slice(1, 2 + surplus).join(','), ...fields.slice(2 + surplus)];
+}
+
+function readAnalog(lines: CfgLines, position: number, warnings: string[]): CfgChannel {
+  const fields = mendName(lines.next(`analog channel ${position}`));
+  const [number, name, phase, circuit, unit, gain, offset, skew, min, max, primary, secondary, side = ''] = fields;
+  if (fields.length < 7)
+    throw lines.error(`analog channel ${position} should have 10 or 13 fields, but has ${fields.length}`);
+  if (fields.slice(FULL_FIELD_COUNT).some(Boolean) || !/^(?:[PS].*)?$/i.test(side)) {
+    throw lines.error(
+      `channel ${quoted(name)} should end with P or S in field 13; decimal commas would shift its fields`,
+    );
+  }
+  const ratio = lines.number(primary, 'the primary rating', 0) / lines.number(secondary, 'the secondary rating', 0);
+  const hasRatio = Number.isFinite(ratio) && ratio > 0;
+  const isSecondary = /^S/i.test(side);
+  if (isSecondary && !hasRatio)
+    warnings.push(`${lines.place}: ${quoted(name)} holds secondary values but gives no ratio`);
+  if (side === '' && hasRatio && ratio !== 1) {
+    warnings.push(`${lines.place}: ${quoted(name)} has a ratio but neither P nor S, and is taken as primary`);
+  }
+  return {
+    number: lines.count(number, 'the channel number', position),
+    name,
+    phase,
+    circuit,
+    unit,
+    gain: lines.number(gain, `the multiplier of ${quoted(name)}`),
+    offset: lines.number(offset, `the offset of ${quoted(name)}`, 0),
+    skewS: lines.number(skew, `the skew of ${quoted(name)}`, 0) * 1e-6,
+    rawRange: [parseDecimal(min ?? ''), parseDecimal(max ?? '')],
+    toPrimary: isSecondary && hasRatio ? ratio : 1,
+  };
+}
+
+export function readCfgChannels(lines: CfgLines, warnings: string[]): { analog: CfgChannel[]; statusNames: string[] } {
+  const { analogCount, statusCount } = readCounts(lines);
+  const analog = Array.from({ length: analogCount }, (_, index) => readAnalog(lines, index + 1, warnings));
+  const statusNames = Array.from({ length: statusCount }, (_, index) => {
+    const fields = lines.next(`status channel ${index + 1}`);
+    if (fields.length < 2) throw lines.error(`status channel ${index + 1} of the stated ${statusCount} is missing`);
+    return fields[1];
+  });
+  return { analog, statusNames };
+}

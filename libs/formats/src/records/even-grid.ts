@@ -1,0 +1,96 @@
+import { InputError } from '#domain';
+import { RECORD_LIMITS } from './recording.js';
+
+/** Slower stretches hold RMS values or too little of the wave to rebuild it. */
+const SLOWEST_WAVEFORM_HZ = 390;
+const FASTEST_HZ = 1e10;
+/** Times this close to an even grid, in samples, are that grid with rounded stamps. */
+const ROUNDING_SAMPLES = 0.1;
+/** A step this many times longer than both of its neighbours is a gap, not a change of rate. */
+const GAP_RATIO = 1.5;
+/** A variable-step simulator's few tiny steps must not set the rate. */
+const FASTEST_SHARE = 0.02;
+
+/** Evenly spaced instants over the part of a record that holds waveforms. */
+export interface EvenGrid {
+  firstS: number;
+  rateHz: number;
+  count: number;
+  /** The record's own samples lie on it. */
+  exact: boolean;
+  /** For each sample, whether the wave can be followed from it to the next. */
+  joined: Uint8Array;
+  warnings: string[];
+}
+
+function isEven(timesS: Float64Array, from: number, to: number): boolean {
+  const stepS = (timesS[to] - timesS[from]) / (to - from);
+  for (let index = from; index <= to; index++) {
+    if (Math.abs(timesS[index] - timesS[from] - (index - from) * stepS) > ROUNDING_SAMPLES * stepS) return false;
+  }
+  return true;
+}
+
+/** The mean of the steps near the shortest, which averages out rounded stamps. */
+function fastestStepS(stepsS: Float64Array): number {
+  const sorted = stepsS.toSorted();
+  const shortS = sorted[Math.floor(FASTEST_SHARE * sorted.length)];
+  const near = sorted.filter((stepS) => stepS >= shortS / 1.2 && stepS <= shortS * 1.2);
+  return near.reduce((sum, stepS) => sum + stepS, 0) / near.length;
+}
+
+export function evenGrid(timesS: Float64Array, name: string): EvenGrid {
+  const stepsS = timesS.subarray(1).map((timeS, index) => timeS - timesS[index]);
+  const joined = Uint8Array.from(stepsS, (stepS, index) => {
+    const isGap = stepS > GAP_RATIO * Math.max(stepsS[index - 1] ?? 0, stepsS[index + 1] ?? 0) && stepsS.length > 1;
+    return Number(stepS <= 1 / SLOWEST_WAVEFORM_HZ && stepS >= 1 / FASTEST_HZ && !isGap);
+  });
+  const [from, to] = [joined.indexOf(1), joined.lastIndexOf(1) + 1];
+  if (from < 0)
+    throw new InputError(`the record holds no waveform: that takes samples at ${SLOWEST_WAVEFORM_HZ} Hz or more`, name);
+  const spanS = timesS[to] - timesS[from];
+  const exact = isEven(timesS, from, to);
+  const stepS = exact ? spanS / (to - from) : fastestStepS(stepsS.filter((_, index) => joined[index] === 1));
+  const rateHz = Number((1 / stepS).toPrecision(12));
+  const wanted = Math.floor(spanS * rateHz + 1e-3) + 1;
+  const count = Math.min(wanted, RECORD_LIMITS.samples);
+  const warnings: string[] = [];
+  const lostS = exact ? 0 : stepsS.reduce((sum, lengthS, index) => (joined[index] ? sum : sum + lengthS), 0);
+  const trimmedS = timesS[timesS.length - 1] - timesS[0] - spanS;
+  if (Math.max(lostS, trimmedS) > 0) {
+    warnings.push(
+      `${name}: ${Number(Math.max(lostS, trimmedS).toPrecision(3))} s of the record are gaps or too slowly sampled, and are left out`,
+    );
+  }
+  if (count < wanted)
+    warnings.push(`${name}: only the first ${(count / rateHz).toPrecision(3)} s are used (${count} samples)`);
+  return { firstS: timesS[from], rateHz, count, exact, joined, warnings };
+}
+
+/** One channel on the grid, by cubic interpolation that never reaches across a gap. */
+export function resample(values: Float64Array, timesS: Float64Array, skewS: number, grid: EvenGrid): Float64Array {
+  const first = timesS.indexOf(grid.firstS);
+  if (grid.exact && skewS === 0) return values.subarray(first, first + grid.count);
+  const result = new Float64Array(grid.count).fill(NaN);
+  const stepS = 1 / grid.rateHz;
+  const timeOf = (index: number): number => (grid.exact ? grid.firstS + (index - first) * stepS : timesS[index]);
+  for (let index = 0, left = first; index < grid.count; index++) {
+    const timeS = grid.firstS + index * stepS - skewS;
+    while (left < values.length - 2 && timeOf(left + 1) <= timeS + 1e-6 * stepS) left++;
+    if (!grid.joined[left] && timeS - timeOf(left) > ROUNDING_SAMPLES * stepS) continue;
+    let [low, high] = [left, left];
+    while (high - left < 2 && grid.joined[high]) high++;
+    while (high - low < 3 && grid.joined[low - 1]) low--;
+    while (high - low < 3 && grid.joined[high]) high++;
+    let sum = 0;
+    for (let node = low; node <= high; node++) {
+      let weight = 1;
+      for (let other = low; other <= high; other++) {
+        if (other !== node) weight *= (timeS - timeOf(other)) / (timeOf(node) - timeOf(other));
+      }
+      sum += weight * values[node];
+    }
+    result[index] = sum;
+  }
+  return result;
+}

@@ -1,0 +1,65 @@
+import { InputError, LimitError } from '#domain';
+import { readComtrade } from './comtrade/read-comtrade.js';
+import { RECORD_LIMITS, type NamedBytes, type Recording } from './recording.js';
+import { unzip, type ZipBudget } from './zip.js';
+
+export interface RecordBatch {
+  recordings: Recording[];
+  /** One bad record does not cost the others. */
+  failures: { name: string; error: InputError }[];
+}
+
+function extensionOf(name: string): string {
+  return /\.([a-z]+)$/i.exec(name)?.[1].toLowerCase() ?? '';
+}
+
+/** What the files of one record share. */
+export function recordStem(name: string): string {
+  return name.replace(/\.[a-z]+$/i, '').toLowerCase();
+}
+
+/** Whether a file may hold a record or a part of one. Hidden files, such as those macOS adds to a zip, do not. */
+export function isRecordFile(name: string): boolean {
+  return ['cfg', 'dat', 'cff', 'csv', 'zip'].includes(extensionOf(name)) && !/(?:^|[/\\])\.[^/\\]*$/.test(name);
+}
+
+function readInto(batch: RecordBatch, files: readonly NamedBytes[], depth: number, shared?: ZipBudget): void {
+  const byStem = (extension: string): Map<string, NamedBytes> =>
+    new Map(files.filter(({ name }) => extensionOf(name) === extension).map((file) => [recordStem(file.name), file]));
+  const [headers, data] = [byStem('cfg'), byStem('dat')];
+  const read = (file: NamedBytes): void => {
+    const extension = extensionOf(file.name);
+    if (file.bytes.length > RECORD_LIMITS.bytes)
+      throw new LimitError(`a file is limited to ${RECORD_LIMITS.bytes / 2 ** 20} MiB`, file.name);
+    if (extension === 'cfg' || extension === 'cff') {
+      batch.recordings.push(readComtrade(file, data.get(recordStem(file.name))));
+    } else if (extension === 'zip') {
+      if (depth >= RECORD_LIMITS.zipDepth)
+        throw new LimitError(`zips are unpacked only ${RECORD_LIMITS.zipDepth} deep`, file.name);
+      const budget = shared ?? { bytes: RECORD_LIMITS.bytes, entries: RECORD_LIMITS.zipEntries };
+      const entries = unzip(file, isRecordFile, budget);
+      if (entries.length === 0) throw new InputError('the zip holds no .cfg, .cff or .csv record', file.name);
+      readInto(batch, entries, depth + 1, budget);
+    } else if (extension === 'dat') {
+      if (!headers.has(recordStem(file.name)))
+        throw new InputError('the record is incomplete: its .cfg file is missing', file.name);
+    } else if (extension !== 'hdr' && extension !== 'inf') {
+      throw new InputError('a record is a .cfg with its .dat, a .cff, a .csv, or a .zip of those', file.name);
+    }
+  };
+  for (const file of files) {
+    try {
+      read(file);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      batch.failures.push({ name: file.name, error });
+    }
+  }
+}
+
+/** Reads every record among some files: COMTRADE pairs, `.cff`, waveform CSV, and zips of those. */
+export function readRecords(files: readonly NamedBytes[]): RecordBatch {
+  const batch: RecordBatch = { recordings: [], failures: [] };
+  readInto(batch, files, 0);
+  return batch;
+}

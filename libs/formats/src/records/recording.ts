@@ -1,0 +1,50 @@
+/** A file's content with the name that messages call it by. The name is never used to reach a disk. */
+export interface NamedBytes {
+  name: string;
+  bytes: Uint8Array;
+}
+
+export interface AnalogChannel {
+  /** What a channel map calls it: the cfg's own number, or the position after a CSV's time column. */
+  number: number;
+  name: string;
+  phase: string;
+  circuit: string;
+  unit: string;
+  /** In the file's own scaling (a*x+b). NaN marks a missing sample. */
+  values: Float64Array;
+  /** The instrument transformer's ratio when the values are secondary, and otherwise 1. */
+  toPrimary: number;
+  /** How long after each sample's time this channel was sampled. */
+  skewS: number;
+}
+
+/** A recorder's file as it stands, before any channel has been given a meaning. */
+export interface Recording {
+  /** The file that it came from. */
+  name: string;
+  station: string;
+  device: string;
+  startNs: bigint;
+  /** False when the file says that its clock was adrift, or has no date. */
+  synchronised: boolean;
+  /** As the header states it, which may be wrong. */
+  nominalHz?: number;
+  /** Of each sample, from `startNs`. Ascending, but not always evenly. */
+  timesS: Float64Array;
+  analog: AnalogChannel[];
+  statusNames: string[];
+  /** Each names the file. */
+  warnings: string[];
+}
+
+export const RECORD_LIMITS = {
+  /** Of one file, and of all that one zip unpacks to. */
+  bytes: 256 * 2 ** 20,
+  /** Samples times analog channels. */
+  values: 32_000_000,
+  samples: 8_000_000,
+  channels: 10_000,
+  zipEntries: 2000,
+  zipDepth: 2,
+} as const;

@@ -1,0 +1,56 @@
+import type { Candidate } from '#domain';
+import type { Network } from './network.js';
+import { topologyOf } from './topology.js';
+
+export type LengthUnits = 'km' | 'miles';
+
+/** Where a place is, as a crew needs it. */
+export interface PlaceDescription {
+  /** The line's two ends, the one nearer the source first. Absent when only a distance is known. */
+  between?: { bus: string; distanceM: number }[];
+  /** On the straight line between the buses. Longitude and latitude when the network is geographic. */
+  position?: { x: number; y: number };
+  text: string;
+}
+
+const METRES_PER_FOOT = 0.3048;
+const METRES_PER_MILE = 1609.344;
+
+/** To about ten metres when long, and to a tenth when short. */
+export function formatLength(lengthM: number, units: LengthUnits = 'km'): string {
+  const [small, large] =
+    units === 'km' ? [lengthM, lengthM / 1000] : [lengthM / METRES_PER_FOOT, lengthM / METRES_PER_MILE];
+  if (Math.abs(large) >= 1) return `${large.toFixed(2)} ${units === 'km' ? 'km' : 'mi'}`;
+  return `${small.toFixed(Math.abs(small) < 100 ? 1 : 0)} ${units === 'km' ? 'm' : 'ft'}`;
+}
+
+/** For example "line L812_814, 4.53 km past bus 812 and 4.53 km before bus 814, 27.10 km from 800". */
+export function describePlace(
+  network: Network,
+  place: Pick<Candidate, 'line' | 'offsetM' | 'distanceM'>,
+  units: LengthUnits = 'km',
+): PlaceDescription {
+  const topology = topologyOf(network);
+  const fromSource = `${formatLength(place.distanceM, units)} from ${network.sources[0].bus}`;
+  const line = place.line === undefined ? undefined : topology.line(place.line);
+  if (!line || place.offsetM === undefined) {
+    return { text: place.line === undefined ? `${fromSource}, branch unknown` : `line ${place.line}, ${fromSource}` };
+  }
+  const viaM = (end: { bus: string; distanceM: number }): number =>
+    (topology.fromSource.distanceM.get(end.bus) ?? Infinity) + end.distanceM;
+  const ends = [
+    { bus: line.bus1, distanceM: place.offsetM },
+    { bus: line.bus2, distanceM: line.lengthM - place.offsetM },
+  ];
+  const [near, far] = viaM(ends[1]) < viaM(ends[0]) ? ends.toReversed() : ends;
+  const [from, to] = ends.map(({ bus }) => network.buses.find(({ name }) => name === bus)?.position);
+  const share = line.lengthM > 0 ? place.offsetM / line.lengthM : 0;
+  const position = from && to && { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) };
+  const parts = [
+    `line ${line.name}`,
+    `${formatLength(near.distanceM, units)} past bus ${near.bus} and ${formatLength(far.distanceM, units)} before bus ${far.bus}`,
+    fromSource,
+  ];
+  if (position && network.geographic) parts.push(`near ${position.y.toFixed(5)}, ${position.x.toFixed(5)}`);
+  return { between: [near, far], position, text: parts.join(', ') };
+}
