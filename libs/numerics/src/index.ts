@@ -1,4 +1,5 @@
 export * from './cholesky.js';
+export * from './complex-matrix.js';
 export * from './complex.js';
 export * from './least-squares.js';
 export * from './random.js';

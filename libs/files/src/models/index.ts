@@ -1,1 +1,1 @@
-export {};
+export * from './load-feeder-model.js';

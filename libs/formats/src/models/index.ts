@@ -1,1 +1,2 @@
-export {};
+export { type FeederModel, MODEL_LIMITS, type ModelFile, type ModelFileFinder } from './model.js';
+export { readFeederModel } from './read-model.js';

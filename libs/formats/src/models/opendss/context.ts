@@ -1,0 +1,18 @@
+import type { Complex } from '#numerics';
+import type { ModelWarnings } from '../warnings.js';
+import type { BusNames } from './buses.js';
+import type { Circuit } from './circuit.js';
+
+/** What the readers of the element classes share. */
+export interface BuildContext {
+  circuit: Circuit;
+  buses: BusNames;
+  warnings: ModelWarnings;
+  frequencyHz: number;
+  /** The impedance to ground of neutral nodes, by `neutralKey`. One that is not here floats. */
+  earthingOhm: Map<string, Complex>;
+}
+
+export function neutralKey(bus: string, node: number): string {
+  return `${bus}.${node}`;
+}

@@ -1,0 +1,124 @@
+import type { Phase } from '#domain';
+import type { Line } from '#network';
+import { ZERO } from '#numerics';
+import { CARSON_EARTH_H_PER_M, scaleMatrix } from '../sequence.js';
+import { METRES_PER_KFT } from '../units.js';
+import { phaseOf } from './buses.js';
+import type { Element } from './circuit.js';
+import { type BuildContext, neutralKey } from './context.js';
+import { ImpedanceData, keepConductors, type LineConstants, readLineCode } from './line-constants.js';
+
+const SWITCH_LENGTH = 0.001;
+/** A line marked as a switch that is longer than this is a line with a switch in it, and can fault. */
+const LONGEST_SWITCH_M = 5;
+/** Keeps an ideal connection invertible. */
+const MIN_OHM = 1e-7;
+
+interface LineData {
+  constants: LineConstants;
+  /** In the line's own unit. */
+  length?: number;
+  unitM?: number;
+  isSwitch: boolean;
+}
+
+export function readLine(element: Element, context: BuildContext): Line | undefined {
+  const { constants, length, unitM, isSwitch } = readLineData(element, context);
+  const lengthUnitM = unitM ?? constants.unitM;
+  // With neither a length nor a unit, the values are the ohms of a jumper.
+  const isLumped = lengthUnitM === undefined && (isSwitch || length === undefined);
+  if (lengthUnitM === undefined && !isLumped) {
+    context.warnings.add(element.label, 'no length unit is given, so kft is assumed; add units= if distances look wrong');
+  }
+  const lengthM = isLumped ? 0 : (length ?? 1) * (lengthUnitM ?? METRES_PER_KFT);
+  const units = constants.unitM === undefined ? (length ?? 1) : lengthM / constants.unitM;
+  const kind = lengthM === 0 || (isSwitch && lengthM <= LONGEST_SWITCH_M) ? 'switch' : 'line';
+  const baseOmega = 2 * Math.PI * constants.baseHz;
+  const earthReturnH = constants.earthOhm === undefined ? CARSON_EARTH_H_PER_M * lengthM : (2 * constants.earthOhm * units) / (Math.PI * baseOmega);
+  return seriesElement(element, context, constants, { kind, lengthM, earthReturnH: kind === 'line' ? earthReturnH : 0 }, units);
+}
+
+function readLineData(element: Element, { circuit, warnings }: BuildContext): LineData {
+  const impedance = new ImpedanceData(element.baseHz);
+  const data: Omit<LineData, 'constants'> = { isSwitch: false };
+  for (const setting of element.settings) {
+    switch (setting.property) {
+      case 'linecode':
+        impedance.copyFrom(readLineCode(circuit.referredTo('LineCode', setting)));
+        break;
+      case 'length':
+        data.length = setting.number();
+        if (data.length < 0) throw setting.error('is negative');
+        break;
+      case 'units':
+        data.unitM = setting.metres();
+        break;
+      case 'switch':
+        data.isSwitch = setting.flag();
+        if (!data.isSwitch) break;
+        impedance.makeSwitch();
+        Object.assign(data, { length: SWITCH_LENGTH, unitM: undefined });
+        break;
+      default:
+        impedance.apply(setting);
+        // Impedances written on the line itself are for its own unit of length.
+        if (/^[rx]([01]|matrix)$/.test(setting.property)) impedance.unitM = undefined;
+    }
+  }
+  if (!impedance.stated) warnings.add(element.label, "no impedance is given, so OpenDSS's default conductor is assumed");
+  return { ...data, constants: impedance.constants() };
+}
+
+/** Connects `units` of these constants between an element's two buses. Undefined when it carries no phase. */
+export function seriesElement(
+  element: Element,
+  { buses, warnings, earthingOhm, frequencyHz }: BuildContext,
+  constants: LineConstants,
+  shape: Pick<Line, 'kind' | 'lengthM' | 'earthReturnH'>,
+  units = 1,
+): Line | undefined {
+  const conductors = constants.resistanceOhm.length;
+  const [from, to] = ['bus1', 'bus2'].map((property) => buses.connect(element.required(property), conductors));
+  const carried: { conductor: number; phase: Phase }[] = [];
+  from.nodes.forEach((node, conductor) => {
+    const phase = phaseOf(node);
+    if (phase !== phaseOf(to.nodes[conductor])) {
+      throw element.error(`joins node ${node} of ${from.bus} to node ${to.nodes[conductor]} of ${to.bus}; number each phase alike at both ends`);
+    }
+    if (phase !== undefined) return void carried.push({ conductor, phase });
+    if (node !== 0) warnings.add(element.label, 'its neutral conductor is taken to be earthed at both ends');
+    for (const end of [from, to]) earthingOhm.set(neutralKey(end.bus, end.nodes[conductor]), ZERO);
+  });
+  if (new Set(carried.map(({ phase }) => phase)).size < carried.length) throw element.error('has two conductors on one phase');
+  if (carried.length === 0) return undefined;
+  if (from.bus === to.bus) throw element.error(`starts and ends at bus ${from.bus}`);
+
+  const whole = carried.filter(({ conductor }) => ![...element.opened.values()].some((open) => open.has(conductor + 1)));
+  const kept = (whole.length > 0 ? whole : carried).toSorted((a, b) => a.phase - b.phase);
+  // An open conductor carries no current, so it is left out and not reduced like an earthed one.
+  const order = [...kept, ...carried.filter((one) => !kept.includes(one))].map(({ conductor }) => conductor);
+  const matrices = keepConductors(constants, order);
+  const total = (matrix: number[][], factor: number): number[][] =>
+    scaleMatrix(matrix.slice(0, kept.length).map((row) => row.slice(0, kept.length)), factor * units);
+
+  // Data given at another frequency moves along the earth return's own law.
+  const [baseOmega, omega] = [2 * Math.PI * constants.baseHz, 2 * Math.PI * frequencyHz];
+  const extraOhm = (shape.earthReturnH * (omega - baseOmega) * Math.PI) / 2;
+  const extraH = -shape.earthReturnH * Math.log(omega / baseOmega);
+  const resistanceOhm = total(matrices.resistanceOhm, 1).map((row) => row.map((ohm) => ohm + extraOhm));
+  const inductanceH = total(matrices.reactanceOhm, 1 / baseOmega).map((row) => row.map((henry) => henry + extraH));
+  resistanceOhm.forEach((row, i) => {
+    if (Math.hypot(row[i], omega * inductanceH[i][i]) < MIN_OHM) row[i] = MIN_OHM;
+  });
+  return {
+    name: element.name,
+    ...shape,
+    bus1: from.bus,
+    bus2: to.bus,
+    phases: kept.map(({ phase }) => phase),
+    closed: element.inService && whole.length > 0,
+    resistanceOhm,
+    inductanceH,
+    capacitanceF: total(matrices.capacitanceNf, 1e-9),
+  };
+}

@@ -1,0 +1,63 @@
+import type { Shunt } from '#network';
+import { type Complex, complex, conj, scale } from '#numerics';
+import type { Element } from './circuit.js';
+import type { BuildContext } from './context.js';
+import { legsOf, readWiring } from './legs.js';
+
+const HOURS_PER_DAY = 24;
+
+export function readLoad(element: Element, context: BuildContext): Shunt {
+  const isFixed = /^[fe]/i.test(element.last('status')?.text ?? '');
+  const kva = scale(demandKva(element), isFixed ? 1 : context.circuit.loadMultiplier);
+  const seriesShare = Math.min(1, Math.max(0, (element.last('%seriesrl')?.number() ?? 50) / 100));
+  return { name: element.name, kind: 'load', seriesShare, ...drawing(element, kva, context) };
+}
+
+/** A Generator, PVSystem or Storage, at the output that the model gives it. */
+export function readGenerator(element: Element, context: BuildContext): Shunt {
+  context.warnings.add(element.label, 'taken as a negative load, which feeds no fault; model a large machine as a Vsource behind its subtransient impedance');
+  const kva = withReactive(element, outputKw(element), element.elementClass.name === 'Generator' ? 0.88 : 1);
+  return { name: element.name, kind: 'generator', seriesShare: 0, ...drawing(element, scale(kva, -1), context) };
+}
+
+function drawing(element: Element, kva: Complex, context: BuildContext): Pick<Shunt, 'bus' | 'legs'> {
+  const wiring = readWiring(element, context);
+  const siemens = scale(conj(kva), 1e3 / wiring.phases / wiring.legVolts ** 2);
+  return { bus: wiring.bus, legs: legsOf(element, wiring, siemens, context) };
+}
+
+function demandKva(element: Element): Complex {
+  const value = (property: string, fallback: number): number => element.last(property)?.number() ?? fallback;
+  const given = element.last('kw', 'kva', 'xfkva', 'kwh');
+  const powerFactor = Math.abs(value('pf', 0.88));
+  const kwPerUnit: Record<string, number> = {
+    kw: 1,
+    kva: powerFactor,
+    xfkva: powerFactor * value('allocationfactor', 0.5),
+    kwh: value('cfactor', 4) / (HOURS_PER_DAY * (element.last('kwhdays')?.positive() ?? 30)),
+  };
+  return withReactive(element, given ? given.number() * kwPerUnit[given.property] : 10, 0.88);
+}
+
+function outputKw(element: Element): number {
+  const value = (property: string, fallback: number): number => element.last(property)?.number() ?? fallback;
+  switch (element.elementClass.name) {
+    case 'PVSystem':
+      return Math.min(value('pmpp', 500) * Math.min(value('irradiance', 1), value('%pmpp', 100) / 100), value('kva', 500));
+    case 'Storage': {
+      const state = element.last('state')?.text.toLowerCase() ?? 'idling';
+      const percent = state.startsWith('d') ? value('%discharge', 100) : state.startsWith('c') ? -value('%charge', 100) : 0;
+      return value('kw', (value('kwrated', 25) * percent) / 100);
+    }
+    default:
+      return value('kw', 1000);
+  }
+}
+
+function withReactive(element: Element, kw: number, defaultPowerFactor: number): Complex {
+  const given = element.last('kvar', 'pf');
+  if (given?.property === 'kvar') return complex(kw, given.number());
+  const powerFactor = given?.number() ?? defaultPowerFactor;
+  if (given && Math.abs(powerFactor) > 1) throw given.error('must be between -1 and 1');
+  return complex(kw, powerFactor === 0 ? 0 : (kw * Math.sqrt(1 - powerFactor ** 2)) / powerFactor);
+}
