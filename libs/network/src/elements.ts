@@ -4,7 +4,20 @@
 //   shunt    a share of R in series with L or C, and the rest in parallel; both give G + jB at s = j w0
 //   source   Zself = (Z0 + 2 Z1)/3, Zmutual = (Z0 - Z1)/3, each R + s X/w0
 
-import { add, type Complex, complex, type ComplexMatrix, div, log, mul, ONE, scale, squareMatrix, sub, ZERO } from '#numerics';
+import {
+  add,
+  type Complex,
+  complex,
+  type ComplexMatrix,
+  div,
+  log,
+  mul,
+  ONE,
+  scale,
+  squareMatrix,
+  sub,
+  ZERO,
+} from '#numerics';
 import type { Line, Shunt, ShuntLeg, Source } from './network.js';
 
 /** The whole line's series impedance, indexed like its `phases`. */
@@ -12,7 +25,9 @@ export function lineImpedance(line: Line, s: Complex, frequencyHz: number): Comp
   const omega0 = 2 * Math.PI * frequencyHz;
   const earth = scale(add(mul(s, log(scale(s, 1 / omega0))), complex((omega0 * Math.PI) / 2)), -line.earthReturnH);
   return line.resistanceOhm.map((row, i) =>
-    row.map((ohm, j) => complex(ohm + s.re * line.inductanceH[i][j] + earth.re, s.im * line.inductanceH[i][j] + earth.im)),
+    row.map((ohm, j) =>
+      complex(ohm + s.re * line.inductanceH[i][j] + earth.re, s.im * line.inductanceH[i][j] + earth.im),
+    ),
   );
 }
 

@@ -37,7 +37,9 @@ export function withCalibration(
     return matrix.map((row) => row.map((cell) => cell * impedanceScale + extra));
   };
   return revised(network, `${impedanceScale} ${groundImpedanceScale}`, (line) =>
-    line.kind === 'line' ? { ...line, resistanceOhm: scaled(line.resistanceOhm), inductanceH: scaled(line.inductanceH) } : line,
+    line.kind === 'line'
+      ? { ...line, resistanceOhm: scaled(line.resistanceOhm), inductanceH: scaled(line.inductanceH) }
+      : line,
   );
 }
 

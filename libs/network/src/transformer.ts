@@ -6,7 +6,20 @@
 // The core's loss and magnetising branch lie across winding 2. Star points are then reduced away.
 
 import type { Phase } from '#domain';
-import { add, type Complex, complex, type ComplexMatrix, div, invertComplex, kronReduce, ONE, scale, squareMatrix, sub, ZERO } from '#numerics';
+import {
+  add,
+  type Complex,
+  complex,
+  type ComplexMatrix,
+  div,
+  invertComplex,
+  kronReduce,
+  ONE,
+  scale,
+  squareMatrix,
+  sub,
+  ZERO,
+} from '#numerics';
 import type { Transformer } from './network.js';
 
 export interface Terminal {
@@ -54,7 +67,10 @@ export function transformerAdmittance(transformer: Transformer, s: Complex, freq
     const leak = complex((ANTI_FLOAT_PU * limbVa) / one.coilVolts ** 2);
     for (const { from, to } of one.coils) for (const node of [nodeOf(i, from), nodeOf(i, to)]) stamp(node, node, leak);
     if (typeof one.neutral === 'string') return;
-    const earthingOhm = add(complex(Math.max(one.neutral.resistanceOhm, MIN_EARTHING_OHM)), scale(perUnitS, one.neutral.reactanceOhm));
+    const earthingOhm = add(
+      complex(Math.max(one.neutral.resistanceOhm, MIN_EARTHING_OHM)),
+      scale(perUnitS, one.neutral.reactanceOhm),
+    );
     stamp(starPoint(i), starPoint(i), div(ONE, earthingOhm));
   });
   return { terminals, matrix: kronReduce(matrix, [...terminals.keys()]) };
@@ -71,11 +87,18 @@ function terminalsOf({ windings }: Transformer): Terminal[] {
   return terminals;
 }
 
-function limbAdmittancePu({ windings, leakagePu, noLoadLossPu, magnetisingPu }: Transformer, perUnitS: Complex): ComplexMatrix {
+function limbAdmittancePu(
+  { windings, leakagePu, noLoadLossPu, magnetisingPu }: Transformer,
+  perUnitS: Complex,
+): ComplexMatrix {
   const between = (i: number, j: number): Complex =>
-    i === j ? ZERO : add(complex(windings[i].resistancePu + windings[j].resistancePu), scale(perUnitS, leakagePu[i + j - 1]));
+    i === j
+      ? ZERO
+      : add(complex(windings[i].resistancePu + windings[j].resistancePu), scale(perUnitS, leakagePu[i + j - 1]));
   const branches = invertComplex(
-    squareMatrix(windings.length - 1, (i, j) => scale(sub(add(between(0, i + 1), between(0, j + 1)), between(i + 1, j + 1)), 0.5)),
+    squareMatrix(windings.length - 1, (i, j) =>
+      scale(sub(add(between(0, i + 1), between(0, j + 1)), between(i + 1, j + 1)), 0.5),
+    ),
   );
   const incidence = (branch: number, winding: number): number => (winding === 0 ? -1 : Number(winding === branch + 1));
   const limb = squareMatrix(windings.length, (i, j) =>

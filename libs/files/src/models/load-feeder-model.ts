@@ -50,7 +50,9 @@ function findInAnyCase(path: string): string | undefined {
   const { root } = parse(path);
   let found = root || '.';
   for (const part of path.slice(root.length).split(sep)) {
-    const entry = existsSync(join(found, part)) ? part : entriesOf(found).find((name) => name.toLowerCase() === part.toLowerCase());
+    const entry = existsSync(join(found, part))
+      ? part
+      : entriesOf(found).find((name) => name.toLowerCase() === part.toLowerCase());
     if (entry === undefined) return undefined;
     found = join(found, entry);
   }

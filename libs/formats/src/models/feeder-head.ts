@@ -18,7 +18,8 @@ export function feederHeadMonitor(network: Network, file: string, warnings: Mode
     const monitor: Monitor = { name: 'head', bus: link.toBus, element: { kind: 'line', name: link.name } };
     heads.push({ monitor, lengthM: link.lengthM + (fedM.get(bus) ?? 0) });
   }
-  if (heads.length === 0) throw new InputError(`no line is connected to the source bus ${network.sources[0].bus}`, file);
+  if (heads.length === 0)
+    throw new InputError(`no line is connected to the source bus ${network.sources[0].bus}`, file);
   const { monitor } = heads.reduce((longest, head) => (head.lengthM > longest.lengthM ? head : longest));
   if (heads.length > 1) {
     warnings.add(

@@ -9,7 +9,10 @@ export function readFeederModel(file: ModelFile, findFile: ModelFileFinder = () 
   const network = readOpenDss(file, findFile, warnings);
   const json = JSON.stringify(network, function (this: { name?: string }, key, value: unknown) {
     if (typeof value !== 'number' || Number.isFinite(value)) return value;
-    throw new InputError(`the data give ${this.name ?? 'an element'} an infinite or undefined ${/^\d+$/.test(key) ? 'impedance' : key}`, file.name);
+    throw new InputError(
+      `the data give ${this.name ?? 'an element'} an infinite or undefined ${/^\d+$/.test(key) ? 'impedance' : key}`,
+      file.name,
+    );
   });
   return { network, warnings: warnings.list(), version: deriveId(json) };
 }

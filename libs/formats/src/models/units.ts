@@ -1,4 +1,13 @@
-const METRES: Record<string, number> = { mi: 1609.344, kft: 304.8, km: 1000, m: 1, ft: 0.3048, in: 0.0254, cm: 0.01, mm: 0.001 };
+const METRES: Record<string, number> = {
+  mi: 1609.344,
+  kft: 304.8,
+  km: 1000,
+  m: 1,
+  ft: 0.3048,
+  in: 0.0254,
+  cm: 0.01,
+  mm: 0.001,
+};
 const SPELLINGS: [RegExp, string][] = [
   [/^miles?$/, 'mi'],
   [/^kilomet(er|re)s?$/, 'km'],

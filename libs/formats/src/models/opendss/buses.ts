@@ -18,7 +18,8 @@ export class BusNames {
   /** Conductors whose node is not written take 1, 2, 3 for the phases and ground for the rest. */
   connect(setting: Setting, phases: number, conductors = phases): Connection {
     const [written, ...numbers] = setting.text.split('.');
-    if (written === '' || numbers.some((number) => !/^\d*$/.test(number))) throw setting.error('is not a bus with node numbers');
+    if (written === '' || numbers.some((number) => !/^\d*$/.test(number)))
+      throw setting.error('is not a bus with node numbers');
     const bus = this.spellings.get(written.toLowerCase()) ?? written;
     this.spellings.set(written.toLowerCase(), bus);
     const nodes = Array.from({ length: conductors }, (_, index) => {

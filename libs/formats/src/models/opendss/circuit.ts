@@ -55,7 +55,8 @@ export class Circuit {
   private size = 0;
 
   add(element: Element): Element {
-    if (++this.size > MODEL_LIMITS.elements) throw new LimitError(`more than ${MODEL_LIMITS.elements} elements`, element.place);
+    if (++this.size > MODEL_LIMITS.elements)
+      throw new LimitError(`more than ${MODEL_LIMITS.elements} elements`, element.place);
     const named = this.byClass.get(element.elementClass.name) ?? new Map<string, Element>();
     this.byClass.set(element.elementClass.name, named.set(element.name.toLowerCase(), element));
     return element;
@@ -76,7 +77,8 @@ export class Circuit {
   /** The element that a setting names, as it stood then: OpenDSS copies a code's data when it is named. */
   referredTo(className: string, setting: Setting): Element {
     const element = this.find(className, setting.text);
-    if (!element) throw setting.error(`names an unknown ${className.replace(/(?<=[a-z])(?=[A-Z])/, ' ').toLowerCase()}`);
+    if (!element)
+      throw setting.error(`names an unknown ${className.replace(/(?<=[a-z])(?=[A-Z])/, ' ').toLowerCase()}`);
     const earlier = element.settings.findLastIndex(({ order }) => order < setting.order) + 1;
     if (earlier === 0 || earlier === element.settings.length) return element;
     const snapshot = new Element(element.elementClass, element.name, element.place, element.baseHz);

@@ -44,7 +44,9 @@ export class Editor {
   select(label: string, place: string): Element {
     const [className, name] = this.split(label, place);
     this.active =
-      className.toLowerCase() === 'circuit' ? this.circuit.find('Vsource', 'source') : this.circuit.find(classNamed(className).name, name);
+      className.toLowerCase() === 'circuit'
+        ? this.circuit.find('Vsource', 'source')
+        : this.circuit.find(classNamed(className).name, name);
     if (!this.active) throw new InputError(`${excerpt(label)} is not defined`, place);
     return this.active;
   }
@@ -60,20 +62,25 @@ export class Editor {
       if (value === '') continue;
       const property: string | undefined = properties[index];
       if (property === undefined) {
-        this.warnings.add(`${element.label} (${place})`, `${className} has no property ${excerpt(name ?? value)}; it is ignored`);
+        this.warnings.add(
+          `${element.label} (${place})`,
+          `${className} has no property ${excerpt(name ?? value)}; it is ignored`,
+        );
         index = properties.length;
         continue;
       }
       const setting = new Setting(property, value, place, this.assignments);
       const copied = property === 'like' && this.circuit.referredTo(className, setting).settings;
-      for (const added of copied ? copied.filter((one) => !NOT_COPIED.has(one.property)) : [setting]) this.append(element, added, place);
+      for (const added of copied ? copied.filter((one) => !NOT_COPIED.has(one.property)) : [setting])
+        this.append(element, added, place);
     }
   }
 
   /** Counts work that a short script could otherwise multiply without end. */
   spend(assignments: number, place: string): void {
     this.assignments += assignments;
-    if (this.assignments > MODEL_LIMITS.assignments) throw new LimitError(`more than ${MODEL_LIMITS.assignments} property values`, place);
+    if (this.assignments > MODEL_LIMITS.assignments)
+      throw new LimitError(`more than ${MODEL_LIMITS.assignments} property values`, place);
   }
 
   private append(element: Element, setting: Setting, place: string): void {
@@ -86,7 +93,8 @@ export class Editor {
   private split(label: string, place: string): [className: string, name: string] {
     const dot = label.indexOf('.');
     if (dot < 0 && this.active && label !== '') return [this.active.elementClass.name, label];
-    if (dot < 1 || dot === label.length - 1) throw new InputError(`expected Class.name, found ${excerpt(label)}`, place);
+    if (dot < 1 || dot === label.length - 1)
+      throw new InputError(`expected Class.name, found ${excerpt(label)}`, place);
     return [label.slice(0, dot), label.slice(dot + 1)];
   }
 }

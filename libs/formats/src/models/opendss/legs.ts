@@ -21,7 +21,12 @@ export function readWiring(element: Element, { buses }: BuildContext): Wiring {
 }
 
 /** Equal legs of this admittance. A star whose point floats becomes the mesh that is equal to it. */
-export function legsOf(element: Element, { bus, nodes, phases, delta }: Wiring, siemens: Complex, context: BuildContext): ShuntLeg[] {
+export function legsOf(
+  element: Element,
+  { bus, nodes, phases, delta }: Wiring,
+  siemens: Complex,
+  context: BuildContext,
+): ShuntLeg[] {
   const ends = nodes.slice(0, phases);
   const starPoint = nodes[phases];
   let pairs = ends.map((node, index) => [node, delta ? nodes[phases === 3 ? (index + 1) % 3 : index + 1] : starPoint]);
@@ -31,7 +36,8 @@ export function legsOf(element: Element, { bus, nodes, phases, delta }: Wiring, 
     if (earthingOhm === undefined) {
       pairs = ends.flatMap((node, index) => ends.slice(index + 1).map((other) => [node, other]));
       share = 1 / phases;
-    } else if (abs(earthingOhm) > 0) context.warnings.add(element.label, 'its star point is taken to be solidly earthed');
+    } else if (abs(earthingOhm) > 0)
+      context.warnings.add(element.label, 'its star point is taken to be solidly earthed');
   }
   return pairs.flatMap(([one, other]): ShuntLeg[] => {
     const [from, to] = [one, other].flatMap((node) => phaseOf(node) ?? []);

@@ -96,7 +96,8 @@ export class ImpedanceData {
     const { conductors, sequence, matrices, baseHz, unitM, earthOhm } = this;
     const { r1, x1, r0, x0, c1, c0 } = sequence;
     // Beside a matrix, OpenDSS fills in the capacitance of a lone conductor as one phase of three.
-    const nanofarads = conductors === 1 && matrices.resistanceOhm ? [[(2 * c1 + c0) / 3]] : fromSequence(conductors, c1, c0);
+    const nanofarads =
+      conductors === 1 && matrices.resistanceOhm ? [[(2 * c1 + c0) / 3]] : fromSequence(conductors, c1, c0);
     return {
       resistanceOhm: matrices.resistanceOhm ?? fromSequence(conductors, r1, r0),
       reactanceOhm: matrices.reactanceOhm ?? fromSequence(conductors, x1, x0),
@@ -113,7 +114,10 @@ export function keepConductors(
   { resistanceOhm, reactanceOhm, capacitanceNf }: LineConstants,
   keep: readonly number[],
 ): Pick<LineConstants, 'resistanceOhm' | 'reactanceOhm' | 'capacitanceNf'> {
-  const reduced = kronReduce(squareMatrix(resistanceOhm.length, (i, j) => complex(resistanceOhm[i][j], reactanceOhm[i][j])), keep);
+  const reduced = kronReduce(
+    squareMatrix(resistanceOhm.length, (i, j) => complex(resistanceOhm[i][j], reactanceOhm[i][j])),
+    keep,
+  );
   return {
     resistanceOhm: reduced.map((row) => row.map(({ re }) => re)),
     reactanceOhm: reduced.map((row) => row.map(({ im }) => im)),

@@ -28,14 +28,26 @@ export function readLine(element: Element, context: BuildContext): Line | undefi
   // With neither a length nor a unit, the values are the ohms of a jumper.
   const isLumped = lengthUnitM === undefined && (isSwitch || length === undefined);
   if (lengthUnitM === undefined && !isLumped) {
-    context.warnings.add(element.label, 'no length unit is given, so kft is assumed; add units= if distances look wrong');
+    context.warnings.add(
+      element.label,
+      'no length unit is given, so kft is assumed; add units= if distances look wrong',
+    );
   }
   const lengthM = isLumped ? 0 : (length ?? 1) * (lengthUnitM ?? METRES_PER_KFT);
   const units = constants.unitM === undefined ? (length ?? 1) : lengthM / constants.unitM;
   const kind = lengthM === 0 || (isSwitch && lengthM <= LONGEST_SWITCH_M) ? 'switch' : 'line';
   const baseOmega = 2 * Math.PI * constants.baseHz;
-  const earthReturnH = constants.earthOhm === undefined ? CARSON_EARTH_H_PER_M * lengthM : (2 * constants.earthOhm * units) / (Math.PI * baseOmega);
-  return seriesElement(element, context, constants, { kind, lengthM, earthReturnH: kind === 'line' ? earthReturnH : 0 }, units);
+  const earthReturnH =
+    constants.earthOhm === undefined
+      ? CARSON_EARTH_H_PER_M * lengthM
+      : (2 * constants.earthOhm * units) / (Math.PI * baseOmega);
+  return seriesElement(
+    element,
+    context,
+    constants,
+    { kind, lengthM, earthReturnH: kind === 'line' ? earthReturnH : 0 },
+    units,
+  );
 }
 
 function readLineData(element: Element, { circuit, warnings }: BuildContext): LineData {
@@ -65,7 +77,8 @@ function readLineData(element: Element, { circuit, warnings }: BuildContext): Li
         if (/^[rx]([01]|matrix)$/.test(setting.property)) impedance.unitM = undefined;
     }
   }
-  if (!impedance.stated) warnings.add(element.label, "no impedance is given, so OpenDSS's default conductor is assumed");
+  if (!impedance.stated)
+    warnings.add(element.label, "no impedance is given, so OpenDSS's default conductor is assumed");
   return { ...data, constants: impedance.constants() };
 }
 
@@ -83,23 +96,31 @@ export function seriesElement(
   from.nodes.forEach((node, conductor) => {
     const phase = phaseOf(node);
     if (phase !== phaseOf(to.nodes[conductor])) {
-      throw element.error(`joins node ${node} of ${from.bus} to node ${to.nodes[conductor]} of ${to.bus}; number each phase alike at both ends`);
+      throw element.error(
+        `joins node ${node} of ${from.bus} to node ${to.nodes[conductor]} of ${to.bus}; number each phase alike at both ends`,
+      );
     }
     if (phase !== undefined) return void carried.push({ conductor, phase });
     if (node !== 0) warnings.add(element.label, 'its neutral conductor is taken to be earthed at both ends');
     for (const end of [from, to]) earthingOhm.set(neutralKey(end.bus, end.nodes[conductor]), ZERO);
   });
-  if (new Set(carried.map(({ phase }) => phase)).size < carried.length) throw element.error('has two conductors on one phase');
+  if (new Set(carried.map(({ phase }) => phase)).size < carried.length)
+    throw element.error('has two conductors on one phase');
   if (carried.length === 0) return undefined;
   if (from.bus === to.bus) throw element.error(`starts and ends at bus ${from.bus}`);
 
-  const whole = carried.filter(({ conductor }) => ![...element.opened.values()].some((open) => open.has(conductor + 1)));
+  const whole = carried.filter(
+    ({ conductor }) => ![...element.opened.values()].some((open) => open.has(conductor + 1)),
+  );
   const kept = (whole.length > 0 ? whole : carried).toSorted((a, b) => a.phase - b.phase);
   // An open conductor carries no current, so it is left out and not reduced like an earthed one.
   const order = [...kept, ...carried.filter((one) => !kept.includes(one))].map(({ conductor }) => conductor);
   const matrices = keepConductors(constants, order);
   const total = (matrix: number[][], factor: number): number[][] =>
-    scaleMatrix(matrix.slice(0, kept.length).map((row) => row.slice(0, kept.length)), factor * units);
+    scaleMatrix(
+      matrix.slice(0, kept.length).map((row) => row.slice(0, kept.length)),
+      factor * units,
+    );
 
   // Data given at another frequency moves along the earth return's own law.
   const [baseOmega, omega] = [2 * Math.PI * constants.baseHz, 2 * Math.PI * frequencyHz];

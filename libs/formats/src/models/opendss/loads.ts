@@ -15,7 +15,10 @@ export function readLoad(element: Element, context: BuildContext): Shunt {
 
 /** A Generator, PVSystem or Storage, at the output that the model gives it. */
 export function readGenerator(element: Element, context: BuildContext): Shunt {
-  context.warnings.add(element.label, 'taken as a negative load, which feeds no fault; model a large machine as a Vsource behind its subtransient impedance');
+  context.warnings.add(
+    element.label,
+    'taken as a negative load, which feeds no fault; model a large machine as a Vsource behind its subtransient impedance',
+  );
   const kva = withReactive(element, outputKw(element), element.elementClass.name === 'Generator' ? 0.88 : 1);
   return { name: element.name, kind: 'generator', seriesShare: 0, ...drawing(element, scale(kva, -1), context) };
 }
@@ -43,10 +46,17 @@ function outputKw(element: Element): number {
   const value = (property: string, fallback: number): number => element.last(property)?.number() ?? fallback;
   switch (element.elementClass.name) {
     case 'PVSystem':
-      return Math.min(value('pmpp', 500) * Math.min(value('irradiance', 1), value('%pmpp', 100) / 100), value('kva', 500));
+      return Math.min(
+        value('pmpp', 500) * Math.min(value('irradiance', 1), value('%pmpp', 100) / 100),
+        value('kva', 500),
+      );
     case 'Storage': {
       const state = element.last('state')?.text.toLowerCase() ?? 'idling';
-      const percent = state.startsWith('d') ? value('%discharge', 100) : state.startsWith('c') ? -value('%charge', 100) : 0;
+      const percent = state.startsWith('d')
+        ? value('%discharge', 100)
+        : state.startsWith('c')
+          ? -value('%charge', 100)
+          : 0;
       return value('kw', (value('kwrated', 25) * percent) / 100);
     }
     default:

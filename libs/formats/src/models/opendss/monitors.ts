@@ -20,14 +20,28 @@ export function readMonitors(network: Network, context: BuildContext, file: stri
       return [{ ...feederHeadMonitor(network, file, context.warnings), name }];
     }
     const kind = className === 'Transformer' || className === 'AutoTrans' ? 'transformer' : 'line';
-    const buses = /^(Line|Reactor|Transformer|AutoTrans)$/.test(className) ? terminals.get(`${kind}.${target.name}`) : undefined;
-    if (buses) return [{ name, bus: buses[(element.last('terminal')?.count(buses.length) ?? 1) - 1], element: { kind, name: target.name } }];
-    context.warnings.add(element.label, 'left out, since it is not on a line, series reactor, transformer or Isource in service');
+    const buses = /^(Line|Reactor|Transformer|AutoTrans)$/.test(className)
+      ? terminals.get(`${kind}.${target.name}`)
+      : undefined;
+    if (buses)
+      return [
+        {
+          name,
+          bus: buses[(element.last('terminal')?.count(buses.length) ?? 1) - 1],
+          element: { kind, name: target.name },
+        },
+      ];
+    context.warnings.add(
+      element.label,
+      'left out, since it is not on a line, series reactor, transformer or Isource in service',
+    );
     return [];
   };
   const monitors = context.circuit.inService('Monitor').flatMap(read);
   if (monitors.length > 0) return monitors;
-  const meters = context.circuit.inService('EnergyMeter').filter((meter) => /^line\./i.test(meter.last('element')?.text ?? ''));
+  const meters = context.circuit
+    .inService('EnergyMeter')
+    .filter((meter) => /^line\./i.test(meter.last('element')?.text ?? ''));
   const [metered] = meters.length === 1 ? read(meters[0]) : [];
   return [metered ? { ...metered, name: 'head' } : feederHeadMonitor(network, file, context.warnings)];
 }
@@ -43,6 +57,9 @@ export function targetOf(setting: Setting, { circuit }: BuildContext): Element {
 function terminalsByLabel({ lines, transformers }: Network): Map<string, string[]> {
   return new Map([
     ...lines.map(({ name, bus1, bus2 }): [string, string[]] => [`line.${name}`, [bus1, bus2]]),
-    ...transformers.map(({ name, windings }): [string, string[]] => [`transformer.${name}`, windings.map(({ bus }) => bus)]),
+    ...transformers.map(({ name, windings }): [string, string[]] => [
+      `transformer.${name}`,
+      windings.map(({ bus }) => bus),
+    ]),
   ]);
 }

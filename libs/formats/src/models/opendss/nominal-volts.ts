@@ -29,7 +29,8 @@ export function nominalVoltsByBus(
   }
   const voltsByBus = new Map(atSources);
   for (const [from, fromVolts] of voltsByBus) {
-    for (const { bus, volts } of neighbours.get(from) ?? []) if (!voltsByBus.has(bus)) voltsByBus.set(bus, volts ?? fromVolts);
+    for (const { bus, volts } of neighbours.get(from) ?? [])
+      if (!voltsByBus.has(bus)) voltsByBus.set(bus, volts ?? fromVolts);
   }
   return voltsByBus;
 }

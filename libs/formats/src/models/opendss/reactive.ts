@@ -24,20 +24,37 @@ export function readReactive(element: Element, context: BuildContext): Line | Sh
   const bus2 = element.last('bus2');
   const far = bus2 && context.buses.connect(bus2, wiring.phases);
   if (far && far.bus !== wiring.bus && far.nodes.some((node) => node >= 1 && node <= 3)) {
-    if (isCapacitor) context.warnings.add(element.label, 'a series capacitor is taken to be bypassed, as its gap does in a heavy fault');
+    if (isCapacitor)
+      context.warnings.add(
+        element.label,
+        'a series capacitor is taken to be bypassed, as its gap does in a heavy fault',
+      );
     const matrices = isCapacitor ? uncoupled(wiring.phases, ZERO) : reactorMatrices(element, wiring, context);
     const constants = { ...matrices, capacitanceNf: fromSequence(wiring.phases, 0, 0), baseHz: context.frequencyHz };
     return seriesElement(element, context, constants, { kind: 'reactor', lengthM: 0, earthReturnH: 0 });
   }
   if (!element.inService) return undefined;
-  if (element.last('cmatrix', 'rmatrix', 'xmatrix', 'z0')) context.warnings.add(element.label, 'coupling between the phases of a shunt is ignored');
+  if (element.last('cmatrix', 'rmatrix', 'xmatrix', 'z0'))
+    context.warnings.add(element.label, 'coupling between the phases of a shunt is ignored');
   if (far) wiring.nodes[wiring.phases] = far.nodes[0];
-  const siemens = isCapacitor ? capacitorSiemens(element, wiring, context) : div(ONE, reactorOhm(element, wiring, context));
+  const siemens = isCapacitor
+    ? capacitorSiemens(element, wiring, context)
+    : div(ONE, reactorOhm(element, wiring, context));
   const legs = legsOf(element, wiring, siemens, context);
-  return { name: element.name, kind: isCapacitor ? 'capacitor' : 'reactor', bus: wiring.bus, legs, seriesShare: siemens.re > 0 ? 1 : 0 };
+  return {
+    name: element.name,
+    kind: isCapacitor ? 'capacitor' : 'reactor',
+    bus: wiring.bus,
+    legs,
+    seriesShare: siemens.re > 0 ? 1 : 0,
+  };
 }
 
-function capacitorSiemens(element: Element, { phases, legVolts }: Wiring, { frequencyHz, warnings }: BuildContext): Complex {
+function capacitorSiemens(
+  element: Element,
+  { phases, legVolts }: Wiring,
+  { frequencyHz, warnings }: BuildContext,
+): Complex {
   const given = element.last('kvar', 'cuf', 'cmatrix');
   const baseHz = element.last('basefreq')?.positive() ?? element.baseHz;
   const microfarads = given !== undefined && given.property !== 'kvar';
@@ -49,8 +66,11 @@ function capacitorSiemens(element: Element, { phases, legVolts }: Wiring, { freq
   const inService = sizes.reduce((sum, size, step) => sum + (states[step] === 0 ? 0 : size), 0);
   const farads = microfarads ? inService * 1e-6 : (inService * 1e3) / phases / legVolts ** 2 / (2 * Math.PI * baseHz);
   const siemens = complex(0, 2 * Math.PI * frequencyHz * farads);
-  const [resistanceOhm, reactanceOhm, harmonic] = ['r', 'xl', 'harm'].map((name) => element.last(name)?.numbers()[0] ?? 0);
-  if (reactanceOhm !== 0 || harmonic !== 0) warnings.add(element.label, 'the tuning reactor counts at power frequency only');
+  const [resistanceOhm, reactanceOhm, harmonic] = ['r', 'xl', 'harm'].map(
+    (name) => element.last(name)?.numbers()[0] ?? 0,
+  );
+  if (reactanceOhm !== 0 || harmonic !== 0)
+    warnings.add(element.label, 'the tuning reactor counts at power frequency only');
   return div(siemens, add(ONE, mul(siemens, complex(resistanceOhm, reactanceOhm))));
 }
 

@@ -18,7 +18,8 @@ export function readOpenDss(file: ModelFile, findFile: ModelFileFinder, warnings
   const runner = new ScriptRunner(findFile, warnings);
   runner.run(file);
   const { circuit } = runner;
-  if (circuit.name === undefined) throw new InputError('there is no "New Circuit"; give the master file of the model', file.name);
+  if (circuit.name === undefined)
+    throw new InputError('there is no "New Circuit"; give the master file of the model', file.name);
   const frequencyHz = circuit.find('Vsource', 'source')?.last('frequency')?.positive() ?? circuit.frequencyHz;
   const context: BuildContext = { circuit, warnings, frequencyHz, buses: new BusNames(), earthingOhm: new Map() };
 
@@ -51,10 +52,14 @@ function readElements(context: BuildContext): Pick<Network, 'lines' | 'shunts' |
   // Lines and earthing reactors come first, since they decide which star points are earthed.
   const lines: Line[] = circuit.all('Line').flatMap((element) => readLine(element, context) ?? []);
   const reactors = takeEarthingReactors(circuit.all('Reactor'), context);
-  const transformers = ['Transformer', 'AutoTrans'].flatMap((name) => circuit.inService(name)).map((element) => readTransformer(element, context));
+  const transformers = ['Transformer', 'AutoTrans']
+    .flatMap((name) => circuit.inService(name))
+    .map((element) => readTransformer(element, context));
   const shunts: Shunt[] = [
     ...circuit.inService('Load').map((element) => readLoad(element, context)),
-    ...['Generator', 'PVSystem', 'Storage'].flatMap((name) => circuit.inService(name)).map((element) => readGenerator(element, context)),
+    ...['Generator', 'PVSystem', 'Storage']
+      .flatMap((name) => circuit.inService(name))
+      .map((element) => readGenerator(element, context)),
   ];
   for (const element of [...circuit.all('Capacitor'), ...reactors]) {
     const read = readReactive(element, context);
@@ -72,7 +77,11 @@ function applyControls(context: BuildContext): void {
   }
   for (const control of circuit.inService('RegControl')) {
     const transformer = circuit.find('Transformer', control.last('transformer')?.text ?? '');
-    if (transformer && !transformer.last('tap', 'taps')) warnings.add(control.label, 'tap changing is not modelled, and the model sets no tap, so the regulator stays at neutral');
+    if (transformer && !transformer.last('tap', 'taps'))
+      warnings.add(
+        control.label,
+        'tap changing is not modelled, and the model sets no tap, so the regulator stays at neutral',
+      );
   }
   for (const injector of circuit.inService('Isource')) {
     if (injector.last('amps')?.number()) warnings.add(injector.label, 'its steady current is left out');

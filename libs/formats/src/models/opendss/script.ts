@@ -1,4 +1,5 @@
 import { InputError, LimitError } from '#domain';
+import { decodeText } from '../../text/index.js';
 import { MODEL_LIMITS, type ModelFile, type ModelFileFinder } from '../model.js';
 import type { ModelWarnings } from '../warnings.js';
 import type { Circuit } from './circuit.js';
@@ -7,8 +8,6 @@ import { Editor } from './editor.js';
 import { type Parameter, scriptLines, splitParameters } from './lexer.js';
 import { evaluateNumber } from './rpn.js';
 import { excerpt, Setting } from './setting.js';
-
-const decodeText = (bytes: Uint8Array, _name: string): string => new TextDecoder().decode(bytes);
 
 const words = (list: string): string[] => list.split(/\s+/);
 
@@ -22,7 +21,9 @@ const COMMANDS = words(`new edit more m ~ select save show solve enable disable 
   obfuscate latlongcoords batchedit pstcalc variable reprocessbuses clearbusmarkers relcalc var cleanup finishtimestep
   nodelist remove calcincmatrix clearall wait solveall giscoords`);
 /** Commands that alter the circuit in OpenDSS. The others that are not carried out only solve or report. */
-const ALTERING = new Set(words('allocateloads makeposseq reduce distribute reconductor setloadandgenkv rephase remove cd'));
+const ALTERING = new Set(
+  words('allocateloads makeposseq reduce distribute reconductor setloadandgenkv rephase remove cd'),
+);
 const OPTIONS = words('defaultbasefrequency basefrequency voltagebases loadmult cktmodel datapath');
 /** What may follow a variable that names a bus, so that variables cannot grow without end. */
 const MAX_NODE_SUFFIX = 40;
@@ -141,8 +142,10 @@ export class ScriptRunner {
 
   private textOf(file: ModelFile, place: string): string {
     this.bytesRead += file.bytes.length;
-    if (this.bytesRead > MODEL_LIMITS.bytes) throw new LimitError(`the model is over ${MODEL_LIMITS.bytes / 2 ** 20} MiB`, place);
-    if (++this.filesRead > MODEL_LIMITS.fileReads) throw new LimitError(`the model reads more than ${MODEL_LIMITS.fileReads} files`, place);
+    if (this.bytesRead > MODEL_LIMITS.bytes)
+      throw new LimitError(`the model is over ${MODEL_LIMITS.bytes / 2 ** 20} MiB`, place);
+    if (++this.filesRead > MODEL_LIMITS.fileReads)
+      throw new LimitError(`the model reads more than ${MODEL_LIMITS.fileReads} files`, place);
     return decodeText(file.bytes, file.name);
   }
 
@@ -151,9 +154,13 @@ export class ScriptRunner {
     const [className] = target.split('.', 1);
     // A model's own regular expression could run for ever, so only plain text with wildcards at its ends is matched.
     const pattern = /^(\^?)(?:\.?\*)?([\w-]*)(?:\.\*)?(\$?)$/.exec(target.slice(className.length + 1));
-    if (!pattern) return this.warnings.add(place, 'BatchEdit is carried out only for plain text with ^, $ or .* at its ends');
+    if (!pattern)
+      return this.warnings.add(place, 'BatchEdit is carried out only for plain text with ^, $ or .* at its ends');
     const [whole, start, text, end] = pattern;
-    const matcher = new RegExp(`${whole.startsWith('^.*') ? '' : start}${text}${whole.endsWith('.*$') ? '' : end}`, 'i');
+    const matcher = new RegExp(
+      `${whole.startsWith('^.*') ? '' : start}${text}${whole.endsWith('.*$') ? '' : end}`,
+      'i',
+    );
     const elements = this.circuit.all(classNamed(className).name);
     this.editor.spend(elements.length, place);
     for (const element of elements) if (matcher.test(element.name)) this.editor.assign(parameters, place, element);
@@ -179,20 +186,27 @@ export class ScriptRunner {
     if (option.endsWith('basefrequency')) this.circuit.frequencyHz = setting.positive();
     if (option === 'voltagebases') this.circuit.voltageBasesKv = setting.numbers();
     if (option === 'loadmult') this.circuit.loadMultiplier = setting.number();
-    if (option === 'datapath') this.warnings.add(place, 'DataPath is ignored; paths are relative to the file that names them');
-    if (option === 'cktmodel' && /^p/i.test(value)) throw setting.error('is not supported: faults need all three phases');
+    if (option === 'datapath')
+      this.warnings.add(place, 'DataPath is ignored; paths are relative to the file that names them');
+    if (option === 'cktmodel' && /^p/i.test(value))
+      throw setting.error('is not supported: faults need all three phases');
   }
 
   private readPositions(path: string, latitudeFirst: boolean, place: string, base: string): void {
     const file = this.findFile(path, base);
-    if (!file) return this.warnings.add(place, `cannot find the coordinates ${excerpt(path)}; the map will be schematic`);
+    if (!file)
+      return this.warnings.add(place, `cannot find the coordinates ${excerpt(path)}; the map will be schematic`);
     this.circuit.geographic ||= latitudeFirst;
-    for (const [line] of scriptLines(this.textOf(file, place))) this.setPosition(splitParameters(line.replaceAll(';', ',')), latitudeFirst);
+    for (const [line] of scriptLines(this.textOf(file, place)))
+      this.setPosition(splitParameters(line.replaceAll(';', ',')), latitudeFirst);
   }
 
   private setPosition([bus, ...coordinates]: Parameter[], latitudeFirst: boolean): void {
     const [first, second] = coordinates.map(({ value }) => evaluateNumber(value));
     if (!Number.isFinite(first) || !Number.isFinite(second)) return;
-    this.circuit.positions.set(bus.value.toLowerCase(), latitudeFirst ? { x: second, y: first } : { x: first, y: second });
+    this.circuit.positions.set(
+      bus.value.toLowerCase(),
+      latitudeFirst ? { x: second, y: first } : { x: first, y: second },
+    );
   }
 }

@@ -40,7 +40,8 @@ export class Setting {
 
   count(most: number): number {
     const value = this.number();
-    if (!Number.isInteger(value) || value < 1 || value > most) throw this.error(`must be a whole number from 1 to ${most}`);
+    if (!Number.isInteger(value) || value < 1 || value > most)
+      throw this.error(`must be a whole number from 1 to ${most}`);
     return value;
   }
 
@@ -57,7 +58,8 @@ export class Setting {
   /** Undefined for `none`. */
   metres(): number | undefined {
     const metres = metresPer(this.text);
-    if (metres === undefined && !/^none$/i.test(this.text)) throw this.error(`is not one of ${LENGTH_UNITS.join(', ')} or none`);
+    if (metres === undefined && !/^none$/i.test(this.text))
+      throw this.error(`is not one of ${LENGTH_UNITS.join(', ')} or none`);
     return metres;
   }
 
@@ -78,7 +80,10 @@ export class Setting {
 
   /** A symmetric matrix, from its lower triangle or all of it, with or without `|` between the rows. */
   matrix(size: number): number[][] {
-    const rows = this.text.split('|').map((row) => this.withText(row).numbers()).filter((row) => row.length > 0);
+    const rows = this.text
+      .split('|')
+      .map((row) => this.withText(row).numbers())
+      .filter((row) => row.length > 0);
     const symmetric = (lower: (row: number, column: number) => number): number[][] =>
       squareMatrix(size, (i, j) => lower(Math.max(i, j), Math.min(i, j)));
     if (rows.length === size && rows.every((row, index) => row.length > index)) return symmetric((i, j) => rows[i][j]);

@@ -9,16 +9,23 @@ const MIN_OHM = 1e-7;
 /** What OpenDSS derives from its default short-circuit powers, and keeps for any of the four that is not given. */
 const DEFAULT_OHM = { r1: 1.6038, x1: 6.4151, r0: 1.796, x0: 5.3881 };
 
-export function readSource(element: Element, { buses, warnings }: BuildContext): { source: Source; nominalVolts: number } {
+export function readSource(
+  element: Element,
+  { buses, warnings }: BuildContext,
+): { source: Source; nominalVolts: number } {
   const count = element.last('phases')?.count(3) ?? 3;
   const { bus, nodes } = buses.connect(element.last('bus1') ?? new Setting('bus1', 'sourcebus', element.place), count);
   const phases = nodes.flatMap((node) => phaseOf(node) ?? []);
   if (new Set(phases).size < count) throw element.error('must connect to different phases, on nodes 1 to 3');
-  if (/\.[1-9]|^[^.]*$/.test(element.last('bus2')?.text ?? '.0')) warnings.add(element.label, 'bus2 is ignored; the source is earthed');
-  if (/^[nz]/i.test(element.last('sequence')?.text ?? '')) warnings.add(element.label, 'taken to be of positive sequence');
+  if (/\.[1-9]|^[^.]*$/.test(element.last('bus2')?.text ?? '.0'))
+    warnings.add(element.label, 'bus2 is ignored; the source is earthed');
+  if (/^[nz]/i.test(element.last('sequence')?.text ?? ''))
+    warnings.add(element.label, 'taken to be of positive sequence');
   const baseKv = element.last('basekv')?.positive() ?? 115;
   const nominalVolts = (baseKv * 1e3) / (count === 1 ? 1 : 2 * Math.sin(Math.PI / count));
-  const [positiveOhm, zeroOhm] = sequenceImpedances(element, baseKv, count).map((ohm) => (abs(ohm) < MIN_OHM ? complex(0, MIN_OHM) : ohm));
+  const [positiveOhm, zeroOhm] = sequenceImpedances(element, baseKv, count).map((ohm) =>
+    abs(ohm) < MIN_OHM ? complex(0, MIN_OHM) : ohm,
+  );
   const source = {
     name: element.name,
     bus,
@@ -40,9 +47,13 @@ function sequenceImpedances(element: Element, baseKv: number, phases: number): C
       const setting = element.last(`z${sequence}`, `puz${sequence}`);
       return setting && scale(setting.complex(), setting.property.startsWith('pu') ? baseOhm : 1);
     };
-    const part = (name: keyof typeof DEFAULT_OHM, fallback?: number): number => element.last(name)?.number() ?? fallback ?? DEFAULT_OHM[name];
+    const part = (name: keyof typeof DEFAULT_OHM, fallback?: number): number =>
+      element.last(name)?.number() ?? fallback ?? DEFAULT_OHM[name];
     const [positive, zero] = [whole('1'), whole('0') ?? whole('1')];
-    return [complex(part('r1', positive?.re), part('x1', positive?.im)), complex(part('r0', zero?.re), part('x0', zero?.im))];
+    return [
+      complex(part('r1', positive?.re), part('x1', positive?.im)),
+      complex(part('r0', zero?.re), part('x0', zero?.im)),
+    ];
   }
   const shortCircuitMva = (faulted: string, fallback: number): number => {
     const setting = element.last(`mvasc${faulted}`, `isc${faulted}`);
@@ -55,7 +66,10 @@ function sequenceImpedances(element: Element, baseKv: number, phases: number): C
   // |2 Z1 + Z0| = 3 kV^2 / MVAsc1 is a quadratic in R0.
   const loopOhm = (3 * baseKv ** 2) / shortCircuitMva('1', 2100);
   const [a, b, c] = [1 + x0r0 ** 2, 4 * (r1 + x1 * x0r0), 4 * (r1 ** 2 + x1 ** 2) - loopOhm ** 2];
-  if (c > 0 && phases > 1) throw element.error('has a one-phase short-circuit level over 1.5 times its three-phase level; give both MVAsc3 and MVAsc1');
+  if (c > 0 && phases > 1)
+    throw element.error(
+      'has a one-phase short-circuit level over 1.5 times its three-phase level; give both MVAsc3 and MVAsc1',
+    );
   const r0 = (-b + Math.sqrt(b * b - 4 * a * c)) / (2 * a);
   return [complex(r1, x1), complex(r0, r0 * x0r0)];
 }

@@ -27,7 +27,14 @@ const MAX_WINDINGS = 3;
 const LEAKAGE_INDEX: Record<string, number> = { xhl: 0, x12: 0, xhx: 0, xht: 1, x13: 1, xlt: 2, x23: 2, xxt: 2 };
 const FOR_EACH_WINDING: Record<string, string> = { buses: 'bus', conns: 'conn', kvs: 'kv', taps: 'tap', '%rs': '%r' };
 
-const defaultWinding = (): WindingData => ({ delta: false, kv: 12.47, tap: 1, resistancePercent: 0.2, neutralOhm: -1, neutralReactanceOhm: 0 });
+const defaultWinding = (): WindingData => ({
+  delta: false,
+  kv: 12.47,
+  tap: 1,
+  resistancePercent: 0.2,
+  neutralOhm: -1,
+  neutralReactanceOhm: 0,
+});
 
 /** Plays the settings of a Transformer, AutoTrans or XfmrCode in order, since `wdg` chooses what later ones mean. */
 export function readTransformerData(element: Element, circuit: Circuit): TransformerData {
@@ -46,7 +53,10 @@ export function readTransformerData(element: Element, circuit: Circuit): Transfo
     const { windings } = data;
     if (property in LEAKAGE_INDEX) data.leakagePercent[LEAKAGE_INDEX[property]] = setting.number();
     else if (property in FOR_EACH_WINDING) {
-      setting.items().slice(0, windings.length).forEach((item, index) => setWinding(windings[index], FOR_EACH_WINDING[property], item));
+      setting
+        .items()
+        .slice(0, windings.length)
+        .forEach((item, index) => setWinding(windings[index], FOR_EACH_WINDING[property], item));
       active = windings.length - 1;
     } else if (property === 'xfmrcode') {
       data = readTransformerData(circuit.referredTo('XfmrCode', setting), circuit);
@@ -63,7 +73,8 @@ export function readTransformerData(element: Element, circuit: Circuit): Transfo
     else if (property === 'kva' && (active === 0 || windings.length === 2)) data.kva = setting.positive();
     else if (property === 'kvas') data.kva = setting.items()[0]?.positive() ?? data.kva;
     else if (property === 'xscarray') Object.assign(data.leakagePercent, setting.numbers());
-    else if (property === '%loadloss') windings[0].resistancePercent = windings[1].resistancePercent = setting.number() / 2;
+    else if (property === '%loadloss')
+      windings[0].resistancePercent = windings[1].resistancePercent = setting.number() / 2;
     else if (property === '%noloadloss') data.noLoadLossPercent = setting.number();
     else if (property === '%imag') data.magnetisingPercent = setting.number();
     else if (property === 'leadlag') data.lowSideLeads = /^(le|e)/i.test(setting.text);

@@ -15,7 +15,9 @@ export function readTransformer(element: Element, context: BuildContext): Transf
     name: element.name,
     limbVa: (data.kva * 1e3) / data.phases,
     windings: data.windings.map((winding) => connectWinding(element, data, winding, context)),
-    leakagePu: leakagePercent.map((percent) => Math.max(MIN_LEAKAGE_PU, (percent / 100) * (context.frequencyHz / baseHz))),
+    leakagePu: leakagePercent.map((percent) =>
+      Math.max(MIN_LEAKAGE_PU, (percent / 100) * (context.frequencyHz / baseHz)),
+    ),
     noLoadLossPu: data.noLoadLossPercent / 100,
     magnetisingPu: data.magnetisingPercent / 100,
   };
@@ -30,10 +32,14 @@ function connectWinding(element: Element, data: TransformerData, winding: Windin
     return nodes[phases === 3 ? (coil + deltaStep(data)) % 3 : coil + 1];
   };
   const ends = nodes.slice(0, phases).map((node, coil) => [node, otherEnd(coil)]);
-  if (ends.some(([from, to]) => phaseOf(from) === phaseOf(to))) throw winding.bus.error('puts both ends of a coil on one conductor');
+  if (ends.some(([from, to]) => phaseOf(from) === phaseOf(to)))
+    throw winding.bus.error('puts both ends of a coil on one conductor');
   const starPoint = ends.flat().find((node) => phaseOf(node) === undefined);
   if (starPoint === 0 && (winding.neutralOhm > 0 || winding.neutralReactanceOhm > 0)) {
-    context.warnings.add(element.label, 'Rneut and Xneut have no effect, as in OpenDSS, until the star point has a node of its own (bus.1.2.3.4)');
+    context.warnings.add(
+      element.label,
+      'Rneut and Xneut have no effect, as in OpenDSS, until the star point has a node of its own (bus.1.2.3.4)',
+    );
   }
   return {
     bus,
@@ -41,7 +47,12 @@ function connectWinding(element: Element, data: TransformerData, winding: Windin
     coilVolts: (winding.kv * 1e3) / (winding.delta || phases === 1 ? 1 : Math.sqrt(3)),
     tap: winding.tap,
     resistancePu: winding.resistancePercent / 100,
-    neutral: starPoint === 0 ? 'solid' : starPoint === undefined ? 'isolated' : earthingOf(winding, neutralKey(bus, starPoint), context),
+    neutral:
+      starPoint === 0
+        ? 'solid'
+        : starPoint === undefined
+          ? 'isolated'
+          : earthingOf(winding, neutralKey(bus, starPoint), context),
   };
 }
 
