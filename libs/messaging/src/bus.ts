@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type {
   Calibration,
   ControlMessage,
@@ -28,6 +29,12 @@ export const TOPICS: readonly Topic[] = ['samples', 'evidence', 'events', 'trend
 
 export function feederOf(message: Topics[Topic]): string {
   return 'event' in message ? message.event.feederId : message.feederId;
+}
+
+/** On `state`, a message replaces the one before it with the same key. */
+export function keyOf(topic: Topic, message: Topics[Topic]): string {
+  if (topic !== 'state') return feederOf(message);
+  return JSON.stringify('line' in message ? [message.feederId, message.line.toLowerCase()] : [feederOf(message)]);
 }
 
 /** What the bus knows of a batch. */
@@ -74,12 +81,34 @@ export interface DeadLetter {
   payload: Uint8Array;
 }
 
+export type NewDeadLetter = Omit<DeadLetter, 'id' | 'timeMs'>;
+
+/** The same message is the same letter however often it fails. */
+export function stampLetter(letter: NewDeadLetter): DeadLetter {
+  const id = createHash('sha256').update(`${letter.topic}\0${letter.key}\0`).update(letter.payload).digest('hex');
+  return { ...letter, id: id.slice(0, 16), reason: letter.reason.slice(0, 2000), timeMs: Date.now() };
+}
+
+export function isTopic(name: string): name is Topic {
+  return (TOPICS as readonly string[]).includes(name);
+}
+
+/** The dead letters that have not been sent again. */
+export interface DeadLetterOffice {
+  /** Oldest first. */
+  list(): Promise<DeadLetter[]>;
+  /** Puts letters back on their topics. One that fails again becomes a dead letter again. */
+  resend(letters: readonly DeadLetter[]): Promise<void>;
+}
+
 export interface Bus {
   /** Resolves once the bus has the messages, and waits while a consumer's queue is full. */
   publish<T extends Topic>(topic: T, messages: readonly Topics[T][]): Promise<void>;
   /** Resolves once the consumer is sure to get whatever is published next. */
   subscribe<T extends Topic>(consumer: Consumer<T>): Promise<Subscription>;
-  deadLetter(letter: Pick<DeadLetter, 'topic' | 'key' | 'reason' | 'payload'>): Promise<void>;
+  deadLetter(letter: NewDeadLetter): Promise<void>;
+  /** What keeps the bus from working just now, if anything. */
+  problem(): string | undefined;
   /** Lets the batches in hand finish, and ends all subscriptions. */
   close(): Promise<void>;
 }

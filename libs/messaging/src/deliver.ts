@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '#domain';
-import type { BusObserver, Consumer, Topic, Topics } from './bus.js';
+import { type BusObserver, type Consumer, type NewDeadLetter, type Topic, type Topics, keyOf } from './bus.js';
+import { encodeMessage } from './wire/codec.js';
 
 const FIRST_RETRY_MS = 50;
 const LONGEST_RETRY_MS = 5000;
@@ -14,6 +15,10 @@ export interface Batch<T extends Topic> {
 export interface Rejection<T extends Topic> {
   message: Topics[T];
   reason: string;
+}
+
+export function letterOf<T extends Topic>(topic: T, { message, reason }: Rejection<T>): NewDeadLetter {
+  return { topic, key: keyOf(topic, message), reason, payload: encodeMessage(topic, message) };
 }
 
 /** Hands a batch to a consumer until it has taken or rejected each message. It throws only once `stop` is aborted. */

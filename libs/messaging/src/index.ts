@@ -1,2 +1,6 @@
 export * from './bus.js';
+export * from './kafka/kafka-bus.js';
+export { topicName } from './kafka/topics.js';
+export type * from './memory/bus-store.js';
 export * from './memory/memory-bus.js';
+export * from './wire/codec.js';

@@ -5,5 +5,7 @@ export type { Logger } from './logger.js';
 export * from './metrics.js';
 export * from './process.js';
 export * from './service.js';
+export * from './sqlite-bus-store.js';
+export * from './time-series.module.js';
 export * from './tokens.js';
 export * from './describe-route.js';

@@ -1,12 +1,13 @@
 import { type BeforeApplicationShutdown, type DynamicModule, Inject, Module } from '@nestjs/common';
 import type { Config } from '#config';
-import { type Bus, MemoryBus } from '#messaging';
+import { type Bus, KafkaBus, MemoryBus } from '#messaging';
 import { observeBus } from './bus-observer.js';
 import { Fleet } from './fleet.js';
 import { Health } from './health.js';
 import type { Logger } from './logger.js';
 import { Metrics } from './metrics.js';
 import { ProbesController } from './probes.controller.js';
+import { SqliteBusStore } from './sqlite-bus-store.js';
 import { BUS, CONFIG, LOGGER } from './tokens.js';
 
 /**
@@ -28,11 +29,7 @@ export class RuntimeModule implements BeforeApplicationShutdown {
         { provide: CONFIG, useValue: config },
         { provide: LOGGER, useValue: logger },
         { provide: Fleet, useValue: fleet },
-        {
-          provide: BUS,
-          inject: [Metrics, Health],
-          useFactory: (metrics: Metrics, health: Health) => new MemoryBus(observeBus(logger, metrics, health)),
-        },
+        { provide: BUS, inject: [CONFIG, LOGGER, Metrics, Health], useFactory: openBus },
       ],
       exports: [Health, Metrics, CONFIG, LOGGER, Fleet, BUS],
     };
@@ -41,4 +38,13 @@ export class RuntimeModule implements BeforeApplicationShutdown {
   beforeApplicationShutdown(): Promise<void> {
     return this.bus.close();
   }
+}
+
+async function openBus(config: Config, logger: Logger, metrics: Metrics, health: Health): Promise<Bus> {
+  const observer = observeBus(logger, metrics, health);
+  const bus = config.kafka
+    ? await new KafkaBus(config.kafka, observer).open()
+    : new MemoryBus(new SqliteBusStore(config.data), observer);
+  health.addReadinessCheck('consumers', () => bus.problem());
+  return bus;
 }

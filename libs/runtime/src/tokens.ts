@@ -4,3 +4,5 @@ export const CONFIG = Symbol('config');
 export const BUS = Symbol('bus');
 /** The root `Logger`. */
 export const LOGGER = Symbol('logger');
+/** The `TimeSeriesStore`, for a module that imports `TimeSeriesModule`. */
+export const TIME_SERIES = Symbol('time series');

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { BusObserver, Consumer, Topic, Topics } from '../bus.js';
 import { type Rejection, deliver } from '../deliver.js';
 
-const MOST_QUEUED = 2000;
+const MOST_QUEUED = 50_000;
 const MOST_QUEUED_BYTES = 64 * 2 ** 20;
 
 /** One consumer's bounded backlog in the in-process bus. */
@@ -18,12 +18,12 @@ export class ConsumerQueue<T extends Topic> {
   constructor(
     readonly consumer: Consumer<T>,
     private readonly observer: BusObserver,
-    private readonly onRejected: (rejection: Rejection<T>) => Promise<void>,
+    private readonly onRejected: (rejections: Rejection<T>[]) => void,
   ) {}
 
   /** Takes the messages at once, which keeps their order, and holds the publisher until there is room again. */
   async push(messages: readonly Topics[T][]): Promise<void> {
-    if (messages.length === 0 || this.stop.signal.aborted) return;
+    if (messages.length === 0) return;
     const nowMs = Date.now();
     for (const message of messages) {
       this.messages.push(message);
@@ -37,8 +37,8 @@ export class ConsumerQueue<T extends Topic> {
     }
   }
 
-  /** Delivers what is queued, without trying a failure again. */
-  async close(): Promise<void> {
+  /** Delivers what is queued, and from now on tries no failure again. */
+  async drain(): Promise<void> {
     this.stop.abort();
     await this.working;
   }
@@ -51,9 +51,8 @@ export class ConsumerQueue<T extends Topic> {
       [this.messages, this.publishedMs, this.bytes] = [[], [], 0];
       for (const resume of this.waitingForRoom.splice(0)) resume();
       try {
-        for (const rejection of await deliver(this.consumer, batch, this.observer, this.stop.signal)) {
-          await this.onRejected(rejection);
-        }
+        const rejections = await deliver(this.consumer, batch, this.observer, this.stop.signal);
+        if (rejections.length > 0) this.onRejected(rejections);
       } catch (error) {
         this.observer.trouble(`messages on ${this.consumer.topic} were given up`, error);
       }

@@ -1,0 +1,65 @@
+// What a schema cannot say: a message that decodes may still be of no use.
+import { CHANNEL_NAMES, type Calibration, InputError, LimitError, type SampleBlock, type Waveform } from '#domain';
+import { type Topic, type Topics, feederOf } from '../bus.js';
+
+const LONGEST_ID = 256;
+const HIGHEST_RATE_HZ = 1e9;
+const MOST_PARTS = 10_000;
+const CHANNELS = new Set<string>(CHANNEL_NAMES);
+
+export function checkBlock(block: SampleBlock): void {
+  checkId(block.feederId, 'feeder_id');
+  checkId(block.monitorId, 'monitor_id');
+  checkWaveform(block);
+  if (!block.part) return;
+  const { recordId, index, count } = block.part;
+  checkId(recordId, 'part.record_id');
+  if (count > MOST_PARTS) throw new LimitError(`a record may have up to ${MOST_PARTS} parts`, 'part.count');
+  if (index >= count) throw new InputError(`${index} is not below the count of ${count}`, 'part.index');
+}
+
+export function checkMessage(message: Topics[Topic]): void {
+  checkId(feederOf(message), 'feeder_id');
+  if ('id' in message) checkId(message.id, 'id');
+  if ('monitorId' in message) checkId(message.monitorId, 'monitor_id');
+  if ('waveform' in message) checkWaveform(message.waveform);
+  if ('phasors' in message) Object.keys(message.phasors).forEach(checkChannelName);
+  if ('frames' in message && message.frames.length === 0) throw new InputError('is empty', 'frames');
+  if ('calibration' in message) checkCalibration(message.calibration);
+  if ('impedanceScale' in message) checkCalibration(message);
+  if ('retainedPu' in message) {
+    for (const [phase, share] of Object.entries(message.retainedPu)) {
+      if (!/^[ABC]$/.test(phase) || !(share >= 0 && share < Infinity)) {
+        throw new InputError('needs the keys A, B or C, each with a share from 0 up', 'retained_pu');
+      }
+    }
+  }
+}
+
+function checkId(id: string, field: string): void {
+  if (id === '') throw new InputError('is required', field);
+  if (id.length > LONGEST_ID) throw new LimitError(`is longer than ${LONGEST_ID} characters`, field);
+}
+
+function checkChannelName(name: string): void {
+  if (!CHANNELS.has(name))
+    throw new InputError(`"${name.slice(0, 40)}" is not one of ${CHANNEL_NAMES.join(' ')}`, 'channels');
+}
+
+function checkWaveform({ rateHz, channels }: Waveform): void {
+  if (!(rateHz >= 1 && rateHz <= HIGHEST_RATE_HZ))
+    throw new InputError(`${rateHz} is not between 1 Hz and 1 GHz`, 'rate_hz');
+  let count: number | undefined;
+  for (const name in channels) {
+    checkChannelName(name);
+    const { length } = channels[name as keyof typeof channels]!;
+    if (length !== (count ??= length))
+      throw new InputError(`${name} has ${length} samples where others have ${count}`, 'channels');
+  }
+  if (!count) throw new InputError('there are no samples', 'channels');
+}
+
+function checkCalibration({ impedanceScale, groundImpedanceScale, waveSpeedScale }: Calibration): void {
+  if ([impedanceScale, groundImpedanceScale, waveSpeedScale].every((scale) => scale > 0 && scale < Infinity)) return;
+  throw new InputError('each scale must be above 0, and 1 leaves the model as it is', 'calibration');
+}

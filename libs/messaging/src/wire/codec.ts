@@ -1,0 +1,91 @@
+import protobuf from 'protobufjs';
+import { InputError, type SampleBlock, messageOf } from '#domain';
+import type { Topic, Topics } from '../bus.js';
+import { checkBlock, checkMessage } from './checks.js';
+import { type Fields, fromWire, onlyMember, toWire } from './mapping.js';
+import { type Halves, fromHalves, unpackSamplesPooled } from './scalars.js';
+import { messageType } from './schemas.js';
+
+const TYPES: Record<Topic, protobuf.Type> = {
+  samples: messageType('Samples'),
+  evidence: messageType('Evidence'),
+  events: messageType('EventRecord'),
+  trends: messageType('TrendPoint'),
+  health: messageType('StreamHealth'),
+  control: messageType('Control'),
+  state: messageType('State'),
+};
+
+/** Field 1, of delimited length. */
+const BATCH_ITEM_TAG = 0x0a;
+
+export function encodeMessage<T extends Topic>(topic: T, message: Topics[T]): Uint8Array {
+  return TYPES[topic].encode(toWire(TYPES[topic], wrap(topic, message))).finish();
+}
+
+/** Throws an InputError that says what is wrong with the bytes. */
+export function decodeMessage<T extends Topic>(topic: T, bytes: Uint8Array): Topics[T] {
+  const type = TYPES[topic];
+  const wire = decodeOrRefuse<Fields>(type.name, () => type.decode(bytes) as unknown as Fields);
+  if (topic === 'samples' && wire.block) return blockFromWire(wire.block as WireBlock) as Topics[T];
+  const value = fromWire(type, wire);
+  const message = (topic === 'samples' || topic === 'state'
+    ? onlyMember(type, value)[1]
+    : value) as unknown as Topics[T];
+  checkMessage(message);
+  return message;
+}
+
+/** Several messages as the repeated field 1 of one, as in `SamplesBatch`. */
+export function encodeBatch<T extends Topic>(topic: T, messages: readonly Topics[T][]): Uint8Array {
+  const writer = protobuf.Writer.create();
+  for (const message of messages) writer.uint32(BATCH_ITEM_TAG).bytes(encodeMessage(topic, message));
+  return writer.finish();
+}
+
+export function decodeBatch<T extends Topic>(topic: T, bytes: Uint8Array): Topics[T][] {
+  const reader = protobuf.Reader.create(bytes);
+  const messages: Topics[T][] = [];
+  while (reader.pos < reader.len) {
+    const item = decodeOrRefuse(`${TYPES[topic].name}Batch`, () => {
+      if (reader.uint32() !== BATCH_ITEM_TAG) throw new Error('it has a field other than 1');
+      return reader.bytes();
+    });
+    try {
+      messages.push(decodeMessage(topic, item));
+    } catch (error) {
+      throw new InputError(messageOf(error), `item ${messages.length + 1}`);
+    }
+  }
+  return messages;
+}
+
+function wrap(topic: Topic, message: Topics[Topic]): object {
+  if (topic === 'samples') return 'channels' in message ? { block: message } : { frame: message };
+  if (topic === 'state') return 'medium' in message ? { switch: message } : { calibration: message };
+  return message;
+}
+
+function decodeOrRefuse<T>(typeName: string, decode: () => T): T {
+  try {
+    return decode();
+  } catch (error) {
+    throw new InputError(`does not decode as faultline.v1.${typeName} (${messageOf(error)})`);
+  }
+}
+
+interface WireBlock extends Omit<SampleBlock, 'startNs' | 'channels'> {
+  startNs: Halves;
+  channels: Record<string, Uint8Array>;
+}
+
+/** Nearly every message is a block, so it has a direct path of its own. */
+function blockFromWire(wire: WireBlock): SampleBlock {
+  const channels: Record<string, Float32Array> = {};
+  for (const name in wire.channels) channels[name] = unpackSamplesPooled(wire.channels[name]);
+  const { feederId, monitorId, rateHz, synchronised, part } = wire;
+  const block: SampleBlock = { feederId, monitorId, startNs: fromHalves(wire.startNs), rateHz, synchronised, channels };
+  if (part) block.part = { recordId: part.recordId, index: part.index, count: part.count };
+  checkBlock(block);
+  return block;
+}

@@ -1,0 +1,91 @@
+import { join } from 'node:path';
+import type { BusStore, DeadLetter, DeadLetterOffice } from '#messaging';
+import { type Database, openDatabase } from '#storage';
+
+const MIGRATIONS = [
+  `CREATE TABLE state (key TEXT PRIMARY KEY, payload BLOB NOT NULL);
+   CREATE TABLE dead_letters (
+     id TEXT NOT NULL UNIQUE, topic TEXT NOT NULL, key TEXT NOT NULL, reason TEXT NOT NULL, time_ms INTEGER NOT NULL,
+     resend INTEGER NOT NULL DEFAULT 0, bytes INTEGER NOT NULL, payload BLOB NOT NULL);
+   CREATE INDEX dead_letters_to_resend ON dead_letters (resend) WHERE resend = 1;`,
+];
+
+const MOST_LETTERS = 10_000;
+const MOST_LETTER_BYTES = 256 * 2 ** 20;
+const LETTER = 'SELECT id, topic, key, reason, time_ms AS timeMs, payload FROM dead_letters';
+
+/** An embedded service's lasting state and dead letters. A command may open it while the service runs. */
+export class SqliteBusStore implements BusStore, DeadLetterOffice {
+  private readonly database: Database;
+
+  constructor(dataFolder: string) {
+    this.database = openDatabase(join(dataFolder, 'bus.db'), MIGRATIONS);
+  }
+
+  saveState(entries: readonly { key: string; payload: Uint8Array }[]): void {
+    this.database.transaction(() => {
+      for (const { key, payload } of entries) this.database.run('REPLACE INTO state VALUES (?, ?)', key, payload);
+    });
+  }
+
+  loadState(): Uint8Array[] {
+    return this.database.all<{ payload: Uint8Array }>('SELECT payload FROM state').map(({ payload }) => payload);
+  }
+
+  saveLetters(letters: readonly DeadLetter[]): void {
+    this.database.transaction(() => {
+      for (const { id, topic, key, reason, timeMs, payload } of letters) {
+        this.database.run(
+          'REPLACE INTO dead_letters VALUES (?, ?, ?, ?, ?, 0, ?, ?)',
+          id,
+          topic,
+          key,
+          reason,
+          timeMs,
+          payload.length,
+          payload,
+        );
+      }
+      const held = this.database.get<{ count: number; bytes: number }>(
+        'SELECT count(*) AS count, total(bytes) AS bytes FROM dead_letters',
+      )!;
+      // A tenth goes at once, so that a flood does not pay for this on every letter.
+      if (held.count > MOST_LETTERS || held.bytes > MOST_LETTER_BYTES) this.dropOldest();
+    });
+  }
+
+  takeResends(): DeadLetter[] {
+    const letters = this.database.all<DeadLetter>(`${LETTER} WHERE resend = 1 ORDER BY rowid`);
+    if (letters.length > 0) this.forEach(letters, 'DELETE FROM dead_letters WHERE id = ?');
+    return letters;
+  }
+
+  async list(): Promise<DeadLetter[]> {
+    return this.database.all<DeadLetter>(`${LETTER} WHERE resend = 0 ORDER BY rowid`);
+  }
+
+  /** The service takes them within a second, or when it next starts. */
+  async resend(letters: readonly DeadLetter[]): Promise<void> {
+    this.forEach(letters, 'UPDATE dead_letters SET resend = 1 WHERE id = ?');
+  }
+
+  close(): void {
+    this.database.close();
+  }
+
+  private forEach(letters: readonly DeadLetter[], sql: string): void {
+    this.database.transaction(() => letters.forEach(({ id }) => this.database.run(sql, id)));
+  }
+
+  private dropOldest(): void {
+    this.database.run(
+      `DELETE FROM dead_letters WHERE rowid IN (
+         SELECT place FROM (
+           SELECT rowid AS place, count(*) OVER newer AS count, total(bytes) OVER newer AS bytes
+           FROM dead_letters WINDOW newer AS (ORDER BY rowid DESC))
+         WHERE count > ? OR bytes > ?)`,
+      0.9 * MOST_LETTERS,
+      0.9 * MOST_LETTER_BYTES,
+    );
+  }
+}
