@@ -31,6 +31,7 @@ export default defineConfig({
           name: 'services',
           include: ['test/{integration,browser}/**/*.spec.ts'],
           testTimeout: 180_000,
+          globalSetup: 'test/support/servers/global-setup.ts',
           hookTimeout: 180_000,
           fileParallelism: false,
           sequence: { groupOrder: 1 },

@@ -1,5 +1,5 @@
-import { spawnSync } from 'node:child_process';
 import { describe, it } from 'vitest';
+import { hasProgram } from './processes.js';
 
 /** Something that a suite needs from the machine. */
 export interface Requirement {
@@ -11,8 +11,7 @@ export interface Requirement {
 
 /** A program on the PATH, and the Debian package that has it. */
 export function program(name: string, debianPackage = name): Requirement {
-  const met = spawnSync('sh', ['-c', 'command -v "$0"', name]).status === 0;
-  return { name, met, install: `apt-get install ${debianPackage}` };
+  return { name, met: hasProgram(name), install: `apt-get install ${debianPackage}` };
 }
 
 /** Like `describe`. Without its requirements the suite is skipped and says what to install; in CI it fails. */

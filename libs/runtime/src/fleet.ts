@@ -1,12 +1,11 @@
 import { Subject } from 'rxjs';
 import type { Config, FeederSettings } from '#config';
 import { EXACT_PRIORS, InputError, type ModelPriors, UTILITY_PRIORS, messageOf } from '#domain';
-import * as files from '#files';
+import { loadFeederModel } from '#files';
 import type { Network } from '#network';
 import type { Logger } from './logger.js';
 
-type Model = { network: Network; warnings: string[]; version: string };
-const { loadFeederModel } = files as unknown as { loadFeederModel: (path: string) => Promise<Model> };
+type Model = Awaited<ReturnType<typeof loadFeederModel>>;
 
 /** A configured feeder with its model. A reload makes a new object, so one that is held never changes. */
 export interface Feeder extends Omit<FeederSettings, 'name' | 'priors'> {

@@ -90,10 +90,10 @@ export class Member {
       await consumer.run({
         autoCommit: false,
         partitionsConsumedConcurrently: MOST_CONCURRENT_PARTITIONS,
-        eachBatch: async ({ batch, heartbeat }) => {
+        eachBatch: async (payload) => {
           // kafkajs sends no heartbeat while a handler runs. A refused one is noticed again after the batch.
-          const pulse = setInterval(() => void heartbeat().catch(() => {}), heartbeatInterval);
-          await this.role.read(batch).finally(() => clearInterval(pulse));
+          const pulse = setInterval(() => void payload.heartbeat().catch(() => {}), heartbeatInterval);
+          await this.role.read(payload.batch).finally(() => clearInterval(pulse));
         },
       });
       const crash = await ended;

@@ -57,7 +57,8 @@ export class MemoryBus implements Bus {
 
   /** Resolves when every message so far, and all that it caused, has been handled. */
   async settled(): Promise<void> {
-    while (this.queues.some(({ working }) => working)) for (const { working } of this.queues) await working;
+    while (this.queues.some(({ working }) => working !== undefined))
+      for (const { working } of this.queues) await working;
   }
 
   async close(): Promise<void> {
