@@ -29,9 +29,7 @@ export function decodeMessage<T extends Topic>(topic: T, bytes: Uint8Array): Top
   const wire = decodeOrRefuse<Fields>(type.name, () => type.decode(bytes) as unknown as Fields);
   if (topic === 'samples' && wire.block) return blockFromWire(wire.block as WireBlock) as Topics[T];
   const value = fromWire(type, wire);
-  const message = (topic === 'samples' || topic === 'state'
-    ? onlyMember(type, value)[1]
-    : value) as unknown as Topics[T];
+  const message = unwrap(topic, value) as Topics[T];
   checkMessage(message);
   return message;
 }
@@ -64,6 +62,12 @@ function wrap(topic: Topic, message: Topics[Topic]): object {
   if (topic === 'samples') return 'channels' in message ? { block: message } : { frame: message };
   if (topic === 'state') return 'medium' in message ? { switch: message } : { calibration: message };
   return message;
+}
+
+function unwrap(topic: Topic, value: Fields): object {
+  if (topic !== 'samples' && topic !== 'state') return value;
+  const [name, content] = onlyMember(TYPES[topic], value);
+  return name === 'switch' ? { medium: name, ...content } : content;
 }
 
 function decodeOrRefuse<T>(typeName: string, decode: () => T): T {

@@ -1,0 +1,76 @@
+import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { type AddressInfo, connect, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const KEPT_OUTPUT_CHARS = 1_000_000;
+
+export function hasProgram(name: string): boolean {
+  return spawnSync('sh', ['-c', 'command -v "$0"', name]).status === 0;
+}
+
+export async function freePorts(count: number): Promise<number[]> {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const ports = servers.map((server) => (server.address() as AddressInfo).port);
+  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  return ports;
+}
+
+export function isListening(port: number): Promise<boolean> {
+  const socket = connect(port, '127.0.0.1');
+  return once(socket, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}
+
+/** Polls until `check` gives something. */
+export async function until<T>(
+  what: string,
+  check: () => T | Promise<T>,
+  timeoutMs = Number(process.env.PATIENCE_MS ?? 90_000),
+): Promise<NonNullable<T>> {
+  for (const endMs = Date.now() + timeoutMs; Date.now() < endMs; await sleep(50)) {
+    const result = await check();
+    if (result) return result;
+  }
+  throw new Error(`Gave up waiting for ${what}`);
+}
+
+const running = new Set<ChildProcess>();
+process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
+
+/** A child process that keeps its latest output and never outlives this one. */
+export class Child {
+  output = '';
+  readonly process: ChildProcess;
+  private readonly ended: Promise<number | null>;
+
+  constructor(command: string, args: string[], environment: Record<string, string> = {}) {
+    this.process = spawn(command, args, { env: { ...process.env, ...environment }, stdio: ['ignore', 'pipe', 'pipe'] });
+    running.add(this.process);
+    const keep = (text: unknown) => (this.output = (this.output + String(text)).slice(-KEPT_OUTPUT_CHARS));
+    this.process.stdout!.on('data', keep);
+    this.process.stderr!.on('data', keep);
+    this.process.on('error', keep);
+    this.ended = new Promise((resolve) => this.process.on('close', resolve));
+    void this.ended.then(() => running.delete(this.process));
+  }
+
+  /** Like `until`, but fails at once, with the output, if the process ends. */
+  until<T>(what: string, check: () => T | Promise<T>): Promise<NonNullable<T>> {
+    return until(what, () => {
+      if (!running.has(this.process)) throw new Error(`Ended before ${what}:\n${this.output.slice(-4000)}`);
+      return check();
+    });
+  }
+
+  /** @returns The exit code. */
+  exit(signal?: NodeJS.Signals): Promise<number | null> {
+    if (signal) this.process.kill(signal);
+    return this.ended;
+  }
+}

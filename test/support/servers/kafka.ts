@@ -1,0 +1,126 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { ROOT, cachedFolder } from '../cache.js';
+import { Child, freePorts, isListening, until } from '../processes.js';
+import { type Server, containerServer, dockerAnswers } from './server.js';
+
+const IMAGE = 'apache/kafka:4.1.0';
+const POM = join(ROOT, 'test/support/servers/kafka-pom.xml');
+const USER = { username: 'faultline', password: 'only-for-tests' };
+const JAVA_OPTIONS = [
+  '-Xmx1g',
+  '-XX:+UseSerialGC',
+  '-XX:TieredStopAtLevel=1',
+  '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn',
+];
+const FORMAT = ['format', '--ignore-formatted', '--cluster-id', 'ZmF1bHRsaW5lLXRlc3RzLQ'].concat(
+  ...['256', '512'].map((bits) => [
+    '--add-scram',
+    `SCRAM-SHA-${bits}=[name=${USER.username},password=${USER.password}]`,
+  ]),
+);
+
+export interface KafkaAddress {
+  brokers: string[];
+  /** A second listener, with TLS and the SASL mechanisms PLAIN and SCRAM. */
+  secure: { brokers: string[]; ca: string; username: string; password: string };
+}
+
+/** One Apache Kafka broker in KRaft mode, with the default limits on message size. */
+export async function startKafka(port?: number): Promise<Server<KafkaAddress>> {
+  const folder = mkdtempSync(join(tmpdir(), 'faultline-kafka-'));
+  const [freePort, secure, controller] = await freePorts(3);
+  const ports = { plain: port ?? freePort, secure, controller };
+  const [key, ca] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
+  const request =
+    'req -x509 -newkey rsa:2048 -nodes -days 30 -subj /CN=localhost -addext subjectAltName=DNS:localhost,IP:127.0.0.1';
+  execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', ca], { stdio: 'pipe' });
+  const keystore = readFileSync(key, 'utf8') + readFileSync(ca, 'utf8');
+  const address = { brokers: [`127.0.0.1:${ports.plain}`], secure: { brokers: [`localhost:${secure}`], ca, ...USER } };
+  const server = await (dockerAnswers()
+    ? inContainer(address, ports, keystore)
+    : asProcess(address, ports, keystore, folder));
+  return { ...server, remove: () => server.remove().finally(() => rmSync(folder, { recursive: true, force: true })) };
+}
+
+type Ports = Record<'plain' | 'secure' | 'controller', number>;
+
+async function asProcess(
+  address: KafkaAddress,
+  ports: Ports,
+  keystore: string,
+  folder: string,
+): Promise<Server<KafkaAddress>> {
+  const jars = cachedFolder('kafka', POM, (target) => {
+    execFileSync('mvn', [
+      '--batch-mode',
+      '--quiet',
+      '--file',
+      POM,
+      'dependency:copy-dependencies',
+      `-DoutputDirectory=${target}`,
+    ]);
+  });
+  const file = join(folder, 'server.properties');
+  writeFileSync(join(folder, 'keystore.pem'), keystore);
+  writeFileSync(file, properties('127.0.0.1', ports, folder));
+  const java = (...args: string[]) => new Child('java', [...JAVA_OPTIONS, '-cp', join(jars, '*'), ...args]);
+  const formatter = java('kafka.tools.StorageTool', ...FORMAT, '--config', file);
+  if ((await formatter.exit()) !== 0) throw new Error(formatter.output);
+
+  let broker: Child;
+  const start = async () => {
+    broker = java('kafka.Kafka', file);
+    await broker.until('Kafka listened', () => isListening(ports.plain));
+  };
+  await start();
+  return {
+    address,
+    start,
+    stop: () => broker.exit('SIGTERM'),
+    remove: () => broker.exit('SIGKILL'),
+  };
+}
+
+async function inContainer(address: KafkaAddress, ports: Ports, keystore: string): Promise<Server<KafkaAddress>> {
+  const { GenericContainer, Wait } = await import('testcontainers');
+  const format = `/opt/kafka/bin/kafka-storage.sh ${FORMAT.map((word) => `'${word}'`).join(' ')} --config /tmp/server.properties`;
+  const container = new GenericContainer(IMAGE)
+    // The broker tells clients its ports, so they must be the same inside and outside.
+    .withExposedPorts(...[ports.plain, ports.secure].map((port) => ({ container: port, host: port })))
+    .withCopyContentToContainer([
+      { content: keystore, target: '/tmp/keystore.pem', mode: 0o644 },
+      { content: properties('0.0.0.0', ports, '/tmp'), target: '/tmp/server.properties', mode: 0o644 },
+    ])
+    .withCommand(['sh', '-c', `${format} && exec /opt/kafka/bin/kafka-server-start.sh /tmp/server.properties`])
+    .withWaitStrategy(Wait.forLogMessage('Kafka Server started'));
+  return containerServer(container, address, () => until('Kafka', () => isListening(ports.plain)));
+}
+
+function properties(host: string, { plain, secure, controller }: Ports, folder: string): string {
+  const scram = 'org.apache.kafka.common.security.scram.ScramLoginModule required;';
+  return `
+    process.roles=broker,controller
+    node.id=1
+    controller.quorum.voters=1@127.0.0.1:${controller}
+    controller.listener.names=CONTROLLER
+    inter.broker.listener.name=PLAIN
+    listeners=PLAIN://${host}:${plain},SECURE://${host}:${secure},CONTROLLER://127.0.0.1:${controller}
+    advertised.listeners=PLAIN://127.0.0.1:${plain},SECURE://localhost:${secure}
+    listener.security.protocol.map=PLAIN:PLAINTEXT,SECURE:SASL_SSL,CONTROLLER:PLAINTEXT
+    ssl.keystore.type=PEM
+    ssl.keystore.location=${folder}/keystore.pem
+    listener.name.secure.sasl.enabled.mechanisms=PLAIN,SCRAM-SHA-256,SCRAM-SHA-512
+    listener.name.secure.plain.sasl.jaas.config=org.apache.kafka.common.security.plain.PlainLoginModule required user_${USER.username}="${USER.password}";
+    listener.name.secure.scram-sha-256.sasl.jaas.config=${scram}
+    listener.name.secure.scram-sha-512.sasl.jaas.config=${scram}
+    log.dirs=${folder}/log
+    offsets.topic.replication.factor=1
+    offsets.topic.num.partitions=1
+    group.initial.rebalance.delay.ms=0
+    group.min.session.timeout.ms=1000
+    log.cleaner.dedupe.buffer.size=8388608
+    log.index.size.max.bytes=1048576`;
+}
