@@ -1,0 +1,80 @@
+import { type FaultType, faultedPhases } from '#domain';
+import { type Complex, ZERO, abs, div, sub } from '#numerics';
+import { largest } from '../quantities.js';
+import type { DetectorSettings } from '../settings.js';
+import { type Change, DEAD_SHARE, differences, excessAmps, isThreePhase, total, voltageStep } from './change.js';
+import { isBalanced, typeOfSteps } from './fault-type.js';
+
+/** A change in current, as the branch that would draw it. */
+export interface CurrentStep {
+  /** RMS, on the phase that changed most. */
+  amps: number;
+  type: FaultType;
+  balanced: boolean;
+  /** The current of one of the phases concerned has grown. */
+  rises: boolean;
+  /** The voltage across those phases over the step; absent without a voltage to speak of. */
+  impedanceOhm?: Complex;
+  /** The load to judge the step against. */
+  loadA: number;
+  /** The least step that may be a fault. */
+  pickupA: number;
+}
+
+/** A fault of 100 ohm at the end of a long feeder is about half of these. */
+const MOST_FAULT_OHM = { unbalanced: 400, balanced: 300 };
+/** Customers switch large loads on three phases, and only small ones on fewer. */
+const LOAD_STEP_SHARE = { unbalanced: 0.1, balanced: 0.5 };
+/** Transmission lines feed no unbalanced load. */
+const MOST_UNBALANCED_LOAD_A = 100;
+/** At low voltage a single appliance may be most of the load. So is the first current of a dead feeder. */
+const WHOLE_LOAD_SHARE = 2;
+const LOW_VOLTS = 600;
+const LEAST_LOOP_VOLTAGE = 0.03;
+
+export function describeStep(change: Change, settings: DetectorSettings): CurrentStep | undefined {
+  const { before, during } = change;
+  if (!before.amps || !during.amps) return undefined;
+  const [ampsBefore, ampsDuring] = [before.amps, during.amps];
+  const excess = excessAmps(change);
+  const amps = largest(excess);
+  const type = typeOfSteps(excess, groundShare(change));
+  const balanced = isBalanced(excess);
+  const phases = faultedPhases(type);
+  const loop = (phasors: readonly Complex[]): Complex => sub(phasors[phases[0]], phasors[phases[1]] ?? ZERO);
+  const volts = Math.max(largest(before.volts), largest(during.volts));
+  const measured = during.volts && phases.every((phase) => abs(during.volts?.[phase] ?? ZERO) > 0);
+  const loopVolts = measured && during.volts ? loop(during.volts) : ZERO;
+  const loadA = Math.max(settings.ratedLoadA ?? 0, largest(ampsBefore));
+  const energising = balanced && largest(ampsBefore) < DEAD_SHARE * loadA;
+  return {
+    amps,
+    type,
+    balanced,
+    rises: phases.some((phase) => abs(ampsDuring[phase]) > abs(ampsBefore[phase])),
+    impedanceOhm: abs(loopVolts) > LEAST_LOOP_VOLTAGE * volts ? div(loopVolts, loop(excess)) : undefined,
+    loadA,
+    pickupA: settings.pickupA ?? pickupA(Math.max(volts, settings.nominalVolts ?? 0), loadA, balanced, energising),
+  };
+}
+
+function pickupA(volts: number, loadA: number, balanced: boolean, energising: boolean): number {
+  const kind = balanced ? 'balanced' : 'unbalanced';
+  const wholeLoad = energising || (volts > 0 && volts < LOW_VOLTS);
+  const byVoltageA = Math.min(volts / MOST_FAULT_OHM[kind], balanced ? Infinity : MOST_UNBALANCED_LOAD_A);
+  return Math.max(byVoltageA, loadA * (wholeLoad ? WHOLE_LOAD_SHARE : LOAD_STEP_SHARE[kind]));
+}
+
+/** The residual's change over the largest phase's. */
+export function residualShare({ before, during }: Change, of: 'amps' | 'volts'): number {
+  const residual = of === 'amps' ? 'residualAmps' : 'residualVolts';
+  const steps = differences(before[of], during[of]);
+  const step = during[residual] ? sub(during[residual], before[residual] ?? ZERO) : total(steps);
+  return abs(step) / largest(steps) || 0;
+}
+
+/** Where the ground current comes from another infeed, or the neutral is not earthed, only the voltage shows it. */
+function groundShare(change: Change): number {
+  const sagged = isThreePhase(change.before.volts) && voltageStep(change) > LEAST_LOOP_VOLTAGE;
+  return Math.max(residualShare(change, 'amps'), sagged ? residualShare(change, 'volts') : 0);
+}

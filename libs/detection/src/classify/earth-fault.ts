@@ -1,0 +1,33 @@
+import type { FaultType } from '#domain';
+import { abs, sub } from '#numerics';
+import { largest } from '../quantities.js';
+import type { DetectorSettings } from '../settings.js';
+import { type Change, betweenPhases, differences, isThreePhase } from './change.js';
+import { typeOfNeutralShift } from './fault-type.js';
+
+/** A usual setting of a neutral displacement relay, as a share of the phase voltage. */
+const LEAST_SHIFT = 0.15;
+/** With a solid earth the line voltages change about as much as the residual does. */
+const MOST_LINE_SHARE = 0.15;
+/** A recorder of 3U0 alone often gives secondary volts, of which a full shift is 100. */
+const LEAST_RESIDUAL_VOLTS = 20;
+const OVER_STANDING = 10;
+
+/** An earth fault on an isolated or resonant network: the neutral shifts, and the line voltages stay. */
+export function earthFault(
+  change: Change,
+  settings: DetectorSettings,
+): { volts: number; type?: FaultType } | undefined {
+  const { before, during } = change;
+  if (!before.residualVolts || !during.residualVolts) return undefined;
+  const shift = sub(during.residualVolts, before.residualVolts);
+  const volts = abs(shift);
+  if (abs(during.residualVolts) < abs(before.residualVolts)) return undefined;
+  if (before.volts && isThreePhase(before.volts)) {
+    const lineVolts = largest(betweenPhases(differences(before.volts, during.volts)));
+    const shifted = volts > 3 * LEAST_SHIFT * largest(before.volts) && lineVolts < MOST_LINE_SHARE * volts;
+    return shifted ? { volts, type: typeOfNeutralShift(before.volts, shift) } : undefined;
+  }
+  const byStanding = Math.max(LEAST_RESIDUAL_VOLTS, OVER_STANDING * abs(before.residualVolts));
+  return volts > Math.min(byStanding, 3 * LEAST_SHIFT * (settings.nominalVolts ?? Infinity)) ? { volts } : undefined;
+}

@@ -1,0 +1,159 @@
+import { type FaultType, PHASES, type Segment, faultedPhases, involvesGround, secondsBetween } from '#domain';
+import { ZERO, abs, sub } from '#numerics';
+import { largest } from '../quantities.js';
+import { DEFAULT_TIMING, type DetectorSettings } from '../settings.js';
+import { type Change, DEAD_SHARE, differences, dip, excessAmps } from './change.js';
+import { type FaultVerdict, type Shape, judge } from './verdict.js';
+
+type State = Exclude<Segment['state'], 'lockout'>;
+
+interface Reading {
+  state: State;
+  fault?: FaultVerdict;
+}
+
+/** When the state that has just been confirmed began. */
+export type BoundaryFinder = (leavesFault: boolean, fault: FaultVerdict, sinceNs: bigint) => bigint;
+
+/** A fault goes on while its symptom keeps this share of its size. */
+const DROP_OUT = 0.3;
+const OPEN_SHARE = 0.15;
+/** No breaker is as quick as this, and no strike of a failing joint lasts longer than that. */
+const FASTEST_BREAKER_CYCLES = 1.25;
+const LONGEST_STRIKE_CYCLES = 4.25;
+/** With less of the load left, a fuse or a recloser further out did the clearing. */
+const LOAD_KEPT = 0.7;
+const MOST_SEGMENTS = 64;
+
+/** Follows a fault through evolution, trip, reclosure and lockout, from phasors at a steady pace. */
+export class Stages {
+  readonly segments: Segment[];
+  selfClearing = false;
+  private pending?: { reading: Reading; count: number };
+
+  /**
+   * @param confirmations How many readings in a row make a new state; those that straddle a change are fewer.
+   * @param noiseA The largest current phasor that noise alone gives.
+   */
+  constructor(
+    private fault: FaultVerdict,
+    inceptionNs: bigint,
+    private readonly settings: DetectorSettings,
+    private readonly confirmations: number,
+    private readonly noiseA: number,
+  ) {
+    this.segments = [{ state: 'fault', startNs: inceptionNs, type: fault.type }];
+  }
+
+  get current(): Segment {
+    return this.segments[this.segments.length - 1];
+  }
+
+  get isFull(): boolean {
+    return this.segments.length >= MOST_SEGMENTS;
+  }
+
+  /** Healthy, or seen to be so and awaiting confirmation. */
+  get looksHealthy(): boolean {
+    return (this.pending?.reading ?? this.current).state === 'healthy';
+  }
+
+  /** Returns whether the segments changed. With `last`, no reading follows, so a fault's end needs no confirming. */
+  observe(change: Change, shape: Shape, timeNs: bigint, boundary: BoundaryFinder, last = false): boolean {
+    const reading = this.read(change, shape, timeNs);
+    const evolves = reading.state === 'fault' && spreads(this.fault.type, reading.fault?.type);
+    if (reading.state === this.current.state && !evolves) {
+      this.pending = undefined;
+      return this.lockOut(timeNs);
+    }
+    const evolving = reading.state === this.current.state;
+    const { pending } = this;
+    const repeats =
+      pending?.reading.state === reading.state && (!evolving || pending.reading.fault?.type === reading.fault?.type);
+    const count = repeats ? pending.count + 1 : 1;
+    this.pending = { reading, count };
+    if (count < this.confirmations && !(last && reading.state !== 'fault')) return false;
+    this.enter(reading, change, boundary);
+    this.lockOut(timeNs);
+    return true;
+  }
+
+  private read(change: Change, shape: Shape, timeNs: bigint): Reading {
+    const { symptom, size } = this.fault;
+    const verdict = judge(change, symptom === 'volts' ? 'reverse' : 'unknown', this.settings, shape);
+    // Only its current shows reliably how a fault spreads.
+    const fault = verdict?.nature === 'fault' && verdict.symptom === 'amps' ? verdict : undefined;
+    if (this.isOpen(change, timeNs)) return { state: 'open' };
+    const stands = symptomSize(change, this.fault) > DROP_OUT * size;
+    if (this.current.state === 'fault') return stands || fault ? { state: 'fault', fault } : { state: 'healthy' };
+    return stands && verdict?.nature === 'fault' ? { state: 'fault', fault } : { state: 'healthy' };
+  }
+
+  private isOpen({ before, during }: Change, timeNs: bigint): boolean {
+    const { symptom, type, size } = this.fault;
+    if (symptom === 'volts') {
+      const retained = largest(before.volts) - size;
+      const bolted = retained < DEAD_SHARE * largest(before.volts) && type?.startsWith('ABC');
+      return !bolted && largest(during.volts) < DEAD_SHARE * largest(before.volts);
+    }
+    if (!before.amps || !during.amps) return false;
+    const phases = type && symptom === 'amps' ? faultedPhases(type) : PHASES;
+    const [loadA, nowA] = [before.amps, during.amps].map((amps) => largest(phases.map((phase) => amps[phase])));
+    if (loadA > this.noiseA / OPEN_SHARE) return nowA < OPEN_SHARE * loadA;
+    // An unloaded line looks the same open or closed, so the fault's length has to tell.
+    const tooQuick = this.cyclesSince(timeNs) < FASTEST_BREAKER_CYCLES + 2 && this.segments.length === 1;
+    return symptom === 'amps' && nowA < 2 * this.noiseA && !tooQuick && this.current.state !== 'healthy';
+  }
+
+  private enter({ state, fault }: Reading, { before, during }: Change, boundary: BoundaryFinder): void {
+    const previous = this.current;
+    const leavesFault = previous.state === 'fault' && state !== 'fault';
+    if (fault) this.fault = fault;
+    const startNs = boundary(leavesFault, this.fault, previous.startNs);
+    if (this.segments.every((segment) => segment.state === 'fault') && state === 'healthy') {
+      const longest = this.fault.symptom === 'volts' ? FASTEST_BREAKER_CYCLES : LONGEST_STRIKE_CYCLES;
+      const kept = (before.amps ?? []).every(
+        (amps, phase) => abs(during.amps?.[phase] ?? ZERO) >= LOAD_KEPT * abs(amps) - this.noiseA,
+      );
+      this.selfClearing = this.cyclesSince(startNs) < (kept ? longest : FASTEST_BREAKER_CYCLES / 2);
+    } else if (state === 'open') this.selfClearing = false;
+    previous.endNs = startNs;
+    const segment: Segment = { state, startNs };
+    if (state === 'fault') segment.type = this.fault.type;
+    if (previous.state === 'open') segment.reclose = true;
+    this.segments.push(segment);
+    this.pending = undefined;
+  }
+
+  private lockOut(timeNs: bigint): boolean {
+    const { reclaimS = DEFAULT_TIMING.reclaimS, recloseAttempts = Infinity } = this.settings;
+    if (this.current.state !== 'open') return false;
+    const spent = this.segments.filter((segment) => segment.reclose).length >= recloseAttempts;
+    if (!spent && secondsBetween(this.current.startNs, timeNs) < reclaimS) return false;
+    this.current.state = 'lockout';
+    return true;
+  }
+
+  private cyclesSince(timeNs: bigint): number {
+    return secondsBetween(this.segments[0].startNs, timeNs) * this.settings.nominalHz;
+  }
+}
+
+function symptomSize(change: Change, { symptom }: FaultVerdict): number {
+  const { before, during } = change;
+  if (symptom === 'amps') {
+    const rose = (phase: number): boolean =>
+      abs(during.amps?.[phase] ?? ZERO) > LOAD_KEPT * abs(before.amps?.[phase] ?? ZERO);
+    return largest(excessAmps(change).filter((_, phase) => rose(phase)));
+  }
+  if (symptom === 'volts')
+    return dip(change) > DEAD_SHARE * DROP_OUT ? largest(differences(before.volts, during.volts)) : 0;
+  return abs(sub(during[symptom] ?? ZERO, before[symptom] ?? ZERO));
+}
+
+/** Poles open one by one, so a fault that seems to shrink is only being cleared. */
+function spreads(from?: FaultType, to?: FaultType): boolean {
+  if (!from || !to || from.startsWith('ABC')) return false;
+  const was = faultedPhases(from);
+  return faultedPhases(to).some((phase) => !was.includes(phase)) || (involvesGround(to) && !involvesGround(from));
+}

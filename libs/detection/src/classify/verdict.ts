@@ -1,0 +1,148 @@
+import type { Disturbance, FaultType } from '#domain';
+import { ZERO, abs, arg, sub } from '#numerics';
+import { largest } from '../quantities.js';
+import type { DetectorSettings } from '../settings.js';
+import { type Change, DEAD_SHARE, differences, dip, isThreePhase, voltageStep } from './change.js';
+import { type CurrentStep, describeStep, residualShare } from './current-step.js';
+import type { Direction } from './direction.js';
+import { earthFault } from './earth-fault.js';
+import { isBalanced, typeOfSteps } from './fault-type.js';
+
+/** What a fault shows in: its current, a sag, a shift of the neutral, or the residual current alone. */
+export type Symptom = 'amps' | 'volts' | 'residualVolts' | 'residualAmps';
+
+export type Verdict =
+  | { nature: 'fault'; type?: FaultType; symptom: Symptom; size: number }
+  | { nature: Exclude<Disturbance['nature'], 'fault'>; type?: FaultType };
+
+export type FaultVerdict = Extract<Verdict, { nature: 'fault' }>;
+
+/** What waveforms tell beyond their phasors. */
+export interface Shape {
+  /** The second harmonic of the change in current, over its fundamental. */
+  secondHarmonic?: number;
+  /** Set when the change lasted under a cycle, so that its phasors understate it: its peak over root two. */
+  strikeA?: number;
+}
+
+const DEGREE = Math.PI / 180;
+/** The usual setting of a transformer relay's harmonic restraint. */
+const INRUSH_SECOND_HARMONIC = 0.15;
+/** A sag as IEEE 1159 has it. */
+const SAG_DIP = 0.1;
+/** No motor or transformer is allowed to pull the voltage down so far. */
+const FAULT_DIP = 0.25;
+/** Sensors and the load's response turn a step by about this much. */
+const ANGLE_ERROR = Math.sin(8 * DEGREE);
+/** In multiples of the whole load: more than any motor draws, and more than any unbalanced load. */
+const BEYOND_ANY_LOAD = { balanced: 6, unbalanced: 0.5 };
+/** A lobe of a quarter cycle has a fundamental of 0.3 of its peak, and ringing has much less. */
+const MOST_STRIKE_CREST = 4;
+const NOTABLE = { loadShare: 0.05, voltageStep: 0.015 };
+
+/** What a change was. Undefined when it is too small to be worth a word. */
+export function judge(
+  change: Change,
+  direction: Direction,
+  settings: DetectorSettings,
+  shape: Shape = {},
+): Verdict | undefined {
+  const step = describeStep(change, settings);
+  const earth = earthFault(change, settings);
+  if (earth) return { nature: 'fault', type: earth.type, symptom: 'residualVolts', size: earth.volts };
+  if (step && isInrush(step, change, settings, shape)) return { nature: 'inrush' };
+  if (step) {
+    const amps = shape.strikeA === undefined ? step.amps : Math.min(shape.strikeA, MOST_STRIKE_CREST * step.amps);
+    if (amps >= step.pickupA && isFaultCurrent(step, change, direction, settings, shape)) {
+      const twoCts = !isThreePhase(change.during.amps) && isThreePhase(change.before.volts) && dip(change) > SAG_DIP;
+      return { nature: 'fault', type: twoCts ? typeOfSag(change) : step.type, symptom: 'amps', size: step.amps };
+    }
+  }
+  return sagFault(change, direction, shape) ?? residualFault(change, settings) ?? harmless(change, direction, step);
+}
+
+/** Whether a step shows no more reactance than the lines ahead have. A load's power factor gives it much more. */
+function isWithinReach({ impedanceOhm, type }: CurrentStep, { reach }: DetectorSettings): boolean {
+  if (!impedanceOhm) return false;
+  const reachOhm = (type.length === 2 && type.endsWith('G') ? reach?.groundOhm : reach?.phaseOhm) ?? 0;
+  return impedanceOhm.im <= reachOhm + ANGLE_ERROR * abs(impedanceOhm);
+}
+
+function isInrush(step: CurrentStep, change: Change, settings: DetectorSettings, shape: Shape): boolean {
+  const distorted = shape.strikeA === undefined && (shape.secondHarmonic ?? 0) > INRUSH_SECOND_HARMONIC;
+  const notable = step.amps > NOTABLE.loadShare * step.loadA && step.rises;
+  return distorted && notable && dip(change) < FAULT_DIP && !isWithinReach(step, settings);
+}
+
+function isFaultCurrent(
+  step: CurrentStep,
+  change: Change,
+  direction: Direction,
+  settings: DetectorSettings,
+  shape: Shape,
+): boolean {
+  const beyondLoad = step.amps > step.loadA * BEYOND_ANY_LOAD[step.balanced ? 'balanced' : 'unbalanced'];
+  if (direction === 'reverse') return step.rises && (dip(change) > SAG_DIP || (beyondLoad && !step.balanced));
+  if (!step.impedanceOhm) {
+    if (!step.rises) return false;
+    // With currents alone, a balanced step from nothing may as well be a breaker closing.
+    if (step.balanced) return dip(change) > FAULT_DIP || (beyondLoad && step.loadA > DEAD_SHARE ** 2 * step.amps);
+    return beyondLoad || dip(change) > SAG_DIP || shape.strikeA !== undefined;
+  }
+  const angle = arg(step.impedanceOhm);
+  if (step.rises && dip(change) > FAULT_DIP) return true;
+  // Outside these angles the step gives power back, or is a capacitor's.
+  if (angle < -35 * DEGREE || angle > 110 * DEGREE) return false;
+  const wasDead = largest(change.before.amps) < DEAD_SHARE ** 2 * step.amps && !settings.ratedLoadA;
+  if (step.balanced && wasDead) return angle > 35 * DEGREE && isWithinReach(step, settings);
+  return shape.strikeA !== undefined || beyondLoad || isWithinReach(step, settings);
+}
+
+function typeOfSag(change: Change): FaultType {
+  return typeOfSteps(differences(change.before.volts, change.during.volts), residualShare(change, 'volts'));
+}
+
+/** A fault whose current does not pass this monitor. */
+function sagFault(change: Change, direction: Direction, shape: Shape): Verdict | undefined {
+  if (!change.before.volts) return undefined;
+  const steps = differences(change.before.volts, change.during.volts);
+  const depth = dip(change) * (shape.strikeA === undefined ? 1 : 2);
+  const balanced = isBalanced(steps) || !isThreePhase(change.before.volts);
+  // Ahead of the monitor, a balanced sag may be a motor, or the supply being switched off.
+  const doubtful = balanced && direction !== 'reverse';
+  const dead = largest(change.during.volts) < DEAD_SHARE * largest(change.before.volts);
+  if (depth < (doubtful ? FAULT_DIP : SAG_DIP) || (doubtful && dead)) return undefined;
+  return { nature: 'fault', type: typeOfSag(change), symptom: 'volts', size: largest(steps) };
+}
+
+const LEAST_RESIDUAL_A = 5;
+const OVER_STANDING = 5;
+
+/** For a monitor that measures 3I0 and no phase current. */
+function residualFault({ before, during }: Change, settings: DetectorSettings): Verdict | undefined {
+  if (during.amps || !during.residualAmps) return undefined;
+  const standing = before.residualAmps ?? ZERO;
+  const size = abs(sub(during.residualAmps, standing));
+  const pickupA = settings.pickupA ?? Math.max(LEAST_RESIDUAL_A, OVER_STANDING * abs(standing));
+  const rises = abs(during.residualAmps) > abs(standing);
+  return rises && size > pickupA ? { nature: 'fault', symptom: 'residualAmps', size } : undefined;
+}
+
+function harmless(change: Change, direction: Direction, step?: CurrentStep): Verdict | undefined {
+  const { before, during } = change;
+  const switched = (of: 'amps' | 'volts'): boolean => {
+    const [was, is] = [largest(before[of]), largest(during[of])];
+    return Math.min(was, is) < DEAD_SHARE * Math.max(was, is);
+  };
+  const stepped = step !== undefined && step.amps > NOTABLE.loadShare * step.loadA;
+  const moved = voltageStep(change) > NOTABLE.voltageStep;
+  const sagged = moved && dip(change) > NOTABLE.voltageStep / 2;
+  // Current that only follows the voltage is no step of its own.
+  const ownStep = stepped && direction !== 'reverse' && step.amps > 2 * voltageStep(change) * largest(before.amps);
+  if (sagged && !ownStep) return { nature: 'sag', type: typeOfSag(change) };
+  if (switched('volts') || (stepped && switched('amps'))) return { nature: 'breaker' };
+  if (!ownStep) return moved ? { nature: 'capacitor' } : undefined;
+  const angle = step.impedanceOhm ? arg(step.impedanceOhm) / DEGREE : 0;
+  if ((angle < -60 && angle > -115) || (angle > 83 && angle < 115)) return { nature: 'capacitor' };
+  return { nature: step.balanced && angle > 55 && angle <= 83 ? 'motor' : 'load' };
+}

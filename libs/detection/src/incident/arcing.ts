@@ -1,0 +1,52 @@
+// An arc through soil or wood draws current like a resistor, but only once the voltage has passed its striking level.
+// That leaves shoulders at the current's zeros (a third harmonic that sharpens the peaks). A rectifier does the same,
+// but alike in both half cycles and from cycle to cycle, which an arc does not.
+import { type FaultType, PHASES, faultTypeOf } from '#domain';
+import { abs, arg, div, leastBy, mean, mul, scale, sub } from '#numerics';
+import type { Waves } from '../quantities.js';
+import type { Baseline } from './baseline.js';
+
+export const ARCING_CYCLES = 6;
+const MOST_ANGLE_RAD = 0.6;
+const LEAST_THIRD = 0.03;
+const LEAST_IRREGULARITY = 0.015;
+/** The other phases change by less than this share. */
+const ONE_PHASE_SHARE = 0.35;
+const OVER_NOISE = 6;
+
+export interface Arcing {
+  type?: FaultType;
+  amps: number;
+}
+
+/** Looks at every whole cycle of `added`, which starts at sample index `from`. */
+export function findArcing(added: Waves, from: number, baseline: Baseline): Arcing | undefined {
+  const { estimator } = baseline;
+  const { amps } = added;
+  const { volts } = baseline.phasorsAt(from);
+  if (!amps) return undefined;
+  const starts = Array.from({ length: Math.floor(amps[0].length / estimator.length) }, (_, n) => n * estimator.length);
+  const levels = amps.map((samples) => mean(starts.map((start) => abs(estimator.phasor(samples, start)))));
+  const phase = leastBy(PHASES, (candidate) => -levels[candidate]) ?? 0;
+  const level = levels[phase];
+  const noiseA = baseline.noise('amps');
+  if (!(level > OVER_NOISE * noiseA) || levels.filter((other) => other > ONE_PHASE_SHARE * level).length > 1)
+    return undefined;
+
+  const cycles = starts.map((start) => {
+    const [first, second, third] = ([1, 2, 3] as const).map((order) => estimator.phasor(amps[phase], start, order));
+    const unit = scale(first, 1 / abs(first));
+    return {
+      first,
+      sharpening: div(third, mul(unit, mul(unit, unit))).re,
+      asymmetry: Math.hypot(abs(second), estimator.mean(amps[phase], start)),
+    };
+  });
+  const resistive = !volts || cycles.every(({ first }) => Math.abs(arg(div(first, volts[phase]))) < MOST_ANGLE_RAD);
+  const shouldered = mean(cycles.map(({ sharpening }) => sharpening)) > LEAST_THIRD * level;
+  const flicker = mean(cycles.slice(1).map(({ first }, n) => abs(sub(first, cycles[n].first))));
+  const irregularity = Math.max(flicker, mean(cycles.map(({ asymmetry }) => asymmetry)));
+  const chanceA = (8 * noiseA) / Math.sqrt(estimator.length);
+  const irregular = irregularity > Math.max(LEAST_IRREGULARITY * level, chanceA);
+  return resistive && shouldered && irregular ? { type: faultTypeOf([phase], true), amps: level } : undefined;
+}

@@ -1,0 +1,48 @@
+// The instant at which one steady state gave way to another: repeat a cycle of one of them across the window,
+// and see where the waves leave that pattern.
+import { faultedPhases } from '#domain';
+import type { FaultVerdict } from '../classify/verdict.js';
+import type { Waves } from '../quantities.js';
+import { peakOf, smooth } from './smooth.js';
+
+const STANDS_OUT = 0.25;
+const SMOOTHING_CYCLES = 1 / 16;
+/** A sine takes 0.04 cycle from that share of its peak to zero, and a fully offset one 0.17. */
+const LONGEST_FOOT_CYCLES = 0.17;
+
+/** The waves in which a fault shows. */
+export function symptomWaves(waves: Waves, { symptom, type }: FaultVerdict): Float32Array[] {
+  const shown = waves[symptom] ?? [];
+  if (!Array.isArray(shown)) return [shown];
+  return type ? faultedPhases(type).map((phase) => shown[phase]) : shown;
+}
+
+/** The first sample that departs from the window's first cycle, and the size of the departure. */
+export function firstDeparture(waves: Float32Array[], samplesPerCycle: number): { index: number; peak: number } {
+  const departures = waves.map((samples) =>
+    smooth(lessFirstCycle(samples, samplesPerCycle), SMOOTHING_CYCLES * samplesPerCycle),
+  );
+  const peak = peakOf(departures);
+  const size = (n: number): number => departures.reduce((most, samples) => Math.max(most, Math.abs(samples[n])), 0);
+  let index = 0;
+  while (size(index) < STANDS_OUT * peak) index++;
+  const foot = index - LONGEST_FOOT_CYCLES * samplesPerCycle;
+  while (index > Math.max(0, foot) && size(index - 1) < size(index) && size(index - 1) > 0.03 * peak) index--;
+  return { index, peak };
+}
+
+/** The first sample from which the waves keep to the window's last cycle. */
+export function settlingIndex(waves: Float32Array[], samplesPerCycle: number): number {
+  const reversed = waves.map((samples) => samples.toReversed());
+  return waves[0].length - firstDeparture(reversed, samplesPerCycle).index;
+}
+
+function lessFirstCycle(samples: Float32Array, samplesPerCycle: number): Float32Array {
+  const result = new Float32Array(samples.length);
+  for (let n = Math.ceil(samplesPerCycle) + 1; n < samples.length; n++) {
+    const at = n % samplesPerCycle;
+    const whole = Math.floor(at);
+    result[n] = samples[n] - samples[whole] - (at - whole) * (samples[whole + 1] - samples[whole]);
+  }
+  return result;
+}

@@ -1,0 +1,120 @@
+import { type ChannelName, type Defect, type Waveform, sampleTimeNs } from '#domain';
+import { peakOf, smooth } from './smooth.js';
+
+type Span = [from: number, to: number];
+
+const MOST_PER_CAUSE = 64;
+
+/** Gaps, clipping and CT saturation. Saturation is sought only in a fault's current, from `faultFrom` on. */
+export function findDefects(waveform: Waveform, samplesPerCycle: number, faultFrom?: number): Defect[] {
+  return Object.entries(waveform.channels).flatMap(([name, samples]) => {
+    const defects = (cause: Defect['cause'], spans: Span[]): Defect[] =>
+      bounded(spans).map(([from, to]) => ({
+        cause,
+        channel: name as ChannelName,
+        startNs: sampleTimeNs(waveform, from),
+        endNs: sampleTimeNs(waveform, to),
+      }));
+    const gaps = runsOf(samples, (value) => !Number.isFinite(value));
+    const known = gaps.length > 0 ? samples.map((value) => (Number.isFinite(value) ? value : 0)) : samples;
+    const saturates = faultFrom !== undefined && name.startsWith('I') && name !== 'IN';
+    const collapses = saturates ? saturation(known, samplesPerCycle, faultFrom) : [];
+    const besideGap = ([from, to]: Span): boolean => gaps.some((gap) => gap[0] <= to && gap[1] >= from);
+    return [
+      ...defects('gap', gaps),
+      ...defects('clipping', clipping(known, samplesPerCycle)),
+      ...defects(
+        'saturation',
+        collapses.filter((span) => !besideGap(span)),
+      ),
+    ];
+  });
+}
+
+/** The last span swallows those beyond the limit. */
+function bounded(spans: Span[]): Span[] {
+  if (spans.length <= MOST_PER_CAUSE) return spans;
+  return [...spans.slice(0, MOST_PER_CAUSE - 1), [spans[MOST_PER_CAUSE - 1][0], spans[spans.length - 1][1]]];
+}
+
+function runsOf(samples: Float32Array, holds: (value: number) => boolean): Span[] {
+  const spans: Span[] = [];
+  for (let n = 0; n < samples.length; n++) {
+    if (!holds(samples[n])) continue;
+    const from = n;
+    while (n < samples.length && holds(samples[n])) n++;
+    spans.push([from, n]);
+  }
+  return spans;
+}
+
+const FEWEST_CLIPPED = 3;
+/** A crest must fall by this many steps of the converter over a flat run before the run is suspect. */
+const FLAT_STEPS = 6;
+
+/** Runs at a channel's extreme that are flatter than the crest of a sine can be. */
+function clipping(samples: Float32Array, samplesPerCycle: number): Span[] {
+  let [low, high, step] = [0, 0, Infinity];
+  for (let n = 0; n < samples.length; n++) {
+    low = Math.min(low, samples[n]);
+    high = Math.max(high, samples[n]);
+    const difference = Math.abs(samples[n] - samples[n - 1]);
+    if (difference > 0 && difference < step) step = difference;
+  }
+  const spans = [low, high].flatMap((rail) => {
+    if (Math.abs(rail) < Math.max(-low, high) / 2) return [];
+    const runs = runsOf(samples, (value) => value === rail);
+    const isFlat = ([from, to]: Span): boolean => {
+      const fall = Math.abs(rail) * (1 - Math.cos(Math.min(Math.PI, (Math.PI * (to - from - 1)) / samplesPerCycle)));
+      // At a low rate the least difference between samples is far above the converter's step.
+      return (
+        to - from >= FEWEST_CLIPPED &&
+        fall > FLAT_STEPS * Math.min(step, samplesPerCycle < 64 ? Math.abs(rail) / 500 : step)
+      );
+    };
+    return runs.some(isFlat) ? runs : [];
+  });
+  return spans.sort((a, b) => a[0] - b[0]);
+}
+
+/** Load current does not saturate a protection CT. */
+const OVER_LOAD = 3;
+const [HIGH, LOW] = [0.8, 0.3];
+/** A sine falls between those shares of its peak in 0.62 rad, and a lobe of a quarter cycle in 0.3. */
+const COLLAPSE_RAD = 0.33;
+const COLLAPSE_OVER_RISE = 0.65;
+const LEAST_DWELL_RAD = 0.5;
+
+/** A saturated core lets the current collapse, much faster than it rose, and gives none until the flux turns back. */
+function saturation(raw: Float32Array, samplesPerCycle: number, from: number): Span[] {
+  const samples = smooth(raw, samplesPerCycle / 64);
+  const peak = peakOf([samples], from);
+  if (peak < OVER_LOAD * peakOf([samples.subarray(0, from)])) return [];
+  const radPerSample = (2 * Math.PI) / samplesPerCycle;
+  const spans: Span[] = [];
+  for (const sign of [1, -1]) {
+    for (const [start, end] of runsOf(samples, (value) => sign * value > (LOW * peak) / 2)) {
+      if (start < from || end >= samples.length || (end - start) * radPerSample < COLLAPSE_RAD) continue;
+      let crest = start;
+      for (let n = start; n < end; n++) if (sign * samples[n] > sign * samples[crest]) crest = n;
+      if (sign * samples[crest] < LOW * peak) continue;
+      const flank = (way: number): number => crossing(samples, crest, way, LOW) - crossing(samples, crest, way, HIGH);
+      const [rise, fall] = [flank(-1), flank(1)];
+      if (!(fall * radPerSample < COLLAPSE_RAD && fall < COLLAPSE_OVER_RISE * rise)) continue;
+      let recovery = end;
+      const limit = Math.min(samples.length, crest + samplesPerCycle);
+      while (recovery < limit && Math.abs(samples[recovery]) <= (LOW * peak) / 2) recovery++;
+      // Ringing also steepens a flank, but then the current swings on through zero.
+      if ((recovery - end) * radPerSample > LEAST_DWELL_RAD) spans.push([crest, recovery]);
+    }
+  }
+  return spans.sort((a, b) => a[0] - b[0]);
+}
+
+/** How many samples from a crest the wave has come down to a share of it. */
+function crossing(samples: Float32Array, crest: number, way: number, share: number): number {
+  const level = (n: number): number => samples[crest + way * n] / samples[crest];
+  let n = 1;
+  while (level(n) > share) n++;
+  return n - (share - level(n)) / (level(n - 1) - level(n));
+}

@@ -1,0 +1,101 @@
+import { type Change, alignedChange, differences } from '../classify/change.js';
+import type { BoundaryFinder } from '../classify/stages.js';
+import type { FaultVerdict, Shape } from '../classify/verdict.js';
+import { mapQuantities } from '../quantities.js';
+import type { DetectorSettings } from '../settings.js';
+import type { Onset } from '../stream/trigger.js';
+import { ARCING_CYCLES, type Arcing, findArcing } from './arcing.js';
+import { ASSESSED_CYCLES, type Assessment, WINDOW_CYCLES, assess, secondHarmonic } from './assessment.js';
+import { type Baseline, GUARD_CYCLES } from './baseline.js';
+import { firstDeparture, settlingIndex, symptomWaves } from './boundary.js';
+import { findInception } from './inception.js';
+import type { WindowReader } from './window.js';
+
+/** Three readings half a cycle apart confirm a state, so it began within this many cycles. */
+const BOUNDARY_CYCLES = 4.25;
+/** A fault that reaches this share of its peak within two cycles is a new one; a slower one has been growing. */
+const ABRUPT_SHARE = 0.7;
+const CONFIRMING_CYCLES = 2;
+
+/** Takes the measurements of one incident from the ring. Each is undefined when a gap is in the way. */
+export class Observer {
+  constructor(
+    readonly reader: WindowReader,
+    readonly baseline: Baseline,
+    private readonly settings: DetectorSettings,
+  ) {}
+
+  inception({ index, steadyFrom }: Onset, now: number): number {
+    const { reader, baseline } = this;
+    const searchFrom = Math.max(baseline.end, index - reader.cycles(GUARD_CYCLES.most));
+    const from = Math.max(steadyFrom, searchFrom - reader.cycles(2));
+    const to = Math.min(now, index + reader.cycles(1 / 8) + 2);
+    const waves = reader.read(from, to);
+    const { samplesPerCycle } = baseline.estimator;
+    const found =
+      waves && findInception(baseline.subtractFrom(waves, from), samplesPerCycle, searchFrom - from, to - from);
+    return found === undefined ? index - reader.cycles(1 / 32) : from + found;
+  }
+
+  /** Where the data end within a cycle of `start`, the window reaches back before it. */
+  assess(start: number, now: number, fromRest: boolean): Assessment | undefined {
+    const { reader, baseline } = this;
+    const to = Math.min(now, start + reader.cycles(ASSESSED_CYCLES));
+    const from = Math.min(start, to - baseline.estimator.length);
+    const waves = reader.read(from, to);
+    return waves && assess(baseline.subtractFrom(waves, from), from, baseline, this.settings, fromRest);
+  }
+
+  /** The phasors of the window that ends at `now`, against the baseline's. */
+  reading(now: number, cycles = WINDOW_CYCLES): { change: Change; shape: Shape } | undefined {
+    const { reader, baseline } = this;
+    const length = Math.max(reader.cycles(cycles), baseline.estimator.length);
+    const waves = reader.read(now - length, now);
+    if (!waves) return undefined;
+    const during = mapQuantities(waves, (samples) => baseline.estimator.estimate(samples, 0, length));
+    const change = alignedChange(baseline.phasorsAt(now - length), during);
+    const steps = differences(change.before.amps, during.amps);
+    return { change, shape: { secondHarmonic: secondHarmonic(waves, baseline, [0, length], steps) } };
+  }
+
+  /** Locks the baseline to the cycle that ends at `index`. */
+  relock(index: number): void {
+    const { reader, baseline } = this;
+    const from = index - baseline.estimator.length;
+    const volts = reader.read(from, index)?.volts?.map((samples) => baseline.estimator.phasor(samples, 0));
+    baseline.lockTo({ volts }, from);
+  }
+
+  arcing(now: number): Arcing | undefined {
+    const from = now - ARCING_CYCLES * this.baseline.estimator.length;
+    const waves = this.reader.read(from, now);
+    this.relock(Math.round((from + now) / 2));
+    return waves && findArcing(this.baseline.subtractFrom({ amps: waves.amps }, from), from, this.baseline);
+  }
+
+  /** Where a fault that shows in the last window set in, if it did so at a stroke. */
+  abruptStart(fault: FaultVerdict, now: number): number | undefined {
+    const from = now - this.reader.cycles(WINDOW_CYCLES + 1.25);
+    const waves = this.reader.read(from, now);
+    if (!waves) return undefined;
+    const { index, peak } = firstDeparture(symptomWaves(waves, fault), this.baseline.estimator.samplesPerCycle);
+    return peak > ABRUPT_SHARE * Math.SQRT2 * fault.size ? from + index : undefined;
+  }
+
+  boundaryFinder(now: number): BoundaryFinder {
+    const { reader } = this;
+    const { samplesPerCycle } = this.baseline.estimator;
+    return (leavesFault, fault, sinceNs) => {
+      const since = Math.round(reader.ring.indexAt(sinceNs));
+      const from = Math.max(now - reader.cycles(BOUNDARY_CYCLES), leavesFault ? since : 0);
+      const waves = reader.read(from, now);
+      const shown = waves ? symptomWaves(waves, fault) : [];
+      let index = now - reader.cycles(CONFIRMING_CYCLES);
+      if (shown.length > 0) {
+        index =
+          from + (leavesFault ? settlingIndex(shown, samplesPerCycle) : firstDeparture(shown, samplesPerCycle).index);
+      }
+      return reader.ring.timeNs(Math.max(since + 1, index));
+    };
+  }
+}

@@ -1,0 +1,61 @@
+import type { ChannelName, Waveform } from '#domain';
+import { type Waves, wavesOf } from '../quantities.js';
+import type { SampleRing } from '../stream/sample-ring.js';
+
+/** A straight line across so short a gap leaves the phasors good enough to classify by. */
+const BRIDGED_CYCLES = 1 / 8;
+
+/** Reads stretches of a ring for analysis. Captures are read from the ring itself, and keep their gaps. */
+export class WindowReader {
+  readonly samplesPerCycle: number;
+  private readonly names: ChannelName[];
+
+  /** A channel with no sample at all in the cycles before `index` is taken to be out of service. */
+  constructor(
+    readonly ring: SampleRing,
+    nominalHz: number,
+    index: number,
+    lookBackCycles: number,
+  ) {
+    this.samplesPerCycle = ring.rateHz / nominalHz;
+    const from = Math.max(0, index - this.cycles(lookBackCycles));
+    const isSampled = (buffer: Float32Array): boolean => {
+      for (let n = from; n < index; n++) if (Number.isFinite(buffer[n % ring.capacity])) return true;
+      return false;
+    };
+    this.names = ring.names.filter((_, channel) => isSampled(ring.buffers[channel]));
+  }
+
+  /** In whole samples. */
+  cycles(count: number): number {
+    return Math.round(count * this.samplesPerCycle);
+  }
+
+  /** Undefined when the stretch has a gap. */
+  read(from: number, to: number): Waves | undefined {
+    if (from < 0 || to <= from || this.names.length === 0) return undefined;
+    const all = this.ring.read(from, to).channels;
+    const channels: Waveform['channels'] = {};
+    for (const name of this.names) {
+      const samples = all[name];
+      if (!samples || !bridgeGaps(samples, this.cycles(BRIDGED_CYCLES))) return undefined;
+      channels[name] = samples;
+    }
+    return wavesOf(channels, to - from);
+  }
+}
+
+/** Returns false at a gap that is too long. */
+function bridgeGaps(samples: Float32Array, longest: number): boolean {
+  for (let from = 0; from < samples.length; from++) {
+    if (Number.isFinite(samples[from])) continue;
+    let to = from;
+    while (to < samples.length && !Number.isFinite(samples[to])) to++;
+    if (to - from > longest || to - from === samples.length) return false;
+    const left = samples[from - 1] ?? samples[to];
+    const slope = ((samples[to] ?? left) - left) / (to - from + 1);
+    for (let n = from; n < to; n++) samples[n] = left + slope * (n - from + 1);
+    from = to;
+  }
+  return true;
+}

@@ -1,0 +1,6 @@
+export { detect } from './detect.js';
+export { Detector, type DetectorInput } from './detector.js';
+export type { DetectorOutput } from './output.js';
+export { detectInRecord } from './record/detect-in-record.js';
+export { type DetectorSettings, detectorSettingsFor } from './settings.js';
+export { type LineEnd, lineImpedanceBetween } from './trends/impedances.js';

@@ -1,0 +1,85 @@
+import { type Line, type Monitor, type Network, topologyOf } from '#network';
+import { sum } from '#numerics';
+
+/** What the detector knows of one monitor. Only the frequency is required; the rest sharpens its judgement. */
+export interface DetectorSettings {
+  nominalHz: number;
+  /** RMS from phase to neutral. */
+  nominalVolts?: number;
+  /** What the loads ahead of the monitor draw at their rating. */
+  ratedLoadA?: number;
+  /** The most reactance that a fault ahead of the monitor can show. A step in current that shows more is a load. */
+  reach?: { groundOhm: number; phaseOhm: number };
+  /** The least change in RMS current that is taken for a fault. By default it follows from voltage and load. */
+  pickupA?: number;
+  /** The monitor's current is an injected pulse. */
+  injector?: boolean;
+  /** A monitor that faces this one from the far end of its line, for the `line` trend. */
+  farMonitorId?: string;
+  /** A breaker that stays open this long has locked out. */
+  reclaimS?: number;
+  /** A trip after this many reclosures is a lockout at once. */
+  recloseAttempts?: number;
+  trendIntervalS?: number;
+  healthIntervalS?: number;
+  /** How much of a stream is held back while an earlier block is awaited. */
+  reorderS?: number;
+}
+
+export const DEFAULT_TIMING = { reclaimS: 30, trendIntervalS: 10, healthIntervalS: 5, reorderS: 0.25 } as const;
+
+/** Allows for a wrong model and for the infeed of other sources. */
+const REACH_MARGIN = 1.3;
+
+export function detectorSettingsFor(network: Network, monitor: Monitor): DetectorSettings {
+  const voltsByBus = new Map(network.buses.map((bus) => [bus.name, bus.nominalVolts]));
+  const nominalVolts = voltsByBus.get(monitor.bus) || undefined;
+  const basics = { nominalHz: network.frequencyHz, nominalVolts };
+  if (monitor.element.kind === 'injector') return { ...basics, injector: true };
+  if (!nominalVolts) return basics;
+
+  const reachOhm = (inductanceH: (line: Line) => number): number => {
+    const reached = aheadOf(network, monitor, inductanceH);
+    const sameLevel = [...reached].filter(([bus]) => Math.abs((voltsByBus.get(bus) ?? 0) / nominalVolts - 1) < 0.2);
+    const farthestH = sameLevel.reduce((most, [, pathH]) => Math.max(most, pathH), 0);
+    return REACH_MARGIN * 2 * Math.PI * network.frequencyHz * farthestH;
+  };
+  const ahead = aheadOf(network, monitor, (line) => line.lengthM);
+  const loadsVa = network.shunts
+    .filter((shunt) => shunt.kind === 'load' && ahead.has(shunt.bus))
+    .flatMap(({ bus, legs }) =>
+      legs.map(({ to, conductanceS, susceptanceS }) => {
+        return (to === 'ground' ? 1 : 3) * (voltsByBus.get(bus) ?? 0) ** 2 * Math.hypot(conductanceS, susceptanceS);
+      }),
+    );
+  const phaseCount = topologyOf(network).line(monitor.element.name)?.phases.length ?? 3;
+  return {
+    ...basics,
+    ratedLoadA: sum(loadsVa) / (phaseCount * nominalVolts),
+    reach: { groundOhm: reachOhm(selfH), phaseOhm: reachOhm(positiveSequenceH) },
+    farMonitorId: facingMonitor(network, monitor, ahead)?.name,
+  };
+}
+
+const selfH = (line: Line): number => line.inductanceH[0][0];
+const positiveSequenceH = (line: Line): number => (line.phases.length > 1 ? selfH(line) - line.inductanceH[0][1] : 0);
+
+/** The buses that are reached through the monitored element, with the least sum of `costOf` on the way. */
+function aheadOf(network: Network, monitor: Monitor, costOf: (line: Line) => number): Map<string, number> {
+  const topology = topologyOf(network);
+  const cost = (line?: Line): number => (line ? Math.max(0, costOf(line)) : 0);
+  const starts = topology
+    .links(monitor.bus)
+    .filter((link) => link.name.toLowerCase() === monitor.element.name.toLowerCase())
+    .map((link): [string, number] => [link.toBus, cost(link.line)]);
+  return topology.reach(starts, (link) => (link.toBus === monitor.bus ? Infinity : cost(link.line))).distanceM;
+}
+
+/** Of a facing pair, only the one that the model lists first names the other, so that their line has one trend. */
+function facingMonitor(network: Network, monitor: Monitor, ahead: Map<string, number>): Monitor | undefined {
+  const later = network.monitors.slice(network.monitors.findIndex(({ name }) => name === monitor.name) + 1);
+  return later
+    .filter((other) => other.element.kind === 'line' && ahead.has(other.bus))
+    .sort((a, b) => (ahead.get(a.bus) ?? 0) - (ahead.get(b.bus) ?? 0))
+    .find((other) => aheadOf(network, other, (line) => line.lengthM).has(monitor.bus));
+}

@@ -1,0 +1,137 @@
+import { InputError, LimitError, type Waveform, addSeconds } from '#domain';
+import { Incident } from '../incident/incident.js';
+import type { MonitorContext } from '../output.js';
+import { DEFAULT_TIMING } from '../settings.js';
+import { TREND_CYCLES, reportSteadyTrends } from '../trends/steady-trends.js';
+import { Cadence } from './cadence.js';
+import { SampleRing } from './sample-ring.js';
+import { type Onset, Trigger } from './trigger.js';
+
+/** Holds a capture and the cycles that its analysis looks back over. */
+const RING_CYCLES = 26;
+/** Samples are taken in no larger steps, so that a long block overwrites nothing that is still needed. */
+const STEP_CYCLES = 2;
+/** How long the trigger remembers, with the cycles that a capture holds before its inception. */
+export const WARM_UP_CYCLES = 30;
+export const FEWEST_SAMPLES_PER_CYCLE = 12;
+export const MOST_RATE_HZ = 500_000;
+const ENERGISED_SHARE = 0.2;
+
+/** Watches one unbroken run of samples: triggers, follows each incident, and reports trends and health. */
+export class WaveformWatch {
+  readonly ring: SampleRing;
+  private readonly trigger: Trigger;
+  private readonly samplesPerCycle: number;
+  private readonly trends: Cadence;
+  private readonly health: Cadence;
+  private incident?: Incident;
+  private trendIndex = 0;
+  private healthIndex = 0;
+
+  /** @param live A stream reports its health, and its trends at a cadence; a record has one trend and no health. */
+  constructor(
+    private readonly context: MonitorContext,
+    first: Waveform,
+    private readonly live: boolean,
+  ) {
+    const { nominalHz, trendIntervalS, healthIntervalS } = context.settings;
+    checkRate(first.rateHz, context);
+    this.samplesPerCycle = first.rateHz / nominalHz;
+    this.ring = new SampleRing(first, Math.ceil(RING_CYCLES * this.samplesPerCycle));
+    this.trigger = new Trigger(this.ring, nominalHz);
+    const settledNs = addSeconds(first.startNs, (TREND_CYCLES + 2) / nominalHz);
+    this.trends = new Cadence(trendIntervalS ?? DEFAULT_TIMING.trendIntervalS, settledNs);
+    this.health = new Cadence(healthIntervalS ?? DEFAULT_TIMING.healthIntervalS, settledNs);
+    this.schedule();
+  }
+
+  /** A replay from here gives all that is still to come from this run. */
+  get replayFromNs(): bigint {
+    const from = this.incident?.onset.index ?? this.ring.end;
+    return this.ring.timeNs(from - WARM_UP_CYCLES * this.samplesPerCycle);
+  }
+
+  /** Takes samples `from` up to `to`; without channels, as many missing ones. */
+  append(channels: Waveform['channels'] | undefined, from: number, to: number): void {
+    const step = Math.floor(STEP_CYCLES * this.samplesPerCycle);
+    for (let at = from; at < to; at += step) {
+      this.ring.append(channels, at, Math.min(to, at + step));
+      this.catchUp();
+    }
+  }
+
+  /** No more samples follow. */
+  finish(): void {
+    this.incident?.finish(this.ring.end);
+    this.incident = undefined;
+  }
+
+  /** Everything happens at a sample index that the data fix, and in that order, wherever the blocks were cut. */
+  private catchUp(): void {
+    for (;;) {
+      const due = Math.min(this.incident?.dueIndex ?? Infinity, this.trendIndex, this.healthIndex);
+      const onset = this.trigger.scan(Math.min(due, this.ring.end));
+      if (onset) this.begin(onset);
+      else if (due > this.ring.end) return;
+      else if (due === this.incident?.dueIndex) {
+        if (!this.incident.step(this.trigger.isQuiet)) this.incident = undefined;
+      } else this.report(due);
+    }
+  }
+
+  private begin(onset: Onset): void {
+    if (this.incident) {
+      if (!this.incident.givesWay) return;
+      this.incident.finish(Math.floor(onset.index - this.samplesPerCycle / 4));
+    }
+    this.incident = Incident.open(this.context, this.ring, onset, !this.live);
+  }
+
+  private report(index: number): void {
+    const { context, trigger, ring } = this;
+    if (index === this.trendIndex) {
+      const frequencyHz = context.settings.nominalHz * (1 + Math.asin(trigger.thresholds.slip) / (2 * Math.PI));
+      if (trigger.isQuiet && !this.incident) reportSteadyTrends(context, ring, index, this.trends.dueNs, frequencyHz);
+      this.trends.moveBeyond(this.trends.dueNs);
+    } else {
+      const { volts, amps } = trigger.thresholds;
+      const hasVoltage = ring.names.some((name) => name.startsWith('V') && name !== 'VN');
+      const health = {
+        ...context.origin,
+        timeNs: this.health.dueNs,
+        synchronised: ring.synchronised,
+        energised: isEnergised(context, hasVoltage ? volts : undefined, amps),
+        missingSamples: trigger.missingSamples,
+      };
+      context.emit({ kind: 'health', health });
+      trigger.missingSamples = 0;
+      this.health.moveBeyond(this.health.dueNs);
+    }
+    this.schedule();
+  }
+
+  private schedule(): void {
+    const indexOf = ({ dueNs }: Cadence): number =>
+      this.live ? Math.floor(this.ring.indexAt(dueNs) + 0.51) : Infinity;
+    this.trendIndex = indexOf(this.trends);
+    this.healthIndex = indexOf(this.health);
+  }
+}
+
+const LEAST_LIVE = { volts: 50, amps: 0.5 };
+
+export function isEnergised({ settings }: MonitorContext, volts: number | undefined, amps: number): boolean {
+  if (volts === undefined) return amps > LEAST_LIVE.amps;
+  return volts > (settings.nominalVolts ? ENERGISED_SHARE * settings.nominalVolts : LEAST_LIVE.volts);
+}
+
+export function checkRate(rateHz: number, { origin, settings }: MonitorContext): void {
+  const place = (): string => `monitor ${origin.monitorId}`;
+  if (rateHz >= MOST_RATE_HZ) {
+    throw new LimitError(`a stream must be slower than ${MOST_RATE_HZ} Hz; send a burst as a finite record`, place());
+  }
+  if (!(rateHz >= FEWEST_SAMPLES_PER_CYCLE * settings.nominalHz)) {
+    const needed = `${FEWEST_SAMPLES_PER_CYCLE} samples a cycle of ${settings.nominalHz} Hz`;
+    throw new InputError(`${rateHz} samples a second are too few: detection needs ${needed}`, place());
+  }
+}

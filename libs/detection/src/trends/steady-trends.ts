@@ -1,0 +1,47 @@
+import { mul, polar, scale, add } from '#numerics';
+import { CycleFilter } from '#signal';
+import { differences } from '../classify/change.js';
+import type { MonitorContext } from '../output.js';
+import { type Snapshot, largest, listQuantities, mapQuantities, wavesOf } from '../quantities.js';
+import type { SampleRing } from '../stream/sample-ring.js';
+import { type PhasorNoise, sequenceTrends } from './impedances.js';
+
+export const TREND_CYCLES = 2;
+
+/** From the two cycles before sample `index`. Their disagreement stands for the noise. */
+export function reportSteadyTrends(
+  context: MonitorContext,
+  ring: SampleRing,
+  index: number,
+  timeNs: bigint,
+  frequencyHz: number,
+): void {
+  const filter = new CycleFilter(ring.rateHz / frequencyHz);
+  const length = TREND_CYCLES * filter.length;
+  const waves = wavesOf(ring.read(index - length, index).channels, length);
+  // Both ends of a line must give their angles at the same instant.
+  const turn = polar(1, (2 * Math.PI * frequencyHz * (ring.indexAt(timeNs) - index + length)) / ring.rateHz);
+  const [first, second] = [0, filter.length].map((from) =>
+    mapQuantities(waves, (samples) => mul(filter.phasor(samples, from), turn)),
+  );
+  reportPair(context, timeNs, first, second, ring.synchronised);
+}
+
+/** Reports the mean of two snapshots of one steady state. */
+export function reportPair(
+  context: MonitorContext,
+  timeNs: bigint,
+  first: Snapshot,
+  second: Snapshot,
+  synchronised: boolean,
+): void {
+  const seconds = listQuantities(second);
+  let next = 0;
+  const snapshot = mapQuantities(first, (phasor) => scale(add(phasor, seconds[next++]), 1 / 2));
+  const noise: PhasorNoise = {
+    volts: largest(differences(first.volts, second.volts)) / 2,
+    amps: largest(differences(first.amps, second.amps)) / 2,
+  };
+  for (const trend of sequenceTrends(context.origin, timeNs, snapshot, noise)) context.emit({ kind: 'trend', trend });
+  if (synchronised) context.share?.(timeNs, snapshot);
+}
