@@ -1,0 +1,69 @@
+import type { ModelPriors } from '#domain';
+import type { Line, Network } from '#network';
+import { clamp, mean, seededRandom } from '#numerics';
+import { mapMatrix } from './map-matrix.js';
+
+/** The earth's share of a lone conductor's self-inductance, which has no mutual term to show it. */
+const LONE_EARTH_SHARE = 0.4;
+
+function mutual(matrix: number[][]): number | undefined {
+  const values = matrix.flatMap((row, index) => row.slice(0, index));
+  return values.length > 0 ? mean(values) : undefined;
+}
+
+/**
+ * A network as it may really be, given how wrong its model may be. Each line keeps its stated length while its
+ * impedance changes, so a place keeps its share of its line and the truth stays in the model's metres.
+ * The errors of sensors and clocks belong to the recorder.
+ */
+export function perturbNetwork(network: Network, priors: ModelPriors, seed: number): Network {
+  const random = seededRandom(seed);
+  const draw = (sigma: number): number => Math.exp(sigma * clamp(random.normal(), -3, 3));
+  const [impedance, resistance, capacitance, earth] = [
+    priors.impedance,
+    priors.resistance,
+    priors.capacitance,
+    priors.earthPath,
+  ].map(draw);
+
+  const perturbLine = (line: Line): Line => {
+    if (line.kind !== 'line') return line;
+    const length = draw(priors.length);
+    const earthOhm = mutual(line.resistanceOhm) ?? line.earthReturnH * Math.PI ** 2 * network.frequencyHz;
+    const earthH = mutual(line.inductanceH) ?? LONE_EARTH_SHARE * line.inductanceH[0][0];
+    const series = length * impedance;
+    return {
+      ...line,
+      resistanceOhm: mapMatrix(
+        line.resistanceOhm,
+        (ohm) => series * ((ohm - earthOhm) * resistance + earthOhm * earth),
+      ),
+      inductanceH: mapMatrix(line.inductanceH, (henry) => series * (henry + earthH * (earth - 1))),
+      capacitanceF: mapMatrix(line.capacitanceF, (farad) => farad * length * capacitance),
+      earthReturnH: line.earthReturnH * series * earth,
+    };
+  };
+
+  return {
+    ...network,
+    lines: network.lines.map(perturbLine),
+    sources: network.sources.map((source) => {
+      const factor = draw(priors.sourceImpedance);
+      const [positiveOhm, zeroOhm] = [source.positiveOhm, source.zeroOhm].map(({ re, im }) => ({
+        re: re * factor,
+        im: im * factor,
+      }));
+      return { ...source, positiveOhm, zeroOhm };
+    }),
+    shunts: network.shunts.map((shunt) => {
+      if (shunt.kind !== 'load' || priors.load === 0) return shunt;
+      const factor = draw(priors.load);
+      const legs = shunt.legs.map((leg) => ({
+        ...leg,
+        conductanceS: leg.conductanceS * factor,
+        susceptanceS: leg.susceptanceS * factor,
+      }));
+      return { ...shunt, legs, seriesShare: random.uniform() };
+    }),
+  };
+}

@@ -1,0 +1,112 @@
+import type { FaultType, Place } from '#domain';
+import type { Harmonic } from './circuit/tones.js';
+import type { Recorder } from './sensors/recorder.js';
+
+/** A point on a line, or a bus. A fault on the bus behind a monitor is an upstream fault. */
+export type Site = Place | { bus: string };
+
+/** `dead` keeps the sources' impedance without their voltage; `islanded` removes them. */
+export type Supply = 'live' | 'dead' | 'islanded';
+
+/** Each arc follows v = R i + arcVolts sign(i). A second fault at the same site makes an evolving one. */
+export interface Fault {
+  kind: 'fault';
+  atS: number;
+  site: Site;
+  type: FaultType;
+  /** Per phase to ground or to the star point, and between the phases for AB, BC and CA. */
+  resistanceOhm: number;
+  arcVolts?: number;
+  /** How much the arc voltage varies from one half cycle to the next, as a share. High-impedance faults have much. */
+  arcScatter?: number;
+  /** Waits after `atS` for this angle of the voltage across the fault: 0 is its rising zero and 90 its peak. */
+  onWaveDeg?: number;
+  /** Goes out at the first current zero after this long. A fifth of a cycle gives a half-cycle strike. */
+  durationS?: number;
+}
+
+/** Works the breaker at a monitor, the first one unless named. Each pole opens at its next current zero. */
+export interface BreakerOperation {
+  kind: 'trip' | 'close';
+  atS: number;
+  monitor?: string;
+}
+
+/** Switches on a capacitor bank, a load, a motor or an unloaded transformer, across all phases of a bus. */
+export interface Switching {
+  kind: 'capacitor' | 'load' | 'motor' | 'inrush';
+  atS: number;
+  bus: string;
+  ratingVa: number;
+  /** Switches it off again after this long. */
+  durationS?: number;
+}
+
+/** A triangular current into the first phase of an injector's bus. */
+export interface Pulse {
+  kind: 'pulse';
+  atS: number;
+  monitor?: string;
+  peakA: number;
+  widthS: number;
+}
+
+export type ScenarioEvent = Fault | BreakerOperation | Switching | Pulse;
+
+/** What all simulations share. */
+export interface Conditions {
+  /** The instant of time zero. */
+  startNs?: bigint;
+  durationS: number;
+  /** The supply's, when it is off nominal. */
+  frequencyHz?: number;
+  harmonics?: Harmonic[];
+  /** Multiplies every load. */
+  loading?: number;
+  recorder?: Recorder;
+  /** Changes to `recorder`, by monitor name. */
+  recorders?: Record<string, Recorder>;
+  /** The network's name by default. */
+  feederId?: string;
+  seed?: number;
+}
+
+export interface Scenario extends Conditions {
+  events: ScenarioEvent[];
+  supply?: Supply;
+  /** Lines with a fault indicator at their `bus1`. */
+  indicators?: string[];
+  /** The RMS change in current that trips an indicator. By default a third of what the first fault draws. */
+  indicatorPickupA?: number;
+  /** Buses with a voltage sensor. */
+  sagBuses?: string[];
+  /** By default fine enough for the widest recorder's band. */
+  stepS?: number;
+}
+
+/** 2026-01-01T00:00:00Z. */
+export const DEFAULT_START_NS = 1_767_225_600_000_000_000n;
+
+export interface RecloserSettings {
+  faultAtS: number;
+  /** From the fault, or from closing onto it, to the contacts parting. */
+  tripAfterS: number;
+  /** One reclose after each. */
+  deadTimesS: number[];
+  /** Trips once more after the last reclose. Without it, give the fault a duration that ends while the line is dead. */
+  lockout: boolean;
+  monitor?: string;
+}
+
+export function recloserOperations(settings: RecloserSettings): BreakerOperation[] {
+  const { faultAtS, tripAfterS, deadTimesS, lockout, monitor } = settings;
+  const operations: BreakerOperation[] = [];
+  let atS = faultAtS;
+  for (const deadS of deadTimesS) {
+    operations.push(
+      { kind: 'trip', atS: (atS += tripAfterS), monitor },
+      { kind: 'close', atS: (atS += deadS), monitor },
+    );
+  }
+  return lockout ? [...operations, { kind: 'trip', atS: atS + tripAfterS, monitor }] : operations;
+}
