@@ -4,3 +4,8 @@ export * from './place-in-words.js';
 export * from './elements.js';
 export * from './revise.js';
 export * from './transformer.js';
+export * from './lump-secondaries.js';
+export * from './steady-state.js';
+export * from './nodal/nodal-model.js';
+export { endWeight, innerImpedance, type Section, type SectionEquations } from './nodal/section.js';
+export * from './nodal/short-circuit.js';

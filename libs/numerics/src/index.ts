@@ -4,3 +4,5 @@ export * from './complex.js';
 export * from './least-squares.js';
 export * from './random.js';
 export * from './statistics.js';
+export * as block from './block.js';
+export * from './block-sparse.js';
