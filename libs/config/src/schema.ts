@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { accessSchema } from './access.js';
 import { pathField } from './fields.js';
 import { feedersSection, priorsSection } from './sections/feeders.js';
+import { gatewaySection } from './sections/gateway.js';
 import { httpSection } from './sections/http.js';
 import { kafkaSection } from './sections/kafka.js';
 import { locatorSection } from './sections/locator.js';
@@ -20,6 +21,7 @@ export const configSchema = z
     log: logSection,
     kafka: kafkaSection.optional(),
     influx: influxSection.optional(),
+    gateway: gatewaySection,
     historian: historianSection,
     locator: locatorSection,
     priors: priorsSection.optional(),

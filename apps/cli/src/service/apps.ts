@@ -2,7 +2,9 @@ import { InputError } from '#domain';
 import type { AppModule } from '#runtime';
 
 /** Loaded on use, so that a process holds only the apps that it runs. */
-const APPS: Record<string, () => Promise<AppModule>> = {};
+const APPS: Record<string, () => Promise<AppModule>> = {
+  gateway: async () => (await import('#apps/gateway')).GatewayModule,
+};
 
 export const APP_NAMES = Object.keys(APPS);
 

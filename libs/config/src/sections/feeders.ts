@@ -20,11 +20,12 @@ export const priorsSection = z
   } satisfies Record<keyof ModelPriors, z.ZodType>)
   .describe('How wrong a model may be: one standard deviation each, as a share (0.04 is 4 %)');
 
+export const channelsField = z.partialRecord(z.enum(CHANNEL_NAMES), z.string().min(1));
+
 const monitor = z.strictObject({
   id: nameField.describe('The name of a Monitor in the model'),
   stations: z.array(nameField).default([]).describe('The station names in its records, where they differ from the id'),
-  channels: z
-    .partialRecord(z.enum(CHANNEL_NAMES), z.string().min(1))
+  channels: channelsField
     .optional()
     .describe("Which of a record's channels make each quantity, written as for --channels"),
 });

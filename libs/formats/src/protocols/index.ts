@@ -1,7 +1,7 @@
 export { CapturedPmuStreams } from './c37118/captured-streams.js';
 export { type PmuCommand, encodePmuCommand } from './c37118/command.js';
 export type { PhasorChannel, PmuConfiguration, PmuDescription } from './c37118/configuration.js';
-export type { PmuReading } from './c37118/data.js';
+export type { PmuData, PmuReading } from './c37118/data.js';
 export { PmuDecoder, type PmuMessage } from './c37118/decoder.js';
 export { describePmu, encodePmuConfiguration, encodePmuData } from './c37118/encoder.js';
 export { CaptureReader } from './capture/capture-reader.js';

@@ -12,9 +12,11 @@ class Flow {
   private early: { sequence: number; payload: Uint8Array }[] = [];
 
   push({ sequence, opens, payload }: Segment): PmuMessage[] {
-    if (sequence === undefined || opens) this.decoder.discardPartial();
-    if (sequence === undefined) return this.decoder.push(payload);
+    if (sequence === undefined) return this.decoder.pushDatagram(payload);
+    if (opens) this.decoder.discardPartial();
     if (opens || this.nextSequence === undefined) [this.nextSequence, this.early] = [sequence, []];
+    // Where two segments claim the same bytes the later one stands: some devices misnumber one and send it again.
+    this.early = this.early.filter((kept) => (kept.sequence - sequence) >>> 0 >= payload.length);
     if (payload.length > 0) this.early.push({ sequence, payload });
     return this.release(MAX_EARLY_SEGMENTS);
   }

@@ -22,18 +22,35 @@ const MAX_STREAMS = 64;
 /** Decodes one direction of a C37.118.2 connection. Damage costs only the frames that it touches. */
 export class PmuDecoder {
   private readonly splitter = new FrameSplitter();
+  private readonly datagrams = new FrameSplitter();
   private readonly configurations = new Map<number, PmuConfiguration>();
   private fragments: Uint8Array[] = [];
   private fragmentBytes = 0;
 
   /** Bytes that were not C37.118, or failed their checksum. */
   get skippedBytes(): number {
-    return this.splitter.skippedBytes;
+    return this.splitter.skippedBytes + this.datagrams.skippedBytes;
   }
 
-  /** Takes the next bytes of a TCP stream, cut anywhere, or one datagram. */
+  /** Takes the next bytes of a TCP stream, cut anywhere. */
   push(bytes: Uint8Array): PmuMessage[] {
-    return this.splitter.push(bytes).flatMap((frame) => {
+    return this.decodeAll(this.splitter.push(bytes));
+  }
+
+  /** Takes whole frames from UDP, which may come between the pieces of a TCP stream. */
+  pushDatagram(bytes: Uint8Array): PmuMessage[] {
+    const frames = this.datagrams.push(bytes);
+    this.datagrams.discardPartial();
+    return this.decodeAll(frames);
+  }
+
+  /** Says that the next bytes of the stream do not continue the last. */
+  discardPartial(): void {
+    this.splitter.discardPartial();
+  }
+
+  private decodeAll(frames: readonly Frame[]): PmuMessage[] {
+    return frames.flatMap((frame) => {
       try {
         return this.decode(frame) ?? [];
       } catch (error) {
@@ -41,11 +58,6 @@ export class PmuDecoder {
         return { type: 'unusable', idCode: frame.idCode, error };
       }
     });
-  }
-
-  /** Says that the next bytes do not continue the last. */
-  discardPartial(): void {
-    this.splitter.discardPartial();
   }
 
   private decode(frame: Frame): PmuMessage | undefined {

@@ -1,0 +1,134 @@
+import { join } from 'node:path';
+import type { FolderSettings } from '#config';
+import { InputError, messageOf, sampleCount, sampleTimeNs } from '#domain';
+import { readNamedFile } from '#files';
+import { type RecordBatch, readRecords } from '#formats';
+import type { Input, InputContext } from '../inputs/input.js';
+import { pause } from '../pause.js';
+import type { ReportPublisher } from '../reports/report-publisher.js';
+import type { FolderLedger } from './folder-ledger.js';
+import { type RecordBlock, recordBlocks } from './record-blocks.js';
+import { type RecordFiles, scanFolder, signatureOf } from './scan-folder.js';
+import { setAside } from './set-aside.js';
+
+/** A large folder is looked at less often, so that looking takes at most a tenth of the time. */
+const REST_PER_SCAN = 9;
+
+interface Sighting {
+  /** By our own clock, since a file's time may be the relay's or a file server's. */
+  firstSeenMs: number;
+  tried: boolean;
+}
+
+/** Takes the records that relays leave in a folder. It polls, because network shares give no notice of changes. */
+export class FolderInput implements Input {
+  private sightings = new Map<string, Sighting>();
+  /** Bad files that could not be moved. They are tried again after a restart, which may bring a mended configuration. */
+  private readonly refused = new Set<string>();
+
+  constructor(
+    private readonly settings: FolderSettings,
+    private readonly context: InputContext & { ledger: FolderLedger; publisher: ReportPublisher },
+  ) {}
+
+  async run(signal: AbortSignal): Promise<void> {
+    const { status, ledger } = this.context;
+    while (!signal.aborted) {
+      let restMs = 1000 * this.settings.pollS;
+      try {
+        const startMs = performance.now();
+        const found = await scanFolder(this.settings.path);
+        restMs = Math.max(restMs, REST_PER_SCAN * (performance.now() - startMs));
+        for (const files of this.notice(found)) if (!signal.aborted) await this.consider(files);
+        ledger.save();
+        status.clear('folder');
+      } catch (error) {
+        status.report('folder', messageOf(error));
+      }
+      await pause(restMs, signal);
+    }
+  }
+
+  /** Returns the files that are still to be dealt with. */
+  private notice(found: readonly RecordFiles[]): RecordFiles[] {
+    const { ledger } = this.context;
+    const present = new Set(found.map(({ signature }) => signature));
+    ledger.keepOnly(present);
+    for (const signature of this.refused) if (!present.has(signature)) this.refused.delete(signature);
+    const fresh = found.filter(({ signature }) => !ledger.hasFiles(signature) && !this.refused.has(signature));
+    const unseen = (): Sighting => ({ firstSeenMs: performance.now(), tried: false });
+    this.sightings = new Map(fresh.map(({ signature }) => [signature, this.sightings.get(signature) ?? unseen()]));
+    return fresh;
+  }
+
+  /** A file that does not read may only have paused in its transfer, so it gets a second try after `patienceS`. */
+  private async consider(files: RecordFiles): Promise<void> {
+    const { path, settleS, patienceS } = this.settings;
+    const sighting = this.sightings.get(files.signature) as Sighting;
+    const unchangedS = (performance.now() - sighting.firstSeenMs) / 1000;
+    if (unchangedS < settleS || (sighting.tried && unchangedS < patienceS)) return;
+
+    const batch = await this.read(files);
+    if ((await signatureOf(path, files.paths)) !== files.signature) return;
+    const failures = await this.take(batch);
+    sighting.tried = true;
+    if (failures.length === 0) this.context.ledger.addFiles(files.signature);
+    else if (unchangedS >= patienceS) await this.reject(files, failures.join('\n'));
+    else this.context.status.logger.info(`${failures[0]}; waiting in case it is still being written`);
+  }
+
+  private async read({ paths }: RecordFiles): Promise<RecordBatch> {
+    try {
+      const contents = await Promise.all(paths.map((path) => readNamedFile(join(this.settings.path, path))));
+      return readRecords(contents.map(({ bytes }, index) => ({ name: paths[index], bytes })));
+    } catch (error) {
+      // Whatever the cause, one file must not stop those after it.
+      const named = error instanceof InputError ? error : new InputError(messageOf(error), paths[0]);
+      return { recordings: [], failures: [{ name: paths[0], error: named }] };
+    }
+  }
+
+  /** Publishes what is usable, and returns the reasons why the rest is not. */
+  private async take(batch: RecordBatch): Promise<string[]> {
+    const { router, status, ledger } = this.context;
+    const failures = batch.failures.map(({ error }) => error.message);
+    for (const recording of batch.recordings) {
+      const mapped = recordBlocks(recording, router);
+      failures.push(...mapped.failures);
+      const fresh = mapped.blocks.filter(({ part }) => !ledger.hasRecord(part.recordId));
+      if (fresh.length > 0) for (const warning of mapped.warnings) status.logger.warn(warning);
+      for (const block of fresh) {
+        try {
+          await this.publish(block);
+          status.logger.info(`${recording.name} went to monitor ${block.monitorId} on ${block.feederId}`);
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+          failures.push(`${recording.name}: ${error.message}`);
+        }
+      }
+    }
+    return failures;
+  }
+
+  private async publish(block: RecordBlock): Promise<void> {
+    const { publisher, outlet, ledger, status } = this.context;
+    await publisher.recallPositions(block.feederId, block.startNs, sampleTimeNs(block, sampleCount(block)));
+    await outlet.publish('samples', [block]);
+    ledger.addRecord(block.part.recordId);
+    status.accepted(1);
+    status.clear('file');
+  }
+
+  private async reject(files: RecordFiles, reason: string): Promise<void> {
+    const { status } = this.context;
+    const outcome = await setAside(this.settings.path, files, reason).then(
+      (folder) => `set aside in ${folder}`,
+      (error: unknown) => {
+        this.refused.add(files.signature);
+        return `left where it is, since it cannot be moved (${messageOf(error)})`;
+      },
+    );
+    status.dropped(1);
+    status.report('file', `${reason.split('\n')[0]}; ${outcome}`, { alwaysLog: true });
+  }
+}

@@ -1,0 +1,65 @@
+import { lstat, readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { LimitError, deriveId } from '#domain';
+import { isRecordFile, recordStem } from '#formats';
+
+export const REJECTED_FOLDER = 'rejected';
+const MOST_DEPTH = 8;
+const MOST_ENTRIES = 100_000;
+const PAIRED = /\.(?:cfg|dat)$/i;
+const NOTES = /\.(?:hdr|inf)$/i;
+
+/** The files of one record, or one zip. Paths are from the watched folder. */
+export interface RecordFiles {
+  paths: string[];
+  /** The .hdr and .inf beside them, which are not read. */
+  notes: string[];
+  /** Changes with the name, size or time of any of `paths`. */
+  signature: string;
+}
+
+/** Links are not followed, so whoever can write to the folder reaches no other file. */
+export async function scanFolder(root: string): Promise<RecordFiles[]> {
+  const groups = new Map<string, { paths: string[]; notes: string[] }>();
+  for (const path of await listFiles(root)) {
+    const key = PAIRED.test(path) || NOTES.test(path) ? recordStem(path) : path;
+    const group = groups.get(key) ?? { paths: [], notes: [] };
+    groups.set(key, group);
+    (NOTES.test(path) ? group.notes : group.paths).push(path);
+  }
+  const found: RecordFiles[] = [];
+  for (const group of groups.values()) {
+    const signature = group.paths.length > 0 ? await signatureOf(root, group.paths) : undefined;
+    if (signature) found.push({ ...group, signature });
+  }
+  return found;
+}
+
+/** Nothing, if one of the files has gone. */
+export async function signatureOf(root: string, paths: readonly string[]): Promise<string | undefined> {
+  const stats = await Promise.all(paths.map((path) => lstat(join(root, path)).catch(() => undefined)));
+  if (!stats.every((status) => status?.isFile())) return undefined;
+  return deriveId(...paths, ...stats.map((status) => `${status?.size} ${status?.mtimeMs}`));
+}
+
+async function listFiles(root: string): Promise<string[]> {
+  const files: string[] = [];
+  const folders = [{ path: '', depth: 0 }];
+  for (const { path, depth } of folders) {
+    const entries = await readdir(join(root, path), { withFileTypes: true }).catch((error: unknown) => {
+      // A subfolder may go while we look, or belong to another user, as lost+found does.
+      if (depth === 0) throw error;
+      return [];
+    });
+    for (const entry of entries) {
+      const entryPath = join(path, entry.name);
+      if (entry.name.startsWith('.') || entryPath === REJECTED_FOLDER) continue;
+      if (entry.isDirectory() && depth < MOST_DEPTH) folders.push({ path: entryPath, depth: depth + 1 });
+      else if (entry.isFile() && (isRecordFile(entry.name) || NOTES.test(entry.name))) files.push(entryPath);
+    }
+    if (files.length + folders.length > MOST_ENTRIES) {
+      throw new LimitError(`holds more than ${MOST_ENTRIES} record files and folders; move the old ones away`, root);
+    }
+  }
+  return files.sort();
+}

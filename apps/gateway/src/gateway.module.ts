@@ -1,0 +1,23 @@
+import { Module } from '@nestjs/common';
+import { CONFIG } from '#runtime';
+import { GATEWAY_DATABASE, openGatewayDatabase } from './gateway-database.js';
+import { IngestController } from './http/ingest.controller.js';
+import { InputStatuses } from './inputs/input-status.js';
+import { Inputs } from './inputs/inputs.js';
+import { Outlet } from './outlet/outlet.js';
+import { ReportPublisher } from './reports/report-publisher.js';
+import { SwitchHistory } from './reports/switch-history.js';
+
+/** Turns what devices send into messages on the bus. */
+@Module({
+  controllers: [IngestController],
+  providers: [
+    { provide: GATEWAY_DATABASE, inject: [CONFIG], useFactory: openGatewayDatabase },
+    InputStatuses,
+    Inputs,
+    Outlet,
+    ReportPublisher,
+    SwitchHistory,
+  ],
+})
+export class GatewayModule {}

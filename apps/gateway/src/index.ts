@@ -1,0 +1,2 @@
+export { GatewayModule } from './gateway.module.js';
+export { type ProbeResult, probeCapture, probePmu } from './probe/probe.js';

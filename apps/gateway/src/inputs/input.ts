@@ -1,0 +1,16 @@
+import type { Outlet } from '../outlet/outlet.js';
+import type { InputStatus } from './input-status.js';
+import type { StationRouter } from './station-router.js';
+
+/** Runs until its source ends or the signal stops it. It reports its troubles and does not throw them. */
+export interface Input {
+  run(signal: AbortSignal): Promise<void>;
+  modelChanged?(): void;
+}
+
+/** What every input of measurements works with. */
+export interface InputContext {
+  router: StationRouter;
+  status: InputStatus;
+  outlet: Outlet;
+}

@@ -1,0 +1,56 @@
+import { CHANNEL_NAMES, type ChannelName, LimitError } from '#domain';
+import { type ChannelTerm, type Recording, waveformForMonitor } from '#formats';
+import type { Route } from './station-router.js';
+
+export interface StreamChannel {
+  name: string;
+  unit: 'V' | 'A';
+  phase?: string;
+}
+
+/** Each of a monitor's quantities as a weighted sum of a stream's channels. */
+export type ChannelPlan = [ChannelName, ChannelTerm[]][];
+
+const MOST_CHANNELS = 1000;
+
+/**
+ * Finds a stream's channels just as a record's are found, so that one channel map serves every input.
+ * The mapping is linear: for a record whose k-th channel is 1 at sample k and else 0, it returns its own weights.
+ */
+export function planChannels(
+  station: string,
+  channels: readonly StreamChannel[],
+  route: Route,
+): { plan: ChannelPlan; warnings: string[] } {
+  const place = `station "${station}"`;
+  if (channels.length > MOST_CHANNELS) throw new LimitError(`has more than ${MOST_CHANNELS} channels`, place);
+  const timesS = Float64Array.from({ length: channels.length + 2 }, (_, sample) => sample);
+  const analog = channels.map(({ name, unit, phase = '' }, index) => {
+    const values = timesS.map((sample) => Number(sample === index));
+    return { number: index + 1, name, unit, phase, circuit: '', values, toPrimary: 1, skewS: 0 };
+  });
+  const impulses: Recording = {
+    name: place,
+    station,
+    device: '',
+    startNs: 0n,
+    synchronised: true,
+    timesS,
+    analog,
+    statusNames: [],
+    warnings: [],
+  };
+  const { waveform, warnings } = waveformForMonitor(impulses, route.network, {
+    monitor: route.monitorId,
+    channelsOf: () => route.channels,
+  });
+
+  const weights = waveform.channels;
+  // Beside three phases, a stream's residual is only their sum, a third of it, or an input with nothing connected.
+  if (weights.IA && weights.IB && weights.IC && route.channels?.IN === undefined) delete weights.IN;
+  const plan = CHANNEL_NAMES.flatMap((name): ChannelPlan => {
+    const terms = Array.from(weights[name] ?? [], (gain, index) => ({ index, gain })).filter(({ gain }) => gain !== 0);
+    return terms.length > 0 ? [[name, terms]] : [];
+  });
+  return { plan, warnings };
+}

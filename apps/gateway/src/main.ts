@@ -1,0 +1,4 @@
+import { runApp } from '#runtime';
+import { GatewayModule } from './gateway.module.js';
+
+await runApp(GatewayModule);

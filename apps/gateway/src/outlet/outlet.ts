@@ -1,0 +1,121 @@
+import { join } from 'node:path';
+import { Inject, Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
+import type { Config } from '#config';
+import { InputError, messageOf } from '#domain';
+import { type Bus, type Topics, decodeBatch, encodeBatch } from '#messaging';
+import { BUS, CONFIG, LOGGER, type Logger, Metrics } from '#runtime';
+import { pause } from '../pause.js';
+import { Spool, type SpoolEntry, SpoolFullError, type SpooledTopic } from './spool.js';
+
+const RETRY_MS = 500;
+const DRAIN_BYTES = 4 * 2 ** 20;
+
+/** Where every input hands over its messages. While Kafka is away they wait on disk, and then leave in order. */
+@Injectable()
+export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
+  /** The in-process bus is never away, so it has none. */
+  private readonly spool?: Spool;
+  private readonly stopping = new AbortController();
+  private draining?: Promise<void>;
+
+  constructor(
+    @Inject(CONFIG) config: Config,
+    @Inject(BUS) private readonly bus: Bus,
+    @Inject(LOGGER) private readonly logger: Logger,
+    @Inject(Metrics) metrics: Metrics,
+  ) {
+    // Not *.db: a backup would copy it, and a restore would send old samples again.
+    if (config.kafka) this.spool = new Spool(join(config.data, 'spool.sqlite'), config.gateway.spoolMiB * 2 ** 20);
+    const held = metrics.gauge('gateway_spool_bytes', 'Waiting on disk for Kafka');
+    Object.assign(held, { collect: () => held.set(this.spooledBytes) });
+  }
+
+  get spooledBytes(): number {
+    return this.spool?.bytes ?? 0;
+  }
+
+  onApplicationBootstrap(): void {
+    if (this.spool && this.spool.bytes > 0) this.startDraining(this.spool);
+  }
+
+  /** Resolves once the bus or the disk has the messages. Throws SpoolFullError when neither can take them. */
+  async publish<T extends SpooledTopic>(topic: T, messages: readonly Topics[T][]): Promise<void> {
+    if (messages.length === 0) return;
+    const { spool } = this;
+    if (!spool) return this.bus.publish(topic, messages);
+    if (spool.bytes === 0) {
+      try {
+        return await this.bus.publish(topic, messages);
+      } catch (error) {
+        if (error instanceof InputError) throw error;
+        if (spool.bytes === 0) this.logger.warn({ reason: messageOf(error) }, 'Kafka is away; spooling to disk');
+      }
+    }
+    await spool.append({ topic, payload: encodeBatch(topic, messages) });
+    this.startDraining(spool);
+  }
+
+  /** Waits out a full spool, which slows the source, until the signal. */
+  async publishWhenPossible<T extends SpooledTopic>(
+    topic: T,
+    messages: readonly Topics[T][],
+    signal: AbortSignal,
+  ): Promise<void> {
+    for (;;) {
+      try {
+        return await this.publish(topic, messages);
+      } catch (error) {
+        if (!(error instanceof SpoolFullError) || signal.aborted) throw error;
+        await pause(RETRY_MS, signal);
+      }
+    }
+  }
+
+  /** What is still spooled leaves after the next start. */
+  async stopDraining(): Promise<void> {
+    this.stopping.abort();
+    await this.draining;
+  }
+
+  onApplicationShutdown(): void {
+    this.spool?.close();
+  }
+
+  private startDraining(spool: Spool): void {
+    this.draining ??= this.drain(spool);
+  }
+
+  private async drain(spool: Spool): Promise<void> {
+    const { signal } = this.stopping;
+    await pause(RETRY_MS, signal);
+    while (spool.bytes > 0 && !signal.aborted) {
+      try {
+        const entries = spool.oldest(DRAIN_BYTES);
+        // The bytes that are counted may still be on their way to the disk.
+        if (entries.length === 0) await pause(0, signal);
+        else await this.send(entries).then(() => spool.remove(entries));
+      } catch (error) {
+        this.logger.debug({ reason: messageOf(error) }, 'the spool cannot be sent yet');
+        await pause(RETRY_MS, signal);
+      }
+    }
+    this.draining = undefined;
+    if (spool.bytes === 0) this.logger.info('the spool has been sent to Kafka');
+  }
+
+  /** An entry that can never be sent goes to the dead letters, or it would hold up all the others. */
+  private async send(entries: readonly SpoolEntry[]): Promise<void> {
+    const [{ topic, payload }] = entries;
+    try {
+      await this.bus.publish(
+        topic,
+        entries.flatMap((entry) => decodeBatch(topic, entry.payload)),
+      );
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      if (entries.length === 1)
+        await this.bus.deadLetter({ topic: 'spool', key: topic, reason: error.message, payload });
+      else for (const entry of entries) await this.send([entry]);
+    }
+  }
+}

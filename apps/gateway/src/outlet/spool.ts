@@ -1,0 +1,95 @@
+import { type Database, DiskFullError, openDatabase } from '#storage';
+
+export const SPOOLED_TOPICS = ['samples', 'evidence', 'state'] as const;
+export type SpooledTopic = (typeof SPOOLED_TOPICS)[number];
+
+export interface SpoolEntry {
+  topic: SpooledTopic;
+  /** A batch in the public wire format, which later versions go on reading. */
+  payload: Uint8Array;
+}
+
+export class SpoolFullError extends Error {
+  override name = 'SpoolFullError';
+}
+
+const MIGRATIONS = ['CREATE TABLE entries (id INTEGER PRIMARY KEY, topic TEXT NOT NULL, payload BLOB NOT NULL)'];
+/** Samples stop short of the limit, so that they cannot crowd out the few bytes of a switch report. */
+const SAMPLES_SHARE = 0.98;
+/** What SQLite adds to a row, at most. */
+const ROW_OVERHEAD_BYTES = 32;
+const MOST_ROWS_READ = 2000;
+
+/** A first-in, first-out queue on disk, of bounded size. */
+export class Spool {
+  private readonly database: Database;
+  private heldBytes: number;
+  private uncommitted?: { entries: SpoolEntry[]; committed: Promise<void> };
+
+  constructor(
+    path: string,
+    private readonly maxBytes: number,
+  ) {
+    this.database = openDatabase(path, MIGRATIONS);
+    const sizes = 'SELECT total(length(payload) + ?) AS bytes FROM entries';
+    this.heldBytes = this.database.get<{ bytes: number }>(sizes, ROW_OVERHEAD_BYTES)?.bytes ?? 0;
+  }
+
+  get bytes(): number {
+    return this.heldBytes;
+  }
+
+  /** Resolves once the entry is on disk. Entries of one turn of the event loop share a commit. */
+  async append(entry: SpoolEntry): Promise<void> {
+    const limit = this.maxBytes * (entry.topic === 'samples' ? SAMPLES_SHARE : 1);
+    if (this.heldBytes + sizeOf(entry) > limit) {
+      throw new SpoolFullError('Kafka is away and the spool is full; gateway.spoolMiB sets its size');
+    }
+    this.heldBytes += sizeOf(entry);
+    this.uncommitted ??= { entries: [], committed: new Promise(setImmediate).then(() => this.commit()) };
+    this.uncommitted.entries.push(entry);
+    await this.uncommitted.committed;
+  }
+
+  /** The oldest entries, as far as they are of one topic and stay within `maxBytes`; at least one if there is any. */
+  oldest(maxBytes: number): (SpoolEntry & { id: number })[] {
+    const heads = this.database.all<{ id: number; topic: string; bytes: number }>(
+      'SELECT id, topic, length(payload) AS bytes FROM entries ORDER BY id LIMIT ?',
+      MOST_ROWS_READ,
+    );
+    let bytes = 0;
+    const beyond = heads.findIndex((head) => head.topic !== heads[0].topic || (bytes += head.bytes) > maxBytes);
+    const count = beyond < 0 ? heads.length : Math.max(1, beyond);
+    return this.database.all('SELECT id, topic, payload FROM entries ORDER BY id LIMIT ?', count);
+  }
+
+  /** Takes out what `oldest` gave. */
+  remove(entries: readonly (SpoolEntry & { id: number })[]): void {
+    this.database.run('DELETE FROM entries WHERE id <= ?', entries.at(-1)?.id);
+    for (const entry of entries) this.heldBytes -= sizeOf(entry);
+    if (this.heldBytes === 0) this.database.exec('PRAGMA incremental_vacuum');
+  }
+
+  close(): void {
+    this.database.close();
+  }
+
+  private commit(): void {
+    const entries = this.uncommitted?.entries ?? [];
+    this.uncommitted = undefined;
+    try {
+      this.database.transaction(() => {
+        for (const { topic, payload } of entries) {
+          this.database.run('INSERT INTO entries (topic, payload) VALUES (?, ?)', topic, payload);
+        }
+      });
+    } catch (error) {
+      for (const entry of entries) this.heldBytes -= sizeOf(entry);
+      throw error instanceof DiskFullError ? new SpoolFullError(error.message, { cause: error }) : error;
+    }
+  }
+}
+
+function sizeOf({ payload }: SpoolEntry): number {
+  return payload.length + ROW_OVERHEAD_BYTES;
+}

@@ -1,0 +1,75 @@
+import type { PmuSettings } from '#config';
+import { InputError, messageOf } from '#domain';
+import { CapturedPmuStreams, type PmuMessage } from '#formats';
+import type { Input, InputContext } from '../inputs/input.js';
+import { type PacketSink, followCapture } from '../inputs/read-capture.js';
+import { LiveQueue } from '../outlet/live-queue.js';
+import { pause } from '../pause.js';
+import { PhasorMapper } from './phasor-mapper.js';
+import { PmuSession } from './pmu-session.js';
+
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 5000;
+
+/** One C37.118 stream, from a device or from a capture. */
+export class PmuInput implements Input {
+  private readonly mapper: PhasorMapper;
+
+  constructor(
+    private readonly settings: PmuSettings,
+    private readonly context: InputContext,
+  ) {
+    this.mapper = new PhasorMapper(context);
+  }
+
+  modelChanged(): void {
+    this.mapper.forget();
+  }
+
+  run(signal: AbortSignal): Promise<void> {
+    const { capture } = this.settings;
+    if (capture === undefined) return this.stayConnected(signal);
+    return followCapture(capture, () => this.captureSink(signal), this.context.status, signal);
+  }
+
+  private async stayConnected(signal: AbortSignal): Promise<void> {
+    const { status, outlet } = this.context;
+    const queue = new LiveQueue((frames) => outlet.publishWhenPossible('samples', frames, signal), status);
+    let retryMs = FIRST_RETRY_MS;
+    while (!signal.aborted) {
+      const session = new PmuSession(this.settings, (data) => {
+        retryMs = FIRST_RETRY_MS;
+        status.clear('connection');
+        queue.push(this.mapper.frames(data));
+      });
+      await session.run(signal).catch((error: unknown) => status.report('connection', messageOf(error)));
+      await pause(retryMs, signal);
+      retryMs = Math.min(2 * retryMs, LONGEST_RETRY_MS);
+    }
+    await queue.flush();
+  }
+
+  private captureSink(signal: AbortSignal): PacketSink {
+    const { status, outlet } = this.context;
+    const { idCode } = this.settings;
+    const streams = new CapturedPmuStreams();
+    let described = false;
+    const publish = async (messages: PmuMessage[]): Promise<void> => {
+      const wanted = messages.filter((message) => message.idCode === (idCode ?? message.idCode));
+      for (const message of wanted) if (message.type === 'unusable') status.report('frame', message.error.message);
+      const data = wanted.filter((message) => message.type === 'data');
+      const frames = data.flatMap((message) => this.mapper.frames(message));
+      described ||= data.length > 0;
+      await outlet.publishWhenPossible('samples', frames, signal);
+      status.accepted(frames.length);
+    };
+    return {
+      take: (packets) => publish(packets.flatMap((packet) => streams.push(packet))),
+      end: async () => {
+        await publish(streams.end());
+        const which = idCode === undefined ? '' : ` with IDCODE ${idCode}`;
+        if (!described) throw new InputError(`the capture has no C37.118 data${which} after a configuration frame`);
+      },
+    };
+  }
+}

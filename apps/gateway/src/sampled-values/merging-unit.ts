@@ -1,0 +1,51 @@
+import type { SampledValuesSettings } from '#config';
+import type { SampleBlock } from '#domain';
+import { type Asdu, SampledValuesAssembler, type SampledValuesBlock, UNITS_PER_COUNT } from '#formats';
+import type { Route } from '../inputs/station-router.js';
+import { type ChannelPlan, type StreamChannel, planChannels } from '../inputs/stream-channels.js';
+import { dataSetChannels } from './data-set-channels.js';
+
+/** One svID, and the monitors that it feeds. */
+export class MergingUnit {
+  readonly warnings: string[];
+  private readonly assembler: SampledValuesAssembler;
+  private readonly channels: StreamChannel[];
+  private readonly mappings: { route: Route; plan: ChannelPlan }[];
+
+  constructor(
+    first: Asdu,
+    routes: readonly Route[],
+    private readonly settings: SampledValuesSettings,
+  ) {
+    this.channels = dataSetChannels(first.svId, first.values.length, settings.dataSet);
+    const planned = routes.map((route) => ({ route, ...planChannels(first.svId, this.channels, route) }));
+    this.mappings = planned;
+    this.warnings = planned.flatMap(({ warnings }) => warnings);
+    const { rateHz, trustLocalClock } = settings;
+    this.assembler = new SampledValuesAssembler({ nominalHz: routes[0].network.frequencyHz, rateHz, trustLocalClock });
+  }
+
+  push(asdu: Asdu): SampleBlock[] {
+    if (asdu.values.length !== this.channels.length)
+      dataSetChannels(asdu.svId, asdu.values.length, this.settings.dataSet);
+    return this.assembler.push(asdu).flatMap((block) => this.blocksOf(block));
+  }
+
+  end(): SampleBlock[] {
+    return this.assembler.end().flatMap((block) => this.blocksOf(block));
+  }
+
+  private blocksOf({ counts, ...timing }: SampledValuesBlock): SampleBlock[] {
+    return this.mappings.map(({ route: { feederId, monitorId }, plan }) => {
+      const channels: SampleBlock['channels'] = {};
+      for (const [name, terms] of plan) {
+        const sum = (channels[name] = new Float32Array(counts[0].length));
+        for (const { index, gain } of terms) {
+          const scale = gain * UNITS_PER_COUNT[this.channels[index].unit];
+          for (let sample = 0; sample < sum.length; sample++) sum[sample] += scale * counts[index][sample];
+        }
+      }
+      return { feederId, monitorId, ...timing, channels };
+    });
+  }
+}
