@@ -61,7 +61,7 @@ export class MqttInput implements Input {
     client.handleMessage = (packet, acknowledge) => {
       inHand = this.take(packet, signal).then(() => acknowledge(), acknowledge);
     };
-    client.on('error', (error: NodeJS.ErrnoException) => {
+    client.on('error', (error: Error & { code?: string | number }) => {
       status.report('connection', `no connection to the broker: ${error.message || error.code}`);
     });
     client.on('connect', () => {
