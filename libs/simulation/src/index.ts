@@ -1,3 +1,4 @@
+export { type BurstScenario, type BurstSimulation, simulateBurst } from './burst/simulate-burst.js';
 export type { Harmonic } from './circuit/tones.js';
 export { perturbNetwork } from './perturb.js';
 export * from './scenario.js';

@@ -1,15 +1,11 @@
 import type { ModelPriors } from '#domain';
 import type { Line, Network } from '#network';
-import { clamp, mean, seededRandom } from '#numerics';
+import { clamp, seededRandom } from '#numerics';
 import { mapMatrix } from './map-matrix.js';
+import { earthResistanceOhm, mutual } from './plant/earth-return.js';
 
 /** The earth's share of a lone conductor's self-inductance, which has no mutual term to show it. */
 const LONE_EARTH_SHARE = 0.4;
-
-function mutual(matrix: number[][]): number | undefined {
-  const values = matrix.flatMap((row, index) => row.slice(0, index));
-  return values.length > 0 ? mean(values) : undefined;
-}
 
 /**
  * A network as it may really be, given how wrong its model may be. Each line keeps its stated length while its
@@ -29,7 +25,7 @@ export function perturbNetwork(network: Network, priors: ModelPriors, seed: numb
   const perturbLine = (line: Line): Line => {
     if (line.kind !== 'line') return line;
     const length = draw(priors.length);
-    const earthOhm = mutual(line.resistanceOhm) ?? line.earthReturnH * Math.PI ** 2 * network.frequencyHz;
+    const earthOhm = earthResistanceOhm(line, network.frequencyHz);
     const earthH = mutual(line.inductanceH) ?? LONE_EARTH_SHARE * line.inductanceH[0][0];
     const series = length * impedance;
     return {

@@ -1,5 +1,5 @@
 import type { Line } from '#network';
-import { complex, invertComplex, sum } from '#numerics';
+import { complex, invertComplex, mean, sum } from '#numerics';
 import { earthImpedance } from '../circuit/admittance.js';
 import type { Coil, EarthStage } from '../circuit/circuit.js';
 import { mapMatrix } from '../map-matrix.js';
@@ -17,9 +17,20 @@ const PASSIVE_SHARE = 0.95;
 export type SeriesImpedance = Pick<Coil, 'resistanceOhm' | 'inductanceH' | 'earth'>;
 
 /** The most that can be taken from every element of a positive-definite matrix while it stays so. */
-function commonPart(matrix: number[][]): number {
+export function commonPart(matrix: number[][]): number {
   const inverse = invertComplex(mapMatrix(matrix, (value) => complex(value)));
   return 1 / sum(inverse.flat().map(({ re }) => re));
+}
+
+/** The mean of the mutual terms. Undefined for a lone conductor. */
+export function mutual(matrix: number[][]): number | undefined {
+  const values = matrix.flatMap((row, index) => row.slice(0, index));
+  return values.length > 0 ? mean(values) : undefined;
+}
+
+/** The part of each conductor's resistance that lies in the common return. */
+export function earthResistanceOhm(line: Line, frequencyHz: number): number {
+  return mutual(line.resistanceOhm) ?? line.earthReturnH * Math.PI ** 2 * frequencyHz;
 }
 
 function chain(earthReturnH: number, omegaRadS: number, count: number): EarthStage[] {

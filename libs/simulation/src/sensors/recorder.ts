@@ -7,7 +7,7 @@ export interface Recorder {
   rateHz?: number;
   /** Of the fourth-order Butterworth filter. A quarter of the rate by default. */
   cutoffHz?: number;
-  /** White noise, as a share of the RMS that the strongest channel of the same unit has before the event. */
+  /** White noise, as a share of the RMS of the strongest channel of its unit: before the event, or of a burst's waves. */
   noise?: number;
   /** More white noise, as an RMS of its own. */
   noiseV?: number;
@@ -24,6 +24,10 @@ export interface Recorder {
   ctSaturationA?: number;
   clipA?: number;
   clipV?: number;
+  /** Bursts only: the sensor and its leads resonate at this frequency after each front. */
+  ringHz?: number;
+  /** Bursts only: the corner below which the sensor passes nothing. */
+  highPassHz?: number;
   /** Keeps only these. */
   channels?: ChannelName[];
 }
