@@ -4,3 +4,4 @@ export type { DetectorOutput } from './output.js';
 export { detectInRecord } from './record/detect-in-record.js';
 export { type DetectorSettings, detectorSettingsFor } from './settings.js';
 export { type LineEnd, lineImpedanceBetween } from './trends/impedances.js';
+export * from './commissioning/index.js';

@@ -77,7 +77,8 @@ export function resample(values: Float64Array, timesS: Float64Array, skewS: numb
   for (let index = 0, left = first; index < grid.count; index++) {
     const timeS = grid.firstS + index * stepS - skewS;
     while (left < values.length - 2 && timeOf(left + 1) <= timeS + 1e-6 * stepS) left++;
-    if (!grid.joined[left] && timeS - timeOf(left) > ROUNDING_SAMPLES * stepS) continue;
+    const endsStretch = grid.joined[left - 1] === 1 && timeS - timeOf(left) <= ROUNDING_SAMPLES * stepS;
+    if (!grid.joined[left] && !endsStretch) continue;
     let [low, high] = [left, left];
     while (high - left < 2 && grid.joined[high]) high++;
     while (high - low < 3 && grid.joined[low - 1]) low--;

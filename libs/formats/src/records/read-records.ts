@@ -1,5 +1,6 @@
 import { InputError, LimitError } from '#domain';
 import { readComtrade } from './comtrade/read-comtrade.js';
+import { readWaveformCsv } from './csv/read-waveform-csv.js';
 import { RECORD_LIMITS, type NamedBytes, type Recording } from './recording.js';
 import { unzip, type ZipBudget } from './zip.js';
 
@@ -33,6 +34,8 @@ function readInto(batch: RecordBatch, files: readonly NamedBytes[], depth: numbe
       throw new LimitError(`a file is limited to ${RECORD_LIMITS.bytes / 2 ** 20} MiB`, file.name);
     if (extension === 'cfg' || extension === 'cff') {
       batch.recordings.push(readComtrade(file, data.get(recordStem(file.name))));
+    } else if (extension === 'csv' || extension === 'tsv' || extension === 'txt') {
+      batch.recordings.push(readWaveformCsv(file));
     } else if (extension === 'zip') {
       if (depth >= RECORD_LIMITS.zipDepth)
         throw new LimitError(`zips are unpacked only ${RECORD_LIMITS.zipDepth} deep`, file.name);

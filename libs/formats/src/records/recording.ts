@@ -7,6 +7,8 @@ export interface NamedBytes {
 export interface AnalogChannel {
   /** What a channel map calls it: the cfg's own number, or the position after a CSV's time column. */
   number: number;
+  /** In a CSV, counting every column from 1. */
+  column?: number;
   name: string;
   phase: string;
   circuit: string;
@@ -26,6 +28,8 @@ export interface Recording {
   station: string;
   device: string;
   startNs: bigint;
+  /** How far ahead of UTC the file's times are, where it says. */
+  utcOffsetS?: number;
   /** False when the file says that its clock was adrift, or has no date. */
   synchronised: boolean;
   /** As the header states it, which may be wrong. */

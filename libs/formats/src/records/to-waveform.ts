@@ -1,9 +1,18 @@
-import { addSeconds, CHANNEL_NAMES, type Waveform } from '#domain';
-import { findChannels, type ChannelOptions } from './channels/find-channels.js';
+import { addSeconds, CHANNEL_NAMES, VOLTAGE_CHANNELS, type Waveform } from '#domain';
+import { findChannels, type ChannelOptions, type ChannelPlan } from './channels/find-channels.js';
 import { primaryScale } from './channels/units.js';
 import { evenGrid, resample } from './even-grid.js';
 import type { Recording } from './recording.js';
 
+export interface RecordWaveform {
+  waveform: Waveform;
+  /** Which of the record's channels were used. */
+  plan: ChannelPlan;
+  warnings: string[];
+}
+
+/** More volts or amperes than this are some recorder's own mark for a missing sample. */
+const LARGEST_VALUE = 1e12;
 const LINE_VOLTAGES = ['VAB', 'VBC', 'VCA'] as const;
 
 /** Two voltage transformers in open delta give the third voltage, since the three sum to zero. */
@@ -13,14 +22,21 @@ function closeDelta(channels: Waveform['channels']): void {
   if (missing && second && !third) channels[missing] = first.map((value, index) => -value - second[index]);
 }
 
+/** 3 VA = VAB - VCA + VN, and so on round the phases. */
+function derivePhaseVoltages(channels: Waveform['channels']): void {
+  const { VAB, VBC, VCA, VN } = channels;
+  if (!VAB || !VBC || !VCA || !VN) return;
+  const around = [VCA, VAB, VBC, VCA];
+  VOLTAGE_CHANNELS.forEach((name, phase) => {
+    channels[name] ??= VN.map((residual, index) => (around[phase + 1][index] - around[phase][index] + residual) / 3);
+  });
+}
+
 /**
  * A record as evenly spaced primary volts and amperes. Several rates are brought to the fastest, skew is taken
  * out, and gaps become NaN. The warnings include the record's own.
  */
-export function toWaveform(
-  recording: Recording,
-  options: ChannelOptions = {},
-): { waveform: Waveform; warnings: string[] } {
+export function toWaveform(recording: Recording, options: ChannelOptions = {}): RecordWaveform {
   const { plan, warnings } = findChannels(recording, options);
   const grid = evenGrid(recording.timesS, recording.name);
   const channels: Waveform['channels'] = {};
@@ -32,13 +48,21 @@ export function toWaveform(
       const values = resample(source.values, recording.timesS, skewS, grid);
       const scale = gain * primaryScale(source);
       const sum = (channels[name] ??= new Float32Array(grid.count));
-      for (let sample = 0; sample < sum.length; sample++) sum[sample] += scale * values[sample];
+      for (let sample = 0; sample < sum.length; sample++) {
+        const value = scale * values[sample];
+        sum[sample] += Math.abs(value) <= LARGEST_VALUE ? value : NaN;
+      }
     }
   }
   closeDelta(channels);
+  // A channel called U0 or VN may hold the sum of the phases, or a third of it, or something between.
+  const isTrueResidual =
+    options.channels?.VN !== undefined || plan.VN?.some(({ index }) => /3[UV]/i.test(recording.analog[index].name));
+  if (isTrueResidual) derivePhaseVoltages(channels);
   const startNs = addSeconds(recording.startNs, grid.firstS);
   return {
     waveform: { startNs, rateHz: grid.rateHz, synchronised: recording.synchronised, channels },
+    plan,
     warnings: [...recording.warnings, ...warnings, ...grid.warnings],
   };
 }

@@ -1,7 +1,9 @@
-import { unzipSync } from 'fflate';
+import { Inflate } from 'fflate';
 import { InputError, LimitError, messageOf } from '#domain';
-import { printable } from '../text/index.js';
+import { decodeText, printable } from '../text/index.js';
 import { RECORD_LIMITS, type NamedBytes } from './recording.js';
+
+// The directory is read here because fflate's own reader neither checks sums nor stops at the size that was claimed.
 
 /** What may still be unpacked. Nested zips share one. */
 export interface ZipBudget {
@@ -9,18 +11,115 @@ export interface ZipBudget {
   entries: number;
 }
 
-export function unzip({ name, bytes }: NamedBytes, wanted: (name: string) => boolean, budget: ZipBudget): NamedBytes[] {
-  try {
-    const entries = unzipSync(bytes, {
-      filter: (entry) => {
-        if (wanted(entry.name)) budget.bytes -= entry.originalSize;
-        if (--budget.entries < 0 || budget.bytes < 0)
-          throw new LimitError(`a zip is limited to ${RECORD_LIMITS.zipEntries} files`, name);
-        return wanted(entry.name);
-      },
+interface Entry {
+  path: string;
+  encrypted: boolean;
+  method: number;
+  crc: number;
+  packed: Uint8Array;
+  size: number;
+}
+
+const END_SIGNATURE = 0x06054b50;
+const ENTRY_SIGNATURE = 0x02014b50;
+const END_BYTES = 22;
+const ENTRY_BYTES = 46;
+const LOCAL_HEADER_BYTES = 30;
+const ZIP64_MARK = 0xffffffff;
+const [STORED, DEFLATED] = [0, 8];
+/** Deflate expands about a thousandfold at most, so one step yields some 16 MB or less. */
+const STEP_BYTES = 16_384;
+
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte;
+  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? 0xedb88320 ^ (crc >>> 1) : crc >>> 1;
+  return crc;
+});
+
+function crc32(bytes: Uint8Array): number {
+  let crc = -1;
+  for (let at = 0; at < bytes.length; at++) crc = CRC_TABLE[(crc ^ bytes[at]) & 0xff] ^ (crc >>> 8);
+  return ~crc >>> 0;
+}
+
+/** A field of all ones stands for the next 64-bit value in the entry's ZIP64 extra block. */
+function widened(fields: number[], view: DataView, from: number, to: number): number[] {
+  let at = from;
+  while (at < to && view.getUint16(at, true) !== 1) at += 4 + view.getUint16(at + 2, true);
+  let taken = 0;
+  return fields.map((field) => (field === ZIP64_MARK ? Number(view.getBigUint64(at + 4 + 8 * taken++, true)) : field));
+}
+
+function readDirectory({ name, bytes }: NamedBytes, budget: ZipBudget): Entry[] {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const [u16, u32] = [
+    (at: number): number => view.getUint16(at, true),
+    (at: number): number => view.getUint32(at, true),
+  ];
+  const earliest = Math.max(0, bytes.length - END_BYTES - 0xffff);
+  let end = bytes.length - END_BYTES;
+  while (end >= earliest && u32(end) !== END_SIGNATURE) end--;
+  if (end < earliest) throw new InputError('this is not a zip, or it is incomplete', name);
+  let at = u32(end + 16) === ZIP64_MARK ? u32(u32(end - 12) + 48) : u32(end + 16);
+  const entries: Entry[] = [];
+  while (u32(at) === ENTRY_SIGNATURE) {
+    if (--budget.entries < 0) throw new LimitError(`a zip is limited to ${RECORD_LIMITS.zipEntries} files`, name);
+    const extra = at + ENTRY_BYTES + u16(at + 28);
+    const [size, packedSize, local] = widened(
+      [u32(at + 24), u32(at + 20), u32(at + 42)],
+      view,
+      extra,
+      extra + u16(at + 30),
+    );
+    const data = local + LOCAL_HEADER_BYTES + u16(local + 26) + u16(local + 28);
+    entries.push({
+      path: printable(decodeText(bytes.subarray(at + ENTRY_BYTES, extra), name)).replaceAll('\\', '/'),
+      encrypted: (u16(at + 8) & 1) === 1,
+      method: u16(at + 10),
+      crc: u32(at + 16),
+      packed: bytes.subarray(data, data + packedSize),
+      size,
     });
-    return Object.entries(entries).map(([path, content]) => ({ name: `${name}/${printable(path)}`, bytes: content }));
+    at = extra + u16(at + 30) + u16(at + 32);
+  }
+  return entries;
+}
+
+function inflate({ packed, size }: Entry, name: string): Uint8Array {
+  const content = new Uint8Array(size);
+  let filled = 0;
+  const inflater = new Inflate((chunk) => {
+    if (filled + chunk.length > size)
+      throw new LimitError(`it unpacks to more than the ${size} bytes that it claims`, name);
+    content.set(chunk, filled);
+    filled += chunk.length;
+  });
+  for (let at = 0; at < packed.length; at += STEP_BYTES) {
+    inflater.push(packed.subarray(at, at + STEP_BYTES), at + STEP_BYTES >= packed.length);
+  }
+  return content;
+}
+
+function unpack(entry: Entry, name: string): NamedBytes {
+  if (entry.encrypted) throw new InputError('it is protected by a password; unpack it first', name);
+  if (entry.method !== STORED && entry.method !== DEFLATED) {
+    throw new InputError(`it is packed by method ${entry.method}, and only deflate is read; unpack it first`, name);
+  }
+  const bytes = entry.method === STORED ? entry.packed : inflate(entry, name);
+  if (crc32(bytes) !== entry.crc) throw new InputError('it is damaged: its checksum is wrong', name);
+  return { name, bytes };
+}
+
+/** Unpacks the wanted files into memory. Their paths only ever serve as names in messages. */
+export function unzip(zip: NamedBytes, wanted: (path: string) => boolean, budget: ZipBudget): NamedBytes[] {
+  try {
+    const entries = readDirectory(zip, budget).filter(({ path }) => wanted(path));
+    // Entries may overlap, so the packed bytes count too.
+    for (const { size, packed } of entries) budget.bytes -= Math.max(size, packed.length);
+    if (budget.bytes < 0)
+      throw new LimitError(`a zip may unpack to ${RECORD_LIMITS.bytes / 2 ** 20} MiB at most`, zip.name);
+    return entries.map((entry) => unpack(entry, `${zip.name}/${entry.path}`));
   } catch (error) {
-    throw error instanceof InputError ? error : new InputError(`not a readable zip (${messageOf(error)})`, name);
+    throw error instanceof InputError ? error : new InputError(`the zip is damaged (${messageOf(error)})`, zip.name);
   }
 }

@@ -1,5 +1,5 @@
 import { CHANNEL_NAMES, type ChannelName } from '#domain';
-import type { AnalogChannel } from '../recording.js';
+import type { DescribedChannel } from './described-channel.js';
 import { parseUnit, type Quantity } from './units.js';
 
 /** What a channel appears to measure. */
@@ -14,12 +14,10 @@ export interface ChannelRole {
   contradictory: boolean;
 }
 
-type Described = Pick<AnalogChannel, 'name' | 'phase' | 'unit'>;
-
 const DERIVED_WORD = /^(?:MAG|MAGNITUDE|ANG|ANGLE|RMS|FREQ|THD|AVG|DIFF|BIAS)$/;
 const MARK = 'L?[123]L?[123]|AB|BC|CA|BA|CB|AC|RS|ST|TR|RY|YB|BR|RES|L?[123]|[ABCRSTYNGE0O]';
-/** IA, Ua1, VAN, IL1, 3U0, U21, and SEL's IAW and VAY. */
-const SYMBOL = new RegExp(`^3?([VUI])(${MARK})(?:[NGEW-Z]|RMS)?\\d*(?:K?[VA])?$`);
+/** IA, Ua1, VAN, IL1, 3U0, U21, and SEL's IAW, VAY and VALPM. */
+const SYMBOL = new RegExp(`^3?([VUI])(${MARK})(?:[NGEW-Z]|[A-Z]?PM)?\\d*(?:K?[VA])?$`);
 const LONE_MARK = new RegExp(`^(?:PHASE|PHS?|[VUI])?(${MARK})[NGE]?$`);
 const WORD_MARK = /^(?:PHASE|PHS?|VOLTAGE|CURRENT)?(AB|BC|CA|L[123]|[ABCN])N?$/;
 const RESIDUAL_WORD = /^(?:NEUTRAL|RESIDUAL|GROUND|EARTH)$/;
@@ -39,7 +37,7 @@ interface Reading {
   stem: string;
 }
 
-function read({ name, phase, unit }: Described): Reading {
+function read({ name, phase, unit }: DescribedChannel): Reading {
   const words = wordsOf(name);
   const measured = parseUnit(unit)?.quantity;
   const quantityOf = (symbol: RegExpExecArray): Quantity => (symbol[1] === 'I' ? 'I' : 'V');
@@ -70,8 +68,9 @@ function read({ name, phase, unit }: Described): Reading {
   };
 }
 
-/** Letters and digits mean phases only as a full family: alone, IR is a residual, VS a busbar and I1 a sequence. */
+/** Letters and digits mean phases only as a full family: alone, IR is a residual, VS a busbar and I1 or I0 a sequence. */
 function phaseLetters(mark: string, seen: ReadonlySet<string | undefined>): string | undefined {
+  if (mark === '0' && seen.has('1') && !seen.has('3') && seen.has('A')) return undefined;
   if (/^(?:[NGE0O]|RES)$/.test(mark)) return 'N';
   const bare = mark.replaceAll('L', '');
   const complete = (family: string): boolean => Array.from(family).every((letter) => seen.has(letter));
@@ -83,7 +82,7 @@ function phaseLetters(mark: string, seen: ReadonlySet<string | undefined>): stri
 }
 
 /** The channels that can be told from unit, phase field and name to be a power-frequency voltage or current. */
-export function channelRoles(channels: readonly Described[]): ChannelRole[] {
+export function channelRoles(channels: readonly DescribedChannel[]): ChannelRole[] {
   const readings = channels.map(read);
   const seenOf = (quantity: Quantity): Set<string | undefined> =>
     new Set(readings.flatMap((reading) => (reading.quantity === quantity ? reading.marks : [])));

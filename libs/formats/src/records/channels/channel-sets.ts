@@ -1,4 +1,4 @@
-import type { AnalogChannel } from '../recording.js';
+import type { DescribedChannel } from './described-channel.js';
 import { channelRoles, type ChannelRole } from './channel-roles.js';
 import type { Quantity } from './units.js';
 
@@ -25,7 +25,7 @@ function inRuns(roles: ChannelRole[]): ChannelSet[] {
 }
 
 /** Groups by name where names repeat from phase to phase, and otherwise by order. */
-export function channelSets(channels: readonly AnalogChannel[], quantity: Quantity): ChannelSet[] {
+export function channelSets(channels: readonly DescribedChannel[], quantity: Quantity): ChannelSet[] {
   const roles = channelRoles(channels).filter(({ role }) => role.startsWith(quantity));
   const byStem = new Map<string, ChannelRole[]>();
   for (const role of roles.filter((found) => !isResidual(found))) {

@@ -1,5 +1,5 @@
 import { quoted } from '../../text/index.js';
-import type { AnalogChannel } from '../recording.js';
+import type { DescribedChannel } from './described-channel.js';
 import { isResidual, type ChannelSet } from './channel-sets.js';
 import { primaryScale } from './units.js';
 
@@ -9,7 +9,7 @@ const UNUSED_SHARE = 0.02;
 const SAME_VOLTAGE_SHARE = 0.03;
 
 /** The flag's text for a set, with the name of its first channel. */
-export function describeSet(set: ChannelSet, channels: readonly AnalogChannel[]): string {
+export function describeSet(set: ChannelSet, channels: readonly DescribedChannel[]): string {
   const phases = set.filter((member) => set.length === 1 || !isResidual(member));
   const entries = phases.map(({ role, index, sign }) => `${role}=${sign < 0 ? '-' : ''}${channels[index].number}`);
   return `${entries.join(',')} (${quoted(channels[set[0].index].name)})`;
@@ -34,13 +34,21 @@ function mentions(text: string, name: string): boolean {
 export function setNamed(
   sets: ChannelSet[],
   names: readonly string[],
-  channels: readonly AnalogChannel[],
+  channels: readonly DescribedChannel[],
 ): ChannelSet | undefined {
   for (const name of names.filter((text) => /[\p{L}\p{N}]{2}/u.test(text))) {
-    const named = sets.filter(([{ index }]) => mentions(`${channels[index].name} ${channels[index].circuit}`, name));
+    const named = sets.filter(([{ index }]) =>
+      mentions(`${channels[index].name} ${channels[index].circuit ?? ''}`, name),
+    );
     if (named.length === 1) return named[0];
   }
   return undefined;
+}
+
+/** The word that starts a set's names, unless it is one that any bay could bear. */
+export function bayName(set: ChannelSet | undefined): string[] {
+  const [word] = set?.[0].stem.split(' ') ?? [''];
+  return /^(?:\d|BUS|BB$|MAIN$)/.test(word) ? [] : [word];
 }
 
 function rms(length: number, valueAt: (index: number) => number): number {
@@ -50,11 +58,12 @@ function rms(length: number, valueAt: (index: number) => number): number {
 }
 
 /** The first live voltage set, when every other live one shows the same voltage and the choice cannot matter. */
-export function commonVoltageSet(sets: ChannelSet[], channels: readonly AnalogChannel[]): ChannelSet | undefined {
-  const { length } = channels[0].values;
+export function commonVoltageSet(sets: ChannelSet[], channels: readonly DescribedChannel[]): ChannelSet | undefined {
+  const length = channels[0].values?.length;
+  if (length === undefined) return undefined;
   const volts = sets.map(([{ index }]) => {
     const scale = primaryScale(channels[index]);
-    return (sample: number): number => scale * channels[index].values[sample];
+    return (sample: number): number => scale * (channels[index].values?.[sample] ?? NaN);
   });
   const levels = volts.map((valueAt) => rms(length, valueAt));
   const strongest = Math.max(...levels);

@@ -1,9 +1,9 @@
 import { CHANNEL_NAMES, InputError, PHASE_LETTERS, type ChannelName, type Phase } from '#domain';
 import { quoted } from '../../text/index.js';
-import type { Recording } from '../recording.js';
+import type { ChannelSource, DescribedChannel } from './described-channel.js';
 import { listChannels, resolveChannelSource, type ChannelMap, type ChannelTerm } from './channel-map.js';
 import { channelSets, isResidual, type ChannelSet } from './channel-sets.js';
-import { commonVoltageSet, describeSet, fullestSets, setNamed } from './choose-set.js';
+import { bayName, commonVoltageSet, describeSet, fullestSets, setNamed } from './choose-set.js';
 import { parseUnit, type Quantity } from './units.js';
 
 export interface ChannelOptions {
@@ -27,19 +27,20 @@ class ChannelFinder {
   private readonly sets: Record<Quantity, ChannelSet[]>;
 
   constructor(
-    private readonly recording: Recording,
+    private readonly source: ChannelSource,
     private readonly options: ChannelOptions,
   ) {
-    this.sets = { V: channelSets(recording.analog, 'V'), I: channelSets(recording.analog, 'I') };
+    this.sets = { V: channelSets(source.analog, 'V'), I: channelSets(source.analog, 'I') };
   }
 
   followMap(): void {
-    const { analog, name: file } = this.recording;
+    const { name: file } = this.source;
+    const analog = this.numberedAsMapped();
     for (const name of CHANNEL_NAMES) {
-      const source = this.options.channels?.[name];
-      if (source === undefined) continue;
+      const entry = this.options.channels?.[name];
+      if (entry === undefined) continue;
       const place = `${file}, ${name} in the channel map`;
-      this.plan[name] = resolveChannelSource(source, analog, place);
+      this.plan[name] = resolveChannelSource(entry, analog, place);
       for (const { index } of this.plan[name]) {
         const quantity = parseUnit(analog[index].unit)?.quantity;
         if (quantity && !name.startsWith(quantity)) {
@@ -65,7 +66,7 @@ class ChannelFinder {
       const spent = used.has(index) && !mapped.some((name) => (this.plan[name]?.length ?? 0) > 1);
       if (this.plan[role] || spent) continue;
       this.plan[role] = [{ index, gain: sign }];
-      const { name, phase } = this.recording.analog[index];
+      const { name, phase } = this.source.analog[index];
       if (contradictory)
         this.warn(
           `${quoted(name)} is marked as phase ${phase}, but is taken as ${role} by its name; ${REMEDY} overrides that`,
@@ -78,29 +79,45 @@ class ChannelFinder {
     const missing = wanted.filter((name) => !this.plan[name]);
     if (missing.length === 0 || !wanted.some((name) => this.plan[name]?.length)) return;
     throw this.error(
-      `channel ${missing.join(' and ')} is missing among ${listChannels(this.recording.analog)}. ` +
+      `channel ${missing.join(' and ')} is missing among ${listChannels(this.source.analog)}. ` +
         `Name it with ${REMEDY}, or say ${missing[0]}=none to go on without it`,
     );
   }
 
   requireAny(): void {
     if (Object.values(this.plan).some((terms) => terms.length > 0)) return;
-    if (this.recording.analog.length === 0) throw this.error('the record has no analog channels');
+    if (this.source.analog.length === 0) throw this.error('the record has no analog channels');
     throw this.error(
-      `no voltage or current is recognised among ${listChannels(this.recording.analog)}. Name them with ${REMEDY}, as in VA=1,VB=2,VC=3,IA=4,IB=5,IC=6`,
+      `no voltage or current is recognised among ${listChannels(this.source.analog)}. Name them with ${REMEDY}, as in VA=1,VB=2,VC=3,IA=4,IB=5,IC=6`,
     );
+  }
+
+  /** People count a CSV's columns with the time or without. The count that reaches past the last channel is with. */
+  private numberedAsMapped(): readonly DescribedChannel[] {
+    const { analog } = this.source;
+    const numbers = Object.values(this.options.channels ?? {}).map((entry) => Math.abs(parseInt(String(entry))));
+    const lastColumn = analog.at(-1)?.column;
+    if (
+      lastColumn === undefined ||
+      lastColumn === analog.length ||
+      numbers.includes(1) ||
+      !numbers.includes(lastColumn)
+    )
+      return analog;
+    this.warn("the channel map's numbers are taken to count the time column too");
+    return analog.map((channel) => ({ ...channel, number: channel.column ?? channel.number }));
   }
 
   private choose(all: ChannelSet[], quantity: Quantity): ChannelSet | undefined {
     const sets = fullestSets(all);
     if (sets.length <= 1) return sets[0];
-    const { analog } = this.recording;
+    const { analog } = this.source;
     const otherSets = fullestSets(this.sets[quantity === 'V' ? 'I' : 'V']);
     const partner =
       otherSets.length === 1
         ? otherSets[0]
         : otherSets.find(([{ role, index }]) => this.plan[role]?.[0]?.index === index);
-    const named = setNamed(sets, [...(this.options.names ?? []), ...(partner?.[0].stem.split(' ') ?? [])], analog);
+    const named = setNamed(sets, [...(this.options.names ?? []), ...bayName(partner)], analog);
     // Without voltages no distance rests on the choice, so the first set will do.
     const harmless = quantity === 'V' ? commonVoltageSet(sets, analog) : otherSets.length === 0 ? sets[0] : undefined;
     const chosen = named ?? harmless;
@@ -118,20 +135,20 @@ class ChannelFinder {
   }
 
   private warn(text: string): void {
-    this.warnings.push(`${this.recording.name}: ${text}`);
+    this.warnings.push(`${this.source.name}: ${text}`);
   }
 
   private error(reason: string): InputError {
-    return new InputError(reason, this.recording.name);
+    return new InputError(reason, this.source.name);
   }
 }
 
 /** Decides which of a record's channels make up each of ours. A choice is warned of, and a doubtful one refused. */
 export function findChannels(
-  recording: Recording,
+  source: ChannelSource,
   options: ChannelOptions = {},
 ): { plan: ChannelPlan; warnings: string[] } {
-  const finder = new ChannelFinder(recording, options);
+  const finder = new ChannelFinder(source, options);
   finder.followMap();
   for (const quantity of ['I', 'V'] as const) {
     finder.complete(quantity);

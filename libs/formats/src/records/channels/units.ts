@@ -13,6 +13,6 @@ export function parseUnit(unit: string): { quantity: Quantity; scale: number } |
 }
 
 /** From a channel's own scaling to primary volts or amperes. */
-export function primaryScale(channel: { unit: string; toPrimary: number }): number {
-  return (parseUnit(channel.unit)?.scale ?? 1) * channel.toPrimary;
+export function primaryScale(channel: { unit: string; toPrimary?: number }): number {
+  return (parseUnit(channel.unit)?.scale ?? 1) * (channel.toPrimary ?? 1);
 }

@@ -2,7 +2,8 @@ import { InputError } from '#domain';
 import { decodeText } from '../../text/index.js';
 import type { NamedBytes } from '../recording.js';
 
-const SECTION = /^(?:\u00ef\u00bb\u00bf)?[ \t]*-{2,9} ?file type ?: ?([a-z]{3})[^\r\n]{0,80}(?:\r\n|\r|\n|$)/gim;
+const SECTION =
+  /^(?:\u00ef\u00bb\u00bf)?[ \t]*-{2,9} {0,3}file type[ :]{1,4}([a-z]{3})[^\r\n]{0,80}(?:\r\n|\r|\n|$)/gim;
 
 /** One character for each byte, so that a position in the text is one in the file. */
 function byteText(bytes: Uint8Array): string {

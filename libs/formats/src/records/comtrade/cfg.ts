@@ -26,6 +26,7 @@ export interface Cfg {
   spans: RateSpan[];
   sampleCount: number;
   startNs: bigint;
+  utcOffsetS?: number;
   synchronised: boolean;
   format: DataFormat;
   /** What one count of a time stamp is worth. */
@@ -102,6 +103,7 @@ export function readCfg(text: string, name: string): Cfg {
     spans,
     sampleCount: spans[spans.length - 1].lastSample,
     startNs: start.localNs === undefined ? 0n : addSeconds(start.localNs, -(offsetS ?? 0)),
+    utcOffsetS: offsetS,
     synchronised: start.localNs !== undefined && !(parseInt(quality, 16) > WORST_SYNCHRONISED_QUALITY),
     format,
     stampS: (multiplier > 0 ? multiplier : 1) * (start.nanoseconds ? 1e-9 : 1e-6),

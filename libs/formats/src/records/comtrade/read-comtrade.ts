@@ -17,7 +17,7 @@ export function readComtrade(header: NamedBytes, data?: NamedBytes): Recording {
   if (!files.dat) throw new InputError('the record is incomplete: its .dat file is missing', header.name);
   if (cfg.sampleCount === 0) throw new InputError('the record is incomplete: it declares no samples', header.name);
   const raw = readDat(files.dat, cfg);
-  const { station, device, startNs, synchronised, nominalHz, statusNames, warnings } = cfg;
+  const { station, device, startNs, utcOffsetS, synchronised, nominalHz, statusNames, warnings } = cfg;
   if (raw.surplusRows > TOLERATED_SURPLUS_ROWS) {
     warnings.push(`${files.dat.name}: ${raw.surplusRows} rows after the declared ${cfg.sampleCount} are left out`);
   }
@@ -40,6 +40,7 @@ export function readComtrade(header: NamedBytes, data?: NamedBytes): Recording {
     station,
     device,
     startNs,
+    utcOffsetS,
     synchronised,
     nominalHz,
     timesS,

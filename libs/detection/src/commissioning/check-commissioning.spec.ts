@@ -1,0 +1,70 @@
+import { describe, expect, it } from 'vitest';
+import type { ChannelName, Waveform } from '#domain';
+import { loadCase, truthsOf } from '../../../../test/support/records.js';
+import { checkCommissioning } from './check-commissioning.js';
+
+// These records come from ngspice, on a feeder whose loads differ from the model's.
+const cases = await Promise.all(truthsOf('field').map(({ id }) => loadCase('field', id)));
+const { network } = cases[0];
+
+type Miswiring = Partial<Record<ChannelName, [ChannelName, number]>>;
+
+function check(waveform: Waveform, miswiring: Miswiring = {}, monitor = 'SUB') {
+  const channels = { ...waveform.channels };
+  for (const [name, [from, gain]] of Object.entries(miswiring))
+    channels[name] = waveform.channels[from].map((value) => gain * value);
+  return checkCommissioning(
+    { ...waveform, channels },
+    network,
+    network.monitors.find(({ name }) => name === monitor),
+  );
+}
+
+describe('checkCommissioning', () => {
+  it('passes sound wiring at both monitors, whatever the load', () => {
+    for (const { waveforms } of cases) {
+      expect(check(waveforms.SUB).findings).toEqual([]);
+      expect(check(waveforms.END, {}, 'END').findings).toEqual([]);
+    }
+  });
+
+  it.each<[string, Miswiring, string, string]>([
+    ['two currents swapped', { IA: ['IB', 1], IB: ['IA', 1] }, 'phase-order', 'IA,IB'],
+    ['two voltages swapped', { VA: ['VC', 1], VC: ['VA', 1] }, 'phase-order', 'VA,VC'],
+    ['both swapped', { VB: ['VC', 1], VC: ['VB', 1], IB: ['IC', 1], IC: ['IB', 1] }, 'phase-order', 'VB,VC,IB,IC'],
+    ['currents rolled', { IA: ['IB', 1], IB: ['IC', 1], IC: ['IA', 1] }, 'phase-order', 'IA,IB,IC'],
+    ['one CT reversed', { IB: ['IB', -1] }, 'polarity', 'IB'],
+    ['all CTs reversed', { IA: ['IA', -1], IB: ['IB', -1], IC: ['IC', -1] }, 'polarity', 'IA,IB,IC'],
+    ['one VT reversed', { VC: ['VC', -1] }, 'polarity', 'VC'],
+    ['one CT on the wrong tap', { IC: ['IC', 2.5] }, 'ratio', 'IC'],
+    ['secondary currents', { IA: ['IA', 1 / 80], IB: ['IB', 1 / 80], IC: ['IC', 1 / 80] }, 'ratio', 'IA,IB,IC'],
+    ['a VT ratio too high by root 3', { VA: ['VA', 1.73], VB: ['VB', 1.73], VC: ['VC', 1.73] }, 'ratio', 'VA,VB,VC'],
+    ['a blown VT fuse', { VB: ['VB', 0] }, 'no-signal', 'VB'],
+  ])('names %s, and nothing else', (_, miswiring, problem, channels) => {
+    for (const { waveforms } of cases) {
+      const { findings } = check(waveforms.SUB, miswiring);
+      expect(findings.map((finding) => [finding.problem, finding.channels.join()])).toEqual([[problem, channels]]);
+    }
+  });
+
+  it('gives the correction for a swap and a reversal together', () => {
+    const { correction } = check(cases[0].waveforms.SUB, { IB: ['IC', -1], IC: ['IB', 1] });
+    expect(correction).toEqual({ IB: { from: 'IC', gain: 1 }, IC: { from: 'IB', gain: -1 } });
+  });
+
+  it('names a 50 Hz record on a 60 Hz model', () => {
+    const { SUB } = cases[0].waveforms;
+    const report = check({ ...SUB, rateHz: (SUB.rateHz * 50) / 60 });
+    expect(report.frequencyHz).toBeCloseTo(50, 0);
+    expect(report.findings.map(({ problem }) => problem)).toEqual(['frequency']);
+  });
+
+  it('says what it could not check', () => {
+    const { SUB } = cases[0].waveforms;
+    const { IA, IB, IC } = SUB.channels;
+    expect(check({ ...SUB, channels: { IA, IB, IC } })).toMatchObject({
+      findings: [],
+      unchecked: [expect.stringContaining('no voltage')],
+    });
+  });
+});

@@ -1,0 +1,140 @@
+import { CHANNEL_NAMES, CURRENT_CHANNELS, VOLTAGE_CHANNELS, type ChannelName, type Waveform } from '#domain';
+import type { Monitor, Network } from '#network';
+import type { ChannelReading, CommissioningFinding, CommissioningReport, Correction } from './finding.js';
+import { healthyPhasors, type PolarSet } from './healthy-phasors.js';
+import { LINE_VOLTAGE_CHANNELS, modelPhasors } from './model-phasors.js';
+import { currentRatioFindings, sharesOf, voltageRatioFindings } from './ratios.js';
+import { likeliestWiring, movedChannels, reversedChannels, wrapRad, type Wiring } from './wiring.js';
+
+const LIGHT_LOADINGS = [0.75, 0.5, 0.25];
+const FREQUENCY_TOLERANCE = 0.04;
+/** Below this change between full and light load, the model has no load behind the monitor to speak of. */
+const LEAST_LOAD_EFFECT = 0.05;
+
+function orderFindings(voltage: Wiring, current: Wiring): CommissioningFinding[] {
+  const [volts, amperes] = [movedChannels(voltage), movedChannels(current)];
+  const finding = (channels: ChannelName[], text: string): CommissioningFinding => ({
+    problem: 'phase-order',
+    channels,
+    message: `swapped phases: ${text}`,
+  });
+  if (volts.length === 2 && volts.map((name) => name[1]).join() === amperes.map((name) => name[1]).join()) {
+    return [
+      finding(
+        [...volts, ...amperes],
+        `voltages and currents both turn A-C-B; ${volts[0][1]} and ${volts[1][1]} are swapped, or another pair`,
+      ),
+    ];
+  }
+  return [voltage, current].flatMap((wiring) => {
+    const moved = movedChannels(wiring);
+    if (moved.length === 2) return [finding(moved, `${moved.join(' and ')} are in each other's place`)];
+    const carried = wiring.from.map((name, index) => `${name} carries ${wiring.channels[index]}`);
+    return moved.length === 3 ? [finding(moved, carried.join(', '))] : [];
+  });
+}
+
+function polarityFindings(wiring: Wiring, device: 'VT' | 'CT'): CommissioningFinding[] {
+  const channels = reversedChannels(wiring);
+  if (channels.length === 0) return [];
+  const isWholeSet = device === 'CT' && channels.length === wiring.channels.length;
+  const unless = isWholeSet ? ', unless power was flowing against the model at the time' : '';
+  return [
+    {
+      problem: 'polarity',
+      channels,
+      message: `reversed ${device}: the polarity of ${channels.join(', ')} is backwards${unless}`,
+    },
+  ];
+}
+
+function correctionOf({ channels, from, signs }: Wiring): Correction {
+  const entries = channels.map((name, index) => [name, { from: from[index], gain: signs[index] }] as const);
+  return Object.fromEntries(entries.filter(([name, source]) => source.from !== name || source.gain < 0));
+}
+
+function readingsOf(measured: PolarSet, model: PolarSet): ChannelReading[] {
+  const names = CHANNEL_NAMES.filter((name) => measured[name]);
+  const angleDeg = (set: PolarSet, name: ChannelName): number =>
+    (wrapRad((set[name]?.angleRad ?? 0) - (set[names[0]]?.angleRad ?? 0)) * 180) / Math.PI;
+  return names.map((channel) => ({
+    channel,
+    rms: measured[channel]?.rms ?? 0,
+    angleDeg: angleDeg(measured, channel),
+    modelRms: model[channel]?.rms,
+    modelAngleDeg: model[channel] && angleDeg(model, channel),
+  }));
+}
+
+/** Stands in for a model without load: any balanced set of currents will do. */
+function withBalancedCurrents(model: PolarSet): PolarSet {
+  const currents = CURRENT_CHANNELS.map((name, phase) => [
+    name,
+    { rms: 1, angleRad: model[VOLTAGE_CHANNELS[phase]]?.angleRad ?? 0 },
+  ]);
+  return { ...model, ...Object.fromEntries(currents) };
+}
+
+function carriesLoad(full: PolarSet, light: PolarSet): boolean {
+  return CURRENT_CHANNELS.some((name) => {
+    const [before, after] = [full[name], light[name]];
+    return (
+      before &&
+      after &&
+      Math.abs(after.rms / before.rms - 1) + Math.abs(wrapRad(after.angleRad - before.angleRad)) > LEAST_LOAD_EFFECT
+    );
+  });
+}
+
+/** Compares the first cycles of a healthy record with what the model says that its monitor should measure. */
+export function checkCommissioning(waveform: Waveform, network: Network, monitor: Monitor): CommissioningReport {
+  const state = healthyPhasors(waveform, network.frequencyHz);
+  if (!state) {
+    const message =
+      'the record does not start with two steady cycles at any power frequency; use a healthy one, and check its sampling rate';
+    return { readings: [], findings: [{ problem: 'no-signal', channels: [], message }], unchecked: [], correction: {} };
+  }
+  const { frequencyHz, phasors: measured, silent } = state;
+  const findings: CommissioningFinding[] = [];
+  const unchecked: string[] = [];
+  if (Math.abs(frequencyHz / network.frequencyHz - 1) > FREQUENCY_TOLERANCE) {
+    const message = `wrong frequency: the record shows ${frequencyHz.toFixed(1)} Hz, but the model is for ${network.frequencyHz} Hz`;
+    findings.push({ problem: 'frequency', channels: [], message });
+  }
+  const solved = [1, ...LIGHT_LOADINGS].map((share) => modelPhasors(network, monitor, share));
+  const loadKnown = carriesLoad(solved[0], solved[solved.length - 1]);
+  const models = loadKnown ? solved : [withBalancedCurrents(solved[0])];
+  const usable = (names: readonly ChannelName[]): ChannelName[] =>
+    names.filter((name) => measured[name] && models[0][name]);
+  const voltages = usable(usable(VOLTAGE_CHANNELS).length > 0 ? VOLTAGE_CHANNELS : LINE_VOLTAGE_CHANNELS);
+  const currents = usable(CURRENT_CHANNELS);
+  const dead = silent.filter((name) => models[0][name] && (name.startsWith('V') || currents.length > 0));
+  if (dead.length > 0)
+    findings.push({
+      problem: 'no-signal',
+      channels: dead,
+      message: `no signal: ${dead.join(', ')} shows no steady wave`,
+    });
+
+  const flowKnown = loadKnown && voltages.length > 0 && currents.length > 0;
+  const { voltage, current } = likeliestWiring({ voltages, currents }, measured, models, flowKnown);
+  findings.push(
+    ...orderFindings(voltage, current),
+    ...polarityFindings(voltage, 'VT'),
+    ...polarityFindings(current, 'CT'),
+    ...voltageRatioFindings(sharesOf(voltages, voltage.from, measured, models[0])),
+    ...currentRatioFindings(sharesOf(currents, current.from, measured, models[0]), loadKnown),
+  );
+  if (currents.length === 0) unchecked.push('the CTs, as the record shows no load current');
+  else if (voltages.length === 0)
+    unchecked.push('the VTs and the direction of the CTs, as the record shows no voltage');
+  else if (!loadKnown)
+    unchecked.push('the direction and common ratio of the CTs, as the model has no load behind this monitor');
+  return {
+    frequencyHz,
+    readings: readingsOf(measured, solved[0]),
+    findings,
+    unchecked,
+    correction: { ...correctionOf(voltage), ...correctionOf(current) },
+  };
+}

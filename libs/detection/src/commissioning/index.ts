@@ -1,0 +1,2 @@
+export { checkCommissioning } from './check-commissioning.js';
+export type { ChannelReading, CommissioningFinding, CommissioningReport, Correction } from './finding.js';

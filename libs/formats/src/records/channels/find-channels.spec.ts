@@ -1,0 +1,97 @@
+import { describe, expect, it } from 'vitest';
+import { parseChannelMap } from './channel-map.js';
+import { findChannels, type ChannelOptions } from './find-channels.js';
+
+/** Channels are written `name|unit|phase`, with commas between. */
+function find(channels: string, map?: string, options: ChannelOptions = {}) {
+  const analog = channels.split(',').map((text, index) => {
+    const [name, unit = '', phase = ''] = text.split('|');
+    return { number: index + 1, name, unit, phase };
+  });
+  const { plan, warnings } = findChannels(
+    { name: 'r.cfg', analog },
+    { channels: map ? parseChannelMap(map) : undefined, ...options },
+  );
+  const entries = Object.entries(plan).map(
+    ([name, terms]) =>
+      `${name}=${terms.map(({ index, gain }) => `${index + 1}${gain === 1 ? '' : `*${gain}`}`).join('+')}`,
+  );
+  return { found: entries.sort().join(' '), warnings };
+}
+
+const PLAIN = 'VA,VB,VC,IA,IB,IC';
+const TWO_FEEDERS = 'Bus Ua,Bus Ub,Bus Uc,F1 Ia,F1 Ib,F1 Ic,F12 Ia,F12 Ib,F12 Ic';
+
+describe('channels found from unit, phase and name', () => {
+  it.each([
+    PLAIN,
+    'UL1|kV,UL2|kV,UL3|kV,IL1|kA,IL2|kA,IL3|kA',
+    'U1|volt,U2|volt,U3|volt,I1|ampere,I2|ampere,I3|ampere',
+    'Bus VR|V,Bus VS|V,Bus VT|V,IR|A,IS|A,IT|A',
+    'VR|V,VY|V,VB|V,IR|A,IY|A,IB|A',
+    'VAY(kV),VBY(kV),VCY(kV),IAW,IBW,ICW,V1LPM,VS|kV',
+    'VALPM,VBLPM,VCLPM,IAWPM,IBWPM,ICWPM,I1WPM,I0WPM',
+    'ch1|V|A,ch2|V|B,ch3|V|C,ch4|A|a,ch5|A|b,ch6|A|c',
+    'Voltage phase A,Voltage phase B,Voltage phase C,Current A,Current B,Current C',
+    'V A-N|V,V B-N|V,V C-N|V,I_A|A,I_B|A,I_C|A',
+    'UА|кВ,UВ|кВ,UС|кВ,Ток А|А,Ток В|А,Ток С|А',
+    'A相电压|V,B相电压|V,C相电压|V,A相电流|A,B相电流|A,C相电流|A',
+    'F5-VA|V|A,F6-VB|V|B,F7-VC|V|C,F1-IA|A|A,F2-IB|A|B,F3-IC|A|C,SRC 1 Ia Mag|A,SRC 1 Ia Angle|deg,VN|V',
+  ])('%s', (channels) => {
+    expect(find(channels)).toEqual({ found: 'IA=4 IB=5 IC=6 VA=1 VB=2 VC=3', warnings: [] });
+  });
+
+  it('takes residuals and line-to-line voltages', () => {
+    expect(find('Ia|A,Ib|A,Ic|A,3Io|A,3Uo|V').found).toBe('IA=1 IB=2 IC=3 IN=4 VN=5');
+    expect(find('U21|V,U32|V,IA,IB,IC,IR|A').found).toBe('IA=3 IB=4 IC=5 VAB=1*-1 VBC=2*-1');
+  });
+
+  it('picks among feeders on one bus by name, and says so', () => {
+    const { found, warnings } = find(TWO_FEEDERS, undefined, { names: ['f1'] });
+    expect(found).toBe('IA=4 IB=5 IC=6 VA=1 VB=2 VC=3');
+    expect(warnings).toEqual([expect.stringMatching(/2 sets of currents.*--channels/)]);
+  });
+
+  it('refuses to pick among them blindly', () => {
+    expect(() => find(TWO_FEEDERS)).toThrow(
+      /r.cfg: there are 2 sets of currents.*--channels.*IA=4,IB=5,IC=6.*IA=7,IB=8,IC=9/,
+    );
+  });
+
+  it('warns when name and phase field disagree', () => {
+    expect(find('IA|A|A,IB|A|C,IC|A|B').warnings[0]).toMatch(/"IB" is marked as phase C/);
+  });
+
+  it('names a missing phase, unless the line lacks it or the map gives it up', () => {
+    expect(() => find('VA,VB,VC,IA,IB', undefined, { phases: [0, 1, 2] })).toThrow(/channel IC is missing.*IC=none/);
+    expect(find('VB,IB', undefined, { phases: [1] }).found).toBe('IB=2 VB=1');
+    expect(find('IA,IB', 'IC=none', { phases: [0, 1, 2] }).found).toBe('IA=1 IB=2 IC=');
+  });
+});
+
+describe('channel maps', () => {
+  it.each([
+    [PLAIN, 'ia=-4', 'IA=4*-1 IB=5 IC=6'],
+    [PLAIN, 'IB=IC, IC=ib', 'IA=4 IB=6 IC=5'],
+    [PLAIN, 'IA=4*600/5,IB=-4-6,IC=6', 'IA=4*120 IB=4*-1+6*-1 IC=6'],
+    [TWO_FEEDERS, 'IA=7', 'IA=7 IB=8 IC=9'],
+    [TWO_FEEDERS, 'IA=4+7,IB=F1 Ib + F12 Ib,IC=6-9', 'IA=4+7 IB=5+8 IC=6+9*-1'],
+    ['VA,VB,VC,J1-X,J1-Y,J1', 'IA=-J1-X,IB=J1-Y*2,IC=J1', 'IA=4*-1 IB=5*2 IC=6'],
+  ])('%s with %s', (channels, map, currents) => {
+    expect(find(channels, map)).toEqual({ found: `${currents} VA=1 VB=2 VC=3`, warnings: [] });
+  });
+
+  it.each([
+    ['IA=9', /IA in the channel map: there is no channel "9"; there are 1 "VA"/],
+    ['IX=1', /"IX=1" is not like VA=1/],
+    ['IA=4,IA=5', /IA is given twice/],
+    ['IA=4/0', /is not like 4/],
+    ['IA=4*x', /is not like 4/],
+  ])('refuses %s', (map, message) => {
+    expect(() => find(PLAIN, map)).toThrow(message);
+  });
+
+  it('warns of a voltage mapped as a current', () => {
+    expect(find('VA|kV,IA|A', 'IA=1,VA=2').warnings).toHaveLength(2);
+  });
+});

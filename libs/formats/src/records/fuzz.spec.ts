@@ -1,0 +1,122 @@
+import fc from 'fast-check';
+import { zipSync } from 'fflate';
+import { describe, expect, it } from 'vitest';
+import { formatTime, InputError } from '#domain';
+import { cfgText, textFile } from '../../../../test/support/comtrade-text.js';
+import { loadCase, truthsOf } from '../../../../test/support/records.js';
+import {
+  parseChannelMap,
+  readIndicators,
+  readRecords,
+  readSags,
+  toWaveform,
+  writeComtrade,
+  type NamedBytes,
+} from './index.js';
+
+const RUNS = { seed: 20_260_314, numRuns: Number(process.env.FUZZ_RUNS ?? 400) };
+const AWKWARD = [
+  '',
+  '0',
+  '-1',
+  '1e300',
+  '1e-300',
+  '1000000000',
+  '999999',
+  'NaN',
+  '"',
+  ',',
+  ';',
+  '\n',
+  '\0',
+  '__proto__',
+  '[',
+  '{',
+  '*',
+  '99/99/9999',
+  'Ω',
+];
+
+/** A sound file with a few fields and bytes changed and perhaps its end cut off, or else any bytes at all. */
+function damaged(sound: Uint8Array | string): fc.Arbitrary<Uint8Array> {
+  const pieces = Buffer.from(sound)
+    .toString('latin1')
+    .split(/([,;:=\r\n])/);
+  const fieldEdits = fc.array(fc.tuple(fc.nat(pieces.length - 1), fc.constantFrom(...AWKWARD)), { maxLength: 2 });
+  const byteEdits = fc.array(fc.tuple(fc.nat(sound.length - 1), fc.nat(255)), { maxLength: 2 });
+  const edited = fc.tuple(fieldEdits, byteEdits, fc.nat(8 * sound.length)).map(([fields, changes, end]) => {
+    const bytes = Buffer.from(fields.reduce((all, [at, text]) => all.with(at, text), pieces).join(''), 'latin1');
+    for (const [at, byte] of changes) bytes[at] = byte;
+    return bytes.subarray(0, end);
+  });
+  return fc.oneof({ arbitrary: edited, weight: 9 }, { arbitrary: fc.uint8Array({ maxLength: 200 }), weight: 1 });
+}
+
+function expectValueOrInputError(sound: Uint8Array | string, read: (bytes: Uint8Array) => unknown): void {
+  const outcomes = new Set<string>();
+  const property = fc.property(damaged(sound), (bytes) => {
+    try {
+      read(bytes);
+      outcomes.add('value');
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      outcomes.add('error');
+    }
+  });
+  fc.assert(property, RUNS);
+  expect([...outcomes].sort()).toEqual(['error', 'value']);
+}
+
+function readAll(...files: NamedBytes[]): void {
+  const { recordings, failures } = readRecords(files);
+  for (const recording of recordings) {
+    const { waveform } = toWaveform(recording);
+    expect(formatTime(waveform.startNs)).toMatch(/Z$/);
+    expect(waveform.rateHz).toBeGreaterThan(0);
+    expect(
+      Object.values(waveform.channels).some((samples) => samples.includes(Infinity) || samples.includes(-Infinity)),
+    ).toBe(false);
+  }
+  if (failures.length > 0) throw failures[0].error;
+}
+
+const analog = ['IA,A,,A,2,1,5,-32767,32767,600,5,S', 'VA,A,,kV,1,0,0,-32767,32767,1,1,P'];
+const cfg = cfgText({ analog, status: 1, rates: ['2', '2000,3', '1000,5'], tail: ['ASCII', '1', '+1,+1', '0,0'] });
+const stampedCfg = cfgText({ analog, status: 1, rates: ['0', '0,5'] });
+const dat = '1,0,1,2,0\n2,500,3,4,0\n3,1000,5,6,1\n4,2000,7,8,1\n5,3000,9,0,1\n';
+const binary = writeComtrade(
+  { startNs: 0n, rateHz: 1000, synchronised: true, channels: { VA: Float32Array.of(1, 2, 3, 4) } },
+  { station: 'S', nominalHz: 50, format: 'FLOAT32' },
+);
+const { network } = await loadCase('field', truthsOf('field')[0].id);
+
+describe('any bytes give a value or a named error', () => {
+  it.each<[string, Uint8Array | string, NamedBytes[]]>([
+    ['r.cfg', cfg, [textFile('r.dat', dat)]],
+    ['r.dat', dat, [textFile('r.cfg', cfg)]],
+    ['stamped.dat', dat, [textFile('stamped.cfg', stampedCfg)]],
+    ['binary.cfg', binary.cfg, [{ name: 'binary.dat', bytes: binary.dat }]],
+    ['binary.dat', binary.dat, [{ name: 'binary.cfg', bytes: binary.cfg }]],
+    ['r.cff', `--- file type: CFG ---\n${cfg}--- file type: DAT ASCII ---\n${dat}`, []],
+    ['r.csv', 'Time;VA;IA\nms;kV;A\n0;1,5;2\n1;2,5;3\n2;1;1\n3;0;0\n', []],
+    ['dated.csv', 'time,VA\n2026-03-14T09:51:40.500Z,1\n2026-03-14T09:51:40.501Z,2\n2026-03-14T09:51:40.502Z,2\n', []],
+    ['unix.csv', 't (s),VA\n1773481900.500,1\n1773481900.501,2\n1773481900.502,2\n', []],
+    ['r.zip', zipSync({ 'r.cfg': binary.cfg, 'r.dat': binary.dat }, { mtime: '2026-01-01' }), []],
+  ])('%s', (name, sound, others) => {
+    expectValueOrInputError(sound, (bytes) => readAll({ name, bytes }, ...others));
+  });
+
+  it('indicators and sags', () => {
+    expectValueOrInputError('[{"line":"L816_818","tripped":true,"time":"2026-03-14T09:51:40Z"}]', (bytes) =>
+      readIndicators({ name: 'i', bytes }, network),
+    );
+    expectValueOrInputError('bus,A,B,durationS\n840,0.4,1,0.1\n', (bytes) => readSags({ name: 's', bytes }, network));
+  });
+
+  it('channel maps', () => {
+    const [recording] = readRecords([textFile('r.cfg', cfg), textFile('r.dat', dat)]).recordings;
+    expectValueOrInputError('VA=2*110/1,IA=-1+IA,IN=none', (bytes) =>
+      toWaveform(recording, { channels: parseChannelMap(Buffer.from(bytes).toString()) }),
+    );
+  });
+});

@@ -1,0 +1,53 @@
+import { describe, expect, it } from 'vitest';
+import { textFile } from '../../../../../test/support/comtrade-text.js';
+import { loadCase, truthsOf } from '../../../../../test/support/records.js';
+import { readIndicators, readSags } from './read-reports.js';
+
+const { network } = await loadCase('field', truthsOf('field')[0].id);
+
+describe('readIndicators', () => {
+  const read = (text: string) => readIndicators(textFile('i', text), network);
+
+  it.each([
+    '[{"line": "L816_818", "tripped": true}]',
+    '\ufeff{"indicators": [{"Line": " Line.l816_818", "Tripped": "TRUE", "battery": 3}]}',
+    '{"line": "L816_818", "tripped": 1}',
+    'Patrol list\nLine;Tripped\nL816_818;yes',
+  ])('reads %j', (text) => {
+    expect(read(text)).toEqual([{ medium: 'indicator', line: 'L816_818', tripped: true }]);
+  });
+
+  it('keeps a time, and the word false', () => {
+    expect(read('[{"line": "L816_818", "tripped": "false", "time": "1970-01-01T00:00:01Z"}]')).toMatchObject([
+      { tripped: false, timeNs: 1_000_000_000n },
+    ]);
+  });
+
+  it.each([
+    ['[{"line": "L9", "tripped": true}]', /i report 1: the model has no line "L9"/],
+    ['[{"line": "L816_818"}]', /"tripped" is missing/],
+    ['[null]', /"line" is missing/],
+    ['line,tripped\nL816_818,maybe', /i line 2: "tripped" should be true or false/],
+    ['line,tripped\nL816_818,1\nL816_818,0', /both tripped and not/],
+    ['line,tripped,time\nL816_818,1,2026-03-14 09:00:00', /zone is required/],
+    ['[\n{"line": "L816_818" "tripped": true}]', /i line 2: this is not valid JSON/],
+  ])('refuses %j', (text, message) => {
+    expect(() => read(text)).toThrow(message);
+  });
+});
+
+describe('readSags', () => {
+  const read = (text: string) => readSags(textFile('s', text), network);
+
+  it.each([
+    '[{"bus": 840, "retainedPu": {"A": 0.42, "C": 1}}]',
+    'bus;A;B;C\n840;0,42;;1',
+    'Bus,VA (pu),VC (pu)\n840,42%,100%',
+  ])('reads %j', (text) => {
+    expect(read(text)).toEqual([{ medium: 'sag', bus: '840', retainedPu: { A: 0.42, C: 1 } }]);
+  });
+
+  it('refuses a bare percentage', () => {
+    expect(() => read('bus,A\n840,42')).toThrow(/should be per unit/);
+  });
+});
