@@ -30,8 +30,10 @@ export interface FaultCase {
 }
 
 export interface Finding {
-  /** Best first and never empty. The probabilities sum to 1 or less and take no account of indicators. */
+  /** Best first and never empty. The probabilities sum to 1 or less. */
   candidates: Candidate[];
+  /** Set by a method whose probabilities already weigh the indicators' reports. */
+  usesIndicators?: boolean;
   resistanceOhm?: number;
   arcVolts?: number;
   energyJ?: number;

@@ -1,0 +1,84 @@
+import { type Calibration, type FaultEvent, type ModelPriors, type TrendPoint, isCapture } from '#domain';
+import type { Network } from '#network';
+import type { EvidenceGroup } from '../correlator.js';
+import { indicatorWarnings } from '../indicators.js';
+import { type FaultCase, isFinding } from '../method.js';
+import { accountOf } from './account.js';
+import { answerFor } from './answer.js';
+import { faultCaseOf } from './fault-case.js';
+import { faultTrend } from './fault-trend.js';
+
+export interface AnalysisSettings {
+  network: Network;
+  modelVersion: string;
+  priors: ModelPriors;
+  /** Makes `location` this method's own answer. */
+  method?: string;
+  calibration?: Calibration;
+}
+
+export interface Analysis {
+  /** Absent when the evidence shows that nothing happened. */
+  event?: FaultEvent;
+  trends: TrendPoint[];
+}
+
+/** Less likely places are not worth a crew's attention. */
+const LEAST_PROBABILITY = 0.005;
+const MOST_CANDIDATES = 12;
+
+/** Says what an event was and, for a fault, where. The same evidence always gives the same answer. */
+export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): Analysis {
+  const { network, priors, calibration, modelVersion } = settings;
+  const faultCase = faultCaseOf(group.evidence, network, priors, calibration);
+  const { account, trends } = accountOf(faultCase);
+  if (!account) return { trends };
+
+  const captures = group.evidence.filter(isCapture);
+  const warnings = captures.flatMap(({ monitorId, warnings: own }) => [
+    ...own.map((warning) => (warning.startsWith(monitorId) ? warning : `${monitorId}: ${warning}`)),
+    ...(faultCase.topology.monitor(monitorId) ? [] : [`${monitorId}: ignored, as the model has no such monitor`]),
+  ]);
+  const described: FaultEvent = {
+    id: group.id,
+    feederId: group.feederId,
+    revision: group.revision,
+    ...account,
+    basis: [],
+    candidates: [],
+    estimates: [],
+    monitors: [...new Set(captures.map(({ monitorId }) => monitorId))],
+    warnings: [...warnings, ...account.warnings],
+    modelVersion,
+    calibrationVersion: calibration?.version,
+  };
+  if (account.kind !== 'fault') return { event: described, trends };
+  const event = located(described, { ...faultCase, type: account.type }, settings.method);
+  return { event, trends: [...trends, ...faultTrend(event, faultCase)] };
+}
+
+function located(event: FaultEvent, faultCase: FaultCase, method: string | undefined): FaultEvent {
+  const { best, estimates } = answerFor(faultCase, method);
+  if (!isFinding(best)) {
+    const warnings = [...event.warnings, ...indicatorWarnings(faultCase, undefined)];
+    return { ...event, reason: best.skipped, estimates, warnings };
+  }
+  const { resistanceOhm, arcVolts, energyJ, basis } = best;
+  const candidates = best.candidates
+    .filter(({ probability }, rank) => rank === 0 || probability >= LEAST_PROBABILITY)
+    .slice(0, MOST_CANDIDATES);
+  const [location] = candidates;
+  const warnings = [...event.warnings, ...(best.warnings ?? []), ...indicatorWarnings(faultCase, location.line)];
+  return {
+    ...event,
+    resistanceOhm,
+    arcVolts,
+    energyJ,
+    location,
+    basis,
+    candidates,
+    estimates,
+    warnings: [...new Set(warnings)],
+    diagnostics: { ...event.diagnostics, ...best.diagnostics },
+  };
+}

@@ -1,0 +1,149 @@
+// The numerical Laplace transform of the fit: X(s_k) = integral of x(t) exp(-s_k t) dt at s_k = sigma + j 2 pi k / T,
+// times the transform G(s) of a Kaiser pulse of half-length D. The pulse is the low-pass filter. It is short, so a step
+// at the inception or at the record's end spoils only the samples within D of it, and G is nil beyond the last s_k:
+//   G(s) = sinh(q)/q * beta/sinh(beta),  q = sqrt(beta^2 + (s D)^2),  D = beta / (2 pi bandHz).
+import FFT from 'fft.js';
+import { type Complex, add, complex, div, exp, mul, scale, sqrt, sub } from '#numerics';
+import { sinusoids } from '#signal';
+import { Spectra, type Spectrum } from './spectra.js';
+
+const KAISER_BETA = 12;
+/** sigma T. What wraps around the period is damped by exp(-sigma T), while the filter's leakage grows by as much. */
+const DAMPING = 6;
+/** G is so small in the top third of the band that the samples may fold it over. */
+const SLOTS_PER_SAMPLE = 0.75;
+/** Periods come from a ladder with this ratio, so that spectra of the model can be kept from one fault to the next. */
+const PERIOD_STEP = 2 ** (1 / 8);
+
+export interface BandRequest {
+  /** What the period must hold. */
+  spanS: number;
+  mostHz: number;
+  mostSamples: number;
+  /** The standing waveform's fundamental first, then its harmonics. */
+  steadyHz: number[];
+}
+
+export class Band {
+  /** All slots: the transient's frequencies, then the steady ones. */
+  readonly all: Spectra;
+  readonly transient: Spectra;
+  readonly steady: Spectra;
+  readonly s: Complex[];
+  readonly gain: Complex[];
+  readonly bandHz: number;
+  readonly periodS: number;
+  readonly stepS: number;
+  /** D, and the standard deviation of the pulse. */
+  readonly reachS: number;
+  readonly smearS: number;
+  private readonly fft: FFT;
+  private readonly packed: Float64Array;
+  private readonly unpacked: Float64Array;
+  private readonly undamping: Float64Array;
+  private readonly steadyWaves: [Float64Array, Float64Array][];
+
+  constructor({ spanS, mostHz, mostSamples, steadyHz }: BandRequest) {
+    let samples = mostSamples;
+    const periodFor = (count: number): number =>
+      spanS / (1 - (3 * KAISER_BETA) / (2 * Math.PI * count * SLOTS_PER_SAMPLE));
+    while (samples > 32 && ((samples / 2) * SLOTS_PER_SAMPLE) / periodFor(samples / 2) >= mostHz) samples /= 2;
+    const slots = samples * SLOTS_PER_SAMPLE;
+    const leastPeriodS = Math.max(periodFor(samples), slots / mostHz);
+    this.periodS = PERIOD_STEP ** Math.ceil(Math.log(leastPeriodS) / Math.log(PERIOD_STEP));
+    this.bandHz = slots / this.periodS;
+    this.stepS = this.periodS / samples;
+    this.reachS = KAISER_BETA / (2 * Math.PI * this.bandHz);
+    this.smearS = this.reachS / Math.sqrt(KAISER_BETA);
+
+    const sigma = DAMPING / this.periodS;
+    const inBand = steadyHz.filter((hertz, index) => index === 0 || hertz < this.bandHz);
+    this.s = [
+      ...Array.from({ length: slots }, (_, k) => complex(sigma, (2 * Math.PI * k) / this.periodS)),
+      ...inBand.map((hertz) => complex(0, 2 * Math.PI * hertz)),
+    ];
+    this.gain = this.s.map((s) => kaiserGain(scale(s, this.reachS)));
+    this.all = new Spectra(this.s.length);
+    this.transient = this.all.view(0, slots);
+    this.steady = this.all.view(slots, this.s.length);
+
+    this.fft = new FFT(samples);
+    this.packed = new Float64Array(2 * samples);
+    this.unpacked = new Float64Array(2 * samples);
+    this.undamping = Float64Array.from({ length: samples }, (_, n) => Math.exp(sigma * n * this.stepS) / this.stepS);
+    this.steadyWaves = inBand.map((hertz) => sinusoids(2 * Math.PI * hertz * this.stepS, 0, samples));
+  }
+
+  /** The filtered transform of samples whose first is at `firstS`. The steady slots are left at zero. */
+  transform(samples: Float64Array, rateHz: number, firstS: number): Spectrum {
+    const decay = Math.exp(-this.s[0].re / rateHz);
+    const damped = new Float64Array(samples.length);
+    for (let n = 0, weight = 1; n < samples.length; n++, weight *= decay) damped[n] = samples[n] * weight;
+    const spectrum = this.all.zero();
+    // Goertzel's recurrence, run backwards and on four frequencies at once, as each step waits for the one before.
+    for (let slot = 0; slot < this.transient.to; slot += 4) {
+      const [c0, c1, c2, c3] = [0, 1, 2, 3].map((k) => 2 * Math.cos(this.s[slot + k].im / rateHz));
+      let [a0, a1, a2, a3, b0, b1, b2, b3] = [0, 0, 0, 0, 0, 0, 0, 0];
+      for (let n = damped.length - 1; n >= 0; n--) {
+        const x = damped[n];
+        const next0 = x - b0 + c0 * a0;
+        const next1 = x - b1 + c1 * a1;
+        const next2 = x - b2 + c2 * a2;
+        const next3 = x - b3 + c3 * a3;
+        b0 = a0;
+        b1 = a1;
+        b2 = a2;
+        b3 = a3;
+        a0 = next0;
+        a1 = next1;
+        a2 = next2;
+        a3 = next3;
+      }
+      [a0, a1, a2, a3].forEach((last, k) => {
+        const s = this.s[slot + k];
+        const before = [b0, b1, b2, b3][k];
+        const total = complex(last - before * Math.cos(s.im / rateHz), -before * Math.sin(s.im / rateHz));
+        const weight = scale(mul(exp(scale(s, -firstS)), this.gain[slot + k]), 1 / rateHz);
+        this.all.set(spectrum, slot + k, mul(total, weight));
+      });
+    }
+    return spectrum;
+  }
+
+  /** Writes `count` samples of each transient into `out`, one after the other, `stepS` apart from time zero. */
+  toTimes(spectra: readonly Spectrum[], out: Float64Array, count: number): Float64Array {
+    const { packed, unpacked, undamping } = this;
+    const { data, size, to } = this.transient;
+    // Two real signals share one transform, as its real and its imaginary part.
+    for (let at = 0; at < spectra.length; at += 2) {
+      const paired = at + 1 < spectra.length;
+      const [a, b] = [spectra[at], spectra[paired ? at + 1 : at]];
+      packed.fill(0);
+      [packed[0], packed[1]] = [data[a], data[b]];
+      for (let k = 1, mirror = packed.length - 2; k < to; k++, mirror -= 2) {
+        packed[2 * k] += data[a + k] - data[b + size + k];
+        packed[2 * k + 1] += data[a + size + k] + data[b + k];
+        packed[mirror] += data[a + k] + data[b + size + k];
+        packed[mirror + 1] += data[b + k] - data[a + size + k];
+      }
+      this.fft.inverseTransform(unpacked, packed);
+      for (let n = 0; n < count; n++) out[at * count + n] = unpacked[2 * n] * undamping[n];
+      if (paired) for (let n = 0; n < count; n++) out[(at + 1) * count + n] = unpacked[2 * n + 1] * undamping[n];
+    }
+    return out;
+  }
+
+  /** Adds the standing waveform whose peak phasors are in the steady slots. */
+  addSteady(spectrum: Spectrum, out: Float64Array): Float64Array {
+    this.steadyWaves.forEach(([cosine, sine], index) => {
+      const { re, im } = this.all.get(spectrum, this.steady.from + index);
+      for (let n = 0; n < out.length; n++) out[n] += re * cosine[n] - im * sine[n];
+    });
+    return out;
+  }
+}
+
+function kaiserGain(sD: Complex): Complex {
+  const q = sqrt(add(complex(KAISER_BETA ** 2), mul(sD, sD)));
+  return scale(div(sub(exp(q), exp(scale(q, -1))), q), KAISER_BETA / (2 * Math.sinh(KAISER_BETA)));
+}

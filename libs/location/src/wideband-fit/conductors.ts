@@ -1,0 +1,129 @@
+// A stretch of line of length l, with Z and Y per metre, as a symmetric two-port (the series of coth and csch):
+//   Y11 =   Z^-1/l + Y l/3 -   YZY l^3/45
+//   Y12 = -(Z^-1/l - Y l/6 + 7 YZY l^3/360),     Z(s) = R + s L + k e(s),  e(s) = -s ln(s/w0) - w0 pi/2.
+import type { ModelPriors } from '#domain';
+import type { Line } from '#network';
+import { ONE, complex, log, mul, scale, sub } from '#numerics';
+import type { Band } from './band.js';
+import { type Parameters, type Term, shiftOf } from './parameters.js';
+import type { Spectra, Spectrum } from './spectra.js';
+import { type SpectralMatrix, invert, sandwich, symmetric } from './spectral-matrix.js';
+
+/** A real matrix times a function of frequency, times `base` plus the shift of its terms. */
+interface Part {
+  matrix: number[][];
+  shape: Spectrum;
+  base: number;
+  terms: Term[];
+}
+
+/** What lines of one construction share, per metre. */
+export interface Conductor {
+  series: Part[];
+  shunt: Part;
+  /** Of the slowest wave, at most. */
+  secondsPerM: number;
+}
+
+export interface ConductorSpectra {
+  inverseZ: SpectralMatrix;
+  y: SpectralMatrix;
+  yzy: SpectralMatrix;
+  /** The change of Z^-1 for one unit of a parameter. */
+  slopes(): { parameter: number; matrix: SpectralMatrix }[];
+}
+
+/** Keeps an ideal switch solvable. */
+const LEAST_OHM = 1e-6;
+/** A model without an earth return is taken to be missing up to this much of one. */
+const LEAST_EARTH_RETURN_H_PER_M = 3e-8;
+/** Soil that is e^0.3 times as resistive for each share of error in the earth path adds this many k to the inductance. */
+const EARTH_INDUCTANCE_PER_K = 1;
+
+/** A switch or reactor has no length, and counts as one metre. */
+export function spanM(line: Line): number {
+  return line.lengthM > 0 ? line.lengthM : 1;
+}
+
+export function slownessOf(line: Line): number {
+  const rowSums = (matrix: number[][]): number => Math.max(...matrix.map((row) => row.reduce((a, b) => a + b)));
+  const diagonal = (matrix: number[][]): number => Math.max(...matrix.map((row, index) => row[index]));
+  return Math.sqrt(Math.max(0, rowSums(line.inductanceH) * diagonal(line.capacitanceF))) / spanM(line);
+}
+
+export function conductorsOf(
+  lines: readonly Line[],
+  band: Band,
+  nominalHz: number,
+  priors: ModelPriors,
+  parameters: Parameters,
+): Conductor[] {
+  const omega = 2 * Math.PI * nominalHz;
+  const one = band.all.of(() => ONE);
+  const s = band.all.of((slot) => band.s[slot]);
+  const earth = band.all.of((slot) =>
+    sub(scale(mul(band.s[slot], log(scale(band.s[slot], 1 / omega))), -1), complex((omega * Math.PI) / 2)),
+  );
+  const describe = (line: Line): Conductor => {
+    const perM = (matrix: number[][]): number[][] => matrix.map((row) => row.map((value) => value / spanM(line)));
+    const term = (name: string, deviation: number): Term[] =>
+      line.kind === 'line' ? parameters.term(name, deviation) : [];
+    const ones = line.phases.map(() => line.phases.map(() => 1));
+    const k = line.earthReturnH / spanM(line);
+    const doubtOfK = priors.earthPath * Math.max(k, LEAST_EARTH_RETURN_H_PER_M);
+    const resistance = perM(line.resistanceOhm.map((row, at) => row.with(at, Math.max(row[at], LEAST_OHM))));
+    const series = [
+      { matrix: resistance, shape: one, base: 1, terms: term('resistance', priors.resistance) },
+      { matrix: perM(line.inductanceH), shape: s, base: 1, terms: term('inductance', priors.impedance) },
+      { matrix: ones, shape: earth, base: k, terms: term('earth return', doubtOfK) },
+      { matrix: ones, shape: one, base: 0, terms: term('earth resistance', (doubtOfK * omega * Math.PI) / 2) },
+      { matrix: ones, shape: s, base: 0, terms: term('earth inductance', doubtOfK * EARTH_INDUCTANCE_PER_K) },
+    ].filter(({ base, terms }) => base !== 0 || terms.length > 0);
+    const shunt = {
+      matrix: perM(line.capacitanceF),
+      shape: s,
+      base: 1,
+      terms: term('capacitance', priors.capacitance),
+    };
+    return { series, shunt, secondsPerM: slownessOf(line) };
+  };
+
+  const known = new Map<string, Conductor>();
+  return lines.map((line) => {
+    const values = [line.resistanceOhm, line.inductanceH, line.capacitanceF, line.earthReturnH].flat(2);
+    const key = line.kind + values.map((value) => Math.fround(value / spanM(line))).join();
+    const conductor = known.get(key) ?? describe(line);
+    known.set(key, conductor);
+    return conductor;
+  });
+}
+
+export function conductorSpectra(
+  spectra: Spectra,
+  { series, shunt }: Conductor,
+  values: Float64Array,
+): ConductorSpectra {
+  const size = shunt.matrix.length;
+  const total = (parts: Part[], weightOf: (part: Part) => number): SpectralMatrix =>
+    symmetric(size, (row, column) =>
+      parts.reduce(
+        (sum, part) => spectra.addScaled(sum, part.shape, part.matrix[row][column] * weightOf(part)),
+        spectra.zero(),
+      ),
+    );
+  const current = ({ base, terms }: Part): number => base + shiftOf(terms, values);
+  const z = total(series, current);
+  const y = total([shunt], current);
+  const inverseZ = invert(spectra, z);
+  let slopes: ReturnType<ConductorSpectra['slopes']> | undefined;
+  const slopesOf = (part: Part): NonNullable<typeof slopes> =>
+    part.terms.map(({ parameter, deviation }) => ({
+      parameter,
+      matrix: sandwich(
+        spectra,
+        inverseZ,
+        total([part], () => -deviation),
+      ),
+    }));
+  return { inverseZ, y, yzy: sandwich(spectra, y, z), slopes: () => (slopes ??= series.flatMap(slopesOf)) };
+}

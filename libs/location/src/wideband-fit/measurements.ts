@@ -1,0 +1,100 @@
+import { NotObservableError, addSeconds, sampleIndexAt, secondsBetween } from '#domain';
+import { complex, mul, polar } from '#numerics';
+import { Band } from './band.js';
+import { type Recording, changeOf, inceptionDoubtS } from './recording.js';
+import type { Spectrum } from './spectra.js';
+
+/** The recordings on one time axis and one set of frequencies. Time zero is a little before the inception. */
+export interface Measurements {
+  band: Band;
+  /** By recording, then like its channels. */
+  spectra: Spectrum[][];
+  /** By recording: its clock could not be trusted, so it was lined up by its inception. */
+  freeRunning: boolean[];
+  inceptionS: number;
+  /** When the fault clears or changes; infinite if it outlasts the window. */
+  clearingS: number;
+  /** How many samples of the band are sound. */
+  count: number;
+  /** The slowest recorder's. */
+  rateHz: number;
+  travelS: number;
+}
+
+export interface Resolution {
+  mostSamples: number;
+  /** From a port to the far end of the zone. */
+  travelS: number;
+}
+
+/** Above this, conductors' skin effect and the sensors' own response outweigh what the band adds. */
+const MOST_HZ = 5000;
+const MOST_CYCLES = 2.5;
+/** A slow recorder has little band to lose, so it is given more time. */
+const LEAST_RECORDED_SAMPLES = 160;
+const LEAST_CYCLES = 0.15;
+
+export function measure(recordings: readonly Recording[], reference: Recording, resolution: Resolution): Measurements {
+  const { mostSamples, travelS } = resolution;
+  const { frequencyHz, orders } = reference.steady;
+  const rateHz = Math.min(...recordings.map((recording) => recording.rateHz));
+  const doubtS = inceptionDoubtS(rateHz);
+  const inceptionS = doubtS + travelS + 0.5 / MOST_HZ;
+  const inceptionNs = reference.capture.disturbance.inceptionNs;
+
+  const apartS = recordings.map(({ capture }) => secondsBetween(inceptionNs, capture.disturbance.inceptionNs));
+  const freeRunning = recordings.map(
+    (recording, index) =>
+      recording !== reference &&
+      !(
+        recording.capture.waveform.synchronised &&
+        reference.capture.waveform.synchronised &&
+        Math.abs(apartS[index]) < 0.5 / frequencyHz
+      ),
+  );
+  const soundS = Math.min(...recordings.map(({ soundS }, index) => soundS + (freeRunning[index] ? 0 : apartS[index])));
+  const wantedS = Math.max(MOST_CYCLES / frequencyHz, LEAST_RECORDED_SAMPLES / rateHz);
+  const lastsS = Math.min(soundS, wantedS, reference.lastsS);
+  if (lastsS < LEAST_CYCLES / frequencyHz) {
+    throw new NotObservableError(
+      `only ${(1000 * Math.max(0, lastsS)).toFixed(1)} ms of the fault was recorded soundly`,
+    );
+  }
+
+  const present = orders.filter((order) =>
+    recordings.some((r) => r.present.some((at) => r.steady.orders[at] === order)),
+  );
+  const band = new Band({
+    spanS: inceptionS + lastsS + travelS,
+    mostHz: Math.min(MOST_HZ, rateHz / 2),
+    mostSamples,
+    steadyHz: present.map((order) => order * frequencyHz),
+  });
+  // The filter's pulse reaches back before the inception, and must still start after time zero.
+  const leadS = inceptionS + band.reachS;
+  const spectra = recordings.map((recording, index) => {
+    const ownInceptionNs = freeRunning[index] ? recording.capture.disturbance.inceptionNs : inceptionNs;
+    const zero = sampleIndexAt(recording.capture.waveform, addSeconds(ownInceptionNs, -leadS));
+    return spectraOf(recording, band, present, zero, leadS + lastsS);
+  });
+  const count = Math.floor((leadS + lastsS - band.reachS - travelS) / band.stepS) + 1;
+  return { band, spectra, freeRunning, inceptionS: leadS, clearingS: leadS + reference.lastsS, count, rateHz, travelS };
+}
+
+/** `zero` is the fractional sample index of time zero. */
+function spectraOf(recording: Recording, band: Band, orders: number[], zero: number, endS: number): Spectrum[] {
+  const { rateHz, steady, present } = recording;
+  const from = Math.max(0, Math.ceil(zero + band.reachS * rateHz));
+  const count = Math.floor(zero + endS * rateHz) - from + 1;
+  return changeOf(recording, from, count).map((change, channel) => {
+    const spectrum = band.transform(change, rateHz, (from - zero) / rateHz);
+    for (let slot = band.steady.from; slot < band.steady.to; slot++) {
+      const order = orders[slot - band.steady.from];
+      const index = present.find((at) => steady.orders[at] === order);
+      const peak = index === undefined ? complex(0) : steady.channels[channel].peaks[index];
+      const turn = polar(1, (2 * Math.PI * order * steady.frequencyHz * zero) / rateHz);
+      band.all.set(spectrum, slot, mul(mul(peak, turn), band.gain[slot]));
+    }
+    return spectrum;
+  });
+}

@@ -1,0 +1,108 @@
+import { type FaultType, type ModelPriors, NotObservableError, type WaveformCapture } from '#domain';
+import { type Network, lumpSecondaries, topologyOf } from '#network';
+import { abs } from '#numerics';
+import { slownessOf } from './conductors.js';
+import { type FaultLaw, faultLawOf } from './fault-law.js';
+import { type Measurements, measure } from './measurements.js';
+import type { Piece } from './mesh.js';
+import { type Recording, recordingOf } from './recording.js';
+import { idleRows } from './trial.js';
+import { type ZoneModel, zoneModelOf } from './zone-model.js';
+import { type Zone, faultedZone } from './zone.js';
+
+/** All that stays fixed while a fault is fitted. */
+export interface Problem {
+  model: ZoneModel;
+  measured: Measurements;
+  law: FaultLaw;
+  idle: number[][];
+  /** The peak voltage at the first port before the fault. */
+  peakVolts: number;
+  /** By tap: how closely the state before the fault should be met, in the volts of y. Empty when it cannot be. */
+  steadyDoubts: number[];
+  canFault(piece: Pick<Piece, 'line'>): boolean;
+  warnings: string[];
+}
+
+const SAMPLES = 128;
+/** A large network is fitted on half the band, which halves the time. */
+const LARGE_BUSES = 1000;
+/** Of the load current, and of the voltage at a further port. */
+const STEADY_CURRENT_DOUBT = 0.02;
+const STEADY_VOLTAGE_DOUBT = 0.001;
+
+export function problemOf(
+  full: Network,
+  captures: readonly WaveformCapture[],
+  type: FaultType,
+  priors: ModelPriors,
+): Problem {
+  const lumped = lumpSecondaries(full);
+  const network = lumped.monitors.length === full.monitors.length ? lumped : full;
+  const { usable, warnings } = recordingsOf(captures, network);
+  const zone = faultedZone(network, usable);
+  const inZone = usable.filter((_, index) => zone.ports.some(({ feeds }) => feeds.some((f) => f.recording === index)));
+  // Monitors outside the zone have no say in the window or the band.
+  if (inZone.length < usable.length)
+    return problemOf(
+      full,
+      inZone.map(({ capture }) => capture),
+      type,
+      priors,
+    );
+
+  const reference = usable[zone.ports[0].feeds[0].recording];
+  const mostSamples = zone.buses.length > LARGE_BUSES ? SAMPLES / 2 : SAMPLES;
+  const measured = measure(usable, reference, { mostSamples, travelS: travelAcrossS(zone) });
+  const model = zoneModelOf(zone, usable, measured, priors);
+  const law = faultLawOf(type);
+  const { all, steady } = model.band;
+  const peak = (spectrum: number): number => abs(all.get(spectrum, steady.from));
+  const peakVolts = Math.max(
+    ...model.taps.filter(({ port }) => port === 0).map(({ voltage }) => peak(voltage.spectrum)),
+  );
+  const loadA = Math.max(...model.taps.flatMap(({ currents }) => currents.map(({ spectrum }) => peak(spectrum))));
+  const doubtA = STEADY_CURRENT_DOUBT * loadA + 1e-3 * reference.capture.disturbance.peakCurrentA;
+  const steadyDoubts = model.taps.map(({ port, closing }) =>
+    port === 0 ? doubtA / peak(closing) : STEADY_VOLTAGE_DOUBT * peakVolts,
+  );
+  const canFault = model.plan.lines.map(
+    (line) => line.kind === 'line' && law.phases.every((p) => line.phases.includes(p) && reference.phases.includes(p)),
+  );
+  if (!canFault.includes(true))
+    throw new NotObservableError(`no line beyond the monitor has the phases of an ${type} fault`);
+  return {
+    model,
+    measured,
+    law,
+    idle: idleRows(law, model.taps),
+    peakVolts,
+    steadyDoubts: model.driven.length === 0 && model.parameterCount > 0 ? steadyDoubts : [],
+    canFault: ({ line }) => canFault[line],
+    warnings,
+  };
+}
+
+function recordingsOf(
+  captures: readonly WaveformCapture[],
+  network: Network,
+): { usable: Recording[]; warnings: string[] } {
+  const usable: Recording[] = [];
+  const reasons: string[] = [];
+  for (const capture of captures) {
+    try {
+      usable.push(recordingOf(capture, topologyOf(network)));
+    } catch (error) {
+      if (!(error instanceof NotObservableError)) throw error;
+      reasons.push(error.message);
+    }
+  }
+  if (usable.length === 0) throw new NotObservableError(reasons[0] ?? 'needs waveforms');
+  return { usable, warnings: reasons.map((reason) => `a monitor was left out of the fit, which ${reason}`) };
+}
+
+function travelAcrossS({ network, buses }: Zone): number {
+  const topology = topologyOf({ ...network, sources: [{ ...network.sources[0], bus: buses[0] }] });
+  const { distanceM } = topology.reach([[buses[0], 0]], ({ line }) => (line ? slownessOf(line) * line.lengthM : 0));
+  return [...distanceM.values()].reduce((a, b) => Math.max(a, b));
+}
