@@ -16,9 +16,9 @@ export interface Weighing {
   topology: Topology;
   lines: readonly Line[];
   temperature: number;
-  likelihood(line: string): number;
+  likelihood: (line: string) => number;
   /** A further standard deviation at a place, from errors that the cost does not know of. */
-  blurM(place: Place): number;
+  blurM: (place: Place) => number;
 }
 
 const CELLS_PER_DEVIATION = 4;
