@@ -57,21 +57,21 @@ export class Detector {
     return this.drain();
   }
 
-  /** Concludes from what has come, as at the end of the input. */
-  flush(): DetectorOutput[] {
-    for (const { monitors } of this.feeders.values()) {
-      for (const watched of monitors.values()) {
-        watched.blocks?.flush();
-        watched.frames?.flush();
-        this.analyse(watched, watched.records?.flush());
-      }
+  /** Concludes from what has come: of one monitor that has fallen silent, or of all at the end of the input. */
+  flush(origin?: Origin): DetectorOutput[] {
+    const all = (): Watched[] => [...this.feeders.values()].flatMap(({ monitors }) => [...monitors.values()]);
+    for (const watched of origin ? [this.find(origin)] : all()) {
+      if (!watched) continue;
+      watched.blocks?.flush();
+      watched.frames?.flush();
+      this.analyse(watched, watched.records?.flush());
     }
     return this.drain();
   }
 
   /** A new detector that is given this monitor's input from this time on yields all that this one has yet to. */
-  replayFromNs({ feederId, monitorId }: Origin): bigint | undefined {
-    const watched = this.feeders.get(feederId)?.monitors.get(monitorId);
+  replayFromNs(origin: Origin): bigint | undefined {
+    const watched = this.find(origin);
     const times = [watched?.blocks?.replayFromNs, watched?.frames?.replayFromNs, watched?.records?.oldestNs];
     return times.filter((timeNs) => timeNs !== undefined).sort(compareNs)[0];
   }
@@ -79,6 +79,10 @@ export class Detector {
   /** Drops a feeder's state, as when another detector takes it over or its settings change. */
   forget(feederId: string): void {
     this.feeders.delete(feederId);
+  }
+
+  private find({ feederId, monitorId }: Origin): Watched | undefined {
+    return this.feeders.get(feederId)?.monitors.get(monitorId);
   }
 
   private watch({ feederId, monitorId }: Origin): Watched {

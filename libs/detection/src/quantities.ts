@@ -31,6 +31,13 @@ export function listQuantities<T>({ volts = [], amps = [], residualVolts, residu
   return [...volts, ...amps, residualVolts, residualAmps].filter((value) => value !== undefined);
 }
 
+/** Both must be of the same monitor. */
+export function combineQuantities<T>(a: Quantities<T>, b: Quantities<T>, combine: (a: T, b: T) => T): Quantities<T> {
+  const others = listQuantities(b);
+  let next = 0;
+  return mapQuantities(a, (value) => combine(value, others[next++]));
+}
+
 export function wavesOf(channels: Channels<Float32Array>, length: number): Waves {
   return quantitiesOf(channels, (terms) => {
     const total = new Float32Array(length);

@@ -13,15 +13,14 @@ const LEAST_COHERENCE = 0.15;
 /** A smaller change of voltage is lost in the error of its baseline. */
 export const LEAST_VOLTAGE_STEP = 0.004;
 
-/** From the changes in voltage and current of samples `from` up to `to`, which start at the inception. */
+/** From the changes in voltage and current since the inception. */
 export function directionOfEnergy(
   volts: readonly Float32Array[],
   amps: readonly Float32Array[],
   samplesPerCycle: number,
-  [from, to]: readonly [number, number],
 ): Direction {
   let [energy, energies, voltSquares, ampSquares] = [0, 0, 0, 0];
-  for (let n = from; n < to; n++) {
+  for (let n = 0; n < volts[0].length; n++) {
     for (let phase = 0; phase < volts.length; phase++) {
       energy += volts[phase][n] * amps[phase][n];
       voltSquares += volts[phase][n] ** 2;

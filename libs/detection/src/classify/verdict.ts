@@ -23,6 +23,8 @@ export interface Shape {
   secondHarmonic?: number;
   /** Set when the change lasted under a cycle, so that its phasors understate it: its peak over root two. */
   strikeA?: number;
+  /** The largest current phasor that noise alone gives. */
+  noiseA?: number;
 }
 
 const DEGREE = Math.PI / 180;
@@ -38,6 +40,9 @@ const ANGLE_ERROR = Math.sin(8 * DEGREE);
 const BEYOND_ANY_LOAD = { balanced: 6, unbalanced: 0.5 };
 /** A lobe of a quarter cycle has a fundamental of 0.3 of its peak, and ringing has much less. */
 const MOST_STRIKE_CREST = 4;
+/** A stalled rotor lags by more than this, and a running load by less. */
+const MOTOR_DEGREES = 55;
+const OVER_NOISE = 4;
 const NOTABLE = { loadShare: 0.05, voltageStep: 0.015 };
 
 /** What a change was. Undefined when it is too small to be worth a word. */
@@ -47,7 +52,8 @@ export function judge(
   settings: DetectorSettings,
   shape: Shape = {},
 ): Verdict | undefined {
-  const step = describeStep(change, settings);
+  const measured = describeStep(change, settings);
+  const step = measured && measured.amps > OVER_NOISE * (shape.noiseA ?? 0) ? measured : undefined;
   const earth = earthFault(change, settings);
   if (earth) return { nature: 'fault', type: earth.type, symptom: 'residualVolts', size: earth.volts };
   if (step && isInrush(step, change, settings, shape)) return { nature: 'inrush' };
@@ -95,6 +101,8 @@ function isFaultCurrent(
   if (angle < -35 * DEGREE || angle > 110 * DEGREE) return false;
   const wasDead = largest(change.before.amps) < DEAD_SHARE ** 2 * step.amps && !settings.ratedLoadA;
   if (step.balanced && wasDead) return angle > 35 * DEGREE && isWithinReach(step, settings);
+  // Without a model there is no reach, and a motor is told by its angle alone.
+  if (!settings.reach && step.amps > 2 * step.loadA && angle < MOTOR_DEGREES * DEGREE) return true;
   return shape.strikeA !== undefined || beyondLoad || isWithinReach(step, settings);
 }
 
@@ -144,5 +152,5 @@ function harmless(change: Change, direction: Direction, step?: CurrentStep): Ver
   if (!ownStep) return moved ? { nature: 'capacitor' } : undefined;
   const angle = step.impedanceOhm ? arg(step.impedanceOhm) / DEGREE : 0;
   if ((angle < -60 && angle > -115) || (angle > 83 && angle < 115)) return { nature: 'capacitor' };
-  return { nature: step.balanced && angle > 55 && angle <= 83 ? 'motor' : 'load' };
+  return { nature: step.balanced && angle > MOTOR_DEGREES && angle <= 83 ? 'motor' : 'load' };
 }

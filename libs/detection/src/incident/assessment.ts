@@ -9,7 +9,7 @@ import {
 } from '../classify/direction.js';
 import { earthFault } from '../classify/earth-fault.js';
 import { type Shape, type Verdict, judge } from '../classify/verdict.js';
-import { type Snapshot, type Waves, largest, listQuantities, mapQuantities } from '../quantities.js';
+import { type Snapshot, type Waves, combineQuantities, largest, listQuantities, mapQuantities } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
 import type { Baseline } from './baseline.js';
 import { peakOf, smooth } from './smooth.js';
@@ -33,48 +33,51 @@ const STEADY_SHARE = 0.85;
 /** Averages away a capacitor's ringing, and little of a quarter-cycle strike. */
 const RINGING_CYCLES = 1 / 8;
 
-/**
- * @param added What the disturbance adds to the baseline, from sample index `from` on.
- * @param fromRest Whether `from` is the inception, as the flow of energy needs.
- */
+/** Where a window starts: at the inception, later, or before it because the data end within a cycle. */
+export type WindowStart = 'fromRest' | 'midway' | 'partial';
+
+/** @param added What the disturbance adds to the baseline, from sample index `from` on. */
 export function assess(
   added: Waves,
   from: number,
   baseline: Baseline,
   settings: DetectorSettings,
-  fromRest: boolean,
+  start: WindowStart,
 ): Assessment {
   const { estimator } = baseline;
   const { samplesPerCycle } = estimator;
-  const length = listQuantities(added)[0].length;
-  const span = Math.min(length, Math.round(WINDOW_CYCLES * samplesPerCycle));
-  const firstCycle = mapQuantities(added, (samples) => estimator.phasor(samples, 0));
-  const lastCycle = mapQuantities(added, (samples) => estimator.phasor(samples, length - estimator.length));
+  const { length } = listQuantities(added)[0];
   const before = baseline.phasorsAt(from);
-  const size = sizeAgainst(before, firstCycle);
-  const brief = size(lastCycle) < BRIEF_SHARE * size(firstCycle);
+  const conclude = (step: Snapshot, shape: Shape): Assessment => {
+    const change = { before, during: combineQuantities(before, step, add) };
+    const direction = directionOf(change, start === 'midway' ? {} : added, samplesPerCycle, settings);
+    const verdict = judge(change, direction, settings, { ...shape, noiseA: baseline.noise('amps') });
+    return { verdict, direction, change, brief: shape.strikeA !== undefined };
+  };
 
-  const shape: Shape = {};
-  let step = firstCycle;
-  if (brief) {
+  const firstCycle = mapQuantities(added, (samples) => estimator.phasor(samples, 0));
+  if (start === 'partial') return conclude(firstCycle, {});
+  const lastCycle = mapQuantities(added, (samples) => estimator.phasor(samples, length - estimator.length));
+  const size = sizeAgainst(before, firstCycle);
+  if (size(lastCycle) < BRIEF_SHARE * size(firstCycle)) {
     const amps = (added.amps ?? []).map((samples) => smooth(samples, RINGING_CYCLES * samplesPerCycle));
-    shape.strikeA = peakOf(amps) * Math.SQRT1_2;
-  } else {
-    const [early, late] = [Math.min(span - estimator.length, length - span), length - span].map((start) => ({
-      start,
-      phasors: mapQuantities(added, (samples) => estimator.estimate(samples, start, start + span)),
-    }));
-    const chosen = size(late.phasors) < STEADY_SHARE * size(early.phasors) ? early : late;
-    step = chosen.phasors;
-    shape.secondHarmonic = Math.min(
-      ...[early, late].map(({ start, phasors }) =>
-        secondHarmonic(added, baseline, [start, start + span], phasors.amps),
-      ),
-    );
+    return conclude(firstCycle, { strikeA: peakOf(amps) * Math.SQRT1_2 });
   }
-  const change = { before, during: sumOf(before, step) };
-  const direction = directionOf(change, fromRest ? added : {}, samplesPerCycle, settings);
-  return { verdict: judge(change, direction, settings, shape), direction, change, brief };
+
+  const span = Math.min(length, Math.round(WINDOW_CYCLES * samplesPerCycle));
+  const [early, late] = [Math.min(span - estimator.length, length - span), length - span].map((at) => {
+    const step = mapQuantities(added, (samples) => estimator.estimate(samples, at, at + span));
+    return { step, second: secondHarmonic(added, baseline, [at, at + span], step.amps) };
+  });
+  const shape = { secondHarmonic: Math.min(early.second, late.second) };
+  const growth = size(late.step) / size(early.step);
+  if (growth < STEADY_SHARE) return conclude(early.step, shape);
+  const settled = conclude(late.step, shape);
+  if (growth < 1 / STEADY_SHARE || settled.verdict?.nature !== 'fault' || settled.verdict.symptom === 'residualVolts')
+    return settled;
+  // A fault that follows something harmless so closely is left for a later window, which holds all of it.
+  const first = conclude(early.step, { secondHarmonic: early.second });
+  return first.verdict?.nature === 'fault' ? settled : first;
 }
 
 /** The second harmonic of the currents in a window over the steps in their fundamental, all phases together. */
@@ -97,16 +100,9 @@ function sizeAgainst(before: Snapshot, first: Snapshot): (step: Snapshot) => num
   return !(volts(first) > 0) || amps(first) * volts(before) > 2 * volts(first) * amps(before) ? amps : volts;
 }
 
-function sumOf(before: Snapshot, step: Snapshot): Snapshot {
-  const steps = listQuantities(step);
-  let next = 0;
-  return mapQuantities(before, (phasor): Complex => add(phasor, steps[next++]));
-}
-
 function directionOf(change: Change, added: Waves, samplesPerCycle: number, settings: DetectorSettings): Direction {
   const { volts, amps, residualVolts, residualAmps } = added;
-  const byEnergy = (v: Float32Array[], i: Float32Array[]): Direction =>
-    directionOfEnergy(v, i, samplesPerCycle, [0, v[0].length]);
+  const byEnergy = (v: Float32Array[], i: Float32Array[]): Direction => directionOfEnergy(v, i, samplesPerCycle);
   if (earthFault(change, settings) || !change.during.volts || !change.during.amps) {
     const direction = residualVolts && residualAmps ? byEnergy([residualVolts], [residualAmps]) : 'unknown';
     return direction === 'unknown' ? directionOfResiduals(change) : direction;

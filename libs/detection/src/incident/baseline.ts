@@ -3,14 +3,13 @@ import { PhasorEstimator, type SteadyChannel, type SteadyState, fitSteadyState }
 import { turnBetween, turned } from '../classify/change.js';
 import { type Quantities, type Snapshot, type Waves, listQuantities, mapQuantities } from '../quantities.js';
 import type { Onset } from '../stream/trigger.js';
-import type { WindowReader } from './window.js';
+import { LOOK_BACK_CYCLES, type WindowReader } from './window.js';
 
 const LONGEST_CYCLES = 3;
 const SHORTEST_CYCLES = 1.1;
 /** A fault that starts at a voltage zero takes a while to stand out, so the fit stops short of the onset. */
 export const GUARD_CYCLES = { most: 0.5, least: 0.15 };
-/** How far back a stretch without a gap is looked for. */
-export const LOOK_BACK_CYCLES = 12;
+
 /** Averaging over a cycle shrinks white noise, but a real channel's noise is not white. */
 const PHASOR_NOISE_SHARE = 0.5;
 /** A harmonic below this share of the noise is not worth subtracting. */

@@ -8,7 +8,7 @@ import type { Onset } from '../stream/trigger.js';
 import { sequenceTrends, sourceTrend } from '../trends/impedances.js';
 import { ARCING_CYCLES } from './arcing.js';
 import { ASSESSED_CYCLES, type Assessment, WINDOW_CYCLES } from './assessment.js';
-import { Baseline, LOOK_BACK_CYCLES } from './baseline.js';
+import { Baseline } from './baseline.js';
 import { CYCLES_AFTER, CaptureWriter } from './capture-writer.js';
 import { Observer } from './observer.js';
 import { WindowReader } from './window.js';
@@ -45,7 +45,7 @@ export class Incident {
   /** Undefined without a steady state to compare with. */
   static open(context: MonitorContext, ring: SampleRing, onset: Onset, ofRecord: boolean): Incident | undefined {
     const { settings } = context;
-    const reader = new WindowReader(ring, settings.nominalHz, onset.index, LOOK_BACK_CYCLES);
+    const reader = new WindowReader(ring, settings.nominalHz, onset);
     const baseline = Baseline.before(onset, reader, settings.nominalHz);
     return baseline && new Incident(context, new Observer(reader, baseline, settings), onset, ofRecord);
   }

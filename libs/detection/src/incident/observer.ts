@@ -43,7 +43,16 @@ export class Observer {
     const to = Math.min(now, start + reader.cycles(ASSESSED_CYCLES));
     const from = Math.min(start, to - baseline.estimator.length);
     const waves = reader.read(from, to);
-    return waves && assess(baseline.subtractFrom(waves, from), from, baseline, this.settings, fromRest);
+    return (
+      waves &&
+      assess(
+        baseline.subtractFrom(waves, from),
+        from,
+        baseline,
+        this.settings,
+        from < start ? 'partial' : fromRest ? 'fromRest' : 'midway',
+      )
+    );
   }
 
   /** The phasors of the window that ends at `now`, against the baseline's. */
@@ -55,7 +64,10 @@ export class Observer {
     const during = mapQuantities(waves, (samples) => baseline.estimator.estimate(samples, 0, length));
     const change = alignedChange(baseline.phasorsAt(now - length), during);
     const steps = differences(change.before.amps, during.amps);
-    return { change, shape: { secondHarmonic: secondHarmonic(waves, baseline, [0, length], steps) } };
+    return {
+      change,
+      shape: { noiseA: baseline.noise('amps'), secondHarmonic: secondHarmonic(waves, baseline, [0, length], steps) },
+    };
   }
 
   /** Locks the baseline to the cycle that ends at `index`. */

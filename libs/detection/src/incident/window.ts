@@ -1,7 +1,10 @@
 import type { ChannelName, Waveform } from '#domain';
-import { type Waves, wavesOf } from '../quantities.js';
+import { type Waves, listQuantities, wavesOf } from '../quantities.js';
 import type { SampleRing } from '../stream/sample-ring.js';
+import type { Onset } from '../stream/trigger.js';
 
+/** How far before an onset a stretch without a gap is looked for. */
+export const LOOK_BACK_CYCLES = 12;
 /** A straight line across so short a gap leaves the phasors good enough to classify by. */
 const BRIDGED_CYCLES = 1 / 8;
 
@@ -10,15 +13,14 @@ export class WindowReader {
   readonly samplesPerCycle: number;
   private readonly names: ChannelName[];
 
-  /** A channel with no sample at all in the cycles before `index` is taken to be out of service. */
+  /** A channel with no sample at all in the steady state before the onset is taken to be out of service. */
   constructor(
     readonly ring: SampleRing,
     nominalHz: number,
-    index: number,
-    lookBackCycles: number,
+    { index, steadyFrom }: Onset,
   ) {
     this.samplesPerCycle = ring.rateHz / nominalHz;
-    const from = Math.max(0, index - this.cycles(lookBackCycles));
+    const from = Math.max(steadyFrom, index - this.cycles(LOOK_BACK_CYCLES));
     const isSampled = (buffer: Float32Array): boolean => {
       for (let n = from; n < index; n++) if (Number.isFinite(buffer[n % ring.capacity])) return true;
       return false;
@@ -33,7 +35,7 @@ export class WindowReader {
 
   /** Undefined when the stretch has a gap. */
   read(from: number, to: number): Waves | undefined {
-    if (from < 0 || to <= from || this.names.length === 0) return undefined;
+    if (from < 0 || to <= from) return undefined;
     const all = this.ring.read(from, to).channels;
     const channels: Waveform['channels'] = {};
     for (const name of this.names) {
@@ -41,7 +43,8 @@ export class WindowReader {
       if (!samples || !bridgeGaps(samples, this.cycles(BRIDGED_CYCLES))) return undefined;
       channels[name] = samples;
     }
-    return wavesOf(channels, to - from);
+    const waves = wavesOf(channels, to - from);
+    return listQuantities(waves).length > 0 ? waves : undefined;
   }
 }
 

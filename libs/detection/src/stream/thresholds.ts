@@ -20,7 +20,8 @@ const [COUNT, VALUES, DIFFERENCES, PRODUCTS, QUADRATURES, SUMS] = [0, 1, 2, 3, 4
 export class Thresholds {
   slip = 0;
   readonly limits: Float64Array;
-  /** RMS over the last cycle, of the largest phase voltage and the largest current. */
+  /** RMS over the last cycle: of each channel, the largest voltage and the largest current. */
+  readonly levels: Float64Array;
   volts = 0;
   amps = 0;
   private cycles = 0;
@@ -33,6 +34,7 @@ export class Thresholds {
 
   constructor(names: readonly ChannelName[]) {
     this.limits = new Float64Array(names.length).fill(Infinity);
+    this.levels = new Float64Array(names.length);
     this.sums = new Float64Array(names.length * SUMS);
     this.variances = new Float64Array(names.length * REMEMBERED_CYCLES).fill(Infinity);
     this.isVoltage = names.map((name) => name.startsWith('V'));
@@ -65,6 +67,7 @@ export class Thresholds {
       const slot = channel * REMEMBERED_CYCLES + (this.cycles % REMEMBERED_CYCLES);
       if (count === expected) variances[slot] = Math.max(0, left) / (count - 1);
       const level = count > 0 ? Math.sqrt(sums[at + VALUES] / count) : 0;
+      this.levels[channel] = count === expected ? level : NaN;
       if (isVoltage[channel]) this.volts = Math.max(this.volts, level);
       else this.amps = Math.max(this.amps, level);
     }

@@ -4,10 +4,11 @@
 // Harmonics cancel in the first difference. `slip` is the angle a cycle gained off nominal, and q the quadrature wave.
 // Bins lie on the UTC second and all that is learnt is forgotten in a few cycles, so a replay triggers on the same bin.
 import { NS_PER_S } from '#domain';
+import { CREEP_CYCLES, Creep } from './creep.js';
 import type { SampleRing } from './sample-ring.js';
 import { Thresholds } from './thresholds.js';
 
-export const BINS_PER_CYCLE = 16;
+const BINS_PER_CYCLE = 16;
 /** Each channel's bins wrap at a power of two above the 17 that are needed. */
 const SLOTS = 32;
 const QUADRATURE = 1 / (2 * Math.sin((2 * Math.PI) / BINS_PER_CYCLE));
@@ -15,6 +16,7 @@ const QUADRATURE = 1 / (2 * Math.sin((2 * Math.PI) / BINS_PER_CYCLE));
 const FEWEST_RESIDUALS = 5;
 /** Keeps an edge that falls on a sample on one side of it, whatever the rounding of the time stamps. */
 const EDGE_MARGIN = 1e-3;
+const CREEP_STEADY_CYCLES = 4;
 
 /** A departure from a steady state. Both are sample indices. */
 export interface Onset {
@@ -22,14 +24,15 @@ export interface Onset {
   index: number;
   /** Where the steady state before it began. */
   steadyFrom: number;
+  /** A slow rise, noticed long after `index`. */
+  creeping?: boolean;
 }
 
 export class Trigger {
-  /** The sample index up to which bins are complete. */
-  position = 0;
   /** Counts each instant once, however many channels lacked it. Whoever reports it sets it back to zero. */
   missingSamples = 0;
   readonly thresholds: Thresholds;
+  readonly creep: Creep;
   private readonly width: number;
   private readonly firstEdge: number;
   private readonly firstSlot: number;
@@ -51,6 +54,7 @@ export class Trigger {
     this.firstSlot = firstBin % BINS_PER_CYCLE;
     this.bins = new Float64Array(ring.names.length * SLOTS);
     this.thresholds = new Thresholds(ring.names);
+    this.creep = new Creep(ring.names, this.thresholds.limits);
   }
 
   /** Nothing has stood out for a cycle. */
@@ -64,12 +68,13 @@ export class Trigger {
       const to = this.edge(this.bin + 1);
       if (Math.floor(to) >= limit) return undefined;
       const standsOut = this.takeBin(this.edge(this.bin), to);
-      this.position = Math.floor(to) + 1;
+
       const onset = standsOut && this.stoodOut ? this.hit() : undefined;
       this.stoodOut = standsOut;
       this.bin++;
-      if (this.bin > BINS_PER_CYCLE + 1) this.learn();
+      const cycleEnds = this.bin > BINS_PER_CYCLE + 1 && this.learn();
       if (onset) return onset;
+      if (cycleEnds && this.creeps()) return this.creepOnset();
     }
   }
 
@@ -85,11 +90,23 @@ export class Trigger {
     return fresh ? { index: Math.floor(this.edge(this.bin)), steadyFrom } : undefined;
   }
 
-  private learn(): void {
-    if (++this.residuals < FEWEST_RESIDUALS) return;
-    if (this.thresholds.isArmed && (this.bin + this.firstSlot) % BINS_PER_CYCLE !== 0) return;
+  private creeps(): boolean {
+    this.creep.add(this.thresholds.levels);
+    return this.creep.isRising && this.bin - this.lastHitBin > (CREEP_CYCLES + CREEP_STEADY_CYCLES) * BINS_PER_CYCLE;
+  }
+
+  private creepOnset(): Onset {
+    const before = (cycles: number): number => Math.floor(this.edge(this.bin - cycles * BINS_PER_CYCLE));
+    return { index: before(CREEP_CYCLES), steadyFrom: before(CREEP_CYCLES + CREEP_STEADY_CYCLES), creeping: true };
+  }
+
+  /** Returns whether a cycle ended. */
+  private learn(): boolean {
+    if (++this.residuals < FEWEST_RESIDUALS) return false;
+    if (this.thresholds.isArmed && (this.bin + this.firstSlot) % BINS_PER_CYCLE !== 0) return false;
     this.thresholds.closeCycle(this.residuals);
     this.residuals = 0;
+    return true;
   }
 
   /** Returns whether any channel stands out. The samples at the edges are shared between neighbouring bins. */
@@ -128,15 +145,17 @@ export class Trigger {
         if (Math.abs(value - expected) > limits[channel]) standsOut = true;
       }
     }
-    if (missing) this.missingSamples += this.countMissing(first, first + count);
+    if (missing) this.noteGap(first, first + count);
     return standsOut;
   }
 
-  private countMissing(from: number, to: number): number {
+  private noteGap(from: number, to: number): void {
     const { buffers, capacity } = this.ring;
-    let count = 0;
-    for (let n = from; n < to; n++) if (buffers.some((samples) => !Number.isFinite(samples[n % capacity]))) count++;
-    return count;
+    const lacks = (n: number): boolean => buffers.some((samples) => !Number.isFinite(samples[n % capacity]));
+    for (let n = from; n < to; n++) if (lacks(n)) this.missingSamples++;
+    // Silence is no sign that a disturbance is over.
+    if (!this.isQuiet && buffers.every((samples) => !Number.isFinite(samples[from % capacity])))
+      this.lastHitBin = this.bin;
   }
 }
 

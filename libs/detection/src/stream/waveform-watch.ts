@@ -74,14 +74,14 @@ export class WaveformWatch {
       if (onset) this.begin(onset);
       else if (due > this.ring.end) return;
       else if (due === this.incident?.dueIndex) {
-        if (!this.incident.step(this.trigger.isQuiet)) this.incident = undefined;
+        if (!this.incident.step(this.trigger.isQuiet && !this.trigger.creep.isRising)) this.incident = undefined;
       } else this.report(due);
     }
   }
 
   private begin(onset: Onset): void {
     if (this.incident) {
-      if (!this.incident.givesWay) return;
+      if (onset.creeping || !this.incident.givesWay) return;
       this.incident.finish(Math.floor(onset.index - this.samplesPerCycle / 4));
     }
     this.incident = Incident.open(this.context, this.ring, onset, !this.live);

@@ -1,5 +1,5 @@
 import type { Origin, TrendPoint, TrendQuantity } from '#domain';
-import { type Complex, abs, absSquared, add, div, mul, scale, sub } from '#numerics';
+import { type Complex, abs, add, div, mul, scale, sub } from '#numerics';
 import { sequenceComponents } from '#signal';
 import { type Change, correlate, differences, isThreePhase } from '../classify/change.js';
 import { type Snapshot, largest } from '../quantities.js';
@@ -90,11 +90,8 @@ export function lineImpedanceBetween(near: LineEnd, far: LineEnd): { ohm: Comple
   const [drop, voltsSum] = [sub(near.volts, far.volts), add(near.volts, far.volts)];
   const ohm = div(mul(drop, voltsSum), sub(mul(far.volts, near.amps), mul(near.volts, far.amps)));
   const tappedA = (div(add(near.amps, far.amps), voltsSum).re * abs(voltsSum)) / 2;
-  const throughSquared = absSquared(sub(near.amps, far.amps)) / 4;
-  // Where along the line the load hangs is unknown, which moves the result by up to its share of the current.
-  const error = Math.hypot(
-    (SENSOR_MISMATCH * abs(near.volts)) / abs(drop),
-    Math.sqrt(tappedA ** 2 / throughSquared / 12),
-  );
+  const throughA = abs(sub(near.amps, far.amps)) / 2;
+  // Where along the line the load hangs is unknown, which moves the result by up to half its share of the current.
+  const error = Math.hypot((SENSOR_MISMATCH * abs(near.volts)) / abs(drop), tappedA / throughA / 2);
   return { ohm, quality: qualityOf(error) || 0 };
 }

@@ -2,7 +2,7 @@ import { mul, polar, scale, add } from '#numerics';
 import { CycleFilter } from '#signal';
 import { differences } from '../classify/change.js';
 import type { MonitorContext } from '../output.js';
-import { type Snapshot, largest, listQuantities, mapQuantities, wavesOf } from '../quantities.js';
+import { type Snapshot, combineQuantities, largest, mapQuantities, wavesOf } from '../quantities.js';
 import type { SampleRing } from '../stream/sample-ring.js';
 import { type PhasorNoise, sequenceTrends } from './impedances.js';
 
@@ -35,9 +35,7 @@ export function reportPair(
   second: Snapshot,
   synchronised: boolean,
 ): void {
-  const seconds = listQuantities(second);
-  let next = 0;
-  const snapshot = mapQuantities(first, (phasor) => scale(add(phasor, seconds[next++]), 1 / 2));
+  const snapshot = combineQuantities(first, second, (a, b) => scale(add(a, b), 1 / 2));
   const noise: PhasorNoise = {
     volts: largest(differences(first.volts, second.volts)) / 2,
     amps: largest(differences(first.amps, second.amps)) / 2,

@@ -5,7 +5,8 @@ import { type Complex, ZERO, add, mul, polar, scale, sub } from '#numerics';
 import { CycleFilter } from './cycle-filter.js';
 
 /** A drop to less than this between the two means is noise or a transient, and is taken as a straight line. */
-const LEAST_DECAY_RATIO = 0.05;
+const LEAST_DECAY_RATIO = 0.02;
+const MOST_SHIFT_CYCLES = 0.5;
 
 /**
  * The RMS phasor of samples `from` up to `to`, with its angle at sample 0 and a decaying offset removed.
@@ -33,22 +34,29 @@ export class PhasorEstimator extends CycleFilter {
       throw new InputError(`samples ${from} to ${to} do not hold a whole cycle of ${this.length}`);
     }
     if (spare === 0) return this.phasor(samples, from, order);
-    const offset = this.offset(this.mean(samples, from), this.mean(samples, from + spare), spare);
-    const turn = polar(1, (-2 * Math.PI * order * from) / this.samplesPerCycle);
-    const steps = Math.ceil(spare / this.length);
+    // One decay does not hold for long, so a long window is the mean of short ones.
+    const shift = Math.min(spare, Math.ceil(MOST_SHIFT_CYCLES * this.length));
+    const steps = Math.ceil((spare - shift) / this.length);
     let total = ZERO;
     for (let step = 0; step <= steps; step++) {
-      const shift = Math.round((step * spare) / steps);
-      const leak = mul(this.phasor(offset, shift, order), turn);
-      total = add(total, sub(this.phasor(samples, from + shift, order), leak));
+      const start = from + Math.round((step * (spare - shift)) / Math.max(1, steps));
+      total = add(total, this.withoutOffset(samples, start, shift, order));
     }
     return scale(total, 1 / (steps + 1));
+  }
+
+  private withoutOffset(samples: ArrayLike<number>, from: number, shift: number, order: 1 | 2 | 3): Complex {
+    const offset = this.offset(this.mean(samples, from), this.mean(samples, from + shift), shift);
+    const turn = polar(1, (-2 * Math.PI * order * from) / this.samplesPerCycle);
+    const clean = (at: number): Complex =>
+      sub(this.phasor(samples, from + at, order), mul(this.phasor(offset, at, order), turn));
+    return scale(add(clean(0), clean(shift)), 1 / 2);
   }
 
   private offset(firstMean: number, lastMean: number, spare: number): Float64Array {
     const offset = new Float64Array(this.length + spare);
     const ratio = lastMean / firstMean;
-    if (ratio < 1 && ratio > LEAST_DECAY_RATIO ** Math.max(1, spare / this.length)) {
+    if (ratio < 1 && ratio > LEAST_DECAY_RATIO) {
       const decay = ratio ** (1 / spare);
       for (let n = 0, value = 1; n < offset.length; n++, value *= decay) offset[n] = value;
       const size = firstMean / this.mean(offset, 0);
