@@ -43,7 +43,7 @@ describe('a record in parts', () => {
     expect(tick(0)).toEqual([]);
     const [partial] = tick(6) as RecordCapture[];
     expect(partial.warnings).toEqual(["fast: 1 of the record's 4 parts never came (3)"]);
-    expect([...partial.waveform.channels.VA!.slice(1999, 2001)]).toEqual([1999, NaN]);
+    expect(Array.from(partial.waveform.channels.VA!.subarray(1999, 2001))).toEqual([1999, NaN]);
     const [whole] = capturesOf([lost, ...partsOf(burst, 1000)].flatMap((part) => detector.push(part)));
     expect(whole).toMatchObject({ id: partial.id, revision: partial.revision + 1, warnings: [] });
   });
