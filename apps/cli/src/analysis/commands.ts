@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import type { LocateOptions } from './locate.js';
 
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
@@ -11,6 +12,24 @@ export function channelsOption(): Option {
 }
 
 export function addAnalysisCommands(program: Command): void {
+  program
+    .command('locate')
+    .description('find and locate the faults in recorded waveforms')
+    .argument('<records...>', 'COMTRADE or CSV files, folders or zips, each as [MONITOR=]PATH')
+    .requiredOption('--feeder <model>', 'an OpenDSS file or a table of sections')
+    .option('--method <name>', "give this method's own answer in place of the best of all")
+    .option('--indicators <file>', 'fault indicators, as [{"line": "L816_818", "tripped": true}] or CSV', repeated)
+    .option('--sags <file>', 'voltage dips, as [{"bus": "840", "retainedPu": {"A": 0.42}}] or CSV', repeated)
+    .addOption(channelsOption())
+    .option('--exact-model', 'take the model as exact, as for a simulated study')
+    .addOption(
+      new Option('--units <units>', 'for the text; JSON is always in metres').choices(['km', 'miles']).default('km'),
+    )
+    .option('--json', 'print JSON')
+    .action(async (records: string[], options: LocateOptions) =>
+      (await import('./locate.js')).locate(records, options),
+    );
+
   program
     .command('inspect')
     .description('show what a record or a model holds')

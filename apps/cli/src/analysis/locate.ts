@@ -1,0 +1,65 @@
+import { detectInRecord, detectorSettingsFor } from '#detection';
+import { compareNs, EXACT_PRIORS, InputError, toJson, UTILITY_PRIORS, type Capture } from '#domain';
+import { loadFeederModel } from '#files';
+import { quoted } from '#formats';
+import { analyseEvent, METHOD_NAMES } from '#location';
+import type { LengthUnits, Network } from '#network';
+import { crewReport } from './crew-report.js';
+import { groupWithReports, loadReports } from './filed-reports.js';
+import { printJson, printLines, printWarnings } from './output.js';
+import { channelMaps, recordsOf } from './record-arguments.js';
+import { spotsAmong } from './spots.js';
+
+export interface LocateOptions {
+  feeder: string;
+  method?: string;
+  indicators?: string[];
+  sags?: string[];
+  channels?: string[];
+  exactModel?: boolean;
+  units: LengthUnits;
+  json?: boolean;
+}
+
+function methodNamed(name: string | undefined): string | undefined {
+  const method = METHOD_NAMES.find((known) => known === name?.toLowerCase());
+  if (name === undefined || method) return method;
+  throw new InputError(`there is no method ${quoted(name)}; there are ${METHOD_NAMES.join(', ')}`, '--method');
+}
+
+async function detectAll(
+  args: string[],
+  network: Network,
+  options: LocateOptions,
+  warnings: string[],
+): Promise<Capture[]> {
+  const captures: Capture[] = [];
+  const channelsOf = channelMaps(options.channels ?? [], network);
+  for await (const record of recordsOf(args, network, { channelsOf }, warnings)) {
+    const { monitor, waveform } = record;
+    warnings.push(...record.warnings);
+    captures.push(
+      ...detectInRecord(
+        { feederId: network.name, monitorId: monitor.name, ...waveform },
+        detectorSettingsFor(network, monitor),
+      ),
+    );
+  }
+  return captures;
+}
+
+export async function locate(args: string[], options: LocateOptions): Promise<void> {
+  const method = methodNamed(options.method);
+  const { network, version: modelVersion, warnings: modelWarnings } = await loadFeederModel(options.feeder);
+  const warnings = [...modelWarnings];
+  const reports = await loadReports(options, network);
+  const captures = await detectAll(args, network, options, warnings);
+  const priors = options.exactModel ? EXACT_PRIORS : UTILITY_PRIORS;
+  const events = groupWithReports(captures, reports, network.name, warnings)
+    .flatMap((group) => analyseEvent(group, { network, modelVersion, priors, method }).event ?? [])
+    .sort((a, b) => compareNs(a.inceptionNs, b.inceptionNs));
+  const spots = spotsAmong(events, network);
+  printWarnings(warnings);
+  if (options.json) printJson(toJson({ events, spots, warnings }));
+  else printLines(crewReport(events, spots, network, options.units));
+}
