@@ -1,4 +1,4 @@
-import { addSeconds, CHANNEL_NAMES, VOLTAGE_CHANNELS, type Waveform } from '#domain';
+import { addSeconds, CHANNEL_NAMES, InputError, VOLTAGE_CHANNELS, type Waveform } from '#domain';
 import { findChannels, type ChannelOptions, type ChannelPlan } from './channels/find-channels.js';
 import { primaryScale } from './channels/units.js';
 import { evenGrid, resample } from './even-grid.js';
@@ -53,6 +53,10 @@ export function toWaveform(recording: Recording, options: ChannelOptions = {}): 
         sum[sample] += Math.abs(value) <= LARGEST_VALUE ? value : NaN;
       }
     }
+  }
+  const empty = CHANNEL_NAMES.filter((name) => channels[name]?.every(Number.isNaN));
+  if (empty.length > 0) {
+    throw new InputError(`every sample of ${empty.join(' and ')} is missing; --channels ${empty[0]}=none goes on without it`, recording.name);
   }
   closeDelta(channels);
   // A channel called U0 or VN may hold the sum of the phases, or a third of it, or something between.

@@ -62,14 +62,23 @@ function readBinary({ name, bytes }: NamedBytes, cfg: Cfg): RawSamples {
   return raw;
 }
 
+/** The rows, from the first that starts with a sample number: a spreadsheet may have left a header above. */
 function* filledLines(text: string): Generator<{ number: number; text: string }> {
-  for (let from = 0, number = 1; from < text.length; number++) {
+  let started = false;
+ for (let from = 0, number = 1; from < text.length; number++) {
     const found = text.indexOf('\n', from);
     const end = found < 0 ? text.length : found;
     const line = text.slice(from, end).trim();
-    if (line !== '') yield { number, text: line };
+    started ||= /^"?\d+(?:\.0*)?"?\s*[,;\t]/.test(line);
+ if (started && /[^\s,;]/.test(line)) yield { number, text: line };
     from = end + 1;
   }
+}
+
+function fieldsOf(line: string, most: number): string[] {
+  const plain = line.replaceAll('"', '');
+  if (!plain.includes(';')) return plain.split(plain.includes(',') ? ',' : '\t', most);
+  return plain.replaceAll(',', '.').split(';', most);
 }
 
 function readAscii({ name, bytes }: NamedBytes, cfg: Cfg): RawSamples {
@@ -82,7 +91,7 @@ function readAscii({ name, bytes }: NamedBytes, cfg: Cfg): RawSamples {
     const { value: line, done } = lines.next();
     if (done) throw truncated(row, cfg, name);
     const place = `${name} line ${line.number}`;
-    const fields = line.text.split(',', full + 2);
+    const fields = fieldsOf(line.text, full + 2);
     if (fields.length < needed && lines.next().done) throw truncated(row, cfg, name);
     if (fields.length < needed || fields.slice(full).some((field) => /\d/.test(field))) {
       throw new InputError(
