@@ -56,7 +56,10 @@ export function toWaveform(recording: Recording, options: ChannelOptions = {}): 
   }
   const empty = CHANNEL_NAMES.filter((name) => channels[name]?.every(Number.isNaN));
   if (empty.length > 0) {
-    throw new InputError(`every sample of ${empty.join(' and ')} is missing; --channels ${empty[0]}=none goes on without it`, recording.name);
+    throw new InputError(
+      `every sample of ${empty.join(' and ')} is missing; --channels ${empty[0]}=none goes on without it`,
+      recording.name,
+    );
   }
   closeDelta(channels);
   // A channel called U0 or VN may hold the sum of the phases, or a third of it, or something between.

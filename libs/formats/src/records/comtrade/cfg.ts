@@ -79,7 +79,8 @@ export function readCfg(text: string, name: string): Cfg {
   const lines = new CfgLines(text, name);
   const warnings: string[] = [];
   // A station may be called "#1 Main", so a line is a comment only when the channel counts do not follow it.
-  while (/^(?:[#;!]|\/\/)/.test(lines.peek()?.[0] ?? '') && !/^\d+ ?[AD]$/i.test(lines.peek(1)?.[1] ?? '')) lines.optional();
+  while (/^(?:[#;!]|\/\/)/.test(lines.peek()?.[0] ?? '') && !/^\d+ ?[AD]$/i.test(lines.peek(1)?.[1] ?? ''))
+    lines.optional();
   const [station, device = '', ...rest] = lines.next('the station name');
   const monthFirst = !(parseDecimal(rest.findLast(Boolean) ?? '') > 1991);
   const { analog, statusNames } = readCfgChannels(lines, warnings);

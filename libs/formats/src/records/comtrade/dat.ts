@@ -65,12 +65,12 @@ function readBinary({ name, bytes }: NamedBytes, cfg: Cfg): RawSamples {
 /** The rows, from the first that starts with a sample number: a spreadsheet may have left a header above. */
 function* filledLines(text: string): Generator<{ number: number; text: string }> {
   let started = false;
- for (let from = 0, number = 1; from < text.length; number++) {
+  for (let from = 0, number = 1; from < text.length; number++) {
     const found = text.indexOf('\n', from);
     const end = found < 0 ? text.length : found;
     const line = text.slice(from, end).trim();
     started ||= /^"?\d+(?:\.0*)?"?\s*[,;\t]/.test(line);
- if (started && /[^\s,;]/.test(line)) yield { number, text: line };
+    if (started && /[^\s,;]/.test(line)) yield { number, text: line };
     from = end + 1;
   }
 }

@@ -32,11 +32,14 @@ describe('readComtrade', () => {
     ['a surplus row and junk', {}, `${THREE_ROWS}4,3000,7\r\nEND OF RECORD`],
     ['BINARY with 17 status channels', { status: 17, tail: ['BINARY'] }, binary([10, 20, -30], 'writeInt16LE', 4)],
     ['a comment on top', { head: '# exported, then edited\r\nSUB,relay,1999' }],
-["a spreadsheet's trailing commas", { head: 'SUB,relay,1999,,', frequency: '50,,', rates: ['1,,', '1000,3,,'], tail: ['ASCII,,', '1,,'] }],
-['a title and a header above the data', {}, `Export,,\nn,t,IA\n${THREE_ROWS}`],
-['semicolons and quotes in the data', {}, '1;0;"10,0"\n2;1000;20\n3;2000;-30'],
-['tabs in the data', {}, THREE_ROWS.replaceAll(',', '\t')],
-['BINARY32', { tail: ['BINARY32'] }, binary([10, 20, -30], 'writeInt32LE')],
+    [
+      "a spreadsheet's trailing commas",
+      { head: 'SUB,relay,1999,,', frequency: '50,,', rates: ['1,,', '1000,3,,'], tail: ['ASCII,,', '1,,'] },
+    ],
+    ['a title and a header above the data', {}, `Export,,\nn,t,IA\n${THREE_ROWS}`],
+    ['semicolons and quotes in the data', {}, '1;0;"10,0"\n2;1000;20\n3;2000;-30'],
+    ['tabs in the data', {}, THREE_ROWS.replaceAll(',', '\t')],
+    ['BINARY32', { tail: ['BINARY32'] }, binary([10, 20, -30], 'writeInt32LE')],
     ['FLOAT32', { tail: ['FLOAT32'] }, binary([10, 20, -30], 'writeFloatLE')],
   ])('reads %s', (_, parts, dat) => {
     const record = readText(parts, dat);

@@ -50,11 +50,14 @@ describe('readWaveformCsv', () => {
   });
 
   it('leaves out a column of remarks, and says so', () => {
- const { analog, warnings } = read('t (s),note,VA\n0,checked,1\n0.001,,2');
- expect([analog.map(({ number, name }) => [number, name]), warnings]).toEqual([[[2, 'VA']], [expect.stringContaining('"note"')]]);
-});
+    const { analog, warnings } = read('t (s),note,VA\n0,checked,1\n0.001,,2');
+    expect([analog.map(({ number, name }) => [number, name]), warnings]).toEqual([
+      [[2, 'VA']],
+      [expect.stringContaining('"note"')],
+    ]);
+  });
 
-it('tells a phase in brackets from a unit', () => {
+  it('tells a phase in brackets from a unit', () => {
     const { waveform } = toWaveform(read('t (s),Current (A),Current (B),Current (C)\n0,1,2,3\n0.001,1,2,3'));
     expect(Object.keys(waveform.channels)).toEqual(['IA', 'IB', 'IC']);
   });
@@ -78,7 +81,7 @@ it('tells a phase in brackets from a unit', () => {
     ['t,VA\n0,1\n1,2\n1,3', /line 4: the time "1" is not after/],
     ['t,VA\n0,000,1,5\n0,001,2,5', /decimal commas/],
     ['t,VA\nn/a,1\n1,2\n2,3', /line 2: "n\/a" is not a time/],
-['from,to\na,b', /no samples were found/],
+    ['from,to\na,b', /no samples were found/],
   ])('refuses %j', (text, message) => {
     expect(() => read(text)).toThrow(message);
   });
