@@ -6,3 +6,5 @@ export type { FeederSettings, MonitorSettings } from './sections/feeders.js';
 export type { FolderSettings, MqttSettings, PmuSettings, SampledValuesSettings } from './sections/gateway.js';
 export type { KafkaSettings } from './sections/kafka.js';
 export type { InfluxSettings, Retention } from './sections/time-series.js';
+export * from './sections/alerts.js';
+export type { ConsoleSettings } from './sections/console.js';

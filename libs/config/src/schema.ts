@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { accessSchema } from './access.js';
 import { pathField } from './fields.js';
+import { alertsSection } from './sections/alerts.js';
+import { consoleSection } from './sections/console.js';
 import { feedersSection, priorsSection } from './sections/feeders.js';
 import { gatewaySection } from './sections/gateway.js';
 import { httpSection } from './sections/http.js';
@@ -24,6 +26,8 @@ export const configSchema = z
     gateway: gatewaySection,
     historian: historianSection,
     locator: locatorSection,
+    console: consoleSection,
+    alerts: alertsSection,
     priors: priorsSection.optional(),
     feeders: feedersSection,
   })

@@ -14,3 +14,4 @@ export * from './stream-health.js';
 export * from './time.js';
 export * from './trend.js';
 export * from './waveform.js';
+export * from './wording.js';

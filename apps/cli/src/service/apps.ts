@@ -4,6 +4,7 @@ import type { AppModule } from '#runtime';
 /** Loaded on use, so that a process holds only the apps that it runs. */
 const APPS: Record<string, () => Promise<AppModule>> = {
   gateway: async () => (await import('#apps/gateway')).GatewayModule,
+  console: async () => (await import('#apps/console')).ConsoleModule,
 };
 
 export const APP_NAMES = Object.keys(APPS);

@@ -10,6 +10,12 @@ function statusOf(error: unknown): number | undefined {
   return error instanceof DiskFullError ? HttpStatus.INSUFFICIENT_STORAGE : undefined;
 }
 
+/** A route may throw an object of its own making; Nest's stock body, known by its `statusCode`, adds nothing. */
+function detailsOf(error: unknown): object {
+  const body = error instanceof HttpException ? error.getResponse() : '';
+  return typeof body === 'object' && !('statusCode' in body) ? body : {};
+}
+
 /** Every failure is answered as `{"error": "cause"}`. The cause of an unforeseen one goes to the log alone. */
 @Catch()
 export class HttpErrorFilter implements ExceptionFilter {
@@ -28,6 +34,6 @@ export class HttpErrorFilter implements ExceptionFilter {
     response
       .status(status ?? HttpStatus.INTERNAL_SERVER_ERROR)
       .type('json')
-      .json({ error: message });
+      .json({ error: message, ...detailsOf(error) });
   }
 }

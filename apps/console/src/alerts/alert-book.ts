@@ -1,0 +1,181 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { Config } from '#config';
+import { deriveId } from '#domain';
+import { CONFIG } from '#runtime';
+import { Database } from '#storage';
+import { ChangeFeed } from '../live/change-feed.js';
+import { PublicUrl } from '../page/public-url.js';
+import { Chores } from '../store/chores.js';
+import type { Alert, Notice } from './alert.js';
+import type { AlarmView } from './alert-schemas.js';
+import { Outbox } from './outbox.js';
+import { routesFor } from './routing.js';
+
+const ESCALATE_EVERY_MS = 1000;
+
+interface Entry {
+  alert: Alert;
+  revision: number;
+  raisedMs: number;
+  acknowledgedBy: string | null;
+  resolvedMs: number | null;
+  /** The channels that have been told, and so get every later word. */
+  told: string[];
+}
+
+const SELECT = `SELECT alert, revision, raised_ms AS raisedMs, acknowledged_by AS acknowledgedBy,
+  resolved_ms AS resolvedMs, told_channels AS told FROM alerts`;
+
+const wording = ({ severity, title, lines }: Alert): string => JSON.stringify([severity, title, lines]);
+
+/** The life of each alert: raised, updated, escalated, acknowledged, resolved. Each step joins the caller's transaction. */
+@Injectable()
+export class AlertBook {
+  constructor(
+    @Inject(Database) private readonly database: Database,
+    @Inject(Outbox) private readonly outbox: Outbox,
+    @Inject(ChangeFeed) private readonly feed: ChangeFeed,
+    @Inject(PublicUrl) private readonly publicUrl: PublicUrl,
+    @Inject(CONFIG) private readonly config: Config,
+    @Inject(Chores) chores: Chores,
+  ) {
+    chores.every(ESCALATE_EVERY_MS, 'escalate alerts', () => this.escalate(Date.now()));
+  }
+
+  /** Raises an alert, updates it if its wording has changed, or raises it anew if it was resolved. */
+  raise(alert: Alert, nowMs = Date.now()): void {
+    const known = this.find(alert.id);
+    const standing = known?.resolvedMs === null ? known : undefined;
+    if (standing && wording(standing.alert) === wording(alert)) return;
+    const routes = routesFor(alert, this.config.alerts);
+    if (!known && alert.eventId !== undefined && routes.length === 0) return;
+    const fresh = { raisedMs: nowMs, acknowledgedBy: null, resolvedMs: null, told: [] };
+    const entry: Entry = { ...(standing ?? fresh), alert, revision: (known?.revision ?? 0) + 1 };
+    const isUrgent = alert.severity === 'critical' && standing?.alert.severity !== 'critical';
+    this.database.transaction(() => {
+      const added = routes.flatMap(({ channels }) => channels).filter((name) => !entry.told.includes(name));
+      this.tell(entry, entry.told, 'updated', nowMs, !isUrgent);
+      this.tell(entry, added, 'raised', nowMs);
+      this.save(entry);
+      this.cancelEscalations(alert.id);
+      if (!alert.needsAcknowledging || entry.acknowledgedBy !== null) return;
+      for (const { afterMinutes, channels } of routes.flatMap((route) => route.escalate)) {
+        const dueMs = Math.round(entry.raisedMs + afterMinutes * 60_000);
+        const sql = 'INSERT OR IGNORE INTO escalations (alert_id, channel, due_ms) VALUES (?, ?, ?)';
+        for (const channel of channels) this.database.run(sql, alert.id, channel, dueMs);
+      }
+    });
+  }
+
+  acknowledge(id: string, user: string): void {
+    const entry = this.find(id);
+    if (entry?.acknowledgedBy !== null) return;
+    this.database.transaction(() => {
+      this.save({ ...entry, acknowledgedBy: user });
+      this.cancelEscalations(id);
+    });
+  }
+
+  resolve(id: string, nowMs = Date.now()): void {
+    const known = this.find(id);
+    if (known?.resolvedMs !== null) return;
+    const entry = { ...known, revision: known.revision + 1, resolvedMs: nowMs };
+    this.database.transaction(() => {
+      this.tell(entry, entry.told, 'resolved', nowMs);
+      this.save(entry);
+      this.cancelEscalations(id);
+    });
+  }
+
+  escalate(nowMs: number): void {
+    const sql = 'SELECT DISTINCT alert_id AS id, channel FROM escalations WHERE NOT done AND due_ms <= ?';
+    const due = this.database.all<{ id: string; channel: string }>(sql, nowMs);
+    if (due.length === 0) return;
+    this.database.transaction(() => {
+      for (const { id, channel } of due) {
+        for (const entry of this.select('WHERE id = ?', id)) {
+          entry.revision++;
+          this.tell(entry, [channel], 'escalated', nowMs);
+          this.save(entry);
+        }
+      }
+      this.database.run('UPDATE escalations SET done = 1 WHERE NOT done AND due_ms <= ?', nowMs);
+    });
+  }
+
+  /** The unresolved alerts that are not about an event, newest first. */
+  alarms(): AlarmView[] {
+    return this.select('WHERE resolved_ms IS NULL AND event_id IS NULL ORDER BY raised_ms DESC').map(alarmOf);
+  }
+
+  isStanding(id: string): boolean {
+    return this.find(id)?.resolvedMs === null;
+  }
+
+  alarm(id: string): AlarmView | undefined {
+    return this.select('WHERE id = ? AND event_id IS NULL', id).map(alarmOf)[0];
+  }
+
+  private tell(entry: Entry, names: string[], state: Notice['state'], nowMs: number, mayWait = false): void {
+    const { path, needsAcknowledging: _, ...alert } = entry.alert;
+    const { revision, raisedMs } = entry;
+    for (const { name, updateDelayS } of this.config.alerts.channels.filter(({ name }) => names.includes(name))) {
+      // An event's keys come from its data alone, so a console that is rebuilt repeats them; an alarm can recur.
+      const key = deriveId(alert.eventId ?? raisedMs, alert.id, name, revision, wording(entry.alert));
+      const time = new Date(nowMs).toISOString();
+      const url = this.publicUrl.of(path);
+      const notice: Notice = { version: 1, type: 'alert', key, state, revision, time, url, ...alert };
+      this.outbox.put(name, notice, nowMs, mayWait ? updateDelayS * 1000 : 0);
+      if (!entry.told.includes(name)) entry.told = [...entry.told, name];
+    }
+  }
+
+  private cancelEscalations(id: string): void {
+    this.database.run('DELETE FROM escalations WHERE alert_id = ? AND NOT done', id);
+  }
+
+  private save(entry: Entry): void {
+    const { alert } = entry;
+    this.database.run(
+      `INSERT INTO alerts VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
+         revision = excluded.revision, raised_ms = excluded.raised_ms, acknowledged_by = excluded.acknowledged_by,
+         resolved_ms = excluded.resolved_ms, told_channels = excluded.told_channels, alert = excluded.alert`,
+      alert.id,
+      entry.revision,
+      alert.eventId,
+      entry.raisedMs,
+      entry.acknowledgedBy,
+      entry.resolvedMs,
+      JSON.stringify(entry.told),
+      JSON.stringify(alert),
+    );
+    if (alert.eventId === undefined) this.feed.append('alarm', alarmOf(entry));
+  }
+
+  private find(id: string): Entry | undefined {
+    return this.select('WHERE id = ?', id)[0];
+  }
+
+  private select(rest: string, ...parameters: string[]): Entry[] {
+    return this.database
+      .all<Omit<Entry, 'alert' | 'told'> & { alert: string; told: string }>(`${SELECT} ${rest}`, ...parameters)
+      .map((row) => ({ ...row, alert: JSON.parse(row.alert) as Alert, told: JSON.parse(row.told) as string[] }));
+  }
+}
+
+function alarmOf({ alert, raisedMs, acknowledgedBy, resolvedMs }: Entry): AlarmView {
+  const { id, kind, severity, feeder, title, lines, path } = alert;
+  return {
+    id,
+    kind,
+    severity,
+    feederId: feeder.id,
+    feederName: feeder.name,
+    title,
+    lines,
+    path,
+    raised: new Date(raisedMs).toISOString(),
+    acknowledgedBy: acknowledgedBy ?? undefined,
+    resolved: resolvedMs === null ? undefined : new Date(resolvedMs).toISOString(),
+  };
+}

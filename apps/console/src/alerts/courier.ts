@@ -1,0 +1,76 @@
+import type { ChannelSettings } from '#config';
+import { messageOf } from '#domain';
+import type { Channel } from './alert.js';
+import type { Outbox, Parcel } from './outbox.js';
+
+const MINUTE_MS = 60_000;
+const FIRST_RETRY_MS = 1000;
+const LONGEST_RETRY_MS = 30_000;
+
+const backoffMs = (failures: number): number => Math.min(FIRST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS);
+
+/** Takes one channel's messages from the outbox, one at a time, and never gives one up. */
+export class Courier {
+  /** Why the last attempt failed, until one succeeds. */
+  failure?: string;
+  private sentMs: number[] = [];
+  private failuresInARow = 0;
+  private retryAtMs = 0;
+  private round?: Promise<void>;
+  private stopped = false;
+
+  constructor(
+    readonly settings: ChannelSettings,
+    private readonly channel: Channel,
+    private readonly outbox: Outbox,
+    private readonly report: (failure: string | undefined) => void,
+  ) {}
+
+  /** Sends all that is due. A call during a round joins it. */
+  deliver(): Promise<void> {
+    this.round ??= this.sendDue().finally(() => (this.round = undefined));
+    return this.round;
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    await Promise.allSettled([this.channel.close(), this.round]);
+  }
+
+  private async sendDue(): Promise<void> {
+    for (let parcel = this.next(); parcel; parcel = this.next()) await this.send(parcel);
+  }
+
+  private next(): Parcel | undefined {
+    if (this.stopped) return undefined;
+    const { name, maxPerMinute, digestEveryS } = this.settings;
+    const nowMs = Date.now();
+    const take = (): Parcel | undefined => this.outbox.next(name, nowMs, nowMs >= this.retryAtMs);
+    this.sentMs = this.sentMs.filter((timeMs) => timeMs > nowMs - MINUTE_MS);
+    const parcel = take();
+    if (parcel?.message.type !== 'alert' || this.sentMs.length < maxPerMinute) return parcel;
+    if (nowMs - this.sentMs[this.sentMs.length - 1] < digestEveryS * 1000) return undefined;
+    this.outbox.fold(name, nowMs);
+    return take();
+  }
+
+  private async send({ message, attempts }: Parcel): Promise<void> {
+    try {
+      await this.channel.send(message);
+      this.failure = undefined;
+    } catch (error) {
+      this.failure = messageOf(error);
+    }
+    this.report(this.failure);
+    if (this.failure === undefined) {
+      this.sentMs.push(Date.now());
+      this.failuresInARow = this.retryAtMs = 0;
+      this.outbox.remove(message);
+    } else {
+      this.retryAtMs = Date.now() + backoffMs(this.failuresInARow);
+      // A burst of new alerts against a receiver that is down counts as one failure.
+      if (attempts > 0) this.failuresInARow++;
+      this.outbox.postpone(message, Date.now() + backoffMs(attempts));
+    }
+  }
+}

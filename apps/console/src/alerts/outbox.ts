@@ -1,0 +1,114 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Subject } from 'rxjs';
+import { SEVERITIES } from '#config';
+import { deriveId } from '#domain';
+import { Database } from '#storage';
+import type { Digest, Message, Notice } from './alert.js';
+
+const MAX_ALERTS_A_DIGEST = 200;
+
+export interface Parcel {
+  message: Message;
+  attempts: number;
+}
+
+interface Row {
+  message: string;
+  attempts: number;
+}
+
+const parcelOf = ({ message, attempts }: Row): Parcel => ({ message: JSON.parse(message) as Message, attempts });
+
+/** Messages that have not yet been taken by their receivers. It holds one notice at most for each alert and channel. */
+@Injectable()
+export class Outbox {
+  /** Emits after a transaction that may have added messages. */
+  readonly filled = new Subject<void>();
+
+  constructor(@Inject(Database) private readonly database: Database) {}
+
+  /** A newer word on an alert takes the place, and the turn, of one that is still waiting. */
+  put(channel: string, notice: Notice, nowMs: number, delayMs: number): void {
+    const waiting = this.database.get<{ due_ms: number; queued_ms: number; state: Notice['state'] }>(
+      "SELECT due_ms, queued_ms, message ->> 'state' AS state FROM outbox WHERE alert_id = ? AND channel = ?",
+      notice.id,
+      channel,
+    );
+    this.database.run('DELETE FROM outbox WHERE alert_id = ? AND channel = ?', notice.id, channel);
+    const state = waiting && waiting.state !== 'resolved' && notice.state === 'updated' ? waiting.state : notice.state;
+    const dueMs = Math.min(nowMs + delayMs, waiting?.due_ms ?? Infinity);
+    this.insert(channel, { ...notice, state }, waiting?.queued_ms ?? nowMs, dueMs);
+    queueMicrotask(() => this.filled.next());
+  }
+
+  /** What has never been tried goes first, so that a message which the receiver refuses holds up no other. */
+  next(channel: string, nowMs: number, withRetries: boolean): Parcel | undefined {
+    const row = this.database.get<Row>(
+      `SELECT message, attempts FROM outbox WHERE channel = ? AND attempts <= ? AND due_ms <= ?
+       ORDER BY attempts, due_ms, rowid LIMIT 1`,
+      channel,
+      withRetries ? Number.MAX_SAFE_INTEGER : 0,
+      nowMs,
+    );
+    return row && parcelOf(row);
+  }
+
+  /** Folds the notices that are due into digests, worst first. A single one stays as it is. */
+  fold(channel: string, nowMs: number): void {
+    this.database.transaction(() => {
+      const notices = this.database
+        .all<Row>('SELECT * FROM outbox WHERE channel = ? AND alert_id IS NOT NULL AND due_ms <= ?', channel, nowMs)
+        .map((row) => parcelOf(row).message as Notice)
+        .sort((a, b) => SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity));
+      if (notices.length < 2) return;
+      for (const notice of notices) this.remove(notice);
+      for (let from = 0; from < notices.length; from += MAX_ALERTS_A_DIGEST) {
+        this.insert(channel, digestOf(notices.slice(from, from + MAX_ALERTS_A_DIGEST), nowMs), nowMs, nowMs);
+      }
+    });
+  }
+
+  remove({ key }: Message): void {
+    this.database.run('DELETE FROM outbox WHERE key = ?', key);
+  }
+
+  postpone({ key }: Message, dueMs: number): void {
+    this.database.run('UPDATE outbox SET attempts = attempts + 1, due_ms = ? WHERE key = ?', dueMs, key);
+  }
+
+  backlog(channel: string): { waiting: number; oldestMs: number | null } {
+    const sql = 'SELECT count(*) AS waiting, min(queued_ms) AS oldestMs FROM outbox WHERE channel = ?';
+    return this.database.all<{ waiting: number; oldestMs: number | null }>(sql, channel)[0];
+  }
+
+  /** @returns How many messages were waiting for channels that no longer exist. */
+  keepOnly(channels: readonly string[]): number {
+    const sql = 'DELETE FROM outbox WHERE channel NOT IN (SELECT value FROM json_each(?))';
+    return this.database.run(sql, JSON.stringify(channels));
+  }
+
+  private insert(channel: string, message: Message, queuedMs: number, dueMs: number): void {
+    this.database.run(
+      'INSERT OR IGNORE INTO outbox (key, channel, alert_id, queued_ms, due_ms, message) VALUES (?, ?, ?, ?, ?, ?)',
+      message.key,
+      channel,
+      message.type === 'alert' ? message.id : null,
+      queuedMs,
+      dueMs,
+      JSON.stringify(message),
+    );
+  }
+}
+
+function digestOf(alerts: Notice[], nowMs: number): Digest {
+  const critical = alerts.filter(({ severity, state }) => severity === 'critical' && state !== 'resolved').length;
+  const feeders = new Set(alerts.map(({ feeder }) => feeder.id)).size;
+  return {
+    version: 1,
+    type: 'digest',
+    key: deriveId(...alerts.map(({ key }) => key)),
+    time: new Date(nowMs).toISOString(),
+    title: `${alerts.length} alerts on ${feeders} ${feeders === 1 ? 'feeder' : 'feeders'}, ${critical} critical`,
+    alerts,
+  };
+}

@@ -1,0 +1,50 @@
+import type { ConsoleSettings } from '#config';
+import { formatProbability } from '#domain';
+import { formatLength } from '#network';
+import type { Alert } from '../alerts/alert.js';
+import type { EventView } from './event-schemas.js';
+import { intervalInWords, outcomeOf, placeInWords, rivalsOf, sureInWords, whatHappened } from './event-words.js';
+
+const RIVALS_TOLD = 3;
+
+export function localTime(time: string | number, timeZone: string): string {
+  // Swedish is the locale that writes dates as ISO 8601 does.
+  return `${new Date(time).toLocaleString('sv', { timeZone })} ${timeZone}`;
+}
+
+function placeLines(event: EventView, { units }: ConsoleSettings): string[] {
+  const { location, reason, kind } = event;
+  if (!location) return kind === 'fault' ? [`Not located: ${reason ?? 'the evidence gives no place'}`] : [];
+  const { line, intervalM, coordinates, mapUrl } = location;
+  return [
+    `Where: ${line === undefined ? '' : `line ${line}, `}${placeInWords(location, units)}`,
+    `How sure: ${sureInWords(location)}; search ${intervalInWords(intervalM, units)} from the source`,
+    ...(coordinates ? [`Map: ${coordinates.latitude.toFixed(5)}, ${coordinates.longitude.toFixed(5)} ${mapUrl}`] : []),
+    ...rivalsOf(event)
+      .slice(0, RIVALS_TOLD)
+      .map((rival) => `Or (${formatProbability(rival.probability)}): ${placeInWords(rival, units)}`),
+  ];
+}
+
+export function alertOf(event: EventView, groups: string[], settings: ConsoleSettings): Alert {
+  const { id, kind, severity, feederId, feederName, location } = event;
+  const distance = location ? ` at ${formatLength(location.distanceM, settings.units)}` : '';
+  const outcome = outcomeOf(event);
+  return {
+    id,
+    kind,
+    severity,
+    feeder: { id: feederId, name: feederName, groups },
+    title: `${feederName}: ${whatHappened(event)}${distance}`,
+    lines: [
+      ...placeLines(event, settings),
+      `When: ${localTime(event.inception, settings.timeZone)}`,
+      ...(outcome && kind === 'fault' ? [`Outcome: ${outcome}`] : []),
+      ...event.warnings.map((warning) => `Warning: ${warning}`),
+    ],
+    path: `/#/events/${encodeURIComponent(id)}`,
+    eventId: id,
+    needsAcknowledging: event.status === 'open',
+    data: event,
+  };
+}

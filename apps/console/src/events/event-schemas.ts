@@ -1,0 +1,122 @@
+import { z } from 'zod';
+import { SEVERITIES } from '#config';
+import { type Diagnostics, EVENT_KINDS, FAULT_TYPES, type Json } from '#domain';
+
+/** `logged` needs nobody's attention: switching, an upstream fault, a strike that cleared by itself. */
+export const STATUSES = ['open', 'acknowledged', 'closed', 'logged'] as const;
+export type Status = (typeof STATUSES)[number];
+
+export const ACTIONS = ['acknowledge', 'comment', 'close', 'reopen', 'confirm'] as const;
+
+const time = z.iso.datetime();
+const interval = z.tuple([z.number(), z.number()]).describe('Holds the true distance 95 times in 100');
+
+const placeSchema = z.object({
+  line: z.string().optional(),
+  offsetM: z.number().optional().describe("From the line's bus1"),
+  distanceM: z.number().describe('Along the lines from the source bus'),
+  between: z.array(z.object({ bus: z.string(), distanceM: z.number() })).optional(),
+  coordinates: z.object({ latitude: z.number(), longitude: z.number() }).optional(),
+  mapUrl: z.string().optional(),
+});
+export type PlaceView = z.output<typeof placeSchema>;
+
+const candidateSchema = placeSchema.extend({
+  intervalM: interval,
+  probability: z.number().describe('That this is the right branch'),
+});
+export type CandidateView = z.output<typeof candidateSchema>;
+
+const estimateSchema = z.union([
+  z.object({
+    method: z.string(),
+    line: z.string().optional(),
+    offsetM: z.number().optional(),
+    distanceM: z.number(),
+    intervalM: interval,
+    resistanceOhm: z.number().optional(),
+  }),
+  z.object({ method: z.string(), skipped: z.string() }),
+]);
+
+const segmentSchema = z.object({
+  state: z.enum(['fault', 'open', 'healthy', 'lockout']),
+  start: time,
+  end: time.optional(),
+  type: z.enum(FAULT_TYPES).optional(),
+  reclose: z.boolean().optional(),
+});
+
+export const eventSchema = z.object({
+  id: z.string(),
+  feederId: z.string(),
+  feederName: z.string(),
+  revision: z.int(),
+  received: time.describe('When this revision reached the console'),
+  kind: z.enum(EVENT_KINDS),
+  cause: z.string().optional(),
+  type: z.enum(FAULT_TYPES).optional(),
+  inception: time,
+  durationS: z.number().optional(),
+  selfClearing: z.boolean(),
+  highImpedance: z.boolean(),
+  peakCurrentA: z.number().optional(),
+  resistanceOhm: z.number().optional(),
+  arcVolts: z.number().optional(),
+  energyJ: z.number().optional(),
+  location: candidateSchema.optional(),
+  reason: z.string().optional().describe('Why a fault has no location'),
+  basis: z.array(z.string()),
+  candidates: z.array(candidateSchema),
+  estimates: z.array(estimateSchema),
+  segments: z.array(segmentSchema),
+  monitors: z.array(z.string()),
+  warnings: z.array(z.string()),
+  modelVersion: z.string(),
+  calibrationVersion: z.int().optional(),
+  severity: z.enum(SEVERITIES),
+  status: z.enum(STATUSES),
+  acknowledgedBy: z.string().optional(),
+  uploadedBy: z.string().optional(),
+  confirmed: placeSchema
+    .extend({ by: z.string(), errorM: z.number().optional().describe('Along the lines from `location`') })
+    .optional()
+    .describe('Where the crew found it'),
+});
+export type EventView = z.output<typeof eventSchema>;
+
+const actionSchema = z.object({
+  id: z.string(),
+  time,
+  action: z.enum(ACTIONS),
+  user: z.string(),
+  text: z.string().optional(),
+  place: z.object({ line: z.string(), offsetM: z.number() }).optional(),
+});
+
+export const revisionSchema = eventSchema.extend({
+  diagnostics: z.custom<Json<Diagnostics>>().describe('Misfit curves, phasors, wavefronts and the impedance spectrum'),
+});
+export type RevisionView = z.output<typeof revisionSchema>;
+
+export const eventDetailSchema = revisionSchema.extend({
+  actions: z.array(actionSchema),
+  revisions: z.array(
+    eventSchema.pick({
+      revision: true,
+      received: true,
+      kind: true,
+      type: true,
+      location: true,
+      monitors: true,
+      basis: true,
+    }),
+  ),
+});
+export type EventDetail = z.output<typeof eventDetailSchema>;
+
+export const eventPageSchema = z.object({
+  events: z.array(eventSchema),
+  next: z.string().optional().describe('The `cursor` of the next page; absent on the last'),
+});
+export type EventPage = z.output<typeof eventPageSchema>;

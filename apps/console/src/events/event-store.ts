@@ -1,0 +1,117 @@
+import { createHash } from 'node:crypto';
+import { Inject, Injectable } from '@nestjs/common';
+import { type EventRecord, type Evidence, type FaultEvent, isCapture } from '#domain';
+import { decodeMessage, encodeMessage } from '#messaging';
+import { Database } from '#storage';
+import type { EventView, Status } from './event-schemas.js';
+import { severityOf } from './triage.js';
+
+/** An event's places in the words of the model that located it, which may since have changed. */
+export type Places = Pick<EventView, 'location' | 'candidates'>;
+
+export interface StoredRevision {
+  event: FaultEvent;
+  places: Places;
+  receivedMs: number;
+  uploadedBy?: string;
+}
+
+interface RevisionRow {
+  event: Uint8Array;
+  places: string;
+  received_ms: number;
+  uploaded_by: string | null;
+}
+
+const REVISIONS = `SELECT event, places, revisions.received_ms, uploaded_by, evidence_hashes
+  FROM events JOIN revisions ON event_id = id WHERE id = ?`;
+const ONE_REVISION = `${REVISIONS} AND revisions.revision = coalesce(?, events.revision)`;
+
+/** Every revision of every event, each with the evidence that it rests on. */
+@Injectable()
+export class EventStore {
+  constructor(@Inject(Database) private readonly database: Database) {}
+
+  /** @returns Whether the event's latest revision changed. A replay changes nothing. */
+  save({ event, evidence }: EventRecord, places: Places, nowMs: number): boolean {
+    const { id, revision } = event;
+    const bytes = Buffer.from(encodeMessage('events', { event, evidence: [] }));
+    const known = this.database.get<RevisionRow>(ONE_REVISION, id, revision);
+    if (known && bytes.equals(known.event)) return false;
+    return this.database.transaction(() => {
+      const isLatest = this.saveHead(event, places, this.uploaderOf(evidence), nowMs);
+      const hashes = JSON.stringify(evidence.map((item) => this.saveEvidence(id, item, nowMs)));
+      const sql = 'REPLACE INTO revisions VALUES (?, ?, ?, ?, ?, ?)';
+      this.database.run(sql, id, revision, nowMs, JSON.stringify(places), hashes, bytes);
+      return isLatest;
+    });
+  }
+
+  setStatus(id: string, status: Status): void {
+    this.database.run('UPDATE events SET status = ? WHERE id = ?', status, id);
+  }
+
+  /** Notes that evidence comes from a person's files, and so is no news to the control room. */
+  noteUpload(evidenceId: string, user: string): void {
+    this.database.run('INSERT OR IGNORE INTO uploads VALUES (?, ?, ?)', evidenceId, user, Date.now());
+  }
+
+  /** The latest revision, unless one is named. */
+  revision(id: string, revision?: number): StoredRevision | undefined {
+    return this.database.all<RevisionRow>(ONE_REVISION, id, revision).map(revisionOf)[0];
+  }
+
+  revisions(id: string): StoredRevision[] {
+    return this.database.all<RevisionRow>(`${REVISIONS} ORDER BY revisions.revision`, id).map(revisionOf);
+  }
+
+  /** All that is needed to locate a revision again, less any evidence that retention has removed. */
+  record(id: string, revision?: number): EventRecord | undefined {
+    const row = this.database.get<RevisionRow & { evidence_hashes: string }>(ONE_REVISION, id, revision);
+    if (!row) return undefined;
+    const sql = 'SELECT message FROM json_each(?) JOIN evidence ON event_id = ? AND hash = value ORDER BY key';
+    const messages = this.database.all<{ message: Uint8Array }>(sql, row.evidence_hashes, id);
+    const evidence = messages.map(({ message }) => decodeMessage('evidence', message));
+    return { event: revisionOf(row).event, evidence };
+  }
+
+  private saveHead(event: FaultEvent, places: Places, uploadedBy: string | undefined, nowMs: number): boolean {
+    const { id, feederId, revision, inceptionNs, kind, type, cause } = event;
+    const { line, between = [] } = places.location ?? {};
+    const words = [id, kind, type, cause, line, ...between.map(({ bus }) => bus)];
+    const searchText = ` ${words.filter(Boolean).join(' ').toLowerCase()}`;
+    const row = [id, feederId, revision, inceptionNs, nowMs, kind, type, severityOf(event), uploadedBy, searchText];
+    const changed = this.database.run(
+      `INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, 'logged', ?, ?) ON CONFLICT DO UPDATE SET
+         revision = excluded.revision, inception_ns = excluded.inception_ns, kind = excluded.kind,
+         type = excluded.type, severity = excluded.severity, search_text = excluded.search_text,
+         uploaded_by = iif(excluded.uploaded_by IS NULL, NULL, uploaded_by)
+       WHERE excluded.revision >= revision`,
+      ...row,
+    );
+    return changed > 0;
+  }
+
+  private saveEvidence(eventId: string, evidence: Evidence, nowMs: number): string {
+    const message = encodeMessage('evidence', evidence);
+    const hash = createHash('sha256').update(message).digest('base64url');
+    const sql = 'INSERT OR IGNORE INTO evidence VALUES (?, ?, ?, ?, ?)';
+    this.database.run(sql, eventId, hash, evidence.id, nowMs, message);
+    return hash;
+  }
+
+  private uploaderOf(evidence: readonly Evidence[]): string | undefined {
+    const sql = 'SELECT user FROM uploads WHERE evidence_id = ?';
+    const users = evidence.filter(isCapture).map(({ id }) => this.database.get<{ user: string }>(sql, id)?.user);
+    return users.includes(undefined) ? undefined : users[0];
+  }
+}
+
+function revisionOf(row: RevisionRow): StoredRevision {
+  return {
+    event: decodeMessage('events', row.event).event,
+    places: JSON.parse(row.places) as Places,
+    receivedMs: row.received_ms,
+    uploadedBy: row.uploaded_by ?? undefined,
+  };
+}

@@ -1,0 +1,73 @@
+import { Inject, Injectable, NotFoundException } from '@nestjs/common';
+import type { Config } from '#config';
+import { type FaultEvent, type OperatorAction, toJson } from '#domain';
+import { topologyOf } from '#network';
+import { CONFIG, Fleet } from '#runtime';
+import { ActionStore } from '../work/action-store.js';
+import type { EventDetail, EventView, RevisionView } from './event-schemas.js';
+import { EventStore, type StoredRevision } from './event-store.js';
+import { placeViewOf } from './place-view.js';
+import { severityOf, workOf } from './triage.js';
+
+export function orNoSuchEvent<T>(found: T | undefined): T {
+  if (found === undefined) throw new NotFoundException('There is no such event');
+  return found;
+}
+
+/** Events as the API gives them: the fields of `locate --json`, with the control room's own. */
+@Injectable()
+export class EventViews {
+  constructor(
+    @Inject(EventStore) private readonly events: EventStore,
+    @Inject(ActionStore) private readonly actions: ActionStore,
+    @Inject(Fleet) private readonly fleet: Fleet,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
+
+  summary(id: string): EventView | undefined {
+    const stored = this.events.revision(id);
+    return stored && this.viewOf(stored);
+  }
+
+  revision(id: string, revision?: number): RevisionView {
+    const stored = orNoSuchEvent(this.events.revision(id, revision));
+    return { ...this.viewOf(stored), diagnostics: toJson(stored.event.diagnostics) };
+  }
+
+  detail(id: string): EventDetail {
+    const revisions = this.events.revisions(id).map(({ event, places: { location }, receivedMs }) => {
+      const { revision, kind, type, monitors, basis } = event;
+      return { revision, received: new Date(receivedMs).toISOString(), kind, type, location, monitors, basis };
+    });
+    return { ...this.revision(id), revisions, actions: toJson(this.actions.of(id)) };
+  }
+
+  private viewOf({ event, places, receivedMs, uploadedBy }: StoredRevision): EventView {
+    const { diagnostics: _, ...summary } = event;
+    const { confirmation, ...work } = workOf(event, this.actions.of(event.id), uploadedBy);
+    return {
+      ...toJson(summary),
+      ...places,
+      feederName: this.fleet.find(event.feederId)?.name ?? event.feederId,
+      received: new Date(receivedMs).toISOString(),
+      severity: severityOf(event),
+      ...work,
+      uploadedBy,
+      confirmed: confirmation && this.confirmedOf(event, confirmation),
+    };
+  }
+
+  private confirmedOf({ feederId, location }: FaultEvent, { place, user }: OperatorAction): EventView['confirmed'] {
+    const network = this.fleet.find(feederId)?.network;
+    if (!place || !network) return undefined;
+    const topology = topologyOf(network);
+    const distanceM = topology.distanceM(place);
+    const { line, offsetM = 0 } = location ?? {};
+    const errorM =
+      line === undefined
+        ? location && Math.abs(location.distanceM - distanceM)
+        : topology.measureFrom(place)({ line, offsetM });
+    const view = placeViewOf({ ...place, distanceM }, network, this.config.console.mapUrl);
+    return { ...view, by: user, errorM: Number.isFinite(errorM) ? errorM : undefined };
+  }
+}

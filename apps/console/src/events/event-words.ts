@@ -1,0 +1,58 @@
+import { describeFaultType, formatProbability } from '#domain';
+import { type LengthUnits, formatLength } from '#network';
+import type { CandidateView, EventView, PlaceView } from './event-schemas.js';
+
+// The page and the alerts share these words, so that an operator reads out what the crew was sent.
+
+const LEAST_RIVAL_PROBABILITY = 0.01;
+
+type Happening = Pick<EventView, 'kind' | 'type' | 'cause' | 'selfClearing' | 'highImpedance'>;
+
+export function whatHappened({ kind, type, cause, selfClearing, highImpedance }: Happening): string {
+  const name = {
+    fault: highImpedance ? 'High-impedance fault' : selfClearing ? 'Self-clearing strike' : 'Fault',
+    upstream: 'Upstream fault',
+    switching: cause ? `Switching (${cause})` : 'Switching',
+    islanded: 'Islanded',
+  }[kind];
+  return type && kind !== 'switching' ? `${name}, ${describeFaultType(type)}` : name;
+}
+
+/** What became of the supply, when the record shows it. */
+export function outcomeOf({
+  segments,
+  selfClearing,
+}: Pick<EventView, 'segments' | 'selfClearing'>): string | undefined {
+  if (selfClearing) return 'Cleared by itself';
+  const state = segments.at(-1)?.state;
+  const tripped = segments.some((segment) => segment.state === 'open');
+  const healthy = tripped ? 'Reclosed and held' : 'Cleared with the breaker closed';
+  return (
+    state && { fault: 'Still on when the record ends', open: 'Breaker open', lockout: 'Locked out', healthy }[state]
+  );
+}
+
+export function placeInWords({ between, line, distanceM }: PlaceView, units: LengthUnits): string {
+  if (!between) {
+    return `${formatLength(distanceM, units)} from the source, ${line === undefined ? 'branch unknown' : `on ${line}`}`;
+  }
+  const [near, far] = between.map(({ bus, distanceM }) => ({ bus, length: formatLength(distanceM, units) }));
+  return `${near.length} past bus ${near.bus}, ${far.length} before bus ${far.bus}`;
+}
+
+export function intervalInWords([fromM, toM]: readonly number[], units: LengthUnits): string {
+  if (!Number.isFinite(fromM) || !Number.isFinite(toM)) return 'unbounded';
+  return `${formatLength(fromM, units)} to ${formatLength(toM, units)}`;
+}
+
+/** The other places worth a look, best first. */
+export function rivalsOf({ candidates, location }: Pick<EventView, 'candidates' | 'location'>): CandidateView[] {
+  return candidates.filter(
+    ({ line, distanceM, probability }) =>
+      probability >= LEAST_RIVAL_PROBABILITY && (line !== location?.line || distanceM !== location?.distanceM),
+  );
+}
+
+export function sureInWords({ line, probability }: CandidateView): string {
+  return line === undefined ? 'branch unknown' : `${formatProbability(probability)} on this branch`;
+}

@@ -1,0 +1,103 @@
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import type { Config } from '#config';
+import type { ControlMessage, EventRecord, OperatorAction } from '#domain';
+import type { Bus } from '#messaging';
+import { BUS, CONFIG, Fleet } from '#runtime';
+import { Database } from '#storage';
+import { AlertBook } from '../alerts/alert-book.js';
+import { ChangeFeed } from '../live/change-feed.js';
+import { Chores } from '../store/chores.js';
+import { ActionStore } from '../work/action-store.js';
+import { AuditLog } from '../work/audit-log.js';
+import { alertOf } from './event-alert.js';
+import { EventStore } from './event-store.js';
+import { EventViews } from './event-views.js';
+import { placeViewOf } from './place-view.js';
+
+const GROUP = 'console';
+const PUBLISH_EVERY_MS = 500;
+
+/** Takes in events and operators' actions. Each is stored, announced and alerted in one transaction. */
+@Injectable()
+export class Incidents implements OnModuleInit {
+  constructor(
+    @Inject(Database) private readonly database: Database,
+    @Inject(EventStore) private readonly events: EventStore,
+    @Inject(EventViews) private readonly views: EventViews,
+    @Inject(ActionStore) private readonly actions: ActionStore,
+    @Inject(AuditLog) private readonly audit: AuditLog,
+    @Inject(AlertBook) private readonly alerts: AlertBook,
+    @Inject(ChangeFeed) private readonly feed: ChangeFeed,
+    @Inject(Chores) private readonly chores: Chores,
+    @Inject(Fleet) private readonly fleet: Fleet,
+    @Inject(BUS) private readonly bus: Bus,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {
+    // An action is stored first and published after, so operators can work while the broker is away.
+    chores.every(PUBLISH_EVERY_MS, "publish operators' actions", () => this.publishActions());
+  }
+
+  async onModuleInit(): Promise<void> {
+    await Promise.all([
+      this.bus.subscribe({
+        topic: 'events',
+        group: GROUP,
+        handle: (records) => this.chores.attempt('store events', () => this.receive(records)),
+      }),
+      this.bus.subscribe({
+        topic: 'control',
+        group: GROUP,
+        handle: (messages) => this.chores.attempt('store actions', () => this.receiveControl(messages)),
+      }),
+    ]);
+  }
+
+  receive(records: readonly EventRecord[], nowMs = Date.now()): void {
+    const { mapUrl } = this.config.console;
+    this.database.transaction(() => {
+      const changedIds = new Set<string>();
+      for (const record of records) {
+        const { id, feederId, location, candidates } = record.event;
+        const network = this.fleet.find(feederId)?.network;
+        const places = {
+          location: location && placeViewOf(location, network, mapUrl),
+          candidates: candidates.map((candidate) => placeViewOf(candidate, network, mapUrl)),
+        };
+        if (this.events.save(record, places, nowMs)) changedIds.add(id);
+      }
+      for (const id of changedIds) this.settle(id);
+    });
+  }
+
+  act(action: OperatorAction, published = false): void {
+    const { user, eventId, text, place } = action;
+    this.database.transaction(() => {
+      if (!this.actions.add(action, published)) return;
+      const detail = [place && `${place.line} at ${place.offsetM.toFixed(1)} m`, text].filter(Boolean).join(': ');
+      this.audit.record(user, action.action, eventId, detail || undefined);
+      this.settle(eventId);
+    });
+  }
+
+  private receiveControl(messages: readonly ControlMessage[]): void {
+    for (const message of messages) if (message.subject === 'action') this.act(message, true);
+  }
+
+  private async publishActions(): Promise<void> {
+    const actions = this.actions.unpublished();
+    if (actions.length === 0) return;
+    await this.bus.publish('control', actions);
+    this.actions.markPublished(actions);
+  }
+
+  private settle(id: string): void {
+    const event = this.views.summary(id);
+    if (!event) return;
+    this.events.setStatus(id, event.status);
+    this.feed.append('event', event);
+    if (event.uploadedBy !== undefined) return;
+    if (event.status === 'closed') return this.alerts.resolve(id);
+    this.alerts.raise(alertOf(event, this.fleet.find(event.feederId)?.groups ?? [], this.config.console));
+    if (event.acknowledgedBy !== undefined) this.alerts.acknowledge(id, event.acknowledgedBy);
+  }
+}

@@ -1,0 +1,29 @@
+import { PHASE_LETTERS } from '#domain';
+import { topologyOf } from '#network';
+import type { Feeder } from '#runtime';
+import type { Drawing } from './fleet-schemas.js';
+import { layOut } from './layout.js';
+
+export function drawingOf({ network, modelVersion }: Feeder): Drawing {
+  const { layout, positions } = layOut(network);
+  const { distanceM } = topologyOf(network).fromSource;
+  const lines: Drawing['lines'] = [
+    ...network.lines.map(({ name, kind, bus1, bus2, phases, lengthM, closed }) => {
+      return { name, kind, bus1, bus2, phases: phases.map((phase) => PHASE_LETTERS[phase]).join(''), lengthM, closed };
+    }),
+    ...network.transformers.flatMap(({ name, windings: [first, ...others] }) =>
+      others.map(({ bus }) => {
+        return { name, kind: 'transformer' as const, bus1: first.bus, bus2: bus, phases: '', lengthM: 0, closed: true };
+      }),
+    ),
+  ];
+  return {
+    modelVersion,
+    frequencyHz: network.frequencyHz,
+    layout,
+    sources: network.sources.map(({ bus }) => bus),
+    buses: [...positions].map(([name, { x, y }]) => ({ name, x, y, distanceM: distanceM.get(name) })),
+    lines: lines.filter(({ bus1, bus2 }) => positions.has(bus1) && positions.has(bus2)),
+    monitors: network.monitors.map(({ name, bus }) => ({ id: name, bus })),
+  };
+}

@@ -1,0 +1,85 @@
+import { Controller, Get, HttpCode, Inject, NotFoundException, Param, Post } from '@nestjs/common';
+import { type Network, topologyOf } from '#network';
+import { Allow, Caller, Describe, type Feeder, Fleet, Health, type Identity } from '#runtime';
+import { Database } from '#storage';
+import { Dispatcher } from '../alerts/dispatcher.js';
+import { AuditLog } from '../work/audit-log.js';
+import { drawingOf } from './drawing.js';
+import type { Drawing, FeederView, FleetView } from './fleet-schemas.js';
+import { drawingSchema, feederSchema, fleetSchema } from './fleet-schemas.js';
+import { MonitorWatch } from './monitor-watch.js';
+
+type Counts = Pick<FeederView, 'open' | 'acknowledged'>;
+
+export function feederOrNotFound(fleet: Fleet, id: string): Feeder {
+  const feeder = fleet.find(id);
+  if (!feeder) throw new NotFoundException('There is no such feeder');
+  return feeder;
+}
+
+@Controller('api/v1/feeders')
+@Allow('viewer')
+export class FeedersController {
+  private readonly drawings = new WeakMap<Network, Drawing>();
+
+  constructor(
+    @Inject(Fleet) private readonly fleet: Fleet,
+    @Inject(Database) private readonly database: Database,
+    @Inject(MonitorWatch) private readonly watch: MonitorWatch,
+    @Inject(Dispatcher) private readonly dispatcher: Dispatcher,
+    @Inject(AuditLog) private readonly audit: AuditLog,
+    @Inject(Health) private readonly health: Health,
+  ) {}
+
+  @Get()
+  @Describe({ summary: "Every feeder's state and stream health", response: fleetSchema })
+  list(): FleetView {
+    const counts = this.counts();
+    const undelivered = this.dispatcher
+      .channels()
+      .flatMap(({ name, failure }) => (failure ? [`Alerts are not getting through to ${name}: ${failure}`] : []));
+    return {
+      feeders: this.fleet.feeders.map((feeder) => this.viewOf(feeder, counts)),
+      problems: [...Object.values(this.health.readinessProblems()), ...undelivered],
+    };
+  }
+
+  @Get(':id')
+  @Describe({ summary: "One feeder's state and stream health", response: feederSchema })
+  one(@Param('id') id: string): FeederView {
+    return this.viewOf(feederOrNotFound(this.fleet, id), this.counts());
+  }
+
+  @Get(':id/drawing')
+  @Describe({ summary: "A feeder's buses and lines, laid out for drawing with y upward", response: drawingSchema })
+  drawing(@Param('id') id: string): Drawing {
+    const feeder = feederOrNotFound(this.fleet, id);
+    const drawing = this.drawings.get(feeder.network) ?? drawingOf(feeder);
+    this.drawings.set(feeder.network, drawing);
+    return drawing;
+  }
+
+  @Post(':id/monitors/:monitorId/retire')
+  @HttpCode(204)
+  @Allow('operator')
+  @Describe({ summary: 'Stop expecting data from a monitor, until it streams again' })
+  retire(@Param('id') id: string, @Param('monitorId') monitorId: string, @Caller() caller: Identity): void {
+    const monitor = topologyOf(feederOrNotFound(this.fleet, id).network).monitor(monitorId);
+    if (!monitor) throw new NotFoundException('The feeder has no such monitor');
+    this.audit.record(caller.name, 'retire monitor', id, monitor.name);
+    this.watch.forget({ feederId: id, monitorId: monitor.name });
+  }
+
+  private counts(): Map<string, Counts> {
+    const rows = this.database.all<Counts & { id: string }>(
+      `SELECT feeder_id AS id, sum(status = 'open') AS open, sum(status = 'acknowledged') AS acknowledged
+       FROM events INDEXED BY events_by_status WHERE status IN ('open', 'acknowledged') GROUP BY feeder_id`,
+    );
+    return new Map(rows.map(({ id, ...counts }) => [id, counts]));
+  }
+
+  private viewOf({ id, name, groups, network }: Feeder, counts: Map<string, Counts>): FeederView {
+    const monitors = network.monitors.map((monitor) => this.watch.view({ feederId: id, monitorId: monitor.name }));
+    return { id, name, groups, open: 0, acknowledged: 0, ...counts.get(id), monitors };
+  }
+}

@@ -1,0 +1,49 @@
+import { z } from 'zod';
+
+const monitorSchema = z.object({
+  id: z.string(),
+  state: z
+    .enum(['streaming', 'unsynchronised', 'silent', 'no-stream'])
+    .describe('`no-stream` has never streamed, like a relay that only sends files'),
+  heard: z.iso.datetime().optional(),
+  energised: z.boolean().optional(),
+  missingSamples: z.int().describe('Since the console started'),
+});
+export type MonitorView = z.output<typeof monitorSchema>;
+
+export const feederSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  groups: z.array(z.string()),
+  open: z.int().describe('Incidents that nobody has acknowledged'),
+  acknowledged: z.int().describe('Incidents being worked on'),
+  monitors: z.array(monitorSchema),
+});
+export type FeederView = z.output<typeof feederSchema>;
+
+export const fleetSchema = z.object({
+  feeders: z.array(feederSchema),
+  problems: z.array(z.string()).describe('What keeps the system itself from working'),
+});
+export type FleetView = z.output<typeof fleetSchema>;
+
+export const drawingSchema = z.object({
+  modelVersion: z.string(),
+  frequencyHz: z.number(),
+  layout: z.enum(['geographic', 'coordinates', 'automatic']),
+  sources: z.array(z.string()),
+  buses: z.array(z.object({ name: z.string(), x: z.number(), y: z.number(), distanceM: z.number().optional() })),
+  lines: z.array(
+    z.object({
+      name: z.string(),
+      kind: z.enum(['line', 'switch', 'reactor', 'transformer']),
+      bus1: z.string(),
+      bus2: z.string(),
+      phases: z.string(),
+      lengthM: z.number(),
+      closed: z.boolean(),
+    }),
+  ),
+  monitors: z.array(z.object({ id: z.string(), bus: z.string() })),
+});
+export type Drawing = z.output<typeof drawingSchema>;

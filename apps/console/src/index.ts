@@ -1,0 +1,3 @@
+export { sendTestAlert } from './alerts/test-alert.js';
+export { ConsoleModule } from './console.module.js';
+export { consoleUrl } from './page/public-url.js';

@@ -1,0 +1,118 @@
+import type { Migration } from '#storage';
+
+/** The history of console.db. Add at the end, and never change an entry that has been released. */
+export const MIGRATIONS: readonly Migration[] = [
+  `
+  -- One narrow row for each event, so that a search reads little. The events themselves are in revisions.
+  CREATE TABLE events (
+    id TEXT PRIMARY KEY,
+    feeder_id TEXT NOT NULL,
+    revision INTEGER NOT NULL,
+    inception_ns INTEGER NOT NULL,
+    received_ms INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    type TEXT,
+    severity TEXT NOT NULL,
+    status TEXT NOT NULL,
+    uploaded_by TEXT,
+    search_text TEXT NOT NULL
+  );
+  CREATE INDEX events_by_time ON events (inception_ns, id);
+  CREATE INDEX events_by_feeder ON events (feeder_id, inception_ns, id);
+  CREATE INDEX events_by_status ON events (status, inception_ns, id);
+  CREATE INDEX events_by_age ON events (received_ms);
+
+  -- event is an "events" message without its evidence, which revisions share and name by hash.
+  CREATE TABLE revisions (
+    event_id TEXT NOT NULL REFERENCES events ON DELETE CASCADE,
+    revision INTEGER NOT NULL,
+    received_ms INTEGER NOT NULL,
+    places TEXT NOT NULL,
+    evidence_hashes TEXT NOT NULL,
+    event BLOB NOT NULL,
+    PRIMARY KEY (event_id, revision)
+  );
+
+  CREATE TABLE evidence (
+    event_id TEXT NOT NULL REFERENCES events ON DELETE CASCADE,
+    hash TEXT NOT NULL,
+    evidence_id TEXT NOT NULL,
+    received_ms INTEGER NOT NULL,
+    message BLOB NOT NULL,
+    PRIMARY KEY (event_id, hash)
+  );
+  CREATE INDEX evidence_by_id ON evidence (evidence_id);
+  CREATE INDEX evidence_by_age ON evidence (received_ms);
+
+  -- No reference to events: on a rebuild from the topics an action may arrive before its event.
+  CREATE TABLE actions (
+    id TEXT PRIMARY KEY,
+    event_id TEXT NOT NULL,
+    feeder_id TEXT NOT NULL,
+    time_ns INTEGER NOT NULL,
+    action TEXT NOT NULL,
+    user TEXT NOT NULL,
+    text TEXT,
+    line TEXT,
+    offset_m REAL,
+    published INTEGER NOT NULL
+  );
+  CREATE INDEX actions_by_event ON actions (event_id, time_ns);
+  CREATE INDEX actions_to_publish ON actions (time_ns) WHERE NOT published;
+
+  CREATE TABLE uploads (evidence_id TEXT PRIMARY KEY, user TEXT NOT NULL, time_ms INTEGER NOT NULL);
+
+  CREATE TABLE alerts (
+    id TEXT PRIMARY KEY,
+    revision INTEGER NOT NULL,
+    event_id TEXT,
+    raised_ms INTEGER NOT NULL,
+    acknowledged_by TEXT,
+    resolved_ms INTEGER,
+    told_channels TEXT NOT NULL,
+    alert TEXT NOT NULL
+  );
+  CREATE INDEX standing_alarms ON alerts (raised_ms) WHERE resolved_ms IS NULL AND event_id IS NULL;
+
+  CREATE TABLE escalations (
+    alert_id TEXT NOT NULL REFERENCES alerts ON DELETE CASCADE,
+    channel TEXT NOT NULL,
+    due_ms INTEGER NOT NULL,
+    done INTEGER NOT NULL DEFAULT 0,
+    PRIMARY KEY (alert_id, channel, due_ms)
+  );
+  CREATE INDEX escalations_to_do ON escalations (due_ms) WHERE NOT done;
+
+  CREATE TABLE outbox (
+    key TEXT PRIMARY KEY,
+    channel TEXT NOT NULL,
+    alert_id TEXT,
+    queued_ms INTEGER NOT NULL,
+    due_ms INTEGER NOT NULL,
+    attempts INTEGER NOT NULL DEFAULT 0,
+    message TEXT NOT NULL
+  );
+  CREATE INDEX outbox_in_order ON outbox (channel, attempts, due_ms);
+  CREATE INDEX outbox_by_alert ON outbox (alert_id, channel);
+
+  CREATE TABLE monitors (
+    feeder_id TEXT NOT NULL,
+    monitor_id TEXT NOT NULL,
+    heard_ms INTEGER NOT NULL,
+    PRIMARY KEY (feeder_id, monitor_id)
+  );
+
+  CREATE TABLE changes (id INTEGER PRIMARY KEY AUTOINCREMENT, subject TEXT NOT NULL, data TEXT NOT NULL);
+
+  CREATE TABLE sessions (hash TEXT PRIMARY KEY, credential TEXT NOT NULL, expires_ms INTEGER NOT NULL);
+
+  CREATE TABLE audit (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    time_ms INTEGER NOT NULL,
+    user TEXT NOT NULL,
+    action TEXT NOT NULL,
+    target TEXT,
+    detail TEXT
+  );
+  `,
+];

@@ -1,0 +1,92 @@
+import { setImmediate as yieldTurn } from 'node:timers/promises';
+import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
+import type { Config } from '#config';
+import { CONFIG, LOGGER, type Logger } from '#runtime';
+import { Database } from '#storage';
+import { Chores } from './chores.js';
+
+const DAY_MS = 86_400_000;
+const SWEEP_EVERY_MS = 10_000;
+/** Small steps, so that a long sweep never holds up a fault. */
+const ROWS_A_STEP = 20;
+
+const FINISHED = "status IN ('logged', 'closed')";
+const oldestEvidence = (condition: string): string => `
+  DELETE FROM evidence WHERE rowid IN (
+    SELECT evidence.rowid FROM evidence CROSS JOIN events ON events.id = event_id
+    WHERE ${condition} ORDER BY evidence.received_ms LIMIT ${ROWS_A_STEP})`;
+const oldestEvents = (condition: string): string => `
+  DELETE FROM events WHERE id IN (
+    SELECT id FROM events INDEXED BY events_by_age WHERE ${condition} ORDER BY received_ms LIMIT ${ROWS_A_STEP})`;
+
+/** What goes when the file is over its size, least valuable first. Unfinished incidents go last. */
+const SACRIFICES = [
+  oldestEvidence(`${FINISHED} AND severity = 'info'`),
+  oldestEvidence(FINISHED),
+  oldestEvidence('TRUE'),
+  oldestEvents(FINISHED),
+  oldestEvents('TRUE'),
+];
+
+/** Bounds console.db by age and by size. Age counts from arrival, so an old record that is uploaded stays. */
+@Injectable()
+export class Retention implements OnModuleDestroy {
+  private stopped = false;
+
+  constructor(
+    @Inject(Database) private readonly database: Database,
+    @Inject(CONFIG) private readonly config: Config,
+    @Inject(LOGGER) private readonly logger: Logger,
+    @Inject(Chores) chores: Chores,
+  ) {
+    chores.every(SWEEP_EVERY_MS, 'remove old events', () => this.sweep(Date.now()));
+  }
+
+  async sweep(nowMs: number): Promise<void> {
+    const { eventDays, evidenceDays, maxMegabytes } = this.config.console.retention;
+    const cutoffMs = Math.round(nowMs - eventDays * DAY_MS);
+    await this.repeat(oldestEvidence(`${FINISHED} AND evidence.received_ms < ?`), [nowMs - evidenceDays * DAY_MS]);
+    let events = await this.repeat(oldestEvents(`${FINISHED} AND received_ms < ?`), [cutoffMs]);
+
+    const isOverSize = (): boolean => this.usedBytes() > maxMegabytes * 1e6;
+    for (const sql of SACRIFICES) {
+      const rows = await this.repeat(sql, [], isOverSize);
+      if (rows > 0) this.logger.warn({ rows }, 'over console.retention.maxMegabytes: the oldest data was removed');
+      if (sql.includes('DELETE FROM events')) events += rows;
+    }
+    if (this.stopped) return;
+    this.removeLeftovers(cutoffMs, events > 0);
+    this.database.exec('PRAGMA incremental_vacuum');
+  }
+
+  onModuleDestroy(): void {
+    this.stopped = true;
+  }
+
+  private removeLeftovers(cutoffMs: number, eventsWent: boolean): void {
+    const { database } = this;
+    database.run('DELETE FROM uploads WHERE time_ms < ?', cutoffMs);
+    database.run('DELETE FROM audit WHERE time_ms < ?', cutoffMs);
+    database.run('DELETE FROM alerts WHERE event_id IS NULL AND resolved_ms < ?', cutoffMs);
+    if (!eventsWent) return;
+    database.run('DELETE FROM alerts WHERE event_id IS NOT NULL AND event_id NOT IN (SELECT id FROM events)');
+    database.run('DELETE FROM actions WHERE published AND event_id NOT IN (SELECT id FROM events)');
+  }
+
+  private async repeat(sql: string, parameters: number[], isNeeded = (): boolean => true): Promise<number> {
+    let total = 0;
+    while (!this.stopped && isNeeded()) {
+      const rows = this.database.run(sql, ...parameters);
+      if (rows === 0) break;
+      total += rows;
+      await yieldTurn();
+    }
+    return total;
+  }
+
+  private usedBytes(): number {
+    const sql = `SELECT (page_count - freelist_count) * page_size AS bytes
+      FROM pragma_page_count, pragma_freelist_count, pragma_page_size`;
+    return this.database.get<{ bytes: number }>(sql)?.bytes ?? 0;
+  }
+}

@@ -1,0 +1,75 @@
+import { Controller, HttpCode, Inject, Param, Post, Query, Req, ServiceUnavailableException } from '@nestjs/common';
+import type { Request } from 'express';
+import { z } from 'zod';
+import { InputError, LimitError, messageOf } from '#domain';
+import { type NamedBytes, parseChannelMap } from '#formats';
+import type { Bus } from '#messaging';
+import { Allow, BUS, Caller, Describe, Fleet, type Identity, readBody } from '#runtime';
+import { Database } from '#storage';
+import { parseInput } from '../api/parse-input.js';
+import { EventStore } from '../events/event-store.js';
+import { feederOrNotFound } from '../fleet/feeders.controller.js';
+import { AuditLog } from '../work/audit-log.js';
+import { type UploadView, findCaptures, uploadSchema } from './find-captures.js';
+
+const MAX_UPLOAD_BYTES = 64 * 2 ** 20;
+const MAX_FILES = 200;
+
+const uploadQuery = z.strictObject({
+  monitor: z.string().optional().describe('The monitor that took the records, whatever their station names say'),
+  channels: z.string().max(2000).optional().describe('As for `locate --channels`'),
+});
+
+async function filesOf(request: Request): Promise<NamedBytes[]> {
+  const headers = { 'Content-Type': request.header('Content-Type') ?? '' };
+  const form = await new Response(await readBody(request, MAX_UPLOAD_BYTES), { headers }).formData().catch(() => {
+    throw new InputError('is not multipart/form-data', 'request body');
+  });
+  const files = [...form.values()].filter((value) => typeof value !== 'string');
+  if (files.length === 0) throw new InputError('holds no file', 'request body');
+  if (files.length > MAX_FILES) throw new LimitError(`holds more than ${MAX_FILES} files`, 'request body');
+  return Promise.all(files.map(async (file) => ({ name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) })));
+}
+
+@Controller('api/v1/feeders/:id/uploads')
+export class UploadsController {
+  constructor(
+    @Inject(Database) private readonly database: Database,
+    @Inject(EventStore) private readonly events: EventStore,
+    @Inject(AuditLog) private readonly audit: AuditLog,
+    @Inject(Fleet) private readonly fleet: Fleet,
+    @Inject(BUS) private readonly bus: Bus,
+  ) {}
+
+  /** What is found goes to the locator like any other evidence, so a relay's file can improve a live event. */
+  @Post()
+  @HttpCode(202)
+  @Allow('operator')
+  @Describe({
+    summary: 'Analyse records. Their events follow at /events?evidence=',
+    query: uploadQuery,
+    body: 'multipart/form-data',
+    response: uploadSchema,
+  })
+  async upload(
+    @Param('id') id: string,
+    @Query() query: unknown,
+    @Req() request: Request,
+    @Caller() caller: Identity,
+  ): Promise<UploadView> {
+    const feeder = feederOrNotFound(this.fleet, id);
+    const { monitor, channels } = parseInput(uploadQuery, query, 'query');
+    const channelMap = channels === undefined ? undefined : parseChannelMap(channels);
+    const files = await filesOf(request);
+    const { captures, records } = await findCaptures(files, feeder, monitor, channelMap);
+    this.database.transaction(() => {
+      for (const capture of captures) this.events.noteUpload(capture.id, caller.name);
+      const names = files.map(({ name }) => name).join(', ');
+      this.audit.record(caller.name, 'upload', feeder.id, names.slice(0, 1000));
+    });
+    await this.bus.publish('evidence', captures).catch((error: unknown) => {
+      throw new ServiceUnavailableException(`The locator cannot be reached: ${messageOf(error)}`);
+    });
+    return { records };
+  }
+}

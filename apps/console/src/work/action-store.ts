@@ -1,0 +1,41 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { OperatorAction } from '#domain';
+import { Database } from '#storage';
+
+type Row = Omit<OperatorAction, 'subject' | 'text' | 'place'> & {
+  text: string | null;
+  line: string | null;
+  offsetM: number;
+};
+
+const SELECT = `SELECT id, event_id AS eventId, feeder_id AS feederId, time_ns AS timeNs, action, user, text, line,
+  offset_m AS offsetM FROM actions`;
+
+function actionOf({ text, line, offsetM, ...rest }: Row): OperatorAction {
+  return { subject: 'action', ...rest, text: text ?? undefined, place: line === null ? undefined : { line, offsetM } };
+}
+
+@Injectable()
+export class ActionStore {
+  constructor(@Inject(Database) private readonly database: Database) {}
+
+  /** @returns False for an action that is already stored. */
+  add({ id, eventId, feederId, timeNs, action, user, text, place }: OperatorAction, published: boolean): boolean {
+    const values = [id, eventId, feederId, timeNs, action, user, text, place?.line, place?.offsetM, published];
+    return this.database.run('INSERT OR IGNORE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)', ...values) > 0;
+  }
+
+  /** Oldest first. */
+  of(eventId: string): OperatorAction[] {
+    return this.database.all<Row>(`${SELECT} WHERE event_id = ? ORDER BY time_ns, rowid`, eventId).map(actionOf);
+  }
+
+  unpublished(): OperatorAction[] {
+    return this.database.all<Row>(`${SELECT} WHERE NOT published ORDER BY time_ns LIMIT 500`).map(actionOf);
+  }
+
+  markPublished(actions: readonly OperatorAction[]): void {
+    const ids = JSON.stringify(actions.map(({ id }) => id));
+    this.database.run('UPDATE actions SET published = 1 WHERE id IN (SELECT value FROM json_each(?))', ids);
+  }
+}

@@ -1,0 +1,89 @@
+import { randomUUID } from 'node:crypto';
+import { Controller, HttpCode, Inject, Param, Post, Req } from '@nestjs/common';
+import type { Request } from 'express';
+import { z } from 'zod';
+import { InputError, LimitError, NS_PER_MS, type Place } from '#domain';
+import { quoted } from '#formats';
+import { topologyOf } from '#network';
+import { Allow, Caller, Describe, Fleet, type Identity } from '#runtime';
+import { parseBody } from '../api/parse-input.js';
+import { ACTIONS, type EventDetail, eventDetailSchema } from '../events/event-schemas.js';
+import { EventViews, orNoSuchEvent } from '../events/event-views.js';
+import { Incidents } from '../events/incidents.js';
+import { ActionStore } from './action-store.js';
+
+const MAX_COMMENTS_AN_EVENT = 1000;
+/** A crew's figure for the far end of a line is rounded. */
+const OFFSET_SLACK_M = 1;
+
+const actionRequest = z
+  .strictObject({
+    action: z.enum(ACTIONS),
+    text: z
+      .string()
+      .trim()
+      .max(4000)
+      .regex(/^[\P{Cc}\t\r\n]*$/u, 'must not hold control characters')
+      .optional(),
+    place: z
+      .strictObject({ line: z.string(), offsetM: z.number().min(0) })
+      .optional()
+      .describe("Where the crew found it; offsetM runs from the line's bus1"),
+  })
+  .refine(({ action, text }) => action !== 'comment' || text, { path: ['text'], error: 'a comment needs text' })
+  .refine(({ action, place }) => (action === 'confirm') === (place !== undefined), {
+    path: ['place'],
+    error: 'is needed by confirm, and by no other action',
+  });
+export type ActionRequest = z.input<typeof actionRequest>;
+
+@Controller('api/v1/events/:id/actions')
+export class ActionsController {
+  constructor(
+    @Inject(Incidents) private readonly incidents: Incidents,
+    @Inject(EventViews) private readonly views: EventViews,
+    @Inject(ActionStore) private readonly actions: ActionStore,
+    @Inject(Fleet) private readonly fleet: Fleet,
+  ) {}
+
+  @Post()
+  @HttpCode(200)
+  @Allow('operator')
+  @Describe({
+    summary: 'Acknowledge, comment on, close or reopen an event, or confirm where it was found',
+    body: actionRequest,
+    response: eventDetailSchema,
+  })
+  async act(@Param('id') eventId: string, @Req() request: Request, @Caller() caller: Identity): Promise<EventDetail> {
+    const { action, text, place } = await parseBody(actionRequest, request);
+    const { feederId } = orNoSuchEvent(this.views.summary(eventId));
+    const earlier = this.actions.of(eventId);
+    if (action === 'comment' && earlier.length >= MAX_COMMENTS_AN_EVENT) {
+      throw new LimitError(`an event takes comments until it has ${MAX_COMMENTS_AN_EVENT} actions`);
+    }
+    // Actions take effect in the order of their times, which a clock that is set back must not upset.
+    const nowNs = BigInt(Date.now()) * NS_PER_MS;
+    const lastNs = earlier.at(-1)?.timeNs ?? 0n;
+    this.incidents.act({
+      subject: 'action',
+      id: randomUUID(),
+      feederId,
+      eventId,
+      timeNs: nowNs > lastNs ? nowNs : lastNs + 1n,
+      action,
+      user: caller.name,
+      text: text || undefined,
+      place: place && this.onFeeder(place, feederId),
+    });
+    return this.views.detail(eventId);
+  }
+
+  private onFeeder(place: Place, feederId: string): Place {
+    const line = topologyOf(this.fleet.get(feederId).network).line(place.line);
+    if (!line) throw new InputError(`the feeder has no line ${quoted(place.line)}`, 'body.place.line');
+    if (place.offsetM > line.lengthM + OFFSET_SLACK_M) {
+      throw new InputError(`${line.name} is only ${line.lengthM.toFixed(1)} m long`, 'body.place.offsetM');
+    }
+    return { line: line.name, offsetM: Math.min(place.offsetM, line.lengthM) };
+  }
+}

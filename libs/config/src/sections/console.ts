@@ -1,0 +1,34 @@
+import { z } from 'zod';
+import { urlField } from '../fields.js';
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
+export const consoleSection = z
+  .strictObject({
+    units: z.enum(['km', 'miles']).default('km').describe('For alerts, and for a browser until its user chooses'),
+    timeZone: z.string().refine(isTimeZone, 'must be a zone such as Europe/Oslo').default('UTC').describe('For alerts'),
+    mapUrl: urlField
+      .default('https://www.openstreetmap.org/?mlat={lat}&mlon={lon}#map=17/{lat}/{lon}')
+      .describe('The map link of a place; {lat} and {lon} are filled in'),
+    monitorAlarmAfterS: z
+      .number()
+      .positive()
+      .default(30)
+      .describe('How long a monitor may be silent or unsynchronised before that is an alarm'),
+    retention: z
+      .strictObject({
+        eventDays: z.number().positive().default(3650).describe('Events, with their work, alerts and audit entries'),
+        evidenceDays: z.number().positive().default(365).describe('Waveforms and reports'),
+        maxMegabytes: z.number().min(1).default(4096).describe('Beyond this the oldest evidence goes, then events'),
+      })
+      .prefault({}),
+  })
+  .prefault({});
+
+export type ConsoleSettings = z.output<typeof consoleSection>;
