@@ -23,7 +23,9 @@ export interface Truth {
 }
 
 export function fixturePath(suite: Suite, ...parts: string[]): string {
-  return join(fileURLToPath(new URL('../records', import.meta.url)), suite, ...parts);
+  // The demo plays the field records, and the npm package has no test folder.
+  const folder = suite === 'field' ? '../../deploy/demo/recorded' : `../records/${suite}`;
+  return join(fileURLToPath(new URL(folder, import.meta.url)), ...parts);
 }
 
 export function truthsOf(suite: Suite): Truth[] {

@@ -6,3 +6,5 @@ export { phasorFrames } from './sensors/pmu.js';
 export type { Recorder, SimulatedRecord } from './sensors/recorder.js';
 export { simulate, type Simulation } from './simulate.js';
 export type { FaultTruth } from './truth.js';
+export { type Aftermath, MonitorStream } from './monitor-stream.js';
+export { faultableLines, placeAlong, randomType, typesOn } from './random-fault.js';

@@ -27,6 +27,7 @@ export async function serve(options: ServeOptions): Promise<void> {
 
 async function prepare(options: ServeOptions): Promise<{ config: Config; modules: AppModule[] }> {
   const overrides = overridesOf(options);
+  if (options.demo) return (await import('../demo/demo.module.js')).prepareDemo(overrides);
   const file = options.config ?? process.env.FAULTLINE_CONFIG;
   if (!file) throw new InputError('give --config FILE, or --demo for a simulated fleet');
   return { config: await loadConfig(file, { overrides }), modules: [] };

@@ -1,0 +1,147 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import type { Config } from '#config';
+import { NS_PER_S } from '#domain';
+import type { Bus } from '#messaging';
+import { seededRandom } from '#numerics';
+import { BUS, CONFIG, Fleet, LOGGER, type Logger } from '#runtime';
+import { type DemoState, loadState, saveState } from './demo-state.js';
+import { jointHistory, trendHistory } from './history.js';
+import { recordedFault, recordedFaultNames } from './recorded-faults.js';
+import * as scenes from './scenes.js';
+import { nowNs, Stage } from './stage.js';
+import { World } from './world.js';
+
+const BLOCK_S = 0.1;
+const PULSE_EVERY_S = 15;
+const INDICATOR_DELAY_S = 2;
+/** Events come thick at first, for someone who has just started the demo, and thin out for one left running. */
+const GAP = { firstS: 3, growth: 1.12, longestS: 120 };
+const STREAMING = Object.keys(scenes.STREAM_RATES_HZ) as scenes.StreamingFeeder[];
+
+/** Runs the demo: keeps the streams flowing, sends the history once, and lets things happen. */
+@Injectable()
+export class Director implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly stop = new AbortController();
+  private readonly random = seededRandom(Date.now() % 2 ** 31);
+  private readonly world: World;
+  private readonly stage: Stage;
+  private tasks: Promise<void>[] = [];
+
+  constructor(
+    @Inject(CONFIG) private readonly config: Config,
+    @Inject(BUS) private readonly bus: Bus,
+    @Inject(Fleet) private readonly fleet: Fleet,
+    @Inject(LOGGER) private readonly logger: Logger,
+  ) {
+    this.world = new World(fleet);
+    this.stage = new Stage(bus, this.world, this.random);
+  }
+
+  async onApplicationBootstrap(): Promise<void> {
+    const state = await loadState(this.config.data, Number(nowNs() / NS_PER_S));
+    await saveState(this.config.data, state);
+    this.tasks = [this.every(BLOCK_S, () => this.stage.flow()), this.attempt(() => this.perform(state))];
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    this.stop.abort();
+    await this.world.close();
+    await Promise.all(this.tasks);
+  }
+
+  private async perform(state: DemoState): Promise<void> {
+    const names = await recordedFaultNames();
+    // Each is played once in a run, or it would pass for a weak spot.
+    const unplayed = names.map((_, index) => names[(state.recordsPlayed + index) % names.length]);
+    const recorded = (): Promise<void> => this.playRecorded(unplayed.shift(), state);
+    const opening = this.attempt(recorded);
+    for (const feederId of STREAMING) await this.stage.openStream(feederId);
+    await opening;
+    if (!state.historySent) await this.attempt(() => this.sendHistory(state));
+    this.tasks.push(this.every(PULSE_EVERY_S, () => this.pulse('healthy')));
+
+    const acts = this.programme(recorded);
+    for (let count = 0; !this.stop.signal.aborted; count++) {
+      await this.pause(Math.min(GAP.longestS, GAP.firstS * GAP.growth ** count));
+      await this.attempt(acts[count % acts.length]);
+    }
+  }
+
+  /** The valley's lockout comes last, so that the feeder is live again before its next scene. */
+  private programme(recorded: () => Promise<void>): (() => Promise<void>)[] {
+    const { random } = this;
+    const valley = this.fleet.get('valley').network;
+    return [
+      () => this.play(scenes.valleyFault(valley, random, false)),
+      () => this.burst(),
+      () => this.play(scenes.jointStrike(random)),
+      () => this.pulse('faulted'),
+      () => this.play(scenes.switching('valley', { kind: 'capacitor', bus: 'Cross', ratingVa: 900e3 })),
+      recorded,
+      () => this.play(scenes.switching('town', { kind: 'motor', bus: 'Works', ratingVa: 500e3 })),
+      () => this.play(scenes.upstreamFault(random)),
+      () => this.pulse('islanded'),
+      () => this.play(scenes.switching('town', { kind: 'inrush', bus: 'Harbour', ratingVa: 1e6 })),
+      () => this.play(scenes.valleyFault(valley, random, true)),
+      () => this.play(scenes.switching('rural', { kind: 'load', bus: '848', ratingVa: 300e3 })),
+      () => this.burst(),
+      recorded,
+    ];
+  }
+
+  private async playRecorded(name: string | undefined, state: DemoState): Promise<void> {
+    if (name === undefined) return;
+    const { records, indicators } = await recordedFault(name, this.fleet.get('rural'), nowNs());
+    await this.stage.sendRecords(records);
+    await this.bus.publish('evidence', indicators);
+    state.recordsPlayed++;
+    await saveState(this.config.data, state);
+  }
+
+  private async sendHistory(state: DemoState): Promise<void> {
+    const endNs = BigInt(state.historyEndS) * NS_PER_S;
+    for await (const record of jointHistory(this.world, endNs)) await this.stage.sendRecords([record]);
+    for (const feederId of STREAMING) await this.bus.publish('trends', await trendHistory(this.world, feederId, endNs));
+    state.historySent = true;
+    await saveState(this.config.data, state);
+  }
+
+  private async play(scene: scenes.Scene): Promise<void> {
+    const reports = await this.stage.play(scene);
+    if (reports.length === 0) return;
+    await this.pause(INDICATOR_DELAY_S);
+    await this.bus.publish('evidence', reports);
+  }
+
+  private async burst(): Promise<void> {
+    const scenario = scenes.meshBurst(this.fleet.get('mesh').network, this.random);
+    await this.stage.sendRecords((await this.world.simulateBurst('mesh', { ...scenario, ...this.justNow() })).records);
+  }
+
+  private async pulse(state: Parameters<typeof scenes.zonalPulse>[2]): Promise<void> {
+    const scenario = scenes.zonalPulse(this.fleet.get('zonal').network, this.random, state);
+    await this.stage.sendRecords((await this.world.simulate('zonal', { ...scenario, ...this.justNow() })).records);
+  }
+
+  private justNow(): { startNs: bigint; seed: number } {
+    return { startNs: nowNs() - NS_PER_S / 2n, seed: Math.floor(this.random.uniform(0, 2 ** 31)) };
+  }
+
+  private async every(periodS: number, action: () => Promise<void>): Promise<void> {
+    while (!this.stop.signal.aborted) await this.attempt(() => action().finally(() => this.pause(periodS)));
+  }
+
+  /** One scene that fails, as when Kafka is away, does not end the demo. */
+  private async attempt(action: () => Promise<void>): Promise<void> {
+    try {
+      await action();
+    } catch (error) {
+      if (!this.stop.signal.aborted) this.logger.warn({ err: error }, 'a part of the demo was skipped');
+    }
+  }
+
+  private pause(seconds: number): Promise<void> {
+    return sleep(1000 * seconds, undefined, { signal: this.stop.signal });
+  }
+}

@@ -1,0 +1,101 @@
+import type { Network } from '#network';
+import type { Random } from '#numerics';
+import {
+  type Aftermath,
+  type BurstScenario,
+  type Fault,
+  faultableLines,
+  placeAlong,
+  randomType,
+  recloserOperations,
+  type Scenario,
+  type ScenarioEvent,
+  type Switching,
+} from '#simulation';
+
+/** The feeders that stream, and their sample rates. */
+export const STREAM_RATES_HZ = { rural: 3840, valley: 6400, town: 12_800 } as const;
+export type StreamingFeeder = keyof typeof STREAM_RATES_HZ;
+
+export const HARMONICS = [
+  { order: 5, share: 0.012 },
+  { order: 7, share: 0.005 },
+];
+
+export interface Scene extends Pick<Scenario, 'durationS' | 'events' | 'indicators'> {
+  feederId: StreamingFeeder;
+  aftermath: Aftermath;
+}
+
+/** A scene's first cycle is at rest, and shows what the rest of it changes. */
+const ONSET_S = 0.04;
+const DRIFT_BACK: Aftermath = { holdS: 0, fadeS: 20 };
+const VALLEY_INDICATORS = ['Mill_Farm', 'Ford_Quarry', 'Cross_Chapel', 'Heath_Sawmill'];
+export const JOINT = { line: 'School_Park', offsetM: 830 };
+
+function randomFault(network: Network, random: Random): Fault {
+  const { on, ...site } = placeAlong(faultableLines(network), random.uniform());
+  return {
+    kind: 'fault',
+    atS: ONSET_S,
+    site,
+    type: randomType(on, random),
+    resistanceOhm: random.uniform(0.5, 12),
+    onWaveDeg: random.uniform(50, 120),
+  };
+}
+
+/** Both ends trip and reclose. A lasting fault trips them again, and the feeder stays dead for a while. */
+export function valleyFault(network: Network, random: Random, lasting: boolean): Scene {
+  const fault = {
+    ...randomFault(network, random),
+    arcVolts: random.uniform(200, 700),
+    durationS: lasting ? undefined : 0.25,
+  };
+  const breakers = network.monitors.flatMap(({ name }) =>
+    recloserOperations({ faultAtS: ONSET_S, tripAfterS: 0.1, deadTimesS: [0.3], lockout: lasting, monitor: name }),
+  );
+  const aftermath = lasting ? { holdS: 35, fadeS: 0 } : DRIFT_BACK;
+  return { feederId: 'valley', durationS: 0.8, events: [fault, ...breakers], indicators: VALLEY_INDICATORS, aftermath };
+}
+
+export function switching(feederId: StreamingFeeder, device: Omit<Switching, 'atS'>): Scene {
+  const durationS = device.kind === 'capacitor' || device.kind === 'load' ? 0.2 : 0.9;
+  return { feederId, durationS, events: [{ ...device, atS: ONSET_S }], aftermath: DRIFT_BACK };
+}
+
+export function upstreamFault(random: Random): Scene {
+  const fault: Fault = {
+    kind: 'fault',
+    atS: ONSET_S,
+    site: { bus: '800' },
+    type: random.pick(['AG', 'BC']),
+    resistanceOhm: 25,
+    durationS: 0.08,
+  };
+  return { feederId: 'rural', durationS: 0.3, events: [fault], aftermath: DRIFT_BACK };
+}
+
+/** Moisture in a joint flashes over near the voltage's peak, and the arc blows itself out. */
+export function jointStrike(random: Random, atS = ONSET_S): Scene {
+  const onWaveDeg = random.pick([0, 180]) + random.uniform(65, 95);
+  const law = { resistanceOhm: random.uniform(0.3, 1), arcVolts: random.uniform(500, 800) };
+  const strike: Fault = { kind: 'fault', atS, site: JOINT, type: 'BG', onWaveDeg, durationS: 0.004, ...law };
+  return { feederId: 'town', durationS: atS + 0.1, events: [strike], aftermath: { holdS: 0, fadeS: 1 } };
+}
+
+export function meshBurst(network: Network, random: Random): BurstScenario {
+  const fault = { ...randomFault(network, random), atS: 100e-6, type: random.pick(['AG', 'BG', 'CG'] as const) };
+  const recorders = Object.fromEntries(
+    network.monitors.map(({ name }) => [name, { clockErrorS: 20e-9 * random.normal() }]),
+  );
+  return { durationS: 400e-6, fault, recorder: { rateHz: 5e6, noise: 0.003 }, recorders };
+}
+
+export function zonalPulse(network: Network, random: Random, state: 'healthy' | 'faulted' | 'islanded'): Scenario {
+  const events: ScenarioEvent[] = [{ kind: 'pulse', atS: 0.16, peakA: 6, widthS: 0.001 }];
+  if (state === 'faulted')
+    events.push({ ...randomFault(network, random), atS: 0, onWaveDeg: undefined, resistanceOhm: 0.02 });
+  const supply = ({ healthy: 'live', faulted: 'dead', islanded: 'islanded' } as const)[state];
+  return { durationS: 0.32, events, supply, recorder: { rateHz: 50_000, noise: 0, noiseV: 0.01, noiseA: 0.002 } };
+}

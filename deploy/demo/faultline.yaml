@@ -1,0 +1,22 @@
+# The fleet of `faultline serve --demo`. Environment variables override it like any other configuration.
+feeders:
+  - id: rural
+    name: Rural 24.9 kV (IEEE 34)
+    model: rural.dss
+    groups: [overhead]
+  - id: valley
+    name: Valley 20 kV
+    model: valley.dss
+    groups: [overhead]
+  - id: town
+    name: Town 20 kV cable
+    model: town.dss
+    groups: [underground]
+  - id: mesh
+    name: Coastal 33 kV mesh
+    model: mesh.dss
+    groups: [overhead]
+  - id: zonal
+    name: Zonal 230 V bus
+    model: zonal.dss
+    groups: [plant]
