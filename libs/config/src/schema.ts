@@ -3,6 +3,7 @@ import { accessSchema } from './access.js';
 import { pathField } from './fields.js';
 import { alertsSection } from './sections/alerts.js';
 import { consoleSection } from './sections/console.js';
+import { detectorSection } from './sections/detector.js';
 import { feedersSection, priorsSection } from './sections/feeders.js';
 import { gatewaySection } from './sections/gateway.js';
 import { httpSection } from './sections/http.js';
@@ -25,6 +26,7 @@ export const configSchema = z
     influx: influxSection.optional(),
     gateway: gatewaySection,
     historian: historianSection,
+    detector: detectorSection,
     locator: locatorSection,
     console: consoleSection,
     alerts: alertsSection,

@@ -54,13 +54,13 @@ export interface Consumer<T extends Topic> {
    * Without a group, a consumer gets all that is published from now on, and on `state` first all that is in force.
    */
   group?: string;
-  /** Delivery is at least once. An InputError dead-letters the message; any other failure delivers it again. */
+  /** Delivery is at least once. An InputError dead-letters the message; any other failure brings the same array again. */
   handle(messages: Topics[T][], delivery: Delivery<Topics[T]>): Promise<void>;
   /** For a consumer that remembers: how much a successor must be given again to know the same. */
   history?: {
     seconds: number;
-    /** True while a feeder's history must not move on, as during an incident. */
-    isHeld?(feederId: string): boolean;
+    /** When the oldest message that a feeder still needs was published. The seconds count back from there. */
+    neededSinceMs?(feederId: string): number;
     /** These feeders went to another consumer or start again from their history, so their memory is void. */
     forget(feederIds: readonly string[]): void;
   };

@@ -19,6 +19,8 @@ export interface Feeder extends Omit<FeederSettings, 'name' | 'priors'> {
 export class Fleet {
   /** Emits a feeder whose model has been replaced. */
   readonly reloaded = new Subject<Feeder>();
+  /** Each model's path, with all the files that it was read from. */
+  readonly filesByModel = new Map<string, readonly string[]>();
   private readonly byId = new Map<string, Feeder>();
   private readonly settingsByModel = new Map<string, FeederSettings[]>();
 
@@ -74,6 +76,7 @@ export class Fleet {
       .map((settings) => this.feederOf(settings, model));
     if (changed.length > 0) for (const warning of model.warnings) this.logger.warn({ model: path }, warning);
     for (const feeder of changed) this.byId.set(feeder.id, feeder);
+    this.filesByModel.set(path, model.files);
     return changed;
   }
 

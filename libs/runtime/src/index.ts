@@ -3,6 +3,7 @@ export * from './fleet.js';
 export * from './health.js';
 export type { Logger } from './logger.js';
 export * from './metrics.js';
+export * from './periodic.js';
 export * from './process.js';
 export * from './service.js';
 export * from './sqlite-bus-store.js';

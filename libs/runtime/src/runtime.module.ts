@@ -6,6 +6,7 @@ import { Fleet } from './fleet.js';
 import { Health } from './health.js';
 import type { Logger } from './logger.js';
 import { Metrics } from './metrics.js';
+import { ModelWatcher } from './model-watcher.js';
 import { ProbesController } from './probes.controller.js';
 import { SqliteBusStore } from './sqlite-bus-store.js';
 import { BUS, CONFIG, LOGGER } from './tokens.js';
@@ -26,6 +27,7 @@ export class RuntimeModule implements BeforeApplicationShutdown {
       providers: [
         Health,
         Metrics,
+        ModelWatcher,
         { provide: CONFIG, useValue: config },
         { provide: LOGGER, useValue: logger },
         { provide: Fleet, useValue: fleet },

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { BusStore, DeadLetter, DeadLetterOffice } from '#messaging';
+import type { BusStore, DeadLetter, DeadLetterOffice, JournalEntry } from '#messaging';
 import { type Database, openDatabase } from '#storage';
 
 const MIGRATIONS = [
@@ -8,13 +8,17 @@ const MIGRATIONS = [
      id TEXT NOT NULL UNIQUE, topic TEXT NOT NULL, key TEXT NOT NULL, reason TEXT NOT NULL, time_ms INTEGER NOT NULL,
      resend INTEGER NOT NULL DEFAULT 0, bytes INTEGER NOT NULL, payload BLOB NOT NULL);
    CREATE INDEX dead_letters_to_resend ON dead_letters (resend) WHERE resend = 1;`,
+  `CREATE TABLE journal (place INTEGER PRIMARY KEY AUTOINCREMENT, time_ms INTEGER NOT NULL, payload BLOB NOT NULL);
+   CREATE INDEX journal_by_time ON journal (time_ms);
+   CREATE TABLE journal_handled (place INTEGER NOT NULL);
+   INSERT INTO journal_handled VALUES (0);`,
 ];
 
 const MOST_LETTERS = 10_000;
 const MOST_LETTER_BYTES = 256 * 2 ** 20;
 const LETTER = 'SELECT id, topic, key, reason, time_ms AS timeMs, payload FROM dead_letters';
 
-/** An embedded service's lasting state and dead letters. A command may open it while the service runs. */
+/** An embedded service's lasting state, recent evidence and dead letters. A command may open it while the service runs. */
 export class SqliteBusStore implements BusStore, DeadLetterOffice {
   private readonly database: Database;
 
@@ -30,6 +34,25 @@ export class SqliteBusStore implements BusStore, DeadLetterOffice {
 
   loadState(): Uint8Array[] {
     return this.database.all<{ payload: Uint8Array }>('SELECT payload FROM state').map(({ payload }) => payload);
+  }
+
+  appendJournal(entries: readonly JournalEntry[]): void {
+    this.database.transaction(() => {
+      for (const { timeMs, payload } of entries) this.database.run('INSERT INTO journal VALUES (NULL, ?, ?)', timeMs, payload);
+    });
+  }
+
+  loadJournal(): (JournalEntry & { handled: number })[] {
+    return this.database.all(
+      'SELECT time_ms AS timeMs, payload, place <= (SELECT place FROM journal_handled) AS handled FROM journal ORDER BY place',
+    );
+  }
+
+  settleJournal(beforeMs: number): void {
+    this.database.transaction(() => {
+      this.database.run('UPDATE journal_handled SET place = coalesce((SELECT max(place) FROM journal), place)');
+      this.database.run('DELETE FROM journal WHERE time_ms < ?', beforeMs);
+    });
   }
 
   saveLetters(letters: readonly DeadLetter[]): void {

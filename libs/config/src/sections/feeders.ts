@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { CHANNEL_NAMES, type ModelPriors } from '#domain';
 import { nameField, pathField } from '../fields.js';
+import { protectionSection } from './detector.js';
 
 const MOST_FEEDERS = 50_000;
 
@@ -28,6 +29,7 @@ const monitor = z.strictObject({
   channels: channelsField
     .optional()
     .describe("Which of a record's channels make each quantity, written as for --channels"),
+  detector: protectionSection.optional(),
 });
 
 const feeder = z.strictObject({

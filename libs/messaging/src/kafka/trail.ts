@@ -13,9 +13,7 @@ interface Mark {
 export class Trail {
   readonly feederIds = new Set<string>();
   private readonly marks: Mark[];
-  private readonly heldSinceMs = new Map<string, number>();
   private newest: Mark;
-  private askedAtMs = -Infinity;
 
   constructor(
     firstOffset: number,
@@ -36,13 +34,7 @@ export class Trail {
   restartOffset(): number {
     if (!this.history) return this.newest.offset;
     let fromMs = this.newest.timeMs;
-    for (const feederId of this.feederIds) {
-      if (!this.history.isHeld?.(feederId)) this.heldSinceMs.delete(feederId);
-      // The hold began at some time since the last look.
-      else if (!this.heldSinceMs.has(feederId)) this.heldSinceMs.set(feederId, this.askedAtMs);
-      fromMs = Math.min(fromMs, this.heldSinceMs.get(feederId) ?? Infinity);
-    }
-    this.askedAtMs = this.newest.timeMs;
+    for (const feederId of this.feederIds) fromMs = Math.min(fromMs, this.history.neededSinceMs?.(feederId) ?? Infinity);
     fromMs -= 1000 * this.history.seconds;
     while (this.marks.length > 1 && this.marks[1].timeMs < fromMs) this.marks.shift();
     return this.marks[0].offset;

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { BusObserver, Consumer, Topic, Topics } from '../bus.js';
-import { type Rejection, deliver } from '../deliver.js';
+import { type Batch, type Rejection, deliver } from '../deliver.js';
 
 const MOST_QUEUED = 50_000;
 const MOST_QUEUED_BYTES = 64 * 2 ** 20;
@@ -12,6 +12,8 @@ export class ConsumerQueue<T extends Topic> {
   private bytes = 0;
   private waitingForRoom: (() => void)[] = [];
   private readonly stop = new AbortController();
+  /** Set once it has had to give messages up, which happens only while closing. */
+  hasLoss = false;
   /** Set while there is work in hand. */
   working?: Promise<void>;
 
@@ -37,16 +39,23 @@ export class ConsumerQueue<T extends Topic> {
     }
   }
 
+  /** Starts with what a predecessor left. */
+  recall(history: Batch<T>, unhandled: Batch<T>): void {
+    [this.messages, this.publishedMs] = [unhandled.messages, unhandled.publishedMs];
+    this.working = this.work(history);
+  }
+
   /** Delivers what is queued, and from now on tries no failure again. */
   async drain(): Promise<void> {
     this.stop.abort();
     await this.working;
   }
 
-  private async work(): Promise<void> {
-    do {
-      // Lets timers and sockets run even when a publisher never pauses.
-      await nextTurn();
+  private async work(history?: Batch<T>): Promise<void> {
+    // Each pause lets timers and sockets run, even when a publisher never stops.
+    await nextTurn();
+    if (history?.messages.length) await deliver(this.consumer, history, this.observer, this.stop.signal).catch(() => {});
+    while (this.messages.length > 0) {
       const batch = { messages: this.messages, publishedMs: this.publishedMs, replayed: false };
       [this.messages, this.publishedMs, this.bytes] = [[], [], 0];
       for (const resume of this.waitingForRoom.splice(0)) resume();
@@ -54,10 +63,12 @@ export class ConsumerQueue<T extends Topic> {
         const rejections = await deliver(this.consumer, batch, this.observer, this.stop.signal);
         if (rejections.length > 0) this.onRejected(rejections);
       } catch (error) {
+        this.hasLoss ||= this.stop.signal.aborted;
         this.observer.trouble(`messages on ${this.consumer.topic} were given up`, error);
       }
       this.reportLag();
-    } while (this.messages.length > 0);
+      if (this.messages.length > 0) await nextTurn();
+    }
     this.working = undefined;
   }
 

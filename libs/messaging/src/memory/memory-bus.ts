@@ -1,29 +1,33 @@
-import { messageOf } from '#domain';
+import { type Evidence, messageOf } from '#domain';
 import type { Bus, BusObserver, Consumer, NewDeadLetter, Subscription, Topic, Topics } from '../bus.js';
 import { feederOf, keyOf, stampLetter } from '../bus.js';
 import { letterOf } from '../deliver.js';
 import { decodeMessage, encodeMessage } from '../wire/codec.js';
 import type { BusStore } from './bus-store.js';
 import { ConsumerQueue } from './consumer-queue.js';
+import { EvidenceJournal } from './evidence-journal.js';
 
-const RESEND_POLL_MS = 1000;
+const TEND_EVERY_MS = 1000;
 
 /** The bus of an embedded service. Messages pass by reference, so neither side may change one. */
 export class MemoryBus implements Bus {
   private queues: ConsumerQueue<Topic>[] = [];
-  private readonly resendTimer: NodeJS.Timeout;
+  private readonly journal: EvidenceJournal;
+  private readonly timer: NodeJS.Timeout;
 
   constructor(
     private readonly store: BusStore,
     private readonly observer: BusObserver,
   ) {
-    const poll = (): void =>
-      void this.resend().catch((error: unknown) => observer.trouble('could not resend dead letters', error));
-    this.resendTimer = setInterval(poll, RESEND_POLL_MS).unref();
+    this.journal = new EvidenceJournal(store);
+    const tend = (): void => void this.tend().catch((error: unknown) => observer.trouble('the bus could not use its store', error));
+    this.timer = setInterval(tend, TEND_EVERY_MS).unref();
   }
 
   async publish<T extends Topic>(topic: T, messages: readonly Topics[T][]): Promise<void> {
-    if (topic === 'state' && messages.length > 0) {
+    if (messages.length === 0) return;
+    if (topic === 'evidence') this.note(messages as Evidence[]);
+    if (topic === 'state') {
       this.store.saveState(
         messages.map((message) => ({ key: keyOf(topic, message), payload: encodeMessage(topic, message) })),
       );
@@ -36,6 +40,10 @@ export class MemoryBus implements Bus {
     const queue = new ConsumerQueue<Topic>(consumer, this.observer, (rejections) =>
       this.keep(rejections.map((rejection) => letterOf(consumer.topic, rejection))),
     );
+    if (consumer.topic === 'evidence' && consumer.history) {
+      const [history, unhandled] = this.journal.recall(consumer.history.seconds);
+      queue.recall(history, unhandled);
+    }
     this.queues.push(queue);
     if (consumer.topic === 'state') {
       await queue.push(this.store.loadState().map((payload) => decodeMessage('state', payload)));
@@ -62,9 +70,10 @@ export class MemoryBus implements Bus {
   }
 
   async close(): Promise<void> {
-    clearInterval(this.resendTimer);
+    clearInterval(this.timer);
     await Promise.all(this.queues.map((queue) => queue.drain()));
     await this.settled();
+    this.settleJournal();
     this.queues = [];
     this.store.close();
   }
@@ -75,7 +84,22 @@ export class MemoryBus implements Bus {
     this.store.saveLetters(stamped);
   }
 
-  private async resend(): Promise<void> {
+  /** A full disk must not stop a fault from being located. */
+  private note(evidence: Evidence[]): void {
+    try {
+      this.journal.append(evidence);
+    } catch (error) {
+      this.observer.trouble('evidence would not survive a restart', error);
+    }
+  }
+
+  private settleJournal(): void {
+    const concerned = this.queues.filter(({ consumer }) => consumer.topic === 'evidence' || consumer.topic === 'events');
+    if (concerned.length > 0 && concerned.every(({ working, hasLoss }) => !working && !hasLoss)) this.journal.settle();
+  }
+
+  private async tend(): Promise<void> {
+    this.settleJournal();
     for (const letter of this.store.takeResends()) {
       const topic = letter.topic as Topic;
       try {

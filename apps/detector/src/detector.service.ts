@@ -1,0 +1,124 @@
+import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import type { Config } from '#config';
+import type { DetectorInput, DetectorOutput } from '#detection';
+import { InputError, messageOf } from '#domain';
+import type { Bus, Delivery } from '#messaging';
+import { BUS, CONFIG, Fleet, LOGGER, type Logger, Metrics, Periodic } from '#runtime';
+import { FleetDetector } from './fleet-detector.js';
+
+/** Beyond what the detector says it needs: blocks that came out of order, and time for its thresholds to settle. */
+const SPARE_HISTORY_S = 2;
+const SWEEP_EVERY_MS = 5000;
+/** A monitor may lose power in the very fault that it is recording. */
+const SILENT_AFTER_MS = 15_000;
+
+interface Findings {
+  outputs: DetectorOutput[];
+  refusals: [DetectorInput, string][];
+}
+
+/** Turns `samples` into captures on `evidence`, points on `trends` and reports on `health`. */
+@Injectable()
+export class DetectorService implements OnModuleInit, OnModuleDestroy {
+  private readonly detector: FleetDetector;
+  /** A batch comes again when publishing fails, and must not pass through the detector twice. */
+  private readonly findings = new WeakMap<DetectorInput[], Findings>();
+  /** Conclusions that no batch caused. */
+  private unsent: DetectorOutput[] = [];
+  private batchesInHand = 0;
+  /** The last time that silence could have been the bus's doing. */
+  private heldUpAtMs = 0;
+  private readonly sweeper: Periodic;
+  private readonly counts;
+
+  constructor(
+    @Inject(CONFIG) private readonly config: Config,
+    @Inject(BUS) private readonly bus: Bus,
+    @Inject(Fleet) private readonly fleet: Fleet,
+    @Inject(LOGGER) private readonly logger: Logger,
+    @Inject(Metrics) metrics: Metrics,
+  ) {
+    this.detector = new FleetDetector(fleet, config.detector);
+    this.sweeper = new Periodic('concluding silent streams', SWEEP_EVERY_MS, () => this.sweep(), logger);
+    this.counts = {
+      captures: metrics.counter('captures_total', 'Captures and their revisions that the detector sent'),
+      missing: metrics.counter('samples_missing_total', 'Samples that never reached the detector, or came too late'),
+      monitors: metrics.gauge('monitors_heard', 'Monitors that this detector has heard lately'),
+    };
+  }
+
+  async onModuleInit(): Promise<void> {
+    this.fleet.reloaded.subscribe(({ id }) => this.unsent.push(...this.detector.restart(id)));
+    await this.bus.subscribe({
+      topic: 'samples',
+      group: 'detector',
+      handle: (inputs, delivery) => this.handle(inputs, delivery),
+      history: {
+        seconds: SPARE_HISTORY_S,
+        neededSinceMs: (feederId) => this.detector.neededSinceMs(feederId),
+        forget: (feederIds) => feederIds.forEach((feederId) => this.detector.forget(feederId)),
+      },
+    });
+    this.sweeper.start();
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    await this.sweeper.stop();
+    // On Kafka a successor takes up the open incidents.
+    if (!this.config.kafka) await this.publish([...this.unsent, ...this.detector.concludeSilent(Infinity)]);
+  }
+
+  private async handle(inputs: DetectorInput[], delivery: Delivery<DetectorInput>): Promise<void> {
+    const findings = this.findings.get(inputs) ?? this.detect(inputs, delivery);
+    if (delivery.replayed || findings.outputs.length + findings.refusals.length === 0) return;
+    this.findings.set(inputs, findings);
+    for (const [input, reason] of findings.refusals) delivery.reject(input, reason);
+    const startMs = Date.now();
+    this.batchesInHand++;
+    try {
+      await this.publish(findings.outputs);
+    } finally {
+      this.batchesInHand--;
+      if (Date.now() - startMs > SWEEP_EVERY_MS) this.heldUpAtMs = Date.now();
+    }
+  }
+
+  private detect(inputs: DetectorInput[], delivery: Delivery<DetectorInput>): Findings {
+    const findings: Findings = { outputs: [], refusals: [] };
+    const nowMs = Date.now();
+    for (let index = 0; index < inputs.length; index++) {
+      const input = inputs[index];
+      try {
+        for (const output of this.detector.push(input, delivery.publishedMs(index), nowMs)) findings.outputs.push(output);
+      } catch (error) {
+        findings.refusals.push([input, messageOf(error)]);
+        if (error instanceof InputError) continue;
+        // The same input would fail for ever and stall every feeder of the partition.
+        this.logger.error({ err: error, feeder: input.feederId }, 'the detector failed, and starts this feeder afresh');
+        this.detector.forget(input.feederId);
+      }
+    }
+    return findings;
+  }
+
+  private async sweep(): Promise<void> {
+    const nowMs = Date.now();
+    if (this.bus.problem()) this.heldUpAtMs = nowMs;
+    if (this.batchesInHand === 0 && nowMs - this.heldUpAtMs > SILENT_AFTER_MS) {
+      this.unsent = this.unsent.concat(this.detector.concludeSilent(nowMs - SILENT_AFTER_MS));
+    }
+    this.counts.monitors.set(this.detector.monitorCount);
+    const sending = [...this.unsent];
+    await this.publish(sending);
+    this.unsent.splice(0, sending.length);
+  }
+
+  private async publish(outputs: readonly DetectorOutput[]): Promise<void> {
+    const captures = outputs.flatMap((output) => (output.kind === 'capture' ? [output.capture] : []));
+    const trends = outputs.flatMap((output) => (output.kind === 'trend' ? [output.trend] : []));
+    const reports = outputs.flatMap((output) => (output.kind === 'health' ? [output.health] : []));
+    await Promise.all([this.bus.publish('evidence', captures), this.bus.publish('trends', trends), this.bus.publish('health', reports)]);
+    this.counts.captures.inc(captures.length);
+    for (const { missingSamples } of reports) this.counts.missing.inc(missingSamples);
+  }
+}

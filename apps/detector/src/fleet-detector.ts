@@ -1,0 +1,88 @@
+import type { Config } from '#config';
+import { Detector, type DetectorInput, type DetectorOutput, type DetectorSettings, detectorSettingsFor } from '#detection';
+import { InputError, type Origin } from '#domain';
+import { type Monitor, topologyOf } from '#network';
+import type { Fleet } from '#runtime';
+import { Intake } from './intake.js';
+
+/** The detector for a configured fleet. It knows which monitors exist, and when each was last heard. */
+export class FleetDetector {
+  private readonly detector = new Detector((origin) => this.settingsOf(origin));
+  private readonly intakes = new Map<string, Map<string, Intake>>();
+  /** Feeders with one model share its monitors, and with them this work. */
+  private readonly modelSettings = new WeakMap<Monitor, DetectorSettings>();
+
+  constructor(
+    private readonly fleet: Pick<Fleet, 'get'>,
+    private readonly settings: Config['detector'],
+  ) {}
+
+  get monitorCount(): number {
+    return [...this.intakes.values()].reduce((count, monitors) => count + monitors.size, 0);
+  }
+
+  /** Throws an InputError for input that is unusable or comes from no known monitor. */
+  push(input: DetectorInput, publishedMs: number, nowMs: number): DetectorOutput[] {
+    const intake = this.intakes.get(input.feederId)?.get(input.monitorId) ?? this.intakeOf(input);
+    const outputs = this.detector.push(input.monitorId === intake.origin.monitorId ? input : { ...input, ...intake.origin });
+    intake.note(input, publishedMs, nowMs);
+    return outputs;
+  }
+
+  /** A successor that is given the feeder's input from this time of publishing yields all that this has yet to. */
+  neededSinceMs(feederId: string): number {
+    const intakes = [...(this.intakes.get(feederId)?.values() ?? [])];
+    return Math.min(...intakes.map((intake) => intake.neededSinceMs(this.detector.replayFromNs(intake.origin))));
+  }
+
+  /** Concludes from what came of the records that have stalled, and of the monitors not heard since a time. */
+  concludeSilent(sinceMs: number): DetectorOutput[] {
+    const outputs = this.detector.sweep();
+    for (const monitors of this.intakes.values()) {
+      for (const [monitorId, intake] of monitors) {
+        intake.releaseRecords(sinceMs);
+        if (intake.heardAtMs >= sinceMs) continue;
+        outputs.push(...this.detector.flush(intake.origin));
+        monitors.delete(monitorId);
+      }
+    }
+    return outputs;
+  }
+
+  /** Concludes a feeder's incidents and starts it afresh, with the settings that its model now gives. */
+  restart(feederId: string): DetectorOutput[] {
+    const outputs = [...(this.intakes.get(feederId)?.values() ?? [])].flatMap(({ origin }) => this.detector.flush(origin));
+    this.forget(feederId);
+    return outputs;
+  }
+
+  forget(feederId: string): void {
+    this.detector.forget(feederId);
+    this.intakes.delete(feederId);
+  }
+
+  private intakeOf(origin: Origin): Intake {
+    const { feederId } = origin;
+    const monitorId = this.monitorOf(origin).name;
+    const monitors = this.intakes.get(feederId) ?? new Map<string, Intake>();
+    const intake = monitors.get(monitorId) ?? new Intake({ feederId, monitorId });
+    this.intakes.set(feederId, monitors.set(monitorId, intake));
+    return intake;
+  }
+
+  private monitorOf({ feederId, monitorId }: Origin): Monitor {
+    const { network } = this.fleet.get(feederId);
+    const monitor = topologyOf(network).monitor(monitorId);
+    if (monitor) return monitor;
+    const names = network.monitors.map(({ name }) => name).join(', ');
+    throw new InputError(`monitor "${monitorId}" is not in the model, which has ${names}`, `feeder ${feederId}`);
+  }
+
+  private settingsOf(origin: Origin): DetectorSettings {
+    const { network, monitors } = this.fleet.get(origin.feederId);
+    const monitor = this.monitorOf(origin);
+    const modelled = this.modelSettings.get(monitor) ?? detectorSettingsFor(network, monitor);
+    this.modelSettings.set(monitor, modelled);
+    return { ...modelled, ...this.settings, ...monitors.find(({ id }) => id === monitor.name)?.detector };
+  }
+}

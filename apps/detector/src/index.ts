@@ -1,0 +1,1 @@
+export { DetectorModule } from './detector.module.js';

@@ -1,0 +1,43 @@
+import type { DetectorInput } from '#detection';
+import type { Origin } from '#domain';
+
+const MARK_EVERY_MS = 250;
+/** Ten minutes of stream, the longest that a breaker may take to reclose. */
+const MOST_MARKS = 2400;
+const MOST_RECORDS = 64;
+
+/** What has come from one monitor and when it was published. It turns a need for event time into one for bus time. */
+export class Intake {
+  /** By this process's clock. */
+  heardAtMs = 0;
+  private marks: { timeNs: bigint; publishedMs: number }[] = [];
+  private readonly records = new Map<string, { publishedMs: number; heardAtMs: number }>();
+
+  constructor(readonly origin: Origin) {}
+
+  note(input: DetectorInput, publishedMs: number, nowMs: number): void {
+    this.heardAtMs = nowMs;
+    if ('part' in input && input.part) {
+      const { recordId, count } = input.part;
+      const firstMs = this.records.get(recordId)?.publishedMs ?? publishedMs;
+      if (count > 1) this.records.set(recordId, { publishedMs: firstMs, heardAtMs: nowMs });
+      if (this.records.size > MOST_RECORDS) this.records.delete(this.records.keys().next().value!);
+    } else if (this.marks.length === 0 || publishedMs - this.marks[this.marks.length - 1].publishedMs >= MARK_EVERY_MS) {
+      this.marks.push({ timeNs: 'phasors' in input ? input.timeNs : input.startNs, publishedMs });
+      if (this.marks.length > MOST_MARKS) this.marks.shift();
+    }
+  }
+
+  /** When the oldest input that is still needed was published. */
+  neededSinceMs(streamFromNs: bigint | undefined): number {
+    if (streamFromNs === undefined) return Infinity;
+    this.marks.splice(0, Math.max(0, this.marks.findLastIndex(({ timeNs }) => timeNs <= streamFromNs)));
+    const [record] = this.records.values();
+    return Math.min(this.marks[0]?.publishedMs ?? Infinity, record?.publishedMs ?? Infinity);
+  }
+
+  /** Lets go of the records that have had no part since a time. */
+  releaseRecords(beforeMs: number): void {
+    for (const [recordId, { heardAtMs }] of this.records) if (heardAtMs < beforeMs) this.records.delete(recordId);
+  }
+}

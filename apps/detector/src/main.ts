@@ -1,0 +1,4 @@
+import { runApp } from '#runtime';
+import { DetectorModule } from './detector.module.js';
+
+await runApp(DetectorModule);

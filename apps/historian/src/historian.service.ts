@@ -1,0 +1,99 @@
+import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import type { Config } from '#config';
+import { type EventRecord, InputError, NS_PER_MS, type TrendPoint } from '#domain';
+import type { Bus, Delivery } from '#messaging';
+import { topologyOf } from '#network';
+import { BUS, CONFIG, Fleet, LOGGER, type Logger, Metrics, Periodic, TIME_SERIES } from '#runtime';
+import { HOUR_NS, type TimeSeriesStore } from '#storage';
+import { eventPointOf } from './event-point.js';
+
+const AGE_EVERY_MS = 600_000;
+const MOST_REMEMBERED_EVENTS = 100_000;
+/** Inside one process nothing can hold a backlog for long, and a full queue would stop detection. */
+const EMBEDDED_PATIENCE_MS = 120_000;
+
+/** Writes `trends` and `events` to the time-series store. The bus delivers a batch again until it is written. */
+@Injectable()
+export class HistorianService implements OnModuleInit, OnModuleDestroy {
+  /** A replay may bring an old revision after a newer one. */
+  private readonly revisions = new Map<string, number>();
+  private failingSinceMs?: number;
+  private readonly ageing: Periodic;
+  private readonly counts;
+
+  constructor(
+    @Inject(CONFIG) private readonly config: Config,
+    @Inject(BUS) private readonly bus: Bus,
+    @Inject(Fleet) private readonly fleet: Fleet,
+    @Inject(TIME_SERIES) private readonly store: TimeSeriesStore,
+    @Inject(LOGGER) logger: Logger,
+    @Inject(Metrics) metrics: Metrics,
+  ) {
+    this.ageing = new Periodic('ageing the time series', AGE_EVERY_MS, () => this.age(Date.now()), logger);
+    this.counts = {
+      written: metrics.counter('points_written_total', 'Points that the historian stored', ['topic']),
+      dropped: metrics.counter('points_dropped_total', 'Points given up while the store was away (embedded only)', ['topic']),
+    };
+  }
+
+  async onModuleInit(): Promise<void> {
+    await this.bus.subscribe({ topic: 'trends', group: 'historian', handle: (points, delivery) => this.writeTrends(points, delivery) });
+    await this.bus.subscribe({ topic: 'events', group: 'historian', handle: (records) => this.writeEvents(records) });
+    this.ageing.start();
+  }
+
+  onModuleDestroy(): Promise<void> {
+    return this.ageing.stop();
+  }
+
+  age(nowMs: number): Promise<void> {
+    const hourNs = ((BigInt(nowMs) * NS_PER_MS) / HOUR_NS) * HOUR_NS;
+    const daysAgoNs = (days: number): bigint => hourNs - BigInt(24 * days) * HOUR_NS;
+    return this.store.age(daysAgoNs(this.config.historian.rawDays), daysAgoNs(this.config.historian.summaryDays));
+  }
+
+  private async writeTrends(points: TrendPoint[], delivery: Delivery<TrendPoint>): Promise<void> {
+    const usable = points.filter((point) => {
+      const problem = this.problemOf(point);
+      if (problem) delivery.reject(point, problem);
+      return !problem;
+    });
+    await this.write('trends', usable.length, () => this.store.writeTrends(usable));
+  }
+
+  /** Only configured names become tags, so that a broken producer cannot make series without end. */
+  private problemOf({ feederId, monitorId, resistanceOhm, reactanceOhm, quality }: TrendPoint): string | undefined {
+    const network = this.fleet.find(feederId)?.network;
+    if (!network) return `feeder "${feederId}" is not in the configuration`;
+    if (!topologyOf(network).monitor(monitorId)) return `feeder ${feederId}: monitor "${monitorId}" is not in the model`;
+    return Number.isFinite(resistanceOhm + reactanceOhm + quality) ? undefined : 'the impedance and its quality must be finite';
+  }
+
+  private async writeEvents(records: EventRecord[]): Promise<void> {
+    const latest = new Map<string, EventRecord>();
+    for (const record of records) {
+      const { id, feederId, revision } = record.event;
+      this.fleet.get(feederId);
+      if (revision >= (latest.get(id)?.event.revision ?? this.revisions.get(id) ?? 0)) latest.set(id, record);
+    }
+    const points = [...latest.values()].map(eventPointOf);
+    await this.write('events', points.length, () => this.store.writeEvents(points));
+    for (const { id, revision } of points) {
+      this.revisions.set(id, revision);
+      if (this.revisions.size > MOST_REMEMBERED_EVENTS) this.revisions.delete(this.revisions.keys().next().value!);
+    }
+  }
+
+  private async write(topic: string, count: number, write: () => Promise<void>): Promise<void> {
+    if (count === 0) return;
+    try {
+      await write();
+      this.failingSinceMs = undefined;
+      this.counts.written.inc({ topic }, count);
+    } catch (error) {
+      if (error instanceof InputError || this.config.kafka) throw error;
+      if (Date.now() - (this.failingSinceMs ??= Date.now()) < EMBEDDED_PATIENCE_MS) throw error;
+      this.counts.dropped.inc({ topic }, count);
+    }
+  }
+}

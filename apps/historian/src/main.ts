@@ -1,0 +1,4 @@
+import { runApp } from '#runtime';
+import { HistorianModule } from './historian.module.js';
+
+await runApp(HistorianModule);

@@ -1,0 +1,58 @@
+import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
+import { dirname, join } from 'node:path';
+import { Piscina } from 'piscina';
+import type { Config } from '#config';
+import type { Calibration } from '#domain';
+import type { Analysis, EvidenceGroup } from '#location';
+import type { Feeder } from '#runtime';
+import type { Answer, Task } from './task.js';
+
+/** A thread needs the compiled file, even when a test runs this one from its source. */
+const WORKER = join(dirname(createRequire(import.meta.url).resolve('#apps/locator')), 'analysis/worker.js');
+const MOST_DEFAULT_WORKERS = 4;
+
+/** Locates in worker threads, which leaves the main one free for streams and heartbeats. */
+export class AnalysisPool {
+  private readonly pool: Piscina<Task, Answer>;
+  /** Tasks wait here and not in the pool, so that the time limit counts only their own work. */
+  private readonly waiting: (() => void)[] = [];
+  private idleWorkers: number;
+
+  constructor(private readonly settings: Config['locator']) {
+    const workers = settings.workers ?? Math.min(Math.max(availableParallelism() - 1, 1), MOST_DEFAULT_WORKERS);
+    this.pool = new Piscina({ filename: WORKER, minThreads: workers, maxThreads: workers });
+    // A worker that dies fails its task, which is where that is dealt with.
+    this.pool.on('error', () => {});
+    this.idleWorkers = workers;
+  }
+
+  async warmUp({ network, modelVersion, priors }: Feeder): Promise<void> {
+    await Promise.all(this.pool.threads.map(() => this.run({ network, modelVersion, priors }, network)));
+  }
+
+  analyse(group: EvidenceGroup, { network, modelVersion, priors, method }: Feeder, calibration?: Calibration): Promise<Analysis> {
+    return this.run({ group, modelVersion, priors, method, calibration }, network);
+  }
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+
+  private async run(task: Task, network: Feeder['network']): Promise<Analysis> {
+    if (this.idleWorkers > 0) this.idleWorkers--;
+    else await new Promise<void>((begin) => this.waiting.push(begin));
+    const { timeoutS } = this.settings;
+    const signal = AbortSignal.timeout(Math.ceil(1000 * timeoutS));
+    try {
+      const answer = await this.pool.run(task, { signal });
+      return typeof answer === 'string' ? ((await this.pool.run({ ...task, network }, { signal })) as Analysis) : answer;
+    } catch (error) {
+      throw signal.aborted ? new Error(`it took more than ${timeoutS} s (locator.timeoutS)`) : error;
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next();
+      else this.idleWorkers++;
+    }
+  }
+}

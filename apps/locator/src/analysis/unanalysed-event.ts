@@ -1,0 +1,30 @@
+import { type FaultEvent, evidenceTimeNs, isCapture } from '#domain';
+import type { EvidenceGroup } from '#location';
+
+/** What the detector alone saw, for when the analysis fails: a fault without a place beats silence. */
+export function unanalysedEvent({ evidence, ...identity }: EvidenceGroup, modelVersion: string, failure: string): FaultEvent | undefined {
+  const captures = evidence.filter(isCapture);
+  const disturbances = captures.flatMap((capture) => ('disturbance' in capture ? [capture.disturbance] : []));
+  const fault = disturbances.find(({ nature }) => nature === 'fault');
+  const burst = captures.find(({ medium }) => medium === 'burst');
+  const inceptionNs = fault?.inceptionNs ?? (burst && evidenceTimeNs(burst));
+  if (inceptionNs === undefined) return undefined;
+  return {
+    ...identity,
+    kind: 'fault',
+    type: fault?.type,
+    inceptionNs,
+    selfClearing: fault?.selfClearing ?? false,
+    highImpedance: fault?.highImpedance ?? false,
+    peakCurrentA: fault?.peakCurrentA,
+    reason: `the analysis failed: ${failure}`,
+    basis: [],
+    candidates: [],
+    estimates: [],
+    segments: fault?.segments ?? [],
+    monitors: [...new Set(captures.map(({ monitorId }) => monitorId))],
+    warnings: ['Whether the fault is on this feeder has not been checked.'],
+    modelVersion,
+    diagnostics: {},
+  };
+}

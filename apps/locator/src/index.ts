@@ -1,0 +1,1 @@
+export { LocatorModule } from './locator.module.js';

@@ -1,0 +1,121 @@
+import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import type { Config } from '#config';
+import { type ControlMessage, type Evidence, InputError, type PulseRequest, type SwitchReport, isCapture } from '#domain';
+import type { EvidenceGroup } from '#location';
+import type { Bus, Delivery, Topics } from '#messaging';
+import { topologyOf } from '#network';
+import { BUS, CONFIG, Fleet, LOGGER, type Logger, Periodic } from '#runtime';
+import { EventPublisher } from './event-publisher.js';
+import { FeederState } from './feeder-state.js';
+import { OpenEvents } from './open-events.js';
+import { PulseRequests } from './pulse-requests.js';
+
+const SWEEP_EVERY_MS = 5000;
+
+/** What a batch of evidence calls for. */
+interface Work {
+  /** Only the latest revision of each event, so a backlog takes fewer locations than it has messages. */
+  groups: Map<string, EvidenceGroup>;
+  pulses: PulseRequest[];
+  switches: SwitchReport[];
+  refusals: [Evidence, string][];
+}
+
+/** Joins `evidence` into `events`. */
+@Injectable()
+export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy {
+  private readonly state = new FeederState();
+  private readonly pulseRequests = new PulseRequests();
+  private readonly openEvents: OpenEvents;
+  /** A batch comes again when publishing fails, and by then it is no news to the correlator. */
+  private readonly work = new WeakMap<Evidence[], Work>();
+  private readonly sweeper: Periodic;
+
+  constructor(
+    @Inject(CONFIG) private readonly config: Config,
+    @Inject(BUS) private readonly bus: Bus,
+    @Inject(Fleet) private readonly fleet: Fleet,
+    @Inject(EventPublisher) private readonly publisher: EventPublisher,
+    @Inject(LOGGER) logger: Logger,
+  ) {
+    this.openEvents = new OpenEvents(config.locator.openS, (feederId) => this.state.switchesOf(feederId));
+    this.sweeper = new Periodic('closing old events', SWEEP_EVERY_MS, () => this.openEvents.sweep(Date.now()), logger);
+  }
+
+  async onModuleInit(): Promise<void> {
+    await this.bus.subscribe({ topic: 'state', handle: async (entries) => entries.forEach((entry) => this.state.apply(entry)) });
+    await this.bus.subscribe({ topic: 'control', group: 'locator', handle: (messages) => this.takeCalibrations(messages) });
+  }
+
+  /** Evidence left from before a restart comes at once, so those who store events must have subscribed by now. */
+  async onApplicationBootstrap(): Promise<void> {
+    await this.bus.subscribe({
+      topic: 'evidence',
+      group: 'locator',
+      handle: (evidence, delivery) => this.handle(evidence, delivery),
+      history: {
+        // A replay may begin in the middle of an event. What it wrongly makes of the rest has closed by its end.
+        seconds: 2 * this.config.locator.openS,
+        forget: (feederIds) => feederIds.forEach((feederId) => this.openEvents.forget(feederId)),
+      },
+    });
+    this.sweeper.start();
+  }
+
+  onModuleDestroy(): Promise<void> {
+    return this.sweeper.stop();
+  }
+
+  private takeCalibrations(messages: ControlMessage[]): Promise<void> {
+    return this.keep(messages.flatMap((message) => (message.subject === 'calibration' ? [message.calibration] : [])));
+  }
+
+  /** `control` and `evidence` are kept for a time only, and these must outlast it. */
+  private async keep(entries: Topics['state'][]): Promise<void> {
+    const news = this.state.newsAmong(entries);
+    await this.bus.publish('state', news);
+    for (const entry of news) this.state.apply(entry);
+  }
+
+  private async handle(batch: Evidence[], delivery: Delivery<Evidence>): Promise<void> {
+    const work = this.work.get(batch) ?? this.correlate(batch, delivery);
+    if (delivery.replayed) return;
+    this.work.set(batch, work);
+    for (const [evidence, reason] of work.refusals) delivery.reject(evidence, reason);
+    const events = [...work.groups.values()].map(async (group) => {
+      await this.publisher.publish(group, this.state.calibrationOf(group.feederId));
+      work.groups.delete(group.id);
+    });
+    const pulses = this.bus.publish('control', work.pulses).then(() => (work.pulses = []));
+    const outcomes = await Promise.allSettled([...events, pulses, this.keep(work.switches)]);
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  }
+
+  private correlate(batch: Evidence[], delivery: Delivery<Evidence>): Work {
+    const work: Work = { groups: new Map(), pulses: [], switches: [], refusals: [] };
+    batch.forEach((evidence, index) => {
+      try {
+        const { network } = this.fleet.get(evidence.feederId);
+        checkNames(evidence, topologyOf(network));
+        const publishedMs = delivery.publishedMs(index);
+        for (const group of this.openEvents.add(evidence, publishedMs, Date.now())) work.groups.set(group.id, group);
+        work.pulses.push(...this.pulseRequests.causedBy(evidence, publishedMs, network));
+        if (evidence.medium === 'switch') work.switches.push(evidence);
+      } catch (error) {
+        work.refusals.push([evidence, error instanceof InputError ? error.message : String(error)]);
+      }
+    });
+    return work;
+  }
+}
+
+function checkNames(evidence: Evidence, topology: ReturnType<typeof topologyOf>): void {
+  const refuse = (what: string, name: string): never => {
+    throw new InputError(`${what} "${name.slice(0, 128)}" is not in the model`, `feeder ${evidence.feederId}`);
+  };
+  if (isCapture(evidence)) {
+    if (!topology.monitor(evidence.monitorId)) refuse('monitor', evidence.monitorId);
+  } else if (evidence.medium === 'sag') {
+    if (!topology.network.buses.some(({ name }) => name.toLowerCase() === evidence.bus.toLowerCase())) refuse('bus', evidence.bus);
+  } else if (!topology.line(evidence.line)) refuse('line', evidence.line);
+}

@@ -1,0 +1,4 @@
+import { runApp } from '#runtime';
+import { LocatorModule } from './locator.module.js';
+
+await runApp(LocatorModule);
