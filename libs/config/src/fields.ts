@@ -13,11 +13,11 @@ export function withBaseDirectory<T>(directory: string, parse: () => T): T {
   }
 }
 
-/** A file or folder, relative to the configuration file. It is absolute once parsed. */
+/** A file or folder, relative to the configuration file, with either kind of slash. It is absolute once parsed. */
 export const pathField = z
   .string()
   .min(1)
-  .overwrite((path) => resolve(baseDirectory, path));
+  .overwrite((path) => resolve(baseDirectory, path.replaceAll('\\', '/')));
 
 export const portField = z.int().min(0).max(65_535);
 

@@ -2,6 +2,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { InputError, LimitError, messageOf } from '#domain';
+import { decodeText } from '#formats';
 import { ConfigText } from './config-text.js';
 import { type Environment, type Override, environmentOverrides } from './environment.js';
 import { withBaseDirectory } from './fields.js';
@@ -35,7 +36,7 @@ async function readText(file: string): Promise<string> {
   };
   const { size } = await stat(file).catch(cannotRead);
   if (size > MOST_BYTES) throw new LimitError(`is larger than ${MOST_BYTES / 2 ** 20} MiB`, file);
-  return (await readFile(file).catch(cannotRead)).toString();
+  return decodeText(await readFile(file).catch(cannotRead), file).replace(/\r\n?/g, '\n');
 }
 
 function validate(

@@ -4,6 +4,9 @@ import type { AppModule } from '#runtime';
 /** Loaded on use, so that a process holds only the apps that it runs. */
 const APPS: Record<string, () => Promise<AppModule>> = {
   gateway: async () => (await import('#apps/gateway')).GatewayModule,
+  detector: async () => (await import('#apps/detector')).DetectorModule,
+  locator: async () => (await import('#apps/locator')).LocatorModule,
+  historian: async () => (await import('#apps/historian')).HistorianModule,
   console: async () => (await import('#apps/console')).ConsoleModule,
 };
 

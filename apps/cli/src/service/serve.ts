@@ -1,16 +1,11 @@
-import { resolve } from 'node:path';
-import { type Config, type Override, loadConfig } from '#config';
-import { InputError } from '#domain';
+import type { Config } from '#config';
 import { type AppModule, runService } from '#runtime';
 import { APP_NAMES, loadApps } from './apps.js';
 import { FaultPrinterModule } from './fault-printer.js';
+import { type ServiceOptions, configOf, overridesOf } from './options.js';
 
-export interface ServeOptions {
+export interface ServeOptions extends ServiceOptions {
   demo?: boolean;
-  config?: string;
-  port?: string;
-  host?: string;
-  data?: string;
   apps?: string;
 }
 
@@ -26,17 +21,6 @@ export async function serve(options: ServeOptions): Promise<void> {
 }
 
 async function prepare(options: ServeOptions): Promise<{ config: Config; modules: AppModule[] }> {
-  const overrides = overridesOf(options);
-  if (options.demo) return (await import('../demo/demo.module.js')).prepareDemo(overrides);
-  const file = options.config ?? process.env.FAULTLINE_CONFIG;
-  if (!file) throw new InputError('give --config FILE, or --demo for a simulated fleet');
-  return { config: await loadConfig(file, { overrides }), modules: [] };
-}
-
-function overridesOf({ port, host, data }: ServeOptions): Override[] {
-  return [
-    { origin: '--port', path: ['http', 'port'], value: port && Number(port) },
-    { origin: '--host', path: ['http', 'host'], value: host },
-    { origin: '--data', path: ['data'], value: data && resolve(data) },
-  ].filter(({ value }) => value !== undefined);
+  if (options.demo) return (await import('../demo/demo.module.js')).prepareDemo(overridesOf(options));
+  return { config: await configOf(options, 'give --config FILE, or --demo for a simulated fleet'), modules: [] };
 }

@@ -26,7 +26,7 @@ export class MemoryBus implements Bus {
 
   async publish<T extends Topic>(topic: T, messages: readonly Topics[T][]): Promise<void> {
     if (messages.length === 0) return;
-    if (topic === 'evidence') this.note(messages as Evidence[]);
+    if (topic === 'evidence') this.note(messages as readonly Evidence[]);
     if (topic === 'state') {
       this.store.saveState(
         messages.map((message) => ({ key: keyOf(topic, message), payload: encodeMessage(topic, message) })),
@@ -85,7 +85,7 @@ export class MemoryBus implements Bus {
   }
 
   /** A full disk must not stop a fault from being located. */
-  private note(evidence: Evidence[]): void {
+  private note(evidence: readonly Evidence[]): void {
     try {
       this.journal.append(evidence);
     } catch (error) {
