@@ -3,6 +3,8 @@ import { once } from 'node:events';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
+/** Long enough for a busy machine. Lower it in the environment to see a failure sooner. */
+export const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 90_000);
 const KEPT_OUTPUT_CHARS = 1_000_000;
 
 export function hasProgram(name: string): boolean {
@@ -31,7 +33,7 @@ export function isListening(port: number): Promise<boolean> {
 export async function until<T>(
   what: string,
   check: () => T | Promise<T>,
-  timeoutMs = Number(process.env.PATIENCE_MS ?? 90_000),
+  timeoutMs = PATIENCE_MS,
 ): Promise<NonNullable<T>> {
   for (const endMs = Date.now() + timeoutMs; Date.now() < endMs; await sleep(50)) {
     const result = await check();

@@ -5,7 +5,7 @@ import { type SettingPath, formatPath, isOnly } from './setting-shape.js';
 
 const MOST_NESTING = 32;
 /** Counted with aliases expanded, since a few nested ones can stand for billions of values. */
-const MOST_VALUES = 2_000_000;
+const MOST_VALUES = 1_000_000;
 
 /** A configuration file's YAML or JSON, which remembers where each setting stands. */
 export class ConfigText {
