@@ -4,4 +4,7 @@ import { format, resolveConfig } from 'prettier';
 import { configJsonSchema } from '#config';
 
 const filepath = 'schemas/config.schema.json';
-await writeFile(filepath, await format(JSON.stringify(configJsonSchema()), { ...(await resolveConfig(filepath)), filepath }));
+await writeFile(
+  filepath,
+  await format(JSON.stringify(configJsonSchema()), { ...(await resolveConfig(filepath)), filepath }),
+);

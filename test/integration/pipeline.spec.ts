@@ -32,7 +32,11 @@ describeWith([KAFKA, INFLUX], 'detector, locator and historian as processes on K
     const [influx] = await Promise.all([influxSettings(), kafkaSettings().then((settings) => (kafka = settings))]);
     const ieee34 = { model: fixturePath('anywhere', 'feeder.dss'), exactModel: true };
     const mesh = { model: fixturePath('travelling', 'feeder.dss'), exactModel: true };
-    const feeders = [...['north', 'south', 'west'].map((id) => ({ id, ...ieee34 })), { id: 'mesh', ...mesh }, { id: 'torn', ...mesh }];
+    const feeders = [
+      ...['north', 'south', 'west'].map((id) => ({ id, ...ieee34 })),
+      { id: 'mesh', ...mesh },
+      { id: 'torn', ...mesh },
+    ];
     cluster = new Cluster({ kafka, influx, feeders });
     [bus, raw, series] = [await new KafkaBus(kafka, QUIET).open(), new Connection(kafka), new InfluxTimeSeries(influx)];
     published = await collect(bus, 'events');
@@ -41,11 +45,17 @@ describeWith([KAFKA, INFLUX], 'detector, locator and historian as processes on K
   beforeEach(() => onTestFailed(() => console.error(cluster.logs)));
   afterAll(() => Promise.all([cluster.remove(), bus.close(), raw.close()]));
 
-  const eventsOf = (feederId: string) => published.map(({ event }) => event).filter((event) => event.feederId === feederId);
+  const eventsOf = (feederId: string) =>
+    published.map(({ event }) => event).filter((event) => event.feederId === feederId);
   const eventWith = (feederId: string, monitors: number) =>
-    until(`an event from ${monitors} monitors`, () => eventsOf(feederId).findLast((event) => event.monitors.length === monitors));
+    until(`an event from ${monitors} monitors`, () =>
+      eventsOf(feederId).findLast((event) => event.monitors.length === monitors),
+    );
   const letters = async () => JSON.parse((await cluster.run('dead-letters', '--json')).output).deadLetters;
-  const asRecord = (record: SampleBlock): SampleBlock => ({ ...record, part: { recordId: 'only', index: 0, count: 1 } });
+  const asRecord = (record: SampleBlock): SampleBlock => ({
+    ...record,
+    part: { recordId: 'only', index: 0, count: 1 },
+  });
 
   it('locates replayed records, and stores the place and the trend', async () => {
     const truth = truthsOf('anywhere').find(({ id }) => id === '05')!;
@@ -53,16 +63,22 @@ describeWith([KAFKA, INFLUX], 'detector, locator and historian as processes on K
     expect(replayed).toEqual({ code: 0, output: expect.stringContaining('Sent 2 records of north to Kafka') });
     const { id, revision } = await eventWith('north', 2);
     const stored = () => series.events({ feederId: 'north', ...ALWAYS });
-    await expect.poll(stored, PATIENTLY).toMatchObject([{ id, revision, kind: 'fault', type: truth.type, location: { line: truth.line } }]);
+    await expect
+      .poll(stored, PATIENTLY)
+      .toMatchObject([{ id, revision, kind: 'fault', type: truth.type, location: { line: truth.line } }]);
     expect(Math.abs((await stored())[0].location!.distanceM - truth.distance_m)).toBeLessThan(50);
 
     const trend = () => series.trends({ feederId: 'north', monitorId: 'SUB', quantity: 'positive', ...ALWAYS });
     await expect.poll(trend, PATIENTLY).toHaveLength(1);
     // Before the fault, the impedance is the ratio of RMS voltage to RMS current.
     const { channels, rateHz } = (await loadWaveforms('anywhere', '05')).SUB;
-    const size = (names: string[]) => names.reduce((total, name) => total + Math.hypot(...channels[name].subarray(0, rateHz / 30)), 0);
+    const size = (names: string[]) =>
+      names.reduce((total, name) => total + Math.hypot(...channels[name].subarray(0, rateHz / 30)), 0);
     const [{ resistanceOhm, reactanceOhm }] = await trend();
-    expect(Math.hypot(resistanceOhm, reactanceOhm) / (size(['VA', 'VB', 'VC']) / size(['IA', 'IB', 'IC']))).toBeCloseTo(1, 1);
+    expect(Math.hypot(resistanceOhm, reactanceOhm) / (size(['VA', 'VB', 'VC']) / size(['IA', 'IB', 'IC']))).toBeCloseTo(
+      1,
+      1,
+    );
   });
 
   it('revises an event with a far-end capture that comes 2 s late, and does not double it', async () => {
@@ -72,7 +88,9 @@ describeWith([KAFKA, INFLUX], 'detector, locator and historian as processes on K
     await bus.publish('samples', [asRecord({ feederId: 'south', monitorId: 'END', ...END })]);
     const revised = await eventWith('south', 2);
     expect(revised).toMatchObject({ id: first.id, revision: first.revision + 1 });
-    await expect.poll(() => series.events({ feederId: 'south', ...ALWAYS }), PATIENTLY).toMatchObject([{ id: first.id, revision: revised.revision }]);
+    await expect
+      .poll(() => series.events({ feederId: 'south', ...ALWAYS }), PATIENTLY)
+      .toMatchObject([{ id: first.id, revision: revised.revision }]);
   });
 
   it('keeps messages that cannot be used, with cause and place, and carries on', async () => {
@@ -108,7 +126,9 @@ describeWith([KAFKA, INFLUX], 'detector, locator and historian as processes on K
       expect(Math.abs(location!.offsetM! - 2200)).toBeLessThan(50);
     }
     await until('the missing chunk', () => apps[0].output.includes('missing chunk 2 of 3'));
-    expect(await bus.deadLetters.list()).toContainEqual(expect.objectContaining({ key: 'torn', reason: 'missing chunk 2 of 3' }));
+    expect(await bus.deadLetters.list()).toContainEqual(
+      expect.objectContaining({ key: 'torn', reason: 'missing chunk 2 of 3' }),
+    );
   });
 
   it('shuts down cleanly', async () => {

@@ -30,7 +30,10 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
   const notices: any[] = [];
   const runs: Run[] = [];
   const receiver = createServer((request, response) => {
-    void json(request).then((message: any) => notices.push(...(message.alerts ?? [message])) && response.end(), () => {});
+    void json(request).then(
+      (message: any) => notices.push(...(message.alerts ?? [message])) && response.end(),
+      () => {},
+    );
   });
   let faults: KnownFault[];
   let cluster: Cluster;
@@ -38,14 +41,21 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
   let series: InfluxTimeSeries;
 
   beforeAll(async () => {
-    const [kafka, influx] = await Promise.all([kafkaSettings(), influxSettings(), once(receiver.listen(0, '127.0.0.1'), 'listening')]);
+    const [kafka, influx] = await Promise.all([
+      kafkaSettings(),
+      influxSettings(),
+      once(receiver.listen(0, '127.0.0.1'), 'listening'),
+    ]);
     const url = `http://127.0.0.1:${(receiver.address() as any).port}`;
     cluster = new Cluster(
       {
         kafka: { ...kafka, partitions: 4 },
         influx,
         detector: DETECTOR,
-        alerts: { channels: [{ name: 'desk', type: 'webhook', url, secret: 'only-for-this-test', digestEveryS: 1 }], routes: [{ channels: ['desk'], kinds: ['fault'] }] },
+        alerts: {
+          channels: [{ name: 'desk', type: 'webhook', url, secret: 'only-for-this-test', digestEveryS: 1 }],
+          routes: [{ channels: ['desk'], kinds: ['fault'] }],
+        },
         feeders: Array.from({ length: 300 }, (_, index) => ({ id: `f${index}`, model: 'feeder.dss' })),
       },
       { 'feeder.dss': MODEL },
@@ -68,20 +78,33 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
       const run = { feederId: `f${runs.length}`, fault: faults[index % 4] };
       const cut = FAULT_STEP + STEPS_INTO_FAULT[index % 4];
       runs.push(run);
-      run.fault.steps(run.feederId).forEach((blocks, step) => ((step < cut ? before : after)[step] ??= []).push(...blocks));
+      run.fault
+        .steps(run.feederId)
+        .forEach((blocks, step) => ((step < cut ? before : after)[step] ??= []).push(...blocks));
     }
     return { before, after: after.filter(Boolean) };
   }
 
-  const toKafka = (blocks: SampleBlock[]) => until('Kafka to take samples', () => bus.publish('samples', blocks).then(() => true, () => false));
+  const toKafka = (blocks: SampleBlock[]) =>
+    until('Kafka to take samples', () =>
+      bus.publish('samples', blocks).then(
+        () => true,
+        () => false,
+      ),
+    );
 
   async function toGateway(blocks: SampleBlock[]): Promise<void> {
-    const request = { method: 'POST', headers: { 'content-type': 'application/x-protobuf' }, body: encodeBatch('samples', blocks) };
+    const request = {
+      method: 'POST',
+      headers: { 'content-type': 'application/x-protobuf' },
+      body: encodeBatch('samples', blocks),
+    };
     expect((await fetch(`${apps.gateway.url}/api/v1/ingest/samples`, request)).status).toBe(202);
   }
 
   async function inRealTime(steps: SampleBlock[][]): Promise<void> {
-    for (let step = 0; step < steps.length; step += 5) await Promise.all([toKafka(steps.slice(step, step + 5).flat()), sleep(5000 * BLOCK_S)]);
+    for (let step = 0; step < steps.length; step += 5)
+      await Promise.all([toKafka(steps.slice(step, step + 5).flat()), sleep(5000 * BLOCK_S)]);
   }
 
   async function outcomeOf({ feederId, fault }: Run) {
@@ -92,7 +115,11 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
     return {
       feederId,
       console: events.map((event) => [event.type, event.monitors.length, isUndisturbed(event)]),
-      influx: points.map((point) => [point.id === events[0]?.id, point.revision === events[0]?.revision, isUndisturbed(point)]),
+      influx: points.map((point) => [
+        point.id === events[0]?.id,
+        point.revision === events[0]?.revision,
+        isUndisturbed(point),
+      ]),
       alerts: new Set(raised.map(({ key }) => key)).size,
     };
   }
@@ -105,11 +132,14 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
       influx: [[true, true, true]],
       alerts: 1,
     }));
-    await expect.poll(() => Promise.all(runs.map(outcomeOf)), { timeout: PATIENCE_MS, interval: 3 * runs.length + 200 }).toEqual(expected);
+    await expect
+      .poll(() => Promise.all(runs.map(outcomeOf)), { timeout: PATIENCE_MS, interval: 3 * runs.length + 200 })
+      .toEqual(expected);
   }
 
   it('with nothing in the way', async () => {
-    for (const { distanceM, undisturbed } of faults) expect(Math.abs(undisturbed.location!.distanceM - distanceM)).toBeLessThan(200);
+    for (const { distanceM, undisturbed } of faults)
+      expect(Math.abs(undisturbed.location!.distanceM - distanceM)).toBeLessThan(200);
     const { before, after } = streams();
     await toKafka([...before, ...after].flat());
     await expectAllSurvived();
@@ -117,7 +147,10 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
 
   it('with samples duplicated, late and out of order', async () => {
     const { before, after } = streams();
-    const steps = [...before.slice(0, FAULT_STEP), ...[...before.slice(FAULT_STEP).flat(), ...after.flat()].map((block) => [block])];
+    const steps = [
+      ...before.slice(0, FAULT_STEP),
+      ...[...before.slice(FAULT_STEP).flat(), ...after.flat()].map((block) => [block]),
+    ];
     const disordered = steps.flatMap((blocks, index) => {
       const delay = index < 5 ? 0 : (index * 7) % (index < FAULT_STEP ? 4 : 23);
       return [{ blocks, at: index + delay }, ...(index % 3 === 0 ? [{ blocks, at: index + 30 }] : [])];
@@ -143,7 +176,10 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
     await toKafka(first.before.flat());
     const joined = await Promise.all([cluster.serve('detector'), cluster.serve('locator')]);
     await toKafka([...first.after, ...second.before].flat());
-    await until('both to do work', async () => (await joined[0].metric('captures_total')) && joined[1].metric('event_revisions_total'));
+    await until(
+      'both to do work',
+      async () => (await joined[0].metric('captures_total')) && joined[1].metric('event_revisions_total'),
+    );
     expect(await Promise.all(joined.map((app) => app.exit('SIGTERM')))).toEqual([0, 0]);
     await toKafka(second.after.flat());
     await expectAllSurvived();
@@ -157,8 +193,16 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
     await sleep(LONG ? 60_000 : 1000);
     await influxServer.up();
     await expectAllSurvived();
-    const trend = { feederId: runs.at(-1)!.feederId, monitorId: 'SUB', quantity: 'positive', fromNs: 0n, toNs: 2n ** 62n } as const;
-    await expect.poll(async () => (await series.trends(trend)).length, { timeout: PATIENCE_MS }).toBeGreaterThanOrEqual(3);
+    const trend = {
+      feederId: runs.at(-1)!.feederId,
+      monitorId: 'SUB',
+      quantity: 'positive',
+      fromNs: 0n,
+      toNs: 2n ** 62n,
+    } as const;
+    await expect
+      .poll(async () => (await series.trends(trend)).length, { timeout: PATIENCE_MS })
+      .toBeGreaterThanOrEqual(3);
   });
 
   it('with the broker restarted', async () => {

@@ -24,7 +24,9 @@ export class Served extends Child {
   /** The sum of the series whose name and labels start so. */
   async metric(start: string): Promise<number> {
     const lines = (await (await fetch(`${this.url}/metrics`)).text()).split('\n');
-    return lines.filter((line) => line.startsWith(`faultline_${start}`)).reduce((total, line) => total + Number(line.split(' ').at(-1)), 0);
+    return lines
+      .filter((line) => line.startsWith(`faultline_${start}`))
+      .reduce((total, line) => total + Number(line.split(' ').at(-1)), 0);
   }
 }
 
@@ -42,7 +44,13 @@ export class Cluster {
 
   /** Without a name, all the apps run in the one process. */
   serve(app?: string): Promise<Served> {
-    const served = new Served(process.execPath, [MAIN, 'serve', '--config', this.file, ...(app ? ['--apps', app] : [])]);
+    const served = new Served(process.execPath, [
+      MAIN,
+      'serve',
+      '--config',
+      this.file,
+      ...(app ? ['--apps', app] : []),
+    ]);
     this.children.push(served);
     return served.ready();
   }
@@ -55,7 +63,9 @@ export class Cluster {
 
   /** What the processes have said, for when a test fails. */
   get logs(): string {
-    return this.children.map(({ process: child, output }) => `--- ${child.spawnargs.slice(2).join(' ')}\n${output.slice(-1500)}`).join('\n');
+    return this.children
+      .map(({ process: child, output }) => `--- ${child.spawnargs.slice(2).join(' ')}\n${output.slice(-1500)}`)
+      .join('\n');
   }
 
   async remove(): Promise<void> {

@@ -19,7 +19,12 @@ export const DETECTOR = { recloseAttempts: 0, trendIntervalS: 1 };
 export const BLOCK_S = 0.02;
 export const FAULT_AT_S = 4;
 const RATE_HZ = 3200;
-const FAULTS: [FaultType, string, number][] = [['AG', 'near', 3000], ['BC', 'far', 2000], ['CG', 'far', 9000], ['ABG', 'near', 6500]];
+const FAULTS: [FaultType, string, number][] = [
+  ['AG', 'near', 3000],
+  ['BC', 'far', 2000],
+  ['CG', 'far', 9000],
+  ['ABG', 'near', 6500],
+];
 
 export interface KnownFault {
   /** One list for each 20 ms, with a block from each monitor. */
@@ -35,9 +40,14 @@ export function knownFaults(): KnownFault[] {
       seed,
       durationS: FAULT_AT_S + 0.8,
       recorder: { rateHz: RATE_HZ },
-      events: [{ kind: 'fault', atS: FAULT_AT_S, site: { line, offsetM }, type, resistanceOhm: 3 }, { kind: 'trip', atS: FAULT_AT_S + 0.1 }],
+      events: [
+        { kind: 'fault', atS: FAULT_AT_S, site: { line, offsetM }, type, resistanceOhm: 3 },
+        { kind: 'trip', atS: FAULT_AT_S + 0.1 },
+      ],
     });
-    const captures = records.flatMap((record, index) => detectInRecord(record, { ...detectorSettingsFor(network, network.monitors[index]), ...DETECTOR }));
+    const captures = records.flatMap((record, index) =>
+      detectInRecord(record, { ...detectorSettingsFor(network, network.monitors[index]), ...DETECTOR }),
+    );
     const [group] = groupEvidence(captures);
     const size = RATE_HZ * BLOCK_S;
     return {
@@ -45,7 +55,11 @@ export function knownFaults(): KnownFault[] {
       undisturbed: analyseEvent(group, { network, modelVersion: '', priors: UTILITY_PRIORS }).event!,
       steps: (feederId) =>
         Array.from({ length: Math.floor(sampleCount(records[0]) / size) }, (_, step) =>
-          records.map((record) => ({ feederId, monitorId: record.monitorId, ...sliceWaveform(record, step * size, (step + 1) * size) })),
+          records.map((record) => ({
+            feederId,
+            monitorId: record.monitorId,
+            ...sliceWaveform(record, step * size, (step + 1) * size),
+          })),
         ),
     };
   });

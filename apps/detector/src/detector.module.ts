@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
 import { DetectorService } from './detector.service.js';
 
-@Module({  providers: [DetectorService] })
+@Module({ providers: [DetectorService] })
 export class DetectorModule {}

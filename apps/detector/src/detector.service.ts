@@ -89,7 +89,8 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
     for (let index = 0; index < inputs.length; index++) {
       const input = inputs[index];
       try {
-        for (const output of this.detector.push(input, delivery.publishedMs(index), nowMs)) findings.outputs.push(output);
+        for (const output of this.detector.push(input, delivery.publishedMs(index), nowMs))
+          findings.outputs.push(output);
       } catch (error) {
         findings.refusals.push([input, messageOf(error)]);
         if (error instanceof InputError) continue;
@@ -117,7 +118,11 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
     const captures = outputs.flatMap((output) => (output.kind === 'capture' ? [output.capture] : []));
     const trends = outputs.flatMap((output) => (output.kind === 'trend' ? [output.trend] : []));
     const reports = outputs.flatMap((output) => (output.kind === 'health' ? [output.health] : []));
-    await Promise.all([this.bus.publish('evidence', captures), this.bus.publish('trends', trends), this.bus.publish('health', reports)]);
+    await Promise.all([
+      this.bus.publish('evidence', captures),
+      this.bus.publish('trends', trends),
+      this.bus.publish('health', reports),
+    ]);
     this.counts.captures.inc(captures.length);
     for (const { missingSamples } of reports) this.counts.missing.inc(missingSamples);
   }

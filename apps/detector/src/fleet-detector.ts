@@ -1,5 +1,11 @@
 import type { Config } from '#config';
-import { Detector, type DetectorInput, type DetectorOutput, type DetectorSettings, detectorSettingsFor } from '#detection';
+import {
+  Detector,
+  type DetectorInput,
+  type DetectorOutput,
+  type DetectorSettings,
+  detectorSettingsFor,
+} from '#detection';
 import { InputError, type Origin } from '#domain';
 import { type Monitor, topologyOf } from '#network';
 import type { Fleet } from '#runtime';
@@ -24,7 +30,9 @@ export class FleetDetector {
   /** Throws an InputError for input that is unusable or comes from no known monitor. */
   push(input: DetectorInput, publishedMs: number, nowMs: number): DetectorOutput[] {
     const intake = this.intakes.get(input.feederId)?.get(input.monitorId) ?? this.intakeOf(input);
-    const outputs = this.detector.push(input.monitorId === intake.origin.monitorId ? input : { ...input, ...intake.origin });
+    const outputs = this.detector.push(
+      input.monitorId === intake.origin.monitorId ? input : { ...input, ...intake.origin },
+    );
     intake.note(input, publishedMs, nowMs);
     return outputs;
   }
@@ -51,7 +59,9 @@ export class FleetDetector {
 
   /** Concludes a feeder's incidents and starts it afresh, with the settings that its model now gives. */
   restart(feederId: string): DetectorOutput[] {
-    const outputs = [...(this.intakes.get(feederId)?.values() ?? [])].flatMap(({ origin }) => this.detector.flush(origin));
+    const outputs = [...(this.intakes.get(feederId)?.values() ?? [])].flatMap(({ origin }) =>
+      this.detector.flush(origin),
+    );
     this.forget(feederId);
     return outputs;
   }

@@ -22,7 +22,10 @@ export class Intake {
       const firstMs = this.records.get(recordId)?.publishedMs ?? publishedMs;
       if (count > 1) this.records.set(recordId, { publishedMs: firstMs, heardAtMs: nowMs });
       if (this.records.size > MOST_RECORDS) this.records.delete(this.records.keys().next().value!);
-    } else if (this.marks.length === 0 || publishedMs - this.marks[this.marks.length - 1].publishedMs >= MARK_EVERY_MS) {
+    } else if (
+      this.marks.length === 0 ||
+      publishedMs - this.marks[this.marks.length - 1].publishedMs >= MARK_EVERY_MS
+    ) {
       this.marks.push({ timeNs: 'phasors' in input ? input.timeNs : input.startNs, publishedMs });
       if (this.marks.length > MOST_MARKS) this.marks.shift();
     }
@@ -31,7 +34,13 @@ export class Intake {
   /** When the oldest input that is still needed was published. */
   neededSinceMs(streamFromNs: bigint | undefined): number {
     if (streamFromNs === undefined) return Infinity;
-    this.marks.splice(0, Math.max(0, this.marks.findLastIndex(({ timeNs }) => timeNs <= streamFromNs)));
+    this.marks.splice(
+      0,
+      Math.max(
+        0,
+        this.marks.findLastIndex(({ timeNs }) => timeNs <= streamFromNs),
+      ),
+    );
     const [record] = this.records.values();
     return Math.min(this.marks[0]?.publishedMs ?? Infinity, record?.publishedMs ?? Infinity);
   }

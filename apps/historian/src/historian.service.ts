@@ -32,12 +32,18 @@ export class HistorianService implements OnModuleInit, OnModuleDestroy {
     this.ageing = new Periodic('ageing the time series', AGE_EVERY_MS, () => this.age(Date.now()), logger);
     this.counts = {
       written: metrics.counter('points_written_total', 'Points that the historian stored', ['topic']),
-      dropped: metrics.counter('points_dropped_total', 'Points given up while the store was away (embedded only)', ['topic']),
+      dropped: metrics.counter('points_dropped_total', 'Points given up while the store was away (embedded only)', [
+        'topic',
+      ]),
     };
   }
 
   async onModuleInit(): Promise<void> {
-    await this.bus.subscribe({ topic: 'trends', group: 'historian', handle: (points, delivery) => this.writeTrends(points, delivery) });
+    await this.bus.subscribe({
+      topic: 'trends',
+      group: 'historian',
+      handle: (points, delivery) => this.writeTrends(points, delivery),
+    });
     await this.bus.subscribe({ topic: 'events', group: 'historian', handle: (records) => this.writeEvents(records) });
     this.ageing.start();
   }
@@ -65,8 +71,11 @@ export class HistorianService implements OnModuleInit, OnModuleDestroy {
   private problemOf({ feederId, monitorId, resistanceOhm, reactanceOhm, quality }: TrendPoint): string | undefined {
     const network = this.fleet.find(feederId)?.network;
     if (!network) return `feeder "${feederId}" is not in the configuration`;
-    if (!topologyOf(network).monitor(monitorId)) return `feeder ${feederId}: monitor "${monitorId}" is not in the model`;
-    return Number.isFinite(resistanceOhm + reactanceOhm + quality) ? undefined : 'the impedance and its quality must be finite';
+    if (!topologyOf(network).monitor(monitorId))
+      return `feeder ${feederId}: monitor "${monitorId}" is not in the model`;
+    return Number.isFinite(resistanceOhm + reactanceOhm + quality)
+      ? undefined
+      : 'the impedance and its quality must be finite';
   }
 
   private async writeEvents(records: EventRecord[]): Promise<void> {

@@ -32,7 +32,10 @@ export class EventPublisher implements OnModuleInit, OnApplicationShutdown {
     this.counts = {
       events: metrics.counter('event_revisions_total', 'Events and their revisions that the locator sent', ['kind']),
       failures: metrics.counter('analysis_failures_total', 'Analyses that crashed or ran out of time'),
-      seconds: metrics.latency('location_seconds', 'From taking up evidence to its answer, the wait for a worker included'),
+      seconds: metrics.latency(
+        'location_seconds',
+        'From taking up evidence to its answer, the wait for a worker included',
+      ),
     };
   }
 

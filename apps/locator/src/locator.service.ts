@@ -1,6 +1,19 @@
-import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import {
+  Inject,
+  Injectable,
+  type OnApplicationBootstrap,
+  type OnModuleDestroy,
+  type OnModuleInit,
+} from '@nestjs/common';
 import type { Config } from '#config';
-import { type ControlMessage, type Evidence, InputError, type PulseRequest, type SwitchReport, isCapture } from '#domain';
+import {
+  type ControlMessage,
+  type Evidence,
+  InputError,
+  type PulseRequest,
+  type SwitchReport,
+  isCapture,
+} from '#domain';
 import type { EvidenceGroup } from '#location';
 import type { Bus, Delivery, Topics } from '#messaging';
 import { topologyOf } from '#network';
@@ -43,8 +56,15 @@ export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnM
   }
 
   async onModuleInit(): Promise<void> {
-    await this.bus.subscribe({ topic: 'state', handle: async (entries) => entries.forEach((entry) => this.state.apply(entry)) });
-    await this.bus.subscribe({ topic: 'control', group: 'locator', handle: (messages) => this.takeCalibrations(messages) });
+    await this.bus.subscribe({
+      topic: 'state',
+      handle: async (entries) => entries.forEach((entry) => this.state.apply(entry)),
+    });
+    await this.bus.subscribe({
+      topic: 'control',
+      group: 'locator',
+      handle: (messages) => this.takeCalibrations(messages),
+    });
   }
 
   /** Evidence left from before a restart comes at once, so those who store events must have subscribed by now. */
@@ -116,6 +136,7 @@ function checkNames(evidence: Evidence, topology: ReturnType<typeof topologyOf>)
   if (isCapture(evidence)) {
     if (!topology.monitor(evidence.monitorId)) refuse('monitor', evidence.monitorId);
   } else if (evidence.medium === 'sag') {
-    if (!topology.network.buses.some(({ name }) => name.toLowerCase() === evidence.bus.toLowerCase())) refuse('bus', evidence.bus);
+    if (!topology.network.buses.some(({ name }) => name.toLowerCase() === evidence.bus.toLowerCase()))
+      refuse('bus', evidence.bus);
   } else if (!topology.line(evidence.line)) refuse('line', evidence.line);
 }

@@ -31,11 +31,13 @@ export class OpenEvents {
 
   /** Frees the feeders that have fallen quiet. While too much is still held, it closes the oldest events early. */
   sweep(nowMs: number): void {
-    for (const [feederId, { heardAtMs }] of this.feeders) if (nowMs - heardAtMs > 1000 * this.openS) this.forget(feederId);
+    for (const [feederId, { heardAtMs }] of this.feeders)
+      if (nowMs - heardAtMs > 1000 * this.openS) this.forget(feederId);
     const feeders = [...this.feeders.values()];
     const heldSamples = (): number => feeders.reduce((total, { correlator }) => total + correlator.heldSamples, 0);
     for (let keptMs = 500 * this.openS; keptMs >= 1 && heldSamples() > MOST_HELD_SAMPLES; keptMs /= 2) {
-      for (const { correlator, publishedMs, heardAtMs } of feeders) correlator.forget(toNs(publishedMs + nowMs - heardAtMs - keptMs));
+      for (const { correlator, publishedMs, heardAtMs } of feeders)
+        correlator.forget(toNs(publishedMs + nowMs - heardAtMs - keptMs));
     }
   }
 }

@@ -19,6 +19,12 @@ export class PulseRequests {
     this.askedForNs.set(feederId, disturbance.inceptionNs);
     return network.monitors
       .filter(({ element }) => element.kind === 'injector')
-      .map(({ name }) => ({ subject: 'pulse', id: deriveId('pulse', evidence.id, name), feederId, monitorId: name, timeNs: disturbance.inceptionNs }));
+      .map(({ name }) => ({
+        subject: 'pulse',
+        id: deriveId('pulse', evidence.id, name),
+        feederId,
+        monitorId: name,
+        timeNs: disturbance.inceptionNs,
+      }));
   }
 }

@@ -28,7 +28,11 @@ describe('loadConfig', () => {
   it('fills in defaults, and starts paths from the folder of the file', async () => {
     const config = await load(FLEET);
     expect(config).toMatchObject({ version: 1, http: { host: '127.0.0.1', port: 9000 }, historian: { rawDays: 14 } });
-    expect(config.feeders[0]).toMatchObject({ id: 'Süd', priors: { length: 0.001 }, monitors: [{ channels: { VA: '1', IA: '-4*600/5' } }] });
+    expect(config.feeders[0]).toMatchObject({
+      id: 'Süd',
+      priors: { length: 0.001 },
+      monitors: [{ channels: { VA: '1', IA: '-4*600/5' } }],
+    });
     expect(config.feeders[0].model).toBe(join(config.data, '../models/south.dss'));
     expect(config.data).toMatch(/faultline-\w+\/faultline-data$/);
   });
@@ -56,14 +60,20 @@ describe('loadConfig', () => {
 
   it.each([
     [FLEET.replace('9000', 'ninety'), /fleet\.yaml:2: http\.port: .*expected number/],
-    [FLEET.replace('groups', 'group'), /fleet\.yaml:6: feeders\[0\]\.group: is not a setting; here there are id, name, model, groups/],
+    [
+      FLEET.replace('groups', 'group'),
+      /fleet\.yaml:6: feeders\[0\]\.group: is not a setting; here there are id, name, model, groups/,
+    ],
     [FLEET.replace('    model: models/south.dss\n', ''), /fleet\.yaml:4: feeders\[0\]\.model: is required/],
     [FLEET.replace('0.001', '4'), /fleet\.yaml:7: feeders\[0\]\.priors\.length: Too big/],
     [`${FLEET}  - { id: SÜD, model: b.dss }`, /fleet\.yaml:11: feeders\[1\]\.id: "SÜD" is used twice/],
     [`${FLEET}http: {}`, /fleet\.yaml:11: .*unique/],
     ['version: 2', /fleet\.yaml:1: version: .*newer Faultline/],
     ['influx: { url: "http://db:8086", version: 2 }', /influx\.org: is required by InfluxDB 2/],
-    ['kafka:\n  brokers:\n    - ${BROKER}', /fleet\.yaml:3: kafka\.brokers\[0\]: the environment variable BROKER is not set/],
+    [
+      'kafka:\n  brokers:\n    - ${BROKER}',
+      /fleet\.yaml:3: kafka\.brokers\[0\]: the environment variable BROKER is not set/,
+    ],
     ['- a list', /must hold settings by name/],
   ])('names the place and the cause of mistake %#', async (content, message) => {
     await expect(load(content)).rejects.toThrow(message);
@@ -82,30 +92,50 @@ describe('loadConfig', () => {
     };
     const config = await load(FLEET, environment, [{ path: ['http', 'port'], value: 9002, origin: '--port' }]);
     expect(config.http).toEqual({ host: '::1', port: 9002 });
-    expect(config.kafka).toMatchObject({ brokers: ['a:9092', 'b:9092'], sessionTimeoutS: 20, sasl: { username: 'u', password: '0123' } });
+    expect(config.kafka).toMatchObject({
+      brokers: ['a:9092', 'b:9092'],
+      sessionTimeoutS: 20,
+      sasl: { username: 'u', password: '0123' },
+    });
   });
 
   it('names the variable that is at fault', () => {
-    expect(() => parseConfig({}, { environment: { FAULTLINE_HTTP_PORT: '-1' } })).toThrow(/^FAULTLINE_HTTP_PORT: http\.port/);
-    expect(() => parseConfig({}, { environment: { FAULTLINE_HTTP_PROT: '1' } })).toThrow(/FAULTLINE_HTTP_PROT: names no setting/);
+    expect(() => parseConfig({}, { environment: { FAULTLINE_HTTP_PORT: '-1' } })).toThrow(
+      /^FAULTLINE_HTTP_PORT: http\.port/,
+    );
+    expect(() => parseConfig({}, { environment: { FAULTLINE_HTTP_PROT: '1' } })).toThrow(
+      /FAULTLINE_HTTP_PROT: names no setting/,
+    );
   });
 
   it('substitutes variables without reading their text as YAML', async () => {
     const content = 'http:\n  port: ${PORT:-81}\ninflux:\n  url: http://db\n  version: 1\n  password: ${SECRET}$${x}';
-    expect(await load(content, { SECRET: 'a: #b' })).toMatchObject({ http: { port: 81 }, influx: { password: 'a: #b${x}' } });
+    expect(await load(content, { SECRET: 'a: #b' })).toMatchObject({
+      http: { port: 81 },
+      influx: { password: 'a: #b${x}' },
+    });
   });
 
   it('refuses nesting and aliases without end', async () => {
     await expect(load(`data: ${'['.repeat(100)}${']'.repeat(100)}`)).rejects.toThrow(LimitError);
     await expect(load('data: &a [*a]')).rejects.toThrow(LimitError);
-    const levels = Array.from({ length: 9 }, (_, level) => `k${level + 1}: &a${level + 1} [${`*a${level},`.repeat(10)}]`);
+    const levels = Array.from(
+      { length: 9 },
+      (_, level) => `k${level + 1}: &a${level + 1} [${`*a${level},`.repeat(10)}]`,
+    );
     await expect(load(['k0: &a0 x', ...levels].join('\n'))).rejects.toThrow(/more than \d+ values/);
   });
 
   it('gives a value or an InputError for any damage', async () => {
-    const damage = fc.tuple(fc.nat(FLEET.length), fc.nat(20), fc.string({ unit: fc.constantFrom(...'[]{}:,&*!|>?-#"\n\t <$'.split('')) }));
+    const damage = fc.tuple(
+      fc.nat(FLEET.length),
+      fc.nat(20),
+      fc.string({ unit: fc.constantFrom(...'[]{}:,&*!|>?-#"\n\t <$'.split('')) }),
+    );
     const survives = fc.asyncProperty(damage, async ([at, cut, text]) => {
-      await load(FLEET.slice(0, at) + text + FLEET.slice(at + cut)).catch((error) => expect(error).toBeInstanceOf(InputError));
+      await load(FLEET.slice(0, at) + text + FLEET.slice(at + cut)).catch((error) =>
+        expect(error).toBeInstanceOf(InputError),
+      );
     });
     await fc.assert(survives, { seed: 1, numRuns: 200 });
   });

@@ -6,10 +6,18 @@ import { Correlator, type EvidenceGroup, groupEvidence } from './correlator.js';
 
 const at = (seconds: number) => addSeconds(TIME_NS, seconds);
 const seen = (monitorId: string, seconds: number, changes: Partial<Disturbance> = {}, revision = 0) =>
-  capture({ id: `${monitorId}@${seconds}`, monitorId, revision }, { inceptionNs: at(seconds), segments: [], ...changes });
+  capture(
+    { id: `${monitorId}@${seconds}`, monitorId, revision },
+    { inceptionNs: at(seconds), segments: [], ...changes },
+  );
 const flag = (seconds: number) => indicator({ id: `flag@${seconds}`, timeNs: at(seconds) });
 const position = (seconds: number, closed: boolean): SwitchReport => ({
-  medium: 'switch', id: `tie@${seconds}`, feederId: 'north', line: 'tie', timeNs: at(seconds), closed,
+  medium: 'switch',
+  id: `tie@${seconds}`,
+  feederId: 'north',
+  line: 'tie',
+  timeNs: at(seconds),
+  closed,
 });
 const idsOf = (groups: EvidenceGroup[]) => groups.map(({ evidence }) => evidence.map(({ id }) => id));
 
@@ -27,10 +35,22 @@ describe('Correlator', () => {
   });
 
   it('ends with the same events whatever the order of arrival', () => {
-    const evidence = [seen('SUB', 0), seen('END', 0.001), flag(1), seen('SUB', 60), seen('END', 60), flag(59), position(30, true)];
+    const evidence = [
+      seen('SUB', 0),
+      seen('END', 0.001),
+      flag(1),
+      seen('SUB', 60),
+      seen('END', 60),
+      flag(59),
+      position(30, true),
+    ];
     const sameEvents = fc.property(fc.shuffledSubarray(evidence, { minLength: evidence.length }), (shuffled) => {
       const latest = new Map(feed(shuffled).map((group) => [group.id, group]));
-      expect(idsOf([...latest.values()]).map(String).sort()).toEqual(['SUB@0,END@0.001,flag@1', 'tie@30,flag@59,END@60,SUB@60']);
+      expect(
+        idsOf([...latest.values()])
+          .map(String)
+          .sort(),
+      ).toEqual(['SUB@0,END@0.001,flag@1', 'tie@30,flag@59,END@60,SUB@60']);
     });
     fc.assert(sameEvents, { seed: 1 });
   });
@@ -75,7 +95,10 @@ describe('Correlator', () => {
 
   it('holds a bounded number of events', () => {
     const correlator = new Correlator('north');
-    feed(Array.from({ length: 400 }, (_, index) => seen('SUB', index)), correlator);
+    feed(
+      Array.from({ length: 400 }, (_, index) => seen('SUB', index)),
+      correlator,
+    );
     expect(correlator.heldSamples).toBe(256 * 6);
   });
 });

@@ -67,7 +67,9 @@ export class Correlator {
   }
 
   get heldSamples(): number {
-    const waveforms = this.groups.flatMap(({ captures }) => captures.flatMap((capture) => ('waveform' in capture ? [capture.waveform] : [])));
+    const waveforms = this.groups.flatMap(({ captures }) =>
+      captures.flatMap((capture) => ('waveform' in capture ? [capture.waveform] : [])),
+    );
     return sum(waveforms.map((waveform) => sampleCount(waveform) * Object.keys(waveform.channels).length));
   }
 
@@ -88,7 +90,9 @@ export class Correlator {
   forget(beforeNs: bigint): void {
     this.groups = this.groups.filter((group) => group.arrivedNs >= beforeNs);
     for (const [id, { arrivedNs }] of this.reports) if (arrivedNs < beforeNs) this.reports.delete(id);
-    this.forgetSwitches([...this.switches.values()].filter(({ arrivedNs }) => arrivedNs === undefined || arrivedNs < beforeNs));
+    this.forgetSwitches(
+      [...this.switches.values()].filter(({ arrivedNs }) => arrivedNs === undefined || arrivedNs < beforeNs),
+    );
   }
 
   private addCapture(capture: Capture, arrivedNs: bigint): (OpenGroup | undefined)[] {
@@ -97,7 +101,15 @@ export class Correlator {
       leastBy(this.groups, ({ captures }) => separationS(capture, captures));
     if (!group) {
       const timeNs = evidenceTimeNs(capture);
-      group = { id: eventIdOf(capture), timeNs, arrivedNs, revision: -1, captures: [], reports: new Set(), contents: '' };
+      group = {
+        id: eventIdOf(capture),
+        timeNs,
+        arrivedNs,
+        revision: -1,
+        captures: [],
+        reports: new Set(),
+        contents: '',
+      };
       this.groups = [...this.groups.slice(1 - MOST_OPEN_GROUPS), group];
     }
     const known = group.captures.find(({ id }) => id === capture.id);
@@ -143,7 +155,8 @@ export class Correlator {
   private revise(group: OpenGroup): EvidenceGroup[] {
     const evidence = [...group.captures, ...group.reports, ...this.switchesAt(group.timeNs)].sort(byTime);
     // A position that was known from the start counts again on arriving, as it did before a restart.
-    const stateOf = (item: Evidence): unknown => (isCapture(item) ? item.revision : this.switches.get(item.id)?.arrivedNs === undefined);
+    const stateOf = (item: Evidence): unknown =>
+      isCapture(item) ? item.revision : this.switches.get(item.id)?.arrivedNs === undefined;
     const contents = JSON.stringify(evidence.map((item) => [item.id, stateOf(item)]));
     if (contents === group.contents) return [];
     group.contents = contents;
@@ -151,7 +164,9 @@ export class Correlator {
   }
 
   private switchesAt(timeNs: bigint): SwitchReport[] {
-    return latestOfEach([...this.switches.values()].map(({ report }) => report).filter((report) => report.timeNs <= timeNs));
+    return latestOfEach(
+      [...this.switches.values()].map(({ report }) => report).filter((report) => report.timeNs <= timeNs),
+    );
   }
 }
 

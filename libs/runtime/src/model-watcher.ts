@@ -45,5 +45,8 @@ export class ModelWatcher implements OnModuleInit, OnModuleDestroy {
 }
 
 function stampOf(file: string): Promise<string> {
-  return stat(file).then(({ ctimeMs, size }) => `${ctimeMs}:${size}`, () => 'missing');
+  return stat(file).then(
+    ({ ctimeMs, size }) => `${ctimeMs}:${size}`,
+    () => 'missing',
+  );
 }

@@ -38,7 +38,8 @@ export class SqliteBusStore implements BusStore, DeadLetterOffice {
 
   appendJournal(entries: readonly JournalEntry[]): void {
     this.database.transaction(() => {
-      for (const { timeMs, payload } of entries) this.database.run('INSERT INTO journal VALUES (NULL, ?, ?)', timeMs, payload);
+      for (const { timeMs, payload } of entries)
+        this.database.run('INSERT INTO journal VALUES (NULL, ?, ?)', timeMs, payload);
     });
   }
 

@@ -3,7 +3,10 @@ import type { DeadLetterOptions } from './dead-letters.js';
 import type { ReplayOptions } from './replay.js';
 import type { ServeOptions } from './serve.js';
 
-const CONFIG_OPTION = ['--config <file>', 'the YAML or JSON file that describes the fleet (default: $FAULTLINE_CONFIG)'] as const;
+const CONFIG_OPTION = [
+  '--config <file>',
+  'the YAML or JSON file that describes the fleet (default: $FAULTLINE_CONFIG)',
+] as const;
 
 export function addServiceCommands(program: Command): void {
   program
@@ -23,12 +26,19 @@ export function addServiceCommands(program: Command): void {
     .argument('<records...>', '[MONITOR=]PATH of a record, a folder or a zip')
     .option(...CONFIG_OPTION)
     .option('--feeder <id>', 'the feeder that the records are from, where there are several')
-    .option('--channels <map>', '[MONITOR:]VA=1,VB=2,... as for locate', (map, maps: string[] = []) => [...maps, map])
-    .addOption(new Option('--speed <speed>', 'real skips long pauses between records').choices(['real', 'full']).default('full'))
+    .option('--channels <map>', '[MONITOR:]VA=1,VB=2,... as for locate', (map, maps: string[] | undefined) => [
+      ...(maps ?? []),
+      map,
+    ])
+    .addOption(
+      new Option('--speed <speed>', 'real skips long pauses between records').choices(['real', 'full']).default('full'),
+    )
     .option('--now', 'move the records in time so that the first starts now')
     .option('--port <number>', "the service's port, where it is not the configured one")
     .option('--url <url>', "the service's address; a token with the ingest role goes in $FAULTLINE_TOKEN")
-    .action(async (records: string[], options: ReplayOptions) => (await import('./replay.js')).replay(records, options));
+    .action(async (records: string[], options: ReplayOptions) =>
+      (await import('./replay.js')).replay(records, options),
+    );
 
   program
     .command('dead-letters')
@@ -39,5 +49,7 @@ export function addServiceCommands(program: Command): void {
     .option('--topic <name>', 'only those of this topic')
     .option('--resend', 'put them back on their topics')
     .option('--json', 'answer in JSON')
-    .action(async (ids: string[], options: DeadLetterOptions) => (await import('./dead-letters.js')).deadLetters(ids, options));
+    .action(async (ids: string[], options: DeadLetterOptions) =>
+      (await import('./dead-letters.js')).deadLetters(ids, options),
+    );
 }

@@ -17,9 +17,12 @@ export async function deadLetters(ids: string[], options: DeadLetterOptions): Pr
     const all = await office.list();
     const unknown = ids.find((id) => !all.some((letter) => letter.id === id));
     if (unknown !== undefined) throw new InputError(`there is no dead letter ${unknown}`);
-    const chosen = all.filter(({ id, topic }) => (ids.length === 0 || ids.includes(id)) && (options.topic ?? topic) === topic);
+    const chosen = all.filter(
+      ({ id, topic }) => (ids.length === 0 || ids.includes(id)) && (options.topic ?? topic) === topic,
+    );
     if (options.resend) await resend(office, chosen, options.json);
-    else if (options.json) print(JSON.stringify({ deadLetters: chosen.map((letter) => jsonOf(letter, ids.length > 0)) }, null, 2));
+    else if (options.json)
+      print(JSON.stringify({ deadLetters: chosen.map((letter) => jsonOf(letter, ids.length > 0)) }, null, 2));
     else print(chosen.length === 0 ? 'No dead letters.' : chosen.map(lineOf).join('\n'));
   });
 }
@@ -39,7 +42,8 @@ async function resend(office: DeadLetterOffice, letters: DeadLetter[], json?: bo
   await office.resend(ours);
   print(json ? JSON.stringify({ resent: ours.map(({ id }) => id) }) : `Sent ${ours.length} again.`);
   const others = letters.length - ours.length;
-  if (others > 0) process.stderr.write(`warning: ${others} never were messages of a topic; their devices must send them again\n`);
+  if (others > 0)
+    process.stderr.write(`warning: ${others} never were messages of a topic; their devices must send them again\n`);
 }
 
 function jsonOf({ id, timeMs, topic, key, reason, payload }: DeadLetter, withPayload: boolean): object {
@@ -48,7 +52,9 @@ function jsonOf({ id, timeMs, topic, key, reason, payload }: DeadLetter, withPay
 }
 
 function lineOf({ id, timeMs, topic, key, reason, payload }: DeadLetter): string {
-  return [id, new Date(timeMs).toISOString(), topic, key, `${payload.length} B`, reason].join('  ').replace(/\p{Cc}/gu, '?');
+  return [id, new Date(timeMs).toISOString(), topic, key, `${payload.length} B`, reason]
+    .join('  ')
+    .replace(/\p{Cc}/gu, '?');
 }
 
 function print(text: string): void {

@@ -19,7 +19,10 @@ export function overridesOf({ port, host, data }: ServiceOptions): Override[] {
   ].filter(({ value }) => value !== undefined);
 }
 
-export function configOf(options: ServiceOptions, advice = "give the service's configuration with --config FILE"): Promise<Config> {
+export function configOf(
+  options: ServiceOptions,
+  advice = "give the service's configuration with --config FILE",
+): Promise<Config> {
   const file = options.config ?? process.env.FAULTLINE_CONFIG;
   if (!file) throw new InputError(advice);
   return loadConfig(file, { overrides: overridesOf(options) });

@@ -1,4 +1,14 @@
-import { type Origin, type SampleBlock, type Waveform, compareNs, deriveId, sampleCount, sampleTimeNs, secondsBetween, sliceWaveform } from '#domain';
+import {
+  type Origin,
+  type SampleBlock,
+  type Waveform,
+  compareNs,
+  deriveId,
+  sampleCount,
+  sampleTimeNs,
+  secondsBetween,
+  sliceWaveform,
+} from '#domain';
 
 const LIVE_BLOCK_S = 0.02;
 /** Under 900 kB with every channel, so that no block has to be chunked. */
@@ -31,7 +41,12 @@ export function blocksOf(records: readonly (Origin & Waveform)[], live: boolean)
     const recordId = deriveId(feederId, monitorId, startNs, rateHz, samples, size, ...Object.keys(record.channels));
     return Array.from({ length: count }, (_, index) => {
       const end = Math.min(samples, (index + 1) * size);
-      const block = { feederId, monitorId, ...sliceWaveform(record, index * size, end), part: { recordId, index, count } };
+      const block = {
+        feederId,
+        monitorId,
+        ...sliceWaveform(record, index * size, end),
+        part: { recordId, index, count },
+      };
       return { block, dueS: sinceFirstS(sampleTimeNs(record, end)) };
     });
   });

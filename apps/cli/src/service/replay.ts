@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config, FeederSettings } from '#config';
 import { InputError, NS_PER_MS, type Origin, type Waveform, compareNs } from '#domain';
 import { loadFeederModel } from '#files';
-import type { MonitorOptions } from '#formats';
-import { channelMaps, recordsOf } from '../analysis/record-arguments.js';
+import { recordsOf } from '../analysis/record-arguments.js';
+import { monitorOptions } from '../setup/check.js';
 import { type ServiceOptions, configOf } from './options.js';
 import { type TimedBlock, blocksOf } from './record-blocks.js';
 import { type SampleSink, sinkFor } from './sample-sink.js';
@@ -30,25 +30,29 @@ export async function replay(paths: string[], options: ReplayOptions): Promise<v
   } finally {
     await sink.close();
   }
-  process.stdout.write(`Sent ${records.length} ${records.length === 1 ? 'record' : 'records'} of ${feeder.id} to ${sink.name}\n`);
+  process.stdout.write(
+    `Sent ${records.length} ${records.length === 1 ? 'record' : 'records'} of ${feeder.id} to ${sink.name}\n`,
+  );
 }
 
 function feederOf({ feeders }: Config, id: string | undefined): FeederSettings {
-  const feeder = id === undefined && feeders.length === 1 ? feeders[0] : feeders.find((candidate) => candidate.id === id);
+  const feeder =
+    id === undefined && feeders.length === 1 ? feeders[0] : feeders.find((candidate) => candidate.id === id);
   if (feeder) return feeder;
   const ids = feeders.slice(0, 10).map((candidate) => candidate.id);
-  throw new InputError(`give the id of a configured feeder: ${ids.join(', ')}${feeders.length > ids.length ? ' and more' : ''}`, '--feeder');
+  throw new InputError(
+    `give the id of a configured feeder: ${ids.join(', ')}${feeders.length > ids.length ? ' and more' : ''}`,
+    '--feeder',
+  );
 }
 
-async function readRecords(paths: string[], feeder: FeederSettings, channelFlags: string[]): Promise<(Origin & Waveform)[]> {
+async function readRecords(
+  paths: string[],
+  feeder: FeederSettings,
+  channelFlags: string[],
+): Promise<(Origin & Waveform)[]> {
   const { network } = await loadFeederModel(feeder.model);
-  const flagged = channelMaps(channelFlags, network);
-  const settingsOf = (name: string): FeederSettings['monitors'][number] | undefined =>
-    feeder.monitors.find(({ id }) => id.toLowerCase() === name.toLowerCase());
-  const options: MonitorOptions = {
-    channelsOf: (monitor) => ({ ...settingsOf(monitor.name)?.channels, ...flagged(monitor) }),
-    stationsOf: (monitor) => settingsOf(monitor.name)?.stations ?? [],
-  };
+  const options = monitorOptions({ network, monitors: feeder.monitors }, channelFlags);
   const records: (Origin & Waveform)[] = [];
   const warnings: string[] = [];
   for await (const record of recordsOf(paths, network, options, warnings)) {
@@ -68,9 +72,11 @@ function startingNow<Record extends Waveform>(records: Record[]): Record[] {
 async function send(blocks: readonly TimedBlock[], sink: SampleSink, live: boolean): Promise<void> {
   const startMs = performance.now();
   const waitMs = ({ dueS }: TimedBlock): number => (live ? startMs + 1000 * dueS - performance.now() : 0);
-  for (let next = 0; next < blocks.length; ) {
+  for (let next = 0; next < blocks.length;) {
     if (waitMs(blocks[next]) > 0) await sleep(waitMs(blocks[next]));
-    const due = blocks.slice(next, next + MOST_BLOCKS_AT_ONCE).filter((block, index) => index === 0 || waitMs(block) <= 0);
+    const due = blocks
+      .slice(next, next + MOST_BLOCKS_AT_ONCE)
+      .filter((block, index) => index === 0 || waitMs(block) <= 0);
     await sink.send(due.map(({ block }) => block));
     next += due.length;
   }

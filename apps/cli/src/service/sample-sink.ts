@@ -19,15 +19,21 @@ export interface SampleSink {
 export function sinkFor(config: Config, url?: string): SampleSink {
   if (config.kafka && url === undefined) {
     const bus = commandBus(config.kafka);
-    return { name: `Kafka at ${config.kafka.brokers.join(', ')}`, send: (blocks) => bus.publish('samples', blocks), close: () => bus.close() };
+    return {
+      name: `Kafka at ${config.kafka.brokers.join(', ')}`,
+      send: (blocks) => bus.publish('samples', blocks),
+      close: () => bus.close(),
+    };
   }
   const name = (url ?? ownUrl(config)).replace(/\/+$/, '');
-  if (!/^https?:\/\//.test(name) || !URL.canParse(name)) throw new InputError('must be like http://127.0.0.1:8080', '--url');
+  if (!/^https?:\/\//.test(name) || !URL.canParse(name))
+    throw new InputError('must be like http://127.0.0.1:8080', '--url');
   return { name, send: (blocks) => post(name, encodeBatch('samples', blocks)), close: async () => {} };
 }
 
 function ownUrl({ http: { host, port }, access }: Config): string {
-  if (port === 0) throw new InputError('the configuration lets the service choose its port; say which with --port or --url');
+  if (port === 0)
+    throw new InputError('the configuration lets the service choose its port; say which with --port or --url');
   const address = host === '0.0.0.0' || host === '::' ? 'localhost' : host.includes(':') ? `[${host}]` : host;
   return `${access.tls ? 'https' : 'http'}://${address}:${port}`;
 }
@@ -43,7 +49,10 @@ async function post(url: string, body: Uint8Array): Promise<void> {
     const answer = (await response.text()).slice(0, 500).replace(/\p{Cc}/gu, ' ');
     if (response.ok) return;
     if (response.status !== TOO_MANY_REQUESTS || tries === MOST_BUSY_TRIES) {
-      const advice = response.status === 401 || response.status === 403 ? '; put a token with the ingest role in FAULTLINE_TOKEN' : '';
+      const advice =
+        response.status === 401 || response.status === 403
+          ? '; put a token with the ingest role in FAULTLINE_TOKEN'
+          : '';
       throw new (response.status === 400 ? InputError : Error)(`${url} answered ${response.status} ${answer}${advice}`);
     }
     await sleep(BUSY_PAUSE_MS);

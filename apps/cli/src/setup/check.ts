@@ -34,7 +34,10 @@ function correctedMap({ plan, recording }: ArgumentRecord, correction: Correctio
   return entries.join(',');
 }
 
-function monitorOptions({ network, monitors }: CheckedFeeder, flags: string[]): MonitorOptions {
+export function monitorOptions(
+  { network, monitors }: Pick<CheckedFeeder, 'network' | 'monitors'>,
+  flags: string[],
+): MonitorOptions {
   const flagged = channelMaps(flags, network);
   const same = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
   return {

@@ -31,7 +31,11 @@ export class AnalysisPool {
     await Promise.all(this.pool.threads.map(() => this.run({ network, modelVersion, priors }, network)));
   }
 
-  analyse(group: EvidenceGroup, { network, modelVersion, priors, method }: Feeder, calibration?: Calibration): Promise<Analysis> {
+  analyse(
+    group: EvidenceGroup,
+    { network, modelVersion, priors, method }: Feeder,
+    calibration?: Calibration,
+  ): Promise<Analysis> {
     return this.run({ group, modelVersion, priors, method, calibration }, network);
   }
 
@@ -46,7 +50,9 @@ export class AnalysisPool {
     const signal = AbortSignal.timeout(Math.ceil(1000 * timeoutS));
     try {
       const answer = await this.pool.run(task, { signal });
-      return typeof answer === 'string' ? ((await this.pool.run({ ...task, network }, { signal })) as Analysis) : answer;
+      return typeof answer === 'string'
+        ? ((await this.pool.run({ ...task, network }, { signal })) as Analysis)
+        : answer;
     } catch (error) {
       throw signal.aborted ? new Error(`it took more than ${timeoutS} s (locator.timeoutS)`) : error;
     } finally {

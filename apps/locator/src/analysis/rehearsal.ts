@@ -14,19 +14,38 @@ export function rehearsal(network: Network): EvidenceGroup {
   const line = leastBy(network.lines, ({ kind, closed, lengthM }) => (kind === 'line' && closed ? -lengthM : Infinity));
   if (!line) return group;
   const type = `${PHASE_LETTERS[line.phases[0]]}G` as const;
-  const states = [solveSteadyState(network), solveSteadyState(network, { line: line.name, offsetM: line.lengthM / 2, type, resistanceOhm: 1 })];
+  const states = [
+    solveSteadyState(network),
+    solveSteadyState(network, { line: line.name, offsetM: line.lengthM / 2, type, resistanceOhm: 1 }),
+  ];
   const { frequencyHz } = network;
   const inceptionNs = addSeconds(0n, CYCLES_EACH_SIDE / frequencyHz);
-  const evidence = network.monitors.slice(0, 2).map(
-    (monitor): WaveformCapture => ({
-      medium: 'waveform', id: monitor.name, feederId: network.name, monitorId: monitor.name, revision: 0, warnings: [],
-      waveform: { startNs: 0n, rateHz: SAMPLES_PER_CYCLE * frequencyHz, synchronised: true, channels: channelsAt(monitor, states) },
-      disturbance: {
-        nature: 'fault', direction: 'forward', inceptionNs, frequencyHz, type, selfClearing: false, highImpedance: false,
-        peakCurrentA: 0, segments: [{ state: 'fault', startNs: inceptionNs, type }], defects: [],
-      },
-    }),
-  );
+  const evidence = network.monitors.slice(0, 2).map((monitor): WaveformCapture => ({
+    medium: 'waveform',
+    id: monitor.name,
+    feederId: network.name,
+    monitorId: monitor.name,
+    revision: 0,
+    warnings: [],
+    waveform: {
+      startNs: 0n,
+      rateHz: SAMPLES_PER_CYCLE * frequencyHz,
+      synchronised: true,
+      channels: channelsAt(monitor, states),
+    },
+    disturbance: {
+      nature: 'fault',
+      direction: 'forward',
+      inceptionNs,
+      frequencyHz,
+      type,
+      selfClearing: false,
+      highImpedance: false,
+      peakCurrentA: 0,
+      segments: [{ state: 'fault', startNs: inceptionNs, type }],
+      defects: [],
+    },
+  }));
   return { ...group, evidence };
 }
 

@@ -2,7 +2,11 @@ import { type FaultEvent, evidenceTimeNs, isCapture } from '#domain';
 import type { EvidenceGroup } from '#location';
 
 /** What the detector alone saw, for when the analysis fails: a fault without a place beats silence. */
-export function unanalysedEvent({ evidence, ...identity }: EvidenceGroup, modelVersion: string, failure: string): FaultEvent | undefined {
+export function unanalysedEvent(
+  { evidence, ...identity }: EvidenceGroup,
+  modelVersion: string,
+  failure: string,
+): FaultEvent | undefined {
   const captures = evidence.filter(isCapture);
   const disturbances = captures.flatMap((capture) => ('disturbance' in capture ? [capture.disturbance] : []));
   const fault = disturbances.find(({ nature }) => nature === 'fault');

@@ -11,6 +11,11 @@ export const detectorSection = protectionSection
   .extend({
     trendIntervalS: z.number().min(0.1).optional(),
     healthIntervalS: z.number().min(0.1).optional(),
-    reorderS: z.number().min(0).max(2).optional().describe('How much of a stream is held back while a block is awaited'),
+    reorderS: z
+      .number()
+      .min(0)
+      .max(2)
+      .optional()
+      .describe('How much of a stream is held back while a block is awaited'),
   })
   .prefault({});

@@ -7,7 +7,9 @@ const [a, b] = [splitIntoChunks('a', first), splitIntoChunks('b', second)];
 
 function join(records: (Outgoing & { timeMs?: number })[], joiner = new ChunkJoiner()): Incoming[] {
   const whole: Incoming[] = [];
-  records.forEach((record, offset) => joiner.add({ ...record, offset: `${offset}`, timestamp: `${record.timeMs ?? 0}` } as any, whole));
+  records.forEach((record, offset) =>
+    joiner.add({ ...record, offset: `${offset}`, timestamp: `${record.timeMs ?? 0}` } as any, whole),
+  );
   return whole;
 }
 
@@ -15,7 +17,10 @@ describe('ChunkJoiner', () => {
   it('joins chunks that interleave, repeat and come out of order', () => {
     const joiner = new ChunkJoiner();
     const whole = join([a[2], b[0], a[0], a[0], b[1], a[1], a[2]], joiner);
-    expect(whole.map(({ key, value }) => [key, value.equals(key === 'a' ? first : second)])).toEqual([['b', true], ['a', true]]);
+    expect(whole.map(({ key, value }) => [key, value.equals(key === 'a' ? first : second)])).toEqual([
+      ['b', true],
+      ['a', true],
+    ]);
     expect(joiner.giveUp()).toEqual([]);
   });
 
@@ -27,7 +32,10 @@ describe('ChunkJoiner', () => {
 
   it('names the missing chunk once later records show that it is not coming', () => {
     const later = { key: 'c', value: Buffer.of(1), timeMs: CHUNK_WAIT_MS + 1 };
-    expect(join([a[0], a[2], later]).map(({ key, defect }) => [key, defect])).toEqual([['c', undefined], ['a', 'missing chunk 2 of 3']]);
+    expect(join([a[0], a[2], later]).map(({ key, defect }) => [key, defect])).toEqual([
+      ['c', undefined],
+      ['a', 'missing chunk 2 of 3'],
+    ]);
   });
 
   it.each(['x 3 3', 'x 0 999999999', 'nonsense'])('refuses the header "%s"', (chunk) => {

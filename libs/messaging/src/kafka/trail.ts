@@ -34,7 +34,8 @@ export class Trail {
   restartOffset(): number {
     if (!this.history) return this.newest.offset;
     let fromMs = this.newest.timeMs;
-    for (const feederId of this.feederIds) fromMs = Math.min(fromMs, this.history.neededSinceMs?.(feederId) ?? Infinity);
+    for (const feederId of this.feederIds)
+      fromMs = Math.min(fromMs, this.history.neededSinceMs?.(feederId) ?? Infinity);
     fromMs -= 1000 * this.history.seconds;
     while (this.marks.length > 1 && this.marks[1].timeMs < fromMs) this.marks.shift();
     return this.marks[0].offset;

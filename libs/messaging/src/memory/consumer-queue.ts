@@ -54,7 +54,8 @@ export class ConsumerQueue<T extends Topic> {
   private async work(history?: Batch<T>): Promise<void> {
     // Each pause lets timers and sockets run, even when a publisher never stops.
     await nextTurn();
-    if (history?.messages.length) await deliver(this.consumer, history, this.observer, this.stop.signal).catch(() => {});
+    if (history?.messages.length)
+      await deliver(this.consumer, history, this.observer, this.stop.signal).catch(() => {});
     while (this.messages.length > 0) {
       const batch = { messages: this.messages, publishedMs: this.publishedMs, replayed: false };
       [this.messages, this.publishedMs, this.bytes] = [[], [], 0];

@@ -15,7 +15,9 @@ export class EvidenceJournal {
   constructor(private readonly store: BusStore) {}
 
   append(messages: readonly Evidence[]): void {
-    this.store.appendJournal(messages.map((message) => ({ timeMs: Date.now(), payload: encodeMessage('evidence', message) })));
+    this.store.appendJournal(
+      messages.map((message) => ({ timeMs: Date.now(), payload: encodeMessage('evidence', message) })),
+    );
     this.hasUnhandled = true;
   }
 

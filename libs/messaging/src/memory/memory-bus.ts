@@ -20,7 +20,8 @@ export class MemoryBus implements Bus {
     private readonly observer: BusObserver,
   ) {
     this.journal = new EvidenceJournal(store);
-    const tend = (): void => void this.tend().catch((error: unknown) => observer.trouble('the bus could not use its store', error));
+    const tend = (): void =>
+      void this.tend().catch((error: unknown) => observer.trouble('the bus could not use its store', error));
     this.timer = setInterval(tend, TEND_EVERY_MS).unref();
   }
 
@@ -94,7 +95,9 @@ export class MemoryBus implements Bus {
   }
 
   private settleJournal(): void {
-    const concerned = this.queues.filter(({ consumer }) => consumer.topic === 'evidence' || consumer.topic === 'events');
+    const concerned = this.queues.filter(
+      ({ consumer }) => consumer.topic === 'evidence' || consumer.topic === 'events',
+    );
     if (concerned.length > 0 && concerned.every(({ working, hasLoss }) => !working && !hasLoss)) this.journal.settle();
   }
 

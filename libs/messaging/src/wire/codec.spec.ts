@@ -11,10 +11,22 @@ describe('the wire format', () => {
   });
 
   it('reads bytes put together by hand: fields out of order, defaults left out, one unknown', () => {
-    const fields = ['320c 1204 0000c03f 0a02 4941 1801', '21 0000000000408f40', '19 ffffffffffffffff', '1201 6d', '0a01 66', 'f806 07'];
+    const fields = [
+      '320c 1204 0000c03f 0a02 4941 1801',
+      '21 0000000000408f40',
+      '19 ffffffffffffffff',
+      '1201 6d',
+      '0a01 66',
+      'f806 07',
+    ];
     const body = Buffer.from(fields.join('').replaceAll(' ', ''), 'hex');
     expect(decodeMessage('samples', Buffer.concat([Buffer.of(0x0a, body.length), body]))).toEqual({
-      feederId: 'f', monitorId: 'm', startNs: -1n, rateHz: 1000, synchronised: false, channels: { IA: Float32Array.of(1.5) },
+      feederId: 'f',
+      monitorId: 'm',
+      startNs: -1n,
+      rateHz: 1000,
+      synchronised: false,
+      channels: { IA: Float32Array.of(1.5) },
     });
   });
 
@@ -33,7 +45,10 @@ describe('the wire format', () => {
     [block({ rateHz: NaN }), 'rate_hz: NaN is not between'],
     [block({ channels: {} }), 'channels: there are no samples'],
     [block({ channels: { va: Float32Array.of(1) } as any }), 'channels: "va" is not one of VA'],
-    [block({ channels: { VA: Float32Array.of(1), VB: Float32Array.of(1, 2) } }), 'VB has 2 samples where others have 1'],
+    [
+      block({ channels: { VA: Float32Array.of(1), VB: Float32Array.of(1, 2) } }),
+      'VB has 2 samples where others have 1',
+    ],
     [block({ channels: { VA: Uint8Array.of(1, 2, 3) as any } }), '3 bytes are no whole number of 32-bit floats'],
     [block({ part: { recordId: 'r', index: 2, count: 2 } }), 'part.index: 2 is not below the count of 2'],
   ])('says what is wrong with block %#', (bad, message) => {
@@ -43,8 +58,12 @@ describe('the wire format', () => {
   it('refuses an empty message, a missing part and a value from a newer schema', () => {
     expect(() => decodeMessage('samples', new Uint8Array())).toThrow('Samples: holds none of block, frame');
     expect(() => decodeMessage('events', new Uint8Array())).toThrow('EventRecord.event: is required');
-    expect(() => decodeMessage('evidence', encodeMessage('evidence', indicator({ id: '' })))).toThrow('id: is required');
-    expect(() => decodeMessage('trends', Uint8Array.of(0x20, 99))).toThrow('TrendPoint.quantity: value 99 needs a newer Faultline');
+    expect(() => decodeMessage('evidence', encodeMessage('evidence', indicator({ id: '' })))).toThrow(
+      'id: is required',
+    );
+    expect(() => decodeMessage('trends', Uint8Array.of(0x20, 99))).toThrow(
+      'TrendPoint.quantity: value 99 needs a newer Faultline',
+    );
   });
 
   it.each(TOPICS)('gives a value or an InputError for damaged %s', (topic) => {
