@@ -12,6 +12,8 @@ export interface StreamChannel {
 export type ChannelPlan = [ChannelName, ChannelTerm[]][];
 
 const MOST_CHANNELS = 1000;
+/** Any rate will do that passes for a waveform's. */
+const IMPULSE_RATE_HZ = 4096;
 
 /**
  * Finds a stream's channels just as a record's are found, so that one channel map serves every input.
@@ -24,9 +26,9 @@ export function planChannels(
 ): { plan: ChannelPlan; warnings: string[] } {
   const place = `station "${station}"`;
   if (channels.length > MOST_CHANNELS) throw new LimitError(`has more than ${MOST_CHANNELS} channels`, place);
-  const timesS = Float64Array.from({ length: channels.length + 2 }, (_, sample) => sample);
+  const timesS = Float64Array.from({ length: channels.length + 2 }, (_, sample) => sample / IMPULSE_RATE_HZ);
   const analog = channels.map(({ name, unit, phase = '' }, index) => {
-    const values = timesS.map((sample) => Number(sample === index));
+    const values = timesS.map((_, sample) => Number(sample === index));
     return { number: index + 1, name, unit, phase, circuit: '', values, toPrimary: 1, skewS: 0 };
   });
   const impulses: Recording = {

@@ -27,8 +27,9 @@ export class PhasorMapper {
     const mappings = this.mappings.get(configuration) ?? this.map(configuration);
     return mappings.flatMap(({ feederId, monitorId, pmuIndex, station, plan }) => {
       const reading = readings[pmuIndex];
-      const { valid, frequencyHz, synchronised } = reading;
-      const phasors = valid && frequencyHz > 0 && Number.isFinite(frequencyHz) ? combine(plan, reading) : undefined;
+      const { valid, synchronised } = reading;
+      const frequencyHz = frequencyOf(reading, configuration.pmus[pmuIndex]);
+      const phasors = valid ? combine(plan, reading) : undefined;
       if (phasors) {
         status.clear(`quality ${station}`);
         return { feederId, monitorId, timeNs, frequencyHz, synchronised, phasors };
@@ -86,6 +87,12 @@ function requireFrequency({ station, nominalHz }: PmuDescription, modelHz: numbe
   if (nominalHz !== modelHz) {
     throw new InputError(`is set for ${nominalHz} Hz, and the model is of ${modelHz} Hz`, `station "${station}"`);
   }
+}
+
+/** A dead line has no frequency, yet its phasors show the open breaker. Some devices send a float as a deviation. */
+function frequencyOf({ frequencyHz }: PmuReading, { nominalHz }: PmuDescription): number {
+  const isPlausible = (hz: number): boolean => Math.abs(hz / nominalHz - 1) < 0.25;
+  return [frequencyHz, nominalHz + frequencyHz].find(isPlausible) ?? nominalHz;
 }
 
 /** Nothing, if a phasor that is needed is absent. */

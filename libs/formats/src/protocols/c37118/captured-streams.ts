@@ -15,7 +15,7 @@ class Flow {
     if (sequence === undefined) return this.decoder.pushDatagram(payload);
     if (opens) this.decoder.discardPartial();
     if (opens || this.nextSequence === undefined) [this.nextSequence, this.early] = [sequence, []];
-    // Where two segments claim the same bytes the later one stands: some devices misnumber one and send it again.
+    // Where two segments claim the same bytes the later one stands, since it is the one that was sent again.
     this.early = this.early.filter((kept) => (kept.sequence - sequence) >>> 0 >= payload.length);
     if (payload.length > 0) this.early.push({ sequence, payload });
     return this.release(MAX_EARLY_SEGMENTS);

@@ -1,4 +1,5 @@
 import { InputError, NS_PER_S, addSeconds, secondsBetween } from '#domain';
+import { SAMPLED_VALUES_RATES_HZ } from './data-set.js';
 import type { Asdu } from './frame.js';
 import { observedRateHz, statedRateHz } from './rate.js';
 
@@ -64,13 +65,7 @@ export class SampledValuesAssembler {
 
   private place(asdu: Asdu, rateHz: number): SampledValuesBlock[] {
     const { count, clock, values } = asdu;
-    if (count >= rateHz || rateHz > MAX_RATE_HZ) {
-      this.rateHz = this.options.rateHz;
-      throw new InputError(
-        `smpCnt ${count} does not fit ${rateHz} samples a second; check rateHz`,
-        `svID ${asdu.svId}`,
-      );
-    }
+    this.checkCounter(asdu, rateHz);
     const impliedNs = addSeconds(asdu.capturedNs, -count / rateHz);
     const secondNs = this.startOfSecond(asdu, impliedNs);
     if (this.isRepeat(secondNs, count, rateHz)) return [];
@@ -97,6 +92,21 @@ export class SampledValuesAssembler {
     values.forEach((value, channel) => (block.counts[channel][count - block.firstCount] = value));
     block.length = count - block.firstCount + 1;
     return closed;
+  }
+
+  private checkCounter({ svId, count, capturedNs }: Asdu, rateHz: number): void {
+    const { last } = this;
+    // Lost frames look the same but take their time, and a wrap at a standard rate is no accident.
+    const wrappedEarly =
+      last !== undefined &&
+      count === 0 &&
+      last.count + 1 < rateHz &&
+      SAMPLED_VALUES_RATES_HZ.includes(last.count + 1) &&
+      secondsBetween(addSeconds(last.impliedNs, last.count / rateHz), capturedNs) < BLOCK_S;
+    if (count < rateHz && rateHz <= MAX_RATE_HZ && !wrappedEarly) return;
+    this.rateHz = this.options.rateHz;
+    const seen = wrappedEarly ? `smpCnt starts again after ${last.count}, which` : `smpCnt ${count}`;
+    throw new InputError(`${seen} does not fit ${rateHz} samples a second; check rateHz`, `svID ${svId}`);
   }
 
   private startOfSecond({ clock, refreshedNs, capturedNs }: Asdu, impliedNs: bigint): bigint {

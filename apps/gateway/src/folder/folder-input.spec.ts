@@ -1,0 +1,127 @@
+import { appendFileSync, existsSync, mkdirSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { zipSync } from 'fflate';
+import { describe, expect, it } from 'vitest';
+import { addSeconds, formatTime } from '#domain';
+import { writeComtrade } from '#formats';
+import { SOME_SECOND_NS, balancedWaveform } from '../../../../test/support/captures.js';
+import { startGateway } from '../../../../test/support/gateway.js';
+import { until } from '../../../../test/support/processes.js';
+import { temporaryFolder } from '../../../../test/support/temporary.js';
+
+const at = (second: number) => addSeconds(SOME_SECOND_NS, second);
+
+function record(second: number, station = 'head') {
+  const { cfg, dat } = writeComtrade(balancedWaveform(1920, 0.1, at(second)), { station, nominalHz: 60 });
+  return { cfg: Buffer.from(cfg), dat: Buffer.from(dat) };
+}
+
+function inbox(patienceS = 60) {
+  const [path, data] = [temporaryFolder(), temporaryFolder()];
+  const write = (name: string, bytes: Uint8Array | string) => writeFileSync(join(path, name), bytes);
+  const drop = (stem: string, { cfg, dat }: ReturnType<typeof record>) => {
+    write(`${stem}.DAT`, dat);
+    write(`${stem}.cfg`, cfg);
+  };
+  const start = () => startGateway({ data, gateway: { folders: [{ path, pollS: 0.05, settleS: 0.05, patienceS }] } });
+  return { path, write, drop, start };
+}
+
+const starts = ({ samples }: { samples: { startNs: bigint }[] }) => samples.map(({ startNs }) => startNs);
+
+describe('a watched folder', () => {
+  it('waits for a record whose transfer pauses', async () => {
+    const { path, write, start } = inbox();
+    const gateway = await start();
+    const { cfg, dat } = record(0);
+    write('a.cfg', cfg);
+    await sleep(250);
+    write('a.dat', dat.subarray(0, dat.length / 2));
+    await sleep(250);
+    expect(gateway.samples).toEqual([]);
+    appendFileSync(join(path, 'a.dat'), dat.subarray(dat.length / 2));
+    const block = await until('the record', () => gateway.samples[0]);
+    expect(block).toMatchObject({ feederId: 'north', monitorId: 'head', part: { index: 0, count: 1 } });
+    expect(block.channels.VA).toHaveLength(192);
+  });
+
+  it('takes a record once, across restarts, copies and zips', async () => {
+    const { path, write, drop, start } = inbox();
+    mkdirSync(join(path, 'bay 1'));
+    drop('bay 1/a', record(0));
+    const first = await start();
+    await until('the record', () => first.samples.length > 0);
+    await first.close();
+
+    drop('copy', record(0));
+    const entries = [0, 1].flatMap((second) =>
+      Object.entries(record(second)).map(([type, bytes]) => [`${second}.${type}`, bytes]),
+    );
+    write('export.zip', zipSync(Object.fromEntries(entries)));
+    const second = await start();
+    await until('the new record', () => starts(second).includes(at(1)));
+    await second.close();
+    expect([starts(first), starts(second)]).toEqual([[at(0)], [at(1)]]);
+  });
+
+  it('sets bad records aside with the reason, and takes the good ones beside them', async () => {
+    const { path, write, drop, start } = inbox(0.2);
+    drop('a stranger', record(0, 'Mill'));
+    write('a stranger.hdr', 'notes');
+    write('b.zip', 'not a zip');
+    drop('c', record(2));
+    const gateway = await start();
+    await until('both to be refused', async () =>
+      (await gateway.status()).inputs.some((input: any) => input.dropped === 2),
+    );
+    const kept = readdirSync(join(path, 'rejected')).map((name) => {
+      const folder = join(path, 'rejected', name);
+      return [...readdirSync(folder).sort(), readFileSync(join(folder, 'reason.txt'), 'utf8')].join('|');
+    });
+    expect(kept.sort()).toEqual([
+      expect.stringMatching(/^a stranger.DAT\|a stranger.cfg\|a stranger.hdr\|reason.txt\|.*station "Mill" is none of/),
+      expect.stringMatching(/^b.zip\|reason.txt\|b.zip: /),
+    ]);
+    expect(starts(gateway)).toEqual([at(2)]);
+  });
+
+  it('follows no link, to read or to set aside', async () => {
+    const [{ path, write, drop, start }, outside] = [inbox(0), inbox()];
+    outside.drop('secret', record(0));
+    for (const name of ['secret.cfg', 'secret.DAT']) symlinkSync(join(outside.path, name), join(path, name));
+    for (const name of ['linked', 'rejected']) symlinkSync(outside.path, join(path, name));
+    write('bad.cff', 'nonsense');
+    drop('z', record(1));
+    const gateway = await start();
+    await until('the last record', () => gateway.samples.length > 0);
+    await gateway.close();
+    expect(starts(gateway)).toEqual([at(1)]);
+    expect(readdirSync(outside.path)).toHaveLength(2);
+    expect(existsSync(join(path, 'bad.cff'))).toBe(true);
+  });
+
+  it('sends a late record with the switch positions of its own time, also after a restart', async () => {
+    const { drop, start } = inbox();
+    const first = await start();
+    const changes = [-20, -10, 10].map((second) => ({
+      line: 'tie',
+      closed: second === -10,
+      time: formatTime(at(second)),
+    }));
+    await first.post('reports', changes);
+    await first.close();
+    drop('late', record(0));
+    const second = await start();
+    await until('the record', () => second.samples.length > 0);
+    expect(second.evidence).toMatchObject([{ medium: 'switch', line: 'tie', closed: true, timeNs: at(-10) }]);
+  });
+
+  it('says that the folder is missing, and starts when it appears', async () => {
+    const path = join(temporaryFolder(), 'share');
+    const gateway = await startGateway({ gateway: { folders: [{ path, pollS: 0.05 }] } });
+    expect(await gateway.firstProblem()).toContain('no such file or directory');
+    mkdirSync(path);
+    await until('the problem to clear', async () => (await gateway.problems()).length === 0);
+  });
+});

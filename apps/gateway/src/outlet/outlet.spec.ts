@@ -1,0 +1,96 @@
+import { join } from 'node:path';
+import { pino } from 'pino';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { parseConfig } from '#config';
+import { InputError, type SampleBlock } from '#domain';
+import { Metrics } from '#runtime';
+import { openDatabase } from '#storage';
+import { balancedWaveform } from '../../../../test/support/captures.js';
+import { until } from '../../../../test/support/processes.js';
+import { temporaryFolder } from '../../../../test/support/temporary.js';
+import { InputStatuses } from '../inputs/input-status.js';
+import { LiveQueue } from './live-queue.js';
+import { Outlet } from './outlet.js';
+import { Spool, SpoolFullError } from './spool.js';
+
+const logger = pino({ level: 'silent' });
+/** 115 kB each, so that eight fit in a spool of 1 MiB. */
+const block = (number: number): SampleBlock => ({
+  feederId: 'north',
+  monitorId: `${number}`,
+  ...balancedWaveform(4800, 1),
+});
+
+function outletOn(data: string) {
+  const bus = {
+    up: false,
+    received: [] as string[],
+    deadLetter: vi.fn(),
+    async publish(_topic: string, messages: any[]) {
+      if (!this.up) throw new Error('no broker');
+      if (messages.some(({ monitorId }) => monitorId === '13')) throw new InputError('too large');
+      this.received.push(...messages.map((message) => message.monitorId ?? message.line));
+    },
+  };
+  const config = parseConfig({ data, kafka: { brokers: ['127.0.0.1:1'] }, gateway: { spoolMiB: 1 } });
+  const outlet = new Outlet(config, bus as any, logger, new Metrics());
+  const stop = () => outlet.stopDraining().then(() => outlet.onApplicationShutdown());
+  onTestFinished(stop);
+  outlet.onApplicationBootstrap();
+  return { bus, outlet, stop, emptied: () => until('an empty spool', () => outlet.spooledBytes === 0) };
+}
+
+describe('Outlet', () => {
+  it('keeps the order through an outage and a restart', async () => {
+    const data = temporaryFolder();
+    const first = outletOn(data);
+    for (const number of [1, 2]) await first.outlet.publish('samples', [block(number)]);
+    await first.stop();
+    const { bus, outlet, emptied } = outletOn(data);
+    bus.up = true;
+    await outlet.publish('samples', [block(3)]);
+    await emptied();
+    await outlet.publish('samples', [block(4)]);
+    expect(bus.received).toEqual(['1', '2', '3', '4']);
+  });
+
+  it('refuses samples beyond its size, keeps room for reports, and holds a patient source until there is room', async () => {
+    const { bus, outlet, emptied } = outletOn(temporaryFolder());
+    for (let number = 1; number <= 8; number++) await outlet.publish('samples', [block(number)]);
+    await expect(outlet.publish('samples', [block(0)])).rejects.toThrow(SpoolFullError);
+    await outlet.publish('evidence', [
+      { medium: 'switch', id: 'a', feederId: 'north', timeNs: 1n, line: 'tie', closed: true },
+    ]);
+    const patient = outlet.publishWhenPossible('samples', [block(9)], new AbortController().signal);
+    bus.up = true;
+    await patient;
+    await emptied();
+    expect(bus.received.join(' ')).toBe('1 2 3 4 5 6 7 8 tie 9');
+  });
+
+  it('does not let an entry that can never be sent hold up the rest', async () => {
+    const { bus, outlet, emptied } = outletOn(temporaryFolder());
+    for (const number of [12, 13, 14]) await outlet.publish('samples', [block(number)]);
+    bus.up = true;
+    await emptied();
+    expect(bus.received).toEqual(['12', '14']);
+    expect(bus.deadLetter).toHaveBeenCalledExactlyOnceWith(expect.objectContaining({ reason: 'too large' }));
+  });
+
+  it('refuses the spool of a newer version', () => {
+    const path = join(temporaryFolder(), 'spool.sqlite');
+    openDatabase(path, ['SELECT 1', 'SELECT 1']).close();
+    expect(() => new Spool(path, 1000)).toThrow('written by a newer Faultline');
+  });
+});
+
+describe('LiveQueue', () => {
+  it('counts what it has to drop', async () => {
+    const status = new InputStatuses(logger, new Metrics()).add({ name: 'pmu', kind: 'pmu', source: '' });
+    const queue = new LiveQueue(async () => undefined, status, 2);
+    for (const number of [1, 2, 3, 4, 5]) queue.push([block(number)]);
+    expect(status.summary().problems).toEqual([expect.stringContaining('being dropped')]);
+    await queue.flush();
+    expect(status.summary()).toMatchObject({ accepted: 3, dropped: 2, problems: [] });
+  });
+});
