@@ -45,7 +45,7 @@ export async function startGateway(settings: ConfigInput = {}, apps: AppModule[]
     { environment: {} },
   );
   const heard = {
-    samples: [] as (SampleBlock & PhasorFrame)[],
+    samples: [] as (Omit<SampleBlock, keyof PhasorFrame> & PhasorFrame)[],
     evidence: [] as Evidence[],
     state: [] as Topics['state'][],
     events: [] as EventRecord[],
