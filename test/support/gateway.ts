@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { GatewayModule } from '#apps/gateway';
 import { type ConfigInput, parseConfig } from '#config';
-import type { EventRecord, Evidence, PhasorFrame, SampleBlock } from '#domain';
+import type { Evidence } from '#domain';
 import type { Bus, Topics } from '#messaging';
-import { type AppModule, BUS, startService } from '#runtime';
+import { BUS, startService } from '#runtime';
 import { until } from './processes.js';
 import { temporaryFolder } from './temporary.js';
 
@@ -31,24 +31,22 @@ export function writeModel(text = FORKED_FEEDER): string {
 
 class ListenerModule {}
 
-/** A gateway, by default on one feeder called north, with all that it and any other apps put on the bus. */
-export async function startGateway(settings: ConfigInput = {}, apps: AppModule[] = []) {
+/** A gateway, by default on one feeder called north, with all that it puts on the bus. */
+export async function startGateway(settings: ConfigInput = {}) {
   const config = parseConfig(
     {
       data: settings.data ?? temporaryFolder(),
       http: { port: 0 },
       log: { level: 'silent' },
-      locator: { workers: 1 },
       feeders: settings.feeders ?? [{ id: 'north', model: writeModel() }],
       ...settings,
     },
     { environment: {} },
   );
   const heard = {
-    samples: [] as (Omit<SampleBlock, keyof PhasorFrame> & PhasorFrame)[],
+    samples: [] as any[],
     evidence: [] as Evidence[],
     state: [] as Topics['state'][],
-    events: [] as EventRecord[],
   };
   // A factory runs before any input starts.
   const listen = async (bus: Bus) => {
@@ -58,7 +56,7 @@ export async function startGateway(settings: ConfigInput = {}, apps: AppModule[]
     }
   };
   const listener = { module: ListenerModule, providers: [{ provide: 'heard', inject: [BUS], useFactory: listen }] };
-  const service = await startService(config, [GatewayModule, listener, ...apps]);
+  const service = await startService(config, [GatewayModule, listener]);
   onTestFinished(() => service.close());
 
   const status = async (): Promise<any> => (await fetch(`${service.url}/api/v1/ingest/inputs`)).json();

@@ -17,7 +17,7 @@ export const MOSQUITTO: Requirement = {
 export interface Mosquitto {
   url: string;
   /** `down` keeps the address, the sessions and their queued messages for `up`. */
-  down(): Promise<void>;
+  down(): Promise<unknown>;
   up(): Promise<void>;
   stop(): Promise<void>;
 }
@@ -42,7 +42,7 @@ export async function startMosquitto(account?: { username: string; password: str
     child = new Child(PROGRAM, ['-c', settings]);
     await child.until('Mosquitto listens', () => isListening(port));
   };
-  const down = async () => void (await child.exit('SIGTERM'));
+  const down = () => child.exit('SIGTERM');
   await up();
   const stop = () => down().then(() => rmSync(folder, { recursive: true, force: true }));
   return { url: `mqtt://127.0.0.1:${port}`, up, down, stop };
