@@ -106,7 +106,9 @@ describe('the streaming detector', () => {
 
   it('flags a block that never comes, and counts it in its health', () => {
     const outputs = stream(blocks.toSpliced(63, 1), settings);
-    expect(ofFault(outputs).at(-1)!.warnings).toContain('head IC: samples are missing');
+    expect(ofFault(outputs).at(-1)!.warnings).toEqual([
+      'head VA, VB, VC, IA, IB, IC: samples are missing, first 59 ms after the inception',
+    ]);
     const missing = outputs.flatMap((output) => (output.kind === 'health' ? [output.health.missingSamples] : []));
     expect(missing).toEqual([0, 0, 77, 0, 0]);
   });

@@ -59,6 +59,11 @@ export function voltageStep({ before, during }: Change): number {
   return largest(differences(before.volts, during.volts)) / Math.max(largest(before.volts), largest(during.volts)) || 0;
 }
 
+/** Whether the current changed by more than it would in merely following the voltage. */
+export function isOwnStep(change: Change): boolean {
+  return largest(excessAmps(change)) > 2 * voltageStep(change) * largest(change.before.amps);
+}
+
 /** The unit phasor by which the system has turned from one snapshot to the other. */
 export function turnBetween(before: Snapshot, during: Snapshot): Complex {
   const energised = largest(during.volts) > DEAD_SHARE * largest(before.volts);

@@ -17,6 +17,8 @@ export interface CurrentStep {
   impedanceOhm?: Complex;
   /** The load to judge the step against. */
   loadA: number;
+  /** The admittance of the load before the step. */
+  loadS: number;
   /** The least step that may be a fault. */
   pickupA: number;
 }
@@ -24,7 +26,7 @@ export interface CurrentStep {
 /** A fault of 100 ohm at the end of a long feeder is about half of these. */
 const MOST_FAULT_OHM = { unbalanced: 400, balanced: 300 };
 /** Customers switch large loads on three phases, and only small ones on fewer. */
-const LOAD_STEP_SHARE = { unbalanced: 0.1, balanced: 0.5 };
+const LOAD_STEP_SHARE = { unbalanced: 0.1, balanced: 0.25 };
 /** Transmission lines feed no unbalanced load. */
 const MOST_UNBALANCED_LOAD_A = 100;
 /** At low voltage a single appliance may be most of the load. So is the first current of a dead feeder. */
@@ -54,6 +56,7 @@ export function describeStep(change: Change, settings: DetectorSettings): Curren
     rises: phases.some((phase) => abs(ampsDuring[phase]) > abs(ampsBefore[phase])),
     impedanceOhm: abs(loopVolts) > LEAST_LOOP_VOLTAGE * volts ? div(loopVolts, loop(excess)) : undefined,
     loadA,
+    loadS: volts > 0 ? largest(ampsBefore) / volts : 0,
     pickupA: settings.pickupA ?? pickupA(Math.max(volts, settings.nominalVolts ?? 0), loadA, balanced, energising),
   };
 }

@@ -4,21 +4,25 @@
 import type { Disturbance } from '#domain';
 import { type Complex, ZERO, abs, mul, polar, sub } from '#numerics';
 
-import { type Change, correlate, differences, voltageStep } from './change.js';
+import { type Waves, largest } from '../quantities.js';
+import type { DetectorSettings } from '../settings.js';
+import { type Change, DEAD_SHARE, correlate, differences, voltageStep } from './change.js';
+import { earthFault } from './earth-fault.js';
 
 export type Direction = Disturbance['direction'];
 
 /** A pure reactance gives 1, and unrelated noise about 0. */
 const LEAST_COHERENCE = 0.15;
 /** A smaller change of voltage is lost in the error of its baseline. */
-export const LEAST_VOLTAGE_STEP = 0.004;
+const LEAST_VOLTAGE_STEP = 0.004;
 
 /** From the changes in voltage and current since the inception. */
-export function directionOfEnergy(
-  volts: readonly Float32Array[],
-  amps: readonly Float32Array[],
+function directionOfEnergy(
+  volts: readonly Float32Array[] | undefined,
+  amps: readonly Float32Array[] | undefined,
   samplesPerCycle: number,
 ): Direction {
+  if (!volts || !amps) return 'unknown';
   let [energy, energies, voltSquares, ampSquares] = [0, 0, 0, 0];
   for (let n = 0; n < volts[0].length; n++) {
     for (let phase = 0; phase < volts.length; phase++) {
@@ -38,24 +42,58 @@ const FAULT_ANGLE = polar(1, -0.7);
 /** Of an isolated network the part behind is a capacitance; a coil leaves only its losses to go by. */
 const TOWARDS_LOSSES = polar(1, 0.03);
 const LEAST_LOSS_SHARE = 0.02;
+/** Of the load: what three unequal CTs make of a change in it. */
+const LEAST_RESIDUAL_SHARE = 0.002;
 
-export function directionOfPhasors(change: Change): Direction {
-  const { before, during } = change;
-  if (!before.volts || !during.amps) return 'unknown';
-  const amps = differences(before.amps, during.amps);
-  if (voltageStep(change) > LEAST_VOLTAGE_STEP) {
-    return fromCoherence(cosine(mul(correlate(differences(before.volts, during.volts), amps), TOWARDS_RESISTANCE)));
-  }
-  // Behind a stiff source the voltage holds, and current that rises in step with it flows forward.
-  if (correlate(during.amps, during.amps).re <= correlate(before.amps ?? [], before.amps ?? []).re) return 'unknown';
-  return fromCoherence(-cosine(mul(correlate(before.volts, amps), FAULT_ANGLE)));
+/** A current that changes by this many times the voltage's share does not merely follow the voltage. */
+const OWN_STEP = 8;
+const OVER_NOISE = 3;
+
+/** What waveforms add to phasors. */
+export interface DirectionClues {
+  /** What the disturbance added to each wave, from its inception on. */
+  added: Waves;
+  samplesPerCycle: number;
+  /** The largest phasors that noise alone gives. */
+  noiseVolts: number;
+  noiseA: number;
 }
 
-export function directionOfResiduals({ before, during }: Change): Direction {
+export function directionOf(change: Change, settings: DetectorSettings, clues?: DirectionClues): Direction {
+  const byPhases = change.during.volts && change.during.amps && !earthFault(change, settings);
+  return byPhases ? directionOfPhases(change, clues) : directionOfResiduals(change, clues);
+}
+
+function directionOfPhases(change: Change, clues?: DirectionClues): Direction {
+  const { before, during } = change;
+  const [volts, amps] = [differences(before.volts, during.volts), differences(before.amps, during.amps)];
+  // Behind a stiff source the voltage holds, and current that rises in step with it flows forward.
+  const byVoltage = fromCoherence(-cosine(mul(correlate(before.volts ?? [], amps), FAULT_ANGLE)));
+  const step = voltageStep(change);
+  if (byVoltage === 'forward' && step < DEAD_SHARE && largest(amps) > OWN_STEP * step * largest(before.amps))
+    return 'forward';
+  if (step < LEAST_VOLTAGE_STEP || largest(volts) < OVER_NOISE * (clues?.noiseVolts ?? 0)) return 'unknown';
+  const byEnergy = clues ? directionOfEnergy(clues.added.volts, clues.added.amps, clues.samplesPerCycle) : 'unknown';
+  return byEnergy === 'unknown' ? fromCoherence(cosine(mul(correlate(volts, amps), TOWARDS_RESISTANCE))) : byEnergy;
+}
+
+function directionOfResiduals({ before, during }: Change, clues?: DirectionClues): Direction {
   if (!during.residualVolts || !during.residualAmps) return 'unknown';
-  const volts = sub(during.residualVolts, before.residualVolts ?? ZERO);
-  const power = correlate([volts], [sub(during.residualAmps, before.residualAmps ?? ZERO)]);
-  // A healthy feeder draws its own charging current, which leads.
+  const amps = sub(during.residualAmps, before.residualAmps ?? ZERO);
+  const noiseA = clues?.noiseA ?? 0;
+  // A healthy feeder's charging current is the same on all phases. Where nothing behind the monitor has capacitance,
+  // a faulted feeder has no residual current, and its faulted phase returns what the other two draw.
+  const phaseA = largest(differences(before.amps, during.amps));
+  if (phaseA > OVER_NOISE * noiseA && abs(amps) < phaseA / 2) return 'forward';
+  if (during.amps && abs(amps) < Math.max(OVER_NOISE * noiseA, LEAST_RESIDUAL_SHARE * largest(before.amps)))
+    return 'unknown';
+  const { residualVolts, residualAmps } = clues?.added ?? {};
+  if (clues && residualVolts && residualAmps) {
+    const byEnergy = directionOfEnergy([residualVolts], [residualAmps], clues.samplesPerCycle);
+    if (byEnergy !== 'unknown') return byEnergy;
+  }
+  const power = correlate([sub(during.residualVolts, before.residualVolts ?? ZERO)], [amps]);
+  // That charging current leads.
   if (power.im > LEAST_COHERENCE * abs(power)) return 'forward';
   const losses = cosine(mul(power, TOWARDS_LOSSES));
   return losses < -LEAST_LOSS_SHARE ? 'forward' : losses > 0 ? 'reverse' : 'unknown';

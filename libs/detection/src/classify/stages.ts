@@ -23,6 +23,8 @@ const FASTEST_BREAKER_CYCLES = 1.25;
 const LONGEST_STRIKE_CYCLES = 4.25;
 /** With less of the load left, a fuse or a recloser further out did the clearing. */
 const LOAD_KEPT = 0.7;
+/** What the ringing after a fault may add to a phasor, as a share of the fault's current. */
+const RINGING_SHARE = 0.01;
 const MOST_SEGMENTS = 64;
 
 /** Follows a fault through evolution, trip, reclosure and lockout, from phasors at a steady pace. */
@@ -55,7 +57,7 @@ export class Stages {
 
   /** Healthy, or seen to be so and awaiting confirmation. */
   get looksHealthy(): boolean {
-    return (this.pending?.reading ?? this.current).state === 'healthy';
+    return this.current.state !== 'open' && (this.pending?.reading ?? this.current).state === 'healthy';
   }
 
   /** Returns whether the segments changed. With `last`, no reading follows, so a fault's end needs no confirming. */
@@ -112,8 +114,9 @@ export class Stages {
     const startNs = boundary(leavesFault, this.fault, previous.startNs);
     if (this.segments.every((segment) => segment.state === 'fault') && state === 'healthy') {
       const longest = this.fault.symptom === 'volts' ? FASTEST_BREAKER_CYCLES : LONGEST_STRIKE_CYCLES;
+      const blurA = this.noiseA + (this.fault.symptom === 'amps' ? RINGING_SHARE * this.fault.size : 0);
       const kept = (before.amps ?? []).every(
-        (amps, phase) => abs(during.amps?.[phase] ?? ZERO) >= LOAD_KEPT * abs(amps) - this.noiseA,
+        (amps, phase) => abs(during.amps?.[phase] ?? ZERO) >= LOAD_KEPT * abs(amps) - blurA,
       );
       this.selfClearing = this.cyclesSince(startNs) < (kept ? longest : FASTEST_BREAKER_CYCLES / 2);
     } else if (state === 'open') this.selfClearing = false;

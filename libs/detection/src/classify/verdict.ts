@@ -1,8 +1,8 @@
-import type { Disturbance, FaultType } from '#domain';
+import { type Disturbance, type FaultType, faultedPhases } from '#domain';
 import { ZERO, abs, arg, sub } from '#numerics';
 import { largest } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
-import { type Change, DEAD_SHARE, differences, dip, isThreePhase, voltageStep } from './change.js';
+import { type Change, DEAD_SHARE, differences, dip, isOwnStep, isThreePhase, voltageStep } from './change.js';
 import { type CurrentStep, describeStep, residualShare } from './current-step.js';
 import type { Direction } from './direction.js';
 import { earthFault } from './earth-fault.js';
@@ -34,7 +34,7 @@ const INRUSH_SECOND_HARMONIC = 0.15;
 const SAG_DIP = 0.1;
 /** No motor or transformer is allowed to pull the voltage down so far. */
 const FAULT_DIP = 0.25;
-/** Sensors and the load's response turn a step by about this much. */
+/** Sensors, noise and ringing turn a step by about this much. */
 const ANGLE_ERROR = Math.sin(8 * DEGREE);
 /** In multiples of the whole load: more than any motor draws, and more than any unbalanced load. */
 const BEYOND_ANY_LOAD = { balanced: 6, unbalanced: 0.5 };
@@ -54,29 +54,31 @@ export function judge(
 ): Verdict | undefined {
   const measured = describeStep(change, settings);
   const step = measured && measured.amps > OVER_NOISE * (shape.noiseA ?? 0) ? measured : undefined;
+  const inrush = step && direction !== 'reverse' && isInrush(step, change, settings, shape);
+  const overcurrent = step && !inrush && isFaultCurrent(step, change, direction, settings, shape);
   const earth = earthFault(change, settings);
-  if (earth) return { nature: 'fault', type: earth.type, symptom: 'residualVolts', size: earth.volts };
-  if (step && isInrush(step, change, settings, shape)) return { nature: 'inrush' };
-  if (step) {
-    const amps = shape.strikeA === undefined ? step.amps : Math.min(shape.strikeA, MOST_STRIKE_CREST * step.amps);
-    if (amps >= step.pickupA && isFaultCurrent(step, change, direction, settings, shape)) {
-      const twoCts = !isThreePhase(change.during.amps) && isThreePhase(change.before.volts) && dip(change) > SAG_DIP;
-      return { nature: 'fault', type: twoCts ? typeOfSag(change) : step.type, symptom: 'amps', size: step.amps };
-    }
+  // Two phases to ground shift the neutral too.
+  if (earth && !(overcurrent && faultedPhases(step.type).length > 1))
+    return { nature: 'fault', type: earth.type, symptom: 'residualVolts', size: earth.volts };
+  if (inrush) return { nature: 'inrush' };
+  if (overcurrent) {
+    const twoCts = !isThreePhase(change.during.amps) && isThreePhase(change.before.volts) && dip(change) > SAG_DIP;
+    return { nature: 'fault', type: twoCts ? typeOfSag(change) : step.type, symptom: 'amps', size: step.amps };
   }
   return sagFault(change, direction, shape) ?? residualFault(change, settings) ?? harmless(change, direction, step);
 }
 
 /** Whether a step shows no more reactance than the lines ahead have. A load's power factor gives it much more. */
-function isWithinReach({ impedanceOhm, type }: CurrentStep, { reach }: DetectorSettings): boolean {
+function isWithinReach({ impedanceOhm, type, loadS }: CurrentStep, { reach }: DetectorSettings): boolean {
   if (!impedanceOhm) return false;
   const reachOhm = (type.length === 2 && type.endsWith('G') ? reach?.groundOhm : reach?.phaseOhm) ?? 0;
-  return impedanceOhm.im <= reachOhm + ANGLE_ERROR * abs(impedanceOhm);
+  // The load beside a fault turns its angle further, by about the lines' share of the load's impedance.
+  return impedanceOhm.im <= reachOhm + (ANGLE_ERROR + (reachOhm * loadS) / 2) * abs(impedanceOhm);
 }
 
 function isInrush(step: CurrentStep, change: Change, settings: DetectorSettings, shape: Shape): boolean {
   const distorted = shape.strikeA === undefined && (shape.secondHarmonic ?? 0) > INRUSH_SECOND_HARMONIC;
-  const notable = step.amps > NOTABLE.loadShare * step.loadA && step.rises;
+  const notable = step.amps > NOTABLE.loadShare * step.loadA;
   return distorted && notable && dip(change) < FAULT_DIP && !isWithinReach(step, settings);
 }
 
@@ -87,6 +89,8 @@ function isFaultCurrent(
   settings: DetectorSettings,
   shape: Shape,
 ): boolean {
+  const amps = shape.strikeA === undefined ? step.amps : Math.min(shape.strikeA, MOST_STRIKE_CREST * step.amps);
+  if (amps < step.pickupA) return false;
   const beyondLoad = step.amps > step.loadA * BEYOND_ANY_LOAD[step.balanced ? 'balanced' : 'unbalanced'];
   if (direction === 'reverse') return step.rises && (dip(change) > SAG_DIP || (beyondLoad && !step.balanced));
   if (!step.impedanceOhm) {
@@ -99,7 +103,7 @@ function isFaultCurrent(
   if (step.rises && dip(change) > FAULT_DIP) return true;
   // Outside these angles the step gives power back, or is a capacitor's.
   if (angle < -35 * DEGREE || angle > 110 * DEGREE) return false;
-  const wasDead = largest(change.before.amps) < DEAD_SHARE ** 2 * step.amps && !settings.ratedLoadA;
+  const wasDead = largest(change.before.amps) < DEAD_SHARE ** 2 * step.amps && settings.ratedLoadA === undefined;
   if (step.balanced && wasDead) return angle > 35 * DEGREE && isWithinReach(step, settings);
   // Without a model there is no reach, and a motor is told by its angle alone.
   if (!settings.reach && step.amps > 2 * step.loadA && angle < MOTOR_DEGREES * DEGREE) return true;
@@ -145,8 +149,8 @@ function harmless(change: Change, direction: Direction, step?: CurrentStep): Ver
   const stepped = step !== undefined && step.amps > NOTABLE.loadShare * step.loadA;
   const moved = voltageStep(change) > NOTABLE.voltageStep;
   const sagged = moved && dip(change) > NOTABLE.voltageStep / 2;
-  // Current that only follows the voltage is no step of its own.
-  const ownStep = stepped && direction !== 'reverse' && step.amps > 2 * voltageStep(change) * largest(before.amps);
+
+  const ownStep = stepped && direction !== 'reverse' && isOwnStep(change);
   if (sagged && !ownStep) return { nature: 'sag', type: typeOfSag(change) };
   if (switched('volts') || (stepped && switched('amps'))) return { nature: 'breaker' };
   if (!ownStep) return moved ? { nature: 'capacitor' } : undefined;

@@ -3,20 +3,31 @@
 // but alike in both half cycles and from cycle to cycle, which an arc does not.
 import { type FaultType, PHASES, faultTypeOf } from '#domain';
 import { abs, arg, div, leastBy, mean, mul, scale, sub } from '#numerics';
-import type { Waves } from '../quantities.js';
+import { type Change, excessAmps, isOwnStep } from '../classify/change.js';
+import { isBalanced } from '../classify/fault-type.js';
+import { type Waves, largest } from '../quantities.js';
 import type { Baseline } from './baseline.js';
 
 export const ARCING_CYCLES = 6;
 const MOST_ANGLE_RAD = 0.6;
 const LEAST_THIRD = 0.03;
-const LEAST_IRREGULARITY = 0.015;
+const LEAST_IRREGULARITY = 0.008;
+/** The rest of the load flickers too, as the other phases show. */
+const OVER_BACKGROUND = 2;
 /** The other phases change by less than this share. */
 const ONE_PHASE_SHARE = 0.35;
 const OVER_NOISE = 6;
+const LEAST_LOAD_SHARE = 0.01;
 
 export interface Arcing {
   type?: FaultType;
   amps: number;
+}
+
+/** A step of one phase's own current, which is worth watching for some cycles. */
+export function mayBeArcing(change: Change): boolean {
+  const excess = excessAmps(change);
+  return isOwnStep(change) && largest(excess) > LEAST_LOAD_SHARE * largest(change.before.amps) && !isBalanced(excess);
 }
 
 /** Looks at every whole cycle of `added`, which starts at sample index `from`. */
@@ -26,7 +37,8 @@ export function findArcing(added: Waves, from: number, baseline: Baseline): Arci
   const { volts } = baseline.phasorsAt(from);
   if (!amps) return undefined;
   const starts = Array.from({ length: Math.floor(amps[0].length / estimator.length) }, (_, n) => n * estimator.length);
-  const levels = amps.map((samples) => mean(starts.map((start) => abs(estimator.phasor(samples, start)))));
+  const phasors = amps.map((samples) => starts.map((start) => estimator.phasor(samples, start)));
+  const levels = phasors.map((series) => mean(series.map(abs)));
   const phase = leastBy(PHASES, (candidate) => -levels[candidate]) ?? 0;
   const level = levels[phase];
   const noiseA = baseline.noise('amps');
@@ -44,9 +56,14 @@ export function findArcing(added: Waves, from: number, baseline: Baseline): Arci
   });
   const resistive = !volts || cycles.every(({ first }) => Math.abs(arg(div(first, volts[phase]))) < MOST_ANGLE_RAD);
   const shouldered = mean(cycles.map(({ sharpening }) => sharpening)) > LEAST_THIRD * level;
-  const flicker = mean(cycles.slice(1).map(({ first }, n) => abs(sub(first, cycles[n].first))));
-  const irregularity = Math.max(flicker, mean(cycles.map(({ asymmetry }) => asymmetry)));
-  const chanceA = (8 * noiseA) / Math.sqrt(estimator.length);
+  const flickers = phasors.map((series) => mean(series.slice(1).map((phasor, n) => abs(sub(phasor, series[n])))));
+  const backgroundA = Math.min(...flickers.toSpliced(phase, 1));
+  const irregularity = Math.max(
+    flickers[phase] - OVER_BACKGROUND * backgroundA,
+    mean(cycles.map(({ asymmetry }) => asymmetry)),
+  );
+  // Noise alone gives a cycle's phasors and mean about 3 of these.
+  const chanceA = (5 * noiseA) / Math.sqrt(estimator.length);
   const irregular = irregularity > Math.max(LEAST_IRREGULARITY * level, chanceA);
   return resistive && shouldered && irregular ? { type: faultTypeOf([phase], true), amps: level } : undefined;
 }

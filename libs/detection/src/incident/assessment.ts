@@ -1,13 +1,7 @@
 import { type Complex, abs, add } from '#numerics';
-import { type Change, voltageStep } from '../classify/change.js';
-import {
-  type Direction,
-  LEAST_VOLTAGE_STEP,
-  directionOfEnergy,
-  directionOfPhasors,
-  directionOfResiduals,
-} from '../classify/direction.js';
-import { earthFault } from '../classify/earth-fault.js';
+import type { Change } from '../classify/change.js';
+import { type Direction, directionOf } from '../classify/direction.js';
+import { typeOfDischarge } from '../classify/fault-type.js';
 import { type Shape, type Verdict, judge } from '../classify/verdict.js';
 import { type Snapshot, type Waves, combineQuantities, largest, listQuantities, mapQuantities } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
@@ -48,10 +42,17 @@ export function assess(
   const { samplesPerCycle } = estimator;
   const { length } = listQuantities(added)[0];
   const before = baseline.phasorsAt(from);
+  const noiseA = baseline.noise('amps');
+  const clues = {
+    added: start === 'midway' ? {} : added,
+    samplesPerCycle,
+    noiseVolts: baseline.noise('volts'),
+    noiseA,
+  };
   const conclude = (step: Snapshot, shape: Shape): Assessment => {
     const change = { before, during: combineQuantities(before, step, add) };
-    const direction = directionOf(change, start === 'midway' ? {} : added, samplesPerCycle, settings);
-    const verdict = judge(change, direction, settings, { ...shape, noiseA: baseline.noise('amps') });
+    const direction = directionOf(change, settings, clues);
+    const verdict = judge(change, direction, settings, { ...shape, noiseA });
     return { verdict, direction, change, brief: shape.strikeA !== undefined };
   };
 
@@ -61,7 +62,18 @@ export function assess(
   const size = sizeAgainst(before, firstCycle);
   if (size(lastCycle) < BRIEF_SHARE * size(firstCycle)) {
     const amps = (added.amps ?? []).map((samples) => smooth(samples, RINGING_CYCLES * samplesPerCycle));
-    return conclude(firstCycle, { strikeA: peakOf(amps) * Math.SQRT1_2 });
+    const strike = conclude(firstCycle, { strikeA: peakOf(amps) * Math.SQRT1_2 });
+    const { verdict } = strike;
+    if (
+      verdict?.nature === 'fault' &&
+      verdict.symptom === 'residualVolts' &&
+      verdict.type &&
+      before.volts &&
+      added.volts
+    ) {
+      verdict.type = typeOfDischarge(before.volts, added.volts, samplesPerCycle);
+    }
+    return strike;
   }
 
   const span = Math.min(length, Math.round(WINDOW_CYCLES * samplesPerCycle));
@@ -98,15 +110,4 @@ function sizeAgainst(before: Snapshot, first: Snapshot): (step: Snapshot) => num
     largest(step.volts ?? listQuantities({ residualVolts: step.residualVolts }));
   // A passive load's current changes by as large a share as its voltage.
   return !(volts(first) > 0) || amps(first) * volts(before) > 2 * volts(first) * amps(before) ? amps : volts;
-}
-
-function directionOf(change: Change, added: Waves, samplesPerCycle: number, settings: DetectorSettings): Direction {
-  const { volts, amps, residualVolts, residualAmps } = added;
-  const byEnergy = (v: Float32Array[], i: Float32Array[]): Direction => directionOfEnergy(v, i, samplesPerCycle);
-  if (earthFault(change, settings) || !change.during.volts || !change.during.amps) {
-    const direction = residualVolts && residualAmps ? byEnergy([residualVolts], [residualAmps]) : 'unknown';
-    return direction === 'unknown' ? directionOfResiduals(change) : direction;
-  }
-  const direction = volts && amps && voltageStep(change) > LEAST_VOLTAGE_STEP ? byEnergy(volts, amps) : 'unknown';
-  return direction === 'unknown' ? directionOfPhasors(change) : direction;
 }

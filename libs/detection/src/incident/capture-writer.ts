@@ -1,4 +1,4 @@
-import { type Defect, type Disturbance, type Waveform, sampleCount } from '#domain';
+import { type Defect, type Disturbance, type Waveform, compareNs, sampleCount, secondsBetween } from '#domain';
 import { captureId } from '../capture-id.js';
 import type { MonitorContext } from '../output.js';
 import { listQuantities } from '../quantities.js';
@@ -23,6 +23,16 @@ const DEFECT_WORDS: Record<Defect['cause'], string> = {
   clipping: 'the recorder clipped',
   saturation: 'the CT saturated',
 };
+
+function warningsOf(defects: readonly Defect[], monitorId: string, inceptionNs: bigint): string[] {
+  return Object.entries(DEFECT_WORDS).flatMap(([cause, words]) => {
+    const own = defects.filter((defect) => defect.cause === cause);
+    if (own.length === 0) return [];
+    const channels = [...new Set(own.map(({ channel }) => channel))].join(', ');
+    const afterMs = Math.round(1e3 * secondsBetween(inceptionNs, own.map(({ startNs }) => startNs).sort(compareNs)[0]));
+    return `${monitorId} ${channels}: ${words}, first ${Math.abs(afterMs)} ms ${afterMs < 0 ? 'before' : 'after'} the inception`;
+  });
+}
 
 /** Sends the revisions of one capture. Its waveform grows to a bound; its findings go on changing. */
 export class CaptureWriter {
@@ -61,14 +71,14 @@ export class CaptureWriter {
     return grows;
   }
 
-  send(now: number, findings: Findings, notes: readonly string[]): void {
+  send(now: number, findings: Findings): void {
     this.record(now, findings.nature === 'fault');
     if (!this.recorded) return;
     const { waveform, defects, peakCurrentA } = this.recorded;
     const { origin } = this.context;
     const { inceptionNs } = this;
     const segments = findings.segments.map((segment) => ({ ...segment }));
-    const warnings = defects.map(({ cause, channel }) => `${origin.monitorId} ${channel}: ${DEFECT_WORDS[cause]}`);
+
     this.context.emit({
       kind: 'capture',
       capture: {
@@ -85,7 +95,7 @@ export class CaptureWriter {
           segments,
           defects,
         },
-        warnings: [...new Set([...notes, ...warnings])],
+        warnings: warningsOf(defects, origin.monitorId, inceptionNs),
       },
     });
   }

@@ -1,4 +1,4 @@
-import { type Direction, directionOfPhasors } from '../classify/direction.js';
+import { type Direction, directionOf } from '../classify/direction.js';
 import { Stages } from '../classify/stages.js';
 import { type Verdict, judge } from '../classify/verdict.js';
 import type { MonitorContext } from '../output.js';
@@ -6,7 +6,7 @@ import { largest } from '../quantities.js';
 import type { SampleRing } from '../stream/sample-ring.js';
 import type { Onset } from '../stream/trigger.js';
 import { sequenceTrends, sourceTrend } from '../trends/impedances.js';
-import { ARCING_CYCLES } from './arcing.js';
+import { ARCING_CYCLES, mayBeArcing } from './arcing.js';
 import { ASSESSED_CYCLES, type Assessment, WINDOW_CYCLES } from './assessment.js';
 import { Baseline } from './baseline.js';
 import { CYCLES_AFTER, CaptureWriter } from './capture-writer.js';
@@ -16,6 +16,12 @@ import { WindowReader } from './window.js';
 const CONFIRMATIONS = 3;
 /** Bounds the history that a restart needs, when a fault stands or the signal never settles. */
 export const LONGEST_INCIDENT_S = 120;
+
+/** A fault seen in a reading, to be assessed once it is two cycles old. */
+interface Suspect {
+  start: number;
+  abrupt: boolean;
+}
 
 /**
  * One disturbance, from its onset until the stream is steady again. It is judged after two cycles and read every half
@@ -28,9 +34,9 @@ export class Incident {
   private verdict?: Verdict;
   private direction: Direction = 'unknown';
   private stages?: Stages;
+  private suspect?: Suspect;
   private highImpedance = false;
-  /** A fault seen in a reading, to be assessed once it is two cycles old. */
-  private suspect?: { start: number; abrupt: boolean };
+  private awaitsArcing = false;
   private arcingDue = 0;
 
   private constructor(
@@ -50,76 +56,61 @@ export class Incident {
     return baseline && new Incident(context, new Observer(reader, baseline, settings), onset, ofRecord);
   }
 
-  /** Whether a new onset is another incident. While a fault stands or the breaker is open, it is a stage of this one. */
+  /** Whether a new onset is another incident, and not a stage of this fault or the flicker of an arc. */
   get givesWay(): boolean {
-    return this.stages?.looksHealthy ?? true;
+    return this.stages?.looksHealthy ?? !(this.awaitsArcing || this.suspect);
   }
 
   /** Returns whether the incident goes on. */
   step(quiet: boolean): boolean {
     const now = this.dueIndex;
     this.dueIndex += this.cycles(1 / 2);
-    const changed = this.advance(now, false);
-    const { writer, stages } = this;
-    if (!writer) return true;
-    const full = now >= writer.fullAt;
-    const over = stages ? stages.current.state === 'lockout' || stages.isFull : false;
-    const settled =
-      full &&
-      quiet &&
-      !this.suspect &&
-      now >= writer.inception + this.cycles(CYCLES_AFTER) &&
-      (stages?.current.state ?? 'healthy') === 'healthy';
-    const ends = over || settled || now - this.onset.index > LONGEST_INCIDENT_S * this.observer.reader.ring.rateHz;
-    const grew = (full || ends) && writer.record(now, stages !== undefined);
-    if (changed || (grew && this.showsMore)) this.send(now);
+    const news = this.advance(now, false);
+    const ends = this.isOver(now, quiet);
+    this.conclude(now, news, ends || now >= (this.writer?.fullAt ?? Infinity));
     return !ends;
   }
 
   /** Concludes from the samples before index `now`. */
   finish(now: number): void {
-    const changed = this.advance(now, true);
-    const grew = this.writer?.record(now, this.stages !== undefined);
-    if (changed || (grew && this.showsMore)) this.send(now);
+    this.conclude(now, this.advance(now, true), true);
   }
 
-  /** More of the waveform helps the locator only while a fault or sag is in it. */
-  private get showsMore(): boolean {
-    return this.stages ? !this.stages.selfClearing : this.verdict?.nature === 'sag';
+  private isOver(now: number, quiet: boolean): boolean {
+    const { stages, writer, suspect } = this;
+    const state = stages?.current.state ?? 'healthy';
+    const watched = now >= (writer?.inception ?? now) + this.cycles(CYCLES_AFTER);
+    if (state === 'healthy' && quiet && watched && !suspect) return true;
+    const ageS = (now - this.onset.index) / this.observer.reader.ring.rateHz;
+    return state === 'lockout' || stages?.isFull === true || ageS > LONGEST_INCIDENT_S;
   }
 
   /** Returns whether there is news. */
   private advance(now: number, last: boolean): boolean {
     if (!this.writer) return this.begin(now, last);
-    const changed = this.stages ? this.follow(now, last) : this.watch(now, last);
+    const news = this.stages ? this.follow(now, last) : this.watch(now, last);
     const arcingDue = last ? this.writer.inception + this.cycles(ARCING_CYCLES + 1) : this.arcingDue;
-    return (now >= arcingDue && this.checkArcing(now)) || changed;
+    return (now >= arcingDue && this.checkArcing(now)) || news;
   }
 
   private begin(now: number, last: boolean): boolean {
-    const { context, observer } = this;
+    const { observer } = this;
     const inception = observer.inception(this.onset, now);
-    this.startCapture(inception, this.onset.steadyFrom);
-    if (this.ofRecord) {
-      const timeNs = observer.reader.ring.timeNs(inception);
-      const noise = { volts: observer.baseline.noise('volts'), amps: observer.baseline.noise('amps') };
-      for (const trend of sequenceTrends(context.origin, timeNs, observer.baseline.phasorsAt(0), noise)) {
-        context.emit({ kind: 'trend', trend });
-      }
-    }
+    this.startCapture(inception);
     const assessment = observer.assess(inception, now, true);
+    this.reportTrends(inception, assessment);
     if (!assessment) return false;
-    this.reportSource(assessment, inception);
+    this.awaitsArcing = !assessment.brief && mayBeArcing(assessment.change);
     return this.adopt(assessment, now, last);
   }
 
-  private startCapture(inception: number, steadyFrom: number): void {
+  private startCapture(inception: number): void {
     const { reader, baseline } = this.observer;
-    this.writer = new CaptureWriter(this.context, reader, baseline, inception, steadyFrom);
+    this.writer = new CaptureWriter(this.context, reader, baseline, inception, this.onset.steadyFrom);
     this.arcingDue = inception + this.cycles(CYCLES_AFTER - 1);
   }
 
-  private adopt({ verdict, direction, brief }: Assessment, now: number, last: boolean): boolean {
+  private adopt({ verdict, direction, brief }: Omit<Assessment, 'change'>, now: number, last: boolean): boolean {
     if (!verdict || !this.writer) return false;
     this.verdict = verdict;
     this.direction = direction;
@@ -148,14 +139,15 @@ export class Incident {
     observer.relock(start - this.cycles(1 / 4));
     const assessment = observer.assess(start, now, abrupt);
     if (assessment?.verdict?.nature !== 'fault') return false;
-    if (abrupt) this.startCapture(start, this.onset.steadyFrom);
+    if (abrupt) this.startCapture(start);
     return this.adopt(assessment, now, last);
   }
 
-  private findSuspect(now: number): Incident['suspect'] {
+  private findSuspect(now: number): Suspect | undefined {
     const reading = this.observer.reading(now);
     if (!reading) return undefined;
-    const verdict = judge(reading.change, directionOfPhasors(reading.change), this.context.settings, reading.shape);
+    const { settings } = this.context;
+    const verdict = judge(reading.change, directionOf(reading.change, settings), settings, reading.shape);
     if (verdict?.nature !== 'fault') return undefined;
     const start = this.observer.abruptStart(verdict, now);
     const isNew = start !== undefined && start > (this.writer?.inception ?? 0) + this.cycles(1 / 2);
@@ -163,38 +155,37 @@ export class Incident {
   }
 
   private checkArcing(now: number): boolean {
-    const { observer, stages, writer } = this;
+    const { observer, stages, verdict } = this;
     this.arcingDue = now + this.cycles(ARCING_CYCLES);
-    const standing =
-      !stages || (stages.segments.length === 1 && this.verdict?.nature === 'fault' && this.verdict.symptom === 'amps');
-    if (!writer || this.highImpedance || !standing) return false;
-    const arcing = observer.arcing(now);
-    const loadA = Math.max(largest(observer.baseline.phasorsAt(0).amps), this.context.settings.ratedLoadA ?? 0);
+    this.awaitsArcing = false;
+    const standing = verdict?.nature !== 'fault' || (verdict.symptom === 'amps' && stages?.segments.length === 1);
+    const arcing = standing && !this.highImpedance ? observer.arcing(now) : undefined;
+    const loadA = Math.max(largest(observer.baseline.phasorsAt(now).amps), this.context.settings.ratedLoadA ?? 0);
     if (!arcing || arcing.amps > loadA) return false;
     this.highImpedance = true;
-    if (stages) return true;
-    const verdict = { nature: 'fault', type: arcing.type, symptom: 'amps', size: arcing.amps } as const;
-    const change = { before: {}, during: {} };
-    return this.adopt({ verdict, direction: 'forward', change, brief: false }, now, false);
+    const found = { nature: 'fault', type: arcing.type, symptom: 'amps', size: arcing.amps } as const;
+    return stages !== undefined || this.adopt({ verdict: found, direction: 'forward', brief: false }, now, false);
   }
 
-  private reportSource({ change, direction }: Assessment, inception: number): void {
+  /** A record has no cadence, so its steady state is reported here. */
+  private reportTrends(inception: number, assessment?: Assessment): void {
     const { reader, baseline } = this.observer;
-    if (direction !== 'forward') return;
-    const trend = sourceTrend(this.context.origin, reader.ring.timeNs(inception), change, baseline.noise('volts'));
-    if (trend) this.context.emit({ kind: 'trend', trend });
+    const { origin } = this.context;
+    const timeNs = reader.ring.timeNs(inception);
+    const noise = { volts: baseline.noise('volts'), amps: baseline.noise('amps') };
+    const steady = this.ofRecord ? sequenceTrends(origin, timeNs, baseline.phasorsAt(inception), noise) : [];
+    const source = assessment?.direction === 'forward' && sourceTrend(origin, timeNs, assessment.change, noise.volts);
+    for (const trend of source ? [...steady, source] : steady) this.context.emit({ kind: 'trend', trend });
   }
 
-  private send(now: number): void {
-    const { verdict, stages, direction, highImpedance } = this;
-    if (!verdict) return;
-    const { nature, type } = verdict;
+  /** @param complete The waveform will grow no further. That is news only while a fault or a sag is in it. */
+  private conclude(now: number, news: boolean, complete: boolean): void {
+    const { writer, verdict, stages, direction, highImpedance } = this;
     const selfClearing = stages?.selfClearing ?? false;
-    this.writer?.send(
-      now,
-      { nature, direction, type, selfClearing, highImpedance, segments: stages?.segments ?? [] },
-      [],
-    );
+    const grew = complete && writer?.record(now, stages !== undefined);
+    if (!verdict || !(news || (grew && (stages ? !selfClearing : verdict.nature === 'sag')))) return;
+    const { nature, type } = verdict;
+    writer?.send(now, { nature, direction, type, selfClearing, highImpedance, segments: stages?.segments ?? [] });
   }
 
   private cycles(count: number): number {

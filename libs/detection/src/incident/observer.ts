@@ -4,7 +4,7 @@ import type { FaultVerdict, Shape } from '../classify/verdict.js';
 import { mapQuantities } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
 import type { Onset } from '../stream/trigger.js';
-import { ARCING_CYCLES, type Arcing, findArcing } from './arcing.js';
+import { ARCING_CYCLES, type Arcing, findArcing, mayBeArcing } from './arcing.js';
 import { ASSESSED_CYCLES, type Assessment, WINDOW_CYCLES, assess, secondHarmonic } from './assessment.js';
 import { type Baseline, GUARD_CYCLES } from './baseline.js';
 import { firstDeparture, settlingIndex, symptomWaves } from './boundary.js';
@@ -79,6 +79,8 @@ export class Observer {
   }
 
   arcing(now: number): Arcing | undefined {
+    const change = this.reading(now)?.change;
+    if (!change || !mayBeArcing(change)) return undefined;
     const from = now - ARCING_CYCLES * this.baseline.estimator.length;
     const waves = this.reader.read(from, now);
     this.relock(Math.round((from + now) / 2));

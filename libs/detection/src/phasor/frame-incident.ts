@@ -2,8 +2,8 @@ import { type PhasorFrame, addSeconds, secondsBetween } from '#domain';
 import { ZERO, abs, leastBy, polar, sub } from '#numerics';
 import { captureId } from '../capture-id.js';
 import { type Change, alignedChange, differences, turned, voltageStep } from '../classify/change.js';
-import { type Direction, directionOfPhasors, directionOfResiduals } from '../classify/direction.js';
-import { earthFault } from '../classify/earth-fault.js';
+import { type Direction, directionOf } from '../classify/direction.js';
+
 import { Stages } from '../classify/stages.js';
 import { type Verdict, judge } from '../classify/verdict.js';
 import { LONGEST_INCIDENT_S } from '../incident/incident.js';
@@ -134,7 +134,7 @@ export class FrameIncident {
     // Of frames that are about as large, the later has less of the offset and of the filter's blend.
     const peak = rising.findLast((seen) => this.sizeOf(seen) >= most * (1 - SETTLED_SHARE)) ?? rising[0];
     const change = this.changeTo(peak);
-    const direction = earthFault(change, settings) ? directionOfResiduals(change) : directionOfPhasors(change);
+    const direction = directionOf(change, settings);
     const verdict = judge(change, direction, settings);
     const first = !this.judged;
     this.judged = true;
