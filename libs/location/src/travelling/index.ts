@@ -1,1 +1,3 @@
-export {};
+export * from './describe-bursts.js';
+export * from './family.js';
+export * from './speed-calibration.js';

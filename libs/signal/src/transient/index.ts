@@ -1,1 +1,5 @@
-export {};
+export * from './echoes.js';
+export * from './first-front.js';
+export * from './karenbauer.js';
+export type { Trace } from './noise.js';
+export * from './strong-front.js';

@@ -1,0 +1,39 @@
+import type { Lobe } from '../lobes.js';
+import { echoNoiseS, echoesOf } from './echo-search.js';
+import type { Survey } from './survey.js';
+import type { Timing } from './timings.js';
+import type { Start } from './wave-paths.js';
+
+/** Below this, the model's speed is known as well as an echo could tell it. */
+const WORTHWHILE_DOUBT = 2;
+const CLEAR_LEAD = 3;
+
+/**
+ * The fault's echo at each monitor, where only one echo comes within `doubt` (a share) of the round trip to `start`.
+ * With the first arrivals it measures the wave speed, so that the answer no longer rests on the model's.
+ */
+export function echoTimings(survey: Survey, start: Start, doubt: number): Timing[] {
+  return survey.sightings.flatMap((sighting) => {
+    const tripS = 2 * survey.paths.way(start, sighting.monitor.bus, 'aerial').timeS;
+    const { rateHz } = sighting.waveform;
+    const [first, second] = (echoesOf(survey, sighting)?.echoes ?? [])
+      .filter((echo) => Math.abs(echo.delaySamples / rateHz - tripS) <= doubt * tripS + 3 * echoNoiseS(sighting, echo))
+      .sort((a, b) => Math.abs(b.height) - Math.abs(a.height));
+    if (!first || (second && Math.abs(first.height) < CLEAR_LEAD * Math.abs(second.height))) return [];
+    return { kind: 'echo', sighting, valueS: first.delaySamples / rateHz, noiseS: echoNoiseS(sighting, first) };
+  });
+}
+
+/** Echoes are taken only from the faulted line's own ends, where no junction in between can have made them. */
+export function speedCheckingEchoes(survey: Survey, lobe: Lobe): Timing[] {
+  const { line, spreadM } = lobe;
+  const { timeS, doubtS } = survey.paths.of(line).aerial;
+  const sightings = survey.sightings.filter(({ monitor, waveform }) => {
+    const atEnd = monitor.bus === line.bus1 || monitor.bus === line.bus2;
+    return atEnd && doubtS * waveform.rateHz > WORTHWHILE_DOUBT;
+  });
+  return sightings.flatMap((sighting) => {
+    const wayM = survey.paths.way(lobe, sighting.monitor.bus, 'aerial').lengthM;
+    return echoTimings({ ...survey, sightings: [sighting] }, lobe, 3 * Math.hypot(doubtS / timeS, spreadM / wayM));
+  });
+}

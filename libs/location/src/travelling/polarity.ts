@@ -1,0 +1,27 @@
+import { dot } from '#numerics';
+import type { Survey } from './survey.js';
+import type { Start } from './wave-paths.js';
+
+/** A current transformer wired backwards, or two waves that arrive together. */
+const WRONG_SIGN = 0.002;
+
+/**
+ * The log-likelihood of the first currents' signs. Junctions never turn a voltage front over, so a current front has
+ * the voltage's sign where the wave runs into the monitored line, and the other where it comes out of it.
+ * With no voltage at hand, the currents are still compared with each other.
+ */
+export function polarityLogLikelihood({ sightings, paths }: Survey, start: Start): number {
+  const voltage = sightings.find((sighting) => sighting.voltage)?.voltage;
+  const reference = voltage ?? sightings.find((sighting) => sighting.current)?.current;
+  if (!reference) return 0;
+  let [asTaken, turnedOver] = [1, 1];
+  for (const { monitor, current } of sightings) {
+    if (!current) continue;
+    const intoLine =
+      paths.way(start, monitor.bus, 'aerial').lastElement?.toLowerCase() !== monitor.element.name.toLowerCase();
+    const agrees = dot(current.phases, reference.phases) > 0 === intoLine;
+    asTaken *= agrees ? 1 : WRONG_SIGN;
+    turnedOver *= agrees ? WRONG_SIGN : 1;
+  }
+  return Math.log(voltage ? asTaken : asTaken + turnedOver);
+}

@@ -1,0 +1,116 @@
+import { type RecordCapture, type Waveform, sampleTimeNs } from '#domain';
+import type { Monitor } from '#network';
+import { dot } from '#numerics';
+import { type Front, type Trace, firstFront, strongFrontBySteps } from '#signal';
+import type { Skipped } from '../method.js';
+import { type Quantity, quantitiesOf, soundStretches } from './burst-modes.js';
+
+/** A front's height in one quantity, present only where it stands clear of the noise. */
+export interface Step {
+  quantity: Quantity;
+  /** In each of the quantity's aerial traces. */
+  heights: number[];
+  phases: number[];
+  /** The height over its noise. */
+  clarity: number;
+}
+
+/** The first fronts of one burst. Indices count in `waveform`, the part of the burst that has no gap. */
+export interface Sighting {
+  monitor: Monitor;
+  waveform: Waveform;
+  quantities: Quantity[];
+  aerial: Front;
+  /** Its heights follow those `quantities` that have a ground mode. */
+  ground?: Front;
+  voltage?: Step;
+  current?: Step;
+}
+
+/** Gives the index of a strong front, from which the first is sought. */
+export type StrongFrontFinder = (traces: readonly Trace[]) => number | undefined;
+
+/** A wave that has come 30 km farther than the first may still be the stronger. */
+const LOOK_BACK_S = 100e-6;
+const LEAST_CLARITY = 4;
+/** Unequal sensors and untransposed lines put up to this share of an aerial front into the ground mode. */
+const MOST_LEAK = 0.2;
+const LEAST_GROUND_SHARE = 0.06;
+
+export function sight(capture: RecordCapture, monitor: Monitor): Sighting | Skipped {
+  const { stretches, gapped } = soundStretches(capture.waveform);
+  for (const waveform of stretches) {
+    const quantities = quantitiesOf(waveform);
+    if (quantities.length === 0) return { skipped: 'has no phase voltages or currents' };
+    const traces = quantities.flatMap((quantity) => quantity.aerial);
+    const aerial = pickFront(traces, waveform, strongFrontBySteps);
+    if (!aerial) continue;
+    const sighting: Sighting = { monitor, waveform, quantities, aerial };
+    let offset = 0;
+    for (const quantity of quantities) {
+      const heights = aerial.heights.slice(offset, offset + quantity.aerial.length);
+      const clarity =
+        Math.hypot(...heights) / Math.hypot(...aerial.heightNoises.slice(offset, offset + heights.length));
+      if (clarity > LEAST_CLARITY)
+        sighting[quantity.name] = { quantity, heights, phases: quantity.toPhases(heights), clarity };
+      offset += heights.length;
+    }
+    sighting.ground = pickGround(sighting, strongFrontBySteps);
+    return sighting;
+  }
+  return { skipped: gapped ? 'has missing samples and no wavefront before them' : 'shows no wavefront' };
+}
+
+export function pickFront(
+  traces: readonly Trace[],
+  { rateHz }: Waveform,
+  finder: StrongFrontFinder,
+): Front | undefined {
+  const strong = finder(traces);
+  return strong === undefined ? undefined : firstFront(traces, strong, Math.ceil(LOOK_BACK_S * rateHz));
+}
+
+export function pickGround(sighting: Sighting, finder: StrongFrontFinder): Front | undefined {
+  const { aerial, waveform } = sighting;
+  const quantities = sighting.quantities.filter((quantity) => quantity.ground);
+  const traces = quantities.flatMap((quantity) => quantity.ground ?? []);
+  const steps = quantities.map((quantity) => sighting[quantity.name]);
+  const shareOfAerial = ({ heights }: Front): number =>
+    Math.max(0, ...steps.map((step, k) => (step ? Math.abs(heights[k]) / Math.max(...step.heights.map(Math.abs)) : 0)));
+
+  let ground = traces.length > 0 ? pickFront(traces, waveform, finder) : undefined;
+  if (ground && Math.abs(ground.index - aerial.index) < aerial.riseSamples && shareOfAerial(ground) < MOST_LEAK) {
+    const { heights } = ground;
+    const cleaned = traces.map((trace, k) => withoutLeak(trace, heights[k], steps[k]));
+    ground = pickFront(cleaned, waveform, finder);
+  }
+  return ground && shareOfAerial(ground) >= LEAST_GROUND_SHARE ? ground : undefined;
+}
+
+function withoutLeak(ground: Trace, height: number, step: Step | undefined): Trace {
+  return step ? alongStep(step).map((value, n) => ground[n] - height * value) : ground;
+}
+
+/** The one aerial mode that the first front excited, scaled so that the front is 1 high. */
+export function alongStep({ quantity, heights }: Step): Float64Array {
+  const along = new Float64Array(quantity.aerial[0].length);
+  quantity.aerial.forEach((trace, k) => {
+    const weight = heights[k] / dot(heights, heights);
+    for (let n = 0; n < along.length; n++) along[n] += weight * trace[n];
+  });
+  return along;
+}
+
+export function clearestStep({ voltage, current }: Sighting): Step | undefined {
+  return voltage && (!current || voltage.clarity > current.clarity) ? voltage : current;
+}
+
+/** A wave that runs into the line has voltage and current of one sign. */
+export function headingOf({ voltage, current }: Sighting): 'from-line' | 'into-line' | undefined {
+  if (!voltage || !current) return undefined;
+  return dot(voltage.phases, current.phases) > 0 ? 'into-line' : 'from-line';
+}
+
+export function arrivalNs({ waveform }: Sighting, front: Front): bigint {
+  return sampleTimeNs(waveform, front.index);
+}

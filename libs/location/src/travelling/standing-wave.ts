@@ -1,0 +1,107 @@
+// What the power-frequency wave did before and after the front. A burst has no whole cycle, but a sinusoid of known
+// frequency is fixed by any stretch of it.
+import { dot, leastSquares, mean, rms } from '#numerics';
+import { type Trace, sinusoids } from '#signal';
+import type { Quantity } from './burst-modes.js';
+import type { Sighting } from './sighting.js';
+import type { Survey } from './survey.js';
+
+const DEAD_SHARE = 0.05;
+const LIVE_SHARE = 0.25;
+const IDLE_SHARE = 0.02;
+const GUARD_RISES = 4;
+
+/** Block means of this length keep the ringing of a capacitor bank and drop the travelling waves and the noise. */
+const BLOCK_S = 20e-6;
+const LEAST_BEFORE_S = 300e-6;
+const LEAST_AFTER_S = 2.5e-3;
+const MOST_AFTER_S = 10e-3;
+const LASTING_SHARE = 0.5;
+const FLEETING_SHARE = 0.3;
+
+/** The bus had no voltage before the front and has one after it. A high-passed channel has none at either time. */
+export function wasEnergised(survey: Survey, sighting: Sighting): boolean {
+  const voltage = quantityOf(sighting, 'voltage');
+  if (!voltage) return false;
+  const peakVolts = nominalPeakVolts(survey, sighting);
+  const laterVolts = Math.max(
+    ...voltage.channels.map((trace) => rms(trace.subarray((sighting.aerial.index + trace.length) / 2))),
+  );
+  return levelBefore(voltage, sighting) < DEAD_SHARE * peakVolts && laterVolts > LIVE_SHARE * peakVolts;
+}
+
+/** No current flowed before the front, as when the breaker is open. */
+export function wasIdle(sighting: Sighting): boolean {
+  const { current } = sighting;
+  return current !== undefined && levelBefore(current.quantity, sighting) < IDLE_SHARE * Math.hypot(...current.phases);
+}
+
+/**
+ * Whether the front left a change at power frequency, as a fault does, or only a ringing, as switching does.
+ * Undefined when the bursts are too short to tell, or do not pass the power frequency.
+ */
+export function aftermathOf(
+  survey: Survey,
+  names: readonly Quantity['name'][] = ['voltage', 'current'],
+): 'lasting' | 'fleeting' | undefined {
+  let fleeting = false;
+  let doubtful = false;
+  for (const sighting of survey.sightings) {
+    for (const quantity of sighting.quantities.filter(({ name }) => names.includes(name))) {
+      const share = powerFrequencyShare(quantity, sighting, survey.faultCase.network.frequencyHz);
+      if (share === undefined) continue;
+      if (share > LASTING_SHARE) return 'lasting';
+      doubtful ||= share > FLEETING_SHARE;
+      // An earth fault on an unearthed network draws only a ringing current, so it takes a voltage to rule a fault out.
+      fleeting ||=
+        quantity.name === 'voltage' &&
+        levelBefore(quantity, sighting) > LIVE_SHARE * nominalPeakVolts(survey, sighting);
+    }
+  }
+  return fleeting && !doubtful ? 'fleeting' : undefined;
+}
+
+/** The share of the change after the front that a sinusoid and an offset account for. */
+function powerFrequencyShare(quantity: Quantity, sighting: Sighting, frequencyHz: number): number | undefined {
+  const { rateHz } = sighting.waveform;
+  const block = Math.ceil(BLOCK_S * rateHz);
+  const before = Math.floor(quietEnd(sighting) / block);
+  const total = Math.floor(
+    Math.min(quantity.channels[0].length, sighting.aerial.index + MOST_AFTER_S * rateHz) / block,
+  );
+  if (before * block < LEAST_BEFORE_S * rateHz || (total - before) * block < LEAST_AFTER_S * rateHz) return undefined;
+  const waves = sinusoids((2 * Math.PI * frequencyHz * block) / rateHz, 0, total);
+  const afterColumns = [...waves.map((wave) => wave.subarray(before)), new Float64Array(total - before).fill(1)];
+  let [changed, unexplained] = [0, 0];
+  for (const trace of quantity.channels) {
+    const means = waves[0].map((_, n) => mean(trace.subarray(n * block, (n + 1) * block)));
+    const standing = leastSquares(
+      waves.map((wave) => wave.subarray(0, before)),
+      means.subarray(0, before),
+    );
+    if (!standing) return undefined;
+    const [cosine, sine] = standing.coefficients;
+    const change = means.map((value, n) => value - cosine * waves[0][n] - sine * waves[1][n]).subarray(before);
+    changed += dot(change, change);
+    unexplained += leastSquares(afterColumns, change)?.residualSquares ?? 0;
+  }
+  return changed > 0 ? 1 - unexplained / changed : undefined;
+}
+
+function levelBefore({ channels }: Quantity, sighting: Sighting): number {
+  const to = quietEnd(sighting);
+  const level = (trace: Trace): number => Math.abs(mean(trace.subarray(Math.max(0, to - 256), to)));
+  return Math.max(...channels.map(level));
+}
+
+function quietEnd({ aerial }: Sighting): number {
+  return Math.max(1, Math.floor(aerial.index - GUARD_RISES * aerial.riseSamples));
+}
+
+function quantityOf({ quantities }: Sighting, name: Quantity['name']): Quantity | undefined {
+  return quantities.find((quantity) => quantity.name === name);
+}
+
+function nominalPeakVolts({ faultCase: { network } }: Survey, { monitor }: Sighting): number {
+  return Math.SQRT2 * (network.buses.find((bus) => bus.name === monitor.bus)?.nominalVolts ?? network.sources[0].volts);
+}

@@ -1,0 +1,67 @@
+import type { WavefrontPick } from '#domain';
+import type { Finding, MethodResult } from '../method.js';
+import { type Lobe, ambiguityWarnings, candidatesOf } from '../lobes.js';
+import { type Consensus, findConsensus, probabilityOf } from './consensus.js';
+import { type Survey, wavefrontsOf } from './survey.js';
+import { edgesOfModel } from './suspects.js';
+import type { Timing } from './timings.js';
+
+export function locateByTimings(survey: Survey, timings: readonly Timing[]): MethodResult {
+  const consensus = findConsensus(survey, timings, edgesOfModel(survey));
+  return 'skipped' in consensus ? consensus : findingOf(survey, consensus);
+}
+
+export function lobesOf({ origins }: Consensus): Lobe[] {
+  return origins.filter((origin) => origin.kind === 'line');
+}
+
+/** The bus through which the waves came in, when they more likely began beyond the model than on its lines. */
+export function entryBus(consensus: Consensus): string | undefined {
+  if (probabilityOf(consensus, 'outside') <= probabilityOf(consensus, 'line')) return undefined;
+  return consensus.origins.find((origin) => origin.kind !== 'line')?.bus;
+}
+
+export function findingOf(survey: Survey, consensus: Consensus): MethodResult {
+  const entry = entryBus(consensus);
+  if (entry !== undefined) return { skipped: `the fault is external: its waves came in through bus ${entry}` };
+  const lobes = lobesOf(consensus);
+  const candidates = candidatesOf(lobes, survey.faultCase.topology);
+  const wavefronts = wavefrontsOf(survey, survey.paths.startAt(candidates[0])).map((pick) =>
+    withRejection(pick, consensus),
+  );
+  const warnings = [...survey.warnings, ...clockWarnings(survey, consensus), ...ambiguityWarnings(lobes, candidates)];
+  return { candidates, warnings, diagnostics: { wavefronts } } satisfies Finding;
+}
+
+function withRejection(pick: WavefrontPick, { rejections }: Consensus): WavefrontPick {
+  const kind = pick.wave === 'aerial' ? 'arrival' : 'delay';
+  const rejected = rejections[0].some(
+    (timing) => timing.kind === kind && timing.sighting.monitor.name === pick.monitorId,
+  );
+  if (!rejected) return pick;
+  return {
+    ...pick,
+    rejected: kind === 'arrival' ? 'its clock disagrees with the other evidence' : 'its delay fits no place',
+  };
+}
+
+export function clockWarnings({ sightings }: Survey, { rejections }: Consensus): string[] {
+  const namesOf = (timings: Timing[], kind: Timing['kind']): string[] => [
+    ...new Set(timings.filter((timing) => timing.kind === kind).map((timing) => timing.sighting.monitor.name)),
+  ];
+  const suspected = namesOf(rejections.flat(), 'arrival');
+  const certain = suspected.filter((name) => rejections.every((timings) => namesOf(timings, 'arrival').includes(name)));
+  const possible = suspected.filter((name) => !certain.includes(name));
+  const delays = namesOf(rejections[0], 'delay');
+  const free = sightings.length > 1 ? sightings.filter((sighting) => !sighting.waveform.synchronised) : [];
+  return [
+    ...free.map(({ monitor }) => `The clock of ${monitor.name} is not synchronised, so its arrival time was left out.`),
+    ...certain.map(
+      (name) => `The clock of ${name} disagrees with the other monitors, so its arrival time was left out.`,
+    ),
+    ...(possible.length > 0
+      ? [`The clock of ${possible.join(' or ')} seems wrong, but the arrivals do not settle it.`]
+      : []),
+    ...(delays.length > 0 ? [`The ground mode's delay at ${delays.join(', ')} fits no place and was left out.`] : []),
+  ];
+}

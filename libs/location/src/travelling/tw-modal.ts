@@ -1,0 +1,58 @@
+// The ground mode falls behind the aerial mode as they travel: d = v0 v1 (t0 - t1) / (v1 - v0) on a uniform line.
+// Both times come from one recorder, so no clock is needed. A delay that no place on the network gives is refused.
+import { type Trace, strongFrontByWavelet } from '#signal';
+import type { LocationMethod } from '../method.js';
+import { type Sighting, type StrongFrontFinder, pickFront, pickGround } from './sighting.js';
+import { atBusOf, surveyOf } from './survey.js';
+import { locateByTimings } from './timing-finding.js';
+import { delayTimings } from './timings.js';
+
+/** The wavelet transform is taken over this many samples on each side of the fronts, not over the whole burst. */
+const MARGIN_SAMPLES = 1024;
+
+export const twModal: LocationMethod = {
+  name: 'tw-modal',
+  locate(faultCase) {
+    const whole = surveyOf(faultCase);
+    if ('skipped' in whole) return whole;
+    const nearest = whole.sightings.find((sighting) => sighting.ground);
+    if (!nearest) return { skipped: 'needs a ground-mode front: a fault to ground, recorded on all three phases' };
+    const survey = atBusOf(whole, nearest);
+    survey.sightings = survey.sightings.map(sightByWavelet);
+    return locateByTimings(survey, delayTimings(survey));
+  },
+};
+
+/** A front that is too weak or slow for the wavelet's band keeps the pick that it has. */
+function sightByWavelet(sighting: Sighting): Sighting {
+  const { waveform, aerial, ground } = sighting;
+  if (!ground) return sighting;
+  const around =
+    (index: number): StrongFrontFinder =>
+    (traces) => {
+      const from = Math.max(0, Math.floor(index) - MARGIN_SAMPLES);
+      const found = strongFrontByWavelet(
+        traces.map((trace) => trace.subarray(from, index + MARGIN_SAMPLES)),
+        waveform.rateHz,
+      );
+      return found === undefined ? undefined : from + found;
+    };
+  const modes = faultedModes(sighting);
+  const picked = modes.length > 0 ? pickFront(modes, waveform, around(aerial.index)) : undefined;
+  const pickedGround = pickGround(sighting, around(ground.index));
+  // A pick that is later by a whole rise is of a later wave, the first having been missed.
+  return {
+    ...sighting,
+    aerial: picked && picked.index < aerial.index + aerial.riseSamples ? picked : aerial,
+    ground: pickedGround && pickedGround.index < ground.index + ground.riseSamples ? pickedGround : ground,
+  };
+}
+
+/** The mode between two healthy phases holds nothing but noise. */
+function faultedModes({ voltage, current }: Sighting): Trace[] {
+  return [voltage, current].flatMap((step) => {
+    if (!step) return [];
+    const highest = Math.max(...step.heights.map(Math.abs));
+    return step.quantity.aerial.filter((_, mode) => Math.abs(step.heights[mode]) > highest / 3);
+  });
+}

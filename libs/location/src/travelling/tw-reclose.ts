@@ -1,0 +1,46 @@
+// Type E. A breaker that closes sends a wave down the dead line, and a standing fault sends it back:
+// x = v (t2 - t1) / 2. The echoes that the healthy line would give are no evidence of a fault.
+import type { LocationMethod, Skipped } from '../method.js';
+import { type EchoFinding, echoFindingOf } from './echo-finding.js';
+import { searchEchoes } from './echo-search.js';
+import { type Sighting, headingOf } from './sighting.js';
+import { wasIdle } from './standing-wave.js';
+import { type Survey, atBusOf, earliest, surveyOf } from './survey.js';
+
+/** The line echoes as it would with no fault. */
+export interface Healthy extends Skipped {
+  healthy: true;
+}
+
+const LEAST_HEALTHY_MATCH = 0.5;
+/** A fault has two more freedoms than the healthy line, so it must match better by this much. */
+const FAULT_MARGIN = 0.1;
+
+export const twReclose: LocationMethod = {
+  name: 'tw-reclose',
+  locate(faultCase) {
+    const survey = surveyOf(faultCase);
+    if ('skipped' in survey) return survey;
+    const closing = closingOf(survey);
+    return closing
+      ? locateByReclose(survey, closing)
+      : { skipped: 'needs the wave of a breaker closing onto a dead line' };
+  },
+};
+
+/** The sighting, if any, whose front may be that of its own breaker closing. */
+export function closingOf(survey: Survey): Sighting | undefined {
+  return atBusOf(survey, earliest(survey)).sightings.find(
+    (sighting) => wasIdle(sighting) && headingOf(sighting) !== 'from-line',
+  );
+}
+
+export function locateByReclose(survey: Survey, closing: Sighting): EchoFinding | Healthy | Skipped {
+  const search = searchEchoes(survey, closing, 'breaker');
+  if ('skipped' in search) return search;
+  const ifFaulted = Math.max(0, ...search.lobes.map((lobe) => lobe.explained));
+  if (search.explainedIfHealthy >= Math.max(LEAST_HEALTHY_MATCH, ifFaulted - FAULT_MARGIN)) {
+    return { healthy: true, skipped: `the echoes at ${closing.monitor.name} are those of the healthy line` };
+  }
+  return echoFindingOf({ ...survey, sightings: [closing] }, closing, search);
+}

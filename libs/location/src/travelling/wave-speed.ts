@@ -1,0 +1,90 @@
+// A mode's slowness is the root of an eigenvalue of L C, per metre. The ground mode is the one with all phases equal,
+// and the aerial modes share the rest of the trace: exact for a transposed line, and close for any other.
+import type { ModelPriors } from '#domain';
+import type { Line } from '#network';
+import { mean, sum } from '#numerics';
+import type { FaultCase } from '../method.js';
+
+export interface ModeOfLine {
+  /** From end to end. */
+  timeS: number;
+  /** One standard deviation of `timeS`, in an error that lines of one kind share. */
+  doubtS: number;
+  surgeOhm: number;
+}
+
+export interface LineWaves {
+  aerial: ModeOfLine;
+  ground: ModeOfLine;
+  cable: boolean;
+}
+
+export type Mode = 'aerial' | 'ground';
+
+const LIGHT_M_PER_S = 299_792_458;
+/** For a line whose data give no speed, or one beyond light's. */
+const USUAL_OVERHEAD_M_PER_S = 0.985 * LIGHT_M_PER_S;
+const USUAL_SURGE_OHM = 400;
+const FASTEST_CABLE_M_PER_S = 0.8 * LIGHT_M_PER_S;
+/** Rounding in a model's matrices may put a lossless line this far beyond the speed of light. */
+const ROUNDING = 1.005;
+/** Whatever its spacing, an overhead line's waves run within a few per cent of light. */
+const MOST_OVERHEAD_DOUBT = 0.01;
+const CALIBRATED_DOUBT = 0.002;
+const LEAST_DOUBT = 2e-4;
+/** The earth return's inductance falls with frequency. The foot of a ground-mode front is made of about this one. */
+const GROUND_FRONT_HZ = 100e3;
+/** The share of that fall in travel time which stays unknown, soil being what it is. */
+const EARTH_RETURN_DOUBT = 0.3;
+
+export function lineWaves(line: Line, { network, priors, waveSpeedScale }: FaultCase): LineWaves {
+  const size = line.phases.length;
+  const modelS = modalTimesS(line.inductanceH, line.capacitanceF);
+  const cable =
+    modelS.aerial > line.lengthM / FASTEST_CABLE_M_PER_S && (size > 1 || line.earthReturnH === 0 || isScreened(line));
+  const known =
+    modelS.aerial * ROUNDING > line.lengthM / LIGHT_M_PER_S && (size > 1 || cable || line.earthReturnH === 0);
+  const aerialS = known ? modelS.aerial : line.lengthM / USUAL_OVERHEAD_M_PER_S;
+  const aerialDoubt = known ? speedDoubt(priors, cable, waveSpeedScale !== 1) : MOST_OVERHEAD_DOUBT;
+
+  const fallH = line.earthReturnH * Math.log(GROUND_FRONT_HZ / network.frequencyHz);
+  const frontH = line.inductanceH.map((row) => row.map((henries) => henries - fallH));
+  const slowS = known ? modelS.ground : aerialS;
+  const groundS = fallH > 0 ? Math.max(aerialS, modalTimesS(frontH, line.capacitanceF).ground) : slowS;
+  const groundDoubtS = Math.hypot(
+    EARTH_RETURN_DOUBT * (slowS - groundS),
+    0.5 * priors.earthPath * Math.abs(slowS - aerialS),
+    (known ? speedDoubt(priors, true, false) : 0.1) * groundS,
+  );
+
+  const groundF = sum(line.capacitanceF.flat()) / size;
+  const aerialF = size > 1 ? (trace(line.capacitanceF) - groundF) / (size - 1) : groundF;
+  const mode = (timeS: number, doubtS: number, farads: number): ModeOfLine => ({
+    timeS: timeS / waveSpeedScale,
+    doubtS,
+    surgeOhm: known && farads > 0 ? timeS / farads : USUAL_SURGE_OHM,
+  });
+  return { aerial: mode(aerialS, aerialDoubt * aerialS, aerialF), ground: mode(groundS, groundDoubtS, groundF), cable };
+}
+
+function modalTimesS(henries: number[][], farads: number[][]): Record<Mode, number> {
+  const product = henries.map((row) => row.map((_, column) => sum(row.map((value, k) => value * farads[k][column]))));
+  const ground = mean(product.map(sum));
+  const aerial = product.length > 1 ? (trace(product) - ground) / (product.length - 1) : ground;
+  return { aerial: Math.sqrt(Math.max(0, aerial)), ground: Math.sqrt(Math.max(0, ground)) };
+}
+
+function speedDoubt(priors: ModelPriors, cable: boolean, calibrated: boolean): number {
+  const ofModel = Math.hypot(priors.capacitance, priors.impedance) / 2;
+  const most = calibrated ? CALIBRATED_DOUBT : cable ? Infinity : MOST_OVERHEAD_DOUBT;
+  return Math.max(LEAST_DOUBT, Math.min(ofModel, most));
+}
+
+/** The earth return makes a lone overhead wire as slow as a cable at power frequency, but a cable has ten times its C. */
+function isScreened(line: Line): boolean {
+  return line.capacitanceF[0][0] / line.lengthM > 50e-12;
+}
+
+function trace(matrix: number[][]): number {
+  return sum(matrix.map((row, index) => row[index]));
+}

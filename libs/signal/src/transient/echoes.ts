@@ -1,0 +1,63 @@
+import { median } from '#numerics';
+import { boxSteps } from './boxes.js';
+import type { Front } from './first-front.js';
+import { type Trace, robustDeviation } from './noise.js';
+
+export interface Echo {
+  /** Fractional samples after the first front. */
+  delaySamples: number;
+  /** As a signed share of the first front's height. */
+  height: number;
+}
+
+export interface EchoTrain {
+  echoes: Echo[];
+  /** A lower echo would have gone unnoticed. */
+  leastHeight: number;
+  /** A front hides lower ones for this long, and fronts closer than half of it merge. */
+  shadowSamples: number;
+  /** How long after the first front the trace was searched. */
+  spanSamples: number;
+}
+
+const NOISE_MARGIN = 4.5;
+const LEAST_HEIGHT = 0.04;
+const QUIET_SAMPLES = 1024;
+const SHADOW_WIDTHS = 3;
+
+/**
+ * The fronts that follow the first within `spanSamples`. Ringing dies away, so each of its swings is lower than the one
+ * before: a swing counts as a front only when it is the steepest for some time.
+ */
+export function findEchoes(trace: Trace, first: Front, spanSamples: number): EchoTrain | undefined {
+  const width = Math.max(3, Math.round(first.riseSamples));
+  const from = Math.max(0, Math.floor(first.index) - QUIET_SAMPLES);
+  const raw = boxSteps(trace.subarray(from, Math.ceil(first.index + spanSamples) + 3 * width), width);
+  const foot = Math.floor(first.index) - from;
+  if (foot < 4 * width) return undefined;
+  const drift = median(raw.subarray(width, foot - 2 * width));
+  const steps = raw.map((step) => step - drift);
+  let top = foot;
+  while (Math.abs(steps[top + 1]) > Math.abs(steps[top])) top++;
+  const noise = robustDeviation(steps.subarray(width, foot - 2 * width));
+  const leastHeight = Math.max(LEAST_HEIGHT, (NOISE_MARGIN * noise) / Math.abs(steps[top]));
+  if (!(leastHeight < 1)) return undefined;
+
+  const shadowSamples = SHADOW_WIDTHS * width;
+  const sizes = steps.map(Math.abs);
+  const echoes: Echo[] = [];
+  for (let n = top + width; n < steps.length - 2 * width; n++) {
+    if (sizes[n] < leastHeight * sizes[top] || sizes[n] <= sizes[n - 1] || sizes[n] < sizes[n + 1]) continue;
+    if (sizes.subarray(n - shadowSamples, n + width).some((size) => size > sizes[n])) continue;
+    echoes.push({ delaySamples: halfWayUp(steps, n) - halfWayUp(steps, top), height: steps[n] / steps[top] });
+  }
+  return { echoes, leastHeight, shadowSamples, spanSamples: steps.length - 2 * width - top };
+}
+
+/** An echo has travelled farther and is slower, which delays its peak more than its leading flank. */
+function halfWayUp(steps: Float64Array, peak: number): number {
+  const share = (n: number): number => steps[n] / steps[peak];
+  let n = peak;
+  while (share(n - 1) > 0.5 && share(n - 1) <= share(n)) n--;
+  return share(n - 1) > 0.5 ? n : n - (share(n) - 0.5) / (share(n) - share(n - 1));
+}

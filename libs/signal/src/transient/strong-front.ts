@@ -1,0 +1,50 @@
+// Two ways to find, to a few samples, the first front that is a fair share of the largest in a record.
+import { bandPass } from './band-pass.js';
+import { addEnergy, boxSteps, largest } from './boxes.js';
+import { type Trace, alarmLevel, robustDeviation, whiteNoise, withoutSpikes } from './noise.js';
+import { waveletDetails } from './wavelet.js';
+
+const STRONG_SHARE = 0.3;
+const BOX_SAMPLES = 16;
+const HEAD_SAMPLES = 256;
+
+const LOW_HZ = 50e3;
+const HIGH_HZ = 1e6;
+const HIGHEST_SHARE_OF_RATE = 0.4;
+const DETAIL_LEVELS = 3;
+
+/** By the step between two boxes of samples, which also sees fronts that dispersion has slowed. */
+export function strongFrontBySteps(traces: readonly Trace[]): number | undefined {
+  if (traces[0].length < 4 * BOX_SAMPLES) return undefined;
+  const energy = new Float64Array(traces[0].length);
+  for (const trace of traces) {
+    const steps = boxSteps(withoutSpikes(trace), BOX_SAMPLES);
+    // The slope of the power-frequency wave is no front.
+    const drift = robustDeviation(steps.subarray(BOX_SAMPLES, HEAD_SAMPLES));
+    addEnergy(energy, steps, Math.max(drift, whiteNoise(trace, HEAD_SAMPLES) * Math.sqrt(2 / BOX_SAMPLES)));
+  }
+  return firstStrongPeak(energy, traces.length);
+}
+
+/** By the modulus maximum of db6 D1 + D2 + D3, after a band-pass from 50 kHz to 1 MHz. */
+export function strongFrontByWavelet(traces: readonly Trace[], rateHz: number): number | undefined {
+  const highHz = Math.min(HIGH_HZ, HIGHEST_SHARE_OF_RATE * rateHz);
+  if (highHz <= LOW_HZ) return undefined;
+  const energy = new Float64Array(traces[0].length);
+  for (const trace of traces) {
+    const details = waveletDetails(bandPass(withoutSpikes(trace), rateHz, LOW_HZ, highHz), DETAIL_LEVELS);
+    // The record's cut end would pass for a front.
+    details.fill(0, -3 * BOX_SAMPLES);
+    const leastNoise = whiteNoise(trace, HEAD_SAMPLES) * Math.sqrt(highHz / rateHz);
+    addEnergy(energy, details, Math.max(leastNoise, robustDeviation(details.subarray(0, HEAD_SAMPLES))));
+  }
+  return firstStrongPeak(energy, traces.length);
+}
+
+function firstStrongPeak(energy: Float64Array, traceCount: number): number | undefined {
+  const level = Math.max(alarmLevel(traceCount), STRONG_SHARE ** 2 * largest(energy));
+  let index = energy.findIndex((value) => value >= level);
+  if (index < 0) return undefined;
+  while (energy[index + 1] > energy[index]) index++;
+  return index;
+}
