@@ -111,7 +111,7 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
     const { events } = await apps.console.get(`/api/v1/events?feeder=${feederId}`);
     const points = await series.events({ feederId, fromNs: 0n, toNs: 2n ** 62n });
     const isUndisturbed = ({ location }) => Math.abs(location?.distanceM - fault.undisturbed.location!.distanceM) < 1;
-    const raised = notices.filter(({ eventId, state }) => eventId === events[0]?.id && state === 'raised');
+    const alerted = new Set(notices.filter(({ feeder }) => feeder.id === feederId).map(({ eventId }) => eventId));
     return {
       feederId,
       console: events.map((event) => [event.type, event.monitors.length, isUndisturbed(event)]),
@@ -120,7 +120,7 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
         point.revision === events[0]?.revision,
         isUndisturbed(point),
       ]),
-      alerts: new Set(raised.map(({ key }) => key)).size,
+      alerts: [...alerted].map((eventId) => eventId === events[0]?.id),
     };
   }
 
@@ -130,7 +130,7 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
       feederId,
       console: [[undisturbed.type, undisturbed.monitors.length, true]],
       influx: [[true, true, true]],
-      alerts: 1,
+      alerts: [true],
     }));
     await expect
       .poll(() => Promise.all(runs.map(outcomeOf)), { timeout: PATIENCE_MS, interval: 3 * runs.length + 200 })
@@ -217,15 +217,14 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
 
   it.runIf(LONG)('with 200 faults in a second, during which detection keeps up', async () => {
     const { before, after } = streams(200);
-    const handled = () => apps.detector.metric('messages_handled_total{topic="samples"');
-    const steps = [...before.slice(FAULT_STEP - 50), ...after];
-    const expected = (await handled()) + steps.flat().length;
-    await inRealTime(steps);
-    await until('the detector', async () => (await handled()) >= expected);
-    // The two are separate so that detection need not wait for location.
-    const { events } = await apps.console.get(`/api/v1/events?limit=500`);
-    expect(events.length).toBeLessThanOrEqual(runs.length);
+    const overdue = async () =>
+      (await apps.detector.metric('message_delay_seconds_count{topic="samples"')) -
+      (await apps.detector.metric('message_delay_seconds_bucket{le="10",topic="samples"'));
+    const overdueBefore = await overdue();
+    await inRealTime([...before.slice(FAULT_STEP - 50), ...after]);
     await expectAllSurvived();
+    expect(await apps.detector.metric('message_delay_seconds_bucket{le="10",topic="samples"')).toBeGreaterThan(0);
+    expect(await overdue()).toBe(overdueBefore);
   });
 
   it('and nothing went to the dead letters', async () => {
