@@ -7,7 +7,9 @@ const truth = truthsOf('anywhere').find(({ id }) => id === '05')!;
 const record = (monitor: string) => fixturePath('anywhere', '05', `${monitor}.cfg`);
 
 function embedded(): Cluster {
-  const cluster = new Cluster({ feeders: [{ id: 'north', model: fixturePath('anywhere', 'feeder.dss'), exactModel: true }] });
+  const cluster = new Cluster({
+    feeders: [{ id: 'north', model: fixturePath('anywhere', 'feeder.dss'), exactModel: true }],
+  });
   onTestFinished(() => cluster.remove());
   return cluster;
 }
@@ -28,10 +30,16 @@ it('prints a replayed fault, keeps it through SIGKILL, and then joins the far en
   expect(await eventsOf(second)).toMatchObject([{ id, revision: 1, location: { line: truth.line } }]);
   expect(await second.exit('SIGINT')).toBe(0);
 
-  expect(await cluster.run('replay', '--url', second.url, record('SUB'))).toEqual({ code: 1, output: expect.stringContaining('no service answers') });
+  expect(await cluster.run('replay', '--url', second.url, record('SUB'))).toEqual({
+    code: 1,
+    output: expect.stringContaining('no service answers'),
+  });
   expect(await cluster.run('dead-letters')).toEqual({ code: 0, output: 'No dead letters.\n' });
 });
 
 it('refuses to run a part of the service where nothing would join it to the rest', async () => {
-  expect(await embedded().run('serve', '--apps', 'detector')).toEqual({ code: 2, output: expect.stringContaining('needs Kafka') });
+  expect(await embedded().run('serve', '--apps', 'detector')).toEqual({
+    code: 2,
+    output: expect.stringContaining('needs Kafka'),
+  });
 });

@@ -7,11 +7,19 @@ import { type AppModule, BUS, startService } from '#runtime';
 import { temporaryFolder } from './temporary.js';
 
 /** Runs apps in this process on the one feeder "north", until the test ends. */
-export async function startEmbedded(modules: AppModule[], model: string, settings: ConfigInput = {}, data = temporaryFolder()) {
+export async function startEmbedded(
+  modules: AppModule[],
+  model: string,
+  settings: ConfigInput = {},
+  data = temporaryFolder(),
+) {
   const modelFile = join(data, 'feeder.dss');
   writeFileSync(modelFile, model);
   const feeders = [{ id: 'north', ...settings.feeders?.[0], model: modelFile }];
-  const config = parseConfig({ data, http: { port: 0 }, log: { level: 'silent' }, ...settings, feeders }, { environment: {} });
+  const config = parseConfig(
+    { data, http: { port: 0 }, log: { level: 'silent' }, ...settings, feeders },
+    { environment: {} },
+  );
   const service = await startService(config, modules);
   onTestFinished(() => service.close());
   return { ...service, bus: service.app.get<MemoryBus>(BUS), data, modelFile };

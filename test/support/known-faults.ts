@@ -34,15 +34,27 @@ export interface KnownFault {
 
 function recordsOf(index: number): SampleBlock[] {
   const [type, line, offsetM] = FAULTS[index];
-  const events = [{ kind: 'fault', atS: FAULT_AT_S, site: { line, offsetM }, type, resistanceOhm: 3 }, { kind: 'trip', atS: FAULT_AT_S + 0.1 }] as const;
-  return simulate(networkOf(MODEL), { seed: index, durationS: FAULT_AT_S + 0.8, recorder: { rateHz: RATE_HZ }, events: [...events] }).records;
+  const events = [
+    { kind: 'fault', atS: FAULT_AT_S, site: { line, offsetM }, type, resistanceOhm: 3 },
+    { kind: 'trip', atS: FAULT_AT_S + 0.1 },
+  ] as const;
+  return simulate(networkOf(MODEL), {
+    seed: index,
+    durationS: FAULT_AT_S + 0.8,
+    recorder: { rateHz: RATE_HZ },
+    events: [...events],
+  }).records;
 }
 
 /** One list for each 20 ms, with a block from each monitor. */
 export function faultStream(feederId = 'north', records = recordsOf(0)): SampleBlock[][] {
   const size = RATE_HZ * BLOCK_S;
   return Array.from({ length: Math.floor(sampleCount(records[0]) / size) }, (_, step) =>
-    records.map((record) => ({ feederId, monitorId: record.monitorId, ...sliceWaveform(record, step * size, (step + 1) * size) })),
+    records.map((record) => ({
+      feederId,
+      monitorId: record.monitorId,
+      ...sliceWaveform(record, step * size, (step + 1) * size),
+    })),
   );
 }
 
@@ -50,10 +62,13 @@ export function knownFaults(): KnownFault[] {
   const network = networkOf(MODEL);
   return FAULTS.map(([, line, offsetM], index) => {
     const records = recordsOf(index);
-    const captures = records.flatMap((record, at) => detectInRecord(record, { ...detectorSettingsFor(network, network.monitors[at]), ...DETECTOR }));
+    const captures = records.flatMap((record, at) =>
+      detectInRecord(record, { ...detectorSettingsFor(network, network.monitors[at]), ...DETECTOR }),
+    );
     return {
       distanceM: offsetM + (line === 'far' ? 8000 : 0),
-      undisturbed: analyseEvent(groupEvidence(captures)[0], { network, modelVersion: '', priors: UTILITY_PRIORS }).event!,
+      undisturbed: analyseEvent(groupEvidence(captures)[0], { network, modelVersion: '', priors: UTILITY_PRIORS })
+        .event!,
       steps: (feederId) => faultStream(feederId, records),
     };
   });

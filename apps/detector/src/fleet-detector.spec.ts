@@ -11,7 +11,11 @@ const msOf = (step: number) => 1000 * BLOCK_S * step;
 const create = (monitors: object[] = []) => new FleetDetector({ get: () => ({ network, monitors }) as any }, {});
 
 function feed(detector: FleetDetector, from: number, to: number, keep = (_block: SampleBlock) => true) {
-  const outputs = steps.slice(from, to).flatMap((blocks, index) => blocks.filter(keep).flatMap((block) => detector.push(block, msOf(from + index), msOf(from + index))));
+  const outputs = steps
+    .slice(from, to)
+    .flatMap((blocks, index) =>
+      blocks.filter(keep).flatMap((block) => detector.push(block, msOf(from + index), msOf(from + index))),
+    );
   return outputs.flatMap((output) => (output.kind === 'capture' ? [output.capture] : []));
 }
 
@@ -31,19 +35,26 @@ describe('FleetDetector', () => {
     feed(successor, first.neededSinceMs('north') / msOf(1), cut);
     const rest = feed(first, cut, steps.length);
     expect(rest.length).toBeGreaterThan(0);
-    expect(feed(successor, cut, steps.length).map(({ id, revision }) => [id, revision])).toEqual(rest.map(({ id, revision }) => [id, revision]));
+    expect(feed(successor, cut, steps.length).map(({ id, revision }) => [id, revision])).toEqual(
+      rest.map(({ id, revision }) => [id, revision]),
+    );
   });
 
   it('concludes for a monitor that dies in the fault, and then needs nothing more of it', () => {
     const detector = create();
-    feed(detector, 0, FAULT_STEP + 2, ({ monitorId }) => monitorId === 'SUB');
+    feed(detector, 0, FAULT_STEP + 1, ({ monitorId }) => monitorId === 'SUB');
     expect(detector.concludeSilent(msOf(FAULT_STEP))).toEqual([]);
-    expect(detector.concludeSilent(msOf(FAULT_STEP + 2))).toMatchObject([{ capture: { disturbance: { nature: 'fault', type: 'AG' } } }]);
+    expect(detector.concludeSilent(msOf(FAULT_STEP + 1))).toMatchObject([
+      { capture: { disturbance: { nature: 'fault', type: 'AG' } } },
+    ]);
     expect(detector.neededSinceMs('north')).toBe(Infinity);
   });
 
   it("applies a monitor's own settings", () => {
-    const lastState = (monitors?: object[]) => (feed(create(monitors), 0, steps.length, ({ monitorId }) => monitorId === 'SUB').at(-1) as any).disturbance.segments.at(-1).state;
+    const lastState = (monitors?: object[]) =>
+      (
+        feed(create(monitors), 0, steps.length, ({ monitorId }) => monitorId === 'SUB').at(-1) as any
+      ).disturbance.segments.at(-1).state;
     expect([lastState(), lastState([{ id: 'SUB', detector: { recloseAttempts: 0 } }])]).toEqual(['open', 'lockout']);
   });
 });

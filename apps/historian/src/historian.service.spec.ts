@@ -20,7 +20,12 @@ describe('the historian', () => {
   it('keeps one point for an event whose inception moves, and lets no old revision win', async () => {
     const { bus, store } = await startHistorian();
     const revised = (revision: number, opener = capture()) => ({
-      event: { ...EXAMPLES.events[1].event, id: eventIdOf(opener), revision, inceptionNs: TIME_NS - BigInt(revision) * NS_PER_MS },
+      event: {
+        ...EXAMPLES.events[1].event,
+        id: eventIdOf(opener),
+        revision,
+        inceptionNs: TIME_NS - BigInt(revision) * NS_PER_MS,
+      },
       evidence: [opener],
     });
     for (const record of [revised(0), revised(2), revised(1), revised(5, capture({ id: 'same instant' }))]) {
@@ -32,7 +37,12 @@ describe('the historian', () => {
 
   it('stores only finite points of configured monitors, and ages them by the retention', async () => {
     const { app, bus, store } = await startHistorian();
-    await bus.publish('trends', [trend({ monitorId: 'MID' }), trend(), trend({ feederId: 'south' }), trend({ quantity: 'zero', reactanceOhm: NaN })]);
+    await bus.publish('trends', [
+      trend({ monitorId: 'MID' }),
+      trend(),
+      trend({ feederId: 'south' }),
+      trend({ quantity: 'zero', reactanceOhm: NaN }),
+    ]);
     await bus.settled();
     const afterDays = async (days: number) => {
       await app.get(HistorianService).age(Number(TIME_NS / NS_PER_MS) + days * 86_400_000);

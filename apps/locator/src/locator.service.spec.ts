@@ -12,13 +12,29 @@ import { networkOf } from '../../../test/support/models.js';
 import { LocatorModule } from './locator.module.js';
 import { PulseRequests } from './pulse-requests.js';
 
-const fault = { kind: 'fault', atS: 0.2, site: { line: 'near', offsetM: 6000 }, type: 'ABC', resistanceOhm: 1 } as const;
-const { records } = simulate(networkOf(MODEL), { feederId: 'north', durationS: 0.3, events: [fault], recorder: { rateHz: 3200 } });
+const fault = {
+  kind: 'fault',
+  atS: 0.2,
+  site: { line: 'near', offsetM: 6000 },
+  type: 'ABC',
+  resistanceOhm: 1,
+} as const;
+const { records } = simulate(networkOf(MODEL), {
+  feederId: 'north',
+  durationS: 0.3,
+  events: [fault],
+  recorder: { rateHz: 3200 },
+});
 const [atSub] = detectInRecord(records[0], { nominalHz: 50 });
 const timeNs = records[0].startNs;
 
 async function startLocator(settings?: ConfigInput, data?: string) {
-  const service = await startEmbedded([LocatorModule], MODEL, { ...settings, locator: { workers: 1, ...settings?.locator } }, data);
+  const service = await startEmbedded(
+    [LocatorModule],
+    MODEL,
+    { ...settings, locator: { workers: 1, ...settings?.locator } },
+    data,
+  );
   const published = await collect(service.bus, 'events');
   const send = async (topic: 'evidence' | 'control', ...messages: any[]) => {
     await service.bus.publish(topic, messages);
@@ -33,7 +49,11 @@ describe('the locator', () => {
     const first = await startLocator();
     const { event } = await first.send('evidence', atSub, atSub, indicator({ line: 'near', tripped: true, timeNs }));
     expect(first.published).toHaveLength(1);
-    expect(event).toMatchObject({ revision: 1, type: 'ABC', location: { line: 'near', offsetM: expect.closeTo(6000, -2.5) } });
+    expect(event).toMatchObject({
+      revision: 1,
+      type: 'ABC',
+      location: { line: 'near', offsetM: expect.closeTo(6000, -2.5) },
+    });
     await first.close();
 
     const second = await startLocator({}, first.data);
@@ -43,8 +63,18 @@ describe('the locator', () => {
 
   it('keeps the highest calibration and the switch positions in force, also through a restart', async () => {
     const change = EXAMPLES.control[1] as any;
-    const scaled = (version: number, impedanceScale: number) => ({ ...change, calibration: { ...change.calibration, version, impedanceScale } });
-    const opened: SwitchReport = { medium: 'switch', id: 's', feederId: 'north', timeNs: 0n, line: 'far', closed: true };
+    const scaled = (version: number, impedanceScale: number) => ({
+      ...change,
+      calibration: { ...change.calibration, version, impedanceScale },
+    });
+    const opened: SwitchReport = {
+      medium: 'switch',
+      id: 's',
+      feederId: 'north',
+      timeNs: 0n,
+      line: 'far',
+      closed: true,
+    };
     const first = await startLocator({ locator: { openS: 1 } });
     await first.send('control', scaled(2, 1.25), scaled(1, 2));
     await first.send('evidence', opened);
@@ -69,17 +99,30 @@ describe('the locator', () => {
 
   it('refuses an unknown method at the start', async () => {
     const feeders = [{ id: 'north', model: '', method: 'dowsing' }];
-    await expect(startLocator({ feeders })).rejects.toThrow(/feeder north: method "dowsing" is not one of .*wideband-fit/);
+    await expect(startLocator({ feeders })).rejects.toThrow(
+      /feeder north: method "dowsing" is not one of .*wideband-fit/,
+    );
   });
 });
 
 describe('PulseRequests', () => {
-  const network = { monitors: [{ name: 'SUB', element: { kind: 'line' } }, { name: 'AIE', element: { kind: 'injector' } }] } as any;
+  const network = {
+    monitors: [
+      { name: 'SUB', element: { kind: 'line' } },
+      { name: 'AIE', element: { kind: 'injector' } },
+    ],
+  } as any;
   const at = (timeMs: number) => capture({ id: `${timeMs}` }, { inceptionNs: BigInt(timeMs) * NS_PER_MS });
 
   it('asks each injector once for a disturbance, and not for an old record', () => {
     const requests = new PulseRequests();
-    const asked = [[0, 1e6], [1e6, 1e6], [1e6, 1e6 + 200], [1e6 + 1000, 1e6 + 1000], [1e6 + 6000, 1e6 + 6000]].map(([seenMs, publishedMs]) =>
+    const asked = [
+      [0, 1e6],
+      [1e6, 1e6],
+      [1e6, 1e6 + 200],
+      [1e6 + 1000, 1e6 + 1000],
+      [1e6 + 6000, 1e6 + 6000],
+    ].map(([seenMs, publishedMs]) =>
       requests.causedBy(at(seenMs), publishedMs, network).map(({ monitorId }) => monitorId),
     );
     expect(asked).toEqual([[], ['AIE'], [], [], ['AIE']]);

@@ -1,4 +1,5 @@
-import { Controller, Get, Header, Inject, ServiceUnavailableException } from '@nestjs/common';
+import { Controller, Get, Header, HttpStatus, Inject, Res } from '@nestjs/common';
+import type { Response } from 'express';
 import { Registry } from 'prom-client';
 import { Allow } from './access.js';
 import { Health } from './health.js';
@@ -13,14 +14,14 @@ export class ProbesController {
 
   @Allow('anyone')
   @Get('healthz')
-  alive(): { status: string } {
-    return answer(this.health.livenessProblems());
+  alive(@Res({ passthrough: true }) response: Response): Verdict {
+    return answer(response, this.health.livenessProblems());
   }
 
   @Allow('anyone')
   @Get('readyz')
-  ready(): { status: string } {
-    return answer(this.health.readinessProblems());
+  ready(@Res({ passthrough: true }) response: Response): Verdict {
+    return answer(response, this.health.readinessProblems());
   }
 
   @Allow('viewer')
@@ -31,7 +32,13 @@ export class ProbesController {
   }
 }
 
-function answer(problems: Record<string, string>): { status: string } {
-  if (Object.keys(problems).length > 0) throw new ServiceUnavailableException({ status: 'failing', problems });
-  return { status: 'ok' };
+interface Verdict {
+  status: 'ok' | 'failing';
+  problems?: Record<string, string>;
+}
+
+function answer(response: Response, problems: Record<string, string>): Verdict {
+  if (Object.keys(problems).length === 0) return { status: 'ok' };
+  response.status(HttpStatus.SERVICE_UNAVAILABLE);
+  return { status: 'failing', problems };
 }

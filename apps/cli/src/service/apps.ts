@@ -17,3 +17,18 @@ export async function loadApps(names: readonly string[]): Promise<AppModule[]> {
   if (unknown !== undefined) throw new InputError(`"${unknown}" is not one of ${APP_NAMES.join(', ')}`, '--apps');
   return Promise.all(APP_NAMES.filter((name) => names.includes(name)).map((name) => APPS[name]()));
 }
+
+/** Inside one process, what an app sends is lost unless the next one runs beside it. */
+export function checkSelfContained(names: readonly string[]): void {
+  for (const [sender, receiver] of [
+    ['gateway', 'detector'],
+    ['detector', 'locator'],
+  ]) {
+    if (names.includes(sender) && !names.includes(receiver)) {
+      throw new InputError(
+        `running the ${sender} apart from the ${receiver} needs Kafka, and none is configured`,
+        '--apps',
+      );
+    }
+  }
+}

@@ -1,14 +1,16 @@
 import { Inject, Module, type OnModuleInit } from '@nestjs/common';
-import { type FaultEvent, formatTime } from '#domain';
+import { type FaultEvent, formatProbability, formatTime } from '#domain';
 import type { Bus } from '#messaging';
 import { BUS, Fleet } from '#runtime';
 
 const MOST_REMEMBERED = 10_000;
 
-/** Prints a line for each fault, and another when a revision changes what that line says. */
+type Finding = Pick<FaultEvent, 'kind' | 'type' | 'selfClearing' | 'location' | 'reason'>;
+
+/** Prints a line for each fault, and another when a revision would change what a crew does. */
 @Module({})
 export class FaultPrinterModule implements OnModuleInit {
-  private readonly printed = new Map<string, string>();
+  private readonly printed = new Map<string, Finding>();
 
   constructor(
     @Inject(BUS) private readonly bus: Bus,
@@ -24,23 +26,32 @@ export class FaultPrinterModule implements OnModuleInit {
 
   private print(event: FaultEvent): void {
     if (event.kind !== 'fault' && event.kind !== 'islanded') return;
-    const summary = summarise(event);
+    const { kind, type, selfClearing, location, reason } = event;
+    const finding = { kind, type, selfClearing, location, reason };
     const before = this.printed.get(event.id);
-    if (summary === before) return;
-    this.printed.set(event.id, summary);
+    if (before && !isNews(finding, before)) return;
+    this.printed.set(event.id, finding);
     if (this.printed.size > MOST_REMEMBERED) this.printed.delete(this.printed.keys().next().value!);
     const feeder = this.fleet.find(event.feederId)?.name ?? event.feederId;
-    const line = `${formatTime(event.inceptionNs).slice(0, 23)}Z  ${feeder}  ${before ? 'revised: ' : ''}${summary}`;
+    const line = `${formatTime(event.inceptionNs).slice(0, 23)}Z  ${feeder}  ${before ? 'revised: ' : ''}${summarise(finding)}`;
     process.stdout.write(`${line.replace(/\p{Cc}/gu, '?')}\n`);
   }
 }
 
-function summarise({ kind, type, selfClearing, location, reason }: FaultEvent): string {
+function isNews({ location: now, ...finding }: Finding, { location: then, ...before }: Finding): boolean {
+  if (finding.type !== before.type || finding.selfClearing !== before.selfClearing) return true;
+  if (!now || !then) return now !== then;
+  const [widthM, formerWidthM] = [now, then].map(({ intervalM: [near, far] }) => far - near);
+  const hasMoved = now.line !== then.line || Math.abs(now.distanceM - then.distanceM) > formerWidthM / 4;
+  return hasMoved || widthM < formerWidthM / 2 || Math.abs(now.probability - then.probability) > 0.1;
+}
+
+function summarise({ kind, type, selfClearing, location, reason }: Finding): string {
   if (kind === 'islanded') return 'islanded';
   const what = [selfClearing && 'self-clearing', type, 'fault'].filter(Boolean).join(' ');
   if (!location) return `${what}, not located: ${reason}`;
   const [distance, near, far] = [location.distanceM, ...location.intervalM].map((metres) => metres.toFixed(0));
   const branch =
-    location.line === undefined ? '' : ` on ${location.line} (${Math.round(100 * location.probability)} % sure)`;
+    location.line === undefined ? '' : ` on ${location.line} (${formatProbability(location.probability)} sure)`;
   return `${what}${branch}, ${distance} m from the source (${near} to ${far} m)`;
 }
