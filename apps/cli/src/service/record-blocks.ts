@@ -1,5 +1,6 @@
 import {
   type Origin,
+  type PhasorFrame,
   type SampleBlock,
   type Waveform,
   compareNs,
@@ -19,7 +20,7 @@ const MOST_BLOCKS = 4000;
 const LONGEST_PAUSE_S = 1;
 
 export interface TimedBlock {
-  block: SampleBlock;
+  block: SampleBlock | PhasorFrame;
   /** When its last sample would have been measured, from the start of the replay. */
   dueS: number;
 }

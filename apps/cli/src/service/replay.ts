@@ -69,7 +69,7 @@ function startingNow<Record extends Waveform>(records: Record[]): Record[] {
   return records.map((record) => ({ ...record, startNs: record.startNs + shiftNs }));
 }
 
-async function send(blocks: readonly TimedBlock[], sink: SampleSink, live: boolean): Promise<void> {
+export async function send(blocks: readonly TimedBlock[], sink: SampleSink, live: boolean): Promise<void> {
   const startMs = performance.now();
   const waitMs = ({ dueS }: TimedBlock): number => (live ? startMs + 1000 * dueS - performance.now() : 0);
   for (let next = 0; next < blocks.length;) {

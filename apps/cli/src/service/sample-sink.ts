@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from '#config';
-import { InputError, type SampleBlock, messageOf } from '#domain';
+import { InputError, type PhasorFrame, type SampleBlock, messageOf } from '#domain';
 import { encodeBatch } from '#messaging';
 import { commandBus } from './options.js';
 
@@ -11,7 +11,7 @@ const TIMEOUT_MS = 60_000;
 
 export interface SampleSink {
   name: string;
-  send(blocks: readonly SampleBlock[]): Promise<void>;
+  send(blocks: readonly (SampleBlock | PhasorFrame)[]): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -1,0 +1,121 @@
+import { formatTime, InputError, NS_PER_S, parseTime, UTILITY_PRIORS } from '#domain';
+import { loadFeederModel } from '#files';
+import type { Network } from '#network';
+import {
+  type Conditions,
+  type FaultTruth,
+  type Harmonic,
+  perturbNetwork,
+  simulate,
+  simulateBurst,
+  type Simulation,
+} from '#simulation';
+import { printLines, printWarnings } from '../analysis/output.js';
+import { breakersOf, eventsOf, faultOf } from './events-of.js';
+import { isBurst, isLive, type SimulateOptions } from './simulate-options.js';
+import { writeSimulation } from './write-simulation.js';
+
+const SAMPLED_VALUES_PER_CYCLE = 80;
+const PULSE_RATE_HZ = 50_000;
+const HIGHEST_HARMONIC = 50;
+
+/** How long the record runs before and after the event, unless the flags say. */
+function spanOf(options: SimulateOptions): [beforeS: number, afterS: number] {
+  const { event, format, breaker } = options;
+  if (isBurst(options)) return [0.0005, 0.002];
+  if (event === 'pulse') return [0.16, 0.16];
+  const streamed = isLive(options) || format !== 'comtrade';
+  const slow = streamed || breaker !== undefined || event === 'motor' || event === 'inrush';
+  return [streamed ? 1 : 0.1, slow ? 0.8 : 0.2];
+}
+
+function harmonicsOf({ harmonics = [] }: SimulateOptions): Harmonic[] {
+  return harmonics.map(([text, share]) => {
+    const order = Number(text);
+    if (Number.isInteger(order) && order >= 2 && order <= HIGHEST_HARMONIC) return { order, share };
+    throw new InputError(`an order is a whole number from 2 to ${HIGHEST_HARMONIC}`, '--harmonics');
+  });
+}
+
+function conditionsOf(network: Network, options: SimulateOptions, durationS: number): Conditions {
+  const usualRateHz = options.format === 'sampled-values' ? SAMPLED_VALUES_PER_CYCLE * network.frequencyHz : undefined;
+  const clocks = (options.clockError ?? []).map(
+    ([monitor, clockErrorS]) => [monitor, { clockErrorS, synchronised: false }] as const,
+  );
+  return {
+    durationS,
+    startNs: options.start === undefined ? BigInt(Math.floor(Date.now() / 1000)) * NS_PER_S : parseTime(options.start),
+    frequencyHz: options.frequency,
+    harmonics: harmonicsOf(options),
+    loading: options.loading,
+    seed: options.seed,
+    recorders: Object.fromEntries(clocks),
+    recorder: {
+      rateHz: options.rate ?? (options.event === 'pulse' ? PULSE_RATE_HZ : usualRateHz),
+      noise: options.noise,
+      ctSaturationA: options.ctSaturation,
+      gainError: options.modelError ? UTILITY_PRIORS.sensorGain : 0,
+    },
+  };
+}
+
+/** A flag that would do nothing is refused, since its user expects it to do something. */
+function checkFlags(options: SimulateOptions): void {
+  const { event, format } = options;
+  const refuse = (reason: string, flags: (keyof SimulateOptions)[]): void => {
+    const given = flags.find((flag) => options[flag] !== undefined);
+    if (given) throw new InputError(reason, `--${given.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`);
+  };
+  const unsuited = `does not apply to --event ${event}`;
+  if (!isLive(options) && options.out === undefined)
+    throw new InputError('give --out FOLDER, or --url or --config to stream live');
+  if (event !== 'fault') refuse(unsuited, ['evolve', 'breaker']);
+  if (isBurst(options)) refuse(unsuited, ['arc', 'harmonics', 'ctSaturation', 'indicators', 'sags']);
+  if (['capacitor', 'load', 'motor', 'inrush'].includes(event))
+    refuse(unsuited, ['line', 'offset', 'type', 'resistance', 'arc']);
+  if (format !== 'c37118') refuse('needs --format c37118', ['frames']);
+  if (options.out === undefined) refuse('reports are written to files, so give --out too', ['indicators', 'sags']);
+  if (format !== 'comtrade' && (isBurst(options) || event === 'pulse'))
+    throw new InputError(unsuited, `--format ${format}`);
+}
+
+function run(model: Network, options: SimulateOptions): Simulation {
+  const network = options.modelError ? perturbNetwork(model, UTILITY_PRIORS, options.seed) : model;
+  const [usualBeforeS, usualAfterS] = spanOf(options);
+  const { before: atS = usualBeforeS, after: afterS = usualAfterS } = options;
+  const conditions = conditionsOf(network, options, atS + afterS);
+  if (!isBurst(options)) {
+    return simulate(network, {
+      ...conditions,
+      events: eventsOf(network, options, atS),
+      indicators: options.indicators,
+      sagBuses: options.sags,
+    });
+  }
+  const [monitor, ...stillOpen] = breakersOf(network);
+  const reclose = options.event === 'reclose-burst' ? { monitor, stillOpen } : undefined;
+  const { records, fault } = simulateBurst(network, { ...conditions, fault: faultOf(network, options, atS), reclose });
+  return { records, faults: [fault], indicators: [], sags: [] };
+}
+
+function inWords({ type, resistanceOhm, line, offsetM = 0, bus, distanceM, inceptionNs }: FaultTruth): string {
+  const place = line === undefined ? `at bus ${bus}` : `${offsetM.toFixed(1)} m along ${line}`;
+  return `${type} fault of ${resistanceOhm} ohm ${place}, ${distanceM.toFixed(1)} m from the source, at ${formatTime(inceptionNs)}`;
+}
+
+export async function simulateCommand(options: SimulateOptions): Promise<void> {
+  checkFlags(options);
+  const { network, warnings } = await loadFeederModel(options.feeder);
+  printWarnings(warnings);
+  const simulation = run(network, options);
+  if ((options.event === 'fault' || options.event === 'strike') && simulation.faults.length === 0) {
+    printWarnings(['the fault never struck: the voltage stayed below that of the arc, or the record ended first']);
+  }
+  printLines(simulation.faults.map(inWords));
+  if (options.out !== undefined)
+    printLines([
+      `Wrote ${(await writeSimulation(options.out, simulation, network, options)).join(', ')} in ${options.out}`,
+    ]);
+  if (isLive(options))
+    printLines([`Streamed to ${await (await import('./stream-live.js')).streamLive(simulation, network, options)}`]);
+}

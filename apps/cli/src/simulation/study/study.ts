@@ -1,0 +1,77 @@
+import { writeFile } from 'node:fs/promises';
+import { EXACT_PRIORS, type FaultType, InputError, messageOf, UTILITY_PRIORS } from '#domain';
+import { loadFeederModel } from '#files';
+import { type Network, topologyOf } from '#network';
+import { methodNamed } from '../../analysis/locate.js';
+import { counted, printJson, printLines, printWarnings } from '../../analysis/output.js';
+import { studyPlot } from './plot.js';
+import { progressBar } from './progress.js';
+import { studyReport } from './report.js';
+import { bandsOf, summarise } from './summary.js';
+import { type Trial, trials } from './trial.js';
+
+export interface StudyOptions {
+  feeder: string;
+  faults: number;
+  types?: FaultType[];
+  resistance: number;
+  arc?: number;
+  monitors?: string[];
+  indicators?: string[];
+  sags?: string[];
+  rate?: number;
+  noise?: number;
+  pmu?: number;
+  bursts?: boolean;
+  method?: string;
+  exactModel?: boolean;
+  seed: number;
+  plot?: string;
+  json?: boolean;
+}
+
+function withMonitors(network: Network, names: readonly string[] | undefined): Network {
+  const named = names?.map((name) => {
+    const monitor = topologyOf(network).monitor(name);
+    if (monitor) return monitor;
+    throw new InputError(
+      `the model has no monitor "${name}"; it has ${network.monitors.map((each) => each.name).join(', ')}`,
+      '--monitors',
+    );
+  });
+  const monitors = network.monitors.filter(
+    (monitor) => monitor.element.kind !== 'injector' && (named?.includes(monitor) ?? true),
+  );
+  if (monitors.length === 0)
+    throw new InputError('a study needs a monitor on a line or a transformer, not only an injector');
+  return { ...network, monitors };
+}
+
+async function save(path: string, content: string, flag: 'a' | 'w'): Promise<void> {
+  await writeFile(path, content, { flag }).catch((error: unknown) => {
+    throw new InputError(`cannot be written (${messageOf(error)})`, path);
+  });
+}
+
+export async function study(options: StudyOptions): Promise<void> {
+  const method = methodNamed(options.method);
+  const model = await loadFeederModel(options.feeder);
+  const network = withMonitors(model.network, options.monitors);
+  printWarnings(model.warnings);
+  // Better to hear of a bad path now than after the sweep.
+  if (options.plot !== undefined) await save(options.plot, '', 'a');
+
+  const { resistance: highestOhm, arc: highestArcVolts, rate: rateHz, pmu: framesPerS } = options;
+  const priors = options.exactModel ? EXACT_PRIORS : UTILITY_PRIORS;
+  const progress = progressBar(options.faults);
+  const done: Trial[] = [];
+  for (const trial of trials({ ...options, network, priors, method, highestOhm, highestArcVolts, rateHz, framesPerS }))
+    progress(done.push(trial));
+
+  const monitors = network.monitors.map(({ name }) => name);
+  const title = `${counted(done.length, 'simulated fault')} on ${network.name}, seen from ${monitors.join(', ')}; ${options.exactModel ? 'exact model' : 'usual model error'}`;
+  if (options.plot !== undefined) await save(options.plot, studyPlot(title, network, done), 'w');
+  if (options.json)
+    printJson({ feeder: network.name, monitors, summary: summarise(done), bands: bandsOf(done), faults: done });
+  else printLines(studyReport(title, done));
+}
