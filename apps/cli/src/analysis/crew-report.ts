@@ -1,12 +1,4 @@
-import {
-  faultedPhases,
-  formatTime,
-  involvesGround,
-  PHASE_LETTERS,
-  type Candidate,
-  type FaultEvent,
-  type FaultType,
-} from '#domain';
+import { describeFaultType, formatProbability, formatTime, type Candidate, type FaultEvent } from '#domain';
 import { describePlace, formatLength, type LengthUnits, type Network } from '#network';
 import { aligned, counted } from './output.js';
 import type { ReportedSpot } from './spots.js';
@@ -14,16 +6,8 @@ import type { ReportedSpot } from './spots.js';
 const LISTED_RIVALS = 4;
 const LEAST_RIVAL_PROBABILITY = 0.01;
 
-function typeInWords(type: FaultType): string {
-  const letters = faultedPhases(type).map((phase) => PHASE_LETTERS[phase]);
-  const phases = ['', `phase ${letters[0]}`, `phase ${letters[0]} to ${letters[1]}`, 'all three phases'][
-    letters.length
-  ];
-  return `${type} (${phases}${involvesGround(type) ? ' to ground' : ''})`;
-}
-
 function headline(event: FaultEvent): string {
-  const type = event.type ? ` ${typeInWords(event.type)}` : '';
+  const type = event.type ? ` ${event.type} (${describeFaultType(event.type)})` : '';
   const what = {
     fault: `${event.highImpedance ? 'High-impedance fault' : event.selfClearing ? 'Self-clearing fault' : 'Fault'}${type}`,
     upstream: `Upstream fault${type}, not on this feeder,`,
@@ -31,12 +15,6 @@ function headline(event: FaultEvent): string {
     islanded: 'Islanded',
   }[event.kind];
   return `${what} at ${formatTime(event.inceptionNs).slice(0, 23).replace('T', ' ')} UTC`;
-}
-
-/** Never 0 or 100, which no measurement warrants. */
-function percent(probability: number): string {
-  if (probability > 0.99) return 'over 99 %';
-  return probability < 0.01 ? 'under 1 %' : `${Math.round(100 * probability)} %`;
 }
 
 function span([fromM, toM]: Candidate['intervalM'], units: LengthUnits): string {
@@ -53,12 +31,12 @@ function placeRows(event: FaultEvent, network: Network, units: LengthUnits): str
     .slice(0, LISTED_RIVALS)
     .map((rival) => [
       location ? 'Or' : 'Perhaps',
-      `${describePlace(network, rival, units).text} (${percent(rival.probability)})`,
+      `${describePlace(network, rival, units).text} (${formatProbability(rival.probability)})`,
     ]);
   if (rivals.length > LISTED_RIVALS)
     rivalRows.push(['', `and ${counted(rivals.length - LISTED_RIVALS, 'less likely place')}`]);
   if (!location) return event.kind === 'fault' ? [['Where', `not located: ${event.reason}`], ...rivalRows] : [];
-  const branch = location.line === undefined ? '' : `; ${percent(location.probability)} that this is the right branch`;
+  const branch = location.line === undefined ? '' : `; ${formatProbability(location.probability)} that this is the right branch`;
   return [
     ['Where', describePlace(network, location, units).text],
     ['How sure', `search from ${span(location.intervalM, units)} (95 % interval)${branch}`],

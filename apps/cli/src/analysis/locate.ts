@@ -9,6 +9,7 @@ import { groupWithReports, loadReports } from './filed-reports.js';
 import { printJson, printLines, printWarnings } from './output.js';
 import { channelMaps, recordsOf } from './record-arguments.js';
 import { spotsAmong } from './spots.js';
+import { wiringDoubts } from './wiring-doubts.js';
 
 export interface LocateOptions {
   feeder: string;
@@ -34,16 +35,19 @@ async function detectAll(
   warnings: string[],
 ): Promise<Capture[]> {
   const captures: Capture[] = [];
+  const starts = new Map<string, string>();
   const channelsOf = channelMaps(options.channels ?? [], network);
   for await (const record of recordsOf(args, network, { channelsOf }, warnings)) {
-    const { monitor, waveform } = record;
-    warnings.push(...record.warnings);
-    captures.push(
-      ...detectInRecord(
-        { feederId: network.name, monitorId: monitor.name, ...waveform },
-        detectorSettingsFor(network, monitor),
-      ),
-    );
+    const { monitor, waveform, recording } = record;
+    const doubts = wiringDoubts(record, network);
+    warnings.push(...record.warnings, ...doubts.map((doubt) => `${recording.name}: ${doubt}`));
+    const found = detectInRecord({ feederId: network.name, monitorId: monitor.name, ...waveform }, detectorSettingsFor(network, monitor));
+    captures.push(...found.map((capture) => ({ ...capture, warnings: [...doubts, ...capture.warnings] })));
+    const key = `${monitor.name} ${waveform.startNs}`;
+    if (starts.has(key)) {
+      warnings.push(`${recording.name} starts at the same instant as ${starts.get(key)}, so both count as one event; if they are not, locate them one at a time`);
+    }
+    starts.set(key, recording.name);
   }
   return captures;
 }

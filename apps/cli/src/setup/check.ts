@@ -1,8 +1,9 @@
-import { checkCommissioning, type CommissioningReport, type Correction } from '#detection';
-import { CHANNEL_NAMES, InputError } from '#domain';
+import { checkCommissioning, type CommissioningReport } from '#detection';
+import { InputError } from '#domain';
 import type { MonitorOptions } from '#formats';
 import { aligned, counted, printJson, printLines, printWarnings } from '../analysis/output.js';
-import { channelMaps, recordsOf, type ArgumentRecord } from '../analysis/record-arguments.js';
+import { channelMaps, recordsOf } from '../analysis/record-arguments.js';
+import { correctedMap } from '../analysis/wiring-doubts.js';
 import { loadFeeders, type CheckedFeeder } from './checked-feeders.js';
 
 export interface CheckOptions {
@@ -20,19 +21,6 @@ interface RecordCheck extends Omit<CommissioningReport, 'correction'> {
 }
 
 const EXIT_PROBLEMS_FOUND = 1;
-
-function correctedMap({ plan, recording }: ArgumentRecord, correction: Correction): string | undefined {
-  if (Object.keys(correction).length === 0) return undefined;
-  const entries = CHANNEL_NAMES.flatMap((name) => {
-    const { from, gain } = correction[name] ?? { from: name, gain: 1 };
-    const terms = plan[from]?.map((term) => {
-      const factor = Math.abs(term.gain) === 1 ? '' : `*${Number(Math.abs(term.gain).toPrecision(8))}`;
-      return `${gain * term.gain < 0 ? '-' : '+'}${recording.analog[term.index].number}${factor}`;
-    });
-    return terms ? [`${name}=${terms.join('').replace(/^\+/, '') || 'none'}`] : [];
-  });
-  return entries.join(',');
-}
 
 export function monitorOptions(
   { network, monitors }: Pick<CheckedFeeder, 'network' | 'monitors'>,

@@ -6,7 +6,7 @@ import { LINE_VOLTAGE_CHANNELS, modelPhasors } from './model-phasors.js';
 import { currentRatioFindings, sharesOf, voltageRatioFindings } from './ratios.js';
 import { likeliestWiring, movedChannels, reversedChannels, wrapRad, type Wiring } from './wiring.js';
 
-const LIGHT_LOADINGS = [0.75, 0.5, 0.25];
+
 const FREQUENCY_TOLERANCE = 0.04;
 /** Below this change between full and light load, the model has no load behind the monitor to speak of. */
 const LEAST_LOAD_EFFECT = 0.05;
@@ -101,7 +101,7 @@ export function checkCommissioning(waveform: Waveform, network: Network, monitor
     const message = `wrong frequency: the record shows ${frequencyHz.toFixed(1)} Hz, but the model is for ${network.frequencyHz} Hz`;
     findings.push({ problem: 'frequency', channels: [], message });
   }
-  const solved = [1, ...LIGHT_LOADINGS].map((share) => modelPhasors(network, monitor, share));
+  const solved = modelPhasors(network, monitor);
   const loadKnown = carriesLoad(solved[0], solved[solved.length - 1]);
   const models = loadKnown ? solved : [withBalancedCurrents(solved[0])];
   const usable = (names: readonly ChannelName[]): ChannelName[] =>

@@ -19,7 +19,10 @@ export interface HealthyState {
 /** Short enough for the part of a fault record before the fault. */
 const FITTED_CYCLES = 2.5;
 const POWER_FREQUENCIES_HZ = [16.7, 25, 50, 60, 400];
+/** Of the clearest channel. */
 const LEAST_SIGNAL_TO_NOISE = 4;
+/** No fit at a wrong frequency comes near this. */
+const CLEAR_SIGNAL_TO_NOISE = 30;
 
 function fitAround(waveform: Waveform, nominalHz: number): (HealthyState & { clarity: number }) | undefined {
   const present = CHANNEL_NAMES.flatMap((name) =>
@@ -40,7 +43,7 @@ function fitAround(waveform: Waveform, nominalHz: number): (HealthyState & { cla
   let clarity = 0;
   fit.channels.forEach(({ peaks: [{ re, im }], noise }, index) => {
     const rms = Math.hypot(re, im) / Math.SQRT2;
-    if (!(rms > LEAST_SIGNAL_TO_NOISE * noise)) return;
+    if (!(rms > noise)) return;
     phasors[whole[index].name] = { rms, angleRad: Math.atan2(im, re) };
     clarity = Math.max(clarity, rms / noise);
   });
@@ -50,9 +53,11 @@ function fitAround(waveform: Waveform, nominalHz: number): (HealthyState & { cla
 
 /** The phasors at the start of a record, at whichever power frequency fits best. Undefined when none does. */
 export function healthyPhasors(waveform: Waveform, modelHz: number): HealthyState | undefined {
-  const fits = [...new Set([modelHz, ...POWER_FREQUENCIES_HZ])].flatMap(
+  const expected = fitAround(waveform, modelHz);
+ if (expected && expected.clarity >= CLEAR_SIGNAL_TO_NOISE) return expected;
+ const fits = [...new Set([modelHz, ...POWER_FREQUENCIES_HZ])].flatMap(
     (nominalHz) => fitAround(waveform, nominalHz) ?? [],
   );
   const [best] = fits.sort((a, b) => b.clarity - a.clarity);
-  return best?.clarity > 0 ? best : undefined;
+  return best?.clarity > LEAST_SIGNAL_TO_NOISE ? best : undefined;
 }

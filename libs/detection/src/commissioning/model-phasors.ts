@@ -1,9 +1,15 @@
 import { CURRENT_CHANNELS, PHASES, VOLTAGE_CHANNELS, type ChannelName } from '#domain';
 import type { Complex } from '#numerics';
-import { solveSteadyState, type Monitor, type Network } from '#network';
+import { lumpSecondaries, solveSteadyState, type Monitor, type Network } from '#network';
 import type { PolarSet } from './healthy-phasors.js';
 
 export const LINE_VOLTAGE_CHANNELS = ['VAB', 'VBC', 'VCA'] as const;
+
+const LOADINGS = [1, 0.75, 0.5, 0.25];
+
+type SolvedState = ReturnType<typeof solveSteadyState>;
+
+const solved = new WeakMap<Network, SolvedState[]>();
 
 function withLoading(network: Network, share: number): Network {
   const shunts = network.shunts.map((shunt) => {
@@ -18,9 +24,7 @@ function withLoading(network: Network, share: number): Network {
   return { ...network, shunts };
 }
 
-/** What a monitor would measure with every load at this share of the model's. Absent phases are left out. */
-export function modelPhasors(network: Network, monitor: Monitor, loadShare: number): PolarSet {
-  const state = solveSteadyState(loadShare === 1 ? network : withLoading(network, loadShare));
+function phasorsAt(state: SolvedState, monitor: Monitor): PolarSet {
   const [volts, amperes] = [state.voltages(monitor.bus), state.monitorCurrents(monitor)];
   const phasors: PolarSet = {};
   const put = (name: ChannelName, { re, im }: Complex): void => {
@@ -33,4 +37,11 @@ export function modelPhasors(network: Network, monitor: Monitor, loadShare: numb
     put(LINE_VOLTAGE_CHANNELS[phase], { re: here.re - next.re, im: here.im - next.im });
   }
   return phasors;
+}
+
+/** What a monitor would measure at the model's load, and then at ever lighter ones. Absent phases are left out. */
+export function modelPhasors(network: Network, monitor: Monitor): PolarSet[] {
+  const states = solved.get(network) ?? LOADINGS.map((share) => solveSteadyState(withLoading(lumpSecondaries(network), share)));
+  solved.set(network, states);
+  return states.map((state) => phasorsAt(state, monitor));
 }

@@ -23,7 +23,7 @@ function ratioFinding(channels: ChannelName[], share: number, against: string): 
   const factor = Math.max(share, 1 / share);
   const isVoltage = channels[0].startsWith('V');
   const usual = isVoltage ? USUAL_CAUSES.find(([known]) => Math.abs(factor / known - 1) < 0.07)?.[1] : undefined;
-  const cause = usual ?? (share < 0.05 ? 'these may be secondary values' : undefined);
+  const cause = usual ?? (share < 0.05 ? 'these are secondary values' : undefined);
   const reading = `${channels.join(', ')} ${channels.length > 1 ? 'read' : 'reads'} ${shown(share)} times ${against}`;
   return {
     problem: 'ratio',

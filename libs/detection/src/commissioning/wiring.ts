@@ -94,22 +94,22 @@ export function likeliestWiring(
 ): { voltage: Wiring; current: Wiring } {
   const [voltages, currents] = [wiringsOf(channels.voltages), wiringsOf(channels.currents)];
   let best = { cost: Infinity, voltage: voltages[0], current: currents[0] };
-  for (const model of models) {
-    const loadingCost = loadingCostOf(channels.currents, measured, model);
-    for (const voltage of voltages) {
-      const volts = misfit(voltage, measured, model);
-      for (const current of currents) {
-        const amperes = misfit(current, measured, model);
+  const misfitsOf = (wiring: Wiring): ReturnType<typeof misfit>[] => models.map((model) => misfit(wiring, measured, model));
+  const currentMisfits = currents.map(misfitsOf);
+  const loadingCosts = models.map((model) => loadingCostOf(channels.currents, measured, model));
+  for (const voltage of voltages) {
+    const voltageMisfits = misfitsOf(voltage);
+    currents.forEach((current, index) => {
+      const angleCosts = voltageMisfits.map((volts, model) => {
+        const amperes = currentMisfits[index][model];
         const loadRad = flowKnown ? wrapRad(amperes.meanRad - volts.meanRad) : 0;
-        const cost =
-          volts.squares / VOLTAGE_SPREAD_RAD ** 2 +
-          amperes.squares / CURRENT_SPREAD_RAD ** 2 +
-          (loadRad / POWER_FACTOR_SPREAD_RAD) ** 2 +
-          loadingCost +
-          mistakeCost(voltage, current);
-        if (cost < best.cost) best = { cost, voltage, current };
-      }
-    }
+        const spreads = volts.squares / VOLTAGE_SPREAD_RAD ** 2 + amperes.squares / CURRENT_SPREAD_RAD ** 2;
+        return spreads + (loadRad / POWER_FACTOR_SPREAD_RAD) ** 2 + loadingCosts[model];
+      });
+      const fitCost = Math.min(...angleCosts);
+      const cost = fitCost < best.cost ? fitCost + mistakeCost(voltage, current) : Infinity;
+      if (cost < best.cost) best = { cost, voltage, current };
+    });
   }
   return best;
 }
