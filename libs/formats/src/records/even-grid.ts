@@ -6,6 +6,10 @@ const SLOWEST_WAVEFORM_HZ = 390;
 const FASTEST_HZ = 1e10;
 /** Times this close to an even grid, in samples, are that grid with rounded stamps. */
 const ROUNDING_SAMPLES = 0.1;
+/** Coarser stamps could not be told from a dropped sample. */
+const COARSEST_STAMP_SAMPLES = 0.8;
+/** Gaps may swell a record only this much. */
+const MOST_GROWTH = 100;
 /** A step this many times longer than both of its neighbours is a gap, not a change of rate. */
 const GAP_RATIO = 1.5;
 /** A variable-step simulator's few tiny steps must not set the rate. */
@@ -23,12 +27,17 @@ export interface EvenGrid {
   warnings: string[];
 }
 
+/** Rounded stamps stray from the grid by no more than their steps differ; a drifting rate strays further. */
 function isEven(timesS: Float64Array, from: number, to: number): boolean {
   const stepS = (timesS[to] - timesS[from]) / (to - from);
-  for (let index = from; index <= to; index++) {
-    if (Math.abs(timesS[index] - timesS[from] - (index - from) * stepS) > ROUNDING_SAMPLES * stepS) return false;
+  let [shortestS, longestS, strayS] = [Infinity, 0, 0];
+  for (let index = from + 1; index <= to; index++) {
+    shortestS = Math.min(shortestS, timesS[index] - timesS[index - 1]);
+    longestS = Math.max(longestS, timesS[index] - timesS[index - 1]);
+    strayS = Math.max(strayS, Math.abs(timesS[index] - timesS[from] - (index - from) * stepS));
   }
-  return true;
+  const resolutionS = longestS - shortestS;
+  return strayS <= Math.max(ROUNDING_SAMPLES * stepS, resolutionS < COARSEST_STAMP_SAMPLES * stepS ? resolutionS : 0);
 }
 
 /** The mean of the steps near the shortest, which averages out rounded stamps. */
@@ -50,10 +59,11 @@ export function evenGrid(timesS: Float64Array, name: string): EvenGrid {
     throw new InputError(`the record holds no waveform: that takes samples at ${SLOWEST_WAVEFORM_HZ} Hz or more`, name);
   const spanS = timesS[to] - timesS[from];
   const exact = isEven(timesS, from, to);
-  const stepS = exact ? spanS / (to - from) : fastestStepS(stepsS.filter((_, index) => joined[index] === 1));
+  if (exact) joined.fill(1, from, to);
+ const stepS = exact ? spanS / (to - from) : fastestStepS(stepsS.filter((_, index) => joined[index] === 1));
   const rateHz = Number((1 / stepS).toPrecision(12));
   const wanted = Math.floor(spanS * rateHz + 1e-3) + 1;
-  const count = Math.min(wanted, RECORD_LIMITS.samples);
+  const count = Math.min(wanted, MOST_GROWTH * timesS.length, RECORD_LIMITS.samples);
   const warnings: string[] = [];
   const lostS = exact ? 0 : stepsS.reduce((sum, lengthS, index) => (joined[index] ? sum : sum + lengthS), 0);
   const trimmedS = timesS[timesS.length - 1] - timesS[0] - spanS;

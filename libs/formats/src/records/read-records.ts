@@ -24,6 +24,10 @@ export function isRecordFile(name: string): boolean {
   return ['cfg', 'dat', 'cff', 'csv', 'zip'].includes(extensionOf(name)) && !/(?:^|[/\\])\.[^/\\]*$/.test(name);
 }
 
+function valueCount({ recordings }: RecordBatch): number {
+ return recordings.reduce((sum, { timesS, analog }) => sum + timesS.length * (1 + analog.length), 0);
+}
+
 function readInto(batch: RecordBatch, files: readonly NamedBytes[], depth: number, shared?: ZipBudget): void {
   const byStem = (extension: string): Map<string, NamedBytes> =>
     new Map(files.filter(({ name }) => extensionOf(name) === extension).map((file) => [recordStem(file.name), file]));
@@ -32,7 +36,10 @@ function readInto(batch: RecordBatch, files: readonly NamedBytes[], depth: numbe
     const extension = extensionOf(file.name);
     if (file.bytes.length > RECORD_LIMITS.bytes)
       throw new LimitError(`a file is limited to ${RECORD_LIMITS.bytes / 2 ** 20} MiB`, file.name);
-    if (extension === 'cfg' || extension === 'cff') {
+    if (depth > 0 && extension !== 'dat' && valueCount(batch) > RECORD_LIMITS.values) {
+ throw new LimitError(`the records of a zip are limited to ${RECORD_LIMITS.values} values in all; unpack it first`, file.name);
+}
+if (extension === 'cfg' || extension === 'cff') {
       batch.recordings.push(readComtrade(file, data.get(recordStem(file.name))));
     } else if (extension === 'csv' || extension === 'tsv' || extension === 'txt') {
       batch.recordings.push(readWaveformCsv(file));

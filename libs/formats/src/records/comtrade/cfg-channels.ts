@@ -10,9 +10,10 @@ export interface CfgChannel extends Omit<AnalogChannel, 'values'> {
   rawRange: [number, number];
 }
 
+const SHORT_FIELD_COUNT = 10;
 const FULL_FIELD_COUNT = 13;
 
-function readCounts(lines: CfgLines): { analogCount: number; statusCount: number } {
+function readCounts(lines: CfgLines, warnings: string[]): { analogCount: number; statusCount: number } {
   const fields = lines.next('the channel counts');
   const tagged = (letter: string, position: number): string | undefined =>
     (fields.find((field) => field.toUpperCase().endsWith(letter)) ?? fields[position])?.replace(/[AD]$/i, '');
@@ -23,7 +24,7 @@ function readCounts(lines: CfgLines): { analogCount: number; statusCount: number
     throw new LimitError(`a record is limited to ${RECORD_LIMITS.channels} channels`, lines.place);
   }
   if (total !== analogCount + statusCount) {
-    throw lines.error(`${analogCount} analog and ${statusCount} status channels do not make the stated ${total}`);
+    warnings.push(`${lines.place}: ${analogCount} analog and ${statusCount} status channels do not make the stated ${total}`);
   }
   return { analogCount, statusCount };
 }
@@ -40,17 +41,18 @@ function readAnalog(lines: CfgLines, position: number, warnings: string[]): CfgC
   const [number, name, phase, circuit, unit, gain, offset, skew, min, max, primary, secondary, side = ''] = fields;
   if (fields.length < 7)
     throw lines.error(`analog channel ${position} should have 10 or 13 fields, but has ${fields.length}`);
-  if (fields.slice(FULL_FIELD_COUNT).some(Boolean) || !/^(?:[PS].*)?$/i.test(side)) {
-    throw lines.error(
-      `channel ${quoted(name)} should end with P or S in field 13; decimal commas would shift its fields`,
-    );
+  const rawRange: [number, number] = [parseDecimal(min ?? ''), parseDecimal(max ?? '')];
+  const fieldCount = fields.findLastIndex(Boolean) + 1;
+  const shifted = fieldCount > FULL_FIELD_COUNT || (fieldCount > SHORT_FIELD_COUNT && !(rawRange[0] < rawRange[1]) && min !== '');
+  if (shifted && !/^[PS]/i.test(side)) {
+    throw lines.error(`channel ${quoted(name)} should have 10 fields, or 13 that end with P or S; decimal commas would add more`);
   }
   const ratio = lines.number(primary, 'the primary rating', 0) / lines.number(secondary, 'the secondary rating', 0);
   const hasRatio = Number.isFinite(ratio) && ratio > 0;
   const isSecondary = /^S/i.test(side);
   if (isSecondary && !hasRatio)
     warnings.push(`${lines.place}: ${quoted(name)} holds secondary values but gives no ratio`);
-  if (side === '' && hasRatio && ratio !== 1) {
+  if (!/^[PS]/i.test(side) && hasRatio && ratio !== 1) {
     warnings.push(`${lines.place}: ${quoted(name)} has a ratio but neither P nor S, and is taken as primary`);
   }
   return {
@@ -62,13 +64,12 @@ function readAnalog(lines: CfgLines, position: number, warnings: string[]): CfgC
     gain: lines.number(gain, `the multiplier of ${quoted(name)}`),
     offset: lines.number(offset, `the offset of ${quoted(name)}`, 0),
     skewS: lines.number(skew, `the skew of ${quoted(name)}`, 0) * 1e-6,
-    rawRange: [parseDecimal(min ?? ''), parseDecimal(max ?? '')],
-    toPrimary: isSecondary && hasRatio ? ratio : 1,
+    rawRange, toPrimary: isSecondary && hasRatio ? ratio : 1,
   };
 }
 
 export function readCfgChannels(lines: CfgLines, warnings: string[]): { analog: CfgChannel[]; statusNames: string[] } {
-  const { analogCount, statusCount } = readCounts(lines);
+  const { analogCount, statusCount } = readCounts(lines, warnings);
   const analog = Array.from({ length: analogCount }, (_, index) => readAnalog(lines, index + 1, warnings));
   const statusNames = Array.from({ length: statusCount }, (_, index) => {
     const fields = lines.next(`status channel ${index + 1}`);

@@ -1,6 +1,6 @@
-import { addSeconds, LimitError } from '#domain';
+import { addSeconds } from '#domain';
 import { parseDecimal, quoted } from '../../text/index.js';
-import { RECORD_LIMITS } from '../recording.js';
+
 import { readCfgChannels, type CfgChannel } from './cfg-channels.js';
 import { CfgLines } from './cfg-lines.js';
 import { parseUtcOffsetS, readCfgTime } from './cfg-time.js';
@@ -24,7 +24,7 @@ export interface Cfg {
   statusNames: string[];
   nominalHz?: number;
   spans: RateSpan[];
-  sampleCount: number;
+  
   startNs: bigint;
   utcOffsetS?: number;
   synchronised: boolean;
@@ -42,7 +42,7 @@ function readNominalHz(lines: CfgLines): number | undefined {
   return lines.number(stated.replace(/Hz$/i, ''), 'the line frequency', 0) || undefined;
 }
 
-function readSpans(lines: CfgLines, analogCount: number): RateSpan[] {
+function readSpans(lines: CfgLines): RateSpan[] {
   const [stated] = lines.next('the number of sampling rates');
   const spanCount = Math.max(1, lines.count(stated, 'the number of sampling rates', 0));
   const spans: RateSpan[] = [];
@@ -55,12 +55,6 @@ function readSpans(lines: CfgLines, analogCount: number): RateSpan[] {
       lastSample: lines.count(last, 'the last sample number'),
     };
     if (span.rateHz < 0) throw lines.error('the sampling rate is negative');
-    if (span.lastSample < (spans.at(-1)?.lastSample ?? 0))
-      throw lines.error('the last sample number is below the one before');
-    if (span.lastSample > RECORD_LIMITS.samples || span.lastSample * analogCount > RECORD_LIMITS.values) {
-      const limits = `${RECORD_LIMITS.samples} samples and ${RECORD_LIMITS.values} values`;
-      throw new LimitError(`${span.lastSample} samples are claimed, but a record is limited to ${limits}`, lines.place);
-    }
     spans.push(span);
   }
   return spans;
@@ -85,7 +79,7 @@ export function readCfg(text: string, name: string): Cfg {
   const monthFirst = !(parseDecimal(rest.findLast(Boolean) ?? '') > 1991);
   const { analog, statusNames } = readCfgChannels(lines, warnings);
   const nominalHz = readNominalHz(lines);
-  const spans = readSpans(lines, analog.length);
+  const spans = readSpans(lines);
   const start = readCfgTime(lines, 'the start time', monthFirst);
   readCfgTime(lines, 'the trigger time', monthFirst);
   if (start.warning) warnings.push(start.warning);
@@ -104,7 +98,7 @@ export function readCfg(text: string, name: string): Cfg {
     statusNames,
     nominalHz,
     spans,
-    sampleCount: spans[spans.length - 1].lastSample,
+    
     startNs: start.localNs === undefined ? 0n : addSeconds(start.localNs, -(offsetS ?? 0)),
     utcOffsetS: offsetS,
     synchronised: start.localNs !== undefined && !(parseInt(quality, 16) > WORST_SYNCHRONISED_QUALITY),
