@@ -50,8 +50,9 @@ function fastestStepS(stepsS: Float64Array): number {
 
 export function evenGrid(timesS: Float64Array, name: string): EvenGrid {
   const stepsS = timesS.subarray(1).map((timeS, index) => timeS - timesS[index]);
-  const joined = Uint8Array.from(stepsS, (stepS, index) => {
-    const isGap = stepS > GAP_RATIO * Math.max(stepsS[index - 1] ?? 0, stepsS[index + 1] ?? 0) && stepsS.length > 1;
+  const evenThroughout = isEven(timesS, 0, stepsS.length);
+ const joined = Uint8Array.from(stepsS, (stepS, index) => {
+    const isGap = stepS > GAP_RATIO * Math.max(stepsS[index - 1] ?? 0, stepsS[index + 1] ?? 0) && !evenThroughout;
     return Number(stepS <= 1 / SLOWEST_WAVEFORM_HZ && stepS >= 1 / FASTEST_HZ && !isGap);
   });
   const [from, to] = [joined.indexOf(1), joined.lastIndexOf(1) + 1];
