@@ -9,7 +9,9 @@ import { temporaryFolder } from '../support/temporary.js';
 const [truth, otherTruth] = truthsOf('field');
 const MODEL = fixturePath('field', 'feeder.dss');
 const LOCATE = ['locate', '--feeder', MODEL];
-const [SUB, DAT, END, INDICATORS] = ['SUB.cfg', 'SUB.dat', 'END.cfg', 'indicators.json'].map((name) => fixturePath('field', truth.id, name));
+const [SUB, DAT, END, INDICATORS] = ['SUB.cfg', 'SUB.dat', 'END.cfg', 'indicators.json'].map((name) =>
+  fixturePath('field', truth.id, name),
+);
 
 function saved(name: string, content: string | Uint8Array): string {
   const path = join(temporaryFolder(), name);
@@ -31,7 +33,11 @@ function expectAtTruth(event: any, { type, distance_m } = truth): void {
 describe('faultline locate', () => {
   it('prints the contract, the same for the same input in any order', () => {
     const answer = faultlineJson(...LOCATE, SUB, END, '--indicators', INDICATORS);
-    expect(answer).toMatchObject({ events: [{ selfClearing: false, location: { line: truth.line } }], spots: [], warnings: [] });
+    expect(answer).toMatchObject({
+      events: [{ selfClearing: false, location: { line: truth.line } }],
+      spots: [],
+      warnings: [],
+    });
     expectAtTruth(answer.events[0]);
     expect(Math.abs(Date.parse(answer.events[0].inception) - Date.parse(truth.inception))).toBeLessThanOrEqual(2);
     expect(faultlineJson(...LOCATE, END, SUB, DAT, '--indicators', INDICATORS)).toEqual(answer);
@@ -40,23 +46,42 @@ describe('faultline locate', () => {
   it('tells a crew where to go', () => {
     const { status, stdout } = faultline(...LOCATE, SUB, '--units', 'miles');
     expect(status).toBe(0);
-    expect(stdout).toMatch(new RegExp(`^Fault ${truth.type} .*\\n +Where +line \\w+, .* past bus \\d+ and .* mi from 800\\n +How sure `));
+    expect(stdout).toMatch(
+      new RegExp(`^Fault ${truth.type} .*\\n +Where +line \\w+, .* past bus \\d+ and .* mi from 800\\n +How sure `),
+    );
   });
 
   it('finds several events in a folder with a zip, past a bad file', () => {
     const other = (name: string) => readFileSync(fixturePath('field', otherTruth.id, name));
-    const folder = join(saved('a.zip', zipSync({ 'x/SUB.cfg': other('SUB.cfg'), 'x/SUB.dat': other('SUB.dat') })), '..');
-    for (const [from, name] of [[SUB, 'b.cfg'], [DAT, 'b.dat'], [SUB, 'lone.cfg']]) copyFileSync(from, join(folder, name));
+    const folder = join(
+      saved('a.zip', zipSync({ 'x/SUB.cfg': other('SUB.cfg'), 'x/SUB.dat': other('SUB.dat') })),
+      '..',
+    );
+    for (const [from, name] of [
+      [SUB, 'b.cfg'],
+      [DAT, 'b.dat'],
+      [SUB, 'lone.cfg'],
+    ])
+      copyFileSync(from, join(folder, name));
     const { events, warnings } = faultlineJson(...LOCATE, folder, '--indicators', INDICATORS);
     expect(events).toHaveLength(2);
-    [truth, otherTruth].sort((a, b) => a.inception.localeCompare(b.inception)).forEach((each, index) => expectAtTruth(events[index], each));
-    expect(warnings).toEqual([expect.stringMatching(/left out .*lone.cfg: the record is incomplete/), expect.stringContaining('there are 2 faults')]);
+    [truth, otherTruth]
+      .sort((a, b) => a.inception.localeCompare(b.inception))
+      .forEach((each, index) => expectAtTruth(events[index], each));
+    expect(warnings).toEqual([
+      expect.stringMatching(/left out .*lone.cfg: the record is incomplete/),
+      expect.stringContaining('there are 2 faults'),
+    ]);
   });
 
   it('takes a CSV in kV with a reversed CT, given its monitor and a map', async () => {
     const { channels, rateHz } = (await loadWaveforms('field', truth.id)).SUB;
     const [va, vb, vc, ia, ib, ic] = Object.values(channels);
-    const rows = Array.from(va, (_, n) => [(1000 * n) / rateHz, ia[n], -ib[n], ic[n], va[n] / 1000, vb[n] / 1000, vc[n] / 1000].join(';').replaceAll('.', ','));
+    const rows = Array.from(va, (_, n) =>
+      [(1000 * n) / rateHz, ia[n], -ib[n], ic[n], va[n] / 1000, vb[n] / 1000, vc[n] / 1000]
+        .join(';')
+        .replaceAll('.', ','),
+    );
     const record = `sub=${saved('export.csv', ['t;IL1;IL2;IL3;UL1;UL2;UL3', 'ms;A;A;A;kV;kV;kV', ...rows].join('\r\n'))}`;
     const [warning] = faultlineJson(...LOCATE, record).warnings;
     expect(warning).toMatch(/reversed CT: the polarity of IB/);
@@ -71,10 +96,26 @@ describe('faultline locate', () => {
   });
 
   it.each<[string, () => string[], RegExp]>([
-    ['a truncated record', () => [...LOCATE, editedRecord((cfg) => cfg, readFileSync(DAT).subarray(0, 2010))], /r.DAT: .*truncated after 100 of \d+ samples/],
-    ['a missing channel', () => [...LOCATE, editedRecord((cfg) => cfg.replace('IC,C,,A', 'spare,,,Hz'))], /r.cfg: channel IC is missing.*--channels/],
-    ['an unknown station', () => [...LOCATE, editedRecord((cfg) => cfg.replace('SUB', 'MILL'))], /"MILL" matches no monitor.*SUB, END.*MONITOR=/],
-    ['an unknown line code', () => ['locate', '--feeder', saved('m.dss', 'New Circuit.c bus1=a\nNew Line.l bus1=a bus2=b linecode=gone'), SUB], /m.dss.*2.*gone/],
+    [
+      'a truncated record',
+      () => [...LOCATE, editedRecord((cfg) => cfg, readFileSync(DAT).subarray(0, 2010))],
+      /r.DAT: .*truncated after 100 of \d+ samples/,
+    ],
+    [
+      'a missing channel',
+      () => [...LOCATE, editedRecord((cfg) => cfg.replace('IC,C,,A', 'spare,,,Hz'))],
+      /r.cfg: channel IC is missing.*--channels/,
+    ],
+    [
+      'an unknown station',
+      () => [...LOCATE, editedRecord((cfg) => cfg.replace('SUB', 'MILL'))],
+      /"MILL" matches no monitor.*SUB, END.*MONITOR=/,
+    ],
+    [
+      'an unknown line code',
+      () => ['locate', '--feeder', saved('m.dss', 'New Circuit.c bus1=a\nNew Line.l bus1=a bus2=b linecode=gone'), SUB],
+      /m.dss.*2.*gone/,
+    ],
     ['an unknown method', () => [...LOCATE, SUB, '--method', 'dowsing'], /no method "dowsing".*wideband-fit/],
     ['an absent file', () => [...LOCATE, 'absent.cfg'], /absent.cfg: there is no such file/],
     ['no model', () => ['locate', SUB], /--feeder/],
@@ -88,17 +129,31 @@ describe('faultline inspect', () => {
     const [dat, gain] = [readFileSync(DAT), Number(readFileSync(SUB, 'utf8').split('\n')[2].split(',')[5])];
     const record = faultlineJson('inspect', SUB);
     expect(record).toMatchObject({ station: 'SUB', samples: dat.length / 20 });
-    expect(record.analog[0]).toMatchObject({ name: 'VA', phase: 'A', unit: 'V', first: gain * dat.readInt16LE(8), last: gain * dat.readInt16LE(dat.length - 12) });
+    expect(record.analog[0]).toMatchObject({
+      name: 'VA',
+      phase: 'A',
+      unit: 'V',
+      first: gain * dat.readInt16LE(8),
+      last: gain * dat.readInt16LE(dat.length - 12),
+    });
   });
 
   it('counts a model', () => {
     const { lines } = JSON.parse(readFileSync(fixturePath('field', 'truth.json'), 'utf8'));
     const lengthM = lines.reduce((sum: number, line: any) => sum + line.length_m, 0);
-    expect(faultlineJson('inspect', MODEL)).toMatchObject({ buses: lines.length + 1, lines: lines.length, lengthM: expect.closeTo(lengthM, 0), warnings: [] });
+    expect(faultlineJson('inspect', MODEL)).toMatchObject({
+      buses: lines.length + 1,
+      lines: lines.length,
+      lengthM: expect.closeTo(lengthM, 0),
+      warnings: [],
+    });
   });
 
   it("keeps a file's escape sequences from the terminal", () => {
-    const { stdout } = faultline('inspect', editedRecord((cfg) => cfg.replace('SUB', 'S\x1b[2JB')));
+    const { stdout } = faultline(
+      'inspect',
+      editedRecord((cfg) => cfg.replace('SUB', 'S\x1b[2JB')),
+    );
     expect(stdout).toContain('S\ufffd[2JB');
   });
 });

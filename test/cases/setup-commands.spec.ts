@@ -11,20 +11,33 @@ const SUB = fixturePath('field', truthsOf('field')[0].id, 'SUB.cfg');
 it('init writes a configuration that check passes, and check then names a mistake in it', () => {
   const file = join(temporaryFolder(), 'site', 'faultline.yaml');
   expect(faultline('init', MODEL, '--out', file).status).toBe(0);
-  expect(faultlineJson('check', '--config', file, SUB)).toMatchObject({ ok: true, feeders: [{ monitors: ['SUB', 'END'] }], records: [{ findings: [] }] });
+  expect(faultlineJson('check', '--config', file, SUB)).toMatchObject({
+    ok: true,
+    feeders: [{ monitors: ['SUB', 'END'] }],
+    records: [{ findings: [] }],
+  });
 
-  writeFileSync(file, readFileSync(file, 'utf8').replace('# channels', 'channels').replace('IA: 4, IB: 5', 'IA: 5, IB: 4'));
+  writeFileSync(
+    file,
+    readFileSync(file, 'utf8').replace('# channels', 'channels').replace('IA: 4, IB: 5', 'IA: 5, IB: 4'),
+  );
   const { status, stdout } = faultline('check', '--config', file, SUB);
   expect(status).toBe(1);
   expect(stdout).toContain("swapped phases: IA and IB are in each other's place");
   expect(stdout).toContain('--channels VA=1,VB=2,VC=3,IA=4,IB=5,IC=6');
 
-  expect(faultline('init', MODEL, '--out', file)).toMatchObject({ status: 2, stderr: expect.stringContaining('--force') });
+  expect(faultline('init', MODEL, '--out', file)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('--force'),
+  });
   expect(readFileSync(file, 'utf8')).toContain('IA: 5, IB: 4');
 });
 
 it('check refuses a monitor that the model lacks', () => {
   const file = join(temporaryFolder(), 'faultline.json');
   writeFileSync(file, JSON.stringify({ feeders: [{ id: 'f', model: MODEL, monitors: [{ id: 'MILL' }] }] }));
-  expect(faultline('check', '--config', file)).toMatchObject({ status: 2, stderr: expect.stringMatching(/feeder f: .*no monitor "MILL"/) });
+  expect(faultline('check', '--config', file)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/feeder f: .*no monitor "MILL"/),
+  });
 });

@@ -10,7 +10,10 @@ export interface Outcome {
 
 /** Runs the built command to its end. */
 export function faultline(...args: string[]): Outcome {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [join(ROOT, 'dist/apps/cli/src/main.js'), ...args], { encoding: 'utf8', timeout: 50_000 });
+  const { status, stdout, stderr } = spawnSync(process.execPath, [join(ROOT, 'dist/apps/cli/src/main.js'), ...args], {
+    encoding: 'utf8',
+    timeout: 50_000,
+  });
   return { status, stdout, stderr };
 }
 

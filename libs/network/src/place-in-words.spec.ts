@@ -7,7 +7,11 @@ const bare = networkOf(`
   New Line.first bus1=sub bus2=mill length=2 units=km
   New Line.backwards bus1=farm bus2=mill length=4 units=km`);
 const positions = { sub: { x: 9, y: 50 }, mill: { x: 10, y: 50 }, farm: { x: 10.04, y: 50.08 } };
-const mapped = { ...bare, geographic: true, buses: bare.buses.map((bus) => ({ ...bus, position: positions[bus.name] })) };
+const mapped = {
+  ...bare,
+  geographic: true,
+  buses: bare.buses.map((bus) => ({ ...bus, position: positions[bus.name] })),
+};
 
 describe('describePlace', () => {
   it('names the bus nearer the source first, whichever way the line is drawn', () => {
@@ -22,5 +26,9 @@ describe('describePlace', () => {
 });
 
 it('formats short lengths in metres or feet', () => {
-  expect([formatLength(12.34), formatLength(304.8), formatLength(304.8, 'miles')]).toEqual(['12.3 m', '305 m', '1000 ft']);
+  expect([formatLength(12.34), formatLength(304.8), formatLength(304.8, 'miles')]).toEqual([
+    '12.3 m',
+    '305 m',
+    '1000 ft',
+  ]);
 });

@@ -36,7 +36,8 @@ function placeRows(event: FaultEvent, network: Network, units: LengthUnits): str
   if (rivals.length > LISTED_RIVALS)
     rivalRows.push(['', `and ${counted(rivals.length - LISTED_RIVALS, 'less likely place')}`]);
   if (!location) return event.kind === 'fault' ? [['Where', `not located: ${event.reason}`], ...rivalRows] : [];
-  const branch = location.line === undefined ? '' : `; ${formatProbability(location.probability)} that this is the right branch`;
+  const branch =
+    location.line === undefined ? '' : `; ${formatProbability(location.probability)} that this is the right branch`;
   return [
     ['Where', describePlace(network, location, units).text],
     ['How sure', `search from ${span(location.intervalM, units)} (95 % interval)${branch}`],

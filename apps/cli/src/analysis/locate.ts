@@ -41,11 +41,16 @@ async function detectAll(
     const { monitor, waveform, recording } = record;
     const doubts = wiringDoubts(record, network);
     warnings.push(...record.warnings, ...doubts.map((doubt) => `${recording.name}: ${doubt}`));
-    const found = detectInRecord({ feederId: network.name, monitorId: monitor.name, ...waveform }, detectorSettingsFor(network, monitor));
+    const found = detectInRecord(
+      { feederId: network.name, monitorId: monitor.name, ...waveform },
+      detectorSettingsFor(network, monitor),
+    );
     captures.push(...found.map((capture) => ({ ...capture, warnings: [...doubts, ...capture.warnings] })));
     const key = `${monitor.name} ${waveform.startNs}`;
     if (starts.has(key)) {
-      warnings.push(`${recording.name} starts at the same instant as ${starts.get(key)}, so both count as one event; if they are not, locate them one at a time`);
+      warnings.push(
+        `${recording.name} starts at the same instant as ${starts.get(key)}, so both count as one event; if they are not, locate them one at a time`,
+      );
     }
     starts.set(key, recording.name);
   }

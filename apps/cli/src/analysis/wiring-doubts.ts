@@ -30,6 +30,10 @@ export function wiringDoubts(record: ArgumentRecord, network: Network): string[]
   if (doubts.length === 0) return [];
   const map = correctedMap(record, correction);
   const isScale = doubts.some(({ problem }) => problem === 'ratio');
-  const remedy = map ? `; --channels ${record.monitor.name}:${map} would mend that` : isScale ? '; --channels takes ratios, as in VA=1*11000/110' : '';
+  const remedy = map
+    ? `; --channels ${record.monitor.name}:${map} would mend that`
+    : isScale
+      ? '; --channels takes ratios, as in VA=1*11000/110'
+      : '';
   return [`${doubts.map(({ message }) => message).join('; ')}${remedy}`];
 }

@@ -6,7 +6,6 @@ import { LINE_VOLTAGE_CHANNELS, modelPhasors } from './model-phasors.js';
 import { currentRatioFindings, sharesOf, voltageRatioFindings } from './ratios.js';
 import { likeliestWiring, movedChannels, reversedChannels, wrapRad, type Wiring } from './wiring.js';
 
-
 const FREQUENCY_TOLERANCE = 0.04;
 /** Below this change between full and light load, the model has no load behind the monitor to speak of. */
 const LEAST_LOAD_EFFECT = 0.05;

@@ -54,8 +54,8 @@ function fitAround(waveform: Waveform, nominalHz: number): (HealthyState & { cla
 /** The phasors at the start of a record, at whichever power frequency fits best. Undefined when none does. */
 export function healthyPhasors(waveform: Waveform, modelHz: number): HealthyState | undefined {
   const expected = fitAround(waveform, modelHz);
- if (expected && expected.clarity >= CLEAR_SIGNAL_TO_NOISE) return expected;
- const fits = [...new Set([modelHz, ...POWER_FREQUENCIES_HZ])].flatMap(
+  if (expected && expected.clarity >= CLEAR_SIGNAL_TO_NOISE) return expected;
+  const fits = [...new Set([modelHz, ...POWER_FREQUENCIES_HZ])].flatMap(
     (nominalHz) => fitAround(waveform, nominalHz) ?? [],
   );
   const [best] = fits.sort((a, b) => b.clarity - a.clarity);

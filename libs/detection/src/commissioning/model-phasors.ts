@@ -41,7 +41,8 @@ function phasorsAt(state: SolvedState, monitor: Monitor): PolarSet {
 
 /** What a monitor would measure at the model's load, and then at ever lighter ones. Absent phases are left out. */
 export function modelPhasors(network: Network, monitor: Monitor): PolarSet[] {
-  const states = solved.get(network) ?? LOADINGS.map((share) => solveSteadyState(withLoading(lumpSecondaries(network), share)));
+  const states =
+    solved.get(network) ?? LOADINGS.map((share) => solveSteadyState(withLoading(lumpSecondaries(network), share)));
   solved.set(network, states);
   return states.map((state) => phasorsAt(state, monitor));
 }

@@ -94,7 +94,8 @@ export function likeliestWiring(
 ): { voltage: Wiring; current: Wiring } {
   const [voltages, currents] = [wiringsOf(channels.voltages), wiringsOf(channels.currents)];
   let best = { cost: Infinity, voltage: voltages[0], current: currents[0] };
-  const misfitsOf = (wiring: Wiring): ReturnType<typeof misfit>[] => models.map((model) => misfit(wiring, measured, model));
+  const misfitsOf = (wiring: Wiring): ReturnType<typeof misfit>[] =>
+    models.map((model) => misfit(wiring, measured, model));
   const currentMisfits = currents.map(misfitsOf);
   const loadingCosts = models.map((model) => loadingCostOf(channels.currents, measured, model));
   for (const voltage of voltages) {

@@ -51,7 +51,7 @@ function fastestStepS(stepsS: Float64Array): number {
 export function evenGrid(timesS: Float64Array, name: string): EvenGrid {
   const stepsS = timesS.subarray(1).map((timeS, index) => timeS - timesS[index]);
   const evenThroughout = isEven(timesS, 0, stepsS.length);
- const joined = Uint8Array.from(stepsS, (stepS, index) => {
+  const joined = Uint8Array.from(stepsS, (stepS, index) => {
     const isGap = stepS > GAP_RATIO * Math.max(stepsS[index - 1] ?? 0, stepsS[index + 1] ?? 0) && !evenThroughout;
     return Number(stepS <= 1 / SLOWEST_WAVEFORM_HZ && stepS >= 1 / FASTEST_HZ && !isGap);
   });
@@ -61,7 +61,7 @@ export function evenGrid(timesS: Float64Array, name: string): EvenGrid {
   const spanS = timesS[to] - timesS[from];
   const exact = isEven(timesS, from, to);
   if (exact) joined.fill(1, from, to);
- const stepS = exact ? spanS / (to - from) : fastestStepS(stepsS.filter((_, index) => joined[index] === 1));
+  const stepS = exact ? spanS / (to - from) : fastestStepS(stepsS.filter((_, index) => joined[index] === 1));
   const rateHz = Number((1 / stepS).toPrecision(12));
   const wanted = Math.floor(spanS * rateHz + 1e-3) + 1;
   const count = Math.min(wanted, MOST_GROWTH * timesS.length, RECORD_LIMITS.samples);

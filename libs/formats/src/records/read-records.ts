@@ -25,7 +25,7 @@ export function isRecordFile(name: string): boolean {
 }
 
 function valueCount({ recordings }: RecordBatch): number {
- return recordings.reduce((sum, { timesS, analog }) => sum + timesS.length * (1 + analog.length), 0);
+  return recordings.reduce((sum, { timesS, analog }) => sum + timesS.length * (1 + analog.length), 0);
 }
 
 function readInto(batch: RecordBatch, files: readonly NamedBytes[], depth: number, shared?: ZipBudget): void {
@@ -37,9 +37,12 @@ function readInto(batch: RecordBatch, files: readonly NamedBytes[], depth: numbe
     if (file.bytes.length > RECORD_LIMITS.bytes)
       throw new LimitError(`a file is limited to ${RECORD_LIMITS.bytes / 2 ** 20} MiB`, file.name);
     if (depth > 0 && extension !== 'dat' && valueCount(batch) > RECORD_LIMITS.values) {
- throw new LimitError(`the records of a zip are limited to ${RECORD_LIMITS.values} values in all; unpack it first`, file.name);
-}
-if (extension === 'cfg' || extension === 'cff') {
+      throw new LimitError(
+        `the records of a zip are limited to ${RECORD_LIMITS.values} values in all; unpack it first`,
+        file.name,
+      );
+    }
+    if (extension === 'cfg' || extension === 'cff') {
       batch.recordings.push(readComtrade(file, data.get(recordStem(file.name))));
     } else if (extension === 'csv' || extension === 'tsv' || extension === 'txt') {
       batch.recordings.push(readWaveformCsv(file));

@@ -32,15 +32,16 @@ describe('toWaveform', () => {
   });
 
   it('tells coarse stamps from a dropped sample', () => {
- const timesS = steps(400, 15_360);
- const coarse = record([channel('VA')], timesS, (t) => [wave(t)]);
- coarse.timesS = coarse.timesS.map((timeS) => Math.round(timeS / 25e-6) * 25e-6);
- expect(worstError(toWaveform(coarse).waveform.channels.VA, 15_360, wave)).toBeLessThan(1e-3);
- const dropped = toWaveform(record([channel('VA')], timesS.toSpliced(200, 1), (t) => [wave(t)])).waveform.channels.VA;
- expect([dropped?.[200], dropped?.[300]]).toEqual([NaN, expect.closeTo(wave(timesS[300]), 0)]);
-});
+    const timesS = steps(400, 15_360);
+    const coarse = record([channel('VA')], timesS, (t) => [wave(t)]);
+    coarse.timesS = coarse.timesS.map((timeS) => Math.round(timeS / 25e-6) * 25e-6);
+    expect(worstError(toWaveform(coarse).waveform.channels.VA, 15_360, wave)).toBeLessThan(1e-3);
+    const dropped = toWaveform(record([channel('VA')], timesS.toSpliced(200, 1), (t) => [wave(t)])).waveform.channels
+      .VA;
+    expect([dropped?.[200], dropped?.[300]]).toEqual([NaN, expect.closeTo(wave(timesS[300]), 0)]);
+  });
 
-it('takes out skew', () => {
+  it('takes out skew', () => {
     const { waveform } = toWaveform(record([channel('VA', 'V', 100)], steps(200, 4000), (t) => [wave(t + 100e-6)]));
     expect(worstError(waveform.channels.VA, 4000, wave)).toBeLessThan(0.1);
   });

@@ -46,7 +46,10 @@ export function asciiDat({ name, bytes }: NamedBytes, { analog, statusNames }: C
       const place = `${name} line ${line.number}`;
       const fields = fieldsOf(line.text, full + 2);
       if (fields.length < needed || fields.slice(full).some((field) => /\d/.test(field))) {
-        throw new InputError(`the cfg describes rows of ${full} fields, but this one has ${fields.length < needed ? fields.length : 'more'}`, place);
+        throw new InputError(
+          `the cfg describes rows of ${full} fields, but this one has ${fields.length < needed ? fields.length : 'more'}`,
+          place,
+        );
       }
       raw.stamps[row] = parseDecimal(fields[1]);
       raw.columns.forEach((column, channel) => {

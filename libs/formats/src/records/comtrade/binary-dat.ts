@@ -15,7 +15,10 @@ function checkRowSize(view: DataView, rowBytes: number, rows: number, name: stri
     if (step >= 0 && step <= 1000) regular++;
   }
   if (regular < 0.75 * checked) {
-    throw new InputError(`the samples are not numbered in rows of ${rowBytes} bytes, so this is not the data that the cfg describes`, name);
+    throw new InputError(
+      `the samples are not numbered in rows of ${rowBytes} bytes, so this is not the data that the cfg describes`,
+      name,
+    );
   }
 }
 

@@ -24,7 +24,9 @@ function readCounts(lines: CfgLines, warnings: string[]): { analogCount: number;
     throw new LimitError(`a record is limited to ${RECORD_LIMITS.channels} channels`, lines.place);
   }
   if (total !== analogCount + statusCount) {
-    warnings.push(`${lines.place}: ${analogCount} analog and ${statusCount} status channels do not make the stated ${total}`);
+    warnings.push(
+      `${lines.place}: ${analogCount} analog and ${statusCount} status channels do not make the stated ${total}`,
+    );
   }
   return { analogCount, statusCount };
 }
@@ -43,9 +45,12 @@ function readAnalog(lines: CfgLines, position: number, warnings: string[]): CfgC
     throw lines.error(`analog channel ${position} should have 10 or 13 fields, but has ${fields.length}`);
   const rawRange: [number, number] = [parseDecimal(min ?? ''), parseDecimal(max ?? '')];
   const fieldCount = fields.findLastIndex(Boolean) + 1;
-  const shifted = fieldCount > FULL_FIELD_COUNT || (fieldCount > SHORT_FIELD_COUNT && !(rawRange[0] < rawRange[1]) && min !== '');
+  const shifted =
+    fieldCount > FULL_FIELD_COUNT || (fieldCount > SHORT_FIELD_COUNT && !(rawRange[0] < rawRange[1]) && min !== '');
   if (shifted && !/^[PS]/i.test(side)) {
-    throw lines.error(`channel ${quoted(name)} should have 10 fields, or 13 that end with P or S; decimal commas would add more`);
+    throw lines.error(
+      `channel ${quoted(name)} should have 10 fields, or 13 that end with P or S; decimal commas would add more`,
+    );
   }
   const ratio = lines.number(primary, 'the primary rating', 0) / lines.number(secondary, 'the secondary rating', 0);
   const hasRatio = Number.isFinite(ratio) && ratio > 0;
@@ -64,7 +69,8 @@ function readAnalog(lines: CfgLines, position: number, warnings: string[]): CfgC
     gain: lines.number(gain, `the multiplier of ${quoted(name)}`),
     offset: lines.number(offset, `the offset of ${quoted(name)}`, 0),
     skewS: lines.number(skew, `the skew of ${quoted(name)}`, 0) * 1e-6,
-    rawRange, toPrimary: isSecondary && hasRatio ? ratio : 1,
+    rawRange,
+    toPrimary: isSecondary && hasRatio ? ratio : 1,
   };
 }
 

@@ -24,7 +24,7 @@ export interface Cfg {
   statusNames: string[];
   nominalHz?: number;
   spans: RateSpan[];
-  
+
   startNs: bigint;
   utcOffsetS?: number;
   synchronised: boolean;
@@ -98,7 +98,7 @@ export function readCfg(text: string, name: string): Cfg {
     statusNames,
     nominalHz,
     spans,
-    
+
     startNs: start.localNs === undefined ? 0n : addSeconds(start.localNs, -(offsetS ?? 0)),
     utcOffsetS: offsetS,
     synchronised: start.localNs !== undefined && !(parseInt(quality, 16) > WORST_SYNCHRONISED_QUALITY),

@@ -40,9 +40,9 @@ describe('readComtrade', () => {
     ['semicolons and quotes in the data', {}, '1;0;"10,0"\n2;1000;20\n3;2000;-30'],
     ['tabs in the data', {}, THREE_ROWS.replaceAll(',', '\t')],
     ['no stated sample count', { rates: ['1', '1000,0'] }],
-['a count for each rate', { rates: ['2', '1000,2', '1000,1'] }],
-["a vendor's extra field", { analog: ['IA,A,,A,2,1,0,-32767,32767,1,1,P,7'] }],
-['BINARY32', { tail: ['BINARY32'] }, binary([10, 20, -30], 'writeInt32LE')],
+    ['a count for each rate', { rates: ['2', '1000,2', '1000,1'] }],
+    ["a vendor's extra field", { analog: ['IA,A,,A,2,1,0,-32767,32767,1,1,P,7'] }],
+    ['BINARY32', { tail: ['BINARY32'] }, binary([10, 20, -30], 'writeInt32LE')],
     ['FLOAT32', { tail: ['FLOAT32'] }, binary([10, 20, -30], 'writeFloatLE')],
   ])('reads %s', (_, parts, dat) => {
     const record = readText(parts, dat);
@@ -83,11 +83,13 @@ describe('readComtrade', () => {
   });
 
   it('takes a long record that is one row short, and says so', () => {
- const rows = Array.from({ length: 199 }, (_, row) => `${row + 1},,0`).join('\n');
- expect(readText({ rates: ['1', '1000,200'] }, rows).warnings).toEqual(['r.dat: there are only 199 of the declared 200 samples']);
-});
+    const rows = Array.from({ length: 199 }, (_, row) => `${row + 1},,0`).join('\n');
+    expect(readText({ rates: ['1', '1000,200'] }, rows).warnings).toEqual([
+      'r.dat: there are only 199 of the declared 200 samples',
+    ]);
+  });
 
-it('tells a missing sample from a clipped one', () => {
+  it('tells a missing sample from a clipped one', () => {
     const valuesOf = (min: number, raw: number[]) => [
       ...readText({ analog: [`IA,A,,A,1,0,0,${min},32767,1,1,P`], tail: ['BINARY'] }, binary(raw, 'writeInt16LE'))
         .analog[0].values,
@@ -120,7 +122,7 @@ it('tells a missing sample from a clipped one', () => {
     [{ analog: ['IA,A,,A,x,1,0,0,1,1,1,P'] }, THREE_ROWS, /r.cfg line 3: the multiplier of "IA"/],
     [{ analog: ['IA,A,,A,0,25,0,0,-32767,32767,1,1,P'] }, THREE_ROWS, /r.cfg line 3: .*decimal commas/],
     [{ analog: ['IA,A,,A,0,25,0,0,-32767,32767'] }, THREE_ROWS, /decimal commas/],
-[{ tail: ['HEX'] }, THREE_ROWS, /r.cfg line 9: the data format/],
+    [{ tail: ['HEX'] }, THREE_ROWS, /r.cfg line 9: the data format/],
     [{ tail: [] }, THREE_ROWS, /incomplete: the file ends before the data format/],
     [{ rates: ['0', '0,3'] }, '1,0,1\n2,,1\n3,9,1', /r.dat sample 2: .*does not advance/],
   ])('refuses %j with its cause and place', (parts, dat, message) => {

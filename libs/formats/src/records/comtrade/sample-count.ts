@@ -26,12 +26,13 @@ export function settleSpans(cfg: Cfg, rows: number, name: string, warnings: stri
   const spans = asMeant(cfg.spans, rows);
   const declared = spans[spans.length - 1].lastSample;
   checkSize(declared, cfg.analog.length, name);
- if (declared === 0) throw new InputError('the record is incomplete: it has no samples', name);
+  if (declared === 0) throw new InputError('the record is incomplete: it has no samples', name);
   if (rows < declared - (declared < FEWEST_ROWS_TO_MISCOUNT ? 0 : MISCOUNTED_ROWS)) {
     throw new InputError(`the record is incomplete: it is truncated after ${rows} of ${declared} samples`, name);
   }
-  
+
   if (rows < declared) warnings.push(`${name}: there are only ${rows} of the declared ${declared} samples`);
-  if (rows > declared + MISCOUNTED_ROWS) warnings.push(`${name}: ${rows - declared} rows after the declared ${declared} are left out`);
+  if (rows > declared + MISCOUNTED_ROWS)
+    warnings.push(`${name}: ${rows - declared} rows after the declared ${declared} are left out`);
   return spans.map(({ rateHz, lastSample }) => ({ rateHz, lastSample: Math.min(lastSample, rows) }));
 }
