@@ -52,6 +52,7 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
     await this.bus.subscribe({
       topic: 'samples',
       group: 'detector',
+      borrowsSamples: true,
       handle: (inputs, delivery) => this.handle(inputs, delivery),
       history: {
         seconds: SPARE_HISTORY_S,

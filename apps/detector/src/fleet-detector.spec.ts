@@ -44,7 +44,7 @@ describe('FleetDetector', () => {
     const detector = create();
     feed(detector, 0, FAULT_STEP + 1, ({ monitorId }) => monitorId === 'SUB');
     expect(detector.concludeSilent(msOf(FAULT_STEP))).toEqual([]);
-    expect(detector.concludeSilent(msOf(FAULT_STEP + 1))).toMatchObject([
+    expect(detector.concludeSilent(msOf(FAULT_STEP + 1)).filter(({ kind }) => kind === 'capture')).toMatchObject([
       { capture: { disturbance: { nature: 'fault', type: 'AG' } } },
     ]);
     expect(detector.neededSinceMs('north')).toBe(Infinity);

@@ -1,1 +1,2 @@
 export { DetectorModule } from './detector.module.js';
+export { FleetDetector } from './fleet-detector.js';

@@ -4,3 +4,4 @@ export { topicName } from './kafka/topics.js';
 export type * from './memory/bus-store.js';
 export * from './memory/memory-bus.js';
 export * from './wire/codec.js';
+export * from './wire/sample-arena.js';

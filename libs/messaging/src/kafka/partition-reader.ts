@@ -3,6 +3,7 @@ import { messageOf } from '#domain';
 import { type BusObserver, type Consumer, type NewDeadLetter, type Topic, feederOf } from '../bus.js';
 import { type Batch, deliver, letterOf } from '../deliver.js';
 import { decodeMessage } from '../wire/codec.js';
+import { SampleArena } from '../wire/sample-arena.js';
 import { CHUNK_WAIT_MS, ChunkJoiner, type Incoming } from './chunks.js';
 import { Trail } from './trail.js';
 
@@ -78,6 +79,8 @@ export class PartitionReader<T extends Topic> {
   private async handle(whole: Incoming[], replayed: boolean, letters: NewDeadLetter[]): Promise<void> {
     const { consumer, observer, stop } = this.context;
     const { topic } = consumer;
+    if (whole.length === 0) return;
+    const arena = consumer.borrowsSamples ? new SampleArena() : undefined;
     const batch: Batch<T> = { messages: [], publishedMs: [], replayed };
     for (const incoming of whole) {
       if (incoming.defect) {
@@ -85,7 +88,7 @@ export class PartitionReader<T extends Topic> {
         continue;
       }
       try {
-        const message = decodeMessage(topic, incoming.value);
+        const message = decodeMessage(topic, incoming.value, arena);
         batch.messages.push(message);
         batch.publishedMs.push(incoming.timeMs);
         if (consumer.history && this.trail.feederIds.size < MOST_FEEDERS) this.trail.feederIds.add(feederOf(message));
@@ -96,6 +99,7 @@ export class PartitionReader<T extends Topic> {
     if (batch.messages.length === 0) return;
     const rejections = await deliver(consumer, batch, observer, stop);
     if (!replayed) for (const rejection of rejections) letters.push(letterOf(topic, rejection));
+    arena?.release();
   }
 
   private letterForDefect({ key, value, offset, defect = '', headless }: Incoming): NewDeadLetter[] {

@@ -4,6 +4,7 @@ import { InputError } from '#domain';
 import { EXAMPLES, block, indicator } from '../../../../test/support/messages.js';
 import { TOPICS } from '../bus.js';
 import { decodeBatch, decodeMessage, encodeBatch, encodeMessage } from './codec.js';
+import { SampleArena } from './sample-arena.js';
 
 describe('the wire format', () => {
   it.each(TOPICS)('carries %s unchanged', (topic) => {
@@ -38,6 +39,21 @@ describe('the wire format', () => {
       fetched.fill(0);
       expect(decoded).toEqual(block());
     }
+  });
+
+  it('keeps the blocks of arenas apart until one is released', () => {
+    const blocks = Array.from({ length: 300 }, (_, index) =>
+      block({ channels: { VA: new Float32Array(400).fill(index) } }),
+    );
+    const [first, second] = [new SampleArena(), new SampleArena()];
+    const decode = (arena: SampleArena) =>
+      blocks.map((one) => decodeMessage('samples', encodeMessage('samples', one), arena));
+    const [released, kept] = [decode(first), decode(second)];
+    expect(released).toEqual(blocks);
+    first.release();
+    blocks.reverse();
+    expect(decode(first)).toEqual(blocks);
+    expect(kept).toEqual(blocks.toReversed());
   });
 
   it.each([

@@ -3,7 +3,8 @@ import { InputError, type SampleBlock, messageOf } from '#domain';
 import type { Topic, Topics } from '../bus.js';
 import { checkBlock, checkMessage } from './checks.js';
 import { type Fields, fromWire, onlyMember, toWire } from './mapping.js';
-import { type Halves, fromHalves, unpackSamplesPooled } from './scalars.js';
+import type { SampleArena } from './sample-arena.js';
+import { type Halves, fromHalves, unpackSamples } from './scalars.js';
 import { messageType } from './schemas.js';
 
 const TYPES: Record<Topic, protobuf.Type> = {
@@ -24,10 +25,10 @@ export function encodeMessage<T extends Topic>(topic: T, message: Topics[T]): Ui
 }
 
 /** Throws an InputError that says what is wrong with the bytes. */
-export function decodeMessage<T extends Topic>(topic: T, bytes: Uint8Array): Topics[T] {
+export function decodeMessage<T extends Topic>(topic: T, bytes: Uint8Array, arena?: SampleArena): Topics[T] {
   const type = TYPES[topic];
   const wire = decodeOrRefuse<Fields>(type.name, () => type.decode(bytes) as unknown as Fields);
-  if (topic === 'samples' && wire.block) return blockFromWire(wire.block as WireBlock) as Topics[T];
+  if (topic === 'samples' && wire.block) return blockFromWire(wire.block as WireBlock, arena) as Topics[T];
   const value = fromWire(type, wire);
   const message = unwrap(topic, value) as Topics[T];
   checkMessage(message);
@@ -84,9 +85,12 @@ interface WireBlock extends Omit<SampleBlock, 'startNs' | 'channels'> {
 }
 
 /** Nearly every message is a block, so it has a direct path of its own. */
-function blockFromWire(wire: WireBlock): SampleBlock {
+function blockFromWire(wire: WireBlock, arena?: SampleArena): SampleBlock {
   const channels: Record<string, Float32Array> = {};
-  for (const name in wire.channels) channels[name] = unpackSamplesPooled(wire.channels[name]);
+  for (const name in wire.channels) {
+    const bytes = wire.channels[name];
+    channels[name] = arena ? arena.unpack(bytes) : unpackSamples(bytes);
+  }
   const { feederId, monitorId, rateHz, synchronised, part } = wire;
   const block: SampleBlock = { feederId, monitorId, startNs: fromHalves(wire.startNs), rateHz, synchronised, channels };
   if (part) block.part = { recordId: part.recordId, index: part.index, count: part.count };

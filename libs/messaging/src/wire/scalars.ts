@@ -26,21 +26,7 @@ export function unpackSamples(bytes: Uint8Array): Float32Array {
   return samples;
 }
 
-const SLAB_BYTES = 128 * 1024;
-let slab = Buffer.alloc(0);
-let slabUsed = 0;
-
-/** For the short-lived blocks of a stream: an ArrayBuffer for each channel would cost more than all the decoding. */
-export function unpackSamplesPooled(bytes: Uint8Array): Float32Array {
-  if (bytes.length > SLAB_BYTES / 8) return unpackSamples(bytes);
-  if (slabUsed + bytes.length > slab.length) [slab, slabUsed] = [Buffer.allocUnsafeSlow(SLAB_BYTES), 0];
-  const samples = new Float32Array(slab.buffer, slabUsed, sampleCountOf(bytes));
-  slab.set(bytes, slabUsed);
-  slabUsed += bytes.length;
-  return samples;
-}
-
-function sampleCountOf(bytes: Uint8Array): number {
+export function sampleCountOf(bytes: Uint8Array): number {
   if (bytes.length % 4 !== 0)
     throw new InputError(`${bytes.length} bytes are no whole number of 32-bit floats`, 'channels');
   return bytes.length / 4;
