@@ -37,11 +37,8 @@ export class Detector {
     const feeder = this.feeders.get(input.feederId);
     const watched = feeder?.monitors.get(input.monitorId) ?? this.watch(input);
     if ('phasors' in input) (watched.frames ??= new FrameStream(watched.context)).push(input);
-    else {
-      checkWaveform(input);
-      if (input.part) return this.pushPart(watched, input, input.part);
-      (watched.blocks ??= new BlockStream(watched.context)).push(input);
-    }
+    else if (input.part) return this.pushPart(watched, input, input.part);
+    else (watched.blocks ??= new BlockStream(watched.context)).push(input);
     if (feeder && feeder.awaiting.size > 0) {
       const nowNs = 'phasors' in input ? input.timeNs : input.startNs;
       for (const waiting of feeder.awaiting) this.analyse(waiting, waiting.records?.expire(nowNs));
@@ -106,6 +103,7 @@ export class Detector {
   }
 
   private pushPart(watched: Watched, block: SampleBlock, part: NonNullable<SampleBlock['part']>): DetectorOutput[] {
+    checkWaveform(block);
     watched.records ??= new RecordAssembler(block.monitorId);
     this.analyse(watched, watched.records.add(block, part));
     return this.drain();

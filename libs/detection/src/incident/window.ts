@@ -21,11 +21,11 @@ export class WindowReader {
   ) {
     this.samplesPerCycle = ring.rateHz / nominalHz;
     const from = Math.max(steadyFrom, index - this.cycles(LOOK_BACK_CYCLES));
-    const isSampled = (buffer: Float32Array): boolean => {
-      for (let n = from; n < index; n++) if (Number.isFinite(buffer[n % ring.capacity])) return true;
+    const isSampled = (channel: number): boolean => {
+      for (let n = from; n < index; n++) if (ring.has(channel, n)) return true;
       return false;
     };
-    this.names = ring.names.filter((_, channel) => isSampled(ring.buffers[channel]));
+    this.names = ring.names.filter((_, channel) => isSampled(channel));
   }
 
   /** In whole samples. */

@@ -43,7 +43,7 @@ export function analyseRecord(
     }
   };
   const watch = new WaveformWatch({ origin, settings, emit }, record, false);
-  watch.append(channels, 0, sampleCount(record));
+  watch.append(Object.values(channels), 0, sampleCount(record));
   watch.finish();
   return [...captures.values(), ...trends];
 }

@@ -1,4 +1,5 @@
-import { type Waveform, sampleCount } from '#domain';
+import { type ChannelName, type SampleBlock, type Waveform, sampleCount } from '#domain';
+import { checkWaveform } from '../check-input.js';
 import type { MonitorContext } from '../output.js';
 import { DEFAULT_TIMING } from '../settings.js';
 import { MOST_LATE_S, type OrderedStream, ReorderBuffer } from './reorder-buffer.js';
@@ -21,7 +22,9 @@ export class BlockStream implements OrderedStream<Waveform> {
     return heldNs !== undefined && watchNs !== undefined && heldNs < watchNs ? heldNs : watchNs;
   }
 
-  push(block: Waveform): void {
+  push(block: SampleBlock): void {
+    if (this.takeIfNext(block)) return;
+    checkWaveform(block);
     checkRate(block.rateHz, this.context);
     this.buffer.push({ item: block, startNs: block.startNs, durationS: sampleCount(block) / block.rateHz });
   }
@@ -42,7 +45,7 @@ export class BlockStream implements OrderedStream<Waveform> {
     const leadS = this.leadS(block.startNs);
     const endS = leadS + count / block.rateHz;
     if (endS > -MOST_LATE_S && endS * block.rateHz < 0.5) return;
-    if (!this.watch || leadS > MOST_LATE_S || endS <= -MOST_LATE_S || !this.fits(block, this.watch)) {
+    if (!this.watch || leadS > MOST_LATE_S || endS <= -MOST_LATE_S || !fits(block, this.watch)) {
       this.watch?.finish();
       this.watch = new WaveformWatch(this.context, block, true);
     }
@@ -50,19 +53,38 @@ export class BlockStream implements OrderedStream<Waveform> {
     const { ring } = watch;
     const position = ring.indexAt(block.startNs);
     const index = Math.round(position);
-    if (index > ring.end) watch.append(undefined, ring.end, index);
+    if (index > ring.end) watch.append([], ring.end, index);
     if (Math.abs(position - index) > ROUNDING_S * ring.rateHz) ring.anchor(index, block.startNs);
     ring.synchronised = block.synchronised;
-    watch.append(block.channels, ring.end - index, count);
+    watch.append(
+      ring.names.map((name) => block.channels[name]),
+      ring.end - index,
+      count,
+    );
   }
 
-  /** A channel that a block lacks is a gap in that channel; a new channel or rate is a new run. */
-  private fits(block: Waveform, { ring }: WaveformWatch): boolean {
-    if (block.rateHz !== ring.rateHz) return false;
-    let known = 0;
-    for (const name of ring.names) if (block.channels[name]) known++;
-    return known === Object.keys(block.channels).length;
+  /** Takes a block that starts where the last one ended and has the same channels, as nearly all do. */
+  private takeIfNext({ rateHz, startNs, synchronised, channels }: Waveform): boolean {
+    const { watch } = this;
+    if (!watch || rateHz !== watch.ring.rateHz || !this.buffer.isEmpty) return false;
+    const { ring } = watch;
+    if (Math.abs(ring.indexAt(startNs) - ring.end) > ROUNDING_S * rateHz) return false;
+    const ordered: Float32Array[] = [];
+    for (const name in channels) {
+      const samples = channels[name as ChannelName];
+      if (!samples || name !== ring.names[ordered.length]) return false;
+      if (ordered.push(samples) > 1 && samples.length !== ordered[0].length) return false;
+    }
+    if (ordered.length === 0) return false;
+    ring.synchronised = synchronised;
+    watch.append(ordered, 0, ordered[0].length);
+    return true;
   }
+}
+
+/** A channel that a block lacks is a gap in that channel; a new channel or rate is a new run. */
+function fits({ rateHz, channels }: Waveform, { ring }: WaveformWatch): boolean {
+  return rateHz === ring.rateHz && Object.keys(channels).every((name) => ring.names.includes(name as ChannelName));
 }
 
 export function copyOf<T extends Waveform>(block: T): T {

@@ -28,6 +28,10 @@ export class ReorderBuffer<T> {
     private readonly detach: (item: T) => T,
   ) {}
 
+  get isEmpty(): boolean {
+    return this.held.length === 0;
+  }
+
   get oldestNs(): bigint | undefined {
     return this.held[0]?.startNs;
   }

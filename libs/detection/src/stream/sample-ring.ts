@@ -4,53 +4,66 @@ import { type ChannelName, type Waveform, addSeconds, secondsBetween } from '#do
 export class SampleRing {
   readonly rateHz: number;
   readonly names: ChannelName[];
-  readonly buffers: Float32Array[];
+  /** One row of `stride` values for each channel. */
+  readonly samples: Float32Array;
+  readonly stride: number;
   /** The index of the next sample. */
   end = 0;
   synchronised: boolean;
   private anchorNs: bigint;
   private anchorIndex = 0;
 
+  /** @param overhang Each row repeats this many of its first samples at its end, so that so short a run never wraps. */
   constructor(
     first: Waveform,
-    readonly capacity: number,
+    private readonly capacity: number,
+    private readonly overhang: number,
   ) {
     this.rateHz = first.rateHz;
     this.names = Object.keys(first.channels) as ChannelName[];
-    this.buffers = this.names.map(() => new Float32Array(capacity));
+    this.stride = capacity + overhang;
+    this.samples = new Float32Array(this.names.length * this.stride);
     this.synchronised = first.synchronised;
     this.anchorNs = first.startNs;
   }
 
-  /** Takes samples `from` up to `to` of each channel, or as many missing ones. They must fit the ring. */
-  append(channels: Waveform['channels'] | undefined, from: number, to: number): void {
-    const at = this.end % this.capacity;
-    const fitting = Math.min(to - from, this.capacity - at);
-    for (let channel = 0; channel < this.names.length; channel++) {
-      const buffer = this.buffers[channel];
-      const samples = channels?.[this.names[channel]];
-      if (!samples) buffer.fill(NaN, at, at + fitting).fill(NaN, 0, to - from - fitting);
-      else if (fitting === samples.length) buffer.set(samples, at);
-      else {
-        buffer.set(samples.subarray(from, from + fitting), at);
-        buffer.set(samples.subarray(from + fitting, to), 0);
-      }
+  /** Takes samples `from` up to `to` of each channel, in the order of `names`. A channel that is absent is a gap. */
+  append(channels: readonly (Float32Array | undefined)[], from: number, to: number): void {
+    const { samples, stride, capacity, overhang } = this;
+    const at = this.slotOf(this.end);
+    const fitting = Math.min(to - from, capacity - at);
+    for (let channel = 0, row = 0; row < samples.length; channel++, row += stride) {
+      const source = channels[channel];
+      if (!source) samples.fill(NaN, row + at, row + at + fitting);
+      else samples.set(fitting === source.length ? source : source.subarray(from, from + fitting), row + at);
+      if (at < overhang) samples.copyWithin(row + capacity, row, row + overhang);
     }
-    this.end += to - from;
+    this.end += fitting;
+    if (from + fitting < to) this.append(channels, from + fitting, to);
   }
 
   /** A copy of samples `from` up to `to`. */
   read(from: number, to: number): Waveform {
-    const at = from % this.capacity;
+    const at = this.slotOf(from);
     const fitting = Math.min(to - from, this.capacity - at);
     const channels: Waveform['channels'] = {};
-    this.buffers.forEach((buffer, channel) => {
-      const samples = new Float32Array(to - from);
-      samples.set(buffer.subarray(at, at + fitting));
-      samples.set(buffer.subarray(0, to - from - fitting), fitting);
-      channels[this.names[channel]] = samples;
+    this.names.forEach((name, channel) => {
+      const row = channel * this.stride;
+      const copy = new Float32Array(to - from);
+      copy.set(this.samples.subarray(row + at, row + at + fitting));
+      copy.set(this.samples.subarray(row, row + to - from - fitting), fitting);
+      channels[name] = copy;
     });
     return { startNs: this.timeNs(from), rateHz: this.rateHz, synchronised: this.synchronised, channels };
+  }
+
+  has(channel: number, index: number): boolean {
+    return Number.isFinite(this.samples[channel * this.stride + this.slotOf(index)]);
+  }
+
+  /** Where an index lies in a row. Not `%`, which is slow on an index beyond 32 bits. */
+  slotOf(index: number): number {
+    return (index - Math.floor(index / this.capacity) * this.capacity) | 0;
   }
 
   timeNs(index: number): bigint {

@@ -11,7 +11,13 @@ const LEAST_LIMIT = 1e-6;
 /** A tenth off nominal. */
 const MOST_SLIP_RAD = 0.63;
 
-const [COUNT, VALUES, DIFFERENCES, PRODUCTS, QUADRATURES, SUMS] = [0, 1, 2, 3, 4, 5];
+// The layout of one channel's running sums.
+const COUNT = 0;
+const VALUES = 1;
+const DIFFERENCES = 2;
+const PRODUCTS = 3;
+const QUADRATURES = 4;
+const SUMS = 5;
 
 /**
  * Learns the trigger's slip and each channel's limit from the last few cycles. The quietest of them sets the noise
@@ -42,8 +48,10 @@ export class Thresholds {
     this.givesSlip = phaseVoltages.includes(true) ? phaseVoltages : names.map(() => true);
   }
 
-  get isArmed(): boolean {
-    return this.cycles > 0;
+  /** Forgets the bins since the last cycle was closed. */
+  discard(): void {
+    const { sums } = this;
+    for (let n = 0; n < sums.length; n++) sums[n] = 0;
   }
 
   add(channel: number, value: number, difference: number, quadrature: number): void {
@@ -73,11 +81,14 @@ export class Thresholds {
     }
     for (let channel = 0; channel < limits.length; channel++) {
       let least = Infinity;
-      for (let n = 0; n < REMEMBERED_CYCLES; n++) least = Math.min(least, variances[channel * REMEMBERED_CYCLES + n]);
+      for (let n = 0; n < REMEMBERED_CYCLES; n++) {
+        const variance = variances[channel * REMEMBERED_CYCLES + n];
+        if (variance < least) least = variance;
+      }
       const floor = Math.SQRT2 * (isVoltage[channel] ? VOLTAGE_FLOOR * this.volts : CURRENT_FLOOR * this.amps);
       limits[channel] = Math.max(SIGMAS * Math.sqrt(least), floor, LEAST_LIMIT);
     }
-    sums.fill(0);
+    this.discard();
     this.cycles++;
   }
 

@@ -3,6 +3,7 @@ import { Incident } from '../incident/incident.js';
 import type { MonitorContext } from '../output.js';
 import { DEFAULT_TIMING } from '../settings.js';
 import { TREND_CYCLES, reportSteadyTrends } from '../trends/steady-trends.js';
+import { BINS_PER_CYCLE } from './bin-kernel.js';
 import { Cadence } from './cadence.js';
 import { SampleRing } from './sample-ring.js';
 import { type Onset, Trigger } from './trigger.js';
@@ -11,6 +12,8 @@ import { type Onset, Trigger } from './trigger.js';
 const RING_CYCLES = 26;
 /** Samples are taken in no larger steps, so that a long block overwrites nothing that is still needed. */
 const STEP_CYCLES = 2;
+/** An onset is judged only two cycles later, so the trigger may rest this long and delay nothing. That spares the cache. */
+const REST_CYCLES = 1.75;
 /** How long the trigger remembers, with the cycles that a capture holds before its inception. */
 export const WARM_UP_CYCLES = 30;
 export const FEWEST_SAMPLES_PER_CYCLE = 12;
@@ -25,6 +28,7 @@ export class WaveformWatch {
   private readonly trends: Cadence;
   private readonly health: Cadence;
   private incident?: Incident;
+  private wakeIndex = 0;
   private trendIndex = 0;
   private healthIndex = 0;
 
@@ -37,7 +41,8 @@ export class WaveformWatch {
     const { nominalHz, trendIntervalS, healthIntervalS } = context.settings;
     checkRate(first.rateHz, context);
     this.samplesPerCycle = first.rateHz / nominalHz;
-    this.ring = new SampleRing(first, Math.ceil(RING_CYCLES * this.samplesPerCycle));
+    const overhang = Math.ceil(this.samplesPerCycle / BINS_PER_CYCLE) + 1;
+    this.ring = new SampleRing(first, Math.ceil(RING_CYCLES * this.samplesPerCycle), overhang);
     this.trigger = new Trigger(this.ring, nominalHz);
     const settledNs = addSeconds(first.startNs, (TREND_CYCLES + 2) / nominalHz);
     this.trends = new Cadence(trendIntervalS ?? DEFAULT_TIMING.trendIntervalS, settledNs);
@@ -51,17 +56,18 @@ export class WaveformWatch {
     return this.ring.timeNs(from - WARM_UP_CYCLES * this.samplesPerCycle);
   }
 
-  /** Takes samples `from` up to `to`; without channels, as many missing ones. */
-  append(channels: Waveform['channels'] | undefined, from: number, to: number): void {
+  /** Takes samples `from` up to `to`, with the channels in the ring's order. */
+  append(channels: readonly (Float32Array | undefined)[], from: number, to: number): void {
     const step = Math.floor(STEP_CYCLES * this.samplesPerCycle);
     for (let at = from; at < to; at += step) {
       this.ring.append(channels, at, Math.min(to, at + step));
-      this.catchUp();
+      if (this.ring.end >= this.wakeIndex) this.catchUp();
     }
   }
 
   /** No more samples follow. */
   finish(): void {
+    this.catchUp();
     this.incident?.finish(this.ring.end);
     this.incident = undefined;
   }
@@ -72,8 +78,10 @@ export class WaveformWatch {
       const due = Math.min(this.incident?.dueIndex ?? Infinity, this.trendIndex, this.healthIndex);
       const onset = this.trigger.scan(Math.min(due, this.ring.end));
       if (onset) this.begin(onset);
-      else if (due > this.ring.end) return;
-      else if (due === this.incident?.dueIndex) {
+      else if (due > this.ring.end) {
+        this.wakeIndex = Math.min(due, this.ring.end + Math.floor(REST_CYCLES * this.samplesPerCycle));
+        return;
+      } else if (due === this.incident?.dueIndex) {
         if (!this.incident.step(this.trigger.isQuiet && !this.trigger.creep.isRising)) this.incident = undefined;
       } else this.report(due);
     }
