@@ -1,5 +1,5 @@
 import { detectInRecord, detectorSettingsFor } from '#detection';
-import { compareNs, EXACT_PRIORS, InputError, toJson, UTILITY_PRIORS, type Capture } from '#domain';
+import { compareNs, EXACT_PRIORS, InputError, sampleCount, toJson, UTILITY_PRIORS, type Capture } from '#domain';
 import { loadFeederModel } from '#files';
 import { quoted } from '#formats';
 import { analyseEvent, METHOD_NAMES } from '#location';
@@ -22,7 +22,9 @@ export interface LocateOptions {
   json?: boolean;
 }
 
-export function methodNamed(name: string | undefined): string | undefined {
+export const FEWEST_CYCLES = 3;
+
+function methodNamed(name: string | undefined): string | undefined {
   const method = METHOD_NAMES.find((known) => known === name?.toLowerCase());
   if (name === undefined || method) return method;
   throw new InputError(`there is no method ${quoted(name)}; there are ${METHOD_NAMES.join(', ')}`, '--method');
@@ -46,6 +48,12 @@ async function detectAll(
       detectorSettingsFor(network, monitor),
     );
     captures.push(...found.map((capture) => ({ ...capture, warnings: [...doubts, ...capture.warnings] })));
+    const cycles = (sampleCount(waveform) / waveform.rateHz) * network.frequencyHz;
+    if (found.length === 0 && cycles < FEWEST_CYCLES) {
+      warnings.push(
+        `${recording.name}: ${cycles.toFixed(1)} cycles are too few to rule out a fault; a record should start with two healthy ones`,
+      );
+    }
     const key = `${monitor.name} ${waveform.startNs}`;
     if (starts.has(key)) {
       warnings.push(

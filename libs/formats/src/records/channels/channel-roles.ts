@@ -87,8 +87,11 @@ export function channelRoles(channels: readonly DescribedChannel[]): ChannelRole
   const seenOf = (quantity: Quantity): Set<string | undefined> =>
     new Set(readings.flatMap((reading) => (reading.quantity === quantity ? reading.marks : [])));
   const seen = { V: seenOf('V'), I: seenOf('I') };
+  // Beside "Ia Angle", "Ia" is a magnitude.
+  const withAngle = new Set(channels.flatMap(({ name }) => /^(.*)[ _.]ang(?:le)?$/i.exec(name)?.[1] ?? []));
+  const isMagnitude = (index: number): boolean => withAngle.has(channels[index].name);
   return readings.flatMap(({ quantity, marks, stem }, index) => {
-    if (!quantity) return [];
+    if (!quantity || isMagnitude(index)) return [];
     const [named, field, worded] = marks.map((mark) => mark && phaseLetters(mark, seen[quantity]));
     const letters = named ?? field ?? worded ?? '';
     const forward = CHANNEL_NAMES.find((name) => name === quantity + letters);

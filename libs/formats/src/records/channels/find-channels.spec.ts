@@ -36,6 +36,7 @@ describe('channels found from unit, phase and name', () => {
     'V A-N|V,V B-N|V,V C-N|V,I_A|A,I_B|A,I_C|A',
     'UА|кВ,UВ|кВ,UС|кВ,Ток А|А,Ток В|А,Ток С|А',
     'A相电压|V,B相电压|V,C相电压|V,A相电流|A,B相电流|A,C相电流|A',
+    'VA,VB,VC,J1 -IA|A,J1 -IB|A,J1 -IC|A,J1 Ia|A,J1 Ia Angle|°,J1 Ib|A,J1 Ib Angle|°,J1 Ic|A,J1 Ic Angle|°',
     'F5-VA|V|A,F6-VB|V|B,F7-VC|V|C,F1-IA|A|A,F2-IB|A|B,F3-IC|A|C,SRC 1 Ia Mag|A,SRC 1 Ia Angle|deg,VN|V',
   ])('%s', (channels) => {
     expect(find(channels)).toEqual({ found: 'IA=4 IB=5 IC=6 VA=1 VB=2 VC=3', warnings: [] });
