@@ -22,9 +22,9 @@ export interface LocateOptions {
   json?: boolean;
 }
 
-export const FEWEST_CYCLES = 3;
+const FEWEST_CYCLES = 3;
 
-function methodNamed(name: string | undefined): string | undefined {
+export function methodNamed(name: string | undefined): string | undefined {
   const method = METHOD_NAMES.find((known) => known === name?.toLowerCase());
   if (name === undefined || method) return method;
   throw new InputError(`there is no method ${quoted(name)}; there are ${METHOD_NAMES.join(', ')}`, '--method');

@@ -4,7 +4,7 @@ import type { NamedBytes } from '../recording.js';
 import type { Cfg } from './cfg.js';
 import { allocate, type Dat, type RawSamples } from './dat.js';
 
-const ROW_START = /^"?\d+(?:\.\d*)?"?\s*[,;\t]/;
+const ROW_START = /^"?\d+(?:\.\d*)?(?:e\+?\d+)?"?\s*[,;\t]/i;
 
 /** From the first line that starts with a sample number: a spreadsheet may have left a header above. */
 function* filledLines(text: string): Generator<{ number: number; text: string }> {
@@ -22,7 +22,8 @@ function* filledLines(text: string): Generator<{ number: number; text: string }>
 function fieldsOf(line: string, most: number): string[] {
   const plain = line.replaceAll('"', '');
   if (!plain.includes(';')) return plain.split(plain.includes(',') ? ',' : '\t', most);
-  return plain.replaceAll(',', '.').split(';', most);
+  // Semicolons go with decimal commas, and then a point may group thousands: it is left unreadable.
+  return plain.split(';', most).map((field) => (field.includes('.') ? `${field}?` : field.replace(',', '.')));
 }
 
 /** Up to the last whole row. What follows is junk, or a row that was cut off. */

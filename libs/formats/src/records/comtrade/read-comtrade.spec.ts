@@ -42,6 +42,7 @@ describe('readComtrade', () => {
     ['no stated sample count', { rates: ['1', '1000,0'] }],
     ['a count for each rate', { rates: ['2', '1000,2', '1000,1'] }],
     ["a vendor's extra field", { analog: ['IA,A,,A,2,1,0,-32767,32767,1,1,P,7'] }],
+    ['exponents throughout', {}, '1.0E+00,0,1E+01\n2.0E+00,1E3,2E+01\n3.0E+00,2E3,-3E+01'],
     ['BINARY32', { tail: ['BINARY32'] }, binary([10, 20, -30], 'writeInt32LE')],
     ['FLOAT32', { tail: ['FLOAT32'] }, binary([10, 20, -30], 'writeFloatLE')],
   ])('reads %s', (_, parts, dat) => {
@@ -122,6 +123,7 @@ describe('readComtrade', () => {
     [{ analog: ['IA,A,,A,x,1,0,0,1,1,1,P'] }, THREE_ROWS, /r.cfg line 3: the multiplier of "IA"/],
     [{ analog: ['IA,A,,A,0,25,0,0,-32767,32767,1,1,P'] }, THREE_ROWS, /r.cfg line 3: .*decimal commas/],
     [{ analog: ['IA,A,,A,0,25,0,0,-32767,32767'] }, THREE_ROWS, /decimal commas/],
+    [{}, '1;0;1.175\n2;1000;20\n3;2000;1', /r.dat line 1: channel "IA" has "1.175/],
     [{ tail: ['HEX'] }, THREE_ROWS, /r.cfg line 9: the data format/],
     [{ tail: [] }, THREE_ROWS, /incomplete: the file ends before the data format/],
     [{ rates: ['0', '0,3'] }, '1,0,1\n2,,1\n3,9,1', /r.dat sample 2: .*does not advance/],
