@@ -1,7 +1,7 @@
 import { type Document, LineCounter, isAlias, isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
 import { InputError, LimitError, messageOf } from '#domain';
 import { type Environment, substitute, valueOf } from './environment.js';
-import { type SettingPath, formatPath, isOnly } from './setting-shape.js';
+import { type SettingPath, formatPath, isNumberOrSwitch, isOnly } from './setting-shape.js';
 
 const MOST_NESTING = 32;
 /** Counted with aliases expanded, since a few nested ones can stand for billions of values. */
@@ -76,6 +76,6 @@ export class ConfigText {
     if (!isScalar(node) || node.value === null) return undefined;
     if (typeof node.value !== 'string') return isOnly('string', path) ? node.source : node.value;
     const text = substitute(node.value, this.environment, () => `${this.placeOf(path)}: ${formatPath(path)}`);
-    return text === node.value ? text : valueOf(text, path);
+    return text === node.value && !isNumberOrSwitch(path) ? text : valueOf(text, path);
   }
 }

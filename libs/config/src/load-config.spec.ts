@@ -18,7 +18,7 @@ feeders:
         channels: { VA: 1, IA: -4*600/5 }
 `;
 
-function load(content: string | Buffer, environment = {}, overrides = []) {
+function load(content: string | Uint8Array, environment = {}, overrides = []) {
   const file = join(temporaryFolder(), 'fleet.yaml');
   writeFileSync(file, content);
   return loadConfig(file, { environment, overrides });
@@ -41,7 +41,7 @@ describe('loadConfig', () => {
     ['a byte-order mark and CRLF', Buffer.from(`\ufeff${FLEET.replaceAll('\n', '\r\n')}`)],
     ['CR alone', Buffer.from(FLEET.replaceAll('\n', '\r'))],
     ['UTF-16', Buffer.from(`\ufeff${FLEET}`, 'utf16le')],
-    ['Latin-1', Buffer.from(FLEET, 'latin1')],
+    ['numbers in quotes', FLEET.replace('9000', '"9000"').replace('0.001', "'1e-3'")],
     ['JSON with tabs', JSON.stringify({ feeders: [{ id: 'Süd', model: 'a.dss' }] }, null, '\t')],
     ['a path written on Windows', FLEET.replace('models/', 'models\\')],
   ])('reads %s', async (_form, content) => {
@@ -74,6 +74,7 @@ describe('loadConfig', () => {
       'kafka:\n  brokers:\n    - ${BROKER}',
       /fleet\.yaml:3: kafka\.brokers\[0\]: the environment variable BROKER is not set/,
     ],
+    [Buffer.from(FLEET, 'latin1'), /fleet\.yaml:4: is not Unicode; save the file as UTF-8/],
     ['- a list', /must hold settings by name/],
   ])('names the place and the cause of mistake %#', async (content, message) => {
     await expect(load(content)).rejects.toThrow(message);

@@ -2,7 +2,6 @@ import { readFile, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { InputError, LimitError, messageOf } from '#domain';
-import { decodeText } from '#formats';
 import { ConfigText } from './config-text.js';
 import { type Environment, type Override, environmentOverrides } from './environment.js';
 import { withBaseDirectory } from './fields.js';
@@ -36,7 +35,17 @@ async function readText(file: string): Promise<string> {
   };
   const { size } = await stat(file).catch(cannotRead);
   if (size > MOST_BYTES) throw new LimitError(`is larger than ${MOST_BYTES / 2 ** 20} MiB`, file);
-  return decodeText(await readFile(file).catch(cannotRead), file).replace(/\r\n?/g, '\n');
+  return decodeUnicode(await readFile(file).catch(cannotRead), file).replace(/\r\n?/g, '\n');
+}
+
+/** YAML and JSON are Unicode. A guess at a code page would change names and paths without a word. */
+function decodeUnicode(bytes: Buffer, file: string): string {
+  const [first, second] = bytes;
+  const encoding = first === 0xff || second === 0 ? 'utf-16le' : first === 0xfe || first === 0 ? 'utf-16be' : 'utf-8';
+  const text = new TextDecoder(encoding).decode(bytes);
+  const bad = text.search(/\ufffd/);
+  if (bad < 0) return text;
+  throw new InputError('is not Unicode; save the file as UTF-8', `${file}:${text.slice(0, bad).split('\n').length}`);
 }
 
 function validate(

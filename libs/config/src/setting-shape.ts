@@ -28,6 +28,12 @@ export function isOnly(type: 'string' | 'array', path: SettingPath): boolean {
   return shapes.length > 0 && shapes.every((shape) => shape.type === type);
 }
 
+/** A template writes numbers and switches in quotes. */
+export function isNumberOrSwitch(path: SettingPath): boolean {
+  const shapes = shapesAt(path);
+  return shapes.length > 0 && shapes.every(({ type }) => type === 'number' || type === 'integer' || type === 'boolean');
+}
+
 export function keysAt(path: SettingPath): string[] {
   return shapesAt(path).flatMap((shape) => Object.keys(shape.properties ?? {}));
 }
