@@ -1,1 +1,1 @@
-export {};
+export { impedanceFamily } from './family.js';

@@ -1,0 +1,76 @@
+import { PHASES } from '#domain';
+import { lumpSecondaries, type Network, type Shunt, topologyOf } from '#network';
+import { abs, block, clamp, type Complex, complex, conj, div, leastBy, mul, ONE, polar, arg, sqrt, sub, sum } from '#numerics';
+import { shared } from './method.js';
+import type { Outlook } from './outlook.js';
+import type { FullReading } from './readings.js';
+import { Sweep } from './sweep.js';
+
+const MOST_STEPS = 6;
+const SETTLED = 1e-3;
+const SCALE_RANGE = [1e-3, 1e3] as const;
+/** A switched capacitor moves the power factor this far. Beyond it, the current is not that of the loads. */
+const MOST_TURN_RAD = 1.2;
+/** The size of the stand-in load before it is scaled. */
+const STAND_IN_VA = 1e5;
+
+/** The primary network. One that has no load and one source gets a load at its far end, to take the pre-fault current. */
+export const searchedNetwork = shared((whole: Network): Network => {
+  const network = lumpSecondaries(whole);
+  if (network.sources.length > 1 || network.shunts.some(({ kind }) => kind === 'load')) return network;
+  const { distanceM } = topologyOf(network).fromSource;
+  const fed = network.lines.filter(({ closed, bus1 }) => closed && distanceM.has(bus1));
+  const mostPhases = fed.reduce((most, { phases }) => Math.max(most, phases.length), 0);
+  const ends = fed.filter(({ phases }) => phases.length === mostPhases).flatMap(({ bus1, bus2, phases }) => [bus1, bus2].map((bus) => ({ bus, phases })));
+  const end = leastBy(ends, ({ bus }) => -(distanceM.get(bus) ?? 0));
+  const volts = network.buses.find(({ name }) => name === end?.bus)?.nominalVolts;
+  if (!end || !volts) return network;
+  const siemens = STAND_IN_VA / volts ** 2;
+  const legs = end.phases.map((from) => ({ from, to: 'ground' as const, conductanceS: siemens, susceptanceS: -siemens / 3 }));
+  const load: Shunt = { name: 'far end', kind: 'load', bus: end.bus, legs, seriesShare: 1 };
+  return { ...network, shunts: [...network.shunts, load] };
+});
+
+/** Loads between phases cannot be scaled phase by phase. */
+const loadsAreEarthed = shared(({ shunts }: Network): boolean => {
+  const legs = shunts.filter(({ kind }) => kind === 'load').flatMap((shunt) => shunt.legs);
+  return sum(legs.map(({ to, conductanceS }) => (to === 'ground' ? conductanceS : -conductanceS))) > 0;
+});
+
+export interface Loading {
+  sweep: Sweep;
+  /** The size of the loads, as a gain for sweeps at other frequencies. */
+  meanGain: block.Matrix;
+}
+
+/**
+ * Scales and turns the loads until the model draws the current that was measured before the fault.
+ * With a source ahead, that current says little of the loads, and they stay as they are.
+ */
+export function fitLoading(outlook: Outlook, { volts, amps }: Pick<FullReading, 'volts' | 'amps'>): Loading {
+  let sweep = new Sweep(outlook, block.IDENTITY);
+  if (outlook.hasSource) return { sweep, meanGain: block.IDENTITY };
+  const unloaded = new Sweep(outlook, block.ZERO_MATRIX);
+  const wanted = unloaded.drive(volts.before, amps.before).excessAmps;
+  const conjugateVolts = block.vector(block.elements(volts.before).map(conj));
+  let scales = [ONE, ONE, ONE];
+  for (let step = 0; step < MOST_STEPS; step++) {
+    const drawn = block.apply(block.sub(sweep.admittance, unloaded.admittance), volts.before);
+    const overall = div(block.dot(wanted, conjugateVolts), block.dot(drawn, conjugateVolts));
+    const next = PHASES.map((phase) => {
+      const own = div(block.element(wanted, phase), block.element(drawn, phase));
+      const hasOwnLoad = loadsAreEarthed(outlook.network) && abs(block.element(drawn, phase)) > 0.1 * block.norm(drawn);
+      return bounded(mul(scales[phase], hasOwnLoad ? own : overall));
+    });
+    if (next.every((scale, phase) => abs(sub(scale, scales[phase])) < SETTLED * abs(scale))) break;
+    scales = next;
+    sweep = new Sweep(outlook, block.diagonal(block.vector(scales.map(sqrt))));
+  }
+  return { sweep, meanGain: block.scale(block.IDENTITY, Math.sqrt(sum(scales.map(abs)) / 3)) };
+}
+
+function bounded(scale: Complex): Complex {
+  if (!Number.isFinite(abs(scale))) return ONE;
+  if (scale.re <= 0) return complex(SCALE_RANGE[0]);
+  return polar(clamp(abs(scale), ...SCALE_RANGE), clamp(arg(scale), -MOST_TURN_RAD, MOST_TURN_RAD));
+}

@@ -1,0 +1,78 @@
+// The fault's apparent impedance is Zf = (Vmonitor - drop) / J. To first order its reactance is wrong by
+//
+//   Im(error of the drop / J)  +  Rf * (error of the angle of J against V)
+//
+// and each cause below enters one of the two terms, independently of the others.
+import type { ModelPriors } from '#domain';
+import { abs, block, div, mul, sub } from '#numerics';
+import type { End, Trial } from './end.js';
+import { type FaultLoop, residualOf } from './loop.js';
+import type { OutlookSpan } from './outlook.js';
+
+/** One standard deviation each, in ohms of the loop. */
+export interface ReactanceError {
+  totalOhm: number;
+  noiseOhm: number;
+  /** The error of the fault's resistance. */
+  resistanceOhm: number;
+}
+
+/** A path has several lines, whose errors of length partly cancel. */
+const LENGTH_AVERAGING = 0.6;
+/** Once their sum is fitted, the loads' own errors leave this share of the prior in what they do together. */
+const LOAD_AVERAGING = 0.15;
+/** A source's impedance is known in angle better than in size. */
+const SOURCE_ANGLE_SHARE = 0.5;
+/** Soil resistivity acts through a logarithm, so the prior moves the mutual reactance by this share of itself. */
+const EARTH_REACTANCE_SHARE = 0.1;
+/** What remains with an exact model: the sections' series and the estimate of frequency. */
+const FLOOR = 3e-4;
+
+/** The share by which all the lines' reactance may be wrong as the sensors see it. */
+export function scaleError(priors: ModelPriors, frequencyHz: number, nominalHz: number): number {
+  return Math.hypot(priors.impedance, LENGTH_AVERAGING * priors.length, Math.SQRT2 * priors.sensorGain, frequencyHz / nominalHz - 1, FLOOR);
+}
+
+/** The share by which the current that the network ahead draws may be wrong. */
+export function admittanceError(priors: ModelPriors, hasSource: boolean): number {
+  return Math.hypot(LOAD_AVERAGING * priors.load, hasSource ? SOURCE_ANGLE_SHARE * priors.sourceImpedance : priors.capacitance / 2);
+}
+
+export function earthError(priors: ModelPriors): number {
+  return EARTH_REACTANCE_SHARE * priors.earthPath;
+}
+
+export function reactanceError(
+  { reading, outlook }: End,
+  loop: FaultLoop,
+  priors: ModelPriors,
+  { pathOhm, ownOhm, voltageRatio }: OutlookSpan,
+  share: number,
+  trial: Trial,
+): ReactanceError {
+  const { volts, amps, disturbance } = reading;
+  const faultAmps = loop.of(trial.change.faultAmps);
+  const perAmp = 1 / abs(faultAmps);
+  const faultOhm = abs(loop.of(trial.volts)) * perAmp;
+  const drop = sub(loop.of(block.scale(volts.during, voltageRatio)), loop.of(trial.volts));
+  const dropOhm = div(drop, faultAmps);
+  const throughShare = div(loop.of(amps.during), faultAmps);
+  const lineOhm = div(drop, loop.of(amps.during));
+
+  const [phase] = loop.phases;
+  const selfOhm = block.element(block.add(pathOhm, ownOhm, share), 4 * phase);
+  const earthOhm = loop.isEarthFault ? mul(selfOhm, div(residualOf(amps.during), faultAmps)).im / 2 : 0;
+  const bypassShare = abs(sub(faultAmps, loop.of(block.scale(amps.change, 1 / voltageRatio)))) * perAmp;
+  const loadDropOhm = abs(sub(loop.of(block.scale(volts.before, voltageRatio)), loop.of(trial.before.volts))) * perAmp;
+
+  const noiseOhm = Math.hypot(volts.error * voltageRatio, (faultOhm + abs(dropOhm)) * (amps.error / voltageRatio)) * perAmp * block.norm(loop.weights);
+  const totalOhm = Math.hypot(
+    noiseOhm,
+    dropOhm.im * scaleError(priors, disturbance.frequencyHz, outlook.network.frequencyHz),
+    earthOhm * earthError(priors),
+    lineOhm.re * throughShare.im * priors.resistance,
+    outlook.hasSource ? 0 : loadDropOhm * LOAD_AVERAGING * priors.load,
+    faultOhm * Math.hypot(priors.sensorGain, bypassShare * admittanceError(priors, outlook.hasSource), FLOOR),
+  );
+  return { totalOhm, noiseOhm, resistanceOhm: Math.hypot(totalOhm, dropOhm.re * Math.hypot(priors.resistance, priors.earthPath / 2, 0.02)) };
+}

@@ -1,0 +1,127 @@
+// Carries a monitor's voltages V and currents I to any place, on the supposition that the fault is there.
+// With the monitor's bus held at V, and a current J drawn at the place:
+//
+//   I = Y V + H J      so that      J = H^-1 (I - Y V)      and      Vplace = G V - Z J
+//
+// On a radial feeder this is the downstream sweep with every lateral and load reduced to an admittance. In this
+// form it also holds through regulators and round loops. It needs nothing of the network behind the monitor.
+import { type CurrentTerms, endWeight, innerImpedance, type SectionEquations } from '#network';
+import { block, BlockFactors, type BlockMatrix, type Complex, ONE } from '#numerics';
+import type { Outlook, Span } from './outlook.js';
+
+/** A monitor's measurement, split into what the healthy network explains and what it does not. */
+export interface Drive {
+  volts: block.Vector;
+  excessAmps: block.Vector;
+  /** By node, from the sources ahead of the monitor. */
+  sourceVolts?: block.Vector[];
+}
+
+export interface Swept {
+  volts: block.Vector;
+  /** What arrives from the monitor's side. */
+  amps: block.Vector;
+  /** What leaves the network here. */
+  faultAmps: block.Vector;
+  /** At the span's near end. */
+  startVolts: block.Vector;
+  startAmps: block.Vector;
+}
+
+const ONES = block.vector([ONE, ONE, ONE]);
+/** Sets to zero the part of J that the monitor cannot see, such as a zero sequence beyond a delta winding. */
+const RIDGE = 1e-10;
+
+export class Sweep {
+  /** Y. */
+  readonly admittance: block.Matrix;
+  private readonly node: number;
+  private readonly terms: CurrentTerms;
+  private readonly factors: BlockFactors;
+  private readonly sections: SectionEquations[];
+  /** G by node. */
+  private readonly transfer: block.Matrix[];
+  /** Z, and H transposed by node. */
+  private faulted?: { impedance: BlockMatrix; shares: block.Matrix[] };
+
+  /** At power frequency unless `s` is given. */
+  constructor(
+    readonly outlook: Outlook,
+    loadGain: block.Matrix,
+    s?: Complex,
+  ) {
+    const { model, monitor, neighbours, backwards } = outlook;
+    const node = (this.node = model.node(monitor.bus));
+    const matrix = model.admittance(s, loadGain);
+    const own = model.monitorTerms(monitor, s);
+    this.terms = backwards
+      ? [
+          ...[node, ...neighbours].map((other): CurrentTerms[number] => [other, matrix.at(node, other)]),
+          ...own.map(([other, admittance]): CurrentTerms[number] => [other, block.scale(admittance, -1)]),
+        ]
+      : own;
+    this.sections = model.equations(s).sections;
+    this.factors = new BlockFactors(matrix, new Set([node]));
+    this.transfer = this.factors.solve(neighbours.map((other) => [other, block.scale(matrix.at(other, node), -1)]));
+    this.transfer[node] = block.IDENTITY;
+    this.admittance = this.terms.reduce((total, [other, term]) => block.mulAdd(total, term, this.transfer[other]), block.ZERO_MATRIX);
+  }
+
+  /** @param sourceTurn Turns the model's sources into the measurement's frame. A change leaves it out: sources do not change. */
+  drive(volts: block.Vector, measuredAmps: block.Vector, sourceTurn?: Complex): Drive {
+    const amps = this.outlook.backwards ? block.scale(measuredAmps, -1) : measuredAmps;
+    let excessAmps = block.sub(amps, block.apply(this.admittance, volts));
+    if (!sourceTurn || !this.outlook.hasSource) return { volts, excessAmps };
+    const injected = this.outlook.model.sourceCurrents();
+    const turned = block.scale(ONES, sourceTurn.re, sourceTurn.im);
+    const sourceVolts = this.factors.solve(injected).map((columns) => block.apply(columns, turned));
+    for (const [node, term] of this.terms) excessAmps = block.sub(excessAmps, block.apply(term, sourceVolts[node]));
+    for (const [node, currents] of injected) {
+      if (node === this.node && this.outlook.backwards) excessAmps = block.add(excessAmps, block.apply(currents, turned));
+    }
+    return { volts, excessAmps, sourceVolts };
+  }
+
+  equationsOf({ section }: Span): SectionEquations {
+    return this.sections[section.index];
+  }
+
+  at(span: Span, share: number): (drive: Drive) => Swept {
+    const { section, flipped } = span;
+    const [near, far] = flipped ? [section.node2, section.node1] : [section.node1, section.node2];
+    const { impedance, shares } = (this.faulted ??= this.solveFaulted());
+    const equations = this.equationsOf(span);
+    const [nearWeight, farWeight] = [endWeight(equations, 1 - share), endWeight(equations, share)];
+    const shareOf = (node: number): block.Matrix => (node === this.node && this.isMeasured(span) ? block.IDENTITY : shares[node]);
+    const seen = block.transpose(block.mulAdd(block.mul(nearWeight, shareOf(near)), farWeight, shareOf(far)));
+    const adjoint = block.transpose(seen, -1);
+    const normal = block.invert(block.mulAdd(block.scale(block.IDENTITY, RIDGE), adjoint, seen), section.line.phases);
+    const across = impedance.at(near, far);
+    const inner = share === 0 || share === 1 ? block.ZERO_MATRIX : innerImpedance(equations, share);
+
+    return ({ volts: monitorVolts, excessAmps, sourceVolts }) => {
+      const faultAmps = block.apply(normal, block.apply(adjoint, excessAmps));
+      const [nearAmps, farAmps] = [block.applyTransposed(nearWeight, faultAmps), block.applyTransposed(farWeight, faultAmps)];
+      const voltsAt = (node: number, ownAmps: block.Vector, fromOtherEnd: block.Vector): block.Vector => {
+        const driven = block.apply(this.transfer[node], monitorVolts);
+        const drop = block.add(fromOtherEnd, block.apply(impedance.diagonal[node], ownAmps));
+        return block.sub(sourceVolts ? block.add(driven, sourceVolts[node]) : driven, drop);
+      };
+      const startVolts = voltsAt(near, nearAmps, block.apply(across, farAmps));
+      const endVolts = voltsAt(far, farAmps, block.applyTransposed(across, nearAmps));
+      const volts = block.sub(block.add(block.apply(nearWeight, startVolts), block.apply(farWeight, endVolts)), block.apply(inner, faultAmps));
+      const startAmps = block.add(nearAmps, block.add(block.apply(equations.self, startVolts), block.apply(equations.mutual, endVolts)));
+      const amps = block.add(startAmps, block.apply(equations.admittance, block.add(startVolts, volts)), -share / 2);
+      return { volts, amps, faultAmps, startVolts, startAmps };
+    };
+  }
+
+  private isMeasured({ section }: Span): boolean {
+    return (section.line.name === this.outlook.monitor.element.name) !== this.outlook.backwards;
+  }
+
+  private solveFaulted(): NonNullable<Sweep['faulted']> {
+    const shares = this.factors.solve(this.terms.map(([node, term]) => [node, block.scale(block.transpose(term), -1)]));
+    return { impedance: this.factors.inverse(), shares };
+  }
+}

@@ -1,0 +1,89 @@
+import { NotObservableError } from '#domain';
+import { type Line, type Monitor, topologyOf } from '#network';
+import { leastBy, Z_95 } from '#numerics';
+import type { FaultCase, Finding } from '../../method.js';
+import type { FaultLoop } from './loop.js';
+import { orSkipped } from './method.js';
+import { type Outlook, outlookOf, type OutlookSpan, type Span } from './outlook.js';
+import { findingOf, misfitOnSpan, MOST_DEVIATIONS, type Spot } from './spots.js';
+
+/** The way between two monitors, as each of them sees it. */
+export interface Route {
+  near: Outlook;
+  far: Outlook;
+  spans: OutlookSpan[];
+  lengthM: number;
+}
+
+/** Where along a route the fault current leaves it. */
+export interface RouteFit {
+  route: Route;
+  spots: Spot<OutlookSpan>[];
+  /** From the near monitor. */
+  alongM: number;
+  sigmaM: number;
+}
+
+export function routeOf(near: Outlook, monitor: Monitor): Route {
+  const spans = near.spansTo(monitor.bus);
+  if (spans.length === 0) throw new NotObservableError(`needs a second monitor ahead of ${near.monitor.name}`);
+  const facesBack = near.reach.back.get(monitor.bus)?.name === monitor.element.name;
+  return { near, far: outlookOf(near.network, monitor, !facesBack), spans, lengthM: near.reach.distanceM.get(monitor.bus) ?? 0 };
+}
+
+/** The same span, from the other end. */
+export function reversed({ section, flipped }: Span): Span {
+  return { section, flipped: !flipped };
+}
+
+export function routeFitOf(route: Route, spots: Spot<OutlookSpan>[]): RouteFit {
+  const best = leastBy(spots, misfitOnSpan);
+  // With the fault outside the route the two sweeps agree everywhere, and no place stands out.
+  if (!best || Z_95 * best.sigmaM > route.lengthM / 2 || misfitOnSpan(best) - best.misfit > MOST_DEVIATIONS ** 2) {
+    throw new NotObservableError(`finds no fault between ${route.near.monitor.name} and ${route.far.monitor.name}`);
+  }
+  return { route, spots, alongM: best.span.startM + best.estimateM, sigmaM: best.sigmaM };
+}
+
+/** Of the routes to several monitors, the one that follows the fault current farthest. */
+export function farthestFit<T>(others: readonly T[], fit: (other: T) => RouteFit): RouteFit {
+  const outcomes = others.map((other) => orSkipped(() => fit(other)));
+  const best = leastBy(outcomes.filter((outcome) => 'route' in outcome), ({ alongM }) => -alongM);
+  if (best) return best;
+  throw new NotObservableError(outcomes.find((outcome) => 'skipped' in outcome)?.skipped ?? 'needs a second monitor');
+}
+
+/** For each span off the route, how far along the route its lateral starts. */
+export function tapFinder({ near, spans, far }: Route): (span: OutlookSpan) => number | undefined {
+  const onRoute = new Set<Line>(spans.map(({ section }) => section.line));
+  const tapM = new Map([[near.monitor.bus, 0]]);
+  for (let bus: string | undefined = far.monitor.bus; bus !== undefined; bus = near.reach.back.get(bus)?.toBus) {
+    tapM.set(bus, near.reach.distanceM.get(bus) ?? 0);
+  }
+  return ({ section: { line }, flipped }) => {
+    if (onRoute.has(line)) return undefined;
+    const climbed: string[] = [];
+    let bus = flipped ? line.bus2 : line.bus1;
+    for (; !tapM.has(bus); bus = near.reach.back.get(bus)?.toBus ?? near.monitor.bus) climbed.push(bus);
+    const alongM = tapM.get(bus) ?? 0;
+    for (const passed of climbed) tapM.set(passed, alongM);
+    return alongM;
+  };
+}
+
+/** Two ends cannot tell a tap from the lateral that hangs on it, so the interval takes in any lateral within reach. */
+export function routeFinding({ route, spots, alongM, sigmaM }: RouteFit, loop: FaultLoop, { topology }: FaultCase): Finding {
+  const finding = findingOf(spots, topology);
+  const tapOf = tapFinder(route);
+  const laterals = route.near.spans.filter((span) => loop.canBeOn(span.section.line) && Math.abs((tapOf(span) ?? Infinity) - alongM) < 3 * sigmaM);
+  if (laterals.length === 0) return finding;
+  const { distanceM } = topologyOf(route.near.network).fromSource;
+  const farthestM = laterals.reduce((most, { section: { line } }) => Math.max(most, distanceM.get(line.bus1) ?? 0, distanceM.get(line.bus2) ?? 0), 0);
+  const [best, ...others] = finding.candidates;
+  const first = leastBy(laterals, ({ startM }) => Math.abs(startM - alongM))?.section.line.name;
+  return {
+    ...finding,
+    candidates: [{ ...best, intervalM: [best.intervalM[0], Math.max(best.intervalM[1], farthestM)] }, ...others],
+    warnings: [`the place is at a tap, so the fault may be out on the lateral that starts with ${first}`],
+  };
+}

@@ -1,0 +1,85 @@
+// A fault without resistance draws |I| = V / |Zs + Z(x)|. An index of that current at the ends of every section says
+// which sections can hold the fault, and within one (V / |I|)^2 is a quadratic in x, solved in closed form.
+// Resistance lowers the current as distance does, so the answer is the farthest that the fault can be.
+import { NotObservableError } from '#domain';
+import { faultCurrents, shortCircuitStudyOf } from '#network';
+import { abs, block, Z_95 } from '#numerics';
+import { requireEarthPath } from './core/earthing.js';
+import { searchedNetwork } from './core/loading.js';
+import { type FaultLoop, loopOf } from './core/loop.js';
+import { defineMethod, shared } from './core/method.js';
+import { type Outlook, outlookOf, type OutlookSpan, placeOn } from './core/outlook.js';
+import { mainReading, type Quantity, type Reading } from './core/readings.js';
+import { deviationsOff, findingOf, MOST_DEVIATIONS, shareOf, type Spot } from './core/spots.js';
+
+/** The loop impedance that the monitor sees for a fault at the start, middle and end of each span. */
+type Index = Map<OutlookSpan, [number, number, number]>;
+
+/** How far the supply may be from the model's voltage when it was not measured. */
+const VOLTAGE_ERROR = 0.03;
+const LEAST_ERROR = 0.005;
+/** Faults are about as common in each decade of resistance above this. */
+const TYPICAL_OHM = 1;
+
+const indicesOf = shared((_: Outlook) => new Map<string, Index>());
+
+export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
+  const { priors, topology } = faultCase;
+  const { monitor, amps, volts } = mainReading(faultCase, (reading): reading is Reading & { amps: Quantity } => reading.amps !== undefined);
+  const loop = loopOf(faultCase.type);
+  const outlook = outlookOf(searchedNetwork(faultCase.network), monitor);
+  requireEarthPath(outlook.network, loop);
+  const index = indicesOf(outlook).get(loop.type) ?? buildIndex(outlook, loop);
+  indicesOf(outlook).set(loop.type, index);
+
+  const supply = volts?.before ?? shortCircuitStudyOf(outlook.network).healthyVolts(monitor.bus);
+  const measuredOhm = abs(loop.of(supply)) / abs(loop.of(amps.change));
+  const sourceOhm = [...index.values()].reduce((least, [start]) => Math.min(least, start), Infinity);
+  const lineError = Math.hypot(priors.resistance / 2, priors.earthPath / 4, priors.load / 10, LEAST_ERROR);
+  const sigmaOhm = Math.hypot(priors.sourceImpedance * sourceOhm, measuredOhm * Math.hypot(lineError, volts ? 0 : VOLTAGE_ERROR));
+  const monitorM = topology.fromSource.distanceM.get(monitor.bus) ?? 0;
+
+  const roots = [...index].map(([span, ohms]) => {
+    const { lengthM } = span.section;
+    return { span, estimateM: lengthM * shareAt(ohms, measuredOhm), sigmaM: (sigmaOhm * lengthM) / Math.abs(ohms[2] - ohms[0]), spareOhm: measuredOhm - ohms[2] };
+  });
+  if (!roots.some((root) => deviationsOff(root) < MOST_DEVIATIONS)) {
+    throw new NotObservableError(
+      measuredOhm > sourceOhm
+        ? 'the current is less than a solid fault anywhere would draw, so its size tells nothing of the place'
+        : "the current is more than the model's source can supply",
+    );
+  }
+  const spots = roots.map(({ span, estimateM, sigmaM, spareOhm }): Spot => {
+    const distanceM = topology.distanceM(placeOn(span, shareOf({ span, estimateM })));
+    const outwards = distanceM >= monitorM ? 1 : -1;
+    const farthestM = Math.max(0, distanceM + outwards * Z_95 * sigmaM);
+    const intervalM: [number, number] = [Math.min(monitorM, farthestM), Math.max(monitorM, farthestM)];
+    // A nearer place is as possible as the resistance that would make up the difference.
+    if (spareOhm <= 0) return { span, estimateM, sigmaM, misfit: 0, intervalM };
+    const { lengthM } = span.section;
+    return { span, estimateM: lengthM, sigmaM: lengthM, misfit: 2 * Math.log1p(spareOhm / (TYPICAL_OHM + sigmaOhm)), intervalM };
+  });
+  return { ...findingOf(spots, topology), warnings: ['located by the size of the current alone: a fault with resistance is nearer than this'] };
+});
+
+function buildIndex(outlook: Outlook, loop: FaultLoop): Index {
+  const study = shortCircuitStudyOf(outlook.network);
+  const ammeter = study.ammeter(outlook.monitor);
+  const supplyVolts = abs(loop.of(study.healthyVolts(outlook.monitor.bus)));
+  const ohmsAt = ({ section, flipped }: OutlookSpan, along: number): number => {
+    const point = { section, share: flipped ? 1 - along : along };
+    return supplyVolts / abs(loop.of(block.apply(ammeter.perAmp(point), faultCurrents(study.thevenin(point), loop.type, 0))));
+  };
+  return new Map(outlook.spansFor(loop).map((span) => [span, [ohmsAt(span, 0), ohmsAt(span, 0.5), ohmsAt(span, 1)]]));
+}
+
+/** Solves a m^2 + b m + c = 0 within the span, and follows a straight line outside it. */
+function shareAt([start, middle, end]: [number, number, number], ohm: number): number {
+  const straight = (ohm - start) / (end - start);
+  if (straight <= 0 || straight >= 1) return straight;
+  const a = 2 * (start ** 2 - 2 * middle ** 2 + end ** 2);
+  const b = end ** 2 - start ** 2 - a;
+  const c = start ** 2 - ohm ** 2;
+  return (-2 * c) / (b + Math.sign(end - start) * Math.sqrt(b * b - 4 * a * c));
+}

@@ -1,0 +1,119 @@
+// The change of voltage that the fault causes, swept from either end, is the same at the fault:
+//
+//   dVa - x Z dIa = (dVb - (L - x) Z dIb) e^(j delta)
+//
+// It is taken without its zero sequence, so neither the fault's resistance nor the earth path enters. The clocks'
+// angle delta is what makes the pre-fault voltages agree, unless they show that the ends are in fact synchronised.
+// The real and imaginary parts are two equations for x, weighed by what the errors of the model do to each.
+import { type ModelPriors, secondsBetween } from '#domain';
+import { abs, arg, type block, type Complex, complex, conj, div, mul, polar, scale, sub, add } from '#numerics';
+import type { FaultCase } from '../method.js';
+import { type End, endOf } from './core/end.js';
+import { fitAlong, whitened } from './core/fit-along.js';
+import { type FaultLoop, loopOf } from './core/loop.js';
+import { defineMethod, shared } from './core/method.js';
+import type { OutlookSpan } from './core/outlook.js';
+import { admittanceError, scaleError } from './core/reactance-error.js';
+import { isFull, mainReading, readingsOf } from './core/readings.js';
+import { shareOf, type Spot } from './core/spots.js';
+import { farthestFit, reversed, type Route, type RouteFit, routeFinding, routeFitOf, routeOf } from './core/two-ends.js';
+
+interface Pair {
+  near: End;
+  far: End;
+  loop: FaultLoop;
+  priors: ModelPriors;
+}
+
+/** Turns the far end's phasors into the near end's frame. */
+interface Alignment {
+  angleRad: number;
+  sigmaRad: number;
+}
+
+const LEAST_ANGLE_ERROR_RAD = 3e-4;
+const LEAST_VOLTAGE_ERROR = 1e-4;
+
+export const twoTerminalFit = shared((faultCase: FaultCase): RouteFit => {
+  const main = mainReading(faultCase, isFull);
+  const near = endOf(faultCase, main);
+  const loop = loopOf(faultCase.type);
+  const others = readingsOf(faultCase).filter(isFull).filter((reading) => reading !== main);
+  return farthestFit(others, (reading) => {
+    const route = routeOf(near.outlook, reading.monitor);
+    const pair = { near, far: endOf(faultCase, reading, route.far.backwards), loop, priors: faultCase.priors };
+    const alignment = align(pair, route);
+    return routeFitOf(route, route.spans.flatMap((span) => spotOn(span, pair, alignment) ?? []));
+  });
+});
+
+export const twoTerminal = defineMethod('two-terminal', (faultCase) => routeFinding(twoTerminalFit(faultCase), loopOf(faultCase.type), faultCase));
+
+function align({ near, far, loop, priors }: Pair, { spans }: Route): Alignment {
+  const span = spans[Math.floor(spans.length / 2)];
+  const mode = (volts: block.Vector): Complex => loop.aerial(volts, span.section.line);
+  const [fromNear, fromFar] = [mode(near.trial(span, 0).before.volts), mode(far.trial(reversed(span), 1).before.volts)];
+  const dropShare = abs(sub(div(fromNear, mode(near.reading.volts.before)), complex(1))) + abs(sub(div(fromFar, mode(far.reading.volts.before)), complex(1)));
+  const dropError = Math.hypot(priors.resistance / 2, priors.impedance, admittanceError(priors, false));
+  const measured = { angleRad: arg(mul(fromNear, conj(fromFar))), sigmaRad: Math.hypot(dropShare * dropError, LEAST_ANGLE_ERROR_RAD) };
+  if (!near.reading.synchronised || !far.reading.synchronised) return measured;
+
+  // Each reading counts time from its own inception.
+  const omega = 2 * Math.PI * near.reading.disturbance.frequencyHz;
+  const byClocks = omega * secondsBetween(far.reading.disturbance.inceptionNs, near.reading.disturbance.inceptionNs);
+  const agrees = Math.abs(arg(polar(1, byClocks - measured.angleRad))) < 3 * measured.sigmaRad;
+  return agrees ? { angleRad: byClocks, sigmaRad: Math.hypot(omega * priors.clockS, priors.sensorGain, LEAST_ANGLE_ERROR_RAD) } : measured;
+}
+
+function spotOn(span: OutlookSpan, { near, far, loop, priors }: Pair, { angleRad, sigmaRad }: Alignment): Spot<OutlookSpan> | undefined {
+  const { line, lengthM } = span.section;
+  const mode = (values: block.Vector): Complex => loop.aerial(values, line);
+  const sides = [
+    { end: near, sign: complex(1), trial: (share: number) => near.trial(span, share) },
+    { end: far, sign: polar(-1, angleRad), trial: (share: number) => far.trial(reversed(span), 1 - share) },
+  ];
+  const gapAt = (share: number): Complex => sides.map(({ sign, trial }) => mul(sign, mode(trial(share).change.volts))).reduce(add);
+  const slope = scale(sub(gapAt(1), gapAt(0)), 1 / lengthM);
+  const share = shareOf({ span, estimateM: -div(gapAt(0), slope).re });
+
+  const [a, b] = sides.map(({ end: { reading, outlook }, sign, trial }) => {
+    const { change, volts, amps } = trial(share);
+    const [monitorVolts, monitorAmps] = [mode(reading.volts.change), mode(reading.amps.change)];
+    const drop = sub(mode(change.volts), monitorVolts);
+    const ohm = div(drop, monitorAmps);
+    const tappedAmps = abs(sub(mode(change.amps), scale(monitorAmps, outlook.backwards ? -1 : 1)));
+    return {
+      volts: mul(sign, monitorVolts),
+      drop: mul(sign, drop),
+      resistiveDrop: mul(sign, scale(monitorAmps, ohm.re || 0)),
+      noise: Math.hypot(reading.volts.error, span.ownOhm[0] * reading.amps.error),
+      tapped: tappedAmps,
+      faultVolts: mul(sign, loop.of(volts)),
+      arriving: mul(sign, loop.of(amps)),
+      swept: mul(sign, mode(change.volts)),
+    };
+  });
+  const pathOhm = (abs(slope) / abs(mode(near.trial(span, share).change.amps))) * (span.startM + lengthM);
+  const noise = Math.hypot(a.noise, b.noise, pathOhm * near.reading.amps.error, LEAST_VOLTAGE_ERROR * abs(a.swept));
+  const sigma = Math.hypot(noise, (pathOhm / 2) * (a.tapped + b.tapped) * admittanceError(priors, false));
+  const lineError = scaleError(priors, near.reading.disturbance.frequencyHz, near.outlook.network.frequencyHz);
+  const modes = [
+    scale(a.volts, priors.sensorGain),
+    scale(b.volts, priors.sensorGain),
+    scale(a.drop, lineError),
+    scale(b.drop, lineError),
+    scale(add(a.resistiveDrop, b.resistiveDrop), priors.resistance),
+    mul(b.swept, complex(0, sigmaRad)),
+  ];
+  const fit = fitAlong(whitened([gapAt(share)], [sigma]), whitened([slope], [sigma]), modes.map((error) => whitened([error], [sigma])));
+  if (!fit) return undefined;
+  return {
+    span,
+    estimateM: share * lengthM + fit.shift,
+    // Two equations that disagree show an error that the priors lack.
+    sigmaM: fit.sigma * Math.sqrt(Math.max(1, fit.misfit / 2)),
+    misfit: 0,
+    noiseM: Math.min(fit.sigma, noise / abs(slope)),
+    resistanceOhm: loop.resistanceOhm(div(a.faultVolts, sub(a.arriving, b.arriving)).re),
+  };
+}

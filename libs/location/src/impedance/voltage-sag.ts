@@ -1,0 +1,136 @@
+// A fault at x with resistance Rf draws J = (Zxx + Rf)^-1 Vx and leaves |Vs - Zsx J| / |Vs| at a sensor s. On each
+// section, x and Rf are fitted to all sensors by Gauss-Newton steps, with the source's impedance free within its prior.
+// Beyond the last sensor of a branch, distance and resistance look much alike, and the interval shows it.
+import { type ModelPriors, NotObservableError } from '#domain';
+import { faultCurrents, type Meter, type Section, type ShortCircuitStudy, shortCircuitStudyOf, topologyOf } from '#network';
+import { abs, block, clamp, leastBy, Z_95 } from '#numerics';
+import { requireEarthPath } from './core/earthing.js';
+import { fitAlong } from './core/fit-along.js';
+import { searchedNetwork } from './core/loading.js';
+import { FaultLoop } from './core/loop.js';
+import { defineMethod } from './core/method.js';
+import { placeOn } from './core/outlook.js';
+import { type SagSensor, sagSensorsOf, typesFromSags } from './core/sag-sensors.js';
+import { findingOf, misfitOnSpan, shareOf, type Spot } from './core/spots.js';
+
+interface Pattern {
+  study: ShortCircuitStudy;
+  sensors: SagSensor[];
+  /** By bus: the sensors' and the source's. */
+  meters: Map<string, Meter>;
+  priors: ModelPriors;
+}
+
+const MOST_STEPS = 6;
+const NUDGE = 1e-3;
+/** Each sensor costs work on every section, so only those that dipped most are used. */
+const MOST_BUSES = 24;
+/** Chi-squared for each sensor beyond which no fault explains the pattern. */
+const HOPELESS_MISFIT = 25;
+/** A section this much worse than the best, even at its own best place, is not refined. */
+const OUT_OF_THE_RUNNING = 200;
+
+export const voltageSag = defineMethod('voltage-sag', (faultCase) => {
+  const all = sagSensorsOf(faultCase);
+  const primary = searchedNetwork(faultCase.network);
+  const network = all.every(({ bus }) => topologyOf(primary).links(bus).length > 0) ? primary : faultCase.network;
+  const study = shortCircuitStudyOf(network);
+  const live = all.filter(({ bus, phase }) => abs(block.element(study.healthyVolts(bus), phase)) > 1);
+  const buses = [...new Set(live.toSorted((a, b) => a.retainedPu - b.retainedPu).map(({ bus }) => bus))].slice(0, MOST_BUSES);
+  const sensors = live.filter(({ bus }) => buses.includes(bus));
+  const meters = new Map([...buses, network.sources[0].bus].map((bus) => [bus, study.voltmeter(bus)]));
+  const pattern = { study, sensors, meters, priors: faultCase.priors };
+
+  const fits = (faultCase.type ? [faultCase.type] : typesFromSags(sensors)).map((type) => {
+    const loop = new FaultLoop(type);
+    const sections = study.model.sections.filter(({ line }) => loop.canBeOn(line) && topologyOf(primary).line(line.name));
+    const spots = sections.flatMap((section) => fitSection(pattern, loop, section) ?? []);
+    return { loop, spots, least: spots.reduce((least, spot) => Math.min(least, misfitOnSpan(spot)), Infinity) };
+  });
+  const best = leastBy(fits, ({ least }) => least);
+  if (best) requireEarthPath(network, best.loop);
+  if (!best || best.least > HOPELESS_MISFIT * sensors.length) throw new NotObservableError('no fault on the feeder gives this pattern of sags');
+
+  // Sensors that disagree by more than their errors are taken to have larger errors.
+  const inflation = Math.max(1, best.least / Math.max(1, sensors.length - 2));
+  const spots = best.spots.map((spot) => ({ ...spot, misfit: spot.misfit / inflation, sigmaM: spot.sigmaM * Math.sqrt(inflation) }));
+  const distancesM = spots
+    .filter((spot) => misfitOnSpan(spot) < best.least / inflation + Z_95 ** 2)
+    .flatMap((spot) => [-1, 1].map((side) => shareOf({ span: spot.span, estimateM: shareOf(spot) * spot.span.section.lengthM + side * Z_95 * spot.sigmaM })).map((share) => faultCase.topology.distanceM(placeOn(spot.span, share))));
+  const [nearestM, farthestM] = [distancesM.reduce((a, b) => Math.min(a, b)), distancesM.reduce((a, b) => Math.max(a, b))];
+  const withIntervals = spots.map((spot): Spot => {
+    const distanceM = faultCase.topology.distanceM(placeOn(spot.span, shareOf(spot)));
+    return { ...spot, intervalM: [Math.min(nearestM, distanceM), Math.max(farthestM, distanceM)] };
+  });
+  return findingOf(withIntervals, faultCase.topology);
+});
+
+function fitSection(pattern: Pattern, loop: FaultLoop, section: Section): Spot | undefined {
+  const { sensors, priors } = pattern;
+  const sigmas = sensors.map(({ retainedPu, errorPu }) => Math.hypot(errorPu, (1 - retainedPu) * Math.hypot(priors.resistance / 4, priors.load / 25, 0.002)));
+  const model = sectionModel(pattern, loop, section);
+  const scaled = (values: number[], base: number[], factor: number): number[] => sensors.map((_, index) => ((values[index] - base[index]) * factor) / sigmas[index]);
+  const measured = sensors.map(({ retainedPu }) => retainedPu);
+  let [share, solidity] = [0.5, 0.5];
+  let spot: Spot | undefined;
+  for (let step = 0; step < MOST_STEPS; step++) {
+    const here = model.retained(share, solidity);
+    const residual = scaled(here, measured, 1);
+    const alongLine = scaled(model.retained(share + NUDGE, solidity), here, 1 / NUDGE);
+    const bySolidity = scaled(model.retained(share, solidity - NUDGE), here, -1 / NUDGE);
+    // A weaker source lowers every sensor in proportion to what it retains.
+    const bySource = sensors.map(({ phase }, index) => {
+      const atSource = here[sensors.length + phase];
+      return (priors.sourceImpedance * (1 - atSource) * here[index]) / sigmas[index];
+    });
+    const free = fitAlong(residual, alongLine, [bySource, bySolidity]);
+    if (!free) return spot;
+    const wouldGivePower = solidity + free.modeShifts[1] > 1;
+    const solid = residual.map((value, index) => value + (1 - solidity) * bySolidity[index]);
+    const fit = (wouldGivePower && fitAlong(solid, alongLine, [bySource])) || free;
+    const estimate = share + fit.shift;
+    const nextShare = clamp(estimate, 0, 1);
+    const onSpan = residual.map((value, index) => value + (nextShare - share) * alongLine[index]);
+    const nextSolidity = clamp(solidity + (fitAlong(onSpan, bySolidity, [bySource])?.shift ?? 0), solidity / 4, 1);
+    spot = {
+      span: { section, flipped: false },
+      estimateM: estimate * section.lengthM,
+      sigmaM: fit.sigma * section.lengthM,
+      misfit: fit.misfit,
+      resistanceOhm: model.resistanceOhm(nextSolidity),
+    };
+    const settled = Math.abs(nextShare - share) < 0.01 && Math.abs(nextSolidity / solidity - 1) < 0.01;
+    if (settled || (step > 1 && misfitOnSpan(spot) > OUT_OF_THE_RUNNING + HOPELESS_MISFIT * sensors.length)) break;
+    [share, solidity] = [nextShare, nextSolidity];
+  }
+  return spot;
+}
+
+interface SectionModel {
+  /** At each sensor, and then on the three phases of the source's bus. */
+  retained(share: number, solidity: number): number[];
+  resistanceOhm(solidity: number): number;
+}
+
+/** Sags are nearly linear in the solidity |Z| / (|Z| + Rf), which is 1 for a fault without resistance. */
+function sectionModel({ study, sensors, meters }: Pattern, loop: FaultLoop, section: Section): SectionModel {
+  const [start, middle, end] = [0, 0.5, 1].map((share) => study.thevenin({ section, share }));
+  const between = (a: block.Matrix, b: block.Matrix, share: number): block.Matrix => block.add(a, block.sub(b, a), share);
+  const bulge = block.sub(middle.ohms, between(start.ohms, end.ohms, 0.5));
+  const transfers = [...meters].map(([bus, meter]) => ({ bus, meter, ends: [0, 1].map((share) => meter.perAmp({ section, share })) }));
+  const resistanceOhm = (solidity: number): number => abs(block.element(middle.ohms, 4 * loop.phases[0])) * (1 / solidity - 1);
+  const sourceBus = study.model.network.sources[0].bus;
+  return {
+    resistanceOhm,
+    retained: (share, solidity) => {
+      const ohms = block.add(between(start.ohms, end.ohms, share), bulge, 4 * share * (1 - share));
+      const amps = faultCurrents({ volts: between(start.volts, end.volts, share), ohms }, loop.type, resistanceOhm(solidity));
+      const byBus = new Map<string, number[]>();
+      for (const { bus, meter, ends } of transfers) {
+        const during = block.add(meter.healthy, between(block.apply(ends[0], amps), block.apply(ends[1], amps), share));
+        byBus.set(bus, [0, 1, 2].map((phase) => abs(block.element(during, phase)) / abs(block.element(meter.healthy, phase)) || 0));
+      }
+      return [...sensors.map(({ bus, phase }) => byBus.get(bus)?.[phase] ?? NaN), ...(byBus.get(sourceBus) ?? [])];
+    },
+  };
+}
