@@ -103,8 +103,10 @@ export function apply(a: Matrix, x: Vector): Vector {
 export function applyTransposed(a: Matrix, x: Vector): Vector {
   const result = BLANK_VECTOR.slice();
   for (let at = 0; at < 6; at += 2) {
-    result[at] = a[at] * x[0] - a[at + 1] * x[1] + a[at + 6] * x[2] - a[at + 7] * x[3] + a[at + 12] * x[4] - a[at + 13] * x[5];
-    result[at + 1] = a[at] * x[1] + a[at + 1] * x[0] + a[at + 6] * x[3] + a[at + 7] * x[2] + a[at + 12] * x[5] + a[at + 13] * x[4];
+    result[at] =
+      a[at] * x[0] - a[at + 1] * x[1] + a[at + 6] * x[2] - a[at + 7] * x[3] + a[at + 12] * x[4] - a[at + 13] * x[5];
+    result[at + 1] =
+      a[at] * x[1] + a[at + 1] * x[0] + a[at + 6] * x[3] + a[at + 7] * x[2] + a[at + 12] * x[5] + a[at + 13] * x[4];
   }
   return result;
 }

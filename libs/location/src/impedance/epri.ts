@@ -17,7 +17,9 @@ export const epri = defineMethod('epri', (faultCase) => {
   const { volts, amps } = oneEnd.end.reading;
   const reactanceOhm = div(loop.of(volts.during), residualOf(amps.during)).im;
   const spots = searchSpans(oneEnd, ({ pathOhm, ownOhm, voltageRatio }, share) =>
-    voltageRatio === 1 ? reactanceOhm - block.element(block.add(pathOhm, ownOhm, share), 4 * loop.phases[0]).im : undefined,
+    voltageRatio === 1
+      ? reactanceOhm - block.element(block.add(pathOhm, ownOhm, share), 4 * loop.phases[0]).im
+      : undefined,
   );
   return findingOf(spots, faultCase.topology);
 });

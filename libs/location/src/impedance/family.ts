@@ -1,10 +1,18 @@
 import { CHANNEL_NAMES, type PhasorPair } from '#domain';
 import { leastBy } from '#numerics';
-import { type FamilyAnswer, type FaultCase, isFinding, type MethodFamily, type MethodResult, type Skipped } from '../method.js';
+import {
+  type FamilyAnswer,
+  type FaultCase,
+  isFinding,
+  type MethodFamily,
+  type MethodResult,
+  type Skipped,
+} from '../method.js';
 import { orSkipped } from './core/method.js';
 import { isFull, readingsOf } from './core/readings.js';
 import { findingOf, misfitOnSpan, MOST_DEVIATIONS, type Spot } from './core/spots.js';
 import { tapFinder } from './core/two-ends.js';
+import { differentialEquation } from './differential-equation.js';
 import { epri } from './epri.js';
 import { eriksson } from './eriksson.js';
 import { impedance } from './impedance.js';
@@ -16,12 +24,33 @@ import { rmsCurrent } from './rms-current.js';
 import { takagi } from './takagi.js';
 import { twoTerminal, twoTerminalFit } from './two-terminal.js';
 import { voltageSag } from './voltage-sag.js';
+import { widebandDouble } from './wideband-double.js';
+import { widebandSingle } from './wideband-single.js';
 
 /** The methods that may stand for the family, by tiers: one is used only when no method of an earlier tier applies. */
-const TIERS = [[twoTerminal, minReactance], [voltageSag, rmsCurrent]];
+const TIERS = [
+  [twoTerminal, minReactance],
+  [widebandDouble, widebandSingle, differentialEquation],
+  [voltageSag, rmsCurrent],
+];
 
 export const impedanceFamily: MethodFamily = {
-  methods: [impedance, reactance, epri, takagi, modifiedTakagi, novosel, eriksson, minReactance, rmsCurrent, voltageSag, twoTerminal],
+  methods: [
+    widebandSingle,
+    widebandDouble,
+    impedance,
+    reactance,
+    epri,
+    takagi,
+    modifiedTakagi,
+    novosel,
+    eriksson,
+    minReactance,
+    differentialEquation,
+    rmsCurrent,
+    voltageSag,
+    twoTerminal,
+  ],
   best(faultCase, results) {
     const answer = fromBothEnds(faultCase, results) ?? sharpest(results);
     if (!answer) return reasonFor(faultCase, results);
@@ -50,11 +79,14 @@ function fromBothEnds(faultCase: FaultCase, results: ReadonlyMap<string, MethodR
       resistanceOhm: twoEnded.resistanceOhm,
     };
   });
-  const least = (spots: Spot[]): number => spots.reduce((lowest, spot) => Math.min(lowest, misfitOnSpan(spot)), Infinity);
+  const least = (spots: Spot[]): number =>
+    spots.reduce((lowest, spot) => Math.min(lowest, misfitOnSpan(spot)), Infinity);
   // Where they contradict each other, the one that assumes nothing of the fault or the earth is right.
   if (least(joint) - least(oneEnded) > MOST_DEVIATIONS ** 2) return { ...twoEnded, basis: [twoTerminal.name] };
   const finding = orSkipped(() => findingOf(joint, faultCase.topology));
-  return isFinding(finding) ? { ...finding, usesIndicators: true, basis: [twoTerminal.name, minReactance.name] } : undefined;
+  return isFinding(finding)
+    ? { ...finding, usesIndicators: true, basis: [twoTerminal.name, minReactance.name] }
+    : undefined;
 }
 
 function sharpest(results: ReadonlyMap<string, MethodResult>): FamilyAnswer | undefined {
@@ -73,7 +105,11 @@ function sharpest(results: ReadonlyMap<string, MethodResult>): FamilyAnswer | un
 function reasonFor(faultCase: FaultCase, results: ReadonlyMap<string, MethodResult>): Skipped {
   const readings = readingsOf(faultCase);
   const currentsAlone = !readings.some(isFull) && readings.some(({ amps }) => amps);
-  const method = currentsAlone ? rmsCurrent : faultCase.sags.length > 0 && !readings.some(isFull) ? voltageSag : minReactance;
+  const method = currentsAlone
+    ? rmsCurrent
+    : faultCase.sags.length > 0 && !readings.some(isFull)
+      ? voltageSag
+      : minReactance;
   const result = results.get(method.name);
   return result && !isFinding(result) ? result : { skipped: 'no impedance method applies' };
 }

@@ -12,7 +12,8 @@ const NEGATIVE_WEIGHTS = block.vector([ONE, polar(1, (-2 * Math.PI) / 3), polar(
 
 export const modifiedTakagi = defineMethod('modified-takagi', (faultCase) => {
   const { loop } = oneEndOf(faultCase);
-  if (loop.type.length > 2) throw new NotObservableError('applies to a fault from one phase to ground or between two phases');
+  if (loop.type.length > 2)
+    throw new NotObservableError('applies to a fault from one phase to ground or between two phases');
   return locatePolarised(faultCase, ({ change: { faultAmps } }) => {
     if (loop.isEarthFault) return residualOf(faultAmps);
     const negative = scale(block.dot(NEGATIVE_WEIGHTS, faultAmps), 1 / 3);

@@ -3,4 +3,6 @@
 import { defineMethod } from './core/method.js';
 import { locatePolarised } from './core/one-ended.js';
 
-export const reactance = defineMethod('reactance', (faultCase) => locatePolarised(faultCase, ({ amps }, loop) => loop.of(amps)));
+export const reactance = defineMethod('reactance', (faultCase) =>
+  locatePolarised(faultCase, ({ amps }, loop) => loop.of(amps)),
+);

@@ -25,7 +25,10 @@ const indicesOf = shared((_: Outlook) => new Map<string, Index>());
 
 export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
   const { priors, topology } = faultCase;
-  const { monitor, amps, volts } = mainReading(faultCase, (reading): reading is Reading & { amps: Quantity } => reading.amps !== undefined);
+  const { monitor, amps, volts } = mainReading(
+    faultCase,
+    (reading): reading is Reading & { amps: Quantity } => reading.amps !== undefined,
+  );
   const loop = loopOf(faultCase.type);
   const outlook = outlookOf(searchedNetwork(faultCase.network), monitor);
   requireEarthPath(outlook.network, loop);
@@ -36,12 +39,20 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
   const measuredOhm = abs(loop.of(supply)) / abs(loop.of(amps.change));
   const sourceOhm = [...index.values()].reduce((least, [start]) => Math.min(least, start), Infinity);
   const lineError = Math.hypot(priors.resistance / 2, priors.earthPath / 4, priors.load / 10, LEAST_ERROR);
-  const sigmaOhm = Math.hypot(priors.sourceImpedance * sourceOhm, measuredOhm * Math.hypot(lineError, volts ? 0 : VOLTAGE_ERROR));
+  const sigmaOhm = Math.hypot(
+    priors.sourceImpedance * sourceOhm,
+    measuredOhm * Math.hypot(lineError, volts ? 0 : VOLTAGE_ERROR),
+  );
   const monitorM = topology.fromSource.distanceM.get(monitor.bus) ?? 0;
 
   const roots = [...index].map(([span, ohms]) => {
     const { lengthM } = span.section;
-    return { span, estimateM: lengthM * shareAt(ohms, measuredOhm), sigmaM: (sigmaOhm * lengthM) / Math.abs(ohms[2] - ohms[0]), spareOhm: measuredOhm - ohms[2] };
+    return {
+      span,
+      estimateM: lengthM * shareAt(ohms, measuredOhm),
+      sigmaM: (sigmaOhm * lengthM) / Math.abs(ohms[2] - ohms[0]),
+      spareOhm: measuredOhm - ohms[2],
+    };
   });
   if (!roots.some((root) => deviationsOff(root) < MOST_DEVIATIONS)) {
     throw new NotObservableError(
@@ -58,9 +69,18 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
     // A nearer place is as possible as the resistance that would make up the difference.
     if (spareOhm <= 0) return { span, estimateM, sigmaM, misfit: 0, intervalM };
     const { lengthM } = span.section;
-    return { span, estimateM: lengthM, sigmaM: lengthM, misfit: 2 * Math.log1p(spareOhm / (TYPICAL_OHM + sigmaOhm)), intervalM };
+    return {
+      span,
+      estimateM: lengthM,
+      sigmaM: lengthM,
+      misfit: 2 * Math.log1p(spareOhm / (TYPICAL_OHM + sigmaOhm)),
+      intervalM,
+    };
   });
-  return { ...findingOf(spots, topology), warnings: ['located by the size of the current alone: a fault with resistance is nearer than this'] };
+  return {
+    ...findingOf(spots, topology),
+    warnings: ['located by the size of the current alone: a fault with resistance is nearer than this'],
+  };
 });
 
 function buildIndex(outlook: Outlook, loop: FaultLoop): Index {
@@ -69,7 +89,9 @@ function buildIndex(outlook: Outlook, loop: FaultLoop): Index {
   const supplyVolts = abs(loop.of(study.healthyVolts(outlook.monitor.bus)));
   const ohmsAt = ({ section, flipped }: OutlookSpan, along: number): number => {
     const point = { section, share: flipped ? 1 - along : along };
-    return supplyVolts / abs(loop.of(block.apply(ammeter.perAmp(point), faultCurrents(study.thevenin(point), loop.type, 0))));
+    return (
+      supplyVolts / abs(loop.of(block.apply(ammeter.perAmp(point), faultCurrents(study.thevenin(point), loop.type, 0))))
+    );
   };
   return new Map(outlook.spansFor(loop).map((span) => [span, [ohmsAt(span, 0), ohmsAt(span, 0.5), ohmsAt(span, 1)]]));
 }

@@ -3,4 +3,6 @@
 import { defineMethod } from './core/method.js';
 import { locatePolarised } from './core/one-ended.js';
 
-export const takagi = defineMethod('takagi', (faultCase) => locatePolarised(faultCase, ({ change }, loop) => loop.of(change.amps)));
+export const takagi = defineMethod('takagi', (faultCase) =>
+  locatePolarised(faultCase, ({ change }, loop) => loop.of(change.amps)),
+);

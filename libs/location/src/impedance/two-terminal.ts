@@ -16,7 +16,15 @@ import type { OutlookSpan } from './core/outlook.js';
 import { admittanceError, scaleError } from './core/reactance-error.js';
 import { isFull, mainReading, readingsOf } from './core/readings.js';
 import { shareOf, type Spot } from './core/spots.js';
-import { farthestFit, reversed, type Route, type RouteFit, routeFinding, routeFitOf, routeOf } from './core/two-ends.js';
+import {
+  farthestFit,
+  reversed,
+  type Route,
+  type RouteFit,
+  routeFinding,
+  routeFitOf,
+  routeOf,
+} from './core/two-ends.js';
 
 interface Pair {
   near: End;
@@ -38,41 +46,60 @@ export const twoTerminalFit = shared((faultCase: FaultCase): RouteFit => {
   const main = mainReading(faultCase, isFull);
   const near = endOf(faultCase, main);
   const loop = loopOf(faultCase.type);
-  const others = readingsOf(faultCase).filter(isFull).filter((reading) => reading !== main);
+  const others = readingsOf(faultCase)
+    .filter(isFull)
+    .filter((reading) => reading !== main);
   return farthestFit(others, (reading) => {
     const route = routeOf(near.outlook, reading.monitor);
     const pair = { near, far: endOf(faultCase, reading, route.far.backwards), loop, priors: faultCase.priors };
     const alignment = align(pair, route);
-    return routeFitOf(route, route.spans.flatMap((span) => spotOn(span, pair, alignment) ?? []));
+    return routeFitOf(
+      route,
+      route.spans.flatMap((span) => spotOn(span, pair, alignment) ?? []),
+    );
   });
 });
 
-export const twoTerminal = defineMethod('two-terminal', (faultCase) => routeFinding(twoTerminalFit(faultCase), loopOf(faultCase.type), faultCase));
+export const twoTerminal = defineMethod('two-terminal', (faultCase) =>
+  routeFinding(twoTerminalFit(faultCase), loopOf(faultCase.type), faultCase),
+);
 
 function align({ near, far, loop, priors }: Pair, { spans }: Route): Alignment {
   const span = spans[Math.floor(spans.length / 2)];
   const mode = (volts: block.Vector): Complex => loop.aerial(volts, span.section.line);
   const [fromNear, fromFar] = [mode(near.trial(span, 0).before.volts), mode(far.trial(reversed(span), 1).before.volts)];
-  const dropShare = abs(sub(div(fromNear, mode(near.reading.volts.before)), complex(1))) + abs(sub(div(fromFar, mode(far.reading.volts.before)), complex(1)));
+  const dropShare =
+    abs(sub(div(fromNear, mode(near.reading.volts.before)), complex(1))) +
+    abs(sub(div(fromFar, mode(far.reading.volts.before)), complex(1)));
   const dropError = Math.hypot(priors.resistance / 2, priors.impedance, admittanceError(priors, false));
-  const measured = { angleRad: arg(mul(fromNear, conj(fromFar))), sigmaRad: Math.hypot(dropShare * dropError, LEAST_ANGLE_ERROR_RAD) };
+  const measured = {
+    angleRad: arg(mul(fromNear, conj(fromFar))),
+    sigmaRad: Math.hypot(dropShare * dropError, LEAST_ANGLE_ERROR_RAD),
+  };
   if (!near.reading.synchronised || !far.reading.synchronised) return measured;
 
   // Each reading counts time from its own inception.
   const omega = 2 * Math.PI * near.reading.disturbance.frequencyHz;
   const byClocks = omega * secondsBetween(far.reading.disturbance.inceptionNs, near.reading.disturbance.inceptionNs);
   const agrees = Math.abs(arg(polar(1, byClocks - measured.angleRad))) < 3 * measured.sigmaRad;
-  return agrees ? { angleRad: byClocks, sigmaRad: Math.hypot(omega * priors.clockS, priors.sensorGain, LEAST_ANGLE_ERROR_RAD) } : measured;
+  return agrees
+    ? { angleRad: byClocks, sigmaRad: Math.hypot(omega * priors.clockS, priors.sensorGain, LEAST_ANGLE_ERROR_RAD) }
+    : measured;
 }
 
-function spotOn(span: OutlookSpan, { near, far, loop, priors }: Pair, { angleRad, sigmaRad }: Alignment): Spot<OutlookSpan> | undefined {
+function spotOn(
+  span: OutlookSpan,
+  { near, far, loop, priors }: Pair,
+  { angleRad, sigmaRad }: Alignment,
+): Spot<OutlookSpan> | undefined {
   const { line, lengthM } = span.section;
   const mode = (values: block.Vector): Complex => loop.aerial(values, line);
   const sides = [
     { end: near, sign: complex(1), trial: (share: number) => near.trial(span, share) },
     { end: far, sign: polar(-1, angleRad), trial: (share: number) => far.trial(reversed(span), 1 - share) },
   ];
-  const gapAt = (share: number): Complex => sides.map(({ sign, trial }) => mul(sign, mode(trial(share).change.volts))).reduce(add);
+  const gapAt = (share: number): Complex =>
+    sides.map(({ sign, trial }) => mul(sign, mode(trial(share).change.volts))).reduce(add);
   const slope = scale(sub(gapAt(1), gapAt(0)), 1 / lengthM);
   const share = shareOf({ span, estimateM: -div(gapAt(0), slope).re });
 
@@ -105,7 +132,11 @@ function spotOn(span: OutlookSpan, { near, far, loop, priors }: Pair, { angleRad
     scale(add(a.resistiveDrop, b.resistiveDrop), priors.resistance),
     mul(b.swept, complex(0, sigmaRad)),
   ];
-  const fit = fitAlong(whitened([gapAt(share)], [sigma]), whitened([slope], [sigma]), modes.map((error) => whitened([error], [sigma])));
+  const fit = fitAlong(
+    whitened([gapAt(share)], [sigma]),
+    whitened([slope], [sigma]),
+    modes.map((error) => whitened([error], [sigma])),
+  );
   if (!fit) return undefined;
   return {
     span,

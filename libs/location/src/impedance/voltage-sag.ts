@@ -2,7 +2,14 @@
 // section, x and Rf are fitted to all sensors by Gauss-Newton steps, with the source's impedance free within its prior.
 // Beyond the last sensor of a branch, distance and resistance look much alike, and the interval shows it.
 import { type ModelPriors, NotObservableError } from '#domain';
-import { faultCurrents, type Meter, type Section, type ShortCircuitStudy, shortCircuitStudyOf, topologyOf } from '#network';
+import {
+  faultCurrents,
+  type Meter,
+  type Section,
+  type ShortCircuitStudy,
+  shortCircuitStudyOf,
+  topologyOf,
+} from '#network';
 import { abs, block, clamp, leastBy, Z_95 } from '#numerics';
 import { requireEarthPath } from './core/earthing.js';
 import { fitAlong } from './core/fit-along.js';
@@ -36,28 +43,50 @@ export const voltageSag = defineMethod('voltage-sag', (faultCase) => {
   const network = all.every(({ bus }) => topologyOf(primary).links(bus).length > 0) ? primary : faultCase.network;
   const study = shortCircuitStudyOf(network);
   const live = all.filter(({ bus, phase }) => abs(block.element(study.healthyVolts(bus), phase)) > 1);
-  const buses = [...new Set(live.toSorted((a, b) => a.retainedPu - b.retainedPu).map(({ bus }) => bus))].slice(0, MOST_BUSES);
+  const buses = [...new Set(live.toSorted((a, b) => a.retainedPu - b.retainedPu).map(({ bus }) => bus))].slice(
+    0,
+    MOST_BUSES,
+  );
   const sensors = live.filter(({ bus }) => buses.includes(bus));
   const meters = new Map([...buses, network.sources[0].bus].map((bus) => [bus, study.voltmeter(bus)]));
   const pattern = { study, sensors, meters, priors: faultCase.priors };
 
   const fits = (faultCase.type ? [faultCase.type] : typesFromSags(sensors)).map((type) => {
     const loop = new FaultLoop(type);
-    const sections = study.model.sections.filter(({ line }) => loop.canBeOn(line) && topologyOf(primary).line(line.name));
+    const sections = study.model.sections.filter(
+      ({ line }) => loop.canBeOn(line) && topologyOf(primary).line(line.name),
+    );
     const spots = sections.flatMap((section) => fitSection(pattern, loop, section) ?? []);
     return { loop, spots, least: spots.reduce((least, spot) => Math.min(least, misfitOnSpan(spot)), Infinity) };
   });
   const best = leastBy(fits, ({ least }) => least);
   if (best) requireEarthPath(network, best.loop);
-  if (!best || best.least > HOPELESS_MISFIT * sensors.length) throw new NotObservableError('no fault on the feeder gives this pattern of sags');
+  if (!best || best.least > HOPELESS_MISFIT * sensors.length)
+    throw new NotObservableError('no fault on the feeder gives this pattern of sags');
 
   // Sensors that disagree by more than their errors are taken to have larger errors.
   const inflation = Math.max(1, best.least / Math.max(1, sensors.length - 2));
-  const spots = best.spots.map((spot) => ({ ...spot, misfit: spot.misfit / inflation, sigmaM: spot.sigmaM * Math.sqrt(inflation) }));
+  const spots = best.spots.map((spot) => ({
+    ...spot,
+    misfit: spot.misfit / inflation,
+    sigmaM: spot.sigmaM * Math.sqrt(inflation),
+  }));
   const distancesM = spots
     .filter((spot) => misfitOnSpan(spot) < best.least / inflation + Z_95 ** 2)
-    .flatMap((spot) => [-1, 1].map((side) => shareOf({ span: spot.span, estimateM: shareOf(spot) * spot.span.section.lengthM + side * Z_95 * spot.sigmaM })).map((share) => faultCase.topology.distanceM(placeOn(spot.span, share))));
-  const [nearestM, farthestM] = [distancesM.reduce((a, b) => Math.min(a, b)), distancesM.reduce((a, b) => Math.max(a, b))];
+    .flatMap((spot) =>
+      [-1, 1]
+        .map((side) =>
+          shareOf({
+            span: spot.span,
+            estimateM: shareOf(spot) * spot.span.section.lengthM + side * Z_95 * spot.sigmaM,
+          }),
+        )
+        .map((share) => faultCase.topology.distanceM(placeOn(spot.span, share))),
+    );
+  const [nearestM, farthestM] = [
+    distancesM.reduce((a, b) => Math.min(a, b)),
+    distancesM.reduce((a, b) => Math.max(a, b)),
+  ];
   const withIntervals = spots.map((spot): Spot => {
     const distanceM = faultCase.topology.distanceM(placeOn(spot.span, shareOf(spot)));
     return { ...spot, intervalM: [Math.min(nearestM, distanceM), Math.max(farthestM, distanceM)] };
@@ -67,9 +96,12 @@ export const voltageSag = defineMethod('voltage-sag', (faultCase) => {
 
 function fitSection(pattern: Pattern, loop: FaultLoop, section: Section): Spot | undefined {
   const { sensors, priors } = pattern;
-  const sigmas = sensors.map(({ retainedPu, errorPu }) => Math.hypot(errorPu, (1 - retainedPu) * Math.hypot(priors.resistance / 4, priors.load / 25, 0.002)));
+  const sigmas = sensors.map(({ retainedPu, errorPu }) =>
+    Math.hypot(errorPu, (1 - retainedPu) * Math.hypot(priors.resistance / 4, priors.load / 25, 0.002)),
+  );
   const model = sectionModel(pattern, loop, section);
-  const scaled = (values: number[], base: number[], factor: number): number[] => sensors.map((_, index) => ((values[index] - base[index]) * factor) / sigmas[index]);
+  const scaled = (values: number[], base: number[], factor: number): number[] =>
+    sensors.map((_, index) => ((values[index] - base[index]) * factor) / sigmas[index]);
   const measured = sensors.map(({ retainedPu }) => retainedPu);
   let [share, solidity] = [0.5, 0.5];
   let spot: Spot | undefined;
@@ -115,20 +147,33 @@ interface SectionModel {
 /** Sags are nearly linear in the solidity |Z| / (|Z| + Rf), which is 1 for a fault without resistance. */
 function sectionModel({ study, sensors, meters }: Pattern, loop: FaultLoop, section: Section): SectionModel {
   const [start, middle, end] = [0, 0.5, 1].map((share) => study.thevenin({ section, share }));
-  const between = (a: block.Matrix, b: block.Matrix, share: number): block.Matrix => block.add(a, block.sub(b, a), share);
+  const between = (a: block.Matrix, b: block.Matrix, share: number): block.Matrix =>
+    block.add(a, block.sub(b, a), share);
   const bulge = block.sub(middle.ohms, between(start.ohms, end.ohms, 0.5));
-  const transfers = [...meters].map(([bus, meter]) => ({ bus, meter, ends: [0, 1].map((share) => meter.perAmp({ section, share })) }));
-  const resistanceOhm = (solidity: number): number => abs(block.element(middle.ohms, 4 * loop.phases[0])) * (1 / solidity - 1);
+  const transfers = [...meters].map(([bus, meter]) => ({
+    bus,
+    meter,
+    ends: [0, 1].map((share) => meter.perAmp({ section, share })),
+  }));
+  const resistanceOhm = (solidity: number): number =>
+    abs(block.element(middle.ohms, 4 * loop.phases[0])) * (1 / solidity - 1);
   const sourceBus = study.model.network.sources[0].bus;
   return {
     resistanceOhm,
     retained: (share, solidity) => {
       const ohms = block.add(between(start.ohms, end.ohms, share), bulge, 4 * share * (1 - share));
-      const amps = faultCurrents({ volts: between(start.volts, end.volts, share), ohms }, loop.type, resistanceOhm(solidity));
+      const amps = faultCurrents(
+        { volts: between(start.volts, end.volts, share), ohms },
+        loop.type,
+        resistanceOhm(solidity),
+      );
       const byBus = new Map<string, number[]>();
       for (const { bus, meter, ends } of transfers) {
         const during = block.add(meter.healthy, between(block.apply(ends[0], amps), block.apply(ends[1], amps), share));
-        byBus.set(bus, [0, 1, 2].map((phase) => abs(block.element(during, phase)) / abs(block.element(meter.healthy, phase)) || 0));
+        byBus.set(
+          bus,
+          [0, 1, 2].map((phase) => abs(block.element(during, phase)) / abs(block.element(meter.healthy, phase)) || 0),
+        );
       }
       return [...sensors.map(({ bus, phase }) => byBus.get(bus)?.[phase] ?? NaN), ...(byBus.get(sourceBus) ?? [])];
     },

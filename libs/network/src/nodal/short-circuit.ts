@@ -2,7 +2,7 @@
 // J = (Z + F)^-1 V0. By reciprocity, the voltages that a current injected at a meter's nodes raises along the lines
 // also say how a fault at each place moves that meter.
 import { faultedPhases, type FaultType, involvesGround } from '#domain';
-import { block, BlockFactors, type BlockMatrix, div, ONE } from '#numerics';
+import { block, BlockFactors, type BlockMatrix, type Complex, div, ONE } from '#numerics';
 import type { Monitor, Network } from '../network.js';
 import { type CurrentTerms, type NodalModel, nodalModelOf } from './nodal-model.js';
 import { endWeight, innerImpedance, type Section } from './section.js';
@@ -32,8 +32,12 @@ export class ShortCircuitStudy {
   private readonly impedance: BlockMatrix;
   private readonly volts: block.Vector[];
 
-  constructor(readonly model: NodalModel) {
-    this.factors = new BlockFactors(model.admittance());
+  /** @param s Another frequency, at which only the impedances and each meter's `perAmp` have a meaning. */
+  constructor(
+    readonly model: NodalModel,
+    private readonly s?: Complex,
+  ) {
+    this.factors = new BlockFactors(model.admittance(s));
     this.impedance = this.factors.inverse();
     this.volts = this.factors.solve(model.sourceCurrents()).map((columns) => block.apply(columns, ONES));
   }
@@ -49,7 +53,7 @@ export class ShortCircuitStudy {
       block.transpose(
         block.mulAdd(block.mul(weight1, this.impedance.at(node1, node)), weight2, this.impedance.at(node2, node)),
       );
-    const inner = innerImpedance(this.model.equations().sections[index], point.share);
+    const inner = innerImpedance(this.model.equations(this.s).sections[index], point.share);
     return {
       volts: block.add(block.apply(weight1, this.volts[node1]), block.apply(weight2, this.volts[node2])),
       ohms: block.mulAdd(block.mulAdd(inner, weight1, towards(node1)), weight2, towards(node2)),
@@ -61,7 +65,7 @@ export class ShortCircuitStudy {
   }
 
   ammeter(monitor: Monitor): Meter {
-    const { healthy, perAmp } = this.meter(this.model.monitorTerms(monitor));
+    const { healthy, perAmp } = this.meter(this.model.monitorTerms(monitor, this.s));
     const monitored = this.model.monitoredSection(monitor);
     const end = monitored?.node1 === this.model.node(monitor.bus) ? 0 : 1;
     // A fault on the monitored section also draws its share straight through the current transformer.
@@ -91,7 +95,7 @@ export class ShortCircuitStudy {
   }
 
   private weights({ section, share }: SectionPoint): [block.Matrix, block.Matrix] {
-    const equations = this.model.equations().sections[section.index];
+    const equations = this.model.equations(this.s).sections[section.index];
     return [endWeight(equations, 1 - share), endWeight(equations, share)];
   }
 }

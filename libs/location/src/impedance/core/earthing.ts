@@ -30,5 +30,7 @@ export function requireEarthPath(network: Network, loop: FaultLoop): void {
 export function requireResolution(sigmaM: number, extentM: number, network: Network, loop: FaultLoop): void {
   if (Z_95 * sigmaM < extentM) return;
   requireEarthPath(network, loop);
-  throw new NotObservableError('the fault draws too little current, beside the load and the errors, to tell its distance');
+  throw new NotObservableError(
+    'the fault draws too little current, beside the load and the errors, to tell its distance',
+  );
 }

@@ -41,7 +41,12 @@ export class End {
     if (known) return known;
     const sweep = this.loading.sweep.at(span, share);
     const [before, change] = [sweep(this.before), sweep(this.change)];
-    const trial = { before, change, volts: block.add(before.volts, change.volts), amps: block.add(before.amps, change.amps) };
+    const trial = {
+      before,
+      change,
+      volts: block.add(before.volts, change.volts),
+      amps: block.add(before.amps, change.amps),
+    };
     kept?.set(span, trial);
     return trial;
   }

@@ -14,8 +14,15 @@ export interface FitAlong {
  * Minimises |residual + shift slope + sum of a_k mode_k|^2 + sum of a_k^2. Each mode is what one standard deviation
  * of a model error does to the residuals, and all vectors are in standard deviations of the independent noise.
  */
-export function fitAlong(residual: readonly number[], slope: readonly number[], modes: readonly (readonly number[])[]): FitAlong | undefined {
-  const padded = (values: readonly number[], own = -1): number[] => [...values, ...modes.map((_, index) => Number(index === own))];
+export function fitAlong(
+  residual: readonly number[],
+  slope: readonly number[],
+  modes: readonly (readonly number[])[],
+): FitAlong | undefined {
+  const padded = (values: readonly number[], own = -1): number[] => [
+    ...values,
+    ...modes.map((_, index) => Number(index === own)),
+  ];
   const columns = modes.map(padded);
   const [target, along] = [padded(residual), padded(slope)];
   const fit = leastSquares([along, ...columns], target);

@@ -19,7 +19,9 @@ export function framePhasors(
   nominalHz: number,
 ): PhasorsByChannel {
   const afterS = (frame: PhasorFrame): number => secondsBetween(disturbance.inceptionNs, frame.timeNs);
-  const whole = frames.filter(({ phasors }) => channels.every((name) => Number.isFinite(abs(phasors[name] ?? { re: NaN, im: 0 }))));
+  const whole = frames.filter(({ phasors }) =>
+    channels.every((name) => Number.isFinite(abs(phasors[name] ?? { re: NaN, im: 0 }))),
+  );
   const earlier = whole.filter((frame) => afterS(frame) < -BLEND_CYCLES / nominalHz);
   const reference = earlier.findLast((frame) => afterS(frame) < -CLEAR_BEFORE_CYCLES / nominalHz) ?? earlier[0];
   if (!reference) throw new NotObservableError('needs a frame from before the fault');
@@ -27,9 +29,15 @@ export function framePhasors(
   // A PMU counts time from the second at nominal frequency, and a reading from the inception at the true one.
   const inceptionCycles = (nominalHz * Number(disturbance.inceptionNs % 1_000_000_000n)) / 1e9;
   const read = (frame: PhasorFrame, name: ChannelName): Complex =>
-    mul(frame.phasors[name] ?? ZERO, polar(1, 2 * Math.PI * (inceptionCycles - (frequencyHz - nominalHz) * afterS(frame))));
-  const judged = channels.some((name) => name.startsWith('I')) ? channels.filter((name) => name.startsWith('I')) : channels;
-  const apart = (a: PhasorFrame, b: PhasorFrame): number => sum(judged.map((name) => abs(sub(read(a, name), read(b, name)))));
+    mul(
+      frame.phasors[name] ?? ZERO,
+      polar(1, 2 * Math.PI * (inceptionCycles - (frequencyHz - nominalHz) * afterS(frame))),
+    );
+  const judged = channels.some((name) => name.startsWith('I'))
+    ? channels.filter((name) => name.startsWith('I'))
+    : channels;
+  const apart = (a: PhasorFrame, b: PhasorFrame): number =>
+    sum(judged.map((name) => abs(sub(read(a, name), read(b, name)))));
 
   const [[fromS, toS]] = faultWindows(disturbance, Infinity, 0);
   const inside = whole.filter((frame) => afterS(frame) > fromS && afterS(frame) < toS);
@@ -45,7 +53,9 @@ export function framePhasors(
   for (const name of channels) {
     const before = read(reference, name);
     const during = scale(add(read(first, name), read(second, name)), 0.5);
-    const error = steadiest ? abs(sub(read(first, name), read(second, name))) : LONE_FRAME_ERROR * abs(sub(during, before));
+    const error = steadiest
+      ? abs(sub(read(first, name), read(second, name)))
+      : LONE_FRAME_ERROR * abs(sub(during, before));
     phasors[name] = { before, during, error };
   }
   return phasors;

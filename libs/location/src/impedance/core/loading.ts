@@ -1,6 +1,22 @@
 import { PHASES } from '#domain';
 import { lumpSecondaries, type Network, type Shunt, topologyOf } from '#network';
-import { abs, block, clamp, type Complex, complex, conj, div, leastBy, mul, ONE, polar, arg, sqrt, sub, sum } from '#numerics';
+import {
+  abs,
+  block,
+  clamp,
+  type Complex,
+  complex,
+  conj,
+  div,
+  leastBy,
+  mul,
+  ONE,
+  polar,
+  arg,
+  sqrt,
+  sub,
+  sum,
+} from '#numerics';
 import { shared } from './method.js';
 import type { Outlook } from './outlook.js';
 import type { FullReading } from './readings.js';
@@ -21,12 +37,19 @@ export const searchedNetwork = shared((whole: Network): Network => {
   const { distanceM } = topologyOf(network).fromSource;
   const fed = network.lines.filter(({ closed, bus1 }) => closed && distanceM.has(bus1));
   const mostPhases = fed.reduce((most, { phases }) => Math.max(most, phases.length), 0);
-  const ends = fed.filter(({ phases }) => phases.length === mostPhases).flatMap(({ bus1, bus2, phases }) => [bus1, bus2].map((bus) => ({ bus, phases })));
+  const ends = fed
+    .filter(({ phases }) => phases.length === mostPhases)
+    .flatMap(({ bus1, bus2, phases }) => [bus1, bus2].map((bus) => ({ bus, phases })));
   const end = leastBy(ends, ({ bus }) => -(distanceM.get(bus) ?? 0));
   const volts = network.buses.find(({ name }) => name === end?.bus)?.nominalVolts;
   if (!end || !volts) return network;
   const siemens = STAND_IN_VA / volts ** 2;
-  const legs = end.phases.map((from) => ({ from, to: 'ground' as const, conductanceS: siemens, susceptanceS: -siemens / 3 }));
+  const legs = end.phases.map((from) => ({
+    from,
+    to: 'ground' as const,
+    conductanceS: siemens,
+    susceptanceS: -siemens / 3,
+  }));
   const load: Shunt = { name: 'far end', kind: 'load', bus: end.bus, legs, seriesShare: 1 };
   return { ...network, shunts: [...network.shunts, load] };
 });

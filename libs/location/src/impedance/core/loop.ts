@@ -18,7 +18,9 @@ export class FaultLoop {
       return phase === this.phases[0] ? complex(1) : phase === this.phases[1] ? complex(-1) : ZERO;
     });
     this.weights = block.vector(weights);
-    this.aerialWeights = this.isEarthFault ? block.vector(weights.map((weight) => scale(sub(weight, complex(1 / 3)), 1.5))) : this.weights;
+    this.aerialWeights = this.isEarthFault
+      ? block.vector(weights.map((weight) => scale(sub(weight, complex(1 / 3)), 1.5)))
+      : this.weights;
   }
 
   of(values: block.Vector): Complex {
@@ -41,7 +43,8 @@ export class FaultLoop {
 }
 
 export function loopOf(type: FaultType | undefined): FaultLoop {
-  if (type === undefined) throw new NotObservableError('needs to know the faulted phases, which these channels do not show');
+  if (type === undefined)
+    throw new NotObservableError('needs to know the faulted phases, which these channels do not show');
   return new FaultLoop(type);
 }
 

@@ -95,13 +95,20 @@ export function onFeeder<S extends Spot>(spots: Iterable<S>): S[] {
 }
 
 /** The zero of the residual, by the secant rule within the span and by a straight line outside it. */
-function rootOn(span: OutlookSpan, residual: Residual): { span: OutlookSpan; estimateM: number; ohmPerM: number } | undefined {
+function rootOn(
+  span: OutlookSpan,
+  residual: Residual,
+): { span: OutlookSpan; estimateM: number; ohmPerM: number } | undefined {
   const { lengthM } = span.section;
   const [start, finish] = [residual(span, 0), residual(span, 1)];
   if (start === undefined || finish === undefined || !Number.isFinite(start / (start - finish))) return undefined;
   let share = start / (start - finish);
   let [lastShare, last] = share < 0.5 ? [0, start] : [1, finish];
-  for (let step = 0; step < REFINEMENTS && share > 0 && share < 1 && Math.abs(share - lastShare) * lengthM > SETTLED_M; step++) {
+  for (
+    let step = 0;
+    step < REFINEMENTS && share > 0 && share < 1 && Math.abs(share - lastShare) * lengthM > SETTLED_M;
+    step++
+  ) {
     const here = residual(span, share) ?? 0;
     if (here === last) break;
     [share, lastShare, last] = [share - (here * (share - lastShare)) / (here - last), share, here];

@@ -1,5 +1,16 @@
 import { NotObservableError, type Place } from '#domain';
-import { type Link, lineImpedance, type Monitor, type Network, type NodalModel, nodalModelOf, type Reach, type Section, topologyOf, type Transformer } from '#network';
+import {
+  type Link,
+  lineImpedance,
+  type Monitor,
+  type Network,
+  type NodalModel,
+  nodalModelOf,
+  type Reach,
+  type Section,
+  topologyOf,
+  type Transformer,
+} from '#network';
 import { block, complex } from '#numerics';
 import type { FaultLoop } from './loop.js';
 import { shared } from './method.js';
@@ -44,7 +55,9 @@ export class Outlook {
   ) {
     const topology = topologyOf(network);
     const shifting = new Set(network.transformers.filter(shiftsPhase).map(({ name }) => name));
-    const behind = new Set(topology.links(monitor.bus).filter(({ name }) => (name === monitor.element.name) === backwards));
+    const behind = new Set(
+      topology.links(monitor.bus).filter(({ name }) => (name === monitor.element.name) === backwards),
+    );
     const reachWithout = (barred: (link: Link) => boolean): Reach =>
       topology.reach([[monitor.bus, 0]], (link) => (behind.has(link) || barred(link) ? Infinity : link.lengthM));
     this.model = nodalModelOf(network);
@@ -60,7 +73,8 @@ export class Outlook {
 
   spansFor(loop: FaultLoop): OutlookSpan[] {
     const spans = this.spans.filter(({ section }) => loop.canBeOn(section.line));
-    if (spans.length === 0) throw new NotObservableError(`no line ahead of ${this.monitor.name} can have a fault of type ${loop.type}`);
+    if (spans.length === 0)
+      throw new NotObservableError(`no line ahead of ${this.monitor.name} can have a fault of type ${loop.type}`);
     return spans;
   }
 
@@ -74,17 +88,23 @@ export class Outlook {
   private listSpans(linesBehind: ReadonlySet<string>): void {
     const { network, model, monitor, reach } = this;
     const powerS = complex(0, 2 * Math.PI * network.frequencyHz);
-    const ohms = new Map(network.lines.map((line) => [line, block.matrix(lineImpedance(line, powerS, network.frequencyHz), line.phases)]));
+    const ohms = new Map(
+      network.lines.map((line) => [line, block.matrix(lineImpedance(line, powerS, network.frequencyHz), line.phases)]),
+    );
     const pathOhms = new Map([[monitor.bus, block.ZERO_MATRIX]]);
     const pathOhmTo = (bus: string): block.Matrix => {
       const steps: [string, Link][] = [];
       let known = bus;
-      for (let link; !pathOhms.has(known) && (link = reach.back.get(known)); known = link.toBus) steps.push([known, link]);
-      return steps.reduceRight((total, [at, { line }]) => {
-        const further = block.add(total, (line && ohms.get(line)) ?? block.ZERO_MATRIX);
-        pathOhms.set(at, further);
-        return further;
-      }, pathOhms.get(known) ?? block.ZERO_MATRIX);
+      for (let link; !pathOhms.has(known) && (link = reach.back.get(known)); known = link.toBus)
+        steps.push([known, link]);
+      return steps.reduceRight(
+        (total, [at, { line }]) => {
+          const further = block.add(total, (line && ohms.get(line)) ?? block.ZERO_MATRIX);
+          pathOhms.set(at, further);
+          return further;
+        },
+        pathOhms.get(known) ?? block.ZERO_MATRIX,
+      );
     };
     const voltsAt = (bus: string): number => network.buses[model.node(bus)].nominalVolts;
     for (const [line, lineOhm] of ohms) {
@@ -99,7 +119,14 @@ export class Outlook {
       (flipped ? sections.toReversed() : sections).forEach((section, piece) => {
         const startM = Math.min(to1M, to2M) + piece * section.lengthM;
         const pathOhm = block.add(pathOhmTo(nearBus), ownOhm, piece);
-        this.spans.push({ section, flipped, startM, pathOhm, ownOhm, voltageRatio: voltsAt(nearBus) / voltsAt(monitor.bus) });
+        this.spans.push({
+          section,
+          flipped,
+          startM,
+          pathOhm,
+          ownOhm,
+          voltageRatio: voltsAt(nearBus) / voltsAt(monitor.bus),
+        });
       });
     }
   }

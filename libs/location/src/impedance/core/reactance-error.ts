@@ -30,12 +30,21 @@ const FLOOR = 3e-4;
 
 /** The share by which all the lines' reactance may be wrong as the sensors see it. */
 export function scaleError(priors: ModelPriors, frequencyHz: number, nominalHz: number): number {
-  return Math.hypot(priors.impedance, LENGTH_AVERAGING * priors.length, Math.SQRT2 * priors.sensorGain, frequencyHz / nominalHz - 1, FLOOR);
+  return Math.hypot(
+    priors.impedance,
+    LENGTH_AVERAGING * priors.length,
+    Math.SQRT2 * priors.sensorGain,
+    frequencyHz / nominalHz - 1,
+    FLOOR,
+  );
 }
 
 /** The share by which the current that the network ahead draws may be wrong. */
 export function admittanceError(priors: ModelPriors, hasSource: boolean): number {
-  return Math.hypot(LOAD_AVERAGING * priors.load, hasSource ? SOURCE_ANGLE_SHARE * priors.sourceImpedance : priors.capacitance / 2);
+  return Math.hypot(
+    LOAD_AVERAGING * priors.load,
+    hasSource ? SOURCE_ANGLE_SHARE * priors.sourceImpedance : priors.capacitance / 2,
+  );
 }
 
 export function earthError(priors: ModelPriors): number {
@@ -65,7 +74,10 @@ export function reactanceError(
   const bypassShare = abs(sub(faultAmps, loop.of(block.scale(amps.change, 1 / voltageRatio)))) * perAmp;
   const loadDropOhm = abs(sub(loop.of(block.scale(volts.before, voltageRatio)), loop.of(trial.before.volts))) * perAmp;
 
-  const noiseOhm = Math.hypot(volts.error * voltageRatio, (faultOhm + abs(dropOhm)) * (amps.error / voltageRatio)) * perAmp * block.norm(loop.weights);
+  const noiseOhm =
+    Math.hypot(volts.error * voltageRatio, (faultOhm + abs(dropOhm)) * (amps.error / voltageRatio)) *
+    perAmp *
+    block.norm(loop.weights);
   const totalOhm = Math.hypot(
     noiseOhm,
     dropOhm.im * scaleError(priors, disturbance.frequencyHz, outlook.network.frequencyHz),
@@ -74,5 +86,9 @@ export function reactanceError(
     outlook.hasSource ? 0 : loadDropOhm * LOAD_AVERAGING * priors.load,
     faultOhm * Math.hypot(priors.sensorGain, bypassShare * admittanceError(priors, outlook.hasSource), FLOOR),
   );
-  return { totalOhm, noiseOhm, resistanceOhm: Math.hypot(totalOhm, dropOhm.re * Math.hypot(priors.resistance, priors.earthPath / 2, 0.02)) };
+  return {
+    totalOhm,
+    noiseOhm,
+    resistanceOhm: Math.hypot(totalOhm, dropOhm.re * Math.hypot(priors.resistance, priors.earthPath / 2, 0.02)),
+  };
 }

@@ -58,18 +58,29 @@ export const readingsOf = shared((faultCase: FaultCase): Reading[] => {
     const reading = read(capture, monitor, faultCase, frequencyHz, window);
     if (!known || isFull(reading)) byMonitor.set(monitor, reading);
   }
-  const distanceM = ({ monitor }: Reading): number => topology.fromSource.distanceM.get(monitor.bus) ?? Number.MAX_VALUE;
+  const distanceM = ({ monitor }: Reading): number =>
+    topology.fromSource.distanceM.get(monitor.bus) ?? Number.MAX_VALUE;
   return [...byMonitor.values()].sort((a, b) => distanceM(a) - distanceM(b));
 });
 
 /** Ends that are read over the same span of the fault agree however the fault varies. */
 function commonWindow(captures: readonly WaveformCapture[], frequencyHz: number): Window | undefined {
-  const windows = captures.map((capture) => orSkipped(() => soundWindow(capture, CHANNEL_NAMES))).filter((window) => Array.isArray(window));
+  const windows = captures
+    .map((capture) => orSkipped(() => soundWindow(capture, CHANNEL_NAMES)))
+    .filter((window) => Array.isArray(window));
   const common: Window = [Math.max(...windows.map(([fromS]) => fromS)), Math.min(...windows.map(([, toS]) => toS))];
-  return windows.length === captures.length && (common[1] - common[0]) * frequencyHz >= SHORTEST_WINDOW ? common : undefined;
+  return windows.length === captures.length && (common[1] - common[0]) * frequencyHz >= SHORTEST_WINDOW
+    ? common
+    : undefined;
 }
 
-function read(capture: WaveformCapture | PhasorCapture, monitor: Monitor, { network, topology }: FaultCase, frequencyHz: number, window?: Window): Reading {
+function read(
+  capture: WaveformCapture | PhasorCapture,
+  monitor: Monitor,
+  { network, topology }: FaultCase,
+  frequencyHz: number,
+  window?: Window,
+): Reading {
   const { disturbance } = capture;
   const isWaveform = capture.medium === 'waveform';
   const recorded = isWaveform ? capture.waveform.channels : (capture.frames[0]?.phasors ?? {});
@@ -80,7 +91,9 @@ function read(capture: WaveformCapture | PhasorCapture, monitor: Monitor, { netw
       : framePhasors(capture, names, frequencyHz, network.frequencyHz);
 
   // A defect in one kind of channel leaves the other kind to the methods that need no more.
-  const kinds = ['', 'V', 'I'].map((letter) => present.filter((name) => name.startsWith(letter))).filter((names) => names.length > 0);
+  const kinds = ['', 'V', 'I']
+    .map((letter) => present.filter((name) => name.startsWith(letter)))
+    .filter((names) => names.length > 0);
   let channels: PhasorsByChannel = {};
   let failure: string | undefined;
   for (const names of kinds) {
@@ -92,11 +105,26 @@ function read(capture: WaveformCapture | PhasorCapture, monitor: Monitor, { netw
     }
   }
   const phases = (monitor.element.kind === 'line' && topology.line(monitor.element.name)?.phases) || PHASES;
-  const volts = quantityOf(VOLTAGE_CHANNELS.map((name) => channels[name]), phases) ?? voltsFromDifferences(channels, disturbance);
-  const amps = quantityOf(CURRENT_CHANNELS.map((name) => channels[name]), phases);
+  const volts =
+    quantityOf(
+      VOLTAGE_CHANNELS.map((name) => channels[name]),
+      phases,
+    ) ?? voltsFromDifferences(channels, disturbance);
+  const amps = quantityOf(
+    CURRENT_CHANNELS.map((name) => channels[name]),
+    phases,
+  );
   const missing = [volts ? [] : 'voltages', amps ? [] : 'currents'].flat().join(' and ');
   const synchronised = isWaveform ? capture.waveform.synchronised : capture.frames.every((frame) => frame.synchronised);
-  return { monitor, disturbance, synchronised, channels, volts, amps, lack: failure ?? `needs the phase ${missing}, which ${monitor.name} lacks` };
+  return {
+    monitor,
+    disturbance,
+    synchronised,
+    channels,
+    volts,
+    amps,
+    lack: failure ?? `needs the phase ${missing}, which ${monitor.name} lacks`,
+  };
 }
 
 function quantityOf(byPhase: (ChannelPhasors | undefined)[], phases: readonly Phase[]): Quantity | undefined {
@@ -104,7 +132,12 @@ function quantityOf(byPhase: (ChannelPhasors | undefined)[], phases: readonly Ph
   const used = byPhase.map((phasors, phase) => (phases.includes(phase as Phase) ? phasors : undefined));
   const before = block.vector(used.map((phasors) => phasors?.before ?? ZERO));
   const during = block.vector(used.map((phasors) => phasors?.during ?? ZERO));
-  return { before, during, change: block.sub(during, before), error: Math.max(...used.map((phasors) => phasors?.error ?? 0)) };
+  return {
+    before,
+    during,
+    change: block.sub(during, before),
+    error: Math.max(...used.map((phasors) => phasors?.error ?? 0)),
+  };
 }
 
 /** Line-to-line voltages give all but the zero sequence, which only a fault to ground needs. */
@@ -119,11 +152,16 @@ function voltsFromDifferences({ VAB, VBC, VN }: PhasorsByChannel, { type }: Dist
 }
 
 /** Of the monitors that have the fault ahead of them, the last that faces away from the source, or else the first. */
-export function nearestBehindFault<T extends { monitor: Monitor; disturbance: Disturbance }>(seen: readonly T[], { topology }: FaultCase): T | undefined {
+export function nearestBehindFault<T extends { monitor: Monitor; disturbance: Disturbance }>(
+  seen: readonly T[],
+  { topology }: FaultCase,
+): T | undefined {
   const facesOut = ({ bus, element }: Monitor): boolean => topology.fromSource.back.get(bus)?.name !== element.name;
   return (
-    seen.findLast(({ monitor, disturbance }) => disturbance.nature === 'fault' && disturbance.direction === 'forward' && facesOut(monitor)) ??
-    seen.find(({ disturbance }) => disturbance.direction !== 'reverse')
+    seen.findLast(
+      ({ monitor, disturbance }) =>
+        disturbance.nature === 'fault' && disturbance.direction === 'forward' && facesOut(monitor),
+    ) ?? seen.find(({ disturbance }) => disturbance.direction !== 'reverse')
   );
 }
 
@@ -133,5 +171,7 @@ export function mainReading<T extends Reading>(faultCase: FaultCase, suffices: (
   const main = nearestBehindFault(readings.filter(suffices), faultCase);
   if (main) return main;
   const lack = readings.find((reading) => !suffices(reading))?.lack;
-  throw new NotObservableError(lack ?? (readings.length > 0 ? 'the fault is behind every monitor' : 'needs waveforms or PMU frames'));
+  throw new NotObservableError(
+    lack ?? (readings.length > 0 ? 'the fault is behind every monitor' : 'needs waveforms or PMU frames'),
+  );
 }

@@ -17,7 +17,10 @@ const RECORDER_ERROR_PU = 0.0005;
 
 /** Every phase of every sag report and of every monitor that has voltages. */
 export function sagSensorsOf(faultCase: FaultCase): SagSensor[] {
-  const spellings = faultCase.sags.length > 0 ? new Map(faultCase.network.buses.map(({ name }) => [name.toLowerCase(), name])) : undefined;
+  const spellings =
+    faultCase.sags.length > 0
+      ? new Map(faultCase.network.buses.map(({ name }) => [name.toLowerCase(), name]))
+      : undefined;
   const reported = faultCase.sags.flatMap((report) =>
     PHASES.flatMap((phase) => {
       const [bus, retainedPu] = [spellings?.get(report.bus.toLowerCase()), report.retainedPu[PHASE_LETTERS[phase]]];
@@ -28,19 +31,35 @@ export function sagSensorsOf(faultCase: FaultCase): SagSensor[] {
     PHASES.flatMap((phase) => {
       if (!volts || !channels[`V${PHASE_LETTERS[phase]}`]) return [];
       const [before, during] = [volts.before, volts.during].map((phasors) => abs(block.element(phasors, phase)));
-      return [{ bus: monitor.bus, phase, retainedPu: during / before, errorPu: Math.hypot(RECORDER_ERROR_PU, volts.error / before) }];
+      return [
+        {
+          bus: monitor.bus,
+          phase,
+          retainedPu: during / before,
+          errorPu: Math.hypot(RECORDER_ERROR_PU, volts.error / before),
+        },
+      ];
     }),
   );
   const sensors = [...reported, ...recorded].filter(({ retainedPu, errorPu }) => Number.isFinite(retainedPu + errorPu));
-  if (new Set(sensors.map(({ bus }) => bus)).size < 2) throw new NotObservableError('needs voltages from two buses or more');
+  if (new Set(sensors.map(({ bus }) => bus)).size < 2)
+    throw new NotObservableError('needs voltages from two buses or more');
   return sensors;
 }
 
 /** The types that fit the phases which lost most, by the dip energy index 1 - V^2 of each phase's worst sensor. */
 export function typesFromSags(sensors: readonly SagSensor[]): FaultType[] {
-  const energies = PHASES.map((phase) => sensors.reduce((most, one) => (one.phase === phase ? Math.max(most, 1 - one.retainedPu ** 2) : most), 0));
+  const energies = PHASES.map((phase) =>
+    sensors.reduce((most, one) => (one.phase === phase ? Math.max(most, 1 - one.retainedPu ** 2) : most), 0),
+  );
   const [worst, second, third] = PHASES.toSorted((a, b) => energies[b] - energies[a]);
   // Through a resistance, one phase of a fault between two may hardly dip, so the next wider type is tried too.
-  const sets = energies[third] > energies[worst] / 2 ? [[worst, second, third], [worst, second]] : [[worst], [worst, second], [worst, third]];
+  const sets =
+    energies[third] > energies[worst] / 2
+      ? [
+          [worst, second, third],
+          [worst, second],
+        ]
+      : [[worst], [worst, second], [worst, third]];
   return [...new Set(sets.flatMap((phases) => [false, true].flatMap((ground) => faultTypeOf(phases, ground) ?? [])))];
 }

@@ -52,7 +52,9 @@ interface Weighed extends Place {
 
 /** Ranks the branches. Every metre of line is as likely as any other beforehand, and spots on one path count as one. */
 export function findingOf(spots: readonly Spot[], topology: Topology): Finding {
-  const ranked = spots.filter((spot) => Number.isFinite(misfitOnSpan(spot) + spot.sigmaM)).sort((a, b) => misfitOnSpan(a) - misfitOnSpan(b));
+  const ranked = spots
+    .filter((spot) => Number.isFinite(misfitOnSpan(spot) + spot.sigmaM))
+    .sort((a, b) => misfitOnSpan(a) - misfitOnSpan(b));
   if (ranked.length === 0) throw new NotObservableError('its equations point to no place on the feeder');
   const least = misfitOnSpan(ranked[0]);
   const weighed = ranked
@@ -60,13 +62,15 @@ export function findingOf(spots: readonly Spot[], topology: Topology): Finding {
     .map((spot) => weigh(spot, least, topology));
 
   const leaders = new Map<Weighed, number>();
-  const onOnePath = (a: Weighed, b: Weighed): boolean => a.path.has(b.spot.span.section.line) || b.path.has(a.spot.span.section.line);
+  const onOnePath = (a: Weighed, b: Weighed): boolean =>
+    a.path.has(b.spot.span.section.line) || b.path.has(a.spot.span.section.line);
   const explains = (leader: Weighed, other: Weighed): boolean => {
     const [lowM, highM] = leader.intervalM;
     return Math.abs(other.distanceM - leader.distanceM) <= 1.5 * (highM - lowM) && onOnePath(leader, other);
   };
   for (const one of weighed) {
-    if (leaders.size < MOST_CANDIDATES && ![...leaders.keys()].some((leader) => explains(leader, one))) leaders.set(one, 0);
+    if (leaders.size < MOST_CANDIDATES && ![...leaders.keys()].some((leader) => explains(leader, one)))
+      leaders.set(one, 0);
   }
   for (const one of weighed) {
     const heirs = [...leaders].filter(([leader]) => (leaders.has(one) ? leader === one : explains(leader, one)));

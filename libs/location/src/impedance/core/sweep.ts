@@ -64,7 +64,10 @@ export class Sweep {
     this.factors = new BlockFactors(matrix, new Set([node]));
     this.transfer = this.factors.solve(neighbours.map((other) => [other, block.scale(matrix.at(other, node), -1)]));
     this.transfer[node] = block.IDENTITY;
-    this.admittance = this.terms.reduce((total, [other, term]) => block.mulAdd(total, term, this.transfer[other]), block.ZERO_MATRIX);
+    this.admittance = this.terms.reduce(
+      (total, [other, term]) => block.mulAdd(total, term, this.transfer[other]),
+      block.ZERO_MATRIX,
+    );
   }
 
   /** @param sourceTurn Turns the model's sources into the measurement's frame. A change leaves it out: sources do not change. */
@@ -77,7 +80,8 @@ export class Sweep {
     const sourceVolts = this.factors.solve(injected).map((columns) => block.apply(columns, turned));
     for (const [node, term] of this.terms) excessAmps = block.sub(excessAmps, block.apply(term, sourceVolts[node]));
     for (const [node, currents] of injected) {
-      if (node === this.node && this.outlook.backwards) excessAmps = block.add(excessAmps, block.apply(currents, turned));
+      if (node === this.node && this.outlook.backwards)
+        excessAmps = block.add(excessAmps, block.apply(currents, turned));
     }
     return { volts, excessAmps, sourceVolts };
   }
@@ -92,7 +96,8 @@ export class Sweep {
     const { impedance, shares } = (this.faulted ??= this.solveFaulted());
     const equations = this.equationsOf(span);
     const [nearWeight, farWeight] = [endWeight(equations, 1 - share), endWeight(equations, share)];
-    const shareOf = (node: number): block.Matrix => (node === this.node && this.isMeasured(span) ? block.IDENTITY : shares[node]);
+    const shareOf = (node: number): block.Matrix =>
+      node === this.node && this.isMeasured(span) ? block.IDENTITY : shares[node];
     const seen = block.transpose(block.mulAdd(block.mul(nearWeight, shareOf(near)), farWeight, shareOf(far)));
     const adjoint = block.transpose(seen, -1);
     const normal = block.invert(block.mulAdd(block.scale(block.IDENTITY, RIDGE), adjoint, seen), section.line.phases);
@@ -101,7 +106,10 @@ export class Sweep {
 
     return ({ volts: monitorVolts, excessAmps, sourceVolts }) => {
       const faultAmps = block.apply(normal, block.apply(adjoint, excessAmps));
-      const [nearAmps, farAmps] = [block.applyTransposed(nearWeight, faultAmps), block.applyTransposed(farWeight, faultAmps)];
+      const [nearAmps, farAmps] = [
+        block.applyTransposed(nearWeight, faultAmps),
+        block.applyTransposed(farWeight, faultAmps),
+      ];
       const voltsAt = (node: number, ownAmps: block.Vector, fromOtherEnd: block.Vector): block.Vector => {
         const driven = block.apply(this.transfer[node], monitorVolts);
         const drop = block.add(fromOtherEnd, block.apply(impedance.diagonal[node], ownAmps));
@@ -109,8 +117,14 @@ export class Sweep {
       };
       const startVolts = voltsAt(near, nearAmps, block.apply(across, farAmps));
       const endVolts = voltsAt(far, farAmps, block.applyTransposed(across, nearAmps));
-      const volts = block.sub(block.add(block.apply(nearWeight, startVolts), block.apply(farWeight, endVolts)), block.apply(inner, faultAmps));
-      const startAmps = block.add(nearAmps, block.add(block.apply(equations.self, startVolts), block.apply(equations.mutual, endVolts)));
+      const volts = block.sub(
+        block.add(block.apply(nearWeight, startVolts), block.apply(farWeight, endVolts)),
+        block.apply(inner, faultAmps),
+      );
+      const startAmps = block.add(
+        nearAmps,
+        block.add(block.apply(equations.self, startVolts), block.apply(equations.mutual, endVolts)),
+      );
       const amps = block.add(startAmps, block.apply(equations.admittance, block.add(startVolts, volts)), -share / 2);
       return { volts, amps, faultAmps, startVolts, startAmps };
     };

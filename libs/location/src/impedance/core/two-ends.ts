@@ -28,7 +28,12 @@ export function routeOf(near: Outlook, monitor: Monitor): Route {
   const spans = near.spansTo(monitor.bus);
   if (spans.length === 0) throw new NotObservableError(`needs a second monitor ahead of ${near.monitor.name}`);
   const facesBack = near.reach.back.get(monitor.bus)?.name === monitor.element.name;
-  return { near, far: outlookOf(near.network, monitor, !facesBack), spans, lengthM: near.reach.distanceM.get(monitor.bus) ?? 0 };
+  return {
+    near,
+    far: outlookOf(near.network, monitor, !facesBack),
+    spans,
+    lengthM: near.reach.distanceM.get(monitor.bus) ?? 0,
+  };
 }
 
 /** The same span, from the other end. */
@@ -48,7 +53,10 @@ export function routeFitOf(route: Route, spots: Spot<OutlookSpan>[]): RouteFit {
 /** Of the routes to several monitors, the one that follows the fault current farthest. */
 export function farthestFit<T>(others: readonly T[], fit: (other: T) => RouteFit): RouteFit {
   const outcomes = others.map((other) => orSkipped(() => fit(other)));
-  const best = leastBy(outcomes.filter((outcome) => 'route' in outcome), ({ alongM }) => -alongM);
+  const best = leastBy(
+    outcomes.filter((outcome) => 'route' in outcome),
+    ({ alongM }) => -alongM,
+  );
   if (best) return best;
   throw new NotObservableError(outcomes.find((outcome) => 'skipped' in outcome)?.skipped ?? 'needs a second monitor');
 }
@@ -72,13 +80,22 @@ export function tapFinder({ near, spans, far }: Route): (span: OutlookSpan) => n
 }
 
 /** Two ends cannot tell a tap from the lateral that hangs on it, so the interval takes in any lateral within reach. */
-export function routeFinding({ route, spots, alongM, sigmaM }: RouteFit, loop: FaultLoop, { topology }: FaultCase): Finding {
+export function routeFinding(
+  { route, spots, alongM, sigmaM }: RouteFit,
+  loop: FaultLoop,
+  { topology }: FaultCase,
+): Finding {
   const finding = findingOf(spots, topology);
   const tapOf = tapFinder(route);
-  const laterals = route.near.spans.filter((span) => loop.canBeOn(span.section.line) && Math.abs((tapOf(span) ?? Infinity) - alongM) < 3 * sigmaM);
+  const laterals = route.near.spans.filter(
+    (span) => loop.canBeOn(span.section.line) && Math.abs((tapOf(span) ?? Infinity) - alongM) < 3 * sigmaM,
+  );
   if (laterals.length === 0) return finding;
   const { distanceM } = topologyOf(route.near.network).fromSource;
-  const farthestM = laterals.reduce((most, { section: { line } }) => Math.max(most, distanceM.get(line.bus1) ?? 0, distanceM.get(line.bus2) ?? 0), 0);
+  const farthestM = laterals.reduce(
+    (most, { section: { line } }) => Math.max(most, distanceM.get(line.bus1) ?? 0, distanceM.get(line.bus2) ?? 0),
+    0,
+  );
   const [best, ...others] = finding.candidates;
   const first = leastBy(laterals, ({ startM }) => Math.abs(startM - alongM))?.section.line.name;
   return {

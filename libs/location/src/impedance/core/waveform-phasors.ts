@@ -1,4 +1,12 @@
-import { type ChannelName, type Disturbance, NotObservableError, sampleCount, sampleIndexAt, secondsBetween, type WaveformCapture } from '#domain';
+import {
+  type ChannelName,
+  type Disturbance,
+  NotObservableError,
+  sampleCount,
+  sampleIndexAt,
+  secondsBetween,
+  type WaveformCapture,
+} from '#domain';
 import { leastBy, mul, polar } from '#numerics';
 import { PhasorEstimator } from '#signal';
 import type { PhasorsByChannel, Window } from './channel-phasors.js';
@@ -14,11 +22,18 @@ const BEFORE = 2;
 const FEWEST_SAMPLES_A_CYCLE = 8;
 
 /** The spans in which the fault has its first type. */
-export function faultWindows({ segments, inceptionNs, type }: Disturbance, recordedS: number, marginS: number): Window[] {
+export function faultWindows(
+  { segments, inceptionNs, type }: Disturbance,
+  recordedS: number,
+  marginS: number,
+): Window[] {
   const afterS = (timeNs: bigint): number => secondsBetween(inceptionNs, timeNs);
   const windows = segments
     .filter((segment) => segment.state === 'fault' && segment.type === type)
-    .map(({ startNs, endNs }): Window => [afterS(startNs) + marginS, Math.min(recordedS, endNs === undefined ? Infinity : afterS(endNs) - marginS)]);
+    .map(({ startNs, endNs }): Window => [
+      afterS(startNs) + marginS,
+      Math.min(recordedS, endNs === undefined ? Infinity : afterS(endNs) - marginS),
+    ]);
   return windows.length > 0 ? windows : [[marginS, recordedS]];
 }
 
@@ -31,13 +46,19 @@ export function soundWindow({ waveform, disturbance }: WaveformCapture, channels
   const defects = disturbance.defects.filter(({ channel }) => channels.includes(channel));
   const sound = defects.reduce((windows, { startNs, endNs }) => {
     const [startS, endS] = [startNs, endNs].map((timeNs) => secondsBetween(inceptionNs, timeNs));
-    const parts = windows.flatMap(([fromS, toS]): Window[] => [[fromS, Math.min(toS, startS)], [Math.max(fromS, endS), toS]]);
+    const parts = windows.flatMap(([fromS, toS]): Window[] => [
+      [fromS, Math.min(toS, startS)],
+      [Math.max(fromS, endS), toS],
+    ]);
     return parts.filter((window) => cyclesOf(window) > 0);
   }, whole);
   const best = leastBy(sound, (window) => -Math.min(cyclesOf(window), AMPLE_WINDOW));
   if (best && cyclesOf(best) >= SHORTEST_WINDOW) return best;
-  if (whole.every((window) => cyclesOf(window) < SHORTEST_WINDOW)) throw new NotObservableError('needs more than a cycle of steady fault');
-  throw new NotObservableError(`${defects[0].cause} on ${defects[0].channel} leaves less than a cycle of sound samples`);
+  if (whole.every((window) => cyclesOf(window) < SHORTEST_WINDOW))
+    throw new NotObservableError('needs more than a cycle of steady fault');
+  throw new NotObservableError(
+    `${defects[0].cause} on ${defects[0].channel} leaves less than a cycle of sound samples`,
+  );
 }
 
 /** Phasors from the settled part of a window. All ends of a line are given one frequency, so that its error cancels. */
@@ -48,7 +69,8 @@ export function waveformPhasors(
   frequencyHz: number,
 ): PhasorsByChannel {
   const cycle = waveform.rateHz / frequencyHz;
-  if (!(cycle >= FEWEST_SAMPLES_A_CYCLE)) throw new NotObservableError(`needs ${FEWEST_SAMPLES_A_CYCLE} samples a cycle`);
+  if (!(cycle >= FEWEST_SAMPLES_A_CYCLE))
+    throw new NotObservableError(`needs ${FEWEST_SAMPLES_A_CYCLE} samples a cycle`);
   const estimator = new PhasorEstimator(cycle);
   const inception = sampleIndexAt(waveform, disturbance.inceptionNs);
   const end = Math.min(sampleCount(waveform), Math.floor(inception + toS * waveform.rateHz));
@@ -66,7 +88,8 @@ export function waveformPhasors(
     const samples = waveform.channels[name] ?? [];
     const before = mul(estimator.estimate(samples, beforeFrom, beforeTo), toInception);
     const during = mul(estimator.estimate(samples, from, to), toInception);
-    if (!Number.isFinite(before.re + during.re)) throw new NotObservableError(`${name} has missing samples around the fault`);
+    if (!Number.isFinite(before.re + during.re))
+      throw new NotObservableError(`${name} has missing samples around the fault`);
     phasors[name] = { before, during, error: phasorError(samples, cycle, from, to) };
   }
   return phasors;
@@ -89,5 +112,8 @@ function phasorError(samples: ArrayLike<number>, cycle: number, from: number, to
   if (count === 0) return 0;
   const offset = total / count;
   const scatter = Math.sqrt(Math.max(0, squares / count - offset * offset));
-  return Math.hypot(Math.max(RINGING_LEAK, 1 / Math.sqrt(2 * cycle)) * scatter, OFFSET_LEAK * offset) / Math.sqrt((to - from) / cycle);
+  return (
+    Math.hypot(Math.max(RINGING_LEAK, 1 / Math.sqrt(2 * cycle)) * scatter, OFFSET_LEAK * offset) /
+    Math.sqrt((to - from) / cycle)
+  );
 }

@@ -1,0 +1,135 @@
+// The change since the inception starts from zero, so under the window exp(-sigma t) its Fourier transform is its
+// Laplace transform at s = sigma + j omega, and the network's equations hold there with no end effects.
+import { NotObservableError, PHASES, type WaveformCapture } from '#domain';
+import { block, type Complex, complex, dot, mul, polar, ZERO } from '#numerics';
+import { sinusoids } from '#signal';
+import type { FaultCase } from '../../method.js';
+import { changeOf, inceptionDoubtS, type Recording, recordingOf } from '../../wideband-fit/recording.js';
+import { type End, endOf } from './end.js';
+import { orSkipped, shared } from './method.js';
+import type { Span } from './outlook.js';
+import { type FullReading, isFull, nearestBehindFault, type Quantity, readingsOf } from './readings.js';
+import { Sweep, type Swept } from './sweep.js';
+
+const DAMPING_PER_S = 450;
+const STEP_HZ = 250;
+/** From above the supply's main harmonics to where instrument transformers still hold. */
+const BAND = Array.from({ length: 12 }, (_, index) => complex(DAMPING_PER_S, 2 * Math.PI * STEP_HZ * (index + 1)));
+/** Above this, a recorder's own filter bends the spectrum. */
+const HIGHEST_SHARE_OF_RATE = 1 / 6;
+const FEWEST_FREQUENCIES = 4;
+const [SHORTEST_S, LONGEST_S] = [0.006, 0.018];
+const TAPERED_SHARE = 0.3;
+
+/** The recordings that have every voltage and current, nearest the source first. */
+export const recordingsOf = shared(({ waveforms, topology }: FaultCase): Recording[] => {
+  const outcomes = waveforms.map((capture: WaveformCapture) => orSkipped(() => recordingOf(capture, topology)));
+  const recordings = outcomes.filter((outcome) => 'steady' in outcome);
+  if (recordings.length > 0) return recordings;
+  throw new NotObservableError(outcomes.find((outcome) => 'skipped' in outcome)?.skipped ?? 'needs waveforms');
+});
+
+export function mainRecording(faultCase: FaultCase): Recording {
+  const seen = recordingsOf(faultCase).map((recording) => ({
+    recording,
+    monitor: recording.monitor,
+    disturbance: recording.capture.disturbance,
+  }));
+  const main = nearestBehindFault(seen, faultCase);
+  if (!main) throw new NotObservableError('the fault is behind every monitor');
+  return main.recording;
+}
+
+/** Spreads values for a recording's channels over the three phases, as its voltages and its currents. */
+function byPhase({ phases }: Recording, values: readonly Complex[]): block.Vector[] {
+  return [0, phases.length].map((first) =>
+    block.vector(PHASES.map((phase) => (phases.includes(phase) ? values[first + phases.indexOf(phase)] : ZERO))),
+  );
+}
+
+/** A fault shorter than a cycle has no phasors of its own, but those from before it still give the load. */
+const standingReading = shared((recording: Recording): FullReading => {
+  const { steady, inception, rateHz, monitor, capture } = recording;
+  const toInception = polar(Math.SQRT1_2, (2 * Math.PI * steady.frequencyHz * inception) / rateHz);
+  const [volts, amps] = byPhase(
+    recording,
+    steady.channels.map(({ peaks }) => mul(peaks[0], toInception)),
+  ).map((before): Quantity => ({ before, during: before, change: block.ZERO_VECTOR, error: 0 }));
+  return {
+    monitor,
+    disturbance: capture.disturbance,
+    synchronised: capture.waveform.synchronised,
+    channels: {},
+    volts,
+    amps,
+    lack: '',
+  };
+});
+
+export function standingEnd(faultCase: FaultCase, recording: Recording, backwards = false): End {
+  const reading = readingsOf(faultCase)
+    .filter(isFull)
+    .find(({ disturbance }) => disturbance === recording.capture.disturbance);
+  return endOf(faultCase, reading ?? standingReading(recording), backwards);
+}
+
+/** One monitor's change at each frequency of the band, ready to be swept. Time runs from its inception. */
+export class Transient {
+  readonly band: Complex[];
+  readonly volts: block.Vector[];
+  /** The standard deviations of the spectra's real and imaginary parts. */
+  readonly noise: { volts: number; amps: number };
+  readonly sweeps: Sweep[];
+  private readonly drives;
+
+  constructor(
+    readonly end: End,
+    readonly recording: Recording,
+  ) {
+    const { rateHz, inception, soundS, lastsS, steady, phases } = recording;
+    this.band = BAND.filter(({ im }) => im / (2 * Math.PI) <= HIGHEST_SHARE_OF_RATE * rateHz);
+    if (this.band.length < FEWEST_FREQUENCIES) {
+      throw new NotObservableError(
+        `needs ${(FEWEST_FREQUENCIES * STEP_HZ) / HIGHEST_SHARE_OF_RATE} samples a second or more`,
+      );
+    }
+    const spanS = Math.min(soundS, lastsS, LONGEST_S);
+    if (spanS < SHORTEST_S) throw new NotObservableError(`needs ${SHORTEST_S * 1e3} ms of fault without a defect`);
+    const from = Math.ceil(inception - inceptionDoubtS(rateHz) * rateHz);
+    const window = Float64Array.from({ length: Math.floor(inception + spanS * rateHz) - from }, (_, n) => {
+      const timeS = (from + n - inception) / rateHz;
+      const tapered = Math.max(0, (timeS / spanS - 1) / TAPERED_SHARE + 1);
+      return (Math.exp(-DAMPING_PER_S * timeS) * Math.cos((Math.PI / 2) * tapered) ** 2) / rateHz;
+    });
+    const windowed = changeOf(recording, from, window.length).map((change) =>
+      change.map((value, n) => value * window[n]),
+    );
+    const spectra = this.band.map((s) => {
+      const [cosine, sine] = sinusoids(s.im / rateHz, from - inception, window.length);
+      return byPhase(
+        recording,
+        windowed.map((values) => complex(dot(values, cosine), -dot(values, sine))),
+      );
+    });
+    const noiseOf = (first: number): number =>
+      Math.max(...steady.channels.slice(first, first + phases.length).map(({ noise }) => noise)) *
+      Math.sqrt(dot(window, window) / 2);
+    this.noise = { volts: noiseOf(0), amps: noiseOf(phases.length) };
+    this.volts = spectra.map(([volts]) => volts);
+    this.sweeps = this.band.map((s) => new Sweep(end.outlook, end.loading.meanGain, s));
+    this.drives = spectra.map(([volts, amps], index) => this.sweeps[index].drive(volts, amps));
+  }
+
+  at(span: Span, share: number): Swept[] {
+    return this.sweeps.map((sweep, index) => sweep.at(span, share)(this.drives[index]));
+  }
+}
+
+const transientsOf = shared((_: Recording) => new Map<End, Transient>());
+
+export function transientOf(faultCase: FaultCase, recording: Recording, backwards = false): Transient {
+  const end = standingEnd(faultCase, recording, backwards);
+  const transient = transientsOf(recording).get(end) ?? new Transient(end, recording);
+  transientsOf(recording).set(end, transient);
+  return transient;
+}
