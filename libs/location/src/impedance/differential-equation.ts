@@ -9,10 +9,11 @@ import { loopOf } from './core/loop.js';
 import { loopSignalsOf } from './core/loop-signals.js';
 import { defineMethod, orSkipped } from './core/method.js';
 import { exactSpots, oneEndOf, onFeeder } from './core/one-ended.js';
-import type { OutlookSpan } from './core/outlook.js';
+import { searchedNetwork } from './core/loading.js';
+import { outlookOf, type OutlookSpan } from './core/outlook.js';
 import { scaleError } from './core/reactance-error.js';
 import { findingOf, misfitOnSpan, type Spot } from './core/spots.js';
-import { mainRecording, standingEnd } from './core/transient.js';
+import { mainRecording, readingBefore } from './core/transient.js';
 
 /** The share of the current that bypasses the fault which is out of phase with it. */
 const BYPASS_ANGLE_SHARE = 0.5;
@@ -20,7 +21,8 @@ const BYPASS_ANGLE_SHARE = 0.5;
 export const differentialEquation = defineMethod('differential-equation', (faultCase) => {
   const recording = mainRecording(faultCase);
   const loop = loopOf(faultCase.type);
-  const { outlook, reading } = standingEnd(faultCase, recording);
+  const reading = readingBefore(faultCase, recording);
+  const outlook = outlookOf(searchedNetwork(faultCase.network), recording.monitor);
   requireEarthPath(outlook.network, loop);
   const signals = loopSignalsOf(recording, loop);
   const omega = 2 * Math.PI * outlook.network.frequencyHz;

@@ -7,7 +7,7 @@ import { abs, block, Z_95 } from '#numerics';
 import { requireEarthPath } from './core/earthing.js';
 import { searchedNetwork } from './core/loading.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
-import { defineMethod, shared } from './core/method.js';
+import { cacheBy, defineMethod } from './core/method.js';
 import { type Outlook, outlookOf, type OutlookSpan, placeOn } from './core/outlook.js';
 import { mainReading, type Quantity, type Reading } from './core/readings.js';
 import { deviationsOff, findingOf, MOST_DEVIATIONS, shareOf, type Spot } from './core/spots.js';
@@ -21,7 +21,7 @@ const LEAST_ERROR = 0.005;
 /** Faults are about as common in each decade of resistance above this. */
 const TYPICAL_OHM = 1;
 
-const indicesOf = shared((_: Outlook) => new Map<string, Index>());
+const cachedIndex = cacheBy<Outlook, string, Index>();
 
 export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
   const { priors, topology } = faultCase;
@@ -32,8 +32,7 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
   const loop = loopOf(faultCase.type);
   const outlook = outlookOf(searchedNetwork(faultCase.network), monitor);
   requireEarthPath(outlook.network, loop);
-  const index = indicesOf(outlook).get(loop.type) ?? buildIndex(outlook, loop);
-  indicesOf(outlook).set(loop.type, index);
+  const index = cachedIndex(outlook, loop.type, () => buildIndex(outlook, loop));
 
   const supply = volts?.before ?? shortCircuitStudyOf(outlook.network).healthyVolts(monitor.bus);
   const measuredOhm = abs(loop.of(supply)) / abs(loop.of(amps.change));

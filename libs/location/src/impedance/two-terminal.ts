@@ -8,7 +8,7 @@
 import { type ModelPriors, secondsBetween } from '#domain';
 import { abs, arg, type block, type Complex, complex, conj, div, mul, polar, scale, sub, add } from '#numerics';
 import type { FaultCase } from '../method.js';
-import { type End, endOf } from './core/end.js';
+import { type End, endOf, farEndOf } from './core/end.js';
 import { fitAlong, whitened } from './core/fit-along.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
 import { defineMethod, shared } from './core/method.js';
@@ -51,7 +51,7 @@ export const twoTerminalFit = shared((faultCase: FaultCase): RouteFit => {
     .filter((reading) => reading !== main);
   return farthestFit(others, (reading) => {
     const route = routeOf(near.outlook, reading.monitor);
-    const pair = { near, far: endOf(faultCase, reading, route.far.backwards), loop, priors: faultCase.priors };
+    const pair = { near, far: farEndOf(near, route.far, reading), loop, priors: faultCase.priors };
     const alignment = align(pair, route);
     return routeFitOf(
       route,

@@ -2,25 +2,29 @@
 // place where the fault current leaves the way between them: Va(x, s) = Vb(x, s). One x is fitted to all frequencies.
 // Nothing is assumed of the fault, and the zero sequence is left out. The ends must share a clock.
 import { type ModelPriors, NotObservableError, secondsBetween } from '#domain';
-import { abs, add, type block, type Complex, div, exp, leastBy, mul, scale, sub } from '#numerics';
+import { abs, add, exp, leastBy, mul, scale, sub } from '#numerics';
+import { endOf, farEndOf } from './core/end.js';
+import type { AtNode } from './core/sweep.js';
 import { fitAlong, whitened } from './core/fit-along.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
 import { defineMethod } from './core/method.js';
 import type { OutlookSpan } from './core/outlook.js';
 import { scaleError } from './core/reactance-error.js';
 import { misfitOnSpan, shareOf, type Spot } from './core/spots.js';
-import { mainRecording, recordingsOf, type Transient, transientOf } from './core/transient.js';
+import { mainRecording, readingBefore, recordingsOf, type Transient, transientOf } from './core/transient.js';
 import { farthestFit, reversed, routeFinding, routeFitOf, routeOf } from './core/two-ends.js';
 
 /** Two ends on one clock see the inception within the travel time and the doubt of a slow start. */
 const MOST_APART_S = 0.003;
-/** The share of the voltage that the loads and the capacitance leave unexplained at 1 kHz. */
+/** The share of the voltage that the loads and the capacitance leave unexplained at the lowest frequency. */
 const UNMODELLED = 0.002;
 /** Recorders of different rates have different filters, whose delays differ by about a sample of the slower. */
 const FILTER_DELAY_SAMPLES = 1;
 /** Beyond this share of the voltage, the ends do not describe one fault on one clock. */
 const MOST_UNEXPLAINED = 0.15;
 const NUDGE = 0.02;
+/** A span is worked through when its first estimate is within this share of the feeder from it. */
+const WITHIN_REACH = 0.03;
 
 export const widebandDouble = defineMethod('wideband-double', (faultCase) => {
   const main = mainRecording(faultCase);
@@ -36,15 +40,10 @@ export const widebandDouble = defineMethod('wideband-double', (faultCase) => {
       ) {
         throw new NotObservableError('needs both ends on one clock');
       }
-      const near = transientOf(faultCase, main);
+      const near = transientOf(endOf(faultCase, readingBefore(faultCase, main)), main);
       const route = routeOf(near.end.outlook, other.monitor);
-      const ends = {
-        near,
-        far: transientOf(faultCase, other, route.far.backwards),
-        lagS,
-        loop,
-        priors: faultCase.priors,
-      };
+      const far = transientOf(farEndOf(near.end, route.far, readingBefore(faultCase, other)), other);
+      const ends = { near, far, lagS, loop, priors: faultCase.priors };
       const fitted = route.spans.flatMap((span) => spotOn(span, ends) ?? []);
       const best = leastBy(fitted, misfitOnSpan);
       if (!best || best.unexplained > MOST_UNEXPLAINED)
@@ -72,54 +71,71 @@ interface Ends {
   priors: ModelPriors;
 }
 
-function spotOn(
+type Fitted = Spot<OutlookSpan> & { unexplained: number };
+
+function spotOn(span: OutlookSpan, ends: Ends): Fitted | undefined {
+  const { near, far, loop } = ends;
+  const { line, lengthM } = span.section;
+  const rough = fitBetween(
+    span,
+    ends,
+    [0, 1],
+    [0, 1].map((share) => [near.atEnd(span, share ? 1 : 0), far.atEnd(reversed(span), share ? 0 : 1)]),
+  );
+  if (!rough || Math.abs(rough.estimateM / lengthM - 0.5) > 0.5 + (WITHIN_REACH * near.end.outlook.extentM) / lengthM)
+    return undefined;
+  const shares = [shareOf(rough), shareOf(rough) + NUDGE];
+  const weights = loop.aerialWeights(line);
+  const noise = [near.noiseAt(span, shares[0], weights), far.noiseAt(reversed(span), 1 - shares[0], weights)];
+  return fitBetween(
+    span,
+    ends,
+    shares,
+    shares.map((share) => [near.at(span, share), far.at(reversed(span), 1 - share)]),
+    noise,
+  );
+}
+
+/** From what the two ends give at two places. Without their noise, the fit leans on the lowest frequencies. */
+function fitBetween(
   span: OutlookSpan,
   { near, far, lagS, loop, priors }: Ends,
-): (Spot<OutlookSpan> & { unexplained: number }) | undefined {
+  [from, to]: number[],
+  swept: AtNode[][][],
+  noise?: number[][],
+): Fitted | undefined {
   const { line, lengthM } = span.section;
   const band = near.band.slice(0, far.band.length);
-  const mode = ({ volts }: { volts: block.Vector }): Complex => loop.aerial(volts, line);
-  const sweepsAt = (share: number): { fromFar: Complex[]; gap: Complex[] } => {
-    const [fromNear, unaligned] = [near.at(span, share).map(mode), far.at(reversed(span), 1 - share).map(mode)];
-    const fromFar = band.map((s, index) => mul(unaligned[index], exp(scale(s, -lagS))));
-    return { fromFar, gap: fromFar.map((value, index) => sub(fromNear[index], value)) };
-  };
-  const omega0 = 2 * Math.PI * near.end.outlook.network.frequencyHz;
-  const henry = (span.pathOhm[8 * loop.phases[0] + 1] + span.ownOhm[8 * loop.phases[0] + 1]) / omega0;
-  const size = abs(mul(loop.aerial(near.volts[0], line), band[0]));
-  const sigmas = band.map((s) =>
-    Math.hypot(
-      near.noise.volts,
-      far.noise.volts,
-      near.noise.amps * henry * abs(s),
-      (UNMODELLED * size * (1 + s.im / (2e3 * Math.PI))) / abs(s),
-    ),
-  );
+  const [here, further] = swept.map(([fromNear, unaligned]) => {
+    const fromFar = band.map((s, index) => mul(loop.aerial(unaligned[index].volts, line), exp(scale(s, -lagS))));
+    return { fromFar, gap: fromFar.map((value, index) => sub(loop.aerial(fromNear[index].volts, line), value)) };
+  });
+  const size = abs(add(here.fromFar[0], here.gap[0]));
+  const sigmas = band.map((s, index) => {
+    const rise = s.im / band[0].im;
+    if (!noise) return size * UNMODELLED * rise ** 3;
+    return Math.hypot(
+      noise[0][index],
+      noise[1][index],
+      UNMODELLED * rise * Math.hypot(size / rise, abs(here.fromFar[index])),
+    );
+  });
   const rates = [near, far].map(({ recording }) => recording.rateHz);
   const delayS = Math.hypot(
     Math.SQRT2 * priors.clockS,
     rates[0] === rates[1] ? 0 : FILTER_DELAY_SAMPLES / Math.min(...rates),
   );
-
-  const fitBetween = (from: number, to: number): ReturnType<typeof spotOn> => {
-    const [{ fromFar, gap }, further] = [sweepsAt(from), sweepsAt(to)];
-    const slope = gap.map((value, index) => scale(sub(further.gap[index], value), 1 / ((to - from) * lengthM)));
-    const modes = [
-      fromFar.map((value) => scale(value, 2 * priors.sensorGain)),
-      fromFar.map((value, index) => mul(value, scale(band[index], delayS))),
-      slope.map((value, index) =>
-        div(scale(value, priors.resistance * span.startM * omega0), add(band[index], { re: omega0, im: 0 })),
-      ),
-    ];
-    const fit = fitAlong(
-      whitened(gap, sigmas),
-      whitened(slope, sigmas),
-      modes.map((error) => whitened(error, sigmas)),
-    );
-    const unexplained = Math.sqrt(fit?.misfit ?? 0) / Math.hypot(...whitened(fromFar, sigmas));
-    return fit && { span, estimateM: from * lengthM + fit.shift, sigmaM: fit.sigma, misfit: fit.misfit, unexplained };
-  };
-  const rough = fitBetween(0, 1);
-  if (!rough || Math.abs(rough.estimateM / lengthM - 0.5) > 0.6) return rough;
-  return fitBetween(shareOf(rough), shareOf(rough) + NUDGE);
+  const slope = here.gap.map((value, index) => scale(sub(further.gap[index], value), 1 / ((to - from) * lengthM)));
+  const modes = [
+    here.fromFar.map((value) => scale(value, 2 * priors.sensorGain)),
+    here.fromFar.map((value, index) => mul(value, scale(band[index], delayS))),
+  ];
+  const fit = fitAlong(
+    whitened(here.gap, sigmas),
+    whitened(slope, sigmas),
+    modes.map((error) => whitened(error, sigmas)),
+  );
+  if (!fit) return undefined;
+  const unexplained = Math.sqrt(fit.misfit) / Math.hypot(...whitened(here.fromFar, sigmas));
+  return { span, estimateM: from * lengthM + fit.shift, sigmaM: fit.sigma, misfit: fit.misfit, unexplained };
 }

@@ -2,10 +2,10 @@ import { shortCircuitStudyOf } from '#network';
 import { abs, block, conj, ONE, scale } from '#numerics';
 import type { FaultCase } from '../../method.js';
 import { fitLoading, type Loading, searchedNetwork } from './loading.js';
-import { shared } from './method.js';
+import { cacheBy } from './method.js';
 import { type Outlook, outlookOf, type Span } from './outlook.js';
 import type { FullReading } from './readings.js';
-import type { Drive, Swept } from './sweep.js';
+import { type Drive, Sweep, type Swept } from './sweep.js';
 
 /** The phasors at a supposed place of the fault. */
 export interface Trial {
@@ -18,7 +18,6 @@ export interface Trial {
 
 /** One monitor's phasors, ready to be swept to any place that it sees. */
 export class End {
-  readonly loading: Loading;
   private readonly before: Drive;
   private readonly change: Drive;
   private readonly atEnds = [new Map<Span, Trial>(), new Map<Span, Trial>()];
@@ -26,9 +25,10 @@ export class End {
   constructor(
     readonly outlook: Outlook,
     readonly reading: FullReading,
+    readonly loading: Loading,
   ) {
     const { volts, amps, monitor } = reading;
-    this.loading = fitLoading(outlook, reading);
+
     const modelled = outlook.hasSource ? shortCircuitStudyOf(outlook.network).healthyVolts(monitor.bus) : volts.before;
     const turn = block.dot(volts.before, block.vector(block.elements(modelled).map(conj)));
     this.before = this.loading.sweep.drive(volts.before, amps.before, abs(turn) > 0 ? scale(turn, 1 / abs(turn)) : ONE);
@@ -52,11 +52,18 @@ export class End {
   }
 }
 
-const endsOf = shared((_: FullReading) => new Map<Outlook, End>());
+const cached = cacheBy<FullReading, Outlook, End>();
 
-export function endOf({ network }: FaultCase, reading: FullReading, backwards = false): End {
-  const outlook = outlookOf(searchedNetwork(network), reading.monitor, backwards);
-  const end = endsOf(reading).get(outlook) ?? new End(outlook, reading);
-  endsOf(reading).set(outlook, end);
-  return end;
+export function endOf({ network }: FaultCase, reading: FullReading): End {
+  const outlook = outlookOf(searchedNetwork(network), reading.monitor);
+  return cached(reading, outlook, () => new End(outlook, reading, fitLoading(outlook, reading)));
+}
+
+/** A far end looks back over the same loads, and only the near end's current tells their size. */
+export function farEndOf(near: End, outlook: Outlook, reading: FullReading): End {
+  return cached(
+    reading,
+    outlook,
+    () => new End(outlook, reading, { ...near.loading, sweep: new Sweep(outlook, near.loading.gain) }),
+  );
 }

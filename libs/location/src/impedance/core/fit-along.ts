@@ -1,4 +1,4 @@
-import { type Complex, dot, leastSquares } from '#numerics';
+import { choleskyFactor, choleskySolve, type Complex, dot } from '#numerics';
 
 export interface FitAlong {
   /** In the unit that `slope` is per. */
@@ -7,7 +7,7 @@ export interface FitAlong {
   /** Chi-squared after the shift. */
   misfit: number;
   /** How far each mode moved, in its own standard deviations. */
-  modeShifts: number[];
+  modeShifts: ArrayLike<number>;
 }
 
 /**
@@ -19,20 +19,30 @@ export function fitAlong(
   slope: readonly number[],
   modes: readonly (readonly number[])[],
 ): FitAlong | undefined {
-  const padded = (values: readonly number[], own = -1): number[] => [
-    ...values,
-    ...modes.map((_, index) => Number(index === own)),
-  ];
-  const columns = modes.map(padded);
-  const [target, along] = [padded(residual), padded(slope)];
-  const fit = leastSquares([along, ...columns], target);
-  const precision = columns.length > 0 ? leastSquares(columns, along)?.residualSquares : dot(along, along);
-  if (!fit || !precision) return undefined;
-  const [shift, ...modeShifts] = Array.from(fit.coefficients, (coefficient) => -coefficient);
-  return { shift, sigma: 1 / Math.sqrt(precision), misfit: fit.residualSquares, modeShifts };
+  const columns = [...modes, slope];
+  const size = columns.length;
+  const normal = new Float64Array(size * size);
+  const projections = new Float64Array(size);
+  for (let row = 0; row < size; row++) {
+    for (let column = 0; column <= row; column++) normal[row * size + column] = dot(columns[row], columns[column]);
+    if (row < modes.length) normal[row * size + row] += 1;
+    projections[row] = -dot(columns[row], residual);
+  }
+  if (!choleskyFactor(normal, size)) return undefined;
+  const shifts = choleskySolve(normal, projections.slice());
+  return {
+    shift: shifts[size - 1],
+    // The last pivot is what the slope keeps after the modes have taken their part of it.
+    sigma: 1 / normal[size * size - 1],
+    misfit: Math.max(0, dot(residual, residual) - dot(shifts, projections)),
+    modeShifts: shifts,
+  };
 }
 
 /** Real and imaginary parts in turn, each value over its own standard deviation. */
 export function whitened(values: readonly Complex[], sigmas: readonly number[]): number[] {
-  return values.flatMap(({ re, im }, index) => [re / sigmas[index], im / sigmas[index]]);
+  const parts: number[] = [];
+  for (let index = 0; index < values.length; index++)
+    parts.push(values[index].re / sigmas[index], values[index].im / sigmas[index]);
+  return parts;
 }

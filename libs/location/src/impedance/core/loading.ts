@@ -62,6 +62,7 @@ const loadsAreEarthed = shared(({ shunts }: Network): boolean => {
 
 export interface Loading {
   sweep: Sweep;
+  gain: block.Matrix;
   /** The size of the loads, as a gain for sweeps at other frequencies. */
   meanGain: block.Matrix;
 }
@@ -71,8 +72,9 @@ export interface Loading {
  * With a source ahead, that current says little of the loads, and they stay as they are.
  */
 export function fitLoading(outlook: Outlook, { volts, amps }: Pick<FullReading, 'volts' | 'amps'>): Loading {
-  let sweep = new Sweep(outlook, block.IDENTITY);
-  if (outlook.hasSource) return { sweep, meanGain: block.IDENTITY };
+  let gain = block.IDENTITY;
+  let sweep = new Sweep(outlook, gain);
+  if (outlook.hasSource) return { sweep, gain, meanGain: gain };
   const unloaded = new Sweep(outlook, block.ZERO_MATRIX);
   const wanted = unloaded.drive(volts.before, amps.before).excessAmps;
   const conjugateVolts = block.vector(block.elements(volts.before).map(conj));
@@ -87,9 +89,10 @@ export function fitLoading(outlook: Outlook, { volts, amps }: Pick<FullReading, 
     });
     if (next.every((scale, phase) => abs(sub(scale, scales[phase])) < SETTLED * abs(scale))) break;
     scales = next;
-    sweep = new Sweep(outlook, block.diagonal(block.vector(scales.map(sqrt))));
+    gain = block.diagonal(block.vector(scales.map(sqrt)));
+    sweep = new Sweep(outlook, gain);
   }
-  return { sweep, meanGain: block.scale(block.IDENTITY, Math.sqrt(sum(scales.map(abs)) / 3)) };
+  return { sweep, gain, meanGain: block.scale(block.IDENTITY, Math.sqrt(sum(scales.map(abs)) / 3)) };
 }
 
 function bounded(scale: Complex): Complex {

@@ -8,7 +8,7 @@ export class FaultLoop {
   readonly weights: block.Vector;
   /** One phase to ground. */
   readonly isEarthFault: boolean;
-  private readonly aerialWeights: block.Vector;
+  private readonly withoutZeroSequence: block.Vector;
 
   constructor(readonly type: FaultType) {
     this.phases = faultedPhases(type);
@@ -18,7 +18,7 @@ export class FaultLoop {
       return phase === this.phases[0] ? complex(1) : phase === this.phases[1] ? complex(-1) : ZERO;
     });
     this.weights = block.vector(weights);
-    this.aerialWeights = this.isEarthFault
+    this.withoutZeroSequence = this.isEarthFault
       ? block.vector(weights.map((weight) => scale(sub(weight, complex(1 / 3)), 1.5)))
       : this.weights;
   }
@@ -29,7 +29,11 @@ export class FaultLoop {
 
   /** The same without the zero sequence, where a line has three phases. For the fault's own current the two agree. */
   aerial(values: block.Vector, line: Line): Complex {
-    return block.dot(line.phases.length === 3 ? this.aerialWeights : this.weights, values);
+    return block.dot(this.aerialWeights(line), values);
+  }
+
+  aerialWeights(line: Line): block.Vector {
+    return line.phases.length === 3 ? this.withoutZeroSequence : this.weights;
   }
 
   canBeOn(line: Line): boolean {

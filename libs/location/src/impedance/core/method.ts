@@ -25,3 +25,14 @@ export function shared<Key extends object, T>(work: (key: Key) => T): (key: Key)
     return outcome.value;
   };
 }
+
+/** A cache that lives as long as its owner, with one value for each key. */
+export function cacheBy<Owner extends object, Key, T>(): (owner: Owner, key: Key, make: () => T) => T {
+  const caches = new WeakMap<Owner, Map<Key, T>>();
+  return (owner, key, make) => {
+    const cache = caches.get(owner) ?? new Map<Key, T>();
+    const value = cache.get(key) ?? make();
+    caches.set(owner, cache.set(key, value));
+    return value;
+  };
+}

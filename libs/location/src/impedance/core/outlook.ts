@@ -13,7 +13,7 @@ import {
 } from '#network';
 import { block, complex } from '#numerics';
 import type { FaultLoop } from './loop.js';
-import { shared } from './method.js';
+import { cacheBy } from './method.js';
 
 /** A section with a direction. A share of it runs from its near end. */
 export interface Span {
@@ -137,12 +137,8 @@ function shiftsPhase({ windings }: Transformer): boolean {
   return isDelta.includes(true) && isDelta.includes(false);
 }
 
-const outlooksOf = shared((_: Network) => new Map<string, Outlook>());
+const cached = cacheBy<Network, string, Outlook>();
 
 export function outlookOf(network: Network, monitor: Monitor, backwards = false): Outlook {
-  const outlooks = outlooksOf(network);
-  const key = `${backwards} ${monitor.name}`;
-  const outlook = outlooks.get(key) ?? new Outlook(network, monitor, backwards);
-  outlooks.set(key, outlook);
-  return outlook;
+  return cached(network, `${backwards} ${monitor.name}`, () => new Outlook(network, monitor, backwards));
 }

@@ -17,12 +17,15 @@ export interface Drive {
   sourceVolts?: block.Vector[];
 }
 
-export interface Swept {
+export interface AtNode {
   volts: block.Vector;
-  /** What arrives from the monitor's side. */
-  amps: block.Vector;
   /** What leaves the network here. */
   faultAmps: block.Vector;
+}
+
+export interface Swept extends AtNode {
+  /** What arrives from the monitor's side. */
+  amps: block.Vector;
   /** At the span's near end. */
   startVolts: block.Vector;
   startAmps: block.Vector;
@@ -30,7 +33,7 @@ export interface Swept {
 
 const ONES = block.vector([ONE, ONE, ONE]);
 /** Sets to zero the part of J that the monitor cannot see, such as a zero sequence beyond a delta winding. */
-const RIDGE = 1e-10;
+const RIDGE = block.scale(block.IDENTITY, 1e-10);
 
 export class Sweep {
   /** Y. */
@@ -96,16 +99,13 @@ export class Sweep {
     const { impedance, shares } = (this.faulted ??= this.solveFaulted());
     const equations = this.equationsOf(span);
     const [nearWeight, farWeight] = [endWeight(equations, 1 - share), endWeight(equations, share)];
-    const shareOf = (node: number): block.Matrix =>
-      node === this.node && this.isMeasured(span) ? block.IDENTITY : shares[node];
-    const seen = block.transpose(block.mulAdd(block.mul(nearWeight, shareOf(near)), farWeight, shareOf(far)));
-    const adjoint = block.transpose(seen, -1);
-    const normal = block.invert(block.mulAdd(block.scale(block.IDENTITY, RIDGE), adjoint, seen), section.line.phases);
+    const [nearShare, farShare] = [near, far].map((node) => this.shareOf(span, node, shares));
+    const faultAmpsOf = solverOf(block.mulAdd(block.mul(nearWeight, nearShare), farWeight, farShare), span);
     const across = impedance.at(near, far);
     const inner = share === 0 || share === 1 ? block.ZERO_MATRIX : innerImpedance(equations, share);
 
     return ({ volts: monitorVolts, excessAmps, sourceVolts }) => {
-      const faultAmps = block.apply(normal, block.apply(adjoint, excessAmps));
+      const faultAmps = faultAmpsOf(excessAmps);
       const [nearAmps, farAmps] = [
         block.applyTransposed(nearWeight, faultAmps),
         block.applyTransposed(farWeight, faultAmps),
@@ -130,12 +130,34 @@ export class Sweep {
     };
   }
 
-  private isMeasured({ section }: Span): boolean {
-    return (section.line.name === this.outlook.monitor.element.name) !== this.outlook.backwards;
+  /** At one of a span's two nodes, for a change. */
+  atNode(span: Span, node: number, { volts, excessAmps }: Drive): AtNode {
+    const { impedance, shares } = (this.faulted ??= this.solveFaulted());
+    const faultAmps = solverOf(this.shareOf(span, node, shares), span)(excessAmps);
+    return {
+      faultAmps,
+      volts: block.sub(block.apply(this.transfer[node], volts), block.apply(impedance.diagonal[node], faultAmps)),
+    };
+  }
+
+  /** A fault just past the current transformer draws all its current through it. */
+  private shareOf({ section }: Span, node: number, shares: block.Matrix[]): block.Matrix {
+    if (node !== this.node) return shares[node];
+    return (section.line.name === this.outlook.monitor.element.name) === this.outlook.backwards
+      ? block.ZERO_MATRIX
+      : block.IDENTITY;
   }
 
   private solveFaulted(): NonNullable<Sweep['faulted']> {
     const shares = this.factors.solve(this.terms.map(([node, term]) => [node, block.scale(block.transpose(term), -1)]));
     return { impedance: this.factors.inverse(), shares };
   }
+}
+
+/** Solves H J = excess by least squares, since a lateral has fewer phases than the monitor. */
+function solverOf(transposed: block.Matrix, { section }: Span): (excessAmps: block.Vector) => block.Vector {
+  const seen = block.transpose(transposed);
+  const adjoint = block.transpose(seen, -1);
+  const inverse = block.invert(block.mulAdd(RIDGE, adjoint, seen), section.line.phases);
+  return (excessAmps) => block.apply(inverse, block.apply(adjoint, excessAmps));
 }

@@ -1,15 +1,15 @@
 // The change since the inception starts from zero, so under the window exp(-sigma t) its Fourier transform is its
 // Laplace transform at s = sigma + j omega, and the network's equations hold there with no end effects.
-import { NotObservableError, PHASES, type WaveformCapture } from '#domain';
-import { block, type Complex, complex, dot, mul, polar, ZERO } from '#numerics';
+import { NotObservableError, PHASES } from '#domain';
+import { block, type Complex, complex, dot, mul, polar, sum, ZERO } from '#numerics';
 import { sinusoids } from '#signal';
 import type { FaultCase } from '../../method.js';
 import { changeOf, inceptionDoubtS, type Recording, recordingOf } from '../../wideband-fit/recording.js';
-import { type End, endOf } from './end.js';
-import { orSkipped, shared } from './method.js';
+import type { End } from './end.js';
+import { cacheBy, orSkipped, shared } from './method.js';
 import type { Span } from './outlook.js';
 import { type FullReading, isFull, nearestBehindFault, type Quantity, readingsOf } from './readings.js';
-import { Sweep, type Swept } from './sweep.js';
+import { type AtNode, Sweep, type Swept } from './sweep.js';
 
 const DAMPING_PER_S = 450;
 const STEP_HZ = 250;
@@ -23,7 +23,7 @@ const TAPERED_SHARE = 0.3;
 
 /** The recordings that have every voltage and current, nearest the source first. */
 export const recordingsOf = shared(({ waveforms, topology }: FaultCase): Recording[] => {
-  const outcomes = waveforms.map((capture: WaveformCapture) => orSkipped(() => recordingOf(capture, topology)));
+  const outcomes = waveforms.map((capture) => orSkipped(() => recordingOf(capture, topology)));
   const recordings = outcomes.filter((outcome) => 'steady' in outcome);
   if (recordings.length > 0) return recordings;
   throw new NotObservableError(outcomes.find((outcome) => 'skipped' in outcome)?.skipped ?? 'needs waveforms');
@@ -66,21 +66,23 @@ const standingReading = shared((recording: Recording): FullReading => {
   };
 });
 
-export function standingEnd(faultCase: FaultCase, recording: Recording, backwards = false): End {
-  const reading = readingsOf(faultCase)
+/** The reading that gives a recording's phasors from before the fault. */
+export function readingBefore(faultCase: FaultCase, recording: Recording): FullReading {
+  const own = readingsOf(faultCase)
     .filter(isFull)
     .find(({ disturbance }) => disturbance === recording.capture.disturbance);
-  return endOf(faultCase, reading ?? standingReading(recording), backwards);
+  return own ?? standingReading(recording);
 }
 
 /** One monitor's change at each frequency of the band, ready to be swept. Time runs from its inception. */
 export class Transient {
   readonly band: Complex[];
-  readonly volts: block.Vector[];
+
   /** The standard deviations of the spectra's real and imaginary parts. */
-  readonly noise: { volts: number; amps: number };
+  private readonly noise: { volts: number; amps: number };
   readonly sweeps: Sweep[];
   private readonly drives;
+  private readonly atNodes = new Map<number, AtNode[]>();
 
   constructor(
     readonly end: End,
@@ -115,7 +117,7 @@ export class Transient {
       Math.max(...steady.channels.slice(first, first + phases.length).map(({ noise }) => noise)) *
       Math.sqrt(dot(window, window) / 2);
     this.noise = { volts: noiseOf(0), amps: noiseOf(phases.length) };
-    this.volts = spectra.map(([volts]) => volts);
+
     this.sweeps = this.band.map((s) => new Sweep(end.outlook, end.loading.meanGain, s));
     this.drives = spectra.map(([volts, amps], index) => this.sweeps[index].drive(volts, amps));
   }
@@ -123,13 +125,33 @@ export class Transient {
   at(span: Span, share: number): Swept[] {
     return this.sweeps.map((sweep, index) => sweep.at(span, share)(this.drives[index]));
   }
+
+  /** The voltages and fault currents alone, which neighbouring spans share. */
+  atEnd(span: Span, share: 0 | 1): AtNode[] {
+    const { node1, node2, line } = span.section;
+    const node = span.flipped === (share === 0) ? node2 : node1;
+    const key = 8 * node + sum(line.phases.map((phase) => 1 << phase));
+    const values =
+      this.atNodes.get(key) ?? this.sweeps.map((sweep, index) => sweep.atNode(span, node, this.drives[index]));
+    this.atNodes.set(key, values);
+    return values;
+  }
+
+  /** The standard deviation of the loop's voltage at a place: the sweep amplifies the recorder's noise. */
+  noiseAt(span: Span, share: number, weights: block.Vector): number[] {
+    const probe = block.scale(weights, 1 / block.norm(weights));
+    return this.sweeps.map((sweep) => {
+      const swept = sweep.at(span, share);
+      const [byVolts, byAmps] = [sweep.drive(probe, block.ZERO_VECTOR), sweep.drive(block.ZERO_VECTOR, probe)].map(
+        (drive) => block.norm(swept(drive).volts),
+      );
+      return block.norm(weights) * Math.hypot(byVolts * this.noise.volts, byAmps * this.noise.amps);
+    });
+  }
 }
 
-const transientsOf = shared((_: Recording) => new Map<End, Transient>());
+const cached = cacheBy<Recording, End, Transient>();
 
-export function transientOf(faultCase: FaultCase, recording: Recording, backwards = false): Transient {
-  const end = standingEnd(faultCase, recording, backwards);
-  const transient = transientsOf(recording).get(end) ?? new Transient(end, recording);
-  transientsOf(recording).set(end, transient);
-  return transient;
+export function transientOf(end: End, recording: Recording): Transient {
+  return cached(recording, end, () => new Transient(end, recording));
 }
