@@ -1,0 +1,95 @@
+import { apiUrl } from './api.js';
+import { Store } from './store.js';
+
+/** What the server announces. `reset` says that anything may have changed. */
+const SUBJECTS = ['event', 'alarm', 'monitor', 'reset', 'heartbeat'] as const;
+
+/** Over two of the server's heartbeats. */
+const SILENCE_MS = 12_000;
+const REOPEN_MS = 2000;
+
+export interface Change {
+  subject: (typeof SUBJECTS)[number];
+  data: { id?: string; feederId?: string };
+}
+
+type Word = Change | 'lost' | 'hello';
+
+export const connection = new Store<{ state: 'connecting' | 'live' | 'lost'; since?: Date }>({ state: 'connecting' });
+export const lastChange = new Store<Change | undefined>(undefined);
+
+let watchdog: ReturnType<typeof setTimeout> | undefined;
+
+function hear(word: Change | 'lost'): void {
+  const { state } = connection.get();
+  clearTimeout(watchdog);
+  if (word === 'lost') {
+    if (state !== 'lost') connection.set({ state: 'lost', since: new Date() });
+    return;
+  }
+  watchdog = setTimeout(hear, SILENCE_MS, 'lost');
+  if (state !== 'live') {
+    connection.set({ state: 'live' });
+    lastChange.set({ subject: 'reset', data: {} });
+  }
+  lastChange.set(word);
+}
+
+/** Keeps a stream open until told to stop. EventSource alone gives up after an error status, and misses a dead link. */
+function stream(tell: (word: Change | 'lost') => void, stop: AbortSignal): void {
+  let source: EventSource;
+  let timer: ReturnType<typeof setTimeout>;
+  const reopenIn = (delayMs: number): void => {
+    clearTimeout(timer);
+    timer = setTimeout(open, delayMs);
+  };
+  const open = (): void => {
+    source?.close();
+    source = new EventSource(apiUrl('stream'));
+    reopenIn(SILENCE_MS);
+    source.addEventListener('error', () => {
+      tell('lost');
+      reopenIn(REOPEN_MS);
+    });
+    for (const subject of SUBJECTS) {
+      source.addEventListener(subject, ({ data }: MessageEvent<string>) => {
+        reopenIn(SILENCE_MS);
+        tell({ subject, data: JSON.parse(data) as Change['data'] });
+      });
+    }
+  };
+  open();
+  stop.addEventListener('abort', () => {
+    clearTimeout(timer);
+    source.close();
+  });
+}
+
+/** A browser allows six connections to a server, so one tab holds the stream and passes it on to the others. */
+export function goLive(stop: AbortSignal): void {
+  watchdog = setTimeout(hear, SILENCE_MS, 'lost');
+  // Locks exist only on HTTPS and loopback.
+  if (!window.isSecureContext) return stream(hear, stop);
+  const name = `faultline ${location.pathname}`;
+  const tabs = new BroadcastChannel(name);
+  let isLeader = false;
+  tabs.addEventListener('message', ({ data }: MessageEvent<Word>) => {
+    if (data !== 'hello') hear(data);
+    else if (isLeader && connection.get().state === 'live') tabs.postMessage({ subject: 'heartbeat', data: {} });
+  });
+  tabs.postMessage('hello');
+  stop.addEventListener('abort', () => tabs.close());
+  const lead = (): Promise<unknown> => {
+    isLeader = true;
+    const tell = (word: Change | 'lost'): void => {
+      hear(word);
+      tabs.postMessage(word);
+    };
+    stream(tell, stop);
+    // Changes may have passed between the last leader's stream and this one.
+    tabs.postMessage('lost');
+    if (connection.get().state === 'live') connection.set({ state: 'connecting' });
+    return new Promise((release) => stop.addEventListener('abort', release));
+  };
+  navigator.locks.request(name, { signal: stop }, lead).catch(() => {});
+}

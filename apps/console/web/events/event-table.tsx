@@ -1,0 +1,49 @@
+import type { ReactNode } from 'react';
+import { formatProbability } from '#domain';
+import { type EventView, whatHappened } from '#shared';
+import { useUnits } from '../data/preferences.js';
+import { eventLink, feederLink } from '../data/route.js';
+import { Table } from '../parts/basics.js';
+import { Time } from '../parts/time.js';
+import { StatusBadge } from './status-badge.js';
+
+export function EventTable({ events, empty }: { events: EventView[]; empty: string }): ReactNode {
+  const { length } = useUnits();
+  if (events.length === 0) return <p className="empty">{empty}</p>;
+  return (
+    <Table head={['When', 'Feeder', 'What', 'Where', 'Right branch', 'Status']}>
+      {events.map((event) => {
+        const { id, location, kind } = event;
+        return (
+          <tr key={id}>
+            <td>
+              <Time of={event.inception} />
+            </td>
+            <td>
+              <a className="plain" href={feederLink(event.feederId)}>
+                {event.feederName}
+              </a>
+            </td>
+            <td>
+              <a href={eventLink(id)}>{whatHappened(event)}</a>
+            </td>
+            <td>
+              {location ? (
+                <span className="whole">{length(location.distanceM)}</span>
+              ) : (
+                kind === 'fault' && 'Not located'
+              )}{' '}
+              <span className="muted">{location?.line}</span>
+            </td>
+            <td className="whole">
+              {location && (location.line ? formatProbability(location.probability) : 'unknown')}
+            </td>
+            <td>
+              <StatusBadge event={event} />
+            </td>
+          </tr>
+        );
+      })}
+    </Table>
+  );
+}

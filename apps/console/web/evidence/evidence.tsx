@@ -1,0 +1,46 @@
+import type { ReactNode } from 'react';
+import type { EventDetail, EvidenceView } from '#shared';
+import { path } from '../data/api.js';
+import { useResource } from '../data/use-resource.js';
+import { Boundary } from '../frame/boundary.js';
+import { Failure } from '../parts/basics.js';
+import { Measurements, Reports, Revisions } from './details.js';
+import { Estimates } from './estimates.js';
+import { Lattice } from './lattice.js';
+import { Misfit } from './misfit.js';
+import { Phasors } from './phasors.js';
+import { Spectrum } from './spectrum.js';
+import { Waveforms } from './waveforms.js';
+import { Wavefronts } from './wavefronts.js';
+
+/** What an engineer needs to check the answer. A panel that has nothing to show is left out. */
+export function Evidence({ event }: { event: EventDetail }): ReactNode {
+  const { data, error } = useResource<EvidenceView>(
+    path`events/${event.id}/evidence`,
+    (change) => change.subject === 'event' && change.data.id === event.id,
+  );
+  return (
+    <div className="stack unprinted">
+      <h2 className="section">Evidence</h2>
+      <Failure error={error} />
+      <Boundary>
+        {data && <Wavefronts event={event} captures={data.captures} />}
+        {data && <Waveforms event={event} captures={data.captures} />}
+        <div className="columns">
+          <div className="stack">
+            <Lattice event={event} />
+            <Spectrum event={event} />
+            <Estimates event={event} />
+            <Revisions event={event} />
+          </div>
+          <div className="stack">
+            <Misfit event={event} />
+            <Phasors event={event} />
+            <Measurements event={event} />
+            {data && <Reports reports={data.reports} />}
+          </div>
+        </div>
+      </Boundary>
+    </div>
+  );
+}

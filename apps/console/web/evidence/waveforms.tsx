@@ -1,0 +1,83 @@
+import { type ReactNode, useState } from 'react';
+import type { CaptureView, EventDetail } from '#shared';
+import { Choice, Panel, Waiting } from '../parts/basics.js';
+import { secondsFrom, si } from '../parts/figures.js';
+import type { Marker, Range } from '../plot/plot.js';
+import { ZoomTools } from '../plot/zoom-tools.js';
+import { TracePlots, useTrace } from './trace-plots.js';
+
+export interface CapturesProps {
+  event: EventDetail;
+  captures: CaptureView[];
+}
+
+function markersOf(event: EventDetail, { disturbance }: CaptureView): Marker[] {
+  const at = (time: string): number => secondsFrom(event.inception, time);
+  const { inception = event.inception, segments = [], defects = [] } = disturbance ?? {};
+  const stages = segments.slice(1).map(({ start, state, reclose, type }, index) => {
+    const isCleared = state !== 'fault' && segments[index].state === 'fault';
+    return { x: at(start), label: reclose ? 'Reclose' : isCleared ? 'Cleared' : `${state} ${type ?? ''}` };
+  });
+  const firstDefects = defects.filter(
+    ({ channel, cause }, index) =>
+      defects.findIndex((other) => other.channel === channel && other.cause === cause) === index,
+  );
+  return [
+    { x: at(inception), label: 'Inception' },
+    ...stages,
+    ...firstDefects.map(({ start, channel, cause }) => ({ x: at(start), label: `${channel} ${cause}` })),
+  ];
+}
+
+function CapturePanel({
+  event,
+  capture,
+  choice,
+}: {
+  event: EventDetail;
+  capture: CaptureView;
+  choice: ReactNode;
+}): ReactNode {
+  const [zoom, setZoom] = useState<Range>();
+  const trace = useTrace(event.id, capture, zoom);
+  const rangeS = zoom ?? [trace.data?.timesS[0] ?? 0, trace.data?.timesS.at(-1) ?? 1];
+  const { monitorId, rateHz, synchronised, medium, warnings } = capture;
+  const facts = [monitorId, rateHz ? si(rateHz, 'Hz') : 'phasor frames', synchronised ? '' : 'clock not synchronised'];
+  const tools = (
+    <>
+      {choice}
+      <ZoomTools range={rangeS} onRange={setZoom} />
+    </>
+  );
+  return (
+    <Panel title="Waveforms" note={[...facts, ...warnings, 'drag to zoom'].filter(Boolean).join(' · ')} tools={tools}>
+      {trace.data ? (
+        <TracePlots
+          trace={trace.data}
+          markers={markersOf(event, capture)}
+          rangeS={rangeS}
+          onRange={setZoom}
+          timeUnit="ms"
+          prefix={medium === 'phasor' ? 'RMS' : ''}
+        />
+      ) : (
+        <Waiting on={trace} />
+      )}
+    </Panel>
+  );
+}
+
+export function Waveforms({ event, captures }: CapturesProps): ReactNode {
+  const [chosenId, setChosenId] = useState('');
+  if (captures.length === 0) return <p className="panel empty">The waveforms of this event are no longer kept.</p>;
+  const shown = captures.filter(({ medium }) => medium !== 'burst');
+  const capture = shown.find(({ id }) => id === chosenId) ?? shown.at(0);
+  if (!capture) return undefined;
+  const options = shown.map(
+    ({ id, monitorId, rateHz }) => [id, `${monitorId}, ${rateHz ? si(rateHz, 'Hz') : 'PMU'}`] as const,
+  );
+  const choice = shown.length > 1 && (
+    <Choice label="Monitor" value={capture.id} options={options} onChange={setChosenId} />
+  );
+  return <CapturePanel event={event} capture={capture} choice={choice} />;
+}

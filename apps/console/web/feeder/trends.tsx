@@ -1,0 +1,83 @@
+import { type ReactNode, useState } from 'react';
+import type { TrendQuantity } from '#domain';
+import type { TrendsView } from '#shared';
+import { path, query } from '../data/api.js';
+import { useStore } from '../data/store.js';
+import { useResource } from '../data/use-resource.js';
+import { Choice, Panel, Waiting } from '../parts/basics.js';
+import { nowMs } from '../parts/time.js';
+import { type Curve, Plot, type Range } from '../plot/plot.js';
+
+const STEPS_A_PLOT = 600;
+const REFRESH_MS = 15_000;
+
+const QUANTITIES: Record<TrendQuantity, string> = {
+  positive: 'Positive sequence',
+  negative: 'Negative sequence',
+  zero: 'Zero sequence',
+  source: 'Source',
+  line: 'Line between monitors',
+  fault: 'Fault loops',
+  injection: 'Injected pulses',
+};
+
+const PERIODS = [
+  ['3600', 'Last hour'],
+  ['86400', 'Last day'],
+  ['604800', 'Last week'],
+  ['7776000', 'Last 90 days'],
+  ['31536000', 'Last year'],
+] as const;
+
+function curvesOf({ points }: TrendsView, part: 'resistanceOhm' | 'reactanceOhm', dots: boolean): Curve[] {
+  return [...new Set(points.map(({ monitorId }) => monitorId))].sort().map((label) => {
+    const own = points.filter(({ monitorId }) => monitorId === label);
+    const x = own.map(({ time }) => Date.parse(time) / 1000);
+    return { label, x, y: own.map((point) => point[part]), dots: dots || own.length < 3 };
+  });
+}
+
+export function Trends({ feederId }: { feederId: string }): ReactNode {
+  const [quantity, setQuantity] = useState('positive');
+  const [periodS, setPeriodS] = useState('3600');
+  const [range, setRange] = useState<Range>();
+  const toMs = Math.ceil(useStore(nowMs) / REFRESH_MS) * REFRESH_MS;
+  // Each of these belongs to one disturbance, so it is a dot and is never averaged.
+  const isOccasional = quantity === 'fault' || quantity === 'source';
+  const from = new Date(toMs - 1000 * Number(periodS)).toISOString();
+  const stepS = isOccasional ? undefined : Number(periodS) / STEPS_A_PLOT;
+  const trends = useResource<TrendsView>(path`feeders/${feederId}/trends` + query({ quantity, from, stepS }));
+  const { data, error } = trends;
+  const unzoomed = (set: (value: string) => void) => (value: string) => {
+    set(value);
+    setRange(undefined);
+  };
+  const tools = (
+    <>
+      <Choice
+        label="Impedance"
+        value={quantity}
+        options={Object.entries(QUANTITIES)}
+        onChange={unzoomed(setQuantity)}
+      />
+      <Choice label="Period" value={periodS} options={PERIODS} onChange={unzoomed(setPeriodS)} />
+    </>
+  );
+  const plot = (view: TrendsView, part: 'resistanceOhm' | 'reactanceOhm', yLabel: string): ReactNode => (
+    <Plot curves={curvesOf(view, part, isOccasional)} xLabel="time" yLabel={yLabel} range={range} onRange={setRange} />
+  );
+  return (
+    <Panel title="Impedance trend" note="At nominal frequency, as seen from each monitor." tools={tools}>
+      {!data || error ? (
+        <Waiting on={trends} />
+      ) : data.points.length === 0 ? (
+        <p className="empty">Nothing was measured in this period.</p>
+      ) : (
+        <div className="columns">
+          {plot(data, 'resistanceOhm', 'Resistance (Ω)')}
+          {plot(data, 'reactanceOhm', 'Reactance (Ω)')}
+        </div>
+      )}
+    </Panel>
+  );
+}

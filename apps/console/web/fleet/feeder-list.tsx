@@ -1,0 +1,72 @@
+import { type ReactNode, useState } from 'react';
+import type { FeederView } from '#shared';
+import { feederLink } from '../data/route.js';
+import { Choice, GroupChoice, Panel, Table } from '../parts/basics.js';
+import { FEEDER_STATES, FeederState, MonitorState, stateOf } from './feeder-state.js';
+
+const PAGE_SIZE = 50;
+
+const VIEWS = [
+  ['', 'Any state'],
+  ['open acknowledged', 'With incidents'],
+  ['open acknowledged alarm dead', 'Needing attention'],
+  ['normal', 'Normal'],
+] as const;
+
+export function FeederList({ feeders }: { feeders: FeederView[] }): ReactNode {
+  const [search, setSearch] = useState('');
+  const [group, setGroup] = useState('');
+  const [states, setStates] = useState('');
+  const [count, setCount] = useState(PAGE_SIZE);
+  const words = search.toLowerCase().split(/\s+/);
+  const rank = (feeder: FeederView): number => FEEDER_STATES.indexOf(stateOf(feeder));
+  const matching = feeders
+    .filter(({ id, name, groups }) =>
+      words.every((word) => `${id} ${name} ${groups.join(' ')}`.toLowerCase().includes(word)),
+    )
+    .filter((feeder) => (!group || feeder.groups.includes(group)) && (!states || states.includes(stateOf(feeder))))
+    .sort((a, b) => rank(a) - rank(b));
+  const tools = (
+    <>
+      <input
+        type="search"
+        aria-label="Search feeders"
+        placeholder="Search feeders"
+        value={search}
+        onChange={(event) => setSearch(event.target.value)}
+      />
+      <GroupChoice value={group} onChange={setGroup} />
+      <Choice label="State" value={states} options={VIEWS} onChange={setStates} />
+    </>
+  );
+  return (
+    <Panel title="Feeders" note={`${matching.length} of ${feeders.length}, worst first`} tools={tools}>
+      <Table head={['Feeder', 'State', 'Monitors', 'Groups']}>
+        {matching.slice(0, count).map((feeder) => (
+          <tr key={feeder.id}>
+            <td>
+              <a href={feederLink(feeder.id)}>{feeder.name}</a>
+            </td>
+            <td>
+              <FeederState feeder={feeder} />
+            </td>
+            <td>
+              <span className="row">
+                {feeder.monitors.map((monitor) => (
+                  <MonitorState key={monitor.id} monitor={monitor} named />
+                ))}
+              </span>
+            </td>
+            <td className="muted">{feeder.groups.join(', ')}</td>
+          </tr>
+        ))}
+      </Table>
+      {matching.length === 0 && <p className="empty">No feeder matches.</p>}
+      {matching.length > count && (
+        <button className="end" onClick={() => setCount(count + PAGE_SIZE)}>
+          Show more
+        </button>
+      )}
+    </Panel>
+  );
+}

@@ -1,0 +1,79 @@
+import { type ReactNode, use } from 'react';
+import type { SessionView } from '#shared';
+import { request, session } from '../data/api.js';
+import { FleetContext } from '../data/fleet-context.js';
+import { connection } from '../data/live.js';
+import { prefer, preferences, theme, useUnits } from '../data/preferences.js';
+import { route } from '../data/route.js';
+import { useStore } from '../data/store.js';
+import { useCommand } from '../data/use-command.js';
+import icon from '../icon.svg';
+import { PAGES } from '../pages.js';
+import { Badge, unacknowledgedIn } from '../parts/basics.js';
+import { Icon } from '../parts/icon.js';
+import { chime } from './annunciator.js';
+
+function Settings(): ReactNode {
+  const { units, long } = useUnits();
+  const { sound = false } = useStore(preferences);
+  const otherTheme = useStore(theme) === 'dark' ? 'light' : 'dark';
+  const otherUnits = units === 'km' ? 'miles' : 'km';
+  const toggleSound = (): void => {
+    if (!sound) chime();
+    prefer({ sound: !sound });
+  };
+  return (
+    <>
+      <button className="quiet" title={`Show ${otherUnits}`} onClick={() => prefer({ units: otherUnits })}>
+        {long.label}
+      </button>
+      <button className="quiet" title="Sound for new incidents" aria-pressed={sound} onClick={toggleSound}>
+        <Icon name={sound ? 'sound' : 'mute'} />
+      </button>
+      <button className="quiet" title={`Use the ${otherTheme} theme`} onClick={() => prefer({ theme: otherTheme })}>
+        <Icon name={otherTheme} />
+      </button>
+    </>
+  );
+}
+
+export function Header({ user }: { user: SessionView }): ReactNode {
+  const section = `/${useStore(route).path.split('/')[1]}`;
+  const { state } = useStore(connection);
+  const unacknowledged = unacknowledgedIn(use(FleetContext).data);
+  const { run } = useCommand();
+  const signOut = (): Promise<void> => request('session', 'DELETE').then(() => session.set('signed-out'));
+  return (
+    <header>
+      <a className="brand" href="#/">
+        <img src={icon} alt="" /> <span>Faultline</span>
+      </a>
+      <nav aria-label="Pages">
+        {PAGES.filter(({ label }) => label).map(({ path, label }) => (
+          <a key={path} href={`#${path}`} aria-current={path === section ? 'page' : undefined}>
+            {label}
+          </a>
+        ))}
+      </nav>
+      {unacknowledged > 0 && (
+        <a href="#/" className="count">
+          <Badge tone="critical" icon="critical" solid>
+            {unacknowledged} unacknowledged
+          </Badge>
+        </a>
+      )}
+      <span className="connection" role="status">
+        <Icon name={state === 'live' ? 'live' : 'offline'} />
+        {{ live: 'Live', connecting: 'Connecting', lost: 'Not live' }[state]}
+      </span>
+      <span className="settings">
+        <Settings />
+        {!user.open && (
+          <button className="quiet" title={`Sign out ${user.name}`} onClick={() => run(signOut)}>
+            {user.name} <Icon name="exit" />
+          </button>
+        )}
+      </span>
+    </header>
+  );
+}

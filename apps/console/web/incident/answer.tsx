@@ -1,0 +1,60 @@
+import type { ReactNode } from 'react';
+import { formatProbability } from '#domain';
+import { type CandidateView, type EventView, intervalInWords, placeInWords, rivalsOf } from '#shared';
+import { useUnits } from '../data/preferences.js';
+
+const NO_PLACE = {
+  fault: 'Not located',
+  upstream: 'Not on this feeder',
+  switching: 'Not a fault',
+  islanded: 'Cut off from the grid',
+};
+
+export function Where({ event: { location, kind, reason } }: { event: EventView }): ReactNode {
+  const { units, length } = useUnits();
+  return (
+    <div className="fact">
+      <h3>Where</h3>
+      <p className="big">
+        {location ? length(location.distanceM) : NO_PLACE[kind]} {location && <small>from the source</small>}
+      </p>
+      {location?.between ? (
+        <p>{placeInWords(location, units)}</p>
+      ) : (
+        <p>{location ? 'On any branch that far out' : reason}</p>
+      )}
+      {location?.line && <p className="muted">Line {location.line}</p>}
+    </div>
+  );
+}
+
+function verdictOf({ line, probability }: CandidateView): string {
+  if (line === undefined) return 'Branch unknown';
+  return probability >= 0.9 ? 'Sure of the branch' : probability >= 0.6 ? 'Likely this branch' : 'Branch uncertain';
+}
+
+export function HowSure({ event }: { event: EventView }): ReactNode {
+  const { units, length } = useUnits();
+  const { location } = event;
+  if (!location) return undefined;
+  const { distanceM, intervalM, probability, line } = location;
+  const rivals = rivalsOf(event).length;
+  const reachM = Math.max(distanceM - intervalM[0], intervalM[1] - distanceM);
+  return (
+    <div className="fact">
+      <h3>How sure</h3>
+      <p className="big">{intervalM.every(Number.isFinite) ? `± ${length(reachM)}` : 'No bound'}</p>
+      <p>
+        {line !== undefined && <meter value={probability} aria-hidden="true" />}
+        <span className="whole">
+          {verdictOf(location)}
+          {line !== undefined && `, ${formatProbability(probability)}`}
+        </span>
+      </p>
+      <p className="muted">
+        Search {intervalInWords(intervalM, units)}
+        {rivals > 0 && ` · ${rivals} other ${rivals === 1 ? 'place' : 'places'}`}
+      </p>
+    </div>
+  );
+}

@@ -1,0 +1,11 @@
+import { createRoot } from 'react-dom/client';
+import 'uplot/dist/uPlot.min.css';
+import { App } from './frame/app.js';
+import './styles/base.css';
+import './styles/frame.css';
+import './styles/parts.css';
+import './styles/incident.css';
+import './styles/drawing.css';
+import './styles/print.css';
+
+createRoot(document.getElementById('root')!).render(<App />);

@@ -1,0 +1,147 @@
+import { type ReactNode, useEffect, useEffectEvent } from 'react';
+import UPlot from 'uplot';
+import { theme } from '../data/preferences.js';
+import { useStore } from '../data/store.js';
+import { useSize } from '../parts/use-size.js';
+
+export type Range = [from: number, to: number];
+
+export interface Curve {
+  label: string;
+  x: number[];
+  y: (number | null)[];
+  /** Picks a colour with its own dashes; by position unless given. */
+  pen?: number;
+  dots?: boolean;
+}
+
+export interface Marker {
+  x: number;
+  label: string;
+}
+
+interface PlotProps {
+  curves: Curve[];
+  /** `time` is seconds since 1970. Anything else is the axis's label. */
+  xLabel: string;
+  yLabel: string;
+  markers?: Marker[];
+  range?: Range;
+  yRange?: Range;
+  /** Makes the plot zoomable by dragging; a double click asks for no range. */
+  onRange?: (range: Range | undefined) => void;
+  heightPx?: number;
+}
+
+const DASHES = [[], [7, 3], [2, 2], [9, 3, 2, 3], [4, 4], [12, 4]];
+const FONT = '12px system-ui, sans-serif';
+
+const colour = (name: string): string => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+const brief = (value: number | null): string => (value === null ? '–' : String(Number(value.toPrecision(6))));
+
+function drawMarkers(plot: UPlot, markers: Marker[]): void {
+  const { ctx, bbox } = plot;
+  const ratio = devicePixelRatio;
+  const rowEnds: number[] = [];
+  ctx.save();
+  Object.assign(ctx, {
+    strokeStyle: colour('text'),
+    fillStyle: colour('text'),
+    lineWidth: ratio,
+    textAlign: 'left',
+    textBaseline: 'top',
+  });
+  ctx.font = `600 ${11 * ratio}px system-ui, sans-serif`;
+  ctx.setLineDash([4 * ratio, 3 * ratio]);
+  for (const { x, label } of markers.toSorted((a, b) => a.x - b.x)) {
+    const left = Math.round(plot.valToPos(x, 'x', true));
+    if (left < bbox.left || left > bbox.left + bbox.width) continue;
+    const width = ctx.measureText(label).width;
+    const start = Math.min(left + 4 * ratio, ctx.canvas.width - width);
+    const free = rowEnds.findIndex((end) => end < start);
+    const row = free < 0 ? rowEnds.length : free;
+    rowEnds[row] = start + width;
+    ctx.beginPath();
+    ctx.moveTo(left, 13 * ratio * row);
+    ctx.lineTo(left, bbox.top + bbox.height);
+    ctx.stroke();
+    ctx.fillText(label, start, ratio * (2 + 13 * row));
+  }
+  ctx.restore();
+}
+
+function optionsOf(props: PlotProps, width: number, onRange: PlotProps['onRange']): UPlot.Options {
+  const { curves, xLabel, yLabel, markers = [], range, yRange, heightPx = 220 } = props;
+  const isTime = xLabel === 'time';
+  const rule = { stroke: colour('rule'), width: 1 };
+  const axis = { stroke: colour('muted'), font: FONT, labelFont: FONT, labelSize: 18, grid: rule, ticks: rule };
+  const values: UPlot.Axis.Values = (_plot, ticks) => ticks.map(brief);
+  const select = (plot: UPlot): void => {
+    const { left, width: selectedPx } = plot.select;
+    if (selectedPx > 4) onRange?.([plot.posToVal(left, 'x'), plot.posToVal(left + selectedPx, 'x')]);
+  };
+  return {
+    width,
+    height: heightPx,
+    padding: [markers.length > 0 ? 18 : 10, 16, 0, 0],
+    scales: { x: { time: isTime, ...(range && { range }) }, y: yRange ? { range: yRange } : {} },
+    axes: [
+      { ...axis, ...(!isTime && { label: xLabel, values, size: 30, space: 80 }) },
+      { ...axis, label: yLabel, values, size: 56 },
+    ],
+    series: [
+      isTime ? { label: 'Time' } : { label: xLabel, value: (_plot, value) => brief(value) },
+      ...curves.map(({ label, pen, dots }, index): UPlot.Series => {
+        const style = (pen ?? index) % DASHES.length;
+        const stroke = colour(`pen-${style}`);
+        return {
+          label,
+          stroke,
+          width: 1.5,
+          dash: DASHES[style].map((length) => length * devicePixelRatio),
+          value: (_plot, value) => brief(value),
+          ...(dots
+            ? { paths: () => null, points: { show: true, size: 6, fill: stroke } }
+            : { points: { space: 14, size: 4 } }),
+        };
+      }),
+    ],
+    legend: {
+      markers: { dash: (_plot, index) => ['solid', 'dashed', 'dotted'][(curves[index - 1]?.pen ?? index - 1) % 3] },
+    },
+    cursor: {
+      y: false,
+      drag: { x: Boolean(onRange), setScale: false },
+      bind: { dblclick: () => () => onRange?.(undefined) ?? null },
+    },
+    hooks: { draw: [(plot) => drawMarkers(plot, markers)], setSelect: [select] },
+  };
+}
+
+/** Curves that need not share their x values. It is drawn again only when what it shows has changed. */
+export function Plot(props: PlotProps): ReactNode {
+  const [box, { width }] = useSize();
+  const currentTheme = useStore(theme);
+  const content = JSON.stringify(props);
+  const isZoomable = Boolean(props.onRange);
+  const onRange = useEffectEvent((range: Range | undefined) => props.onRange?.(range));
+
+  useEffect(() => {
+    if (width === 0) return undefined;
+    const shown = JSON.parse(content) as PlotProps;
+    const data = UPlot.join(shown.curves.map(({ x, y }) => [x, y]));
+    const plot = new UPlot(optionsOf(shown, width, isZoomable ? onRange : undefined), data, box.current!);
+    return () => plot.destroy();
+  }, [box, content, isZoomable, width, currentTheme]);
+
+  const minHeight = (props.heightPx ?? 220) + 28;
+  return (
+    <div
+      ref={box}
+      className="plot"
+      style={{ minHeight }}
+      role="img"
+      aria-label={`${props.yLabel} against ${props.xLabel}`}
+    />
+  );
+}

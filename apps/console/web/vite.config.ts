@@ -1,0 +1,23 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vite';
+
+const at = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+export default defineConfig({
+  root: at('.'),
+  base: './',
+  logLevel: 'warn',
+  resolve: {
+    alias: [
+      { find: '#shared', replacement: at('../src/shared.ts') },
+      { find: /^#(\w+)$/, replacement: `${at('../../../libs')}/$1/src/index.ts` },
+    ],
+  },
+  build: {
+    outDir: at('../../../dist/apps/console/web'),
+    emptyOutDir: true,
+    license: { fileName: 'licenses.md' },
+    // The libraries are pure, so the page carries only the few functions of theirs that it calls.
+    rolldownOptions: { treeshake: { moduleSideEffects: (id) => /\.css$|\.html$|main\.tsx$/.test(id) } },
+  },
+});
