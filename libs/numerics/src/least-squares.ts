@@ -1,9 +1,15 @@
 import { choleskyFactor, choleskySolve } from './cholesky.js';
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let total = 0;
-  for (let index = 0; index < a.length; index++) total += a[index] * b[index];
-  return total;
+  // Two running sums, as each addition waits for the one before.
+  let even = 0;
+  let odd = 0;
+  let index = 0;
+  for (; index + 1 < a.length; index += 2) {
+    even += a[index] * b[index];
+    odd += a[index + 1] * b[index + 1];
+  }
+  return even + odd + (index < a.length ? a[index] * b[index] : 0);
 }
 
 export interface LinearFit {

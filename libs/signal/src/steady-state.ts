@@ -1,6 +1,6 @@
 // Fits x(t) = offset + sum over h of Re(X_h exp(j h w t)) to several channels that share one frequency w.
 // The X_h are linear; w follows by Gauss-Newton, with t = 0 at sample 0.
-import { type Complex, choleskyFactor, choleskySolve, clamp, complex, dot } from '#numerics';
+import { type Complex, choleskyFactor, choleskySolve, clamp, complex, dot, polar } from '#numerics';
 
 export interface SteadyChannel {
   offset: number;
@@ -21,7 +21,7 @@ const ORDERS = [1, 2, 3, 5, 7, 9, 11, 13];
 const HIGHEST_SHARE_OF_RATE = 0.45;
 const MOST_OFF_NOMINAL = 0.1;
 const MOST_STEPS = 6;
-const SETTLED_HZ = 1e-4;
+const SETTLED_HZ = 2e-4;
 
 /** Fits samples `from` up to `to`. Undefined when they are too few: it takes a little over one cycle. */
 export function fitSteadyState(
@@ -33,7 +33,7 @@ export function fitSteadyState(
 ): SteadyState | undefined {
   if (from < 0 || to - from < (1.05 * rateHz) / nominalHz) return undefined;
   const orders = ORDERS.filter((order) => order * nominalHz < HIGHEST_SHARE_OF_RATE * rateHz);
-  const windows = channels.map((samples) => Float64Array.from({ length: to - from }, (_, n) => samples[from + n]));
+  const windows = channels.map((samples) => new Float64Array(to - from).map((_, n) => samples[from + n]));
   let frequencyHz = nominalHz;
   for (let step = 1; ; step++) {
     const basis = harmonicBasis(orders, (2 * Math.PI * frequencyHz) / rateHz, from, to);
@@ -62,10 +62,22 @@ interface ChannelFit {
 function harmonicBasis(orders: number[], stepRad: number, from: number, to: number): Basis | undefined {
   const columns: Float64Array[] = [new Float64Array(to - from).fill(1)];
   for (const order of orders) columns.push(...sinusoids(order * stepRad, from, to - from));
+  // Products of the columns sum in closed form: the sum over n of exp(j m w n) is a geometric series.
+  const series = (multiple: number): Complex => {
+    const half = (multiple * stepRad) / 2;
+    return polar(multiple === 0 ? to - from : Math.sin(half * (to - from)) / Math.sin(half), half * (from + to - 1));
+  };
+  const orderOf = (index: number): number => (index === 0 ? 0 : orders[(index - 1) >> 1]);
+  const isSine = (index: number): boolean => index > 0 && index % 2 === 0;
   const size = columns.length;
   const factor = new Float64Array(size * size);
   for (let row = 0; row < size; row++) {
-    for (let column = 0; column <= row; column++) factor[row * size + column] = dot(columns[row], columns[column]);
+    for (let column = 0; column <= row; column++) {
+      const [apart, together] = [series(orderOf(row) - orderOf(column)), series(orderOf(row) + orderOf(column))];
+      const sign = isSine(column) ? -1 : 1;
+      const twice = isSine(row) === isSine(column) ? apart.re + sign * together.re : together.im + sign * apart.im;
+      factor[row * size + column] = twice / 2;
+    }
   }
   return choleskyFactor(factor, size) ? { columns, factor } : undefined;
 }

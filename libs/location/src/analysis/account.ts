@@ -1,5 +1,6 @@
-import { type FaultEvent, type TrendPoint, secondsBetween } from '#domain';
+import { type Diagnostics, type FaultEvent, type TrendPoint, secondsBetween } from '#domain';
 import type { FaultCase } from '../method.js';
+import { describeBursts } from '../travelling/index.js';
 import { type Verdict, verdictOn } from './verdict.js';
 
 type Told = 'cause' | 'type' | 'durationS' | 'peakCurrentA';
@@ -11,7 +12,30 @@ export type Account = Pick<FaultEvent, Told | Always>;
 /** The account is absent when nothing happened, as with a routine pulse into a healthy system. */
 export function accountOf(faultCase: FaultCase): { account?: Account; trends: TrendPoint[] } {
   const verdict = verdictOn(faultCase);
-  return { account: verdict && { ...fromVerdict(verdict), warnings: [], diagnostics: {} }, trends: [] };
+  const bursts = faultCase.bursts.length > 0 ? unlessSkipped(describeBursts(faultCase)) : undefined;
+  const trends: TrendPoint[] = [];
+  const diagnostics: Diagnostics = { wavefronts: bursts?.wavefronts };
+  const plain = {
+    selfClearing: false,
+    highImpedance: false,
+    segments: [],
+    warnings: bursts?.warnings ?? [],
+    diagnostics,
+  };
+
+  if (verdict) {
+    const told = { ...plain, ...fromVerdict(verdict) };
+    return { account: { ...told, type: told.type ?? bursts?.type }, trends };
+  }
+  if (bursts) {
+    const { kind, cause, type, inceptionNs } = bursts;
+    return { account: { ...plain, kind, cause, type, inceptionNs }, trends };
+  }
+  return { trends };
+}
+
+function unlessSkipped<T extends object>(result: T | { skipped: string }): T | undefined {
+  return 'skipped' in result ? undefined : result;
 }
 
 function fromVerdict({ kind, cause, witness }: Verdict): Omit<Account, 'warnings' | 'diagnostics'> {

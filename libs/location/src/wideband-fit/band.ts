@@ -5,6 +5,7 @@
 import FFT from 'fft.js';
 import { type Complex, add, complex, div, exp, mul, scale, sqrt, sub } from '#numerics';
 import { sinusoids } from '#signal';
+import type { Workspace } from './kernels/workspace.js';
 import { Spectra, type Spectrum } from './spectra.js';
 
 const KAISER_BETA = 12;
@@ -43,7 +44,10 @@ export class Band {
   private readonly undamping: Float64Array;
   private readonly steadyWaves: [Float64Array, Float64Array][];
 
-  constructor({ spanS, mostHz, mostSamples, steadyHz }: BandRequest) {
+  constructor(
+    readonly workspace: Workspace,
+    { spanS, mostHz, mostSamples, steadyHz }: BandRequest,
+  ) {
     let samples = mostSamples;
     const periodFor = (count: number): number =>
       spanS / (1 - (3 * KAISER_BETA) / (2 * Math.PI * count * SLOTS_PER_SAMPLE));
@@ -63,7 +67,7 @@ export class Band {
       ...inBand.map((hertz) => complex(0, 2 * Math.PI * hertz)),
     ];
     this.gain = this.s.map((s) => kaiserGain(scale(s, this.reachS)));
-    this.all = new Spectra(this.s.length);
+    this.all = new Spectra(workspace, this.s.length);
     this.transient = this.all.view(0, slots);
     this.steady = this.all.view(slots, this.s.length);
 
@@ -110,16 +114,28 @@ export class Band {
     return spectrum;
   }
 
+  /** The filtered transform of a unit impulse. */
+  pulse(atS: number): Spectrum {
+    const turn = exp(complex(0, (-2 * Math.PI * atS) / this.periodS));
+    let delay = complex(Math.exp(-this.s[0].re * atS));
+    return this.transient.of((slot) => {
+      if (slot > 0) delay = mul(delay, turn);
+      return mul(delay, this.gain[slot]);
+    });
+  }
+
   /** Writes `count` samples of each transient into `out`, one after the other, `stepS` apart from time zero. */
   toTimes(spectra: readonly Spectrum[], out: Float64Array, count: number): Float64Array {
     const { packed, unpacked, undamping } = this;
-    const { data, size, to } = this.transient;
+    const { size, to } = this.transient;
+    const { data } = this.workspace;
     // Two real signals share one transform, as its real and its imaginary part.
     for (let at = 0; at < spectra.length; at += 2) {
       const paired = at + 1 < spectra.length;
       const [a, b] = [spectra[at], spectra[paired ? at + 1 : at]];
       packed.fill(0);
-      [packed[0], packed[1]] = [data[a], data[b]];
+      packed[0] = data[a];
+      packed[1] = data[b];
       for (let k = 1, mirror = packed.length - 2; k < to; k++, mirror -= 2) {
         packed[2 * k] += data[a + k] - data[b + size + k];
         packed[2 * k + 1] += data[a + size + k] + data[b + k];

@@ -59,7 +59,7 @@ export function conductorsOf(
   parameters: Parameters,
 ): Conductor[] {
   const omega = 2 * Math.PI * nominalHz;
-  const one = band.all.of(() => ONE);
+  const one = band.all.constant(ONE);
   const s = band.all.of((slot) => band.s[slot]);
   const earth = band.all.of((slot) =>
     sub(scale(mul(band.s[slot], log(scale(band.s[slot], 1 / omega))), -1), complex((omega * Math.PI) / 2)),

@@ -11,7 +11,9 @@ import type { Spectrum } from './spectra.js';
 /** Doubts, as multiples of the prior on one load. */
 const TOTAL_DOUBT = 2;
 const REACTIVE_DOUBT = 1;
-const SERIES_SHARE_DOUBT = 1.6;
+const SERIES_SHARE_DOUBT = 2;
+/** No utility knows which circuit its loads are, whatever its model says. */
+const UNKNOWN_SERIES_SHARE = 0.5;
 const MOST_REGIONS = 2;
 /** Beyond this the model's loads say nothing about the real ones. */
 const MOST_LOAD_SCALE = 20;
@@ -47,7 +49,8 @@ export function shuntBranches(
     const [nominal, moreSeries, reactive] = [all.zero(), all.zero(), all.zero()];
     for (const leg of lump.legs) {
       const { series, parallel, q } = circuits(leg);
-      all.addScaled(all.addScaled(nominal, series, leg.seriesShare), parallel, 1 - leg.seriesShare);
+      const share = priors.load > 0 && lump.kind === 'load' ? UNKNOWN_SERIES_SHARE : leg.seriesShare;
+      all.addScaled(all.addScaled(nominal, series, share), parallel, 1 - share);
       all.addScaled(all.addScaled(moreSeries, series, 1), parallel, -1);
       all.addScaled(reactive, q, leg.susceptanceS);
     }
@@ -127,7 +130,7 @@ function groupsOf(loads: Lump[], buses: readonly string[]): (lump: Lump) => { na
 function circuitsOf(band: Band, nominalHz: number): (leg: ShuntLeg) => Record<'series' | 'parallel' | 'q', Spectrum> {
   const { all } = band;
   const omega = 2 * Math.PI * nominalHz;
-  const one = all.of(() => ONE);
+  const one = all.constant(ONE);
   const capacitive = all.of((slot) => scale(band.s[slot], 1 / omega));
   const inductive = all.of((slot) => div(complex(-omega), band.s[slot]));
   return ({ conductanceS, susceptanceS }) => {

@@ -1,6 +1,7 @@
 import { NotObservableError, addSeconds, sampleIndexAt, secondsBetween } from '#domain';
 import { complex, mul, polar } from '#numerics';
 import { Band } from './band.js';
+import type { Workspace } from './kernels/workspace.js';
 import { type Recording, changeOf, inceptionDoubtS } from './recording.js';
 import type { Spectrum } from './spectra.js';
 
@@ -12,9 +13,9 @@ export interface Measurements {
   /** By recording: its clock could not be trusted, so it was lined up by its inception. */
   freeRunning: boolean[];
   inceptionS: number;
-  /** When the fault clears or changes; infinite if it outlasts the window. */
-  clearingS: number;
-  /** How many samples of the band are sound. */
+  /** Where the samples that are used end. */
+  endS: number;
+  /** How many samples of the band are sound: an even number. */
   count: number;
   /** The slowest recorder's. */
   rateHz: number;
@@ -22,6 +23,7 @@ export interface Measurements {
 }
 
 export interface Resolution {
+  workspace: Workspace;
   mostSamples: number;
   /** From a port to the far end of the zone. */
   travelS: number;
@@ -32,6 +34,7 @@ const MOST_HZ = 5000;
 const MOST_CYCLES = 2.5;
 /** A slow recorder has little band to lose, so it is given more time. */
 const LEAST_RECORDED_SAMPLES = 160;
+const CLEARING_DOUBT_SAMPLES = 3;
 const LEAST_CYCLES = 0.15;
 
 export function measure(recordings: readonly Recording[], reference: Recording, resolution: Resolution): Measurements {
@@ -54,7 +57,7 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
   );
   const soundS = Math.min(...recordings.map(({ soundS }, index) => soundS + (freeRunning[index] ? 0 : apartS[index])));
   const wantedS = Math.max(MOST_CYCLES / frequencyHz, LEAST_RECORDED_SAMPLES / rateHz);
-  const lastsS = Math.min(soundS, wantedS, reference.lastsS);
+  const lastsS = Math.min(soundS, wantedS, reference.lastsS - travelS - CLEARING_DOUBT_SAMPLES / rateHz);
   if (lastsS < LEAST_CYCLES / frequencyHz) {
     throw new NotObservableError(
       `only ${(1000 * Math.max(0, lastsS)).toFixed(1)} ms of the fault was recorded soundly`,
@@ -64,7 +67,7 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
   const present = orders.filter((order) =>
     recordings.some((r) => r.present.some((at) => r.steady.orders[at] === order)),
   );
-  const band = new Band({
+  const band = new Band(resolution.workspace, {
     spanS: inceptionS + lastsS + travelS,
     mostHz: Math.min(MOST_HZ, rateHz / 2),
     mostSamples,
@@ -77,8 +80,8 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
     const zero = sampleIndexAt(recording.capture.waveform, addSeconds(ownInceptionNs, -leadS));
     return spectraOf(recording, band, present, zero, leadS + lastsS);
   });
-  const count = Math.floor((leadS + lastsS - band.reachS - travelS) / band.stepS) + 1;
-  return { band, spectra, freeRunning, inceptionS: leadS, clearingS: leadS + reference.lastsS, count, rateHz, travelS };
+  const count = 2 * Math.floor(((leadS + lastsS - band.reachS) / band.stepS + 1) / 2);
+  return { band, spectra, freeRunning, inceptionS: leadS, endS: leadS + lastsS, count, rateHz, travelS };
 }
 
 /** `zero` is the fractional sample index of time zero. */

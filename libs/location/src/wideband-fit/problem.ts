@@ -1,12 +1,15 @@
-import { type FaultType, type ModelPriors, NotObservableError, type WaveformCapture } from '#domain';
+import { type FaultType, NotObservableError, type WaveformCapture } from '#domain';
 import { type Network, lumpSecondaries, topologyOf } from '#network';
 import { abs } from '#numerics';
+import type { FaultCase } from '../method.js';
 import { slownessOf } from './conductors.js';
 import { type FaultLaw, faultLawOf } from './fault-law.js';
+import { FaultSource } from './fault-source.js';
+import { type FaultTerm, faultTermsOf } from './fault-terms.js';
+import type { Workspace } from './kernels/workspace.js';
 import { type Measurements, measure } from './measurements.js';
 import type { Piece } from './mesh.js';
 import { type Recording, recordingOf } from './recording.js';
-import { idleRows } from './trial.js';
 import { type ZoneModel, zoneModelOf } from './zone-model.js';
 import { type Zone, faultedZone } from './zone.js';
 
@@ -15,7 +18,8 @@ export interface Problem {
   model: ZoneModel;
   measured: Measurements;
   law: FaultLaw;
-  idle: number[][];
+  source: FaultSource;
+  terms: FaultTerm[];
   /** The peak voltage at the first port before the fault. */
   peakVolts: number;
   /** By tap: how closely the state before the fault should be met, in the volts of y. Empty when it cannot be. */
@@ -31,31 +35,24 @@ const LARGE_BUSES = 1000;
 const STEADY_CURRENT_DOUBT = 0.02;
 const STEADY_VOLTAGE_DOUBT = 0.001;
 
-export function problemOf(
-  full: Network,
-  captures: readonly WaveformCapture[],
-  type: FaultType,
-  priors: ModelPriors,
-): Problem {
+export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Workspace): Problem {
+  const { network: full, waveforms, priors } = faultCase;
   const lumped = lumpSecondaries(full);
   const network = lumped.monitors.length === full.monitors.length ? lumped : full;
-  const { usable, warnings } = recordingsOf(captures, network);
+  const { usable, warnings } = recordingsOf(waveforms, network);
   const zone = faultedZone(network, usable);
   const inZone = usable.filter((_, index) => zone.ports.some(({ feeds }) => feeds.some((f) => f.recording === index)));
   // Monitors outside the zone have no say in the window or the band.
-  if (inZone.length < usable.length)
-    return problemOf(
-      full,
-      inZone.map(({ capture }) => capture),
-      type,
-      priors,
-    );
+  if (inZone.length < usable.length) {
+    return problemOf({ ...faultCase, waveforms: inZone.map(({ capture }) => capture) }, type, workspace);
+  }
 
   const reference = usable[zone.ports[0].feeds[0].recording];
   const mostSamples = zone.buses.length > LARGE_BUSES ? SAMPLES / 2 : SAMPLES;
-  const measured = measure(usable, reference, { mostSamples, travelS: travelAcrossS(zone) });
+  const measured = measure(usable, reference, { workspace, mostSamples, travelS: travelAcrossS(zone) });
   const model = zoneModelOf(zone, usable, measured, priors);
   const law = faultLawOf(type);
+  const source = new FaultSource(measured);
   const { all, steady } = model.band;
   const peak = (spectrum: number): number => abs(all.get(spectrum, steady.from));
   const peakVolts = Math.max(
@@ -75,7 +72,8 @@ export function problemOf(
     model,
     measured,
     law,
-    idle: idleRows(law, model.taps),
+    source,
+    terms: faultTermsOf(law, source.pulses.length),
     peakVolts,
     steadyDoubts: model.driven.length === 0 && model.parameterCount > 0 ? steadyDoubts : [],
     canFault: ({ line }) => canFault[line],

@@ -3,19 +3,15 @@
 //   L L^T = J^T W^T W J + diag(precision),   g = J^T W^T W r + precision value.
 import { NotObservableError } from '#domain';
 import { backSubstitute, choleskyFactor, dot, forwardSubstitute } from '#numerics';
-import { ARC, type Guess, type Linearisation, RESISTANCE } from './linearisation.js';
+import { ARC, type Held, doubtOf } from './fault-terms.js';
+import type { Workspace } from './kernels/workspace.js';
+import type { Guess, Linearisation } from './linearisation.js';
 import { type Piece, type Site, otherEnd } from './mesh.js';
 import { type Stretch, lowestPoint } from './stretch.js';
 import type { Whitening } from './whitening.js';
 
-/** The legs of one fault differ by this share of what they have in common, and by at least the amount after it. */
-const LEG_RESISTANCE_DOUBT = { share: 0.1, least: 0.05 };
-const LEG_ARC_DOUBT = { share: 0.2, least: 1 };
-const FREE = 1e-12;
-const FIXED = 1e6;
-
 interface Projection {
-  white: Float64Array;
+  white: number;
   /** L^-1 g */
   reduced: Float64Array;
 }
@@ -29,43 +25,41 @@ export interface Solution {
 }
 
 export class Profile {
-  private readonly columns: Float64Array[];
+  private readonly workspace: Workspace;
+  private readonly whiten: (vector: number) => number;
+  private readonly columns: number[];
   private readonly normal: Float64Array;
   private readonly values: Float64Array;
   private precisions: number[] = [];
   private factor: Float64Array = new Float64Array(0);
   private priorCost = 0;
-  private readonly whites = new Map<Site, { white: Float64Array; pull: Float64Array }>();
+  private readonly whites = new Map<Site, { white: number; pull: Float64Array }>();
   private readonly projections = new Map<Site, Projection>();
 
   constructor(
     readonly linear: Linearisation,
     readonly whitening: Whitening,
   ) {
-    this.columns = linear.columns.map((column) => whitening.apply(column));
+    this.workspace = linear.problem.model.band.workspace;
+    this.whiten = whitening.filterIn(this.workspace);
+    this.columns = linear.columns.map(this.whiten);
     const size = this.columns.length;
     this.normal = new Float64Array(size * size);
     for (let row = 0; row < size; row++) {
       for (let column = 0; column <= row; column++)
-        this.normal[row * size + column] = dot(this.columns[row], this.columns[column]);
+        this.normal[row * size + column] = this.dot(this.columns[row], this.columns[column]);
     }
-    this.values = Float64Array.of(...linear.guess.law, ...linear.guess.values);
-    this.allowArc(true, 0);
+    this.values = Float64Array.of(...linear.guess.fault, ...linear.guess.model);
+    this.hold({ resistance: false, arc: false }, 0);
   }
 
-  /** Frees the arc voltage at a price, or holds it at zero. */
-  allowArc(allowed: boolean, price: number): void {
-    const { terms, guess } = this.linear;
-    const precisionOf = (index: number): number => {
-      const term = terms[index];
-      if (!term) return 1;
-      if (term.quantity === 'arc' && !allowed) return FIXED;
-      if (term.common === undefined) return FREE;
-      const { share, least } = term.common === RESISTANCE ? LEG_RESISTANCE_DOUBT : LEG_ARC_DOUBT;
-      return (least + share * Math.abs(guess.law[term.common])) ** -2;
-    };
+  /** Holds terms at zero. `price` is added to the cost, for the terms that are left free. */
+  hold(held: Held, price: number): void {
+    const { problem, guess } = this.linear;
     const size = this.columns.length;
-    this.precisions = this.columns.map((_, index) => precisionOf(index));
+    this.precisions = this.columns.map((_, index) =>
+      index < problem.terms.length ? doubtOf(problem.terms[index], guess.fault, held, problem.peakVolts) ** -2 : 1,
+    );
     this.factor = this.normal.slice();
     this.precisions.forEach((precision, index) => (this.factor[index * size + index] += precision));
     if (!choleskyFactor(this.factor, size)) throw new NotObservableError('the record does not determine the fault');
@@ -87,7 +81,7 @@ export class Profile {
   stretchOf(piece: Piece): Stretch {
     const [from, to] = [this.project(piece.from), this.project(piece.to)];
     const inner = (a: Projection, b: Projection): number =>
-      dot(a.white, b.white) + this.priorCost - dot(a.reduced, b.reduced);
+      this.dot(a.white, b.white) + this.priorCost - dot(a.reduced, b.reduced);
     return { piece, atFrom: inner(from, from), across: inner(from, to), atTo: inner(to, to) };
   }
 
@@ -120,17 +114,17 @@ export class Profile {
   solve(stretch: Stretch): Solution {
     const { point, share, cost } = lowestPoint(stretch);
     const { from, to } = stretch.piece;
-    const between = (a: Float64Array, b: Float64Array): Float64Array =>
-      a.map((value, n) => value + share * (b[n] - value));
-    const step = backSubstitute(this.factor, between(this.project(from).reduced, this.project(to).reduced));
-    const residual = between(this.linear.residualAt(from), this.linear.residualAt(to));
-    this.linear.columns.forEach((column, index) => {
-      for (let n = 0; n < residual.length; n++) residual[n] -= step[index] * column[n];
-    });
+    const [first, last] = [this.project(from).reduced, this.project(to).reduced];
+    const step = backSubstitute(
+      this.factor,
+      first.map((value, n) => value + share * (last[n] - value)),
+    );
+    const [start, end] = [this.linear.residualAt(from), this.linear.residualAt(to)];
+    const residual = this.linear.valuesAt(this.stepped(start, end, share, this.linear.columns, step));
     const values = this.values.map((value, index) => value - step[index]);
-    const lawCount = this.linear.terms.length;
+    const split = this.linear.problem.terms.length;
     return {
-      guess: { point, law: values.slice(0, lawCount), values: values.slice(lawCount) },
+      guess: { point, fault: values.slice(0, split), model: values.slice(split) },
       cost,
       stretch,
       residual,
@@ -140,14 +134,28 @@ export class Profile {
   /** The share of a place's standard deviation that is due to noise and not to the model's priors. */
   noiseShare({ piece }: Stretch): number {
     const [from, to] = [this.project(piece.from), this.project(piece.to)];
-    const slope = to.white.map((value, n) => value - from.white[n]);
     const step = backSubstitute(
       this.factor,
       to.reduced.map((value, n) => value - from.reduced[n]),
     );
-    const left = slope.slice();
-    this.columns.forEach((column, index) => column.forEach((value, n) => (left[n] -= step[index] * value)));
-    return Math.min(1, Math.sqrt(dot(left, left) / dot(left, slope))) || 1;
+    const slope = this.workspace.copy(to.white, this.linear.size);
+    this.workspace.add(slope, from.white, -1, this.linear.size);
+    const left = this.stepped(slope, slope, 0, this.columns, step);
+    return Math.min(1, Math.sqrt(this.dot(left, left) / this.dot(left, slope))) || 1;
+  }
+
+  private dot(a: number, b: number): number {
+    return this.workspace.dot(a, b, this.linear.size);
+  }
+
+  /** The vector that lies a share of the way between two, less the columns times a step. */
+  private stepped(from: number, to: number, share: number, columns: number[], step: Float64Array): number {
+    const { size } = this.linear;
+    const vector = this.workspace.copy(from, size);
+    this.workspace.add(vector, from, -share, size);
+    this.workspace.add(vector, to, share, size);
+    columns.forEach((column, index) => this.workspace.add(vector, column, -step[index], size));
+    return vector;
   }
 
   private project(site: Site): Projection {
@@ -155,8 +163,8 @@ export class Profile {
     if (projection) return projection;
     let whitened = this.whites.get(site);
     if (!whitened) {
-      const white = this.whitening.apply(this.linear.residualAt(site));
-      whitened = { white, pull: Float64Array.from(this.columns, (column) => dot(column, white)) };
+      const white = this.whiten(this.linear.residualAt(site));
+      whitened = { white, pull: this.values.map((_, index) => this.dot(this.columns[index], white)) };
       this.whites.set(site, whitened);
     }
     const gradient = whitened.pull.map((pull, index) => pull + this.precisions[index] * this.values[index]);

@@ -32,7 +32,7 @@ export class Response {
     extra: readonly Point[],
   ) {
     const { all } = model.band;
-    const one = all.of(() => ONE);
+    const one = all.constant(ONE);
     this.mesh = new Mesh(model.plan, extra);
     this.matrix = new NodalMatrix(all, this.mesh.nodeCount);
     this.tapNodes = model.taps.map((tap) => this.mesh.node(tap));

@@ -1,83 +1,87 @@
-// A first look at every site with the model as it stands: the fault's law alone, by plain least squares.
+// A first look at every site with the model as it stands. The fault's v and i are swept from the first port, and
+// v = R i + V_arc sign(i) is fitted to them by plain least squares, which needs no guess to start from.
 import { dot, leastSquares } from '#numerics';
-import { filteredSign, lawDoubt } from './conduction.js';
-import { legWeights } from './fault-law.js';
-import { type Guess, lawTermsOf, legCurrentsOf, withTrial } from './linearisation.js';
+import { legCurrentsOf } from './conduction.js';
+import { ARC, EARTH, RESISTANCE } from './fault-terms.js';
+import type { Guess } from './linearisation.js';
 import type { Site } from './mesh.js';
 import type { Problem } from './problem.js';
 import { Response } from './response.js';
 import { mix } from './spectral-matrix.js';
 import { type Stretch, lowestPoint, valleysOf } from './stretch.js';
+import { withTrial } from './trial.js';
 
-/** Samples whose doubt is above this share of the voltage count for less. */
-const TRUSTED_SHARE = 0.005;
+/** The recorder's filter has rung down this many of its samples after the inception. */
+const SETTLING_SAMPLES = 6;
+/** Of three phases' voltages, only the differences are free of the star point's. */
+const DIFFERENCES = [[Math.SQRT1_2, -Math.SQRT1_2, 0], [1, 1, -2].map((weight) => weight / Math.sqrt(6))];
 
 interface SiteFit {
   residual: Float64Array;
-  law: Float64Array;
+  fault: Float64Array;
 }
 
-/** A starting guess in each valley of the misfit, with its misfit, the lowest first. */
+/** A starting guess in each valley of the misfit, the lowest first. */
 export function scan(problem: Problem): { guess: Guess; cost: number }[] {
-  const { model, measured, peakVolts } = problem;
-  const mark = model.band.all.used;
-  const values = new Float64Array(model.parameterCount);
-  const response = new Response(model, values, []);
-  const pieces = response.mesh.pieces.filter((piece) => problem.canFault(piece));
-  const currents = withTrial(problem, response, pieces[0].from, (outcome) => legCurrentsOf(problem, outcome));
-  const weights = lawDoubt(currents, 0, peakVolts, measured).map(
-    (doubt) => (1 + doubt / (TRUSTED_SHARE * peakVolts) ** 2) ** -0.5,
-  );
-
+  const { workspace } = problem.model.band;
+  const mark = workspace.used;
+  const model = new Float64Array(problem.model.parameterCount);
+  const response = new Response(problem.model, model, []);
   const fits = new Map<Site, SiteFit>();
   const fitAt = (site: Site): SiteFit => {
-    const fit = fits.get(site) ?? fitLaw(problem, response, site, weights);
+    const fit = fits.get(site) ?? fitLaw(problem, response, site);
     fits.set(site, fit);
     return fit;
   };
-  const stretches = pieces.map((piece): Stretch => {
-    const [from, to] = [fitAt(piece.from).residual, fitAt(piece.to).residual];
-    return { piece, atFrom: dot(from, from), across: dot(from, to), atTo: dot(to, to) };
-  });
-  model.band.all.release(mark);
+  const stretches = response.mesh.pieces
+    .filter((piece) => problem.canFault(piece))
+    .map((piece): Stretch => {
+      const [from, to] = [fitAt(piece.from).residual, fitAt(piece.to).residual];
+      return { piece, atFrom: dot(from, from), across: dot(from, to), atTo: dot(to, to) };
+    });
+  workspace.used = mark;
   return valleysOf(stretches).map((stretch) => {
     const { point, share, cost } = lowestPoint(stretch);
-    const [from, to] = [fitAt(stretch.piece.from).law, fitAt(stretch.piece.to).law];
-    return { cost, guess: { point, values, law: from.map((value, term) => value + share * (to[term] - value)) } };
+    const [from, to] = [fitAt(stretch.piece.from).fault, fitAt(stretch.piece.to).fault];
+    const fault = from.map((value, term) => Math.max(0, value + share * (to[term] - value)));
+    return { cost, guess: { point, model, fault } };
   });
 }
 
-function fitLaw(problem: Problem, response: Response, site: Site, weights: Float64Array): SiteFit {
-  const { model, law, measured } = problem;
-  const { band } = model;
-  const { count } = measured;
-  const size = law.equations.length * count;
-  const residual = new Float64Array(size);
-  const currents = withTrial(problem, response, site, (outcome) => {
-    const voltages = law.equations.map((equation) => mix(band.all, equation, outcome.voltages));
+function fitLaw({ law, measured, terms }: Problem, response: Response, site: Site): SiteFit {
+  const { band, count, inceptionS, rateHz } = measured;
+  const equations = law.legs.length === 3 ? DIFFERENCES : law.legs;
+  const paths = law.legs.length === 2 && law.earth ? [...law.legs, law.earth] : law.legs;
+  const residual = new Float64Array(equations.length * count);
+  const currents = withTrial(response, site, law, (trial) => {
+    const swept = trial.swept();
+    const voltages = equations.map((weights) => mix(band.all, weights, swept.voltages));
     band.toTimes(voltages, residual, count);
     voltages.forEach((voltage, row) => band.addSteady(voltage, residual.subarray(row * count, (row + 1) * count)));
-    return legCurrentsOf(problem, outcome);
+    return legCurrentsOf(measured, paths, swept.currents);
   });
-  for (let n = 0; n < size; n++) residual[n] *= weights[n % count];
 
-  const terms = lawTermsOf(problem);
-  const columns = terms
-    .filter(({ common }) => common === undefined)
-    .map(({ quantity, legs }) => {
-      const column = new Float64Array(size);
-      for (const leg of legs) {
-        const wave = quantity === 'arc' ? filteredSign(currents[leg], measured) : currents[leg];
-        legWeights(law, leg).forEach((weight, row) => {
-          for (let n = 0; n < count; n++) column[row * count + n] += weight * wave[n] * weights[n];
-        });
-      }
-      return column;
-    });
-  const fitted = new Float64Array(terms.length);
-  fitted.set(leastSquares(columns, residual)?.coefficients ?? []);
+  const settledS = inceptionS + band.reachS + SETTLING_SAMPLES / rateHz;
+  const first = Math.min(Math.ceil(settledS / band.stepS), Math.floor((inceptionS / band.stepS + count) / 2));
+  equations.forEach((_, row) => residual.fill(0, row * count, row * count + first));
+  const columnOf = (from: number, to: number, shape: (amperes: number) => number): Float64Array => {
+    const column = new Float64Array(residual.length);
+    for (let leg = from; leg < to; leg++) {
+      equations.forEach((weights, row) => {
+        const weight = dot(weights, paths[leg]);
+        for (let n = first; n < count; n++) column[row * count + n] += weight * shape(currents[leg][n]);
+      });
+    }
+    return column;
+  };
+  const columns: Float64Array[] = [];
+  columns[RESISTANCE] = columnOf(0, law.legs.length, Number);
+  columns[ARC] = columnOf(0, law.legs.length, Math.sign);
+  if (paths.length > law.legs.length) columns[EARTH] = columnOf(law.legs.length, paths.length, Number);
+  const fault = new Float64Array(terms.length);
+  fault.set(leastSquares(columns, residual)?.coefficients ?? []);
   columns.forEach((column, term) => {
-    for (let n = 0; n < size; n++) residual[n] -= fitted[term] * column[n];
+    for (let n = 0; n < residual.length; n++) residual[n] -= fault[term] * column[n];
   });
-  return { residual, law: fitted };
+  return { residual, fault };
 }

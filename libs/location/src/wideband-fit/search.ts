@@ -1,8 +1,8 @@
 // Gauss-Newton from the scan's best guess, then from the valleys that rival it.
 import { NotObservableError } from '#domain';
 import { leastBy } from '#numerics';
-import { lawDoubt } from './conduction.js';
-import { ARC, type Guess, Linearisation, STENCIL_M } from './linearisation.js';
+import { ARC, EARTH, RESISTANCE } from './fault-terms.js';
+import { type Guess, Linearisation, STENCIL_M } from './linearisation.js';
 import type { Point } from './mesh.js';
 import type { Problem } from './problem.js';
 import { Profile, type Solution } from './profile.js';
@@ -15,6 +15,7 @@ const MOST_STEPS = 5;
 const SETTLED_PARAMETER_STEP = 1.5;
 /** An arc counts when its voltage is this many deviations above zero. */
 const ARC_DEVIATIONS = 3;
+const OPEN_OHM = 1e5;
 const MOST_RIVALS = 2;
 /** A valley this much costlier than the best, judged with the best one's slopes, cannot catch up with its own. */
 const RIVAL_MARGIN = 150;
@@ -35,7 +36,7 @@ export interface Search {
 export function search(problem: Problem, apartM: (a: Point, b: Point) => number): Search {
   const [start] = scan(problem);
   if (!start) throw new NotObservableError('the model gives no finite answer for this record');
-  let best = converge(problem, start.guess);
+  let best = converge(problem, problem.law.legs.length === 3 ? earthedOrNot(problem, start.guess) : start.guess);
   let everywhere = stretchesOf(best.profile);
   const fits = [best];
   const tried = [best.solution.guess.point];
@@ -62,6 +63,20 @@ export function search(problem: Problem, apartM: (a: Point, b: Point) => number)
   return { best, stretches: [...everywhere, ...others.flatMap((profile) => profile.around(NEGLIGIBLE_COST))] };
 }
 
+/** A three-phase fault's star point is too far from earthed to open for the fit to find its way between the two. */
+function earthedOrNot(problem: Problem, earthed: Guess): Guess {
+  const { workspace } = problem.model.band;
+  const mark = workspace.used;
+  const linears = [earthed, { ...earthed, fault: earthed.fault.with(EARTH, OPEN_OHM) }].map(
+    (guess) => new Linearisation(problem, guess),
+  );
+  const first = descend(linears[0], plainWeights(linears[0])).solution;
+  const weights = Whitening.learn(problem, first.residual);
+  const [low, high] = linears.map((linear) => descend(linear, weights).solution);
+  workspace.used = mark;
+  return high.cost < low.cost ? { ...high.guess, fault: high.guess.fault.with(EARTH, OPEN_OHM) } : low.guess;
+}
+
 function stretchesOf(profile: Profile): Stretch[] {
   const { response, problem } = profile.linear;
   return response.mesh.pieces.filter((piece) => problem.canFault(piece)).map((piece) => profile.stretchOf(piece));
@@ -69,16 +84,16 @@ function stretchesOf(profile: Profile): Stretch[] {
 
 /** With weights of its own unless it is given some. */
 function converge(problem: Problem, start: Guess, given?: Whitening): Fit {
-  const { all } = problem.model.band;
-  const mark = all.used;
+  const { workspace } = problem.model.band;
+  const mark = workspace.used;
   let fit: Fit | undefined;
   for (let step = 1, guess = start; ; step++, guess = fit.solution.guess) {
-    all.release(mark);
+    workspace.used = mark;
     const linear = new Linearisation(problem, guess);
     if (given) fit = descend(linear, given);
     else
       fit = fit ? reweigh(linear, fit.solution, 1) : reweigh(linear, descend(linear, plainWeights(linear)).solution, 2);
-    if (step === MOST_STEPS || isSettled(guess, fit.solution)) return fit;
+    if (step === MOST_STEPS || (step > 1 && isSettled(guess, fit.solution))) return fit;
   }
 }
 
@@ -89,28 +104,18 @@ function isSettled(before: Guess, { guess, stretch }: Solution): boolean {
   const placed = sameLine
     ? Math.abs(guess.point.offsetM - before.point.offsetM) <= nearM
     : piece.toM - piece.fromM <= 2 * nearM;
-  const parameterStep = Math.hypot(...guess.values.map((value, index) => value - before.values[index]));
+  const parameterStep = Math.hypot(...guess.model.map((value, index) => value - before.model[index]));
   return placed && parameterStep <= SETTLED_PARAMETER_STEP;
 }
 
 function plainWeights(linear: Linearisation): Whitening {
-  return Whitening.learn(linear.problem, linear.residualAt(linear.site), doubtOf(linear, linear.guess), false);
+  return Whitening.learn(linear.problem, linear.valuesAt(linear.residualAt(linear.site)), true);
 }
 
 /** Learns the weights from the last residuals and solves again, several times over. */
 function reweigh(linear: Linearisation, last: Solution, rounds: number): Fit {
-  const fit = descend(linear, Whitening.learn(linear.problem, last.residual, doubtOf(linear, last.guess), true));
+  const fit = descend(linear, Whitening.learn(linear.problem, last.residual));
   return rounds > 1 ? reweigh(linear, fit.solution, rounds - 1) : fit;
-}
-
-function doubtOf({ problem, legCurrents }: Linearisation, guess: Guess): Float64Array {
-  const { law, peakVolts, measured } = problem;
-  return lawDoubt(
-    legCurrents.filter((_, leg) => !law.legs[leg].toEarth),
-    guess.law[ARC],
-    peakVolts,
-    measured,
-  );
 }
 
 /** The lowest point of the valley that the linearisation lies in. */
@@ -121,7 +126,10 @@ function descend(linear: Linearisation, whitening: Whitening): Fit {
     if (!stretch) throw new NotObservableError('the model gives no finite answer for this record');
     return profile.solve(stretch);
   };
-  const arcs = lowest().guess.law[ARC] > ARC_DEVIATIONS * profile.arcDeviationVolts();
-  profile.allowArc(arcs, arcs ? ARC_DEVIATIONS ** 2 : 0);
+  const arc = lowest().guess.fault[ARC] < ARC_DEVIATIONS * profile.arcDeviationVolts();
+  const price = arc ? 0 : ARC_DEVIATIONS ** 2;
+  if (arc) profile.hold({ arc, resistance: false }, price);
+  const resistance = lowest().guess.fault[RESISTANCE] < 0;
+  if (resistance || !arc) profile.hold({ arc, resistance }, price);
   return { profile, solution: lowest() };
 }

@@ -7,25 +7,20 @@ import { type NodalValues, addAt } from './nodal-matrix.js';
 import type { Response } from './response.js';
 import type { Spectrum } from './spectra.js';
 import { inner } from './spectral-matrix.js';
-import type { Trial } from './trial.js';
+import type { OpenState, Trial } from './trial.js';
 import type { Channel } from './zone-model.js';
 
-/** The change of y by tap, and of the open-circuit voltage by free current. */
-export interface Slope {
-  mismatch: Spectrum[];
-  open: Spectrum[];
-}
-
-export function slopesOf(trial: Trial): Slope[] {
+/** By parameter, for a fault that has these currents. */
+export function slopesOf(trial: Trial, faultCurrents: Spectrum[]): OpenState[] {
   const { response } = trial;
   const { band, parameterCount, taps } = response.model;
   if (parameterCount === 0) return [];
   const { all } = band;
   const injected: NodalValues = new Map();
   for (const [node, current] of response.injected) addAt(all, injected, node, current, 1);
-  trial.drawn().forEach((current, at) => addAt(all, injected, trial.nodes[at], current, -1));
+  trial.drawn(faultCurrents).forEach((current, at) => addAt(all, injected, trial.nodes[at], current, -1));
   const voltages = response.matrix.solve(injected);
-  const one = all.of(() => ONE);
+  const one = all.constant(ONE);
   const atFault = trial.shares.map((weights) =>
     response.matrix.solve(
       new Map(trial.nodes.flatMap((node, at) => (weights[at] ? [[node, all.scaled(one, weights[at])]] : []))),
@@ -60,7 +55,7 @@ export function slopesOf(trial: Trial): Slope[] {
     };
     const mismatch = response.transfers.map(felt);
     for (const [tap, change] of misread[parameter]) all.addScaled(mismatch[tap], change, -1);
-    return { mismatch, open: atFault.map(felt) };
+    return { mismatch, voltages: atFault.map(felt) };
   });
 }
 

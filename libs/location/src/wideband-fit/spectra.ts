@@ -1,61 +1,48 @@
 import type { Complex } from '#numerics';
+import { BYTES, type Workspace, evenUp } from './kernels/workspace.js';
 
-/** One complex value for each frequency: a position in the store of a `Spectra`. */
+/** One complex value for each frequency: a position in a workspace. */
 export type Spectrum = number;
-
-interface Store {
-  data: Float64Array;
-  used: number;
-}
 
 /**
  * Arithmetic on complex values at many frequencies at once. The network's equations have the same shape at every
  * frequency, so they are solved once with spectra in the place of numbers, and the inner loops stay long and simple.
  */
 export class Spectra {
-  /** A spectrum holds `size` real parts and then `size` imaginary parts; operations touch slots `from` up to `to`. */
+  /** A spectrum holds this many real parts, and then as many imaginary parts. */
+  readonly size: number;
+  private readonly kernels: Workspace['kernels'];
+  private readonly imaginaryBytes: number;
+  private readonly bytes: number;
+
+  /** Operations touch the slots `from`, which must be even, up to `to`. */
   constructor(
-    readonly size: number,
+    readonly workspace: Workspace,
+    slots: number,
     readonly from = 0,
-    readonly to = size,
-    private readonly store: Store = { data: new Float64Array(size * 8192), used: 0 },
-  ) {}
+    readonly to = slots,
+  ) {
+    this.size = evenUp(slots);
+    this.kernels = workspace.kernels;
+    this.imaginaryBytes = this.size * BYTES;
+    this.bytes = evenUp(to - from) * BYTES;
+  }
 
   /** The same spectra, with operations that touch only some slots. */
   view(from: number, to: number): Spectra {
-    return new Spectra(this.size, from, to, this.store);
-  }
-
-  get data(): Float64Array {
-    return this.store.data;
-  }
-
-  /** A mark for `release`. */
-  get used(): number {
-    return this.store.used;
-  }
-
-  /** Frees every spectrum made since the mark. */
-  release(mark: number): void {
-    this.store.used = mark;
-  }
-
-  /** A spectrum of unknown contents. */
-  private reserve(): Spectrum {
-    const { store } = this;
-    const spectrum = store.used;
-    store.used += 2 * this.size;
-    if (store.used > store.data.length) {
-      const larger = new Float64Array(2 * store.data.length);
-      larger.set(store.data);
-      store.data = larger;
-    }
-    return spectrum;
+    return new Spectra(this.workspace, this.size, from, to);
   }
 
   zero(): Spectrum {
     const spectrum = this.reserve();
-    this.store.data.fill(0, spectrum, spectrum + 2 * this.size);
+    this.workspace.data.fill(0, spectrum, spectrum + 2 * this.size);
+    return spectrum;
+  }
+
+  constant({ re, im }: Complex): Spectrum {
+    const spectrum = this.reserve();
+    const { size, workspace } = this;
+    workspace.data.fill(re, spectrum, spectrum + size).fill(im, spectrum + size, spectrum + 2 * size);
     return spectrum;
   }
 
@@ -66,81 +53,55 @@ export class Spectra {
   }
 
   get(spectrum: Spectrum, slot: number): Complex {
-    return { re: this.store.data[spectrum + slot], im: this.store.data[spectrum + this.size + slot] };
+    const { data } = this.workspace;
+    return { re: data[spectrum + slot], im: data[spectrum + this.size + slot] };
   }
 
   set(spectrum: Spectrum, slot: number, { re, im }: Complex): void {
-    this.store.data[spectrum + slot] = re;
-    this.store.data[spectrum + this.size + slot] = im;
+    this.workspace.data[spectrum + slot] = re;
+    this.workspace.data[spectrum + this.size + slot] = im;
   }
 
   scaled(a: Spectrum, factor: number): Spectrum {
     const out = this.reserve();
-    const { size, to, data } = this;
-    for (let k = this.from; k < to; k++) {
-      data[out + k] = factor * data[a + k];
-      data[out + size + k] = factor * data[a + size + k];
-    }
+    this.kernels.scale(this.at(out), this.at(a), this.imaginaryBytes, this.bytes, factor);
     return out;
   }
 
   /** out += factor a */
   addScaled(out: Spectrum, a: Spectrum, factor: number): Spectrum {
-    const { size, to, data } = this;
-    for (let k = this.from; k < to; k++) {
-      data[out + k] += factor * data[a + k];
-      data[out + size + k] += factor * data[a + size + k];
-    }
+    this.kernels.addScaled(this.at(out), this.at(a), this.imaginaryBytes, this.bytes, factor);
     return out;
   }
 
   /** out = p a + q b + r c */
   blend(out: Spectrum, a: Spectrum, b: Spectrum, c: Spectrum, p: number, q: number, r: number): void {
-    const { size, to, data } = this;
-    for (let k = this.from; k < to; k++) {
-      data[out + k] = p * data[a + k] + q * data[b + k] + r * data[c + k];
-      data[out + size + k] = p * data[a + size + k] + q * data[b + size + k] + r * data[c + size + k];
-    }
+    this.kernels.blend(this.at(out), this.at(a), this.at(b), this.at(c), this.imaginaryBytes, this.bytes, p, q, r);
   }
 
   product(a: Spectrum, b: Spectrum): Spectrum {
     const out = this.reserve();
-    const { size, to, data } = this;
-    for (let k = this.from; k < to; k++) {
-      const aRe = data[a + k];
-      const aIm = data[a + size + k];
-      const bRe = data[b + k];
-      const bIm = data[b + size + k];
-      data[out + k] = aRe * bRe - aIm * bIm;
-      data[out + size + k] = aRe * bIm + aIm * bRe;
-    }
+    this.kernels.product(this.at(out), this.at(a), this.at(b), this.imaginaryBytes, this.bytes);
     return out;
   }
 
   /** out += factor a b */
   addProduct(out: Spectrum, a: Spectrum, b: Spectrum, factor: number): Spectrum {
-    const { size, to, data } = this;
-    for (let k = this.from; k < to; k++) {
-      const aRe = factor * data[a + k];
-      const aIm = factor * data[a + size + k];
-      const bRe = data[b + k];
-      const bIm = data[b + size + k];
-      data[out + k] += aRe * bRe - aIm * bIm;
-      data[out + size + k] += aRe * bIm + aIm * bRe;
-    }
+    this.kernels.addProduct(this.at(out), this.at(a), this.at(b), this.imaginaryBytes, this.bytes, factor);
     return out;
   }
 
   inverse(a: Spectrum): Spectrum {
     const out = this.reserve();
-    const { size, to, data } = this;
-    for (let k = this.from; k < to; k++) {
-      const re = data[a + k];
-      const im = data[a + size + k];
-      const scale = 1 / (re * re + im * im);
-      data[out + k] = re * scale;
-      data[out + size + k] = -im * scale;
-    }
+    this.kernels.inverse(this.at(out), this.at(a), this.imaginaryBytes, this.bytes);
     return out;
+  }
+
+  private reserve(): Spectrum {
+    return this.workspace.reserve(2 * this.size);
+  }
+
+  private at(spectrum: Spectrum): number {
+    return (spectrum + this.from) * BYTES;
   }
 }

@@ -57,3 +57,14 @@ export function invert(spectra: Spectra, matrix: SpectralMatrix): SpectralMatrix
   });
   return rows;
 }
+
+/** from -= matrix values */
+export function subtractProduct(
+  spectra: Spectra,
+  from: Spectrum[],
+  matrix: SpectralMatrix,
+  values: readonly Spectrum[],
+): Spectrum[] {
+  matrix.forEach((row, at) => row.forEach((entry, index) => spectra.addProduct(from[at], entry, values[index], -1)));
+  return from;
+}

@@ -1,142 +1,127 @@
-// A fault tried at one site f. With B the fault's free currents and L the same combinations at the first port:
-//   i = (L Z_pf B)^-1 L y,    v = B^T (Z_fp J - Z_ff B i),    and the rest of y - Z_pf B i must be nil.
-// Before the fault, every phase of the site is free. That is a plain sweep from the port, whatever lies beyond.
+// A fault tried at one site f, with free currents i that draw B i from its phases. Two ways lead to i:
+//   swept from the first port, whatever the fault is like:   i = (B^T Z_pf B)^-1 B^T y
+//   driven through the fault's resistances R by a source w:  i = (B^T Z_ff B + R)^-1 (B^T Z_fp J + w)
+// Before the fault every phase of the site is swept, which gives its voltage whatever lies beyond.
 import { PHASES, type Phase } from '#domain';
-import type { FaultLaw } from './fault-law.js';
+import { ONE } from '#numerics';
+import { type FaultLaw, only } from './fault-law.js';
 import type { Site } from './mesh.js';
 import type { Response } from './response.js';
 import type { Spectra, Spectrum } from './spectra.js';
-import { type SpectralMatrix, column, inner, invert, mix } from './spectral-matrix.js';
-import type { Tap } from './zone-model.js';
+import { type SpectralMatrix, column, inner, invert, mix, subtractProduct } from './spectral-matrix.js';
 
-export interface Outcome {
-  /** By free current. The steady slots of the currents are undefined. */
-  currents: Spectrum[];
+/** What the healthy zone gives, or its change with a parameter. */
+export interface OpenState {
+  /** y, by tap. */
+  mismatch: Spectrum[];
+  /** B^T Z_fp J, by free current. */
   voltages: Spectrum[];
-  /** The combinations of the ports' voltages that the fault does not explain. */
-  unexplained: Spectrum[];
 }
 
-/** Rows over the taps, one for each combination that must be nil. */
-export function idleRows(law: FaultLaw, taps: readonly Tap[]): number[][] {
-  const first = law.idle.map((weights) => atFirstPort(weights, taps)).filter((row) => row.some(Boolean));
-  return [...first, ...taps.filter(({ port }) => port > 0).map((tap) => taps.map((other) => Number(other === tap)))];
-}
-
-function atFirstPort(weights: readonly number[], taps: readonly Tap[]): number[] {
-  return taps.map(({ port, phase }) => (port === 0 ? weights[phase] : 0));
+/** Some currents drawn at the site: their effect on the taps and on the fault's voltages, and how the first port sees them. */
+interface Draw {
+  spectra: Spectra;
+  toTaps: SpectralMatrix;
+  drop: SpectralMatrix;
+  seen: number[][];
+  sweep?: SpectralMatrix;
 }
 
 export class Trial {
-  readonly phases: Phase[];
   readonly nodes: number[];
   /** B, over the site's phases. */
   readonly shares: number[][];
-  private readonly during: Elimination;
-  private readonly before: Elimination;
+  readonly open: OpenState;
+  private readonly during: Draw;
+  private readonly before: Draw;
 
   constructor(
     readonly response: Response,
     site: Site,
     law: FaultLaw,
-    idle: number[][],
   ) {
     const { band, taps } = response.model;
-    this.phases = PHASES.filter(
-      (phase) => site.nodes[phase] !== undefined && taps.some((t) => t.port === 0 && t.phase === phase),
-    );
-    this.nodes = this.phases.map((phase) => site.nodes[phase] as number);
-    this.shares = law.currents.map((weights) => this.phases.map((phase) => weights[phase]));
+    const atFirstPort = (phase: Phase): boolean => taps.some((tap) => tap.port === 0 && tap.phase === phase);
+    const phases = PHASES.filter((phase) => site.nodes[phase] !== undefined && atFirstPort(phase));
+    this.nodes = phases.map((phase) => site.nodes[phase] as number);
+    this.shares = law.currents.map((weights) => phases.map((phase) => weights[phase]));
+    const driving = (values: Spectrum[]): Spectrum[] => this.shares.map((weights) => mix(band.all, weights, values));
+    this.open = { mismatch: response.mismatch, voltages: driving(this.nodes.map((node) => response.open[node])) };
+
     const toTaps = response.transfers.map((transfer) => this.nodes.map((node) => transfer[node]));
-    const own = this.nodes.map((row) => this.nodes.map((node) => response.matrix.impedance(row, node)));
-    const driving = this.shares.map((weights) => this.nodes.map((_, at) => mix(band.all, weights, column(own, at))));
-    const eliminate = (spectra: Spectra, free: number[][], rows: number[][]): Elimination => {
-      const shares = free.map((weights) => this.phases.map((phase) => weights[phase]));
+    const byPhase = this.nodes.map((row) => driving(this.nodes.map((node) => response.matrix.impedance(row, node))));
+    const drop = this.shares.map((_, free) => column(byPhase, free));
+    const draw = (spectra: Spectra, currents: number[][]): Draw => {
+      const shares = currents.map((weights) => phases.map((phase) => weights[phase]));
       const through = (matrix: SpectralMatrix): SpectralMatrix =>
         matrix.map((row) => shares.map((weights) => mix(spectra, weights, row)));
-      return new Elimination(
-        spectra,
-        through(toTaps),
-        through(driving),
-        free.map((w) => atFirstPort(w, taps)),
-        rows,
-      );
+      const seen = currents.map((weights) => taps.map(({ port, phase }) => (port === 0 ? weights[phase] : 0)));
+      return { spectra, toTaps: through(toTaps), drop: through(drop), seen };
     };
-    this.during = eliminate(band.transient, law.currents, idle);
-    this.before = eliminate(
-      band.steady,
-      this.phases.map((free) => PHASES.map((phase) => Number(phase === free))),
-      [],
+    this.during = draw(band.transient, law.currents);
+    this.before = draw(band.steady, phases.map(only));
+  }
+
+  /** The open-circuit voltages during the fault, and in the steady slots the site's voltages before it. */
+  standing({ mismatch, voltages }: OpenState): Spectrum[] {
+    const own = voltages.map((voltage) => this.response.model.band.all.scaled(voltage, 1));
+    return subtractProduct(this.before.spectra, own, this.before.drop, sweep(this.before, mismatch));
+  }
+
+  /** The fault's currents and voltages as the first port alone gives them. */
+  swept(): { currents: Spectrum[]; voltages: Spectrum[] } {
+    const currents = sweep(this.during, this.open.mismatch);
+    return {
+      currents,
+      voltages: subtractProduct(this.during.spectra, this.standing(this.open), this.during.drop, currents),
+    };
+  }
+
+  /** (B^T Z_ff B + R)^-1 */
+  admittance(ohms: number[][]): SpectralMatrix {
+    const { spectra, drop } = this.during;
+    const one = spectra.constant(ONE);
+    const loop = drop.map((row, at) =>
+      row.map((entry, free) => spectra.addScaled(spectra.scaled(entry, 1), one, ohms[at][free])),
     );
+    return invert(spectra, loop);
   }
 
-  /** For the measurements themselves. */
-  outcome(): Outcome {
-    const { open, mismatch, model } = this.response;
-    const voltages = this.nodes.map((node) => open[node]);
-    return this.outcomeOf(
-      mismatch,
-      this.shares.map((weights) => mix(model.band.all, weights, voltages)),
-    );
+  /** y - Z_pf B i, or its second part alone. */
+  unexplained(currents: Spectrum[], mismatch?: Spectrum[]): Spectrum[] {
+    const { spectra, toTaps } = this.during;
+    const rest = toTaps.map((_, tap) => (mismatch ? spectra.scaled(mismatch[tap], 1) : spectra.zero()));
+    return subtractProduct(spectra, rest, toTaps, currents);
   }
 
-  /** For any y and open-circuit voltages, such as their changes with a parameter. */
-  outcomeOf(mismatch: Spectrum[], open: Spectrum[]): Outcome {
-    const voltages = open.map((voltage) => this.response.model.band.all.scaled(voltage, 1));
-    const currents = this.during.currents(mismatch);
-    this.during.subtractDrop(voltages, currents);
-    this.before.subtractDrop(voltages, this.before.currents(mismatch));
-    return { currents, voltages, unexplained: this.during.unexplained(mismatch, currents) };
-  }
-
-  /** What the site draws from each of its phases, in all slots. */
-  drawn(): Spectrum[] {
-    const { mismatch, model } = this.response;
-    const { all, transient, steady } = model.band;
-    const during = this.during.currents(mismatch);
-    return this.before.currents(mismatch).map((before, at) => {
+  /** What the site draws from each of its phases, in all slots, when the fault has these currents. */
+  drawn(currents: Spectrum[]): Spectrum[] {
+    const { all, transient, steady } = this.response.model.band;
+    return sweep(this.before, this.open.mismatch).map((before, at) => {
       const current = steady.addScaled(all.zero(), before, 1);
-      this.shares.forEach((weights, free) => transient.addScaled(current, during[free], weights[at]));
+      this.shares.forEach((weights, free) => transient.addScaled(current, currents[free], weights[at]));
       return current;
     });
   }
 }
 
-class Elimination {
-  private readonly gain: SpectralMatrix;
-  private readonly toIdle: SpectralMatrix;
+function sweep(draw: Draw, mismatch: Spectrum[]): Spectrum[] {
+  const { spectra, seen, toTaps } = draw;
+  draw.sweep ??= invert(
+    spectra,
+    seen.map((weights) => seen.map((_, free) => mix(spectra, weights, column(toTaps, free)))),
+  );
+  const measured = seen.map((weights) => mix(spectra, weights, mismatch));
+  return draw.sweep.map((row) => inner(spectra, row, measured));
+}
 
-  constructor(
-    private readonly spectra: Spectra,
-    toTaps: SpectralMatrix,
-    private readonly drop: SpectralMatrix,
-    private readonly solved: number[][],
-    private readonly idle: number[][],
-  ) {
-    const combine = (rows: number[][]): SpectralMatrix =>
-      rows.map((weights) => solved.map((_, free) => mix(spectra, weights, column(toTaps, free))));
-    this.gain = invert(spectra, combine(solved));
-    this.toIdle = combine(idle);
-  }
-
-  currents(mismatch: Spectrum[]): Spectrum[] {
-    const seen = this.solved.map((weights) => mix(this.spectra, weights, mismatch));
-    return this.gain.map((row) => inner(this.spectra, row, seen));
-  }
-
-  subtractDrop(voltages: Spectrum[], currents: Spectrum[]): void {
-    this.subtract(voltages, this.drop, currents);
-  }
-
-  unexplained(mismatch: Spectrum[], currents: Spectrum[]): Spectrum[] {
-    const rest = this.idle.map((weights) => this.spectra.scaled(mix(this.spectra, weights, mismatch), 1));
-    this.subtract(rest, this.toIdle, currents);
-    return rest;
-  }
-
-  private subtract(from: Spectrum[], matrix: SpectralMatrix, currents: Spectrum[]): void {
-    matrix.forEach((row, at) =>
-      row.forEach((entry, free) => this.spectra.addProduct(from[at], entry, currents[free], -1)),
-    );
-  }
+/** Hands over a trial, and frees its spectra afterwards. */
+export function withTrial<T>(response: Response, site: Site, law: FaultLaw, use: (trial: Trial) => T): T {
+  const { workspace } = response.model.band;
+  // The site's impedances are kept for its neighbours, so they must be made before the mark.
+  for (const node of site.nodes) if (node !== undefined) response.matrix.impedance(node, node);
+  const mark = workspace.used;
+  const result = use(new Trial(response, site, law));
+  workspace.used = mark;
+  return result;
 }

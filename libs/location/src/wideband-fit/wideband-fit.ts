@@ -2,11 +2,12 @@
 // For a fault at a trial place, the network gives the voltage v and current i there, across the band. At the true place
 //   v = R i + V_arc sign(i),  the healthy phases draw nothing,  and every further monitor agrees.
 // The recorder's filter acts on v and i alike, and the first instants are left out, so neither needs to be known.
-import type { MisfitCurve, Place } from '#domain';
+import { LimitError, type MisfitCurve, NotObservableError, type Place } from '#domain';
 import { Z_95, sum } from '#numerics';
 import { indicatorLikelihood } from '../indicators.js';
 import type { FaultCase, LocationMethod, MethodResult } from '../method.js';
-import { ARC, RESISTANCE } from './linearisation.js';
+import { ARC, RESISTANCE } from './fault-terms.js';
+import { withWorkspace } from './kernels/workspace.js';
 import type { Point } from './mesh.js';
 import { candidatesOf } from './posterior.js';
 import { type Problem, problemOf } from './problem.js';
@@ -22,10 +23,19 @@ const MOST_CURVES = 60;
 export const widebandFit: LocationMethod = { name: 'wideband-fit', locate };
 
 function locate(faultCase: FaultCase): MethodResult {
-  const { network, topology, waveforms, type, priors } = faultCase;
+  const { waveforms, type } = faultCase;
   if (waveforms.length === 0) return { skipped: 'needs waveforms' };
   if (!type) return { skipped: 'needs the faulted phases, which the recorded channels do not tell' };
-  const problem = problemOf(network, waveforms, type, priors);
+  try {
+    return withWorkspace((workspace) => fit(problemOf(faultCase, type, workspace), faultCase));
+  } catch (error) {
+    if (error instanceof NotObservableError || error instanceof LimitError) return { skipped: error.message };
+    throw error;
+  }
+}
+
+function fit(problem: Problem, faultCase: FaultCase): MethodResult {
+  const { topology } = faultCase;
   const { lines } = problem.model.plan;
   const placeOf = ({ line, offsetM }: Point): Place => ({ line: lines[line].name, offsetM });
   const measures = new Map<Point, (place: Place) => number>();
@@ -35,7 +45,7 @@ function locate(faultCase: FaultCase): MethodResult {
   });
 
   const { profile, solution } = best;
-  const temperature = TEMPERATURE * Math.max(1, solution.cost / profile.whitening.effectiveCount);
+  const temperature = TEMPERATURE * Math.max(1, solution.cost / profile.whitening.count);
   const likelihood = indicatorLikelihood(faultCase);
   const blurM = (place: Place): number => unfittedDeviationM(place, problem, faultCase);
   const noiseShare = profile.noiseShare(solution.stretch);
@@ -46,8 +56,8 @@ function locate(faultCase: FaultCase): MethodResult {
   return {
     candidates,
     usesIndicators: true,
-    resistanceOhm: Math.max(0, solution.guess.law[RESISTANCE]),
-    arcVolts: Math.round(Math.max(0, solution.guess.law[ARC])),
+    resistanceOhm: Math.max(0, solution.guess.fault[RESISTANCE]),
+    arcVolts: Math.round(Math.max(0, solution.guess.fault[ARC])),
     energyJ: energyOf(best),
     warnings: problem.warnings,
     diagnostics: { misfit: curvesOf(stretches, temperature, (point) => topology.distanceM(placeOf(point)), placeOf) },
@@ -68,18 +78,12 @@ function unfittedDeviationM(place: Place, { model }: Problem, { topology, priors
 }
 
 function energyOf({ profile, solution }: Fit): number {
-  const { terms, legCurrents, problem } = profile.linear;
+  const { legCurrents, problem } = profile.linear;
   const { band, inceptionS } = problem.measured;
+  const { fault } = solution.guess;
+  const powerW = (amperes: number): number => fault[RESISTANCE] * amperes ** 2 + fault[ARC] * Math.abs(amperes);
   const first = Math.floor(inceptionS / band.stepS);
-  const spentJ = terms.flatMap(({ quantity, legs }, term) =>
-    legs.map((leg) => {
-      const moment = sum(
-        legCurrents[leg].subarray(first).map((amperes) => (quantity === 'arc' ? Math.abs(amperes) : amperes ** 2)),
-      );
-      return solution.guess.law[term] * moment * band.stepS;
-    }),
-  );
-  return Math.max(0, sum(spentJ));
+  return Math.max(0, sum(legCurrents.map((current) => sum(current.subarray(first).map(powerW)))) * band.stepS);
 }
 
 function curvesOf(

@@ -1,0 +1,85 @@
+// The source w that drives a fault's current, in the transform. It is the voltage that stood there, switched on at the
+// inception, less each arc's square wave. Exactly when and through what filter it was switched is not known, so
+// a few pulses of fitted height around the inception, and two shapes at the arcs' reversals, make up the difference.
+import { type Complex, ONE, add, complex, div, mul, scale, sub } from '#numerics';
+import type { Band } from './band.js';
+import type { Reversal } from './conduction.js';
+import type { Measurements } from './measurements.js';
+import type { Spectrum } from './spectra.js';
+
+/** Pulses this many periods of the band's top apart can take any shape that the band shows. */
+const PULSE_SPACING = 0.42;
+/** How far before and after its nominal time the switching may be felt, in the recorder's samples. */
+const EARLY_SAMPLES = 1.5;
+const LATE_SAMPLES = 4;
+const LEAST_PULSES = 4;
+
+export class FaultSource {
+  /** Each stands for one volt over its share of the time. */
+  readonly pulses: Spectrum[];
+  private readonly band: Band;
+  private readonly startS: number;
+  /** By steady slot: the transforms of its cosine and sine while the fault lasts. */
+  private readonly waves: [Spectrum, Spectrum][];
+
+  constructor(private readonly measured: Measurements) {
+    const { band, inceptionS, travelS, rateHz, endS } = measured;
+    this.band = band;
+    this.startS = inceptionS - travelS / 2;
+    const fromS = inceptionS - travelS - EARLY_SAMPLES / rateHz;
+    const toS = inceptionS + LATE_SAMPLES / rateHz;
+    const spacingS = PULSE_SPACING / band.bandHz;
+    const count = Math.max(LEAST_PULSES, Math.ceil((toS - fromS) / spacingS) + 1);
+    this.pulses = Array.from({ length: count }, (_, index) =>
+      band.transient.scaled(band.pulse((fromS + toS) / 2 + (index - (count - 1) / 2) * spacingS), spacingS),
+    );
+
+    const [first, last] = [band.pulse(this.startS), band.pulse(endS)];
+    this.waves = band.s.slice(band.steady.from).map(({ im: omega }, index) => {
+      const gain = band.gain[band.steady.from + index].re;
+      const wave = (phaseRad: number): Spectrum =>
+        band.transient.of((slot) => {
+          const s = band.s[slot];
+          const from = (pulse: Spectrum, atS: number): Complex =>
+            mul(
+              band.all.get(pulse, slot),
+              sub(scale(s, Math.cos(omega * atS + phaseRad)), complex(omega * Math.sin(omega * atS + phaseRad))),
+            );
+          return div(sub(from(first, this.startS), from(last, endS)), scale(add(mul(s, s), complex(omega ** 2)), gain));
+        });
+      return [wave(0), wave(Math.PI / 2)];
+    });
+  }
+
+  /** Adds to a spectrum the standing waveform in its own steady slots, switched on. */
+  switchOn(spectrum: Spectrum): Spectrum {
+    const { all, transient, steady } = this.band;
+    this.waves.forEach(([cosine, leading], index) => {
+      const { re, im } = all.get(spectrum, steady.from + index);
+      transient.addScaled(transient.addScaled(spectrum, cosine, re), leading, im);
+    });
+    return spectrum;
+  }
+
+  /** The square wave of one volt with a current's sign, then its change with the delay and the smear of its edges. */
+  arcShapes(reversals: readonly Reversal[]): [Spectrum, Spectrum, Spectrum] {
+    const { transient, s, smearS } = this.band;
+    const edges = transient.zero();
+    for (const { atS, sign } of reversals.slice(1)) transient.addScaled(edges, this.band.pulse(atS), 2 * sign);
+    const steps = transient.scaled(edges, 1);
+    transient.addScaled(steps, this.band.pulse(this.startS), reversals[0].sign);
+    transient.addScaled(steps, this.band.pulse(this.measured.endS), -reversals[reversals.length - 1].sign);
+    const widthS = Math.min(smearS, 1 / this.measured.rateHz);
+    return [
+      transient.product(
+        steps,
+        transient.of((slot) => div(ONE, s[slot])),
+      ),
+      transient.scaled(edges, widthS),
+      transient.product(
+        edges,
+        transient.of((slot) => scale(s[slot], widthS ** 2)),
+      ),
+    ];
+  }
+}
