@@ -1,6 +1,6 @@
 import type { ChannelSettings } from '#config';
 import { messageOf } from '#domain';
-import type { Channel } from './alert.js';
+import type { Channel, Message } from './alert.js';
 import type { Outbox, Parcel } from './outbox.js';
 
 const MINUTE_MS = 60_000;
@@ -16,6 +16,8 @@ export class Courier {
   private sentMs: number[] = [];
   private failuresInARow = 0;
   private retryAtMs = 0;
+  /** Delivered, but still in the outbox. On a full disk it would otherwise go out again and again. */
+  private delivered?: Message;
   private round?: Promise<void>;
   private stopped = false;
 
@@ -42,6 +44,8 @@ export class Courier {
   }
 
   private next(): Parcel | undefined {
+    if (this.delivered) this.outbox.remove(this.delivered);
+    this.delivered = undefined;
     if (this.stopped) return undefined;
     const { name, maxPerMinute, digestEveryS } = this.settings;
     const nowMs = Date.now();
@@ -65,7 +69,7 @@ export class Courier {
     if (this.failure === undefined) {
       this.sentMs.push(Date.now());
       this.failuresInARow = this.retryAtMs = 0;
-      this.outbox.remove(message);
+      this.delivered = message;
     } else {
       this.retryAtMs = Date.now() + backoffMs(this.failuresInARow);
       // A burst of new alerts against a receiver that is down counts as one failure.

@@ -9,7 +9,7 @@ import type { Drawing, FeederView, FleetView } from './fleet-schemas.js';
 import { drawingSchema, feederSchema, fleetSchema } from './fleet-schemas.js';
 import { MonitorWatch } from './monitor-watch.js';
 
-type Counts = Pick<FeederView, 'open' | 'acknowledged'>;
+type Counts = Pick<FeederView, 'open' | 'acknowledged' | 'critical'>;
 
 export function feederOrNotFound(fleet: Fleet, id: string): Feeder {
   const feeder = fleet.find(id);
@@ -72,7 +72,8 @@ export class FeedersController {
 
   private counts(): Map<string, Counts> {
     const rows = this.database.all<Counts & { id: string }>(
-      `SELECT feeder_id AS id, sum(status = 'open') AS open, sum(status = 'acknowledged') AS acknowledged
+      `SELECT feeder_id AS id, sum(status = 'open') AS open, sum(status = 'acknowledged') AS acknowledged,
+         sum(severity = 'critical') AS critical
        FROM events INDEXED BY events_by_status WHERE status IN ('open', 'acknowledged') GROUP BY feeder_id`,
     );
     return new Map(rows.map(({ id, ...counts }) => [id, counts]));
@@ -80,6 +81,6 @@ export class FeedersController {
 
   private viewOf({ id, name, groups, network }: Feeder, counts: Map<string, Counts>): FeederView {
     const monitors = network.monitors.map((monitor) => this.watch.view({ feederId: id, monitorId: monitor.name }));
-    return { id, name, groups, open: 0, acknowledged: 0, ...counts.get(id), monitors };
+    return { id, name, groups, open: 0, acknowledged: 0, critical: 0, ...counts.get(id), monitors };
   }
 }

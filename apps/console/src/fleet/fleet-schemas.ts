@@ -17,6 +17,7 @@ export const feederSchema = z.object({
   groups: z.array(z.string()),
   open: z.int().describe('Incidents that nobody has acknowledged'),
   acknowledged: z.int().describe('Incidents being worked on'),
+  critical: z.int().describe('Of those two together'),
   monitors: z.array(monitorSchema),
 });
 export type FeederView = z.output<typeof feederSchema>;

@@ -39,8 +39,8 @@ export class ChangeFeed {
 
   /** False when changes after this one have been dropped, or it comes from another database. */
   canResume(id: number): boolean {
-    const lastId = this.lastId();
-    return Number.isSafeInteger(id) && id <= lastId && id >= Math.max(0, lastId - CHANGES_KEPT);
+    const firstId = this.database.get<{ id: number | null }>('SELECT min(id) AS id FROM changes')?.id ?? 1;
+    return Number.isSafeInteger(id) && id >= firstId - 1 && id <= this.lastId();
   }
 
   after(id: number): Change[] {

@@ -41,7 +41,7 @@ export class StreamController implements OnModuleDestroy {
       response.write(`id: ${cursor}\nevent: ${subject}\ndata: ${data}\n\n`);
 
     // A slow reader costs no memory: it falls behind in the log, and is told to reload if it falls off the end.
-    const catchUp = (): void => {
+    const sendChanges = (): void => {
       while (!response.writableNeedDrain && !response.destroyed) {
         if (!this.feed.canResume(cursor)) {
           cursor = this.feed.lastId();
@@ -53,6 +53,14 @@ export class StreamController implements OnModuleDestroy {
           cursor = id;
           send(subject, data);
         }
+      }
+    };
+    const catchUp = (): void => {
+      try {
+        sendChanges();
+      } catch {
+        // The reader sees the stream drop, and resumes from the same id.
+        stop();
       }
     };
     const beat = async (): Promise<void> => {
@@ -70,7 +78,7 @@ export class StreamController implements OnModuleDestroy {
     };
     this.streams.set(response, stop);
     response.on('drain', catchUp).on('close', stop).write(`retry: ${RETRY_MS}\n\n`);
-    catchUp();
+    sendChanges();
     send('heartbeat');
   }
 

@@ -1,20 +1,14 @@
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { messageOf } from '#domain';
-import { Health, LOGGER, type Logger } from '#runtime';
+import { Health, LOGGER, type Logger, Periodic } from '#runtime';
 
-interface Chore {
-  name: string;
-  everyMs: number;
-  work(): void | Promise<void>;
-}
+type Work = () => void | Promise<void>;
 
 /** Runs the console's periodic work, and keeps account of any of its work that is failing, such as on a full disk. */
 @Injectable()
 export class Chores implements OnApplicationBootstrap, OnModuleDestroy {
-  private readonly chores: Chore[] = [];
-  private readonly timers = new Map<Chore, NodeJS.Timeout>();
+  private readonly chores: Periodic[] = [];
   private readonly failures = new Map<string, string>();
-  private stopped = false;
 
   constructor(
     @Inject(LOGGER) private readonly logger: Logger,
@@ -23,13 +17,14 @@ export class Chores implements OnApplicationBootstrap, OnModuleDestroy {
     health.addReadinessCheck('console', () => this.problems().join('; ') || undefined);
   }
 
-  /** Runs `work` at the start, and again this long after each run ends. The name reads as "Cannot NAME". */
-  every(everyMs: number, name: string, work: Chore['work']): void {
-    this.chores.push({ name, everyMs, work });
+  /** Runs `work` after each pause. The name reads as "Cannot NAME". */
+  every(pauseMs: number, name: string, work: Work): void {
+    // `attempt` logs a failure once, where Periodic would log it on every turn.
+    this.chores.push(new Periodic(name, pauseMs, () => this.attempt(name, work).catch(() => {}), this.logger));
   }
 
   /** Runs `work` once. A failure is thrown on, and shown to operators until the same work succeeds. */
-  async attempt(name: string, work: Chore['work']): Promise<void> {
+  async attempt(name: string, work: Work): Promise<void> {
     try {
       await work();
       this.failures.delete(name);
@@ -45,20 +40,10 @@ export class Chores implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   onApplicationBootstrap(): void {
-    for (const chore of this.chores) this.run(chore);
+    for (const chore of this.chores) chore.start();
   }
 
-  onModuleDestroy(): void {
-    this.stopped = true;
-    for (const timer of this.timers.values()) clearTimeout(timer);
-  }
-
-  private run(chore: Chore): void {
-    const again = (): void => {
-      if (this.stopped) return;
-      const timer = setTimeout(() => this.run(chore), chore.everyMs);
-      this.timers.set(chore, timer);
-    };
-    this.attempt(chore.name, () => chore.work()).then(again, again);
+  async onModuleDestroy(): Promise<void> {
+    await Promise.all(this.chores.map((chore) => chore.stop()));
   }
 }

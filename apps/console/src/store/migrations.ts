@@ -72,7 +72,7 @@ export const MIGRATIONS: readonly Migration[] = [
     told_channels TEXT NOT NULL,
     alert TEXT NOT NULL
   );
-  CREATE INDEX standing_alarms ON alerts (raised_ms) WHERE resolved_ms IS NULL AND event_id IS NULL;
+  CREATE INDEX alarms ON alerts (resolved_ms, raised_ms) WHERE event_id IS NULL;
 
   CREATE TABLE escalations (
     alert_id TEXT NOT NULL REFERENCES alerts ON DELETE CASCADE,
@@ -95,6 +95,12 @@ export const MIGRATIONS: readonly Migration[] = [
   CREATE INDEX outbox_in_order ON outbox (channel, attempts, due_ms);
   CREATE INDEX outbox_by_alert ON outbox (alert_id, channel);
 
+  CREATE TRIGGER event_removed AFTER DELETE ON events BEGIN
+    DELETE FROM actions WHERE event_id = old.id;
+    DELETE FROM alerts WHERE id = old.id;
+    DELETE FROM outbox WHERE alert_id = old.id;
+  END;
+
   CREATE TABLE monitors (
     feeder_id TEXT NOT NULL,
     monitor_id TEXT NOT NULL,
@@ -114,5 +120,6 @@ export const MIGRATIONS: readonly Migration[] = [
     target TEXT,
     detail TEXT
   );
+  CREATE INDEX audit_by_age ON audit (time_ms);
   `,
 ];

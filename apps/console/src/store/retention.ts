@@ -24,6 +24,7 @@ const SACRIFICES = [
   oldestEvidence(`${FINISHED} AND severity = 'info'`),
   oldestEvidence(FINISHED),
   oldestEvidence('TRUE'),
+  `DELETE FROM changes WHERE id < (SELECT min(min(id) + ${ROWS_A_STEP}, max(id)) FROM changes)`,
   oldestEvents(FINISHED),
   oldestEvents('TRUE'),
 ];
@@ -46,16 +47,15 @@ export class Retention implements OnModuleDestroy {
     const { eventDays, evidenceDays, maxMegabytes } = this.config.console.retention;
     const cutoffMs = Math.round(nowMs - eventDays * DAY_MS);
     await this.repeat(oldestEvidence(`${FINISHED} AND evidence.received_ms < ?`), [nowMs - evidenceDays * DAY_MS]);
-    let events = await this.repeat(oldestEvents(`${FINISHED} AND received_ms < ?`), [cutoffMs]);
+    await this.repeat(oldestEvents(`${FINISHED} AND received_ms < ?`), [cutoffMs]);
 
     const isOverSize = (): boolean => this.usedBytes() > maxMegabytes * 1e6;
     for (const sql of SACRIFICES) {
       const rows = await this.repeat(sql, [], isOverSize);
       if (rows > 0) this.logger.warn({ rows }, 'over console.retention.maxMegabytes: the oldest data was removed');
-      if (sql.includes('DELETE FROM events')) events += rows;
     }
     if (this.stopped) return;
-    this.removeLeftovers(cutoffMs, events > 0);
+    this.removeLeftovers(cutoffMs);
     this.database.exec('PRAGMA incremental_vacuum');
   }
 
@@ -63,14 +63,11 @@ export class Retention implements OnModuleDestroy {
     this.stopped = true;
   }
 
-  private removeLeftovers(cutoffMs: number, eventsWent: boolean): void {
+  private removeLeftovers(cutoffMs: number): void {
     const { database } = this;
     database.run('DELETE FROM uploads WHERE time_ms < ?', cutoffMs);
     database.run('DELETE FROM audit WHERE time_ms < ?', cutoffMs);
     database.run('DELETE FROM alerts WHERE event_id IS NULL AND resolved_ms < ?', cutoffMs);
-    if (!eventsWent) return;
-    database.run('DELETE FROM alerts WHERE event_id IS NOT NULL AND event_id NOT IN (SELECT id FROM events)');
-    database.run('DELETE FROM actions WHERE published AND event_id NOT IN (SELECT id FROM events)');
   }
 
   private async repeat(sql: string, parameters: number[], isNeeded = (): boolean => true): Promise<number> {

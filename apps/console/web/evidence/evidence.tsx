@@ -26,19 +26,15 @@ export function Evidence({ event }: { event: EventDetail }): ReactNode {
       <Boundary>
         {data && <Wavefronts event={event} captures={data.captures} />}
         {data && <Waveforms event={event} captures={data.captures} />}
-        <div className="columns">
-          <div className="stack">
-            <Lattice event={event} />
-            <Spectrum event={event} />
-            <Estimates event={event} />
-            <Revisions event={event} />
-          </div>
-          <div className="stack">
-            <Misfit event={event} />
-            <Phasors event={event} />
-            <Measurements event={event} />
-            {data && <Reports reports={data.reports} />}
-          </div>
+        <div className="flow">
+          <Lattice event={event} />
+          <Spectrum event={event} />
+          <Estimates event={event} />
+          <Misfit event={event} />
+          <Phasors event={event} />
+          <Measurements event={event} />
+          {data && <Reports reports={data.reports} />}
+          <Revisions event={event} />
         </div>
       </Boundary>
     </div>

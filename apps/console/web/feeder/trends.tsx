@@ -37,9 +37,17 @@ function curvesOf({ points }: TrendsView, part: 'resistanceOhm' | 'reactanceOhm'
   });
 }
 
+/** At least a twentieth of the values' size, so that noise is not blown up into a trend. */
+function yRangeOf(curves: Curve[]): Range {
+  const values = curves.flatMap(({ y }) => y.map(Number));
+  const [least, greatest] = [Math.min(...values), Math.max(...values)];
+  const margin = Math.max(0.1 * (greatest - least), 0.025 * Math.abs(greatest), 1e-6);
+  return [least - margin, greatest + margin];
+}
+
 export function Trends({ feederId }: { feederId: string }): ReactNode {
   const [quantity, setQuantity] = useState('positive');
-  const [periodS, setPeriodS] = useState('3600');
+  const [periodS, setPeriodS] = useState('86400');
   const [range, setRange] = useState<Range>();
   const toMs = Math.ceil(useStore(nowMs) / REFRESH_MS) * REFRESH_MS;
   // Each of these belongs to one disturbance, so it is a dot and is never averaged.
@@ -63,9 +71,13 @@ export function Trends({ feederId }: { feederId: string }): ReactNode {
       <Choice label="Period" value={periodS} options={PERIODS} onChange={unzoomed(setPeriodS)} />
     </>
   );
-  const plot = (view: TrendsView, part: 'resistanceOhm' | 'reactanceOhm', yLabel: string): ReactNode => (
-    <Plot curves={curvesOf(view, part, isOccasional)} xLabel="time" yLabel={yLabel} range={range} onRange={setRange} />
-  );
+  const plot = (view: TrendsView, part: 'resistanceOhm' | 'reactanceOhm', yLabel: string): ReactNode => {
+    const curves = curvesOf(view, part, isOccasional);
+    const shown = range ?? [Math.min(toMs / 1000 - 600, ...curves.map(({ x }) => x[0])), toMs / 1000];
+    return (
+      <Plot curves={curves} xLabel="time" yLabel={yLabel} range={shown} yRange={yRangeOf(curves)} onRange={setRange} />
+    );
+  };
   return (
     <Panel title="Impedance trend" note="At nominal frequency, as seen from each monitor." tools={tools}>
       {!data || error ? (

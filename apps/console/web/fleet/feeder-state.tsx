@@ -19,8 +19,9 @@ export function FeederState({ feeder }: { feeder: FeederView }): ReactNode {
   const count = feeder.open + feeder.acknowledged;
   const state = stateOf(feeder);
   if (count > 0) {
+    const tone = feeder.critical > 0 ? 'critical' : 'warning';
     return (
-      <Badge tone="critical" icon={state === 'open' ? 'critical' : 'check'} solid={state === 'open'}>
+      <Badge tone={tone} icon={state === 'open' ? tone : 'check'} solid={state === 'open'}>
         {count} {count === 1 ? 'incident' : 'incidents'}
       </Badge>
     );

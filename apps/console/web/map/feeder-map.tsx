@@ -82,6 +82,7 @@ export function FeederMap({ geometry, marks, description, small, onPick, overlay
       const bus = geometry.buses.get(name);
       return bus && <MarkSymbol key={name} role={className} at={project(bus)} />;
     });
+  const wires = drawing.lines.map((line) => geometry.ends(line).map(project) as [Point, Point]);
   const named = inView.filter(({ name }) => inView.length <= MAX_DOTTED_BUSES || geometry.degree(name) > 3);
   const labels = placeLabels(
     labelsOf(
@@ -90,7 +91,11 @@ export function FeederMap({ geometry, marks, description, small, onPick, overlay
       named.map(({ name }) => name),
       project,
     ),
-    located.map(({ at }) => at),
+    [
+      ...located.map(({ at }) => at),
+      ...drawing.monitors.flatMap(({ bus }) => geometry.buses.get(bus) ?? []).map(project),
+    ],
+    wires.filter((ends) => ends.some(isInView)),
     size,
   );
 

@@ -1,7 +1,9 @@
 import type { Size } from '../parts/use-size.js';
 import type { Point } from './geometry.js';
 
-const MAX_LABELS = 120;
+const MAX_LABELS = 200;
+// prettier-ignore
+const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 
 export interface Label {
   text: string;
@@ -17,27 +19,37 @@ type Box = Point & Size;
 const overlap = (a: Box, b: Box): boolean =>
   Math.abs(a.x - b.x) < (a.width + b.width) / 2 && Math.abs(a.y - b.y) < (a.height + b.height) / 2;
 
-/** Centres each label, most important first, on the first free side of its point. Those with no room are left out. */
-export function placeLabels(labels: readonly Label[], obstacles: readonly Point[], size: Size): Label[] {
-  const taken: Box[] = obstacles.map((point) => ({ ...point, width: 18, height: 18 }));
+function crosses([from, to]: [Point, Point], box: Box): boolean {
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const bounds = { x: from.x + dx / 2, y: from.y + dy / 2, width: Math.abs(dx), height: Math.abs(dy) };
+  const across = Math.abs((box.x - from.x) * dy - (box.y - from.y) * dx);
+  return overlap(bounds, box) && across < (box.width * Math.abs(dy) + box.height * Math.abs(dx)) / 2;
+}
+
+/** Centres each label, most important first, on a free side of its point, off the wires if it can. The rest are left out. */
+export function placeLabels(
+  labels: readonly Label[],
+  symbols: readonly Point[],
+  wires: readonly [Point, Point][],
+  size: Size,
+): Label[] {
+  const taken: Box[] = symbols.map((point) => ({ ...point, width: 18, height: 18 }));
   const placed: Label[] = [];
-  for (const label of labels) {
-    if (placed.length >= MAX_LABELS) break;
+  for (const label of labels.slice(0, MAX_LABELS)) {
     const { at, gapPx, fontPx, text } = label;
-    const [width, height] = [0.62 * fontPx * text.length + 6, fontPx + 3];
-    const [dx, dy] = [gapPx + width / 2, gapPx + height / 2];
-    const sides = [
-      [0, -dy],
-      [0, dy],
-      [dx, 0],
-      [-dx, 0],
-    ];
-    const box = sides
-      .map(([x, y]) => ({ x: at.x + x, y: at.y + y, width, height }))
-      .filter(
-        ({ x, y }) => x > width / 2 && x < size.width - width / 2 && y > height / 2 && y < size.height - height / 2,
-      )
-      .find((side) => !taken.some((other) => overlap(side, other)));
+    const [width, height] = [0.62 * fontPx * text.length + 4, fontPx + 3];
+    const boxes = [gapPx, gapPx + 6].flatMap((gap) =>
+      SIDES.map(([x, y]) => {
+        const reach = x * y === 0 ? gap : 0.6 * gap;
+        return { x: at.x + x * (reach + width / 2), y: at.y + y * (reach + height / 2), width, height };
+      }),
+    );
+    const free = boxes
+      .filter(({ x, y }) => Math.min(x, size.width - x) > width / 2 && Math.min(y, size.height - y) > height / 2)
+      .filter((side) => !taken.some((other) => overlap(side, other)));
+    const box =
+      free.find((side) => !wires.some((wire) => crosses(wire, side))) ??
+      (label.className === 'bus' ? undefined : free.at(0));
     if (!box) continue;
     taken.push(box);
     placed.push({ ...label, at: box });

@@ -36,6 +36,14 @@ interface PlotProps {
 const DASHES = [[], [7, 3], [2, 2], [9, 3, 2, 3], [4, 4], [12, 4]];
 const FONT = '12px system-ui, sans-serif';
 
+/** For ticks at least so many seconds apart: their format, and a second line for each new year or day. */
+const TIME_TICKS = [
+  [28 * 86_400, '{MMM}', '\n{YYYY}', null, null, null, null, null, 1],
+  [86_400, '{D} {MMM}', '\n{YYYY}', null, null, null, null, null, 1],
+  [60, '{HH}:{mm}', '\n{D} {MMM}', null, '\n{D} {MMM}', null, null, null, 1],
+  [0, '{HH}:{mm}:{ss}', '\n{D} {MMM}', null, '\n{D} {MMM}', null, null, null, 1],
+];
+
 const colour = (name: string): string => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 const brief = (value: number | null): string => (value === null ? '–' : String(Number(value.toPrecision(6))));
 
@@ -83,14 +91,16 @@ function optionsOf(props: PlotProps, width: number, onRange: PlotProps['onRange'
   return {
     width,
     height: heightPx,
-    padding: [markers.length > 0 ? 18 : 10, 16, 0, 0],
+    padding: [markers.length > 0 ? 18 : 10, 28, 0, 0],
     scales: { x: { time: isTime, ...(range && { range }) }, y: yRange ? { range: yRange } : {} },
     axes: [
-      { ...axis, ...(!isTime && { label: xLabel, values, size: 30, space: 80 }) },
-      { ...axis, label: yLabel, values, size: 56 },
+      { ...axis, space: 80, ...(isTime ? { values: TIME_TICKS } : { label: xLabel, values, size: 30 }) },
+      { ...axis, label: yLabel, values, size: 66 },
     ],
     series: [
-      isTime ? { label: 'Time' } : { label: xLabel, value: (_plot, value) => brief(value) },
+      isTime
+        ? { label: 'Time', value: '{YYYY}-{MM}-{DD} {HH}:{mm}:{ss}' }
+        : { label: xLabel, value: (_plot, value) => brief(value) },
       ...curves.map(({ label, pen, dots }, index): UPlot.Series => {
         const style = (pen ?? index) % DASHES.length;
         const stroke = colour(`pen-${style}`);
