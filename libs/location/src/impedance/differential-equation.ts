@@ -62,7 +62,7 @@ export const differentialEquation = defineMethod('differential-equation', (fault
     const sigmaM = Math.hypot(
       neglectM,
       (lengthM * unexplained) / rms(freeOwn) / 2,
-      scaleError(faultCase.priors, 1, 1) * (span.startM + lengthM),
+      scaleError(faultCase.priors) * (span.startM + lengthM),
     );
     return [{ span, estimateM, sigmaM, misfit: 0, resistanceOhm: loop.resistanceOhm(resistanceOhm) }];
   });

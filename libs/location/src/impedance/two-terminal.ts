@@ -123,7 +123,7 @@ function spotOn(
   const pathOhm = (abs(slope) / abs(mode(near.trial(span, share).change.amps))) * (span.startM + lengthM);
   const noise = Math.hypot(a.noise, b.noise, pathOhm * near.reading.amps.error, LEAST_VOLTAGE_ERROR * abs(a.swept));
   const sigma = Math.hypot(noise, (pathOhm / 2) * (a.tapped + b.tapped) * admittanceError(priors, false));
-  const lineError = scaleError(priors, near.reading.disturbance.frequencyHz, near.outlook.network.frequencyHz);
+  const lineError = scaleError(priors, near.reading.disturbance.frequencyHz / near.outlook.network.frequencyHz - 1);
   const modes = [
     scale(a.volts, priors.sensorGain),
     scale(b.volts, priors.sensorGain),

@@ -50,7 +50,7 @@ export const widebandDouble = defineMethod('wideband-double', (faultCase) => {
         throw new NotObservableError('the two ends agree at no place; check their clocks and polarities');
       const inflation = Math.max(1, best.misfit / near.band.length);
       const lineErrorM =
-        scaleError(faultCase.priors, 1, 1) * Math.min(best.span.startM + best.estimateM, route.lengthM);
+        scaleError(faultCase.priors) * Math.min(best.span.startM + best.estimateM, route.lengthM);
       const widened = (spot: Spot<OutlookSpan>): Spot<OutlookSpan> => ({
         ...spot,
         misfit: spot.misfit / inflation,

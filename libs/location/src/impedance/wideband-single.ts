@@ -34,6 +34,9 @@ interface Setting {
 
 /** The share of a step of the standing voltage that the model leaves unexplained at the lowest frequency. */
 const UNMODELLED = 0.001;
+/** The share of the distance that the filter and the mean of roots leave with an exact model. */
+const LEAST_ERROR = 0.001;
+const ARC_VOLTS = 1000;
 const REPEATS = 3;
 const NUDGE = 0.02;
 /** A span is worked through when its first estimate is within this share of the feeder from it. */
@@ -61,15 +64,14 @@ export const widebandSingle = defineMethod('wideband-single', (faultCase) => {
   // What the best place leaves unexplained, an arc above all, counts as noise.
   const inflation =
     CORRELATION ** 2 * Math.max(1, (leastBy(fitted, misfitOnSpan)?.misfit ?? 0) / (2 * band.length - 3));
-  const lineError = Math.hypot(
-    scaleError(priors, 1, 1),
+  const lineError = Math.hypot(LEAST_ERROR, scaleError(priors),
     loop.isEarthFault ? priors.earthPath / 8 : 0,
     priors.capacitance / 8,
   );
   const spots = fitted.map((spot) => ({
     ...spot,
     misfit: spot.misfit / inflation,
-    sigmaM: Math.hypot(spot.sigmaM * Math.sqrt(inflation), lineError * (spot.span.startM + spot.estimateM)),
+    sigmaM: Math.hypot(spot.sigmaM * Math.sqrt(inflation), spot.arcM, lineError * (spot.span.startM + spot.estimateM)),
   }));
   requireResolution(leastBy(spots, misfitOnSpan)?.sigmaM ?? 0, outlook.extentM, outlook.network, loop);
   return findingOf(onFeeder(spots), topology);
@@ -91,7 +93,7 @@ function slownessSPerM({ inductanceH: [henries], capacitanceF: [farads], lengthM
   return Math.sqrt(Math.abs((henries[0] - (henries[1] ?? 0)) * (farads[0] - (farads[1] ?? 0)))) / lengthM;
 }
 
-function spotOn(span: OutlookSpan, setting: Setting): Spot<OutlookSpan> | undefined {
+function spotOn(span: OutlookSpan, setting: Setting): (Spot<OutlookSpan> & { arcM: number }) | undefined {
   const { lengthM, line } = span.section;
   const { transient, source, loop, unmodelled } = setting;
   const standing = (share: number): block.Vector => transient.end.trial(span, share).before.volts;
@@ -112,31 +114,21 @@ function spotOn(span: OutlookSpan, setting: Setting): Spot<OutlookSpan> | undefi
   const sigmas = unmodelled.map((sigma, index) => Math.hypot(sigma, noise[index]));
   if (isOff(best, WITHIN_REACH / 5)) best = source.fit(start, finish, sigmas, best, 3);
   let estimate = best.share;
+  let places = [start, finish];
   for (let repeat = 0; repeat < REPEATS && !isOff(best, WITHIN_REACH / 5); repeat++) {
     const share = clamp(best.share, 0, 1);
     const swept = transient.at(span, share);
-    const here = source.terms(share, swept, standing(share));
-    best = source.fit(
-      here,
-      source.terms(share + NUDGE, transient.at(span, share + NUDGE), standing(share + NUDGE)),
-      sigmas,
-      best,
-      3,
-    );
+    places = [source.terms(share, swept, standing(share)), source.terms(share + NUDGE, transient.at(span, share + NUDGE), standing(share + NUDGE))];
+    best = source.fit(places[0], places[1], sigmas, best, 3);
     const settled = Math.abs(clamp(best.share, 0, 1) - share) < NUDGE;
-    estimate = settled && !isOff(best, 0) ? meanRoot(span, swept, here, best, sigmas, setting) : best.share;
+    estimate = settled && !isOff(best, 0) ? meanRoot(span, swept, places[0], best, sigmas, setting) : best.share;
     if (settled) break;
   }
   const { fit, resistanceOhm } = best;
-  return (
-    fit && {
-      span,
-      estimateM: estimate * lengthM,
-      sigmaM: fit.sigma * lengthM,
-      misfit: fit.misfit,
-      resistanceOhm: loop.resistanceOhm(resistanceOhm),
-    }
-  );
+  if (!fit) return undefined;
+  // The method knows no arc. How far one would move the answer goes into the interval.
+  const arcM = Math.abs(source.fit(places[0], places[1], sigmas, best, 2, ARC_VOLTS).share - estimate) * lengthM;
+  return { span, estimateM: estimate * lengthM, sigmaM: fit.sigma * lengthM, misfit: fit.misfit, arcM, resistanceOhm: loop.resistanceOhm(resistanceOhm) };
 }
 
 /** Each frequency's root is the one that Newton's rule finds from the last estimate, and weighs as its precision. */

@@ -1,5 +1,6 @@
 import { NotObservableError } from '#domain';
-import { leastSquares, rms } from '#numerics';
+import { dot, leastSquares, rms } from '#numerics';
+import { sinusoids } from '#signal';
 import { changeOf, type Recording } from '../../wideband-fit/recording.js';
 import type { FaultLoop } from './loop.js';
 
@@ -20,7 +21,7 @@ export interface LoopSignals {
 
 // In cycles.
 const AVERAGED = 0.08;
-const SHORTEST = 0.3;
+const SHORTEST = 0.2;
 const LONGEST = 3;
 /** More points in one averaging time would repeat the same information. */
 const POINTS_PER_AVERAGE = 2;
@@ -30,25 +31,27 @@ export function loopSignalsOf(recording: Recording, loop: FaultLoop): LoopSignal
   const cycle = rateHz / steady.frequencyHz;
   const from = Math.ceil(inception) + 1;
   const count = Math.floor(Math.min(soundS * rateHz, lastsS * rateHz, LONGEST * cycle)) - 2;
-  const half = Math.max(2, Math.round(AVERAGED * cycle));
+  const half = Math.max(2, Math.round(Math.min(AVERAGED * cycle, count / 8)));
   const stride = Math.max(1, Math.floor(half / POINTS_PER_AVERAGE));
   const points = Math.floor((count - 2 * half - 1) / stride) + 1;
   if (count < SHORTEST * cycle || points < 5)
-    throw new NotObservableError('needs a third of a cycle of fault without a defect');
+    throw new NotObservableError('needs a fifth of a cycle of fault without a defect');
   if (loop.phases.some((phase) => !phases.includes(phase)))
     throw new NotObservableError('a faulted phase is not recorded');
 
   // A smooth window w with zero ends gives the mean of di/dt exactly, as minus the mean of i dw/dt.
   const angles = Array.from({ length: 2 * half + 1 }, (_, n) => (Math.PI * n) / half);
   const window = angles.map((angle) => (1 - Math.cos(angle)) / (2 * half));
-  const differentiator = angles.map((angle) => (-Math.sin(angle) * Math.PI * rateHz) / (2 * half * half));
-  const filtered = (samples: ArrayLike<number>, weights: number[]): Float64Array =>
-    Float64Array.from({ length: points }, (_, point) =>
-      weights.reduce((total, weight, n) => total + weight * samples[point * stride + n], 0),
-    );
+  const ramp = angles.map((angle) => -Math.sin(angle));
+  // Few samples make a coarse derivative, so its gain is set right at power frequency.
+  const [cosine, sine] = sinusoids((2 * Math.PI) / cycle, -half, window.length);
+  const gain = (2 * Math.PI * steady.frequencyHz * dot(window, cosine)) / dot(ramp, sine);
+  const differentiator = ramp.map((weight) => weight * gain);
+  const filtered = (samples: Float32Array | Float64Array, weights: number[]): Float64Array =>
+    new Float64Array(points).map((_, point) => dot(weights, samples.subarray(point * stride)));
   const inLoop = (byPhase: ArrayLike<number>[]): Float64Array => {
     const [plus, minus] = loop.phases.map((phase) => byPhase[phases.indexOf(phase)]);
-    return Float64Array.from({ length: count }, (_, n) => plus[n] - (minus?.[n] ?? 0));
+    return new Float64Array(count).map((_, n) => plus[n] - (minus?.[n] ?? 0));
   };
 
   const samples = channels.map((channel, index) =>

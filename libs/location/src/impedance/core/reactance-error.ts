@@ -28,13 +28,13 @@ const EARTH_REACTANCE_SHARE = 0.1;
 /** What remains with an exact model: the sections' series and the estimate of frequency. */
 const FLOOR = 3e-4;
 
-/** The share by which all the lines' reactance may be wrong as the sensors see it. */
-export function scaleError(priors: ModelPriors, frequencyHz: number, nominalHz: number): number {
+/** The share by which all the lines' reactance may be wrong as the sensors see it, with the frequency this share off. */
+export function scaleError(priors: ModelPriors, offNominal = 0): number {
   return Math.hypot(
     priors.impedance,
     LENGTH_AVERAGING * priors.length,
     Math.SQRT2 * priors.sensorGain,
-    frequencyHz / nominalHz - 1,
+    offNominal,
     FLOOR,
   );
 }
@@ -80,7 +80,7 @@ export function reactanceError(
     block.norm(loop.weights);
   const totalOhm = Math.hypot(
     noiseOhm,
-    dropOhm.im * scaleError(priors, disturbance.frequencyHz, outlook.network.frequencyHz),
+    dropOhm.im * scaleError(priors, disturbance.frequencyHz / outlook.network.frequencyHz - 1),
     earthOhm * earthError(priors),
     lineOhm.re * throughShare.im * priors.resistance,
     outlook.hasSource ? 0 : loadDropOhm * LOAD_AVERAGING * priors.load,

@@ -74,8 +74,11 @@ export class StepSource {
     );
   }
 
-  /** Gauss-Newton steps towards the place, resistance and instant that fit all frequencies, between two places. */
-  fit(one: StepTerms, other: StepTerms, sigmas: readonly number[], from: StepFit, steps: number): StepFit {
+  /**
+   * Gauss-Newton steps towards the place, resistance and instant that fit all frequencies, between two places.
+   * @param arcVolts Frees a constant voltage in the fault, of about this size.
+   */
+  fit(one: StepTerms, other: StepTerms, sigmas: readonly number[], from: StepFit, steps: number, arcVolts = 0): StepFit {
     const { band } = this.transient;
     const apart = other.share - one.share;
     let best = from;
@@ -84,7 +87,7 @@ export class StepSource {
       const [source, otherSource] = this.spectra([one, other], best);
       const turn = polar(1, this.omega * startS);
       const along = clamp((best.share - one.share) / apart, -1, 2);
-      const [gap, slope, byOhms, byDelay, byBend]: Complex[][] = [[], [], [], [], []];
+      const [gap, slope, byOhms, byDelay, byBend, byArc]: Complex[][] = [[], [], [], [], [], []];
       band.forEach((s, index) => {
         const here = sub(sub(one.volts[index], source[index]), scale(one.amps[index], resistanceOhm));
         const there = sub(sub(other.volts[index], otherSource[index]), scale(other.amps[index], resistanceOhm));
@@ -98,11 +101,12 @@ export class StepSource {
         byOhms.push(scale(add(one.amps[index], scale(sub(other.amps[index], one.amps[index]), along)), -ANY_OHM));
         byDelay.push(scale(sub(mul(s, source[index]), mul(turning, delay)), ANY_DELAY_S));
         byBend.push(scale(bent, -1));
+ if (arcVolts > 0) byArc.push(scale(div(delay, s), arcVolts));
       });
       const fit = fitAlong(
         whitened(gap, sigmas),
         whitened(slope, sigmas),
-        [byOhms, byDelay, byBend].map((mode) => whitened(mode, sigmas)),
+        [byOhms, byDelay, byBend, byArc].filter((mode) => mode.length > 0).map((mode) => whitened(mode, sigmas)),
       );
       if (!fit) break;
       const laterS = clamp(fit.modeShifts[1] * ANY_DELAY_S, -LONGEST_STEP_S, LONGEST_STEP_S);

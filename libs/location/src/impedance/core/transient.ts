@@ -18,7 +18,7 @@ const BAND = Array.from({ length: 12 }, (_, index) => complex(DAMPING_PER_S, 2 *
 /** Above this, a recorder's own filter bends the spectrum. */
 const HIGHEST_SHARE_OF_RATE = 1 / 6;
 const FEWEST_FREQUENCIES = 4;
-const [SHORTEST_S, LONGEST_S] = [0.006, 0.018];
+const [SHORTEST_S, LONGEST_S] = [0.012, 0.018];
 const TAPERED_SHARE = 0.3;
 
 /** The recordings that have every voltage and current, nearest the source first. */

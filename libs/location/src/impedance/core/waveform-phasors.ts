@@ -90,17 +90,23 @@ export function waveformPhasors(
     const during = mul(estimator.estimate(samples, from, to), toInception);
     if (!Number.isFinite(before.re + during.re))
       throw new NotObservableError(`${name} has missing samples around the fault`);
-    phasors[name] = { before, during, error: phasorError(samples, cycle, from, to) };
+    phasors[name] = { before, during, error: phasorError(samples, cycle, [beforeFrom, beforeTo], [from, to]) };
   }
   return phasors;
 }
 
-/** What a filter of one cycle lets through of ringing and of a decaying offset that it has mostly removed. */
-const RINGING_LEAK = 0.06;
-const OFFSET_LEAK = 0.02;
+/** What a filter of one cycle lets through of ringing, and of a decaying offset that it has mostly removed. */
+const RINGING_LEAK = 0.015;
+const OFFSET_LEAK = 0.01;
 
-/** Judged from what does not repeat from one cycle to the next. */
-function phasorError(samples: ArrayLike<number>, cycle: number, from: number, to: number): number {
+/** Judged from what does not repeat from one cycle to the next: before the fault that is noise, and in it also transients. */
+function phasorError(samples: ArrayLike<number>, cycle: number, before: [number, number], during: [number, number]): number {
+  const noise = unrepeated(samples, cycle, ...before).scatter / Math.sqrt(cycle);
+  const { offset, scatter } = unrepeated(samples, cycle, ...during);
+  return Math.hypot(noise, RINGING_LEAK * scatter, OFFSET_LEAK * offset) / Math.sqrt((during[1] - during[0]) / cycle);
+}
+
+function unrepeated(samples: ArrayLike<number>, cycle: number, from: number, to: number): { offset: number; scatter: number } {
   const whole = Math.floor(cycle);
   const part = cycle - whole;
   let [count, total, squares] = [0, 0, 0];
@@ -109,11 +115,6 @@ function phasorError(samples: ArrayLike<number>, cycle: number, from: number, to
     total += difference;
     squares += difference * difference;
   }
-  if (count === 0) return 0;
-  const offset = total / count;
-  const scatter = Math.sqrt(Math.max(0, squares / count - offset * offset));
-  return (
-    Math.hypot(Math.max(RINGING_LEAK, 1 / Math.sqrt(2 * cycle)) * scatter, OFFSET_LEAK * offset) /
-    Math.sqrt((to - from) / cycle)
-  );
+  const offset = total / Math.max(1, count);
+  return { offset, scatter: Math.sqrt(Math.max(0, squares / Math.max(1, count) - offset * offset)) };
 }
