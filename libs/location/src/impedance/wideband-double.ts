@@ -49,8 +49,7 @@ export const widebandDouble = defineMethod('wideband-double', (faultCase) => {
       if (!best || best.unexplained > MOST_UNEXPLAINED)
         throw new NotObservableError('the two ends agree at no place; check their clocks and polarities');
       const inflation = Math.max(1, best.misfit / near.band.length);
-      const lineErrorM =
-        scaleError(faultCase.priors) * Math.min(best.span.startM + best.estimateM, route.lengthM);
+      const lineErrorM = scaleError(faultCase.priors) * Math.min(best.span.startM + best.estimateM, route.lengthM);
       const widened = (spot: Spot<OutlookSpan>): Spot<OutlookSpan> => ({
         ...spot,
         misfit: spot.misfit / inflation,

@@ -64,7 +64,9 @@ export const widebandSingle = defineMethod('wideband-single', (faultCase) => {
   // What the best place leaves unexplained, an arc above all, counts as noise.
   const inflation =
     CORRELATION ** 2 * Math.max(1, (leastBy(fitted, misfitOnSpan)?.misfit ?? 0) / (2 * band.length - 3));
-  const lineError = Math.hypot(LEAST_ERROR, scaleError(priors),
+  const lineError = Math.hypot(
+    LEAST_ERROR,
+    scaleError(priors),
     loop.isEarthFault ? priors.earthPath / 8 : 0,
     priors.capacitance / 8,
   );
@@ -118,7 +120,10 @@ function spotOn(span: OutlookSpan, setting: Setting): (Spot<OutlookSpan> & { arc
   for (let repeat = 0; repeat < REPEATS && !isOff(best, WITHIN_REACH / 5); repeat++) {
     const share = clamp(best.share, 0, 1);
     const swept = transient.at(span, share);
-    places = [source.terms(share, swept, standing(share)), source.terms(share + NUDGE, transient.at(span, share + NUDGE), standing(share + NUDGE))];
+    places = [
+      source.terms(share, swept, standing(share)),
+      source.terms(share + NUDGE, transient.at(span, share + NUDGE), standing(share + NUDGE)),
+    ];
     best = source.fit(places[0], places[1], sigmas, best, 3);
     const settled = Math.abs(clamp(best.share, 0, 1) - share) < NUDGE;
     estimate = settled && !isOff(best, 0) ? meanRoot(span, swept, places[0], best, sigmas, setting) : best.share;
@@ -128,7 +133,14 @@ function spotOn(span: OutlookSpan, setting: Setting): (Spot<OutlookSpan> & { arc
   if (!fit) return undefined;
   // The method knows no arc. How far one would move the answer goes into the interval.
   const arcM = Math.abs(source.fit(places[0], places[1], sigmas, best, 2, ARC_VOLTS).share - estimate) * lengthM;
-  return { span, estimateM: estimate * lengthM, sigmaM: fit.sigma * lengthM, misfit: fit.misfit, arcM, resistanceOhm: loop.resistanceOhm(resistanceOhm) };
+  return {
+    span,
+    estimateM: estimate * lengthM,
+    sigmaM: fit.sigma * lengthM,
+    misfit: fit.misfit,
+    arcM,
+    resistanceOhm: loop.resistanceOhm(resistanceOhm),
+  };
 }
 
 /** Each frequency's root is the one that Newton's rule finds from the last estimate, and weighs as its precision. */

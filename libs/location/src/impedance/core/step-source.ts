@@ -78,7 +78,14 @@ export class StepSource {
    * Gauss-Newton steps towards the place, resistance and instant that fit all frequencies, between two places.
    * @param arcVolts Frees a constant voltage in the fault, of about this size.
    */
-  fit(one: StepTerms, other: StepTerms, sigmas: readonly number[], from: StepFit, steps: number, arcVolts = 0): StepFit {
+  fit(
+    one: StepTerms,
+    other: StepTerms,
+    sigmas: readonly number[],
+    from: StepFit,
+    steps: number,
+    arcVolts = 0,
+  ): StepFit {
     const { band } = this.transient;
     const apart = other.share - one.share;
     let best = from;
@@ -101,7 +108,7 @@ export class StepSource {
         byOhms.push(scale(add(one.amps[index], scale(sub(other.amps[index], one.amps[index]), along)), -ANY_OHM));
         byDelay.push(scale(sub(mul(s, source[index]), mul(turning, delay)), ANY_DELAY_S));
         byBend.push(scale(bent, -1));
- if (arcVolts > 0) byArc.push(scale(div(delay, s), arcVolts));
+        if (arcVolts > 0) byArc.push(scale(div(delay, s), arcVolts));
       });
       const fit = fitAlong(
         whitened(gap, sigmas),

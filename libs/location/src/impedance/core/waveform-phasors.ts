@@ -100,13 +100,23 @@ const RINGING_LEAK = 0.015;
 const OFFSET_LEAK = 0.01;
 
 /** Judged from what does not repeat from one cycle to the next: before the fault that is noise, and in it also transients. */
-function phasorError(samples: ArrayLike<number>, cycle: number, before: [number, number], during: [number, number]): number {
+function phasorError(
+  samples: ArrayLike<number>,
+  cycle: number,
+  before: [number, number],
+  during: [number, number],
+): number {
   const noise = unrepeated(samples, cycle, ...before).scatter / Math.sqrt(cycle);
   const { offset, scatter } = unrepeated(samples, cycle, ...during);
   return Math.hypot(noise, RINGING_LEAK * scatter, OFFSET_LEAK * offset) / Math.sqrt((during[1] - during[0]) / cycle);
 }
 
-function unrepeated(samples: ArrayLike<number>, cycle: number, from: number, to: number): { offset: number; scatter: number } {
+function unrepeated(
+  samples: ArrayLike<number>,
+  cycle: number,
+  from: number,
+  to: number,
+): { offset: number; scatter: number } {
   const whole = Math.floor(cycle);
   const part = cycle - whole;
   let [count, total, squares] = [0, 0, 0];
