@@ -1,8 +1,9 @@
 // The first aerial front is the fault's currents less their mean, and the ground front is that mean. So one phase to
 // ground points along (2, -1, -1), two phases along (1, -1, 0), and a healthy phase has aerial + ground = 0.
 import { type FaultType, PHASES, faultTypeOf } from '#domain';
-import { leastBy } from '#numerics';
+import { dot, leastBy, rms } from '#numerics';
 import { type Sighting, clearestStep } from './sighting.js';
+import { changeAfterFront } from './standing-wave.js';
 import type { Survey } from './survey.js';
 
 /** An untransposed line turns a front by about this much. */
@@ -10,14 +11,41 @@ const ONE_PHASE_COSINE = Math.cos((12 * Math.PI) / 180);
 /** Narrower, since a three-phase fault may point anywhere. */
 const TWO_PHASE_SINE = Math.sin((6 * Math.PI) / 180);
 
+/** Shares of the energy of the change in current. */
+const LEAST_TURNING = 0.015;
+const LEAST_GROUND_SHARE = 0.01;
+
 /** From the monitor that shows the fronts most clearly. Undefined when its channels cannot tell. */
-export function typeOfBursts({ sightings }: Survey): FaultType | undefined {
+export function typeOfBursts({ sightings, faultCase }: Survey): FaultType | undefined {
   const grounded = sightings.filter((sighting) => sighting.ground);
   const clearest = leastBy(
     grounded.length > 0 ? grounded : sightings,
     (sighting) => -(clearestStep(sighting)?.clarity ?? 0),
   );
-  return clearest && typeOf(clearest);
+  return clearest && (widerType(clearest, faultCase.network.frequencyHz) ?? typeOf(clearest));
+}
+
+/**
+ * A fault of two phases and ground, or of three, may happen to start like a simpler one. A long burst shows it, since
+ * the aerial current of the simpler faults keeps its direction while theirs turns.
+ */
+function widerType(sighting: Sighting, frequencyHz: number): FaultType | undefined {
+  const current = sighting.quantities.find(({ name, ground }) => name === 'current' && ground);
+  const change = current && changeAfterFront(current, sighting, frequencyHz);
+  if (!change) return undefined;
+  const [a, b, c] = change.channels;
+  const x = a.map((value, n) => (2 * value - b[n] - c[n]) / Math.sqrt(6));
+  const y = b.map((value, n) => (value - c[n]) / Math.SQRT2);
+  const ground = a.map((value, n) => (value + b[n] + c[n]) / Math.sqrt(3));
+  const aerialSquares = dot(x, x) + dot(y, y);
+  const turning = (dot(x, x) * dot(y, y) - dot(x, y) ** 2) / aerialSquares ** 2;
+  if (!(turning > LEAST_TURNING)) return undefined;
+  if (dot(ground, ground) < LEAST_GROUND_SHARE * aerialSquares) return 'ABC';
+  const healthy = leastBy(PHASES, (phase) => rms(change.channels[phase]));
+  return faultTypeOf(
+    PHASES.filter((phase) => phase !== healthy),
+    true,
+  );
 }
 
 function typeOf(sighting: Sighting): FaultType | undefined {

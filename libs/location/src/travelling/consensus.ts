@@ -22,7 +22,9 @@ interface Account {
   logWeight: number;
 }
 
-const FALSE_PRIOR = 0.02;
+const FALSE_CLOCK_PRIOR = 0.01;
+/** A cable joint or a single-phase tap can start a ground-mode wave of its own. */
+const FALSE_WAVE_PRIOR = 0.1;
 const MOST_ROUNDS = 3;
 const LEAST_ACCOUNT_SHARE = 0.1;
 const LEAST_PROBABILITY = 1e-4;
@@ -45,7 +47,9 @@ export function findConsensus(
     accounts = omissions(kept)
       .map((omitted) => ({ rest: kept.filter((timing) => !omitted.includes(timing)), omitted }))
       .filter(({ rest }) => freedom(rest) > 0)
-      .map(({ rest, omitted }) => accountOf(rest, logPrior + Math.log(FALSE_PRIOR) + omitted.length * logDensity))
+      .map(({ rest, omitted }) =>
+        accountOf(rest, logPrior + Math.log(priorOfFalse(omitted)) + omitted.length * logDensity),
+      )
       .sort((a, b) => b.logWeight - a.logWeight);
     if (accounts.length === 0 || round === MOST_ROUNDS) return { skipped: contradiction(timings) };
   }
@@ -86,6 +90,10 @@ function omissions(timings: readonly Timing[]): Timing[][] {
     timings.filter((timing) => timing.kind === 'delay'),
   ];
   return [...timings.map((timing) => [timing]), ...groups.filter((group) => group.length > 1)];
+}
+
+function priorOfFalse(timings: readonly Timing[]): number {
+  return timings.some((timing) => timing.kind === 'arrival') ? FALSE_CLOCK_PRIOR : FALSE_WAVE_PRIOR;
 }
 
 function contradiction(timings: readonly Timing[]): string {

@@ -34,9 +34,10 @@ export function describeBursts(faultCase: FaultCase): BurstDescription | Skipped
       : { ...seen, kind, warnings, type: typeOfBursts(survey) };
   }
   const { answer } = judgement;
-  if (!isFinding(answer)) return { ...seen, kind: 'fault', type: typeOfBursts(survey) };
+
   // A breaker's wave says which poles closed first, not which phases are faulted.
-  if (answer.basis.includes('tw-reclose')) return { ...seen, kind: 'fault' };
+  if (judgement.reclosed) return { ...seen, kind: 'fault' };
+  if (!isFinding(answer)) return { ...seen, kind: 'fault', type: typeOfBursts(survey) };
 
   const wavefronts = answer.diagnostics?.wavefronts ?? seen.wavefronts;
   const isTrusted = (name: string): boolean => !wavefronts.some((pick) => pick.monitorId === name && pick.rejected);

@@ -2,14 +2,14 @@
 // place; the lattice of that place predicts the whole train, and the place whose train matches the record wins.
 import { type Candidate, faultedPhases } from '#domain';
 import type { Line } from '#network';
-import { Z_95, sum } from '#numerics';
+import { Z_95, clamp, sum } from '#numerics';
 import { type Echo, type EchoTrain, findEchoes } from '#signal';
 import type { Skipped } from '../method.js';
 import { typeOfBursts } from './burst-type.js';
 import type { Lobe } from '../lobes.js';
 import { explainedShare } from './echo-match.js';
 import { Lattice, type LatticeCase, type LatticeFault } from './lattice.js';
-import { type Sighting, alongStep, clearestStep, headingOf } from './sighting.js';
+import { type Sighting, type Step, alongStep, clearestStep, headingOf } from './sighting.js';
 import type { Survey } from './survey.js';
 
 export interface EchoLobe extends Lobe {
@@ -30,9 +30,10 @@ type Trial = Omit<EchoLobe, 'explained'>;
 const MOST_ECHOES = 12;
 const MOST_TRIALS = 32;
 /** A station is anything from a lone transformer, which is an open end to a front, to a busbar with many lines. */
-const STATION_ADMITTANCES = [0, 4];
+const STATION_ADMITTANCES = [0, 6];
 const STIFFEST_STATION = 50;
-const FAULT_DEPTHS = [0.95, 0.4];
+const OPEN_STATION = 0.1;
+const FAULT_DEPTHS = [0.95, 0.5, 0.2];
 /** The fault may have left no echo in the record. That account has this prior, and does as well as a middling match. */
 const UNSEEN = { prior: 0.1, explained: 0.45 };
 /** No lattice is exact, so a perfect match counts as this. */
@@ -40,8 +41,7 @@ const BEST_MATCH = 0.9;
 /** Other evidence may be wrong, so it never rules a place out altogether. */
 const LEAST_PRIOR = 0.01;
 
-export function echoesOf({ paths }: Survey, sighting: Sighting): EchoTrain | undefined {
-  const step = clearestStep(sighting);
+export function echoesOf({ paths }: Survey, sighting: Sighting, step = clearestStep(sighting)): EchoTrain | undefined {
   const spanSamples = 2.1 * paths.farthestS(sighting.monitor.bus, 'aerial') * sighting.waveform.rateHz;
   return step && findEchoes(alongStep(step), sighting.aerial, spanSamples + 8 * sighting.aerial.riseSamples);
 }
@@ -61,12 +61,12 @@ export function searchEchoes(
   launch: LatticeCase['launch'],
   expected?: readonly Lobe[],
 ): EchoSearch | Skipped {
-  const whole = echoesOf(survey, sighting);
+  const whole = echoesOf(survey, sighting, stepFor(sighting, launch));
   if (!whole || whole.echoes.length === 0)
     return { skipped: `no echo stands out from the noise at ${sighting.monitor.name}` };
   const train = shortened(whole);
   const explain = explainer(survey, sighting, launch, train);
-  const type = survey.faultCase.type ?? typeOfBursts(survey);
+  const type = survey.faultCase.type ?? (launch === 'fault' ? typeOfBursts(survey) : undefined);
   const singlePhase = !type || faultedPhases(type).length === 1;
   const trials = trialsOf(survey, sighting, launch, train)
     .map((trial) => ({ ...trial, probability: priorOf(trial, survey, expected) }))
@@ -86,6 +86,10 @@ export function searchEchoes(
     lobes: lobes.sort((a, b) => b.probability - a.probability),
     explainedIfHealthy: launch === 'breaker' ? explain() : 0,
   };
+}
+
+function stepFor(sighting: Sighting, launch: LatticeCase['launch']): Step | undefined {
+  return launch === 'breaker' ? sighting.current : clearestStep(sighting);
 }
 
 /** Late echoes have crossed so many junctions that they only blur the comparison. */
@@ -109,10 +113,15 @@ function explainer(
   const lattice = new Lattice(survey, sighting.monitor);
   const common = {
     launch,
-    quantity: clearestStep(sighting)?.quantity.name ?? 'current',
+    quantity: stepFor(sighting, launch)?.quantity.name ?? 'current',
     spanS: train.spanSamples / rateHz,
   };
-  const scenes = ownStations(sighting, lattice).flatMap((ownStation) =>
+  // The recorder may smooth away a small capacitance's first swing, and leave only the second: that of an open end.
+  const stations = [
+    ...(launch === 'fault' ? ownStations(sighting, lattice) : STATION_ADMITTANCES),
+    ...(train.spiked ? [OPEN_STATION] : []),
+  ];
+  const scenes = stations.flatMap((ownStation) =>
     STATION_ADMITTANCES.map((otherStations) => ({ ...common, ownStation, otherStations })),
   );
   const speedDoubt =
@@ -132,7 +141,9 @@ function ownStations(sighting: Sighting, lattice: Lattice): number[] {
   if (!voltage || !current || headingOf(sighting) !== 'from-line' || lattice.surgeOhm === undefined)
     return STATION_ADMITTANCES;
   const admittances = (lattice.surgeOhm * Math.hypot(...current.phases)) / Math.hypot(...voltage.phases);
-  return [Math.min(STIFFEST_STATION, Math.max(0, admittances - lattice.neighbourAdmittances))];
+  const measured = clamp(admittances - lattice.neighbourAdmittances, 0, STIFFEST_STATION);
+  // A capacitance is stiffer at the foot of a front than the heights show.
+  return measured < OPEN_STATION ? [measured] : [measured, Math.max(...STATION_ADMITTANCES)];
 }
 
 /** The places whose round trip to the monitor, or to an end of their own line, takes as long as an echo. */

@@ -1,31 +1,27 @@
 import type { FamilyAnswer, FaultCase, Finding, Skipped } from '../method.js';
 import { isFinding } from '../method.js';
+import { judgeClosing } from './closing.js';
 import { type Consensus, findConsensus, freedom, probabilityOf } from './consensus.js';
 import { speedCheckingEchoes } from './echo-timings.js';
-import { headingOf } from './sighting.js';
-import { aftermathOf, wasEnergised } from './standing-wave.js';
+
+import { aftermathOf } from './standing-wave.js';
 import { type Survey, busCount, earliest } from './survey.js';
 import { edgesOfModel, switchedBuses } from './suspects.js';
 import { clockWarnings, entryBus, findingOf, lobesOf } from './timing-finding.js';
 import { type Timing, arrivalTimings, delayTimings } from './timings.js';
-import { closingOf, locateByReclose } from './tw-reclose.js';
-import { locateByReflection } from './tw-reflection.js';
 
-/** What the bursts show, taken together. */
-export type Judgement =
-  | { kind: 'fault'; answer: FamilyAnswer | Skipped }
-  | { kind: 'upstream'; reason: string }
-  | { kind: 'switching'; cause: 'breaker' | 'capacitor' | 'transient'; reason: string };
+import { locateByReflection } from './tw-reflection.js';
+import type { Verdict } from './verdict.js';
 
 /** An answer this sure has no need of the echoes to choose its branch. */
 const SURE = 0.9;
 const LEAST_ECHO_PROBABILITY = 0.5;
 
-export function judge(survey: Survey): Judgement {
+export function judge(survey: Survey): Verdict {
   const timings = allTimings(survey);
   const consensus = findConsensus(survey, timings, edgesOfModel(survey));
   const entry = 'skipped' in consensus ? undefined : entryBus(consensus);
-  const closing = judgeClosing(survey, entry !== undefined, busCount(survey.sightings) === 1);
+  const closing = judgeClosing(survey);
   if (closing) return closing;
   const switching = isKnownFault(survey.faultCase) ? undefined : judgeSwitching(survey, timings);
   if (switching) return switching;
@@ -43,28 +39,7 @@ function isKnownFault({ waveforms, phasors }: FaultCase): boolean {
   return [...waveforms, ...phasors].some((capture) => capture.disturbance.nature === 'fault');
 }
 
-function judgeClosing(survey: Survey, beganAtEdge: boolean, oneEnded: boolean): Judgement | undefined {
-  const first = earliest(survey);
-  const energised = wasEnergised(survey, first);
-  const closing = closingOf(survey);
-  const breaker = (reason: string): Judgement => ({ kind: 'switching', cause: 'breaker', reason });
-  if (!closing) return energised ? breaker(`a breaker energised the dead bus of ${first.monitor.name}`) : undefined;
-  const outgoing = energised || beganAtEdge || (oneEnded && headingOf(closing) === 'into-line');
-  if (!outgoing && !oneEnded) return undefined;
-
-  const result = locateByReclose(survey, closing);
-  if (isFinding(result)) {
-    // Currents alone do not show which way the first wave ran, so the fault may have launched it after all.
-    const rival = outgoing ? undefined : locateByReflection(survey, closing);
-    if (isFinding(rival) && rival.explained >= result.explained) return undefined;
-    return { kind: 'fault', answer: { ...result, basis: ['tw-reclose'] } };
-  }
-  // A fault behind the monitor sends the same wave into an idle line, but leaves the voltage changed.
-  const closed = energised || ('healthy' in result && aftermathOf(survey, ['voltage']) !== 'lasting');
-  return closed ? breaker(`a breaker closed at ${closing.monitor.name}, and ${result.skipped}`) : undefined;
-}
-
-function judgeSwitching(survey: Survey, timings: readonly Timing[]): Judgement | undefined {
+function judgeSwitching(survey: Survey, timings: readonly Timing[]): Verdict | undefined {
   const aftermath = aftermathOf(survey);
   if (aftermath === 'lasting') return undefined;
   const switched = switchedBuses(survey);

@@ -61,11 +61,13 @@ const CAPACITOR_ADMITTANCES = 50;
 export class Lattice {
   private readonly spans = new Map<Line, Span>();
   private readonly home: Node;
+  private readonly groundDisperses: boolean;
   private readonly watched: Line | undefined;
 
   constructor(survey: Survey, monitor: Monitor) {
     const { faultCase, paths } = survey;
     const { network, topology } = faultCase;
+    this.groundDisperses = survey.groundDisperses;
     const nodes = new Map<string, Node>();
     const nodeOf = (bus: string): Node => {
       const known = nodes.get(bus);
@@ -126,8 +128,7 @@ export class Lattice {
     const send = (span: Span, from: Node, mode: number, height: number, timeS: number): void => {
       const to = span.ends[span.ends[0] === from ? 1 : 0];
       const arrivalS = timeS + span.timeS[mode];
-      // The earth return smears the ground mode until it makes no front.
-      if (Math.abs(height) < LEAST_HEIGHT || arrivalS + to.homeS > lastS || (mode === 1 && span.line.earthReturnH > 0))
+      if (Math.abs(height) < LEAST_HEIGHT || arrivalS + to.homeS > lastS || (mode === 1 && this.groundDisperses))
         return;
       waves.push({ span, to, mode, height, timeS: arrivalS });
     };
@@ -135,6 +136,7 @@ export class Lattice {
 
     if (launch === 'breaker') {
       for (const span of spansAt(this.home)) if (span.line === this.watched) send(span, this.home, 0, 1, 0);
+      // A voltage taken on the bus dips as the line's rises, so only a current is sure to show the launch as it is.
       fronts.push({ timeS: 0, height: 1 });
     } else if (spot) {
       for (const span of spot.spans) shares.forEach((share, mode) => send(span, spot, mode, share / shares[0], 0));

@@ -1,6 +1,6 @@
 // What the power-frequency wave did before and after the front. A burst has no whole cycle, but a sinusoid of known
 // frequency is fixed by any stretch of it.
-import { dot, leastSquares, mean, rms } from '#numerics';
+import { dot, leastSquares, mean, rms, sum } from '#numerics';
 import { type Trace, sinusoids } from '#signal';
 import type { Quantity } from './burst-modes.js';
 import type { Sighting } from './sighting.js';
@@ -8,7 +8,8 @@ import type { Survey } from './survey.js';
 
 const DEAD_SHARE = 0.05;
 const LIVE_SHARE = 0.25;
-const IDLE_SHARE = 0.02;
+const IDLE_SHARE = 0.005;
+const LEVEL_SAMPLES = 256;
 const GUARD_RISES = 4;
 
 /** Block means of this length keep the ringing of a capacitor bank and drop the travelling waves and the noise. */
@@ -24,16 +25,20 @@ export function wasEnergised(survey: Survey, sighting: Sighting): boolean {
   const voltage = quantityOf(sighting, 'voltage');
   if (!voltage) return false;
   const peakVolts = nominalPeakVolts(survey, sighting);
-  const laterVolts = Math.max(
-    ...voltage.channels.map((trace) => rms(trace.subarray((sighting.aerial.index + trace.length) / 2))),
+  return (
+    levelBefore(voltage, sighting) < DEAD_SHARE * peakVolts && levelAfter(voltage, sighting) > LIVE_SHARE * peakVolts
   );
-  return levelBefore(voltage, sighting) < DEAD_SHARE * peakVolts && laterVolts > LIVE_SHARE * peakVolts;
 }
 
 /** No current flowed before the front, as when the breaker is open. */
 export function wasIdle(sighting: Sighting): boolean {
   const { current } = sighting;
-  return current !== undefined && levelBefore(current.quantity, sighting) < IDLE_SHARE * Math.hypot(...current.phases);
+  if (!current) return false;
+  // The level is a mean of many more samples than the front's height is.
+  return (
+    levelBefore(current.quantity, sighting) <
+    Math.max(IDLE_SHARE, 0.5 / current.clarity) * Math.hypot(...current.phases)
+  );
 }
 
 /**
@@ -63,6 +68,21 @@ export function aftermathOf(
 
 /** The share of the change after the front that a sinusoid and an offset account for. */
 function powerFrequencyShare(quantity: Quantity, sighting: Sighting, frequencyHz: number): number | undefined {
+  const change = changeAfterFront(quantity, sighting, frequencyHz);
+  if (!change) return undefined;
+  const columns = [...change.waves, change.waves[0].map(() => 1)];
+  const changed = sum(change.channels.map((trace) => dot(trace, trace)));
+  return changed > 0
+    ? 1 - sum(change.channels.map((trace) => leastSquares(columns, trace)?.residualSquares ?? 0)) / changed
+    : undefined;
+}
+
+/** Block means of each channel less its standing wave, with that wave's cosine and sine. Undefined for a short burst. */
+export function changeAfterFront(
+  quantity: Quantity,
+  sighting: Sighting,
+  frequencyHz: number,
+): { channels: Float64Array[]; waves: Float64Array[] } | undefined {
   const { rateHz } = sighting.waveform;
   const block = Math.ceil(BLOCK_S * rateHz);
   const before = Math.floor(quietEnd(sighting) / block);
@@ -71,26 +91,24 @@ function powerFrequencyShare(quantity: Quantity, sighting: Sighting, frequencyHz
   );
   if (before * block < LEAST_BEFORE_S * rateHz || (total - before) * block < LEAST_AFTER_S * rateHz) return undefined;
   const waves = sinusoids((2 * Math.PI * frequencyHz * block) / rateHz, 0, total);
-  const afterColumns = [...waves.map((wave) => wave.subarray(before)), new Float64Array(total - before).fill(1)];
-  let [changed, unexplained] = [0, 0];
-  for (const trace of quantity.channels) {
+  const earlier = waves.map((wave) => wave.subarray(0, before));
+  const channels = quantity.channels.map((trace) => {
     const means = waves[0].map((_, n) => mean(trace.subarray(n * block, (n + 1) * block)));
-    const standing = leastSquares(
-      waves.map((wave) => wave.subarray(0, before)),
-      means.subarray(0, before),
-    );
-    if (!standing) return undefined;
-    const [cosine, sine] = standing.coefficients;
-    const change = means.map((value, n) => value - cosine * waves[0][n] - sine * waves[1][n]).subarray(before);
-    changed += dot(change, change);
-    unexplained += leastSquares(afterColumns, change)?.residualSquares ?? 0;
-  }
-  return changed > 0 ? 1 - unexplained / changed : undefined;
+    const [cosine, sine] = leastSquares(earlier, means.subarray(0, before))?.coefficients ?? [0, 0];
+    return means.map((value, n) => value - cosine * waves[0][n] - sine * waves[1][n]).subarray(before);
+  });
+  return { channels, waves: waves.map((wave) => wave.subarray(before)) };
 }
 
-function levelBefore({ channels }: Quantity, sighting: Sighting): number {
+/** The highest channel's RMS over the later half of what follows the front. */
+export function levelAfter({ channels }: Quantity, { aerial }: Sighting): number {
+  return Math.max(...channels.map((trace) => rms(trace.subarray((aerial.index + trace.length) / 2))));
+}
+
+/** The highest channel's value just before the front. */
+export function levelBefore({ channels }: Quantity, sighting: Sighting): number {
   const to = quietEnd(sighting);
-  const level = (trace: Trace): number => Math.abs(mean(trace.subarray(Math.max(0, to - 256), to)));
+  const level = (trace: Trace): number => Math.abs(mean(trace.subarray(Math.max(0, to - LEVEL_SAMPLES), to)));
   return Math.max(...channels.map(level));
 }
 
@@ -102,6 +120,6 @@ function quantityOf({ quantities }: Sighting, name: Quantity['name']): Quantity 
   return quantities.find((quantity) => quantity.name === name);
 }
 
-function nominalPeakVolts({ faultCase: { network } }: Survey, { monitor }: Sighting): number {
+export function nominalPeakVolts({ faultCase: { network } }: Survey, { monitor }: Sighting): number {
   return Math.SQRT2 * (network.buses.find((bus) => bus.name === monitor.bus)?.nominalVolts ?? network.sources[0].volts);
 }

@@ -13,9 +13,17 @@ export interface Survey {
   sightings: Sighting[];
   /** The lines that could have faulted. */
   lines: Line[];
+  /**
+   * Real earth has less inductance at a front's frequencies than the model's figure, and smears the front: the ground
+   * mode then has no one speed, and its delay says nothing of the distance.
+   */
+  groundDisperses: boolean;
   /** Of the bursts that had to be left out. */
   warnings: string[];
 }
+
+const SHARP_PICK_SAMPLES = 0.25;
+const WELL_BEHIND_RISES = 8;
 
 // Picking is most of the cost, and every method needs the same picks.
 const sightingsByCapture = new WeakMap<RecordCapture, Sighting | Skipped>();
@@ -35,7 +43,17 @@ export function surveyOf(faultCase: FaultCase): Survey | Skipped {
     (line) =>
       line.kind === 'line' && line.closed && line.lengthM > 0 && faultCase.topology.fromSource.distanceM.has(line.bus1),
   );
-  return { faultCase, paths, sightings, lines, warnings };
+  const groundDisperses = lines.some((line) => line.earthReturnH > 0) && !sightings.some(hasSharpGround);
+  return { faultCase, paths, sightings, lines, groundDisperses, warnings };
+}
+
+/** A ground front that has fallen well behind and is still as steep as the aerial one has met no dispersion. */
+function hasSharpGround({ aerial, ground }: Sighting): boolean {
+  if (!ground || ground.uncertaintySamples > SHARP_PICK_SAMPLES) return false;
+  return (
+    ground.index - aerial.index > WELL_BEHIND_RISES * ground.riseSamples &&
+    ground.riseSamples < 1.3 * Math.max(aerial.riseSamples, 2)
+  );
 }
 
 function sightingOf(capture: RecordCapture, { topology }: FaultCase): Sighting | Skipped {

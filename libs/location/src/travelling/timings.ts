@@ -33,7 +33,8 @@ export function arrivalTimings({ sightings, faultCase }: Survey): Timing[] {
   }));
 }
 
-export function delayTimings({ sightings }: Survey): Timing[] {
+export function delayTimings({ sightings, groundDisperses }: Survey): Timing[] {
+  if (groundDisperses) return [];
   return sightings.flatMap((sighting) => {
     const { aerial, ground, waveform } = sighting;
     if (!ground) return [];

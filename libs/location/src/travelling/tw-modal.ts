@@ -17,6 +17,8 @@ export const twModal: LocationMethod = {
     if ('skipped' in whole) return whole;
     const nearest = whole.sightings.find((sighting) => sighting.ground);
     if (!nearest) return { skipped: 'needs a ground-mode front: a fault to ground, recorded on all three phases' };
+    if (whole.groundDisperses)
+      return { skipped: 'the earth return disperses the ground mode, so its delay gives no distance' };
     const survey = atBusOf(whole, nearest);
     survey.sightings = survey.sightings.map(sightByWavelet);
     return locateByTimings(survey, delayTimings(survey));

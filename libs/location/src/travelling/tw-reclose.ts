@@ -3,15 +3,18 @@
 import type { LocationMethod, Skipped } from '../method.js';
 import { type EchoFinding, echoFindingOf } from './echo-finding.js';
 import { searchEchoes } from './echo-search.js';
-import { type Sighting, headingOf } from './sighting.js';
+import type { Sighting } from './sighting.js';
 import { wasIdle } from './standing-wave.js';
 import { type Survey, atBusOf, earliest, surveyOf } from './survey.js';
+import { fitTimings } from './timing-fit.js';
+import { arrivalTimings } from './timings.js';
 
 /** The line echoes as it would with no fault. */
 export interface Healthy extends Skipped {
-  healthy: true;
+  explained: number;
 }
 
+const MOST_MISFIT_PER_ARRIVAL = 9;
 const LEAST_HEALTHY_MATCH = 0.5;
 /** A fault has two more freedoms than the healthy line, so it must match better by this much. */
 const FAULT_MARGIN = 0.1;
@@ -28,11 +31,17 @@ export const twReclose: LocationMethod = {
   },
 };
 
-/** The sighting, if any, whose front may be that of its own breaker closing. */
+/**
+ * The sighting, if any, whose front may be that of its own breaker closing: no current flowed before it, and the other
+ * monitors saw it as if it began there. Its heading is no guide, since a voltage taken on the bus dips as for a fault.
+ */
 export function closingOf(survey: Survey): Sighting | undefined {
-  return atBusOf(survey, earliest(survey)).sightings.find(
-    (sighting) => wasIdle(sighting) && headingOf(sighting) !== 'from-line',
-  );
+  const closing = atBusOf(survey, earliest(survey)).sightings.find(wasIdle);
+  if (!closing) return undefined;
+  const arrivals = arrivalTimings(survey);
+  return fitTimings(survey, arrivals, closing.monitor).misfit <= MOST_MISFIT_PER_ARRIVAL * arrivals.length
+    ? closing
+    : undefined;
 }
 
 export function locateByReclose(survey: Survey, closing: Sighting): EchoFinding | Healthy | Skipped {
@@ -40,7 +49,10 @@ export function locateByReclose(survey: Survey, closing: Sighting): EchoFinding 
   if ('skipped' in search) return search;
   const ifFaulted = Math.max(0, ...search.lobes.map((lobe) => lobe.explained));
   if (search.explainedIfHealthy >= Math.max(LEAST_HEALTHY_MATCH, ifFaulted - FAULT_MARGIN)) {
-    return { healthy: true, skipped: `the echoes at ${closing.monitor.name} are those of the healthy line` };
+    return {
+      explained: search.explainedIfHealthy,
+      skipped: `the echoes at ${closing.monitor.name} are those of the healthy line`,
+    };
   }
   return echoFindingOf({ ...survey, sightings: [closing] }, closing, search);
 }

@@ -31,13 +31,11 @@ const ROUNDING = 1.005;
 /** Whatever its spacing, an overhead line's waves run within a few per cent of light. */
 const MOST_OVERHEAD_DOUBT = 0.01;
 const CALIBRATED_DOUBT = 0.002;
-const LEAST_DOUBT = 2e-4;
-/** The earth return's inductance falls with frequency. The foot of a ground-mode front is made of about this one. */
-const GROUND_FRONT_HZ = 100e3;
-/** The share of that fall in travel time which stays unknown, soil being what it is. */
-const EARTH_RETURN_DOUBT = 0.3;
+/** Skin effect slows even the foot of a front by about this much. */
+const LEAST_DOUBT = 3e-4;
+const UNKNOWN_GROUND_DOUBT = 0.2;
 
-export function lineWaves(line: Line, { network, priors, waveSpeedScale }: FaultCase): LineWaves {
+export function lineWaves(line: Line, { priors, waveSpeedScale }: FaultCase): LineWaves {
   const size = line.phases.length;
   const modelS = modalTimesS(line.inductanceH, line.capacitanceF);
   const cable =
@@ -47,15 +45,9 @@ export function lineWaves(line: Line, { network, priors, waveSpeedScale }: Fault
   const aerialS = known ? modelS.aerial : line.lengthM / USUAL_OVERHEAD_M_PER_S;
   const aerialDoubt = known ? speedDoubt(priors, cable, waveSpeedScale !== 1) : MOST_OVERHEAD_DOUBT;
 
-  const fallH = line.earthReturnH * Math.log(GROUND_FRONT_HZ / network.frequencyHz);
-  const frontH = line.inductanceH.map((row) => row.map((henries) => henries - fallH));
-  const slowS = known ? modelS.ground : aerialS;
-  const groundS = fallH > 0 ? Math.max(aerialS, modalTimesS(frontH, line.capacitanceF).ground) : slowS;
-  const groundDoubtS = Math.hypot(
-    EARTH_RETURN_DOUBT * (slowS - groundS),
-    0.5 * priors.earthPath * Math.abs(slowS - aerialS),
-    (known ? speedDoubt(priors, true, false) : 0.1) * groundS,
-  );
+  const groundS = known ? modelS.ground : aerialS;
+  const groundDoubt = known ? speedDoubt(priors, true, false) : UNKNOWN_GROUND_DOUBT;
+  const groundDoubtS = Math.hypot(0.5 * priors.earthPath * (groundS - aerialS), groundDoubt * groundS);
 
   const groundF = sum(line.capacitanceF.flat()) / size;
   const aerialF = size > 1 ? (trace(line.capacitanceF) - groundF) / (size - 1) : groundF;

@@ -16,6 +16,8 @@ export interface EchoTrain {
   leastHeight: number;
   /** A front hides lower ones for this long, and fronts closer than half of it merge. */
   shadowSamples: number;
+  /** The first front fell straight back, as the current into a bus's capacitance does. */
+  spiked: boolean;
   /** How long after the first front the trace was searched. */
   spanSamples: number;
 }
@@ -24,6 +26,9 @@ const NOISE_MARGIN = 4.5;
 const LEAST_HEIGHT = 0.04;
 const QUIET_SAMPLES = 1024;
 const SHADOW_WIDTHS = 3;
+/** A bus's capacitance reflects a front as a short circuit would, then swings back by up to this many times as much. */
+const MOST_BACKSWING = 3.5;
+const SPIKE_BACKSWING = 0.8;
 
 /**
  * The fronts that follow the first within `spanSamples`. Ringing dies away, so each of its swings is lower than the one
@@ -46,12 +51,21 @@ export function findEchoes(trace: Trace, first: Front, spanSamples: number): Ech
   const shadowSamples = SHADOW_WIDTHS * width;
   const sizes = steps.map(Math.abs);
   const echoes: Echo[] = [];
+  let last = { index: top, height: 1 };
   for (let n = top + width; n < steps.length - 2 * width; n++) {
     if (sizes[n] < leastHeight * sizes[top] || sizes[n] <= sizes[n - 1] || sizes[n] < sizes[n + 1]) continue;
-    if (sizes.subarray(n - shadowSamples, n + width).some((size) => size > sizes[n])) continue;
-    echoes.push({ delaySamples: halfWayUp(steps, n) - halfWayUp(steps, top), height: steps[n] / steps[top] });
+    if (sizes.subarray(Math.max(0, n - shadowSamples), n).some((size) => size > sizes[n])) continue;
+    // The slow tail of an earlier front is no part of this one.
+    const tail = Math.max(0, steps[n - 2 * width] / steps[n]);
+    const height = ((1 - tail) * steps[n]) / steps[top];
+    const isBackswing =
+      n - last.index < shadowSamples && height / last.height < 0 && height / last.height > -MOST_BACKSWING;
+    if (Math.abs(height) < leastHeight || isBackswing) continue;
+    echoes.push({ delaySamples: halfWayUp(steps, n) - halfWayUp(steps, top), height });
+    last = { index: n, height };
   }
-  return { echoes, leastHeight, shadowSamples, spanSamples: steps.length - 2 * width - top };
+  const spiked = steps.subarray(top, top + shadowSamples).some((step) => step / steps[top] < -SPIKE_BACKSWING);
+  return { echoes, spiked, leastHeight, shadowSamples, spanSamples: steps.length - 2 * width - top };
 }
 
 /** An echo has travelled farther and is slower, which delays its peak more than its leading flank. */

@@ -11,6 +11,9 @@ export interface Ramp {
   explained: number;
 }
 
+/** The earliest and the latest that the foot may be. */
+export type Feet = readonly [number, number];
+
 const GRID_FEET = 16;
 const GRID_RISE_RATIO = 1.4;
 const SETTLED_SAMPLES = 0.004;
@@ -36,7 +39,7 @@ export class RampFitter {
   }
 
   /** The best ramp on the first `count` samples, with its foot within `feet`. */
-  best(count: number, feet: readonly [number, number], longestRise: number): Ramp {
+  best(count: number, feet: Feet, longestRise: number): Ramp {
     let step = (feet[1] - feet[0]) / GRID_FEET;
     let best = this.at(count, feet[0], 1);
     for (let foot = feet[0]; foot <= feet[1]; foot += step) {

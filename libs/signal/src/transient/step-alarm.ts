@@ -1,6 +1,5 @@
-// At each sample the mean of the last w samples is compared with the straight line through the two boxes of 4w
-// before them. Narrow boxes see a steep front at once; wide ones see a weak or slow front that no single sample shows.
-import { addEnergy, largest, runningSum } from './boxes.js';
+// Narrow boxes see a steep front at once; wide ones see a weak or slow front that no single sample shows.
+import { DEPARTURE_WIDTHS, addEnergy, departureNoise, departuresOf, largest, runningSum } from './boxes.js';
 import { type Trace, alarmLevel, robustDeviation, withoutSpikes } from './noise.js';
 
 export interface StepAlarm {
@@ -12,11 +11,6 @@ export interface StepAlarm {
 }
 
 const WIDTHS = [2, 4, 8, 16, 32];
-const BASE_WIDTHS = 4;
-/** The line is carried 2.5 w past the centre of the nearer box, and the boxes' centres are 4 w apart. */
-const REACH = 2.5 / BASE_WIDTHS;
-/** The noise of the comparison for w = 1, with an allowance for the spike filter. */
-const NOISE_GAIN = 1.1 * Math.sqrt(1 + ((1 + REACH) ** 2 + REACH ** 2) / BASE_WIDTHS);
 /** Ripple and crosstalk ahead of a large front stay below this share of it. */
 const LEAST_SHARE = 0.04;
 
@@ -30,11 +24,11 @@ export function firstStepAlarm(
   const sums = traces.map((trace) => runningSum(withoutSpikes(trace)));
   let first: StepAlarm | undefined;
   for (const width of WIDTHS) {
-    const span = (2 * BASE_WIDTHS + 1) * width;
+    const span = DEPARTURE_WIDTHS * width;
     if (span >= quietTo) break;
     const departures = sums.map((sum) => departuresOf(sum, width));
     const noises = departures.map((values, trace) =>
-      Math.max(robustDeviation(values.subarray(span, quietTo)), (NOISE_GAIN * whiteNoises[trace]) / Math.sqrt(width)),
+      Math.max(robustDeviation(values.subarray(span, quietTo)), departureNoise(whiteNoises[trace], width)),
     );
     const energy = new Float64Array(traces[0].length);
     departures.forEach((values, trace) => addEnergy(energy, values, noises[trace]));
@@ -45,15 +39,4 @@ export function firstStepAlarm(
     first = { index, width, weights: departures.map((values, trace) => values[risen] / noises[trace] ** 2) };
   }
   return first;
-}
-
-function departuresOf(sums: Float64Array, width: number): Float64Array {
-  const base = BASE_WIDTHS * width;
-  const departures = new Float64Array(sums.length - 1);
-  for (let start = 2 * base; start + width < sums.length; start++) {
-    const nearer = (sums[start] - sums[start - base]) / base;
-    const farther = (sums[start - base] - sums[start - 2 * base]) / base;
-    departures[start + width - 1] = (sums[start + width] - sums[start]) / width - nearer - REACH * (nearer - farther);
-  }
-  return departures;
 }

@@ -1,11 +1,13 @@
 // Two ways to find, to a few samples, the first front that is a fair share of the largest in a record.
 import { bandPass } from './band-pass.js';
-import { addEnergy, boxSteps, largest } from './boxes.js';
+import { addEnergy, departureNoise, departuresOf, largest, runningSum } from './boxes.js';
 import { type Trace, alarmLevel, robustDeviation, whiteNoise, withoutSpikes } from './noise.js';
 import { waveletDetails } from './wavelet.js';
 
 const STRONG_SHARE = 0.3;
-const BOX_SAMPLES = 16;
+/** The wider box is for records in which the narrower sees nothing clearly. */
+const BOX_WIDTHS = [8, 32];
+const END_SAMPLES = 48;
 const HEAD_SAMPLES = 256;
 
 const LOW_HZ = 50e3;
@@ -13,17 +15,19 @@ const HIGH_HZ = 1e6;
 const HIGHEST_SHARE_OF_RATE = 0.4;
 const DETAIL_LEVELS = 3;
 
-/** By the step between two boxes of samples, which also sees fronts that dispersion has slowed. */
+/** By boxes of samples, which also see a front that dispersion has slowed or an inductance has turned into a ramp. */
 export function strongFrontBySteps(traces: readonly Trace[]): number | undefined {
-  if (traces[0].length < 4 * BOX_SAMPLES) return undefined;
-  const energy = new Float64Array(traces[0].length);
-  for (const trace of traces) {
-    const steps = boxSteps(withoutSpikes(trace), BOX_SAMPLES);
-    // The slope of the power-frequency wave is no front.
-    const drift = robustDeviation(steps.subarray(BOX_SAMPLES, HEAD_SAMPLES));
-    addEnergy(energy, steps, Math.max(drift, whiteNoise(trace, HEAD_SAMPLES) * Math.sqrt(2 / BOX_SAMPLES)));
+  const sums = traces.map((trace) => runningSum(withoutSpikes(trace)));
+  const noises = traces.map((trace) => whiteNoise(trace, HEAD_SAMPLES));
+  let found: number | undefined;
+  for (const width of BOX_WIDTHS) {
+    const energy = new Float64Array(traces[0].length);
+    sums.forEach((sum, trace) => addEnergy(energy, departuresOf(sum, width), departureNoise(noises[trace], width)));
+    const peak = firstStrongPeak(energy, traces.length);
+    if (peak !== undefined) found = Math.min(found ?? Infinity, peak - width);
+    if (STRONG_SHARE ** 2 * largest(energy) > alarmLevel(traces.length)) break;
   }
-  return firstStrongPeak(energy, traces.length);
+  return found;
 }
 
 /** By the modulus maximum of db6 D1 + D2 + D3, after a band-pass from 50 kHz to 1 MHz. */
@@ -34,7 +38,7 @@ export function strongFrontByWavelet(traces: readonly Trace[], rateHz: number): 
   for (const trace of traces) {
     const details = waveletDetails(bandPass(withoutSpikes(trace), rateHz, LOW_HZ, highHz), DETAIL_LEVELS);
     // The record's cut end would pass for a front.
-    details.fill(0, -3 * BOX_SAMPLES);
+    details.fill(0, -END_SAMPLES);
     const leastNoise = whiteNoise(trace, HEAD_SAMPLES) * Math.sqrt(highHz / rateHz);
     addEnergy(energy, details, Math.max(leastNoise, robustDeviation(details.subarray(0, HEAD_SAMPLES))));
   }
