@@ -1,3 +1,4 @@
+import type { Network } from '#network';
 import { type Contact, contactAmps, GROUND } from '../circuit/circuit.js';
 import type { Actor } from '../circuit/stepper.js';
 import type { Plant } from '../plant/plant.js';
@@ -26,12 +27,17 @@ function motorRunUp(contacts: readonly Contact[], atS: number, baseOhm: number):
 }
 
 /** A core draws nothing until its flux passes the knee, and is an air-cored coil until that current has died away. */
-function saturableCore(contact: Contact, event: Switching, residualFlux: number, ratedFluxWb: number): Actor {
+function saturableCore(
+  contact: Contact,
+  event: Switching,
+  residualFlux: number,
+  fluxRate: (volts: Float64Array) => number,
+): Actor {
   let flux = residualFlux;
   const energised = (timeS: number): boolean => timeS >= event.atS && timeS < event.atS + (event.durationS ?? Infinity);
   return {
     react(timeS, volts) {
-      const rising = flux * (volts[contact.from] - volts[contact.to]) > 0;
+      const rising = flux * fluxRate(volts) > 0;
       const saturated = contact.closed
         ? contactAmps(contact, volts) * flux > 0
         : energised(timeS) && rising && Math.abs(flux) >= CORE.kneeFlux;
@@ -40,9 +46,18 @@ function saturableCore(contact: Contact, event: Switching, residualFlux: number,
       return true;
     },
     follow(timeS, volts, spanS) {
-      if (energised(timeS) && !contact.closed) flux += (volts[contact.from] * spanS) / ratedFluxWb;
+      if (energised(timeS) && !contact.closed) flux += fluxRate(volts) * spanS;
     },
   };
+}
+
+/** A device follows the loads of its voltage: where none has a path to ground, as on a three-wire network, nor has it. */
+function isThreeWire({ buses, shunts }: Network, nominalVolts: number): boolean {
+  const level = new Set(
+    buses.filter((bus) => Math.abs(bus.nominalVolts / nominalVolts - 1) < 0.2).map(({ name }) => name),
+  );
+  const legs = shunts.filter(({ kind, bus }) => kind === 'load' && level.has(bus)).flatMap((shunt) => shunt.legs);
+  return legs.length > 0 && !legs.some(({ to }) => to === 'ground');
 }
 
 /** Wires in the device, behind open contacts, and returns what works them. */
@@ -50,34 +65,38 @@ export function switchingActors(plant: Plant, event: Switching): Actor[] {
   const { circuit, omegaRadS } = plant;
   const { nominalVolts } = plant.bus(event.bus);
   const nodes = [...plant.nodesAt({ bus: event.bus }).values()];
-  const baseOhm = (nodes.length * nominalVolts ** 2) / event.ratingVa;
-  const connect = (contactPu: number, resistancePu: number, reactancePu: number, far: () => number): Contact[] =>
-    nodes.map((node) => {
+  const delta = nodes.length === 3 && (event.kind === 'motor' || isThreeWire(plant.network, nominalVolts));
+  const legVolts = delta ? Math.sqrt(3) * nominalVolts : nominalVolts;
+  const baseOhm = (nodes.length * legVolts ** 2) / event.ratingVa;
+  const returnOf = (leg: number): number => (delta ? nodes[(leg + 1) % 3] : GROUND);
+  const connect = (contactPu: number, resistancePu: number, reactancePu: number, far = returnOf): Contact[] =>
+    nodes.map((node, leg) => {
       const inner = circuit.node();
-      circuit.addBranch(inner, far(), resistancePu * baseOhm, (reactancePu * baseOhm) / omegaRadS);
+      circuit.addBranch(inner, far(leg), resistancePu * baseOhm, (reactancePu * baseOhm) / omegaRadS);
       return circuit.addContact(node, inner, contactPu * baseOhm, false);
     });
   const poles = (contacts: Contact[]): Actor => new Poles(contacts, closedFor(event.atS, event.durationS));
 
   switch (event.kind) {
     case 'capacitor': {
-      const plate = (): number => {
+      const plate = (leg: number): number => {
         const node = circuit.node();
-        circuit.addCapacitor(node, GROUND, 1 / (omegaRadS * baseOhm));
+        circuit.addCapacitor(node, returnOf(leg), 1 / (omegaRadS * baseOhm));
         return node;
       };
       return [poles(connect(CAPACITOR.resistance, 0, CAPACITOR.reactance, plate))];
     }
     case 'load':
-      return [poles(connect(LOAD.resistance, 0, LOAD.reactance, () => GROUND))];
+      return [poles(connect(LOAD.resistance, 0, LOAD.reactance))];
     case 'motor': {
-      const star = nodes.length === 3 ? circuit.node() : GROUND;
-      const contacts = connect(MOTOR.rotor, MOTOR.stator, MOTOR.reactance, () => star);
+      const contacts = connect(MOTOR.rotor, MOTOR.stator, MOTOR.reactance);
       return [poles(contacts), motorRunUp(contacts, event.atS, baseOhm)];
     }
     case 'inrush':
-      return connect(CORE.resistance, 0, CORE.saturatedReactance, () => GROUND).map((contact, limb) =>
-        saturableCore(contact, event, CORE.residualFlux[limb], (Math.SQRT2 * nominalVolts) / omegaRadS),
-      );
+      return connect(CORE.resistance, 0, CORE.saturatedReactance).map((contact, leg) => {
+        const fluxRate = (volts: Float64Array): number =>
+          (omegaRadS * (volts[contact.from] - volts[returnOf(leg)])) / (Math.SQRT2 * legVolts);
+        return saturableCore(contact, event, CORE.residualFlux[leg], fluxRate);
+      });
   }
 }
