@@ -173,7 +173,7 @@ describe('the streaming detector', () => {
           const record = { ...head, channels: Object.fromEntries(drawn.map((name, n) => [name, waves[n]])) };
           for (const { disturbance, waveform } of detectInRecord(record, settings) as WaveformCapture[]) {
             expect(Number.isFinite(disturbance.peakCurrentA + disturbance.frequencyHz)).toBe(true);
-            expect(disturbance.inceptionNs).toBeGreaterThan(START_NS);
+            expect(disturbance.inceptionNs).toBeGreaterThanOrEqual(START_NS);
             expect(sampleCount(waveform)).toBeGreaterThan(0);
           }
         },

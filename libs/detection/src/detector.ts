@@ -103,7 +103,7 @@ export class Detector {
   }
 
   private pushPart(watched: Watched, block: SampleBlock, part: NonNullable<SampleBlock['part']>): DetectorOutput[] {
-    checkWaveform(block);
+    checkWaveform(block, watched.context.settings, 'record');
     watched.records ??= new RecordAssembler(block.monitorId);
     this.analyse(watched, watched.records.add(block, part));
     return this.drain();

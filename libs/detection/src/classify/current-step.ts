@@ -1,7 +1,7 @@
 import { type FaultType, faultedPhases } from '#domain';
 import { type Complex, ZERO, abs, div, sub } from '#numerics';
 import { largest } from '../quantities.js';
-import type { DetectorSettings } from '../settings.js';
+import { type DetectorSettings, LEAST_LIVE } from '../settings.js';
 import { type Change, DEAD_SHARE, differences, excessAmps, isThreePhase, total, voltageStep } from './change.js';
 import { isBalanced, typeOfSteps } from './fault-type.js';
 
@@ -32,6 +32,8 @@ const MOST_UNBALANCED_LOAD_A = 100;
 /** At low voltage a single appliance may be most of the load. So is the first current of a dead feeder. */
 const WHOLE_LOAD_SHARE = 2;
 const LOW_VOLTS = 600;
+/** No source has less zero-sequence impedance than this share of its positive. */
+const LEAST_ZERO_OVER_POSITIVE = 0.08;
 const LEAST_LOOP_VOLTAGE = 0.03;
 
 export function describeStep(change: Change, settings: DetectorSettings): CurrentStep | undefined {
@@ -65,7 +67,7 @@ function pickupA(volts: number, loadA: number, balanced: boolean, energising: bo
   const kind = balanced ? 'balanced' : 'unbalanced';
   const wholeLoad = energising || (volts > 0 && volts < LOW_VOLTS);
   const byVoltageA = Math.min(volts / MOST_FAULT_OHM[kind], balanced ? Infinity : MOST_UNBALANCED_LOAD_A);
-  return Math.max(byVoltageA, loadA * (wholeLoad ? WHOLE_LOAD_SHARE : LOAD_STEP_SHARE[kind]));
+  return Math.max(LEAST_LIVE.amps, byVoltageA, loadA * (wholeLoad ? WHOLE_LOAD_SHARE : LOAD_STEP_SHARE[kind]));
 }
 
 /** The residual's change over the largest phase's. */
@@ -79,5 +81,10 @@ export function residualShare({ before, during }: Change, of: 'amps' | 'volts'):
 /** Where the ground current comes from another infeed, or the neutral is not earthed, only the voltage shows it. */
 function groundShare(change: Change): number {
   const sagged = isThreePhase(change.before.volts) && voltageStep(change) > LEAST_LOOP_VOLTAGE;
-  return Math.max(residualShare(change, 'amps'), sagged ? residualShare(change, 'volts') : 0);
+  const byAmps = residualShare(change, 'amps');
+  if (!sagged) return byAmps;
+  const byVolts = residualShare(change, 'volts');
+  // CTs that saturate unequally make a residual current with no residual voltage to match.
+  const unmatched = change.during.residualVolts && byVolts < LEAST_ZERO_OVER_POSITIVE * byAmps;
+  return unmatched ? byVolts : Math.max(byAmps, byVolts);
 }

@@ -96,7 +96,8 @@ export class Stages {
     if (symptom === 'volts') {
       const retained = largest(before.volts) - size;
       const bolted = retained < DEAD_SHARE * largest(before.volts) && type?.startsWith('ABC');
-      return !bolted && largest(during.volts) < DEAD_SHARE * largest(before.volts);
+      if (largest(during.volts) < DEAD_SHARE * largest(before.volts)) return !bolted;
+      if (largest(during.volts) < LOAD_KEPT * largest(before.volts)) return false;
     }
     if (!before.amps || !during.amps) return false;
     const phases = type && symptom === 'amps' ? faultedPhases(type) : PHASES;

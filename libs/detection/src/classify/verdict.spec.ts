@@ -58,6 +58,14 @@ describe('a fault', () => {
     expect(disturbancesIn(record)).toMatchObject([{ nature: 'fault', type: 'ABC' }]);
   });
 
+  it.each([-0.5, 0.5, 1.2, 1.45, 1.7])('is reported with only %d cycles before it', (cycles) => {
+    for (const type of ['BG', 'CA', 'ABG'] as const) {
+      const found = disturbancesIn(head({ faults: [{ type, ohm: 3, span: [cycles / 50, 9] }] }));
+      expect(found).toMatchObject([{ nature: 'fault', type, direction: 'forward' }]);
+      if (cycles > 1) expect(secondsOf(found[0].inceptionNs)).toBeCloseTo(cycles / 50, 2.5);
+    }
+  });
+
   it('that only dents the voltage still gives a capture', () => {
     const record = head({ faults: [{ type: 'CG', ohm: 90, span: ONWARD, upstream: true }] });
     expect(disturbancesIn(record)).toMatchObject([{ nature: 'sag', type: 'CG' }]);
@@ -116,6 +124,13 @@ describe('what is no fault', () => {
     { rateHz: 810, harmonics: 0.05 },
   ])('gives nothing when steady: %j', (scene) => {
     expect(disturbancesIn(head({ seconds: 2, ...scene }))).toEqual([]);
+  });
+
+  it.each([['VB'], ['VA', 'VB', 'VC']] as const)('is only a sag when a VT fuse blows: %s', (...names) => {
+    const record = head({ seconds: 0.5 });
+    for (const name of names)
+      record.channels[name] = record.channels[name]!.map((volts, n) => (n < 600 ? volts : volts / 50));
+    expect(disturbancesIn(record).map(({ nature }) => nature)).toEqual(['sag']);
   });
 
   it('gives nothing for one wild sample', () => {

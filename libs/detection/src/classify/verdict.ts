@@ -1,7 +1,7 @@
 import { type Disturbance, type FaultType, faultedPhases } from '#domain';
 import { ZERO, abs, arg, sub } from '#numerics';
-import { largest } from '../quantities.js';
-import type { DetectorSettings } from '../settings.js';
+import { type Snapshot, largest } from '../quantities.js';
+import { type DetectorSettings, LEAST_LIVE, isEnergised } from '../settings.js';
 import { type Change, DEAD_SHARE, differences, dip, isOwnStep, isThreePhase, voltageStep } from './change.js';
 import { type CurrentStep, describeStep, residualShare } from './current-step.js';
 import type { Direction } from './direction.js';
@@ -31,7 +31,7 @@ const DEGREE = Math.PI / 180;
 /** The usual setting of a transformer relay's harmonic restraint. */
 const INRUSH_SECOND_HARMONIC = 0.15;
 /** A sag as IEEE 1159 has it. */
-const SAG_DIP = 0.1;
+export const SAG_DIP = 0.1;
 /** No motor or transformer is allowed to pull the voltage down so far. */
 const FAULT_DIP = 0.25;
 /** Sensors, noise and ringing turn a step by about this much. */
@@ -52,6 +52,14 @@ export function judge(
   settings: DetectorSettings,
   shape: Shape = {},
 ): Verdict | undefined {
+  if (
+    change.before.volts &&
+    !isEnergised(settings, Math.max(largest(change.before.volts), largest(change.during.volts)))
+  ) {
+    // What is induced in a dead line means nothing.
+    const currents = ({ amps, residualAmps }: Snapshot): Snapshot => ({ amps, residualAmps });
+    return judge({ before: currents(change.before), during: currents(change.during) }, 'unknown', settings, shape);
+  }
   const measured = describeStep(change, settings);
   const step = measured && measured.amps > OVER_NOISE * (shape.noiseA ?? 0) ? measured : undefined;
   const inrush = step && direction !== 'reverse' && isInrush(step, change, settings, shape);
@@ -61,6 +69,7 @@ export function judge(
   if (earth && !(overcurrent && faultedPhases(step.type).length > 1))
     return { nature: 'fault', type: earth.type, symptom: 'residualVolts', size: earth.volts };
   if (inrush) return { nature: 'inrush' };
+  if (isLossOfPotential(change, shape)) return { nature: 'sag' };
   if (overcurrent) {
     const twoCts = !isThreePhase(change.during.amps) && isThreePhase(change.before.volts) && dip(change) > SAG_DIP;
     return { nature: 'fault', type: twoCts ? typeOfSag(change) : step.type, symptom: 'amps', size: step.amps };
@@ -74,6 +83,17 @@ function isWithinReach({ impedanceOhm, type, loadS }: CurrentStep, { reach }: De
   const reachOhm = (type.length === 2 && type.endsWith('G') ? reach?.groundOhm : reach?.phaseOhm) ?? 0;
   // The load beside a fault turns its angle further, by about the lines' share of the load's impedance.
   return impedanceOhm.im <= reachOhm + (ANGLE_ERROR + (reachOhm * loadS) / 2) * abs(impedanceOhm);
+}
+
+/** A voltage that collapses while the load current goes on as before has only been lost to the recorder. */
+function isLossOfPotential(change: Change, { noiseA = 0 }: Shape): boolean {
+  const loadA = largest(change.before.amps);
+  const unmovedA = NOTABLE.loadShare * loadA;
+  return (
+    dip(change) > FAULT_DIP &&
+    unmovedA > noiseA &&
+    largest(differences(change.before.amps, change.during.amps)) < unmovedA
+  );
 }
 
 function isInrush(step: CurrentStep, change: Change, settings: DetectorSettings, shape: Shape): boolean {
@@ -101,6 +121,8 @@ function isFaultCurrent(
   }
   const angle = arg(step.impedanceOhm);
   if (step.rises && dip(change) > FAULT_DIP) return true;
+  // A current that leads and yet pulls the voltage down has come through a saturated CT.
+  if (angle < 0 && step.amps > step.loadA && step.rises && dip(change) > SAG_DIP / 2) return true;
   // Outside these angles the step gives power back, or is a capacitor's.
   if (angle < -35 * DEGREE || angle > 110 * DEGREE) return false;
   const wasDead = largest(change.before.amps) < DEAD_SHARE ** 2 * step.amps && settings.ratedLoadA === undefined;
@@ -146,7 +168,7 @@ function harmless(change: Change, direction: Direction, step?: CurrentStep): Ver
     const [was, is] = [largest(before[of]), largest(during[of])];
     return Math.min(was, is) < DEAD_SHARE * Math.max(was, is);
   };
-  const stepped = step !== undefined && step.amps > NOTABLE.loadShare * step.loadA;
+  const stepped = step !== undefined && step.amps > Math.max(NOTABLE.loadShare * step.loadA, LEAST_LIVE.amps);
   const moved = voltageStep(change) > NOTABLE.voltageStep;
   const sagged = moved && dip(change) > NOTABLE.voltageStep / 2;
 

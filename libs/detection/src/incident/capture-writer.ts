@@ -1,9 +1,9 @@
-import { type Defect, type Disturbance, type Waveform, compareNs, sampleCount, secondsBetween } from '#domain';
+import { type Defect, type Disturbance, type Waveform, sampleCount } from '#domain';
 import { captureId } from '../capture-id.js';
 import type { MonitorContext } from '../output.js';
 import { listQuantities } from '../quantities.js';
 import type { Baseline } from './baseline.js';
-import { findDefects } from './defects.js';
+import { describeDefects, findDefects } from './defects.js';
 import { peakOf } from './smooth.js';
 import type { WindowReader } from './window.js';
 
@@ -17,22 +17,6 @@ export type Findings = Pick<
   Disturbance,
   'nature' | 'direction' | 'type' | 'selfClearing' | 'highImpedance' | 'segments'
 >;
-
-const DEFECT_WORDS: Record<Defect['cause'], string> = {
-  gap: 'samples are missing',
-  clipping: 'the recorder clipped',
-  saturation: 'the CT saturated',
-};
-
-function warningsOf(defects: readonly Defect[], monitorId: string, inceptionNs: bigint): string[] {
-  return Object.entries(DEFECT_WORDS).flatMap(([cause, words]) => {
-    const own = defects.filter((defect) => defect.cause === cause);
-    if (own.length === 0) return [];
-    const channels = [...new Set(own.map(({ channel }) => channel))].join(', ');
-    const afterMs = Math.round(1e3 * secondsBetween(inceptionNs, own.map(({ startNs }) => startNs).sort(compareNs)[0]));
-    return `${monitorId} ${channels}: ${words}, first ${Math.abs(afterMs)} ms ${afterMs < 0 ? 'before' : 'after'} the inception`;
-  });
-}
 
 /** Sends the revisions of one capture. Its waveform grows to a bound; its findings go on changing. */
 export class CaptureWriter {
@@ -95,7 +79,7 @@ export class CaptureWriter {
           segments,
           defects,
         },
-        warnings: warningsOf(defects, origin.monitorId, inceptionNs),
+        warnings: describeDefects(defects, origin.monitorId, inceptionNs),
       },
     });
   }

@@ -1,4 +1,4 @@
-import { type ChannelName, type Defect, type Waveform, sampleTimeNs } from '#domain';
+import { type ChannelName, type Defect, type Waveform, compareNs, sampleTimeNs, secondsBetween } from '#domain';
 import { peakOf, smooth } from './smooth.js';
 
 type Span = [from: number, to: number];
@@ -28,6 +28,23 @@ export function findDefects(waveform: Waveform, samplesPerCycle: number, faultFr
         collapses.filter((span) => !besideGap(span)),
       ),
     ];
+  });
+}
+
+const DEFECT_WORDS: Record<Defect['cause'], string> = {
+  gap: 'samples are missing',
+  clipping: 'the recorder clipped',
+  saturation: 'the CT saturated',
+};
+
+/** One warning for each cause. */
+export function describeDefects(defects: readonly Defect[], monitorId: string, inceptionNs: bigint): string[] {
+  return Object.entries(DEFECT_WORDS).flatMap(([cause, words]) => {
+    const own = defects.filter((defect) => defect.cause === cause);
+    if (own.length === 0) return [];
+    const channels = [...new Set(own.map(({ channel }) => channel))].join(', ');
+    const afterMs = Math.round(1e3 * secondsBetween(inceptionNs, own.map(({ startNs }) => startNs).sort(compareNs)[0]));
+    return `${monitorId} ${channels}: ${words}, first ${Math.abs(afterMs)} ms ${afterMs < 0 ? 'before' : 'after'} the inception`;
   });
 }
 

@@ -187,9 +187,14 @@ export class FrameIncident {
     };
     const id = captureId(origin, 'phasor', Math.round(1 / this.intervalS), inceptionNs);
     const frames = [...this.frames];
+    const lost =
+      Math.round(secondsBetween(frames[0].timeNs, frames[frames.length - 1].timeNs) / this.intervalS) +
+      1 -
+      frames.length;
+    const warnings = lost > 0 ? [`${origin.monitorId}: ${lost} of the PMU's frames are missing`] : [];
     this.context.emit({
       kind: 'capture',
-      capture: { ...origin, id, revision: this.revision++, medium: 'phasor', frames, disturbance, warnings: [] },
+      capture: { ...origin, id, revision: this.revision++, medium: 'phasor', frames, disturbance, warnings },
     });
   }
 }

@@ -53,6 +53,11 @@ describe.each([10, 25, 50, 120])('PMU frames at %d a second', (framesPerS) => {
     expect(capturesOf(stream(clean.slice(framesPerS / 2)))).toEqual(expected);
   });
 
+  it('give nothing on a dead line', () => {
+    const { end } = recordScene({ seconds: 3, rateHz: 3000, closed: [] });
+    expect(capturesOf(stream(framesOf(end, framesPerS)))).toEqual([]);
+  });
+
   it('give trends and count lost frames', () => {
     const outputs = stream(frames({}).toSpliced(5, 2), { ...SETTINGS, trendIntervalS: 1, healthIntervalS: 1 });
     expect(capturesOf(outputs)).toEqual([]);

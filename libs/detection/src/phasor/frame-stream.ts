@@ -3,16 +3,17 @@ import { polar } from '#numerics';
 import { turned } from '../classify/change.js';
 import type { MonitorContext } from '../output.js';
 import { type Snapshot, largest, listQuantities, snapshotOf } from '../quantities.js';
-import { DEFAULT_TIMING } from '../settings.js';
+import { DEFAULT_TIMING, isEnergised } from '../settings.js';
 import { Cadence } from '../stream/cadence.js';
 import { MOST_LATE_S, type OrderedStream, ReorderBuffer } from '../stream/reorder-buffer.js';
-import { isEnergised } from '../stream/waveform-watch.js';
+
 import { reportPair } from '../trends/steady-trends.js';
 import { FrameIncident, type Seen, departs } from './frame-incident.js';
 
 /** What a capture holds before its inception, and what a restart needs. */
 const HISTORY_S = 0.6;
 const MOST_FRAMES_PER_S = 250;
+const REMEMBERED_STEPS = 8;
 const SLOWEST_INTERVAL_S = 0.1;
 
 /** One monitor's stream of PMU frames. */
@@ -21,7 +22,8 @@ export class FrameStream implements OrderedStream<PhasorFrame> {
   private history: Seen[] = [];
   private incident?: FrameIncident;
   private cadences?: { trends: Cadence; health: Cadence };
-  /** The shortest step between the frames in the history. */
+  private steps: number[] = [];
+  /** The shortest of the recent steps between frames. */
   private intervalS = SLOWEST_INTERVAL_S;
   private missingFrames = 0;
 
@@ -61,7 +63,9 @@ export class FrameStream implements OrderedStream<PhasorFrame> {
     if (stepS > -MOST_LATE_S - 2 * this.intervalS && stepS < 1 / MOST_FRAMES_PER_S) return;
     if (!last || Math.abs(stepS) > MOST_LATE_S || !sameChannels(last.snapshot, seen.snapshot)) this.restart();
     else {
-      this.intervalS = this.history.length === 1 ? stepS : Math.min(this.intervalS, stepS);
+      this.steps.push(stepS);
+      if (this.steps.length > REMEMBERED_STEPS) this.steps.shift();
+      this.intervalS = Math.min(...this.steps);
       this.missingFrames += Math.round(stepS / this.intervalS) - 1;
       this.detect(seen);
       this.report(last, seen);
@@ -97,7 +101,11 @@ export class FrameStream implements OrderedStream<PhasorFrame> {
       trends.moveBeyond(frame.timeNs);
     }
     if (frame.timeNs >= health.dueNs) {
-      const energised = isEnergised(context, snapshot.volts && largest(snapshot.volts), largest(snapshot.amps));
+      const energised = isEnergised(
+        context.settings,
+        snapshot.volts && largest(snapshot.volts),
+        largest(snapshot.amps),
+      );
       const { timeNs, synchronised } = frame;
       context.emit({
         kind: 'health',
@@ -112,6 +120,7 @@ export class FrameStream implements OrderedStream<PhasorFrame> {
     this.incident?.finish();
     this.incident = this.cadences = undefined;
     this.history = [];
+    this.steps = [];
     this.intervalS = SLOWEST_INTERVAL_S;
   }
 }

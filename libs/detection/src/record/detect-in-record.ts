@@ -1,12 +1,24 @@
-import { type Capture, type Origin, type Waveform, deriveId, sampleCount } from '#domain';
-import { checkWaveform } from '../check-input.js';
-import type { DetectorOutput } from '../output.js';
+import {
+  type Capture,
+  type Origin,
+  type Waveform,
+  deriveId,
+  evidenceTimeNs,
+  sampleCount,
+  secondsBetween,
+} from '#domain';
+import { MOST_RATE_HZ, checkWaveform } from '../check-input.js';
+import { CYCLES_AFTER } from '../incident/capture-writer.js';
+import type { DetectorOutput, MonitorContext } from '../output.js';
 import type { DetectorSettings } from '../settings.js';
-import { MOST_RATE_HZ, WaveformWatch } from '../stream/waveform-watch.js';
+import { WaveformWatch } from '../stream/waveform-watch.js';
+import { findStandingFault } from './standing-fault.js';
 
 /** Faster than this and shorter than a steady state and a fault take, a record can only be of travelling waves. */
 const LEAST_BURST_HZ = 100_000;
 const SHORTEST_POWER_CYCLES = 2;
+const SAME_INCEPTION_CYCLES = 0.2;
+const SETTLING_CYCLES = 3;
 
 /** The captures of a finite record, each in its last revision, found by the code that watches a stream. */
 export function detectInRecord(record: Origin & Waveform, settings: DetectorSettings): Capture[] {
@@ -19,7 +31,7 @@ export function analyseRecord(
   settings: DetectorSettings,
   warnings: readonly string[],
 ): DetectorOutput[] {
-  checkWaveform(record);
+  checkWaveform(record, settings, 'record');
   const { feederId, monitorId, startNs, rateHz, synchronised, channels } = record;
   const origin = { feederId, monitorId };
   const whole = (medium: 'burst' | 'pulse'): DetectorOutput => {
@@ -33,17 +45,31 @@ export function analyseRecord(
   const cycles = (sampleCount(record) / rateHz) * settings.nominalHz;
   if (rateHz >= MOST_RATE_HZ || (rateHz >= LEAST_BURST_HZ && cycles < SHORTEST_POWER_CYCLES)) return [whole('burst')];
 
-  const captures = new Map<string, DetectorOutput>();
-  const trends: DetectorOutput[] = [];
+  const captures = new Map<string, Capture>();
+  const outputs: DetectorOutput[] = [];
   const emit = (output: DetectorOutput): void => {
-    if (output.kind !== 'capture') trends.push(output);
-    else {
-      output.capture.warnings.push(...warnings);
-      captures.set(output.capture.id, output);
-    }
+    if (output.kind === 'capture') captures.set(output.capture.id, output.capture);
+    else outputs.push(output);
   };
-  const watch = new WaveformWatch({ origin, settings, emit }, record, false);
+  const context = { origin, settings, emit };
+  const watch = new WaveformWatch(context, record, false);
   watch.append(Object.values(channels), 0, sampleCount(record));
   watch.finish();
-  return [...captures.values(), ...trends];
+  for (const capture of withStandingFault([...captures.values()], record, context)) {
+    outputs.push({ kind: 'capture', capture: { ...capture, warnings: [...capture.warnings, ...warnings] } });
+  }
+  return outputs;
+}
+
+/** What the trigger makes of the first cycles is void when a fault was already in them. */
+function withStandingFault(found: Capture[], record: Waveform, context: MonitorContext): Capture[] {
+  const standing = findStandingFault(record, context);
+  if (!standing) return found;
+  const cyclesAfter = (capture: Capture): number =>
+    secondsBetween(evidenceTimeNs(standing), evidenceTimeNs(capture)) * context.settings.nominalHz;
+  const isFault = (capture: Capture): boolean => 'disturbance' in capture && capture.disturbance.nature === 'fault';
+  if (found.some((capture) => isFault(capture) && cyclesAfter(capture) < SAME_INCEPTION_CYCLES)) return found;
+  const isApart = (capture: Capture): boolean =>
+    cyclesAfter(capture) > (isFault(capture) ? SETTLING_CYCLES : CYCLES_AFTER);
+  return [standing, ...found.filter(isApart)];
 }

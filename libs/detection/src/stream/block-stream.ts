@@ -3,7 +3,7 @@ import { checkWaveform } from '../check-input.js';
 import type { MonitorContext } from '../output.js';
 import { DEFAULT_TIMING } from '../settings.js';
 import { MOST_LATE_S, type OrderedStream, ReorderBuffer } from './reorder-buffer.js';
-import { WaveformWatch, checkRate } from './waveform-watch.js';
+import { WaveformWatch } from './waveform-watch.js';
 
 /** A time stamp nearer than this to the expected one differs only by rounding. */
 const ROUNDING_S = 5e-9;
@@ -24,8 +24,7 @@ export class BlockStream implements OrderedStream<Waveform> {
 
   push(block: SampleBlock): void {
     if (this.takeIfNext(block)) return;
-    checkWaveform(block);
-    checkRate(block.rateHz, this.context);
+    checkWaveform(block, this.context.settings, 'stream');
     this.buffer.push({ item: block, startNs: block.startNs, durationS: sampleCount(block) / block.rateHz });
   }
 

@@ -1,7 +1,7 @@
-import { InputError, LimitError, type Waveform, addSeconds } from '#domain';
+import { type Waveform, addSeconds } from '#domain';
 import { Incident } from '../incident/incident.js';
 import type { MonitorContext } from '../output.js';
-import { DEFAULT_TIMING } from '../settings.js';
+import { DEFAULT_TIMING, isEnergised } from '../settings.js';
 import { TREND_CYCLES, reportSteadyTrends } from '../trends/steady-trends.js';
 import { BINS_PER_CYCLE } from './bin-kernel.js';
 import { Cadence } from './cadence.js';
@@ -15,10 +15,7 @@ const STEP_CYCLES = 2;
 /** An onset is judged only two cycles later, so the trigger may rest this long and delay nothing. That spares the cache. */
 const REST_CYCLES = 1.75;
 /** How long the trigger remembers, with the cycles that a capture holds before its inception. */
-export const WARM_UP_CYCLES = 30;
-export const FEWEST_SAMPLES_PER_CYCLE = 12;
-export const MOST_RATE_HZ = 500_000;
-const ENERGISED_SHARE = 0.2;
+const WARM_UP_CYCLES = 30;
 
 /** Watches one unbroken run of samples: triggers, follows each incident, and reports trends and health. */
 export class WaveformWatch {
@@ -39,7 +36,6 @@ export class WaveformWatch {
     private readonly live: boolean,
   ) {
     const { nominalHz, trendIntervalS, healthIntervalS } = context.settings;
-    checkRate(first.rateHz, context);
     this.samplesPerCycle = first.rateHz / nominalHz;
     const overhang = Math.ceil(this.samplesPerCycle / BINS_PER_CYCLE) + 1;
     this.ring = new SampleRing(first, Math.ceil(RING_CYCLES * this.samplesPerCycle), overhang);
@@ -108,7 +104,7 @@ export class WaveformWatch {
         ...context.origin,
         timeNs: this.health.dueNs,
         synchronised: ring.synchronised,
-        energised: isEnergised(context, hasVoltage ? volts : undefined, amps),
+        energised: isEnergised(context.settings, hasVoltage ? volts : undefined, amps),
         missingSamples: trigger.missingSamples,
       };
       context.emit({ kind: 'health', health });
@@ -123,23 +119,5 @@ export class WaveformWatch {
       this.live ? Math.floor(this.ring.indexAt(dueNs) + 0.51) : Infinity;
     this.trendIndex = indexOf(this.trends);
     this.healthIndex = indexOf(this.health);
-  }
-}
-
-const LEAST_LIVE = { volts: 50, amps: 0.5 };
-
-export function isEnergised({ settings }: MonitorContext, volts: number | undefined, amps: number): boolean {
-  if (volts === undefined) return amps > LEAST_LIVE.amps;
-  return volts > (settings.nominalVolts ? ENERGISED_SHARE * settings.nominalVolts : LEAST_LIVE.volts);
-}
-
-export function checkRate(rateHz: number, { origin, settings }: MonitorContext): void {
-  const place = (): string => `monitor ${origin.monitorId}`;
-  if (rateHz >= MOST_RATE_HZ) {
-    throw new LimitError(`a stream must be slower than ${MOST_RATE_HZ} Hz; send a burst as a finite record`, place());
-  }
-  if (!(rateHz >= FEWEST_SAMPLES_PER_CYCLE * settings.nominalHz)) {
-    const needed = `${FEWEST_SAMPLES_PER_CYCLE} samples a cycle of ${settings.nominalHz} Hz`;
-    throw new InputError(`${rateHz} samples a second are too few: detection needs ${needed}`, place());
   }
 }
