@@ -1,4 +1,5 @@
 import { type Diagnostics, type FaultEvent, type TrendPoint, secondsBetween } from '#domain';
+import { describePulse } from '../injection/index.js';
 import type { FaultCase } from '../method.js';
 import { describeBursts } from '../travelling/index.js';
 import { type Verdict, verdictOn } from './verdict.js';
@@ -13,25 +14,33 @@ export type Account = Pick<FaultEvent, Told | Always>;
 export function accountOf(faultCase: FaultCase): { account?: Account; trends: TrendPoint[] } {
   const verdict = verdictOn(faultCase);
   const bursts = faultCase.bursts.length > 0 ? unlessSkipped(describeBursts(faultCase)) : undefined;
-  const trends: TrendPoint[] = [];
-  const diagnostics: Diagnostics = { wavefronts: bursts?.wavefronts };
+  const pulses = faultCase.pulses.map((capture) => describePulse({ ...faultCase, pulses: [capture] }));
+  const pulse = unlessSkipped(describePulse(faultCase));
+  const trends = pulses.flatMap((each) => unlessSkipped(each)?.trend ?? []);
+  const unjudged = pulses.flatMap((each) => ('skipped' in each ? `No pulse was judged: ${each.skipped}.` : []));
+  const diagnostics: Diagnostics = { wavefronts: bursts?.wavefronts, spectrum: pulse?.spectrum };
   const plain = {
     selfClearing: false,
     highImpedance: false,
     segments: [],
-    warnings: bursts?.warnings ?? [],
+    warnings: [...(bursts?.warnings ?? []), ...unjudged],
     diagnostics,
   };
 
+  let account: Account | undefined;
   if (verdict) {
     const told = { ...plain, ...fromVerdict(verdict) };
-    return { account: { ...told, type: told.type ?? bursts?.type }, trends };
-  }
-  if (bursts) {
+    account = { ...told, type: told.type ?? bursts?.type };
+  } else if (bursts) {
     const { kind, cause, type, inceptionNs } = bursts;
-    return { account: { ...plain, kind, cause, type, inceptionNs }, trends };
+    account = { ...plain, kind, cause, type, inceptionNs };
   }
-  return { trends };
+  if (!pulse || pulse.state === 'healthy') return { account, trends };
+  if (account?.kind === 'fault') return { account: { ...account, type: account.type ?? pulse.type }, trends };
+  // The pulse measures the state that a disturbance left behind, which settles what the disturbance was.
+  const kind = pulse.state === 'faulted' ? 'fault' : 'islanded';
+  const earlier = account ?? { ...plain, inceptionNs: pulse.inceptionNs };
+  return { account: { ...earlier, kind, cause: undefined, type: pulse.type }, trends };
 }
 
 function unlessSkipped<T extends object>(result: T | { skipped: string }): T | undefined {

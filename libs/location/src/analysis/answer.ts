@@ -1,6 +1,7 @@
 import { type Estimate, InputError } from '#domain';
 import { impedanceFamily } from '../impedance/index.js';
 import { weighByIndicators } from '../indicators.js';
+import { injectionFamily } from '../injection/index.js';
 import {
   type FamilyAnswer,
   type FaultCase,
@@ -14,7 +15,7 @@ import { widebandFit } from '../wideband-fit/wideband-fit.js';
 import { fuse } from './fusion.js';
 
 const POWER_METHODS = [widebandFit, ...impedanceFamily.methods];
-const METHODS = [...POWER_METHODS, ...travellingFamily.methods];
+const METHODS = [...POWER_METHODS, ...travellingFamily.methods, ...injectionFamily.methods];
 
 export const METHOD_NAMES: readonly string[] = METHODS.map(({ name }) => name);
 
@@ -44,6 +45,7 @@ export function answerFor(faultCase: FaultCase, only?: string): Answer {
   const answers = [
     ...(faultCase.waveforms.length + faultCase.phasors.length + faultCase.sags.length > 0 ? [power] : []),
     ...(faultCase.bursts.length > 0 ? [travellingFamily.best(informed, results)] : []),
+    ...(faultCase.pulses.length > 0 ? [injectionFamily.best(informed, results)] : []),
   ];
   const found = answers.filter((answer) => isFinding(answer));
   if (found.length === 0) return { best: answers[0] ?? power, estimates };

@@ -1,1 +1,2 @@
-export {};
+export * from './describe-pulse.js';
+export * from './family.js';

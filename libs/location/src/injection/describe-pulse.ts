@@ -1,0 +1,47 @@
+import type { FaultType, ImpedanceSpectrum, TrendPoint } from '#domain';
+import { abs, clamp } from '#numerics';
+import { type FaultCase, type Skipped, isFinding } from '../method.js';
+import { LOW_BAND, mostTellingPulse } from './judge-pulse.js';
+import { fitSeries } from './series-fit.js';
+
+export interface PulseDescription {
+  state: 'healthy' | 'faulted' | 'islanded';
+  type?: FaultType;
+  /** When the pulse began. What it found was there before. */
+  inceptionNs: bigint;
+  trend: TrendPoint;
+  spectrum: ImpedanceSpectrum;
+}
+
+/** Noise of this share of the impedance leaves a trend point without worth. */
+const WORTHLESS_NOISE_SHARE = 0.2;
+
+/** The state of the network and its impedance, from an injected pulse alone. */
+export function describePulse(faultCase: FaultCase): PulseDescription | Skipped {
+  const judgement = mostTellingPulse(faultCase);
+  if ('skipped' in judgement) return judgement;
+  const { capture, response, state } = judgement;
+  const [low, whole] = [fitSeries(response, LOW_BAND), fitSeries(response)];
+  const [{ ohms }] = response.transfers;
+  return {
+    state,
+    type: judgement.state === 'faulted' && isFinding(judgement.place) ? judgement.place.type : undefined,
+    inceptionNs: response.startNs,
+    trend: {
+      feederId: capture.feederId,
+      monitorId: capture.monitorId,
+      timeNs: response.startNs,
+      quantity: 'injection',
+      resistanceOhm: low.resistanceOhm,
+      reactanceOhm: 2 * Math.PI * faultCase.network.frequencyHz * low.inductanceH,
+      quality: clamp(1 - low.noiseOhm / (WORTHLESS_NOISE_SHARE * abs(low.ohms)), 0, 1),
+    },
+    spectrum: {
+      frequencyHz: response.frequenciesHz,
+      resistanceOhm: ohms.map(({ re }) => re),
+      reactanceOhm: ohms.map(({ im }) => im),
+      fittedResistanceOhm: whole.resistanceOhm,
+      fittedInductanceH: whole.inductanceH,
+    },
+  };
+}

@@ -1,0 +1,72 @@
+import { CURRENT_CHANNELS, PHASES, type Phase, VOLTAGE_CHANNELS, type Waveform, sampleCount } from '#domain';
+import { abs, median } from '#numerics';
+import { fitSteadyState } from '#signal';
+import type { Skipped } from '../method.js';
+
+export interface PulseExtent {
+  /** The phase that carries most of the pulse. */
+  phase: Phase;
+  /** The first and the last sample that stand out. */
+  from: number;
+  to: number;
+  /** One cycle of the standing waveform, in samples. */
+  period: number;
+}
+
+/** The peak over the median of what does not repeat: about eight standard deviations of noise. */
+const LEAST_PROMINENCE = 20;
+const EDGE_SHARE = 0.05;
+const MOST_WIDTH_CYCLES = 0.3;
+const LEAST_SAMPLES = 5;
+const FREQUENCY_CYCLES = 4;
+
+/** The strongest part of the current that does not repeat from cycle to cycle. An inverter may carry load as well. */
+export function findPulse(waveform: Waveform, nominalHz: number): PulseExtent | Skipped {
+  const count = sampleCount(waveform);
+  const cycle = waveform.rateHz / nominalHz;
+  const span = Math.round(FREQUENCY_CYCLES * cycle);
+  const roughPeriod = periodOf(waveform, nominalHz, 0, Math.min(count, span)) ?? cycle;
+  const [strongest] = PHASES.flatMap((phase) => {
+    const samples = waveform.channels[CURRENT_CHANNELS[phase]];
+    if (!samples) return [];
+    const novelty = noveltyOf(samples, Math.round(roughPeriod));
+    const at = novelty.reduce((best, value, n) => (value > novelty[best] ? n : best), 0);
+    return [{ phase, novelty, at, peak: novelty[at] }];
+  }).toSorted((a, b) => b.peak - a.peak);
+  if (!strongest) return { skipped: 'has no phase current' };
+
+  const { phase, novelty, at, peak } = strongest;
+  const floor = median(novelty);
+  if (!(peak > LEAST_PROMINENCE * floor)) return { skipped: 'shows no pulse in its current' };
+  const edge = Math.max(EDGE_SHARE * peak, (LEAST_PROMINENCE / 2) * floor);
+  const start = Math.max(0, Math.round(at - cycle / 2));
+  const near = novelty.subarray(start, Math.round(at + cycle / 2));
+  const from = start + near.findIndex((value) => value >= edge);
+  const to = start + near.findLastIndex((value) => value >= edge);
+  if (to - from + 1 < LEAST_SAMPLES) return { skipped: `has a pulse of fewer than ${LEAST_SAMPLES} samples` };
+  if (to - from > MOST_WIDTH_CYCLES * cycle) return { skipped: 'has a change of current that is too long for a pulse' };
+
+  const before = Math.floor(from - (to - from));
+  const after = Math.ceil(from + cycle);
+  const period =
+    periodOf(waveform, nominalHz, Math.max(0, before - span), before) ??
+    periodOf(waveform, nominalHz, after, Math.min(count, after + span));
+  return { phase, from, to, period: period ?? cycle };
+}
+
+/** How far each sample is from the nearer of its likes in two other cycles. Missing samples count as ordinary. */
+function noveltyOf(samples: Float32Array, period: number): Float32Array {
+  return samples.map((value, n) => {
+    const earlier = samples[n - period] ?? samples[n + 2 * period] ?? samples[0];
+    const later = samples[n + period] ?? samples[n - 2 * period] ?? samples[0];
+    return Math.min(Math.abs(value - earlier), Math.abs(value - later)) || 0;
+  });
+}
+
+/** Undefined on a dead system, and where the stretch is too short, unsteady or has a gap. */
+function periodOf({ channels, rateHz }: Waveform, nominalHz: number, from: number, to: number): number | undefined {
+  const voltages = VOLTAGE_CHANNELS.flatMap((name) => (channels[name] ? [channels[name]] : []));
+  const steady = fitSteadyState(voltages, rateHz, nominalHz, from, to);
+  const live = steady?.channels.some(({ peaks, noise }) => abs(peaks[0]) > 10 * noise);
+  return steady && live ? rateHz / steady.frequencyHz : undefined;
+}

@@ -1,0 +1,89 @@
+// A fault is a path in parallel with the supply, so it lowers the impedance below that of any loading.
+// Without the supply only the loads are left, and the impedance rises far above it.
+import type { RecordCapture } from '#domain';
+import type { Network } from '#network';
+import { abs } from '#numerics';
+import { type FaultCase, type Skipped, isFinding } from '../method.js';
+import { healthyResponse, withLoading, withoutSupply } from './expectation.js';
+import { type PlacedFault, placeFault } from './place-fault.js';
+import { type PulseResponse, measureResponse } from './response.js';
+import { fitSeries } from './series-fit.js';
+
+export type PulseJudgement = { capture: RecordCapture; response: PulseResponse } & (
+  { state: 'healthy' | 'islanded' } | { state: 'faulted'; place: PlacedFault | Skipped }
+);
+
+/** So few of the lowest frequencies that capacitors and loads, modelled or not, hardly change them. */
+export const LOW_BAND = 4;
+const LOADINGS = [0, 2];
+const LEAST_MARGIN = 0.1;
+const DEVIATIONS = 3;
+/** Losing one of two or three transformers is no island. */
+const ISLAND_RATIO = 4;
+const MOST_NOISE_SHARE = 0.15;
+
+// The account and the method both ask, and the fit is most of the cost.
+const judged = new WeakMap<RecordCapture, Pick<FaultCase, 'network' | 'priors'> & { as: PulseJudgement | Skipped }>();
+
+export function judgePulse(capture: RecordCapture, faultCase: FaultCase): PulseJudgement | Skipped {
+  const { network, priors } = faultCase;
+  const known = judged.get(capture);
+  if (known?.network === network && known.priors === priors) return known.as;
+  const result = judge(capture, faultCase);
+  const as = 'skipped' in result ? { skipped: `the record from ${capture.monitorId} ${result.skipped}` } : result;
+  judged.set(capture, { network, priors, as });
+  return as;
+}
+
+function judge(capture: RecordCapture, faultCase: FaultCase): PulseJudgement | Skipped {
+  const { network, topology, priors } = faultCase;
+  const bus = topology.monitor(capture.monitorId)?.bus;
+  if (bus === undefined) return { skipped: 'belongs to no monitor of the model' };
+  const response = measureResponse(capture.waveform, network.frequencyHz);
+  if ('skipped' in response) return response;
+  const [low, whole] = [fitSeries(response, LOW_BAND), fitSeries(response)];
+  if (whole.resistanceOhm < -DEVIATIONS * whole.noiseOhm - LEAST_MARGIN * abs(whole.ohms)) {
+    return { skipped: 'shows a negative resistance: its current must be positive into the bus' };
+  }
+
+  const sizesOhm = (model: Network): { low: number; whole: number } => {
+    const ohms = healthyResponse(model, bus, response).map((phases) => phases[response.transfers[0].phase]);
+    return {
+      low: abs(fitSeries(response, LOW_BAND, ohms).ohms),
+      whole: abs(fitSeries(response, undefined, ohms).ohms),
+    };
+  };
+  const healthy = LOADINGS.map((loading) => sizesOhm(withLoading(network, loading)));
+  const margin = 1 + Math.max(LEAST_MARGIN, DEVIATIONS * priors.sourceImpedance);
+  const isBelow = ({ ohms, noiseOhm }: typeof low, band: 'low' | 'whole'): boolean =>
+    abs(ohms) + DEVIATIONS * noiseOhm < Math.min(...healthy.map((sizes) => sizes[band])) / margin;
+  if (isBelow(low, 'low') || isBelow(whole, 'whole')) {
+    const place = placeFault(faultCase, bus, response);
+    // A capacitor that the model lacks lowers the high frequencies alone, and fits no fault.
+    if (isBelow(low, 'low') || isFinding(place)) return { capture, response, state: 'faulted', place };
+  }
+
+  const mostOhm = Math.max(...healthy.map((sizes) => sizes.low));
+  const leastSureOhm = abs(low.ohms) - DEVIATIONS * low.noiseOhm;
+  if (leastSureOhm > margin * mostOhm) {
+    const halfwayOhm = Math.sqrt(mostOhm * sizesOhm(withoutSupply(network)).low);
+    if (leastSureOhm > Math.min(halfwayOhm, ISLAND_RATIO * mostOhm)) return { capture, response, state: 'islanded' };
+  }
+  if (whole.noiseOhm > MOST_NOISE_SHARE * Math.min(...healthy.map((sizes) => sizes.whole))) {
+    return { skipped: 'is too noisy or unsteady around its pulse to be judged' };
+  }
+  return { capture, response, state: 'healthy' };
+}
+
+/** Of several units' pulses, the one that says most: a placed fault, then any fault, then an island. */
+export function mostTellingPulse(faultCase: FaultCase): PulseJudgement | Skipped {
+  const rank = (judgement: PulseJudgement | Skipped): number => {
+    if ('skipped' in judgement) return 0;
+    if (judgement.state !== 'faulted') return judgement.state === 'islanded' ? 2 : 1;
+    if (!isFinding(judgement.place)) return 3;
+    const [{ intervalM, probability }] = judgement.place.candidates;
+    return 4 + probability / (1 + intervalM[1] - intervalM[0]);
+  };
+  const judgements = faultCase.pulses.map((capture) => judgePulse(capture, faultCase));
+  return judgements.toSorted((a, b) => rank(b) - rank(a))[0] ?? { skipped: 'needs an injected pulse' };
+}

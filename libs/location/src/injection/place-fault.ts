@@ -1,0 +1,85 @@
+import { FAULT_TYPES, type FaultType, faultedPhases } from '#domain';
+import { type Network, type Section, nodalModelOf } from '#network';
+import { dot, sum } from '#numerics';
+import { type Lobe, ambiguityWarnings, candidatesOf } from '../lobes.js';
+import type { FaultCase, Finding, Skipped } from '../method.js';
+import { Expectation, withLoading, withSourceImpedance } from './expectation.js';
+import { FaultFit, type FittedFault } from './fault-fit.js';
+import type { PulseResponse } from './response.js';
+import { fitSeries } from './series-fit.js';
+
+export type PlacedFault = Finding & { type: FaultType };
+
+/** A pulse comes at any hour, and nothing in it measures the load. */
+const LOADING_SPREAD = 0.5;
+const SHORTLIST = 24;
+/** A fit that leaves more than this share of the response, beyond its noise, has not explained it. */
+const MOST_UNEXPLAINED = 0.1;
+const MOST_NOISES = 2;
+const LEAST_DRIVE = 0.2;
+/** As chi-squared: a pulse cannot see every phase of a fault, so each further phase has to earn its place. */
+const COST_PER_PHASE = 8;
+const NUDGE = 0.01;
+
+/** The places at which a fault makes the model answer the pulse as the network did. */
+export function placeFault(faultCase: FaultCase, bus: string, response: PulseResponse): PlacedFault | Skipped {
+  const { network, topology } = faultCase;
+  const expectation = new Expectation(network, bus, response);
+  const plain = new FaultFit(response, expectation);
+  const guessOhm = Math.max(0, fitSeries(response).resistanceOhm / 2);
+  const reached = topology.reach([[bus, 0]]).distanceM;
+  const shortlist = nodalModelOf(network)
+    .sections.filter(({ line, lengthM }) => line.kind === 'line' && lengthM > 0 && reached.has(line.bus1))
+    .flatMap((section) => typesOn(section, response).map((type) => plain.along(section, type, guessOhm)))
+    .filter(({ misfit }) => Number.isFinite(misfit))
+    .toSorted((a, b) => a.misfit - b.misfit)
+    .slice(0, SHORTLIST);
+  if (shortlist.length === 0) return { skipped: "no line within the pulse's reach has its phase" };
+
+  const errors = modelErrors(faultCase, (model) =>
+    plain.weighted((model === network ? expectation : new Expectation(model, bus, response)).faulted(shortlist[0])),
+  );
+  const lenient = new FaultFit(response, expectation, errors);
+  const fits = shortlist.map(({ section, type, resistanceOhm }) => lenient.along(section, type, resistanceOhm));
+  const leastMisfit = Math.min(...fits.map(({ misfit }) => misfit));
+  // Where the model is not quite right, the residual says more of the errors than the noise does.
+  const excess = Math.max(1, leastMisfit / plain.measured.length);
+  if (excess > MOST_NOISES ** 2 && leastMisfit > MOST_UNEXPLAINED ** 2 * dot(plain.measured, plain.measured)) {
+    return { skipped: 'no place on the modelled lines gives the impedance that the pulse met: try the supply side' };
+  }
+  const costOf = ({ misfit, type }: FittedFault): number =>
+    (misfit - leastMisfit) / excess + COST_PER_PHASE * (type.length - 2);
+  const ranked = fits.toSorted((a, b) => costOf(a) - costOf(b));
+  const weights = ranked.map((fit) => Math.exp(-costOf(fit) / 2));
+  const lobes = ranked.map((fit, rank) => lobeOf(fit, excess, weights[rank] / sum(weights), faultCase, bus));
+  const candidates = candidatesOf(lobes, topology);
+  const [{ type, resistanceOhm }] = ranked;
+  return { candidates, type, resistanceOhm, warnings: ambiguityWarnings(lobes, candidates) };
+}
+
+function typesOn({ line }: Section, { drive }: PulseResponse): FaultType[] {
+  return FAULT_TYPES.filter((type) => {
+    const phases = faultedPhases(type);
+    return phases.every((p) => line.phases.includes(p)) && phases.some((p) => Math.abs(drive[p]) >= LEAST_DRIVE);
+  });
+}
+
+function modelErrors({ network, priors }: FaultCase, responseOf: (model: Network) => number[]): number[][] {
+  const base = responseOf(network);
+  const effect = (model: Network, spread: number): number[] =>
+    responseOf(model).map((value, at) => ((value - base[at]) * spread) / NUDGE);
+  return [
+    effect(withSourceImpedance(network, 1 + NUDGE), priors.sourceImpedance),
+    effect(withLoading(network, 1 + NUDGE), priors.load > 0 ? LOADING_SPREAD : 0),
+    base.map((value) => value * Math.SQRT2 * priors.sensorGain),
+  ];
+}
+
+function lobeOf(fit: FittedFault, excess: number, probability: number, faultCase: FaultCase, bus: string): Lobe {
+  const { topology, priors } = faultCase;
+  const { line, startM, lengthM } = fit.section;
+  const offsetM = startM + fit.share * lengthM;
+  const awayM = topology.distanceM({ line: line.name, offsetM }, topology.reach([[bus, 0]]));
+  const spreadM = Math.hypot(fit.spreadM * Math.sqrt(excess), awayM * priors.length, awayM * priors.impedance);
+  return { line, offsetM, spreadM, stretchM: [0, line.lengthM], probability };
+}

@@ -1,0 +1,87 @@
+// A window that is moved by a whole period T sees the same standing waveform, whatever its harmonics:
+//
+//   X_k(f) = sum over n of w(n - n_k) x(n) exp(-j 2 pi f (n - n_k) / rate),   n_k = n_0 + k T
+//
+// T need not be a whole number of samples. The pulse's own spectrum is X_0 less a polynomial in k through the other
+// X_k, which follows a drift of amplitude or frequency. Their scatter about it is the noise at that frequency.
+import { type Complex, absSquared, complex, dot, leastBy, leastSquares, median, mul, polar, sub, sum } from '#numerics';
+import { sinusoids } from '#signal';
+
+/** In samples, none of them whole. */
+export interface Frame {
+  start: number;
+  length: number;
+  taper: number;
+  period: number;
+}
+
+export interface NoisySpectrum {
+  values: Complex[];
+  /** Of the real part, and equally of the imaginary. */
+  variances: number[];
+}
+
+interface Cycle {
+  k: number;
+  values: Complex[];
+}
+
+const MOST_CYCLES = 8;
+export const LEAST_CYCLES = 2;
+
+/** The spectrum of what the frame holds beyond the standing waveform. Undefined without sound cycles to compare. */
+export function spectrumAboveStanding(
+  samples: Float32Array,
+  frame: Frame,
+  stepsRad: readonly number[],
+): NoisySpectrum | undefined {
+  const waves = stepsRad.map((stepRad) => sinusoids(stepRad, 0, Math.floor(frame.length)));
+  const cycleAt = (k: number): Cycle[] => {
+    const start = frame.start + k * frame.period;
+    const windowed = windowAt(samples, { ...frame, start });
+    if (!windowed) return [];
+    const values = waves.map(([cosine, sine], bin) =>
+      mul(complex(dot(windowed, cosine), -dot(windowed, sine)), polar(1, stepsRad[bin] * (start - Math.ceil(start)))),
+    );
+    return [{ k, values }];
+  };
+  const side = (sign: number): Cycle[] => Array.from({ length: MOST_CYCLES }, (_, k) => cycleAt(sign * (k + 1))).flat();
+  const [[own], before, after] = [cycleAt(0), side(-1), side(1)];
+  if (!own) return undefined;
+  // The disturbance that asked for the pulse, or the trip that follows it, spoils one side only.
+  const around = [...before, ...after].toSorted((a, b) => Math.abs(a.k) - Math.abs(b.k)).slice(0, MOST_CYCLES);
+  const spectra = [around, before, after]
+    .filter((cycles) => cycles.length >= LEAST_CYCLES)
+    .map((cycles) => subtract(own, cycles));
+  return leastBy(spectra, ({ variances }) => median(variances));
+}
+
+function windowAt(samples: Float32Array, { start, length, taper }: Frame): Float64Array | undefined {
+  const [first, count] = [Math.ceil(start), Math.floor(length)];
+  if (first < 0 || first + count > samples.length) return undefined;
+  const windowed = new Float64Array(count).map((_, n) => {
+    const inside = Math.min(first + n - start, start + count - first - n, taper);
+    return samples[first + n] * Math.sin((Math.PI / 2) * (inside / taper)) ** 2;
+  });
+  return windowed.some(Number.isNaN) ? undefined : windowed;
+}
+
+function subtract(own: Cycle, cycles: readonly Cycle[]): NoisySpectrum {
+  const terms = Math.min(3, Math.ceil(cycles.length / 2));
+  const powers = Array.from({ length: terms }, (_, power) => cycles.map(({ k }) => k ** power));
+  const fitted = (values: number[]): { atZero: number; squares: number } => {
+    const coefficients = leastSquares(powers, values)?.coefficients ?? [NaN];
+    const left = values.map((value, at) => value - sum(powers.map((column, p) => coefficients[p] * column[at])));
+    return { atZero: coefficients[0], squares: dot(left, left) };
+  };
+  const leverage = sum(cycles.map((one) => fitted(cycles.map((other) => Number(one === other))).atZero ** 2));
+  const bins = own.values.map((value, bin) => {
+    const [re, im] = (['re', 'im'] as const).map((part) => fitted(cycles.map(({ values }) => values[bin][part])));
+    const scatter = (re.squares + im.squares) / (2 * (cycles.length - terms));
+    return { value: sub(value, complex(re.atZero, im.atZero)), variance: scatter * (1 + leverage) };
+  });
+  // A few cycles can agree by chance, so no frequency is taken to be quieter than most, or than single precision.
+  const rounding = 1e-14 * Math.max(...own.values.map(absSquared));
+  const floor = Math.max(median(bins.map(({ variance }) => variance)), rounding);
+  return { values: bins.map(({ value }) => value), variances: bins.map(({ variance }) => Math.max(variance, floor)) };
+}
