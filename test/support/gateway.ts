@@ -14,8 +14,10 @@ export const FORKED_FEEDER = `
 New Circuit.fork basekv=12.47 bus1=sub r1=0.2 x1=1.2 r0=0.3 x0=1.6
 New Linecode.oh nphases=3 r1=0.2 x1=0.4 r0=0.5 x0=1.3 c1=9 c0=5 units=km
 New Line.trunk bus1=sub bus2=fork linecode=oh length=3 units=km
-New Line.east bus1=fork bus2=e linecode=oh length=4 units=km
-New Line.west bus1=fork bus2=w linecode=oh length=4 units=km
+New Line.east_switch bus1=fork bus2=gate switch=y
+New Line.east bus1=gate bus2=e linecode=oh length=4 units=km
+New Line.west_switch bus1=fork bus2=wicket switch=y
+New Line.west bus1=wicket bus2=w linecode=oh length=4 units=km
 New Line.tie bus1=e bus2=w switch=y
 Open Line.tie 1
 New Load.e bus1=e kv=12.47 kw=500 pf=0.95

@@ -29,3 +29,13 @@ export const nameField = z
   .regex(/^\P{Cc}*$/u, 'must not hold control characters');
 
 export const urlField = z.url({ protocol: /^https?$/ });
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
+export const timeZoneField = z.string().refine(isTimeZone, 'must be a zone such as Europe/Oslo');

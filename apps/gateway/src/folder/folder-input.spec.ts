@@ -1,12 +1,12 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { addSeconds, formatTime } from '#domain';
 import { writeComtrade } from '#formats';
 import { SOME_SECOND_NS, balancedWaveform } from '../../../../test/support/captures.js';
-import { startGateway } from '../../../../test/support/gateway.js';
+import { startGateway, writeModel } from '../../../../test/support/gateway.js';
 import { until } from '../../../../test/support/processes.js';
 import { temporaryFolder } from '../../../../test/support/temporary.js';
 
@@ -115,6 +115,12 @@ describe('a watched folder', () => {
     const second = await start();
     await until('the record', () => second.samples.length > 0);
     expect(second.evidence).toMatchObject([{ medium: 'switch', line: 'tie', closed: true, timeNs: at(-10) }]);
+  });
+
+  it('is refused if it holds a model, whose files it would set aside', async () => {
+    const model = writeModel();
+    const settings = { feeders: [{ id: 'north', model }], gateway: { folders: [{ path: dirname(model) }] } };
+    await expect(startGateway(settings)).rejects.toThrow('gateway.folders[0]: holds the model of feeder "north"');
   });
 
   it('says that the folder is missing, and starts when it appears', async () => {

@@ -7,6 +7,7 @@ import type { Input, InputContext } from '../inputs/input.js';
 import { pause } from '../pause.js';
 import type { ReportPublisher } from '../reports/report-publisher.js';
 import type { FolderLedger } from './folder-ledger.js';
+import { inTimeZone } from './in-time-zone.js';
 import { type RecordBlock, recordBlocks } from './record-blocks.js';
 import { type RecordFiles, scanFolder, signatureOf } from './scan-folder.js';
 import { setAside } from './set-aside.js';
@@ -93,7 +94,7 @@ export class FolderInput implements Input {
     const { router, status, ledger } = this.context;
     const failures = batch.failures.map(({ error }) => error.message);
     for (const recording of batch.recordings) {
-      const mapped = recordBlocks(recording, router);
+      const mapped = recordBlocks(inTimeZone(recording, this.settings.timeZone), router);
       failures.push(...mapped.failures);
       const fresh = mapped.blocks.filter(({ part }) => !ledger.hasRecord(part.recordId));
       if (fresh.length > 0) for (const warning of mapped.warnings) status.logger.warn(warning);

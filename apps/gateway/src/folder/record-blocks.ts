@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { InputError, type SampleBlock, deriveId } from '#domain';
+import { type SampleBlock, deriveId, messageOf } from '#domain';
 import { type Recording, waveformForMonitor } from '#formats';
 import type { Route, StationRouter } from '../inputs/station-router.js';
 
@@ -15,8 +15,7 @@ export function recordBlocks(
     try {
       work();
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      result.failures.push(prefix + error.message);
+      result.failures.push(prefix + messageOf(error));
     }
   };
   attempt(`${recording.name}: `, () => {

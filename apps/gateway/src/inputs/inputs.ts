@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { sep } from 'node:path';
 import {
   Inject,
   Injectable,
@@ -8,7 +9,7 @@ import {
   type OnModuleInit,
 } from '@nestjs/common';
 import type { Config } from '#config';
-import { messageOf } from '#domain';
+import { InputError, messageOf } from '#domain';
 import type { Bus } from '#messaging';
 import { BUS, CONFIG, Fleet, Health } from '#runtime';
 import type { Database } from '#storage';
@@ -58,6 +59,7 @@ export class Inputs implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
     });
     folders.forEach((settings, index) => {
       const context = this.contextOf(`folders[${index}]`, 'folder', settings.path, settings);
+      refuseModelsIn(settings.path, this.config, `gateway.folders[${index}]`);
       const ledger = new FolderLedger(
         this.database,
         JSON.stringify([settings.path, settings.feeder, settings.monitor]),
@@ -99,4 +101,11 @@ export class Inputs implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
     const router = new StationRouter(this.fleet, target, name);
     return { router, status: this.statuses.add({ name, kind, source }), outlet: this.outlet };
   }
+}
+
+/** A model's .csv and .dat files would be taken for bad records, and set aside. */
+function refuseModelsIn(folder: string, { feeders }: Config, place: string): void {
+  const held = feeders.find(({ model }) => model.startsWith(folder + sep));
+  if (held)
+    throw new InputError(`holds the model of feeder "${held.id}"; give the records a folder of their own`, place);
 }

@@ -1,4 +1,6 @@
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { parseConfig } from '#config';
@@ -15,10 +17,10 @@ import { Spool, SpoolFullError } from './spool.js';
 
 const logger = pino({ level: 'silent' });
 /** 115 kB each, so that eight fit in a spool of 1 MiB. */
-const block = (number: number): SampleBlock => ({
+const block = (number: number, durationS = 1): SampleBlock => ({
   feederId: 'north',
   monitorId: `${number}`,
-  ...balancedWaveform(4800, 1),
+  ...balancedWaveform(4800, durationS),
 });
 
 function outletOn(data: string) {
@@ -27,6 +29,7 @@ function outletOn(data: string) {
     received: [] as string[],
     deadLetter: vi.fn(),
     async publish(_topic: string, messages: any[]) {
+      await sleep(5);
       if (!this.up) throw new Error('no broker');
       if (messages.some(({ monitorId }) => monitorId === '13')) throw new InputError('too large');
       this.received.push(...messages.map((message) => message.monitorId ?? message.line));
@@ -75,6 +78,29 @@ describe('Outlet', () => {
     await emptied();
     expect(bus.received).toEqual(['12', '14']);
     expect(bus.deadLetter).toHaveBeenCalledExactlyOnceWith(expect.objectContaining({ reason: 'too large' }));
+  });
+
+  it('leaves the disk again under a stream that never pauses', async () => {
+    const { bus, outlet } = outletOn(temporaryFolder());
+    const small = (number: number) => block(100 + number, 0.001);
+    let sent = 0;
+    await outlet.publish('samples', [small(sent++)]);
+    bus.up = true;
+    while (outlet.spooledBytes > 0) await outlet.publish('samples', [small(sent++)]);
+    expect(bus.received).toEqual(Array.from({ length: sent }, (_, number) => `${100 + number}`));
+  });
+
+  it.each([100, 2400, 5000, 100_000])('stays within its size on disk with entries of %i bytes', async (length) => {
+    const path = join(temporaryFolder(), 'spool.sqlite');
+    const spool = new Spool(path, 2 ** 20);
+    const entry = { topic: 'samples', payload: new Uint8Array(length) } as const;
+    await Promise.allSettled(Array.from({ length: 2 ** 21 / length }, () => spool.append(entry)));
+    spool.close();
+    const reopened = openDatabase(path, ['']);
+    reopened.exec('PRAGMA wal_checkpoint');
+    reopened.close();
+    expect(statSync(path).size / 2 ** 20).toBeLessThan(1.02);
+    expect(statSync(path).size / 2 ** 20).toBeGreaterThan(0.55);
   });
 
   it('refuses the spool of a newer version', () => {

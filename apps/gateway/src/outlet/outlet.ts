@@ -17,6 +17,7 @@ export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
   private readonly spool?: Spool;
   private readonly stopping = new AbortController();
   private draining?: Promise<void>;
+  private lastOfSpool?: Promise<unknown>;
 
   constructor(
     @Inject(CONFIG) config: Config,
@@ -43,6 +44,7 @@ export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
     if (messages.length === 0) return;
     const { spool } = this;
     if (!spool) return this.bus.publish(topic, messages);
+    if (this.lastOfSpool) await this.lastOfSpool;
     if (spool.bytes === 0) {
       try {
         return await this.bus.publish(topic, messages);
@@ -90,10 +92,8 @@ export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
     await pause(RETRY_MS, signal);
     while (spool.bytes > 0 && !signal.aborted) {
       try {
-        const entries = spool.oldest(DRAIN_BYTES);
-        // The bytes that are counted may still be on their way to the disk.
-        if (entries.length === 0) await pause(0, signal);
-        else await this.send(entries).then(() => spool.remove(entries));
+        await this.sendOldest(spool);
+        if (spool.bytes <= DRAIN_BYTES) await this.sendLast(spool);
       } catch (error) {
         this.logger.debug({ reason: messageOf(error) }, 'the spool cannot be sent yet');
         await pause(RETRY_MS, signal);
@@ -101,6 +101,23 @@ export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
     }
     this.draining = undefined;
     if (spool.bytes === 0) this.logger.info('the spool has been sent to Kafka');
+  }
+
+  /** Steady streams would never let the spool run dry, so they wait while its last entries leave. */
+  private async sendLast(spool: Spool): Promise<void> {
+    const sending = (async () => {
+      while (spool.bytes > 0) await this.sendOldest(spool);
+    })();
+    this.lastOfSpool = Promise.allSettled([sending]).then(() => (this.lastOfSpool = undefined));
+    await sending;
+  }
+
+  private async sendOldest(spool: Spool): Promise<void> {
+    const entries = spool.oldest(DRAIN_BYTES);
+    // The bytes that are counted may still be on their way to the disk.
+    if (entries.length === 0) return new Promise((resolve) => setImmediate(resolve));
+    await this.send(entries);
+    spool.remove(entries);
   }
 
   /** An entry that can never be sent goes to the dead letters, or it would hold up all the others. */

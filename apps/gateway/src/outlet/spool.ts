@@ -13,11 +13,14 @@ export class SpoolFullError extends Error {
   override name = 'SpoolFullError';
 }
 
-const MIGRATIONS = ['CREATE TABLE entries (id INTEGER PRIMARY KEY, topic TEXT NOT NULL, payload BLOB NOT NULL)'];
+const MIGRATIONS = [
+  'CREATE TABLE entries (id INTEGER PRIMARY KEY, topic TEXT NOT NULL, bytes INTEGER NOT NULL, payload BLOB NOT NULL)',
+];
 /** Samples stop short of the limit, so that they cannot crowd out the few bytes of a switch report. */
 const SAMPLES_SHARE = 0.98;
 /** What SQLite adds to a row, at most. */
-const ROW_OVERHEAD_BYTES = 32;
+const ROW_OVERHEAD_BYTES = 48;
+const PAGE_BYTES = 4096;
 const MOST_ROWS_READ = 2000;
 
 /** A first-in, first-out queue on disk, of bounded size. */
@@ -31,8 +34,7 @@ export class Spool {
     private readonly maxBytes: number,
   ) {
     this.database = openDatabase(path, MIGRATIONS);
-    const sizes = 'SELECT total(length(payload) + ?) AS bytes FROM entries';
-    this.heldBytes = this.database.get<{ bytes: number }>(sizes, ROW_OVERHEAD_BYTES)?.bytes ?? 0;
+    this.heldBytes = this.database.get<{ bytes: number }>('SELECT total(bytes) AS bytes FROM entries')?.bytes ?? 0;
   }
 
   get bytes(): number {
@@ -54,7 +56,7 @@ export class Spool {
   /** The oldest entries, as far as they are of one topic and stay within `maxBytes`; at least one if there is any. */
   oldest(maxBytes: number): (SpoolEntry & { id: number })[] {
     const heads = this.database.all<{ id: number; topic: string; bytes: number }>(
-      'SELECT id, topic, length(payload) AS bytes FROM entries ORDER BY id LIMIT ?',
+      'SELECT id, topic, bytes FROM entries ORDER BY id LIMIT ?',
       MOST_ROWS_READ,
     );
     let bytes = 0;
@@ -79,8 +81,8 @@ export class Spool {
     this.uncommitted = undefined;
     try {
       this.database.transaction(() => {
-        for (const { topic, payload } of entries) {
-          this.database.run('INSERT INTO entries (topic, payload) VALUES (?, ?)', topic, payload);
+        for (const entry of entries) {
+          this.database.run('INSERT INTO entries VALUES (NULL, ?, ?, ?)', entry.topic, sizeOf(entry), entry.payload);
         }
       });
     } catch (error) {
@@ -90,6 +92,8 @@ export class Spool {
   }
 }
 
+/** On disk, where a page holds only whole rows. */
 function sizeOf({ payload }: SpoolEntry): number {
-  return payload.length + ROW_OVERHEAD_BYTES;
+  const pages = (payload.length + ROW_OVERHEAD_BYTES) / PAGE_BYTES;
+  return pages > 1 ? Math.ceil(pages) * PAGE_BYTES : Math.ceil(PAGE_BYTES / Math.floor(1 / pages));
 }

@@ -14,6 +14,8 @@ export type DescribedData = PmuData & { configuration: PmuConfiguration };
 /** Turns a stream's data frames into the phasor frames of the monitors that its PMUs feed. */
 export class PhasorMapper {
   private mappings = new WeakMap<PmuConfiguration, Mapping[]>();
+  /** The IDCODE of the stream that feeds each monitor. */
+  private readonly claims = new Map<string, number>();
 
   constructor(private readonly context: Pick<InputContext, 'router' | 'status'>) {}
 
@@ -43,6 +45,7 @@ export class PhasorMapper {
   private map(configuration: PmuConfiguration): Mapping[] {
     const { router, status } = this.context;
     const { pmus, idCode } = configuration;
+    for (const [monitor, claimant] of this.claims) if (claimant === idCode) this.claims.delete(monitor);
     const strangers: string[] = [];
     const problems: string[] = [];
     const mappings = pmus.flatMap((pmu, pmuIndex) => {
@@ -56,6 +59,7 @@ export class PhasorMapper {
             phase: component?.length === 1 ? component : undefined,
           }));
           const { plan, warnings } = planChannels(pmu.station, channels, route);
+          this.claim(route, idCode, pmu.station);
           for (const warning of warnings) status.logger.warn(warning);
           const { feederId, monitorId } = route;
           const used = plan.map(([name]) => name).join(' ');
@@ -70,6 +74,17 @@ export class PhasorMapper {
     else status.clear(`stream ${idCode}`);
     this.mappings.set(configuration, mappings);
     return mappings;
+  }
+
+  /** Two PMUs in turn on one monitor would look like a fault at every frame. */
+  private claim({ feederId, monitorId }: Origin, idCode: number, station: string): void {
+    const monitor = JSON.stringify([feederId, monitorId]);
+    const claimant = this.claims.get(monitor);
+    if (claimant !== undefined) {
+      const reason = `monitor ${monitorId} is already fed by a PMU of stream ${claimant}; choose one with idCode or stations`;
+      throw new InputError(reason, `station "${station}" of stream ${idCode}`);
+    }
+    this.claims.set(monitor, idCode);
   }
 }
 

@@ -30,9 +30,9 @@ function data(configuration: PmuConfiguration, level: number, flags: Partial<Pmu
   return encodePmuData(configuration, SOME_SECOND_NS, readings);
 }
 
-function captureOf(configuration: PmuConfiguration): string {
+function captureOf(...configurations: PmuConfiguration[]): string {
   const path = join(temporaryFolder(), 'pmu.pcap');
-  const frames = [encodePmuConfiguration(configuration, SOME_SECOND_NS), data(configuration, 1)];
+  const frames = configurations.flatMap((stream) => [encodePmuConfiguration(stream, SOME_SECOND_NS), data(stream, 1)]);
   writeFileSync(path, pcapOf(frames.map((bytes) => udpPacket(SOME_SECOND_NS, bytes))));
   return path;
 }
@@ -149,6 +149,14 @@ describe('a PMU input', () => {
   ])('says what is wrong with a stream (%#)', async (configuration, settings, message) => {
     const gateway = await startGateway({ gateway: { pmus: [{ capture: captureOf(configuration), ...settings }] } });
     expect(await gateway.firstProblem()).toContain(message);
+  });
+
+  it('does not mix two streams into one monitor', async () => {
+    const capture = captureOf(pmuOf('Mill'), { ...pmuOf('Forge'), idCode: 8 });
+    const gateway = await startGateway({ gateway: { pmus: [{ capture, feeder: 'north' }] } });
+    expect(await gateway.firstProblem()).toContain('monitor head is already fed by a PMU of stream 7');
+    await gateway.close();
+    expect(gateway.samples).toHaveLength(1);
   });
 
   it('points to the IDCODE when a device stays silent', async () => {

@@ -23,7 +23,8 @@ export class PmuSession {
   private finish: (error?: Error) => void = () => undefined;
   private awaitingConfiguration = true;
   private asked = { count: 0, atMs: -Infinity };
-  private heardMs = performance.now();
+  /** Counted, not timed, so that a stall of our own is not taken for the device's silence. */
+  private silentChecks = 0;
   private frameIntervalS = 0;
   /** Each PMU's configuration-change flag in the last frame. */
   private changeFlags?: string;
@@ -49,7 +50,6 @@ export class PmuSession {
     signal.addEventListener('abort', stop);
     try {
       await this.link.open(signal);
-      this.heardMs = performance.now();
       this.send('stop');
       watchdog = setInterval(() => this.check(), CHECK_MS);
       const error = await finished;
@@ -93,7 +93,7 @@ export class PmuSession {
     if (this.commanded && flags !== (this.changeFlags ?? flags)) this.awaitingConfiguration = true;
     this.changeFlags = flags;
     if (this.awaitingConfiguration && this.commanded) return;
-    this.heardMs = performance.now();
+    this.silentChecks = 0;
     this.onData(data);
   }
 
@@ -104,7 +104,7 @@ export class PmuSession {
       FRAMES_OF_SILENCE * this.frameIntervalS,
       unasked ? UNASKED_CONFIGURATION_S : 0,
     );
-    if (performance.now() - this.heardMs <= 1000 * patienceS) {
+    if (++this.silentChecks * CHECK_MS <= 1000 * patienceS) {
       if (this.awaitingConfiguration) this.askForConfiguration();
     } else if (this.commanded || unasked) {
       this.finish(new Error(this.explainSilence(patienceS)));

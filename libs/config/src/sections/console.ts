@@ -1,18 +1,10 @@
 import { z } from 'zod';
-import { urlField } from '../fields.js';
-
-function isTimeZone(timeZone: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
-  } catch {
-    return false;
-  }
-}
+import { timeZoneField, urlField } from '../fields.js';
 
 export const consoleSection = z
   .strictObject({
     units: z.enum(['km', 'miles']).default('km').describe('For alerts, and for a browser until its user chooses'),
-    timeZone: z.string().refine(isTimeZone, 'must be a zone such as Europe/Oslo').default('UTC').describe('For alerts'),
+    timeZone: timeZoneField.default('UTC').describe('For alerts'),
     mapUrl: urlField
       .default('https://www.openstreetmap.org/?mlat={lat}&mlon={lon}#map=17/{lat}/{lon}')
       .describe('The map link of a place; {lat} and {lon} are filled in'),

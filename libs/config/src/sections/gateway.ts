@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { nameField, pathField } from '../fields.js';
+import { nameField, pathField, timeZoneField } from '../fields.js';
 import { channelsField } from './feeders.js';
 
 /** Which monitor an input feeds. With none of these, its station names decide. */
@@ -62,6 +62,7 @@ const sampledValues = z
 
 const folder = z.strictObject({
   path: pathField,
+  timeZone: timeZoneField.default('UTC').describe("Of the relays' clocks, for COMTRADE that does not say"),
   pollS: z.number().min(0.05).max(3600).default(1),
   settleS: z.number().min(0).max(3600).default(2).describe('How long a file must stay unchanged before it is read'),
   patienceS: z.number().min(0).default(30).describe('How long an unreadable file must stay unchanged to be set aside'),

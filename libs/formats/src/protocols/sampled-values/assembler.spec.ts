@@ -106,6 +106,11 @@ describe('SampledValuesAssembler', () => {
     expect(() => assemble(samples(), { rateHz: 4000 })).toThrow('smpCnt 4320 does not fit 4000 samples a second');
   });
 
+  it('goes on refusing a wrong rate where the counter happens to fit it', () => {
+    const assembler = new SampledValuesAssembler({ nominalHz: 60, rateHz: 4000 });
+    for (const asdu of samples()) expect(() => assembler.push(asdu)).toThrow('does not fit 4000');
+  });
+
   it('refuses a rate that is too high, which shows when the counter wraps early', () => {
     expect(() => assemble(samples(4000), { rateHz: 4800 })).toThrow('smpCnt starts again after 3999');
   });

@@ -1,7 +1,6 @@
-import { InputError, NS_PER_S, addSeconds, secondsBetween } from '#domain';
-import { SAMPLED_VALUES_RATES_HZ } from './data-set.js';
+import { NS_PER_S, addSeconds, secondsBetween } from '#domain';
 import type { Asdu } from './frame.js';
-import { observedRateHz, statedRateHz } from './rate.js';
+import { CounterCheck, observedRateHz, statedRateHz } from './rate.js';
 
 export interface SampledValuesOptions {
   nominalHz: number;
@@ -22,7 +21,6 @@ export interface SampledValuesBlock {
 const BLOCK_S = 0.02;
 const RATE_OBSERVATION_S = 0.2;
 const MAX_OBSERVED_SAMPLES = 8192;
-const MAX_RATE_HZ = 0x10000;
 
 interface OpenBlock extends SampledValuesBlock {
   secondNs: bigint;
@@ -36,6 +34,7 @@ interface OpenBlock extends SampledValuesBlock {
  */
 export class SampledValuesAssembler {
   private rateHz?: number;
+  private readonly counter = new CounterCheck();
   private observed: Asdu[] = [];
   private block?: OpenBlock;
   private last?: { secondNs: bigint; count: number; clock: Asdu['clock']; impliedNs: bigint };
@@ -65,7 +64,11 @@ export class SampledValuesAssembler {
 
   private place(asdu: Asdu, rateHz: number): SampledValuesBlock[] {
     const { count, clock, values } = asdu;
-    this.checkCounter(asdu, rateHz);
+    const misfit = this.counter.check(asdu, rateHz);
+    if (misfit) {
+      this.rateHz = this.options.rateHz;
+      throw misfit;
+    }
     const impliedNs = addSeconds(asdu.capturedNs, -count / rateHz);
     const secondNs = this.startOfSecond(asdu, impliedNs);
     if (this.isRepeat(secondNs, count, rateHz)) return [];
@@ -92,21 +95,6 @@ export class SampledValuesAssembler {
     values.forEach((value, channel) => (block.counts[channel][count - block.firstCount] = value));
     block.length = count - block.firstCount + 1;
     return closed;
-  }
-
-  private checkCounter({ svId, count, capturedNs }: Asdu, rateHz: number): void {
-    const { last } = this;
-    // Lost frames look the same but take their time, and a wrap at a standard rate is no accident.
-    const wrappedEarly =
-      last !== undefined &&
-      count === 0 &&
-      last.count + 1 < rateHz &&
-      SAMPLED_VALUES_RATES_HZ.includes(last.count + 1) &&
-      secondsBetween(addSeconds(last.impliedNs, last.count / rateHz), capturedNs) < BLOCK_S;
-    if (count < rateHz && rateHz <= MAX_RATE_HZ && !wrappedEarly) return;
-    this.rateHz = this.options.rateHz;
-    const seen = wrappedEarly ? `smpCnt starts again after ${last.count}, which` : `smpCnt ${count}`;
-    throw new InputError(`${seen} does not fit ${rateHz} samples a second; check rateHz`, `svID ${svId}`);
   }
 
   private startOfSecond({ clock, refreshedNs, capturedNs }: Asdu, impliedNs: bigint): bigint {

@@ -27,3 +27,30 @@ export function observedRateHz(asdus: readonly Asdu[]): number {
   }
   return fitting[0];
 }
+
+/** The counter has 16 bits. */
+const MAX_RATE_HZ = 0x10000;
+/** Lost frames can look like an early wrap, but they take longer than this. */
+const NEXT_FRAME_S = 0.02;
+
+/** Watches that the counter runs through one second at the assumed rate. At a wrong one, every sample is mistimed. */
+export class CounterCheck {
+  private last?: Asdu;
+  private misfit?: InputError;
+
+  /** What is wrong, from the first sign of it until the counter next wraps where it should. */
+  check(asdu: Asdu, rateHz: number): InputError | undefined {
+    const { last } = this;
+    this.last = asdu;
+    const refuse = (seen: string): InputError =>
+      new InputError(`${seen} does not fit ${rateHz} samples a second; check rateHz`, `svID ${asdu.svId}`);
+    if (asdu.count >= rateHz || rateHz > MAX_RATE_HZ) this.misfit ??= refuse(`smpCnt ${asdu.count}`);
+    else if (last && asdu.count === 0 && secondsBetween(last.capturedNs, asdu.capturedNs) < NEXT_FRAME_S) {
+      if (last.count + 1 === rateHz) this.misfit = undefined;
+      else if (SAMPLED_VALUES_RATES_HZ.includes(last.count + 1)) {
+        this.misfit ??= refuse(`smpCnt starts again after ${last.count}, which`);
+      }
+    }
+    return this.misfit;
+  }
+}

@@ -1,0 +1,108 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { connectAsync } from 'mqtt';
+import { afterAll, beforeAll, beforeEach, expect, it, onTestFailed, onTestFinished } from 'vitest';
+import { CURRENT_CHANNELS, VOLTAGE_CHANNELS, addSeconds, formatTime } from '#domain';
+import { describePmu, encodeSampledValues } from '#formats';
+import { SOME_SECOND_NS, pcapOf } from '../support/captures.js';
+import { Cluster, type Served } from '../support/cluster.js';
+import { startFakePmu } from '../support/fake-pmu.js';
+import { FORKED_FEEDER } from '../support/gateway.js';
+import { MOSQUITTO, type Mosquitto, startMosquitto } from '../support/mosquitto.js';
+import { until } from '../support/processes.js';
+import { describeWith } from '../support/requirement.js';
+import { dropRecord, pmuFramesOf, simulateEastFault } from '../support/simulated-devices.js';
+
+const TRUE_DISTANCE_M = 6000;
+
+describeWith([MOSQUITTO], 'from a device to a located fault, in the built product', () => {
+  let broker: Mosquitto;
+  let cluster: Cluster | undefined;
+  let served: Served;
+
+  beforeAll(async () => {
+    broker = await startMosquitto();
+  });
+  afterAll(() => broker.stop());
+  beforeEach(() => onTestFailed(() => console.error(cluster?.logs)));
+
+  function configure(gateway: object): Cluster {
+    const feeders = [{ id: 'north', model: 'fork.dss', exactModel: true }];
+    const made = new Cluster({ feeders, gateway }, { 'fork.dss': FORKED_FEEDER });
+    onTestFinished(() => made.remove());
+    return (cluster = made);
+  }
+  const events = async (): Promise<any[]> => (await served.get('/api/v1/events')).events;
+  const eventWhere = (what: string, holds: (event: any) => unknown) =>
+    until(what, async () => (await events()).find(holds));
+  const located = () => eventWhere('a located fault', ({ location }) => location);
+  const expectTheFault = (event: any, withinM: number) => {
+    expect(event).toMatchObject({ kind: 'fault', type: 'BG' });
+    expect(Math.abs(event.location.distanceM - TRUE_DISTANCE_M)).toBeLessThan(withinM);
+  };
+
+  it('locates through C37.118', async () => {
+    const channels = [...VOLTAGE_CHANNELS, ...CURRENT_CHANNELS];
+    const pmu = await startFakePmu(
+      describePmu({ station: 'head', idCode: 7, nominalHz: 60, framesPerS: 60, channels }),
+    );
+    const frames = pmuFramesOf(simulateEastFault().record, pmu.configuration);
+    served = await configure({ pmus: [{ address: pmu.address, idCode: 7, silenceS: 600 }] }).serve();
+    await pmu.started();
+    frames.forEach(pmu.send);
+    expectTheFault(await located(), 100);
+  });
+
+  it('locates through piped Sampled Values, and an indicator on MQTT settles the branch', async () => {
+    const { record, inceptionNs } = simulateEastFault();
+    const product = configure({ sampledValues: [{ capture: 'bus' }], mqtt: { url: broker.url } });
+    execFileSync('mkfifo', [join(product.folder, 'bus')]);
+    served = await product.serve();
+    await writeFile(join(product.folder, 'bus'), pcapOf(encodeSampledValues(record, 'head')));
+    const first = await located();
+    expectTheFault(first, 50);
+    expect(first.location.probability).toBeLessThan(0.7);
+
+    await served.until('it subscribed', () => served.output.includes('subscribed to faultline/reports'));
+    const indicator = await connectAsync(broker.url);
+    const report = { line: 'east', tripped: true, time: formatTime(addSeconds(inceptionNs, 3)) };
+    await indicator.publishAsync('faultline/reports/north', JSON.stringify(report), { qos: 1 });
+    await indicator.endAsync();
+    const revised = await eventWhere('a surer answer', ({ location }) => location?.probability > 0.85);
+    expect(revised).toMatchObject({ id: first.id, location: { line: 'east' } });
+    expect(revised.revision).toBeGreaterThan(first.revision);
+    expect(await events()).toHaveLength(1);
+  });
+
+  it('locates through the folder, by the switch positions of each time, across a kill', async () => {
+    const product = configure({ folders: [{ path: 'inbox', feeder: 'north', pollS: 0.1, settleS: 0.1 }] });
+    const inbox = join(product.folder, 'inbox');
+    mkdirSync(inbox);
+    served = await product.serve();
+    dropRecord(inbox, 'before', simulateEastFault().record);
+    const before = await located();
+    expectTheFault(before, 50);
+
+    // For an hour the east branch is fed from its far end, so that the same place lies 8 km of line away.
+    const backFed = [
+      { line: 'tie', closed: true },
+      { line: 'east_switch', closed: false },
+    ];
+    const at = (afterS: number) => formatTime(addSeconds(SOME_SECOND_NS, afterS));
+    const reports = backFed.flatMap(({ line, closed }) => [
+      { line, closed, time: at(3600) },
+      { line, closed: !closed, time: at(7200) },
+    ]);
+    await fetch(`${served.url}/api/v1/ingest/reports`, { method: 'POST', body: JSON.stringify(reports) });
+    await served.exit('SIGKILL');
+
+    dropRecord(inbox, 'during', simulateEastFault(5000, backFed).record);
+    served = await product.serve();
+    const during = await eventWhere('the late fault', ({ id, location }) => id !== before.id && location);
+    expect(during.location.line).toBe('east');
+    expect(Math.abs(during.location.offsetM - 3000)).toBeLessThan(50);
+    expect((await events()).map(({ id }) => id)).toEqual([during.id, before.id]);
+  });
+});
