@@ -1,10 +1,8 @@
 // Runs the Kafka broker and the InfluxDB that the tests use, on their usual ports, until Ctrl-C.
-import { runnerImport } from 'vite';
-
-const load = async (name) => (await runnerImport(`./test/support/servers/${name}.ts`)).module;
+import { startInflux } from '../test/support/servers/influx.js';
+import { startKafka } from '../test/support/servers/kafka.js';
 
 const interrupted = new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve));
-const [{ startKafka }, { startInflux }] = await Promise.all([load('kafka'), load('influx')]);
 const [kafka, influx] = await Promise.all([startKafka(9092), startInflux(8086)]);
 console.log(`Kafka and InfluxDB are running. Ctrl-C stops them and deletes their data. To use them:
 

@@ -1,18 +1,10 @@
 import { afterEach, beforeEach, expect, it } from 'vitest';
 import { InputError } from '#domain';
-import {
-  type Bus,
-  type BusObserver,
-  type DeadLetterOffice,
-  TOPICS,
-  type Topic,
-  type Topics,
-  decodeMessage,
-} from '#messaging';
+import { type Bus, type DeadLetterOffice, TOPICS, type Topic, type Topics, decodeMessage } from '#messaging';
 import { EXAMPLES, block, indicator, trend } from './messages.js';
 import { until } from './processes.js';
 
-export const QUIET: BusObserver = { handled() {}, lag() {}, deadLetter() {}, trouble() {}, crashed() {} };
+export { QUIET } from './observer.js';
 
 export async function collect<T extends Topic>(bus: Bus, topic: T, group?: string): Promise<Topics[T][]> {
   const received: Topics[T][] = [];

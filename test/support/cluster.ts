@@ -1,9 +1,8 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ConfigInput } from '#config';
 import { ROOT } from './cache.js';
-import { Child } from './processes.js';
+import { Child, processFolder } from './processes.js';
 
 const MAIN = join(ROOT, 'dist/apps/cli/src/main.js');
 
@@ -22,17 +21,17 @@ export class Served extends Child {
   }
 
   /** The sum of the series whose name and labels start so. */
-  async metric(start: string): Promise<number> {
+  async metric(start: string, prefix = 'faultline_'): Promise<number> {
     const lines = (await (await fetch(`${this.url}/metrics`)).text()).split('\n');
     return lines
-      .filter((line) => line.startsWith(`faultline_${start}`))
+      .filter((line) => line.startsWith(prefix + start))
       .reduce((total, line) => total + Number(line.split(' ').at(-1)), 0);
   }
 }
 
 /** Processes that share one configuration file. */
 export class Cluster {
-  readonly folder = mkdtempSync(join(tmpdir(), 'faultline-'));
+  readonly folder = processFolder();
   readonly file = join(this.folder, 'faultline.json');
   private readonly children: Child[] = [];
 

@@ -1,6 +1,9 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { type AddressInfo, connect, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Long enough for a busy machine. Lower it in the environment to see a failure sooner. */
@@ -43,7 +46,17 @@ export async function until<T>(
 }
 
 const running = new Set<ChildProcess>();
-process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
+const folders: string[] = [];
+process.on('exit', () => {
+  for (const child of running) child.kill('SIGKILL');
+  for (const folder of folders) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+});
+
+/** A temporary folder that is deleted when this process exits, at the latest. */
+export function processFolder(): string {
+  folders.push(mkdtempSync(join(tmpdir(), 'faultline-')));
+  return folders.at(-1)!;
+}
 
 /** A child process that keeps its latest output and never outlives this one. */
 export class Child {

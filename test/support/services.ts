@@ -1,22 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { inject } from 'vitest';
-import { hasProgram } from './processes.js';
-import type { Requirement } from './requirement.js';
 import type { InfluxAddress } from './servers/influx.js';
 import type { KafkaAddress } from './servers/kafka.js';
-import { dockerAnswers } from './servers/server.js';
 
-export const KAFKA: Requirement = {
-  name: 'Docker, or Java 17 and Maven, for Kafka',
-  met: hasProgram('openssl') && (dockerAnswers() || (hasProgram('java') && hasProgram('mvn'))),
-  install: 'apt-get install default-jre-headless maven openssl',
-};
-
-export const INFLUX: Requirement = {
-  name: 'Docker or influxd',
-  met: dockerAnswers() || hasProgram('influxd'),
-  install: 'apt-get install influxdb',
-};
+export { INFLUX } from './servers/influx.js';
+export { KAFKA } from './servers/kafka.js';
 
 async function ask<Address>(name: string, state: 'up' | 'down'): Promise<Address> {
   const response = await fetch(`${inject('serverKeeperUrl')}/${name}/${state}`, { method: 'POST' });

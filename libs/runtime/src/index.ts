@@ -1,7 +1,7 @@
 export * from './access.js';
 export * from './fleet.js';
 export * from './health.js';
-export type { Logger } from './logger.js';
+export { type Logger, createLogger } from './logger.js';
 export * from './metrics.js';
 export * from './periodic.js';
 export * from './process.js';

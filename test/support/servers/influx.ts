@@ -1,12 +1,18 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { Child, freePorts, until } from '../processes.js';
+import { Child, freePorts, hasProgram, processFolder, until } from '../processes.js';
+import type { Requirement } from '../requirement.js';
 import { type Server, containerServer, dockerAnswers } from './server.js';
 
 const IMAGE = 'influxdb:1.8';
 // Debian's build has the first of these switches and InfluxData's the second.
 const NO_REPORTING = { INFLUXDB_REPORTING_ENABLED: 'false', INFLUXDB_REPORTING_DISABLED: 'true' };
+
+export const INFLUX: Requirement = {
+  name: 'Docker or influxd',
+  met: dockerAnswers() || hasProgram('influxd'),
+  install: 'apt-get install influxdb',
+};
 
 export interface InfluxAddress {
   url: string;
@@ -31,7 +37,7 @@ export async function startInflux(wantedPort?: number): Promise<Server<InfluxAdd
     return containerServer(container, address, () => until('InfluxDB', answers));
   }
 
-  const folder = mkdtempSync(join(tmpdir(), 'faultline-influx-'));
+  const folder = processFolder();
   let server: Child;
   const start = async () => {
     server = new Child('influxd', ['run', '-config', '/dev/null'], {

@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, cachedFolder } from '../cache.js';
-import { Child, freePorts, isListening, until } from '../processes.js';
+import { Child, freePorts, hasProgram, isListening, processFolder, until } from '../processes.js';
+import type { Requirement } from '../requirement.js';
 import { type Server, containerServer, dockerAnswers } from './server.js';
 
 const IMAGE = 'apache/kafka:4.1.0';
@@ -22,15 +22,21 @@ const FORMAT = ['format', '--ignore-formatted', '--cluster-id', 'ZmF1bHRsaW5lLXR
   ]),
 );
 
+export const KAFKA: Requirement = {
+  name: 'Docker, or Java 17 and Maven, for Kafka',
+  met: hasProgram('openssl') && (dockerAnswers() || (hasProgram('java') && hasProgram('mvn'))),
+  install: 'apt-get install default-jre-headless maven openssl',
+};
+
 export interface KafkaAddress {
   brokers: string[];
   /** A second listener, with TLS and the SASL mechanisms PLAIN and SCRAM. */
   secure: { brokers: string[]; ca: string; username: string; password: string };
 }
 
-/** One Apache Kafka broker in KRaft mode, with the default limits on message size. */
+/** One Apache Kafka broker in KRaft mode, with the default limits on message size. A partition keeps 128 MiB. */
 export async function startKafka(port?: number): Promise<Server<KafkaAddress>> {
-  const folder = mkdtempSync(join(tmpdir(), 'faultline-kafka-'));
+  const folder = processFolder();
   const [freePort, secure, controller] = await freePorts(3);
   const ports = { plain: port ?? freePort, secure, controller };
   const [key, ca] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
@@ -121,6 +127,10 @@ function properties(host: string, { plain, secure, controller }: Ports, folder: 
     offsets.topic.num.partitions=1
     group.initial.rebalance.delay.ms=0
     group.min.session.timeout.ms=1000
+    log.retention.bytes=134217728
+    log.segment.bytes=33554432
+    log.retention.check.interval.ms=5000
+    log.segment.delete.delay.ms=1000
     log.cleaner.dedupe.buffer.size=8388608
     log.index.size.max.bytes=1048576`;
 }

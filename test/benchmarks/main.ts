@@ -1,0 +1,66 @@
+// `npm run bench`. docs/performance.md says how each figure is measured.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { availableParallelism, cpus, loadavg } from 'node:os';
+import { join, resolve } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { Command, Option } from 'commander';
+import { messageOf } from '#domain';
+import { ROOT } from '../support/cache.js';
+import { KAFKA, startKafka } from '../support/servers/kafka.js';
+import { type Figures, type PartOptions, exitOnSignals } from './part.js';
+
+const LOCAL_PARTS = ['detection', 'location', 'record-length', 'stored-events'];
+const KAFKA_PARTS = ['kafka-rate', 'alert-latency'];
+const PARTS = [...LOCAL_PARTS, ...KAFKA_PARTS];
+
+const { json, feeder, only } = new Command('npm run bench --')
+  .option('--json', 'print one JSON object')
+  .option('--feeder <model>', 'time location on this model, in place of IEEE 34')
+  .addOption(new Option('--only <parts...>', 'run only these').choices(PARTS).default(PARTS, 'all'))
+  .parse()
+  .opts<{ json?: boolean; feeder?: string; only: string[] }>();
+
+const machine = {
+  cpu: cpus()[0].model,
+  cores: availableParallelism(),
+  node: process.version,
+  loadAtStart: loadavg()[0],
+};
+const figures: Figures = {};
+const failures: Record<string, string> = {};
+
+async function runPart(name: string, options: PartOptions): Promise<void> {
+  process.stderr.write(`measuring ${name}\n`);
+  const script = join(ROOT, 'test/benchmarks/run-part.ts');
+  const child = spawn(process.execPath, ['--expose-gc', '--import', 'tsx', script, name, JSON.stringify(options)], {
+    cwd: ROOT,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const [output, [code, signal]] = await Promise.all([text(child.stdout), once(child, 'exit')]);
+  if (code === 0) Object.assign(figures, JSON.parse(output));
+  else failures[name] = `ended with ${code ?? signal}; see standard error`;
+}
+
+async function runOnKafka(names: string[]): Promise<void> {
+  if (!KAFKA.met) throw new Error(`needs ${KAFKA.name} (${KAFKA.install})`);
+  const kafka = await startKafka();
+  try {
+    for (const name of names) await runPart(name, { brokers: kafka.address.brokers });
+  } finally {
+    await kafka.remove();
+  }
+}
+
+exitOnSignals();
+// npm runs a script in the package's folder, and notes where the user was.
+const model = feeder && resolve(process.env.INIT_CWD ?? '.', feeder);
+for (const name of LOCAL_PARTS) if (only.includes(name)) await runPart(name, { feeder: model, brokers: [] });
+const onKafka = KAFKA_PARTS.filter((name) => only.includes(name));
+if (onKafka.length > 0) await runOnKafka(onKafka).catch((error) => (failures.kafka = messageOf(error)));
+
+const rounded = Object.entries(figures).map(([name, value]) => [name, value && Number(value.toPrecision(4))] as const);
+if (json) console.log(JSON.stringify({ ...Object.fromEntries(rounded), machine, failures }, null, 2));
+else for (const [name, value] of [...rounded, ...Object.entries(machine)]) console.log(name.padEnd(32), value);
+for (const [name, failure] of Object.entries(failures)) console.error(`${name}: ${failure}`);
+process.exitCode = Object.keys(failures).length > 0 ? 1 : 0;

@@ -1,0 +1,68 @@
+import { detectInRecord, detectorSettingsFor } from '#detection';
+import { UTILITY_PRIORS } from '#domain';
+import { loadFeederModel } from '#files';
+import { type EvidenceGroup, analyseEvent, groupEvidence } from '#location';
+import { type Network, topologyOf } from '#network';
+import { median, seededRandom } from '#numerics';
+import { type Fault, simulate } from '#simulation';
+import { IEEE_34, NOISE, RATE_HZ, faultsAlong } from '../feeder.js';
+import { type Figures, type PartOptions, cpuS, ensure } from '../part.js';
+
+const MOST_FAULTS = 15;
+const LEAST_FAULTS = 3;
+const MOST_ROUNDS = 3;
+/** For simulating, and again for locating. A large model gets fewer faults and rounds. */
+const BUDGET_MS = 20_000;
+
+interface Case {
+  group: EvidenceGroup;
+  trueM: number;
+}
+
+function caseOf(network: Network, fault: Omit<Fault, 'atS'>): Case {
+  const cycleS = 1 / network.frequencyHz;
+  const { records, faults } = simulate(network, {
+    durationS: 10 * cycleS,
+    events: [{ ...fault, atS: 4 * cycleS }],
+    recorder: { rateHz: RATE_HZ, noise: NOISE },
+    stepS: 0.25 / RATE_HZ,
+  });
+  const captures = records.flatMap((record) =>
+    detectInRecord(record, detectorSettingsFor(network, topologyOf(network).monitor(record.monitorId)!)),
+  );
+  const [group] = groupEvidence(captures);
+  ensure(group, `the fault at ${JSON.stringify(fault.site)} was not detected`);
+  return { group, trueM: faults[0].distanceM };
+}
+
+export default async function measure({ feeder = IEEE_34 }: PartOptions): Promise<Figures> {
+  const { network, version: modelVersion } = await loadFeederModel(feeder);
+  const faults = faultsAlong(network, MOST_FAULTS, seededRandom(1));
+  const cases: Case[] = [];
+  let endMs = performance.now() + BUDGET_MS;
+  // In strides, so that the first few are spread over the feeder too.
+  while (cases.length < MOST_FAULTS && (cases.length < LEAST_FAULTS || performance.now() < endMs))
+    cases.push(caseOf(network, faults[(7 + 4 * cases.length) % MOST_FAULTS]));
+
+  const time = ({ group, trueM }: Case) => {
+    const [startMs, startS] = [performance.now(), cpuS()];
+    const { event } = analyseEvent(group, { network, modelVersion, priors: UTILITY_PRIORS });
+    const [wallMs, cpuMs] = [performance.now() - startMs, 1000 * (cpuS() - startS)];
+    ensure(event?.location, `a fault was not located: ${event?.reason ?? event?.kind}`);
+    const methods = event.estimates.filter((estimate) => !('skipped' in estimate)).length;
+    return { wallMs, cpuMs, methods, errorM: Math.abs(event.location.distanceM - trueM) };
+  };
+  const first = time(cases[0]);
+  endMs = performance.now() + BUDGET_MS;
+  const runs: ReturnType<typeof time>[] = [];
+  for (let round = 0; round < MOST_ROUNDS && performance.now() < endMs; round++) runs.push(...cases.map(time));
+  return {
+    locateMsP50: median(runs.map(({ wallMs }) => wallMs)),
+    locateMsMax: Math.max(...runs.map(({ wallMs }) => wallMs)),
+    locateFirstMs: first.wallMs,
+    locateCpuMsP50: median(runs.map(({ cpuMs }) => cpuMs)),
+    locateFaults: cases.length,
+    locateMethodsP50: median(runs.map(({ methods }) => methods)),
+    locateErrorMP50: median(runs.map(({ errorM }) => errorM)),
+  };
+}

@@ -1,0 +1,3 @@
+import type { BusObserver } from '#messaging';
+
+export const QUIET: BusObserver = { handled() {}, lag() {}, deadLetter() {}, trouble() {}, crashed() {} };
