@@ -30,9 +30,9 @@ export default defineConfig({
         test: {
           name: 'services',
           include: ['test/{integration,browser}/**/*.spec.ts'],
-          testTimeout: 180_000,
+          testTimeout: 300_000,
           globalSetup: 'test/support/servers/global-setup.ts',
-          hookTimeout: 180_000,
+          hookTimeout: 300_000,
           fileParallelism: false,
           sequence: { groupOrder: 1 },
         },

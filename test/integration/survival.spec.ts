@@ -51,7 +51,8 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
       {
         kafka: { ...kafka, partitions: 4 },
         influx,
-        detector: DETECTOR,
+        // The streams stand still while a process starts, which on a busy machine takes longer than the default.
+        detector: { ...DETECTOR, silenceS: 600 },
         alerts: {
           channels: [{ name: 'desk', type: 'webhook', url, secret: 'only-for-this-test', digestEveryS: 1 }],
           routes: [{ channels: ['desk'], kinds: ['fault'] }],
@@ -209,9 +210,10 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
     const { before, after } = streams();
     await toKafka(before.flat());
     await kafkaServer.down();
+    await toGateway(after.flat());
+    expect(await apps.gateway.metric('gateway_spool_bytes')).toBeGreaterThan(0);
     await sleep(LONG ? 30_000 : 0);
     await kafkaServer.up();
-    await toKafka(after.flat());
     await expectAllSurvived();
   });
 

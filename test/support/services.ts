@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { inject } from 'vitest';
+import type {} from './servers/global-setup.js';
 import type { InfluxAddress } from './servers/influx.js';
 import type { KafkaAddress } from './servers/kafka.js';
 

@@ -9,8 +9,6 @@ import { FleetDetector } from './fleet-detector.js';
 /** Beyond what the detector says it needs: blocks that came out of order, and time for its thresholds to settle. */
 const SPARE_HISTORY_S = 2;
 const SWEEP_EVERY_MS = 5000;
-/** A monitor may lose power in the very fault that it is recording. */
-const SILENT_AFTER_MS = 15_000;
 
 interface Findings {
   outputs: DetectorOutput[];
@@ -105,9 +103,11 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
 
   private async sweep(): Promise<void> {
     const nowMs = Date.now();
+    // A monitor may lose power in the very fault that it is recording.
+    const silenceMs = 1000 * this.config.detector.silenceS;
     if (this.bus.problem()) this.heldUpAtMs = nowMs;
-    if (this.batchesInHand === 0 && nowMs - this.heldUpAtMs > SILENT_AFTER_MS) {
-      this.unsent = this.unsent.concat(this.detector.concludeSilent(nowMs - SILENT_AFTER_MS));
+    if (this.batchesInHand === 0 && nowMs - this.heldUpAtMs > silenceMs) {
+      this.unsent = this.unsent.concat(this.detector.concludeSilent(nowMs - silenceMs));
     }
     this.counts.monitors.set(this.detector.monitorCount);
     const sending = [...this.unsent];

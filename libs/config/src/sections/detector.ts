@@ -11,6 +11,7 @@ export const detectorSection = protectionSection
   .extend({
     trendIntervalS: z.number().min(0.1).optional(),
     healthIntervalS: z.number().min(0.1).optional(),
+    silenceS: z.number().min(1).max(600).default(15).describe('A stream that stops for this long has ended'),
     reorderS: z
       .number()
       .min(0)

@@ -6,6 +6,7 @@ import { type Fields, fromWire, onlyMember, toWire } from './mapping.js';
 import type { SampleArena } from './sample-arena.js';
 import { type Halves, fromHalves, unpackSamples } from './scalars.js';
 import { messageType } from './schemas.js';
+import { readStreamBlock } from './stream-block.js';
 
 const TYPES: Record<Topic, protobuf.Type> = {
   samples: messageType('Samples'),
@@ -26,6 +27,11 @@ export function encodeMessage<T extends Topic>(topic: T, message: Topics[T]): Ui
 
 /** Throws an InputError that says what is wrong with the bytes. */
 export function decodeMessage<T extends Topic>(topic: T, bytes: Uint8Array, arena?: SampleArena): Topics[T] {
+  const block = topic === 'samples' && readStreamBlock(bytes, arena);
+  if (block) {
+    checkBlock(block);
+    return block as Topics[T];
+  }
   const type = TYPES[topic];
   const wire = decodeOrRefuse<Fields>(type.name, () => type.decode(bytes) as unknown as Fields);
   if (topic === 'samples' && wire.block) return blockFromWire(wire.block as WireBlock, arena) as Topics[T];
@@ -84,7 +90,6 @@ interface WireBlock extends Omit<SampleBlock, 'startNs' | 'channels'> {
   channels: Record<string, Uint8Array>;
 }
 
-/** Nearly every message is a block, so it has a direct path of its own. */
 function blockFromWire(wire: WireBlock, arena?: SampleArena): SampleBlock {
   const channels: Record<string, Float32Array> = {};
   for (const name in wire.channels) {
