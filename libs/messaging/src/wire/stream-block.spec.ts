@@ -28,7 +28,7 @@ it('never reads damaged bytes otherwise than protobufjs', () => {
     const damaged = Buffer.from(bytes);
     for (const [at, value] of changes) damaged[at] = value;
     const cut = damaged.subarray(0, length ?? undefined);
-    let read: SampleBlock | undefined;
+    let read: unknown;
     try {
       read = readStreamBlock(cut);
     } catch (error) {
