@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { SEVERITIES } from '#config';
-import { EVENT_KINDS, FAULT_TYPES, InputError, parseTime } from '#domain';
+import { EVENT_KINDS, FAULT_TYPES, InputError, messageOf, parseTime } from '#domain';
 import { type Feeder, Fleet } from '#runtime';
 import { Database, type SqlValue } from '#storage';
 import { STATUSES } from './event-schemas.js';
@@ -69,8 +69,8 @@ export class EventSearch {
       // The plus keeps SQLite on the index of time, which can stop at the end of the page.
       yield [`+feeder_id ${ANY_OF}`, idsOf(this.fleet.feeders.filter(({ groups }) => groups.includes(group)))];
     }
-    if (from !== undefined) yield ['inception_ns >= ?', inRange(parseTime(from))];
-    if (to !== undefined) yield ['inception_ns < ?', inRange(parseTime(to))];
+    if (from !== undefined) yield ['inception_ns >= ?', timeOf(from, 'query.from')];
+    if (to !== undefined) yield ['inception_ns < ?', timeOf(to, 'query.to')];
     if (evidence !== undefined) {
       yield [`id IN (SELECT event_id FROM evidence WHERE evidence_id ${ANY_OF})`, JSON.stringify(evidence.split(','))];
     }
@@ -80,6 +80,14 @@ export class EventSearch {
       );
       yield [`(instr(search_text, ?) OR +feeder_id ${ANY_OF})`, ` ${word}`, idsOf(named)];
     }
+  }
+}
+
+function timeOf(text: string, place: string): bigint {
+  try {
+    return inRange(parseTime(text));
+  } catch (error) {
+    throw new InputError(messageOf(error), place);
   }
 }
 

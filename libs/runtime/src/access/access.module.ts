@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { createSecureContext } from 'node:tls';
 import { type DynamicModule, type MiddlewareConsumer, Module, type NestModule } from '@nestjs/common';
 import { APP_FILTER, APP_GUARD } from '@nestjs/core';
 import helmet from 'helmet';
@@ -54,9 +55,12 @@ export class AccessModule implements NestModule {
 
 /** Nest's `httpsOptions`, or nothing for plain HTTP. */
 export function tlsOptions({ tls }: AccessSettings): { cert: Buffer; key: Buffer } | undefined {
+  if (!tls) return undefined;
   try {
-    return tls && { cert: readFileSync(tls.certFile), key: readFileSync(tls.keyFile) };
+    const options = { cert: readFileSync(tls.certFile), key: readFileSync(tls.keyFile) };
+    createSecureContext(options);
+    return options;
   } catch (error) {
-    throw new InputError(messageOf(error), 'access.tls');
+    throw new InputError(`needs a certificate and its key as PEM files (${messageOf(error)})`, 'access.tls');
   }
 }

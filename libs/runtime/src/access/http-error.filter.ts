@@ -1,13 +1,13 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, HttpStatus, Logger } from '@nestjs/common';
 import type { Response } from 'express';
 import { InputError, LimitError, messageOf } from '#domain';
-import { DiskFullError } from '#storage';
+import { StorageError } from '#storage';
 
 function statusOf(error: unknown): number | undefined {
   if (error instanceof HttpException) return error.getStatus();
   if (error instanceof LimitError) return HttpStatus.PAYLOAD_TOO_LARGE;
   if (error instanceof InputError || error instanceof URIError) return HttpStatus.BAD_REQUEST;
-  return error instanceof DiskFullError ? HttpStatus.INSUFFICIENT_STORAGE : undefined;
+  return error instanceof StorageError ? HttpStatus.INSUFFICIENT_STORAGE : undefined;
 }
 
 /** A route may throw an object of its own making; Nest's stock body, known by its `statusCode`, adds nothing. */

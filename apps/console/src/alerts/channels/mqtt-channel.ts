@@ -17,6 +17,8 @@ export class MqttChannel implements Channel {
     const timer = setTimeout(() => fail(new Error('the broker did not answer in time')), SEND_TIMEOUT_MS);
     client.on('error', fail).on('close', onClose);
     try {
+      // Publishing first would hide why a broker refuses the connection.
+      if (!client.connected) await Promise.race([new Promise((resolve) => client.once('connect', resolve)), failed]);
       await Promise.race([client.publishAsync(this.settings.topic, JSON.stringify(message), { qos: 1 }), failed]);
     } catch (error) {
       await this.close();

@@ -1,0 +1,194 @@
+import { createHmac } from 'node:crypto';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { fault, placeAt, startConsole } from '../../../../test/support/console.js';
+import { TIME_NS } from '../../../../test/support/messages.js';
+import { until } from '../../../../test/support/processes.js';
+import { WEBHOOK_SECRET, startWebhook } from '../../../../test/support/receivers.js';
+import { MonitorWatch } from '../fleet/monitor-watch.js';
+import { AlertBook } from './alert-book.js';
+import { signWebhook } from './channels/webhook-channel.js';
+
+const MINUTE_MS = 60_000;
+const sent = ({ get }) =>
+  until('an empty outbox', async () => (await get('channels')).channels.every(({ waiting }) => waiting === 0));
+const story = ({ messages }) => messages.map(({ id, state }) => `${id} ${state}`);
+
+describe('a webhook', () => {
+  it("is signed as in the Standard Webhooks specification's example", () => {
+    const secret = `whsec_${'MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw'}`;
+    expect(signWebhook(secret, 'msg_p5jXN8AQM9LWM0D4loKWxJek', 1614265330, '{"test": 2432232314}')).toBe(
+      'v1,g0hM9SsE+OTPJTGt/tmIKtSyZlE3uFJELVlNIOLJ1OE=',
+    );
+  });
+
+  it('says which feeder, where and how sure, with a link, a key and a signature', async () => {
+    const hook = await startWebhook();
+    const access = { publicUrl: 'https://faults.example/' };
+    const service = await startConsole({
+      alerts: { channels: [hook.channel] },
+      access,
+      console: { timeZone: 'Europe/Oslo' },
+    });
+    await service.report(fault({ candidates: [placeAt(2000), placeAt(9000, 0.03)] }));
+    await sent(service);
+    expect(hook.messages).toMatchObject([
+      {
+        severity: 'critical',
+        title: expect.stringMatching(/^North Ridge: Fault.* at 10\.0+ km$/),
+        lines: [
+          expect.stringMatching(/^Where: line far, 2\.0+ km past bus mid, 10\.0+ km before bus end$/),
+          expect.stringMatching(/^How sure: 97 % on this branch; search 9\.90* km to 10\.10* km/),
+          expect.stringMatching(/^Or \(3 %\): 9\.0+ km past bus mid/),
+          'When: 2026-03-14 10:51:40 Europe/Oslo',
+          'Outcome: Locked out',
+        ],
+        url: 'https://faults.example/#/events/e1',
+        data: { location: { distanceM: 10_000 } },
+      },
+    ]);
+    const [{ headers, body }] = hook.requests;
+    const signed = [headers['webhook-id'], headers['webhook-timestamp'], body].join('.');
+    expect(headers['webhook-signature']).toBe(
+      `v1,${createHmac('sha256', WEBHOOK_SECRET).update(signed).digest('base64')}`,
+    );
+    expect(headers['idempotency-key']).toBe(hook.messages[0].key);
+  });
+
+  it('is tried again under the same key, and one that is refused or redirected holds up no other', async () => {
+    let status = 302;
+    const hook = await startWebhook('hook', ({ id }) => (id === 'e1' ? status : 204));
+    const service = await startConsole({ alerts: { channels: [hook.channel] } });
+    await service.report(fault(), fault({ id: 'e2' }));
+    await until('the second alert', () => hook.messages.length === 1);
+    status = 204;
+    await sent(service);
+    expect(story(hook)).toEqual(['e2 raised', 'e1 raised']);
+    expect(new Set(hook.requests.map(({ headers }) => headers['idempotency-key'])).size).toBe(2);
+  });
+});
+
+it('updates an alert when a revision changes its words, withdraws it, and resolves it on closing', async () => {
+  const hook = await startWebhook();
+  const service = await startConsole({ alerts: { channels: [hook.channel] } });
+  const moved = { location: placeAt(2500), candidates: [] };
+  const upstream = { kind: 'upstream' as const, location: undefined, candidates: [] };
+  for (const changes of [
+    {},
+    {},
+    { revision: 1 },
+    { revision: 3, ...moved },
+    { revision: 2 },
+    { revision: 4, ...upstream },
+  ]) {
+    await service.report(fault(changes));
+    await sent(service);
+  }
+  await service.act('e1', { action: 'close' });
+  await sent(service);
+  expect(hook.messages).toMatchObject([
+    { state: 'raised', revision: 1 },
+    { state: 'updated', revision: 2, data: { location: { offsetM: 2500 } } },
+    { state: 'updated', revision: 3, severity: 'info', kind: 'upstream' },
+    { state: 'resolved', revision: 4 },
+  ]);
+});
+
+it('holds a minor update back, but not one that makes the alert critical', async () => {
+  const hook = await startWebhook();
+  const service = await startConsole({ alerts: { channels: [{ ...hook.channel, updateDelayS: 3600 }] } });
+  await service.report(fault({ selfClearing: true }));
+  await sent(service);
+  await service.report(fault({ selfClearing: true, revision: 1, location: placeAt(2500) }), fault({ id: 'e2' }));
+  await until('the later alert', () => hook.messages.length === 2);
+  await service.report(fault({ revision: 2 }));
+  await sent(service);
+  expect(story(hook)).toEqual(['e1 raised', 'e2 raised', 'e1 updated']);
+  expect(hook.messages[2].severity).toBe('critical');
+});
+
+it('routes by group, kind and severity', async () => {
+  const hooks = await Promise.all(['hills', 'upstream', 'critical'].map((name) => startWebhook(name)));
+  const routes = [
+    { channels: ['hills'], groups: ['hills'] },
+    { channels: ['upstream'], kinds: ['upstream' as const], minSeverity: 'info' as const },
+    { channels: ['critical'], minSeverity: 'critical' as const },
+  ];
+  const service = await startConsole({ alerts: { channels: hooks.map(({ channel }) => channel), routes } });
+  await service.report(
+    fault({ id: 'strike', selfClearing: true }),
+    fault({ id: 'south', feederId: 'south' }),
+    fault({ id: 'dip', kind: 'upstream' }),
+    fault({ id: 'capacitor', kind: 'switching' }),
+  );
+  await sent(service);
+  expect(hooks.map(story)).toEqual([['strike raised'], ['dip raised'], ['south raised']]);
+});
+
+it('turns a storm into digests, worst first, that leave nothing out', async () => {
+  const hook = await startWebhook();
+  const service = await startConsole({
+    alerts: { channels: [{ ...hook.channel, maxPerMinute: 3, digestEveryS: 0.1 }] },
+  });
+  const ids = Array.from({ length: 250 }, (_, index) => `e${index}`);
+  await service.report(...ids.map((id, index) => fault({ id, selfClearing: index < 240 })));
+  await sent(service);
+  expect(hook.messages.map(({ alerts }) => alerts?.length ?? 1)).toEqual([1, 1, 1, 200, 47]);
+  expect(hook.messages[3].title).toBe('200 alerts on 1 feeder, 10 critical');
+  expect(
+    hook.messages
+      .flatMap((message) => message.alerts ?? message)
+      .map(({ id }) => String(id))
+      .sort(),
+  ).toEqual(ids.sort());
+});
+
+it('escalates once, across a restart, what nobody has acknowledged', async () => {
+  const [desk, chief] = [await startWebhook('desk'), await startWebhook('chief')];
+  const routes = [{ channels: ['desk'], escalate: [{ afterMinutes: 10, channels: ['chief'] }] }];
+  const alerts = { channels: [desk.channel, chief.channel], routes };
+  const first = await startConsole({ alerts });
+  await first.report(fault({ id: 'ignored' }), fault({ id: 'seen' }), fault({ id: 'strike', selfClearing: true }));
+  await first.act('seen', { action: 'acknowledge' });
+  await first.close();
+
+  const service = await startConsole({ alerts }, { data: first.data });
+  vi.useFakeTimers({ toFake: ['Date'], shouldAdvanceTime: true });
+  onTestFinished(() => void vi.useRealTimers());
+  const wait = (minutes) => {
+    vi.setSystemTime(Date.now() + minutes * MINUTE_MS);
+    service.app.get(AlertBook).escalate(Date.now());
+    return sent(service);
+  };
+  await wait(8);
+  expect(chief.messages).toEqual([]);
+  await wait(3);
+  await service.report(fault({ id: 'ignored', revision: 1, location: placeAt(2500) }));
+  await wait(30);
+  expect(story(chief)).toEqual(['ignored escalated', 'ignored updated']);
+});
+
+it('raises an alarm for a monitor that loses its clock or falls silent, and resolves it', async () => {
+  const hook = await startWebhook();
+  const service = await startConsole({ alerts: { channels: [hook.channel] }, console: { monitorAlarmAfterS: 0.5 } });
+  const report = { feederId: 'north', monitorId: 'SUB', timeNs: TIME_NS, energised: true, missingSamples: 0 };
+  const streamUntil = (count, synchronised) =>
+    until(`${count} alerts`, () => {
+      const watch = service.app.get(MonitorWatch);
+      if (synchronised !== undefined) watch.hear([{ ...report, synchronised }], Date.now());
+      watch.check(Date.now());
+      return hook.messages.length >= count;
+    });
+  await streamUntil(1, false);
+  await streamUntil(3, undefined);
+  const [alarm] = (await service.get('alarms')).alarms;
+  expect(alarm.title).toBe('North Ridge: monitor SUB is silent');
+  expect((await service.api(`alarms/${alarm.id}/acknowledge`, { method: 'POST' })).json.acknowledgedBy).toBe('local');
+  await streamUntil(4, true);
+  expect(hook.messages.map(({ kind, state }) => `${kind} ${state}`).sort()).toEqual([
+    'monitor-silent raised',
+    'monitor-silent resolved',
+    'monitor-unsynchronised raised',
+    'monitor-unsynchronised resolved',
+  ]);
+  expect((await service.get('alarms')).alarms).toEqual([]);
+});

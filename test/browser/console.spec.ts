@@ -1,0 +1,116 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { LocatorModule } from '#apps/locator';
+import { CHROMIUM, useBrowser } from '../support/browser.js';
+import { ROOT } from '../support/cache.js';
+import { Served } from '../support/cluster.js';
+import { CREDENTIALS, fault, placeAt, startConsole } from '../support/console.js';
+import { EXAMPLES, capture } from '../support/messages.js';
+import { freePorts } from '../support/processes.js';
+import { fixturePath, truthsOf } from '../support/records.js';
+import { describeWith } from '../support/requirement.js';
+import { temporaryFolder } from '../support/temporary.js';
+
+const MARKUP = '<img src=x onerror=alert(1)><u>=1</u>';
+
+function serveDemo(port: number, data: string): Promise<Served> {
+  const main = join(ROOT, 'dist/apps/cli/src/main.js');
+  const served = new Served(process.execPath, [main, 'serve', '--demo', '--port', String(port), '--data', data]);
+  onTestFinished(() => served.exit('SIGKILL').then(() => {}));
+  return served.ready();
+}
+
+describeWith([CHROMIUM], 'the console in Chromium', () => {
+  const visit = useBrowser();
+
+  it("has a demo's fault opened, acknowledged and confirmed, and keeps that through a restart", async () => {
+    const [[port], data] = [await freePorts(1), temporaryFolder()];
+    const first = await serveDemo(port, data);
+    const page = await visit(first.url);
+    await page.getByRole('article').filter({ hasText: 'past bus' }).first().getByRole('link').click();
+    const summary = page.getByRole('region', { name: 'Summary' });
+    await summary.getByRole('button', { name: 'Acknowledge' }).click();
+    await page.getByRole('button', { name: 'Record where it was found' }).click();
+    await page.getByLabel('Distance in m').fill('12');
+    await page.getByRole('button', { name: 'Confirm this place' }).click();
+    await page.getByText(/Found on .*, 12\.0 m past bus/).waitFor();
+
+    await first.exit('SIGKILL');
+    await page.getByRole('alert').getByText('Connection lost').waitFor();
+    await serveDemo(port, data);
+    await page.getByText('Live', { exact: true }).waitFor();
+    await page.reload();
+    await page.getByText(/Found on .*, 12\.0 m past bus/).waitFor();
+    expect(await summary.innerText()).toMatch(/acknowledged[^]*from the source[^]*±/);
+    expect(await page.locator('.history').innerText()).toMatch(/local acknowledged[^]*local recorded the place/);
+  });
+
+  it('shows a fault and its revision as they arrive, by keyboard, and prints it on one page', async () => {
+    const { url, report } = await startConsole();
+    const page = await visit(url, { viewport: { width: 768, height: 1024 } });
+    await page.getByText('No open incidents').waitFor();
+    await page.getByText('Live', { exact: true }).waitFor();
+    await report(fault());
+    const card = page.getByRole('article');
+    expect(await card.innerText()).toMatch(/North Ridge[^]*10\.00 km[^]*past bus mid[^]*± 100 m[^]*97 %/);
+    const rivals = [3000, 4000, 5000, 6000, 7000, 8000].map((offsetM) => placeAt(offsetM, 0.05));
+    await report(fault({ revision: 1, location: placeAt(2500, 0.7), candidates: rivals }));
+    await card.getByText('Likely this branch').waitFor();
+    await page.getByTitle('Show miles').click();
+    await card.getByText('6.52 mi').first().waitFor();
+
+    await card.getByRole('link').press('Enter');
+    await page.getByText('If it is not there').waitFor();
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(768);
+    for (const format of ['A4', 'Letter']) {
+      expect((await page.pdf({ format })).toString('latin1').match(/\/Type \/Page\b/g)).toHaveLength(1);
+    }
+  });
+
+  it('keeps markup in names, warnings and comments as text, in every view', async () => {
+    const { url, report } = await startConsole({ feeders: [{ id: 'north', name: MARKUP, groups: [MARKUP] }] });
+    const { event, evidence } = EXAMPLES.events[1];
+    const phasors = event.diagnostics.phasors!.map((pair) => ({ ...pair, monitorId: MARKUP }));
+    const warnings = [`channel ${MARKUP} is clipped`];
+    const changes = { warnings, monitors: [MARKUP], diagnostics: { ...event.diagnostics, phasors } };
+    await report(fault(changes, [capture({ monitorId: MARKUP, warnings }), ...evidence.slice(4)]));
+    const page = await visit(`${url}/#/events/e1`);
+    await page.getByLabel('Comment').fill(MARKUP);
+    await page.getByRole('button', { name: 'Add comment' }).click();
+    expect(await page.locator('blockquote').innerText()).toBe(MARKUP);
+    await page.getByText(warnings[0]).first().waitFor();
+    await page.locator('canvas').first().waitFor();
+    for (const view of ['events/e1', '', 'events', 'feeders/north', 'system']) {
+      await page.goto(`${url}/#/${view}`);
+      await page.locator('main').getByText(MARKUP).filter({ visible: true }).first().waitFor();
+      expect(await page.locator('main img, main u').count(), view).toBe(0);
+      expect(await page.getByText('cannot be shown').count(), view).toBe(0);
+    }
+  });
+
+  it('signs a viewer in, who can look and not act', async () => {
+    const { url, report } = await startConsole({ access: { credentials: CREDENTIALS } });
+    await report(fault());
+    const page = await visit(`${url}/#/events/e1`);
+    await page.getByLabel('Name').fill('viewer');
+    await page.getByLabel('Password').fill('viewer-token');
+    await page.keyboard.press('Enter');
+    await page.getByText('Only an operator can act on this.').waitFor();
+    expect(await page.getByRole('button', { name: 'Acknowledge' }).count()).toBe(0);
+    await page.getByTitle('Sign out viewer').click();
+    await page.getByRole('button', { name: 'Sign in' }).waitFor();
+  });
+
+  it('locates a fault in records that are given to it', async () => {
+    const model = readFileSync(fixturePath('anywhere', 'feeder.dss'), 'utf8');
+    const { url } = await startConsole({ feeders: [{ id: 'north' }] }, { model, apps: [LocatorModule] });
+    const page = await visit(`${url}/#/analyse`);
+    const files = ['SUB.cfg', 'SUB.dat', 'END.cfg', 'END.dat'].map((name) => fixturePath('anywhere', '05', name));
+    await page.locator('input[type=file]').setInputFiles(files);
+    await page.getByRole('button', { name: 'Analyse' }).click();
+    const { line } = truthsOf('anywhere').find(({ id }) => id === '05')!;
+    await page.getByRole('article').getByText(`Line ${line}`).waitFor();
+    expect(await page.getByRole('article').innerText()).toContain('acknowledged');
+  });
+});

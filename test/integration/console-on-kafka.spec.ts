@@ -1,0 +1,49 @@
+import { expect, it, onTestFailed, onTestFinished } from 'vitest';
+import { InfluxTimeSeries } from '#storage';
+import { Cluster } from '../support/cluster.js';
+import { call, follow, streamFault } from '../support/console.js';
+import { DETECTOR, MODEL } from '../support/known-faults.js';
+import { until } from '../support/processes.js';
+import { startWebhook } from '../support/receivers.js';
+import { describeWith } from '../support/requirement.js';
+import { INFLUX, KAFKA, influxSettings, kafkaSettings } from '../support/services.js';
+
+const FEEDER = `=1+1,<b a="c">'; --`;
+const ALWAYS = { fromNs: 0n, toNs: 2n ** 62n };
+
+describeWith([KAFKA, INFLUX], 'the console as a process of its own, on Kafka and InfluxDB', () => {
+  it('shows, alerts and charts a fault whose feeder has markup for a name, and publishes the work on it', async () => {
+    const [kafka, influx, hook] = await Promise.all([kafkaSettings(), influxSettings(), startWebhook()]);
+    const feeders = [{ id: FEEDER, model: 'feeder.dss' }];
+    const alerts = { channels: [hook.channel], routes: [{ channels: ['hook'], kinds: ['fault' as const] }] };
+    const cluster = new Cluster({ kafka, influx, feeders, alerts, detector: DETECTOR }, { 'feeder.dss': MODEL });
+    onTestFinished(() => cluster.remove());
+    onTestFailed(() => console.error(cluster.logs));
+    const [pipeline, served] = await Promise.all(
+      ['gateway,detector,locator,historian', 'console'].map((apps) => cluster.serve(apps)),
+    );
+
+    const { events } = await follow(served.url);
+    await streamFault(pipeline.url, FEEDER);
+    const { data: event } = await until('the event', () => events.find(({ data }) => data.monitors?.length === 2));
+    expect(event).toMatchObject({ feederId: FEEDER, type: 'AG', status: 'open', location: { line: 'near' } });
+    expect(await until('the alert', () => hook.messages[0])).toMatchObject({ id: event.id, state: 'raised' });
+    const path = `/api/v1/events/${event.id}`;
+    expect((await served.get(`${path}/evidence`)).captures).toHaveLength(2);
+
+    const trends = `/api/v1/feeders/${encodeURIComponent(FEEDER)}/trends?from=2000-01-01T00:00:00Z&to=2100-01-01T00:00:00Z`;
+    await until('the trend', async () => (await served.get(trends)).points?.length);
+    const stored = await until(
+      'the point',
+      async () => (await new InfluxTimeSeries(influx).events({ feederId: FEEDER, ...ALWAYS }))[0],
+    );
+    expect(stored).toMatchObject({ id: event.id, feederId: FEEDER });
+
+    await call(served.url, `${path}/actions`, { body: { action: 'close', text: 'A branch on the line' } });
+    await until('the action to pass through Kafka', () =>
+      served.metric('messages_handled_total{topic="control",group="console"'),
+    );
+    expect(await served.get(path)).toMatchObject({ status: 'closed', actions: [{ text: 'A branch on the line' }] });
+    expect(await served.exit('SIGTERM')).toBe(0);
+  });
+});
