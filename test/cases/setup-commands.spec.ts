@@ -33,9 +33,12 @@ it('init writes a configuration that check passes, and check then names a mistak
   expect(readFileSync(file, 'utf8')).toContain('IA: 5, IB: 4');
 });
 
-it('check refuses a monitor that the model lacks', () => {
+it.each([
+  { feeders: [{ id: 'f', model: MODEL, monitors: [{ id: 'MILL' }] }] },
+  { feeders: [{ id: 'f', model: MODEL }], gateway: { folders: [{ path: 'incoming', monitor: 'MILL' }] } },
+])('check refuses a monitor that the model lacks (%#)', (config) => {
   const file = join(temporaryFolder(), 'faultline.json');
-  writeFileSync(file, JSON.stringify({ feeders: [{ id: 'f', model: MODEL, monitors: [{ id: 'MILL' }] }] }));
+  writeFileSync(file, JSON.stringify(config));
   expect(faultline('check', '--config', file)).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/feeder f: .*no monitor "MILL"/),

@@ -1,13 +1,14 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import { afterAll, beforeAll, beforeEach, expect, it, onTestFailed, onTestFinished } from 'vitest';
-import { CURRENT_CHANNELS, VOLTAGE_CHANNELS, addSeconds, formatTime } from '#domain';
+import { CURRENT_CHANNELS, NS_PER_MS, VOLTAGE_CHANNELS, addSeconds, formatTime, secondsBetween } from '#domain';
 import { describePmu, encodeSampledValues } from '#formats';
 import { SOME_SECOND_NS, pcapOf } from '../support/captures.js';
 import { Cluster, type Served } from '../support/cluster.js';
+import { faultline } from '../support/command.js';
 import { startFakePmu } from '../support/fake-pmu.js';
 import { FORKED_FEEDER } from '../support/gateway.js';
 import { MOSQUITTO, type Mosquitto, startMosquitto } from '../support/mosquitto.js';
@@ -16,6 +17,8 @@ import { describeWith } from '../support/requirement.js';
 import { dropRecord, pmuFramesOf, simulateEastFault } from '../support/simulated-devices.js';
 
 const TRUE_DISTANCE_M = 6000;
+const INJECTOR = 'New Isource.unit bus1=sub amps=0\nNew Monitor.unit element=Isource.unit terminal=1';
+const FAR_END = 'New Monitor.far element=Line.east terminal=2';
 
 describeWith([MOSQUITTO], 'from a device to a located fault, in the built product', () => {
   let broker: Mosquitto;
@@ -28,31 +31,45 @@ describeWith([MOSQUITTO], 'from a device to a located fault, in the built produc
   afterAll(() => broker.stop());
   beforeEach(() => onTestFailed(() => console.error(cluster?.logs)));
 
-  function configure(gateway: object): Cluster {
+  function configure(gateway: object, model = FORKED_FEEDER): Cluster {
     const feeders = [{ id: 'north', model: 'fork.dss', exactModel: true }];
-    const made = new Cluster({ feeders, gateway }, { 'fork.dss': FORKED_FEEDER });
+    const made = new Cluster({ feeders, gateway }, { 'fork.dss': model });
     onTestFinished(() => made.remove());
     return (cluster = made);
   }
   const events = async (): Promise<any[]> => (await served.get('/api/v1/events')).events;
   const eventWhere = (what: string, holds: (event: any) => unknown) =>
     until(what, async () => (await events()).find(holds));
+  const logged = (text: string) => served.until(text, () => served.output.includes(text));
+  const subscribed = () => logged('subscribed to faultline/reports');
   const located = () => eventWhere('a located fault', ({ location }) => location);
   const expectTheFault = (event: any, withinM: number) => {
     expect(event).toMatchObject({ kind: 'fault', type: 'BG' });
     expect(Math.abs(event.location.distanceM - TRUE_DISTANCE_M)).toBeLessThan(withinM);
   };
 
-  it('locates through C37.118', async () => {
+  it('locates through C37.118, past frames with wild times, and asks the injecting unit for a pulse', async () => {
     const channels = [...VOLTAGE_CHANNELS, ...CURRENT_CHANNELS];
     const pmu = await startFakePmu(
       describePmu({ station: 'head', idCode: 7, nominalHz: 60, framesPerS: 60, channels }),
     );
-    const frames = pmuFramesOf(simulateEastFault().record, pmu.configuration);
-    served = await configure({ pmus: [{ address: pmu.address, idCode: 7, silenceS: 600 }] }).serve();
-    await pmu.started();
-    frames.forEach(pmu.send);
+    const gateway = { pmus: [{ address: pmu.address, idCode: 7, silenceS: 600 }], mqtt: { url: broker.url } };
+    served = await configure(gateway, FORKED_FEEDER + INJECTOR).serve();
+    const unit = await connectAsync(broker.url);
+    onTestFinished(() => unit.endAsync(true));
+    const requests: unknown[] = [];
+    unit.on('message', (_topic, payload) => requests.push(JSON.parse(payload.toString())));
+    await unit.subscribeAsync('faultline/pulses/north/unit');
+    await Promise.all([pmu.started(), subscribed()]);
+
+    // Only a fault of the last minute asks for a pulse.
+    const { record } = simulateEastFault(Math.floor(secondsBetween(SOME_SECOND_NS, BigInt(Date.now()) * NS_PER_MS)));
+    const framesFrom = (afterS: number) =>
+      pmuFramesOf({ ...record, startNs: addSeconds(record.startNs, afterS) }, pmu.configuration);
+    const frames = framesFrom(0);
+    [...frames.slice(0, 3), framesFrom(-5e6)[0], framesFrom(5e6)[0], ...frames.slice(3)].forEach(pmu.send);
     expectTheFault(await located(), 100);
+    expect(await until('the request', () => requests[0])).toMatchObject({ feeder: 'north', monitor: 'unit' });
   });
 
   it('locates through piped Sampled Values, and an indicator on MQTT settles the branch', async () => {
@@ -65,7 +82,7 @@ describeWith([MOSQUITTO], 'from a device to a located fault, in the built produc
     expectTheFault(first, 50);
     expect(first.location.probability).toBeLessThan(0.7);
 
-    await served.until('it subscribed', () => served.output.includes('subscribed to faultline/reports'));
+    await subscribed();
     const indicator = await connectAsync(broker.url);
     const report = { line: 'east', tripped: true, time: formatTime(addSeconds(inceptionNs, 3)) };
     await indicator.publishAsync('faultline/reports/north', JSON.stringify(report), { qos: 1 });
@@ -73,6 +90,28 @@ describeWith([MOSQUITTO], 'from a device to a located fault, in the built produc
     const revised = await eventWhere('a surer answer', ({ location }) => location?.probability > 0.85);
     expect(revised).toMatchObject({ id: first.id, location: { line: 'east' } });
     expect(revised.revision).toBeGreaterThan(first.revision);
+    expect(await events()).toHaveLength(1);
+  });
+
+  it("serves what init writes, takes new models as they come, and joins the far end's late file", async () => {
+    const product = configure({});
+    const [model, inbox] = ['fork.dss', 'incoming'].map((name) => join(product.folder, name));
+    expect(faultline('init', model, '--out', product.file, '--force').status).toBe(0);
+    writeFileSync(product.file, 'http: { port: 0 }\n', { flag: 'a' });
+    served = await product.serve();
+    writeFileSync(model, 'New Circuit.fork\nRedirect missing.dss');
+    await logged('the old one stays in force');
+    const { record, records } = simulateEastFault(0, [], FORKED_FEEDER + FAR_END);
+    dropRecord(inbox, 'relay', record);
+    const first = await located();
+    expectTheFault(first, 200);
+    expect(first.location.probability).toBeLessThan(0.7);
+
+    writeFileSync(model, FORKED_FEEDER + FAR_END);
+    await logged('model reloaded');
+    dropRecord(inbox, 'late', records[1], 'FAR');
+    const revised = await eventWhere('a surer answer', ({ location }) => location?.probability > 0.95);
+    expect(revised).toMatchObject({ id: first.id, location: { line: 'east' } });
     expect(await events()).toHaveLength(1);
   });
 

@@ -74,7 +74,7 @@ describeWith([program('tshark')], 'tshark', () => {
   });
 
   it.each([4800, 14_400])('decodes the Sampled Values that the simulator writes at %i Hz', (rateHz) => {
-    const file = simulated('sampled-values', '--rate', `${rateHz}`);
+    const file = simulated('sampled-values', '--rate', `${rateHz}`, '--before', '0.1', '--after', '0.1');
     // We read tshark's own pcapng of the same packets.
     const converted = `${file}ng`;
     const fields = [

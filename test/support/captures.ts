@@ -1,7 +1,7 @@
 import { type ChannelName, NS_PER_S, type Waveform } from '#domain';
 import { type Packet, encodePcapHeader, encodePcapPackets } from '#formats';
 
-export const SOME_SECOND_NS = 1_800_000_000n * NS_PER_S;
+export const SOME_SECOND_NS = 1_700_000_000n * NS_PER_S;
 
 export function hex(text: string): Uint8Array {
   return Uint8Array.from(Buffer.from(text.replace(/\s/g, ''), 'hex'));

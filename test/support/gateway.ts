@@ -31,6 +31,13 @@ export function writeModel(text = FORKED_FEEDER): string {
   return path;
 }
 
+/** The feeder north, whose monitor takes only the stations "head" and "bay 1". */
+export const feederWithStations = () => ({
+  id: 'north',
+  model: writeModel(),
+  monitors: [{ id: 'head', stations: ['bay 1'] }],
+});
+
 class ListenerModule {}
 
 /** A gateway, by default on one feeder called north, with all that it puts on the bus. */

@@ -9,8 +9,12 @@ import { FORKED_FEEDER } from './gateway.js';
 import { networkOf } from './models.js';
 
 /** What the head of the forked feeder sees at 4800 Hz of a fault 3 km along its east branch, 6 km out. */
-export function simulateEastFault(afterS = 0, switches: Pick<SwitchReport, 'line' | 'closed'>[] = []) {
-  const network = withSwitches(networkOf(FORKED_FEEDER), switches as SwitchReport[]);
+export function simulateEastFault(
+  afterS = 0,
+  switches: Pick<SwitchReport, 'line' | 'closed'>[] = [],
+  model = FORKED_FEEDER,
+) {
+  const network = withSwitches(networkOf(model), switches as SwitchReport[]);
   const { records, faults } = simulate(network, {
     startNs: addSeconds(SOME_SECOND_NS, afterS),
     durationS: 1.6,
@@ -20,7 +24,7 @@ export function simulateEastFault(afterS = 0, switches: Pick<SwitchReport, 'line
     ],
     recorder: { rateHz: 4800, cutoffHz: 1500, noise: 0.002 },
   });
-  return { record: records[0], inceptionNs: faults[0].inceptionNs };
+  return { record: records[0], records, inceptionNs: faults[0].inceptionNs };
 }
 
 export function pmuFramesOf(record: Parameters<typeof phasorFrames>[0], configuration: PmuConfiguration): Uint8Array[] {
@@ -32,8 +36,8 @@ export function pmuFramesOf(record: Parameters<typeof phasorFrames>[0], configur
   );
 }
 
-export function dropRecord(folder: string, stem: string, waveform: Waveform): void {
-  const files = writeComtrade(waveform, { station: 'MILL 12KV', nominalHz: 60 });
+export function dropRecord(folder: string, stem: string, waveform: Waveform, station = 'MILL 12KV'): void {
+  const files = writeComtrade(waveform, { station, nominalHz: 60 });
   for (const [extension, content] of Object.entries(files))
     writeFileSync(join(folder, `${stem}.${extension}`), content);
 }

@@ -1,5 +1,6 @@
 export * from './access.js';
 export type { Override } from './environment.js';
+export { inputTargets } from './input-targets.js';
 export * from './load-config.js';
 export { type Config, type ConfigInput, configJsonSchema } from './schema.js';
 export type { FeederSettings, MonitorSettings } from './sections/feeders.js';

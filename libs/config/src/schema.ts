@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { accessSchema } from './access.js';
 import { pathField } from './fields.js';
+import { refuseStrayInputs } from './input-targets.js';
 import { alertsSection } from './sections/alerts.js';
 import { consoleSection } from './sections/console.js';
 import { detectorSection } from './sections/detector.js';
@@ -33,6 +34,7 @@ export const configSchema = z
     priors: priorsSection.optional(),
     feeders: feedersSection,
   })
+  .superRefine(refuseStrayInputs)
   .meta({ title: 'Faultline configuration' });
 
 export type Config = z.output<typeof configSchema>;

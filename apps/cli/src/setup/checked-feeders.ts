@@ -1,4 +1,4 @@
-import { loadConfig, type FeederSettings, type MonitorSettings } from '#config';
+import { inputTargets, loadConfig, type FeederSettings, type MonitorSettings } from '#config';
 import { InputError } from '#domain';
 import { loadFeederModel } from '#files';
 import { quoted } from '#formats';
@@ -11,12 +11,16 @@ export interface CheckedFeeder {
   warnings: string[];
 }
 
-async function loadFeeder({ id, model, monitors }: FeederSettings, file: string): Promise<CheckedFeeder> {
+async function loadFeeder(
+  { id, model, monitors }: FeederSettings,
+  file: string,
+  fed: string[],
+): Promise<CheckedFeeder> {
   const { network, warnings } = await loadFeederModel(model);
-  const stray = monitors.find((monitor) => !topologyOf(network).monitor(monitor.id));
+  const stray = [...monitors.map((monitor) => monitor.id), ...fed].find((name) => !topologyOf(network).monitor(name));
   if (stray) {
     const known = network.monitors.map(({ name }) => name).join(', ');
-    throw new InputError(`the model has no monitor ${quoted(stray.id)}; it has ${known}`, `${file}, feeder ${id}`);
+    throw new InputError(`the model has no monitor ${quoted(stray)}; it has ${known}`, `${file}, feeder ${id}`);
   }
   return { id, network, monitors, warnings };
 }
@@ -28,11 +32,18 @@ export async function loadFeeders({ config, feeder }: { config?: string; feeder?
     const { network, warnings } = await loadFeederModel(feeder);
     return [{ id: network.name, network, monitors: [], warnings }];
   }
-  const { feeders } = await loadConfig(config);
+  const whole = await loadConfig(config);
+  const { feeders } = whole;
+  const targets = inputTargets(whole);
   const wanted = feeders.filter(({ id }) => feeder === undefined || id.toLowerCase() === feeder.toLowerCase());
   if (wanted.length === 0)
     throw new InputError(`there is no feeder${feeder === undefined ? '' : ` with the id ${quoted(feeder)}`}`, config);
   const loaded: CheckedFeeder[] = [];
-  for (const settings of wanted) loaded.push(await loadFeeder(settings, config));
+  for (const settings of wanted) {
+    const fed = targets.flatMap((target) =>
+      (target.feeder ?? settings.id) === settings.id ? (target.monitor ?? []) : [],
+    );
+    loaded.push(await loadFeeder(settings, config, fed));
+  }
   return loaded;
 }

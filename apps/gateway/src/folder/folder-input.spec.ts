@@ -1,12 +1,21 @@
-import { appendFileSync, existsSync, mkdirSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
-import { addSeconds, formatTime } from '#domain';
+import { NS_PER_S, addSeconds, formatTime } from '#domain';
 import { writeComtrade } from '#formats';
 import { SOME_SECOND_NS, balancedWaveform } from '../../../../test/support/captures.js';
-import { startGateway, writeModel } from '../../../../test/support/gateway.js';
+import { feederWithStations, startGateway, writeModel } from '../../../../test/support/gateway.js';
 import { until } from '../../../../test/support/processes.js';
 import { temporaryFolder } from '../../../../test/support/temporary.js';
 
@@ -24,8 +33,9 @@ function inbox(patienceS = 60) {
     write(`${stem}.DAT`, dat);
     write(`${stem}.cfg`, cfg);
   };
-  const start = () => startGateway({ data, gateway: { folders: [{ path, pollS: 0.05, settleS: 0.05, patienceS }] } });
-  return { path, write, drop, start };
+  const folder = { path, pollS: 0.05, settleS: 0.05, patienceS };
+  const start = (settings = {}) => startGateway({ data, gateway: { folders: [folder] }, ...settings });
+  return { folder, path, write, drop, start };
 }
 
 const starts = ({ samples }: { samples: { startNs: bigint }[] }) => samples.map(({ startNs }) => startNs);
@@ -71,7 +81,7 @@ describe('a watched folder', () => {
     write('a stranger.hdr', 'notes');
     write('b.zip', 'not a zip');
     drop('c', record(2));
-    const gateway = await start();
+    const gateway = await start({ feeders: [feederWithStations()] });
     await until('both to be refused', async () =>
       (await gateway.status()).inputs.some((input: any) => input.dropped === 2),
     );
@@ -84,6 +94,41 @@ describe('a watched folder', () => {
       expect.stringMatching(/^b.zip\|reason.txt\|b.zip: /),
     ]);
     expect(starts(gateway)).toEqual([at(2)]);
+  });
+
+  it('gives records without a date the time of their files, and keeps them apart', async () => {
+    const { path, write, start } = inbox();
+    for (const amperes of [100, 200]) {
+      const rows = Array.from({ length: 192 }, (_, row) => [
+        row / 1920,
+        ...[0, 1, 2].map((phase) => amperes * Math.cos(2 * Math.PI * (row / 32 - phase / 3))),
+      ]);
+      write(`${amperes}.csv`, ['time (s),IA,IB,IC', ...rows].join('\n'));
+      utimesSync(join(path, `${amperes}.csv`), 1_600_000_000, 1_600_000_000);
+    }
+    const gateway = await start();
+    await until('both records', () => gateway.samples.length === 2);
+    expect(starts(gateway).map((startNs) => startNs / NS_PER_S)).toEqual([1_600_000_000n, 1_600_000_000n]);
+    expect(new Set(starts(gateway)).size).toBe(2);
+    expect(gateway.samples).toMatchObject([{ synchronised: false }, { synchronised: false }]);
+  });
+
+  it('leaves a subfolder to the input that watches it', async () => {
+    const { folder, path, drop, start } = inbox();
+    mkdirSync(join(path, 'south'));
+    drop('south/a', record(0));
+    drop('z', record(1));
+    const model = writeModel();
+    const folders = [
+      { ...folder, feeder: 'north' },
+      { ...folder, path: join(path, 'south'), feeder: 'south' },
+    ];
+    const gateway = await start({
+      feeders: folders.map(({ feeder }) => ({ id: feeder, model })),
+      gateway: { folders },
+    });
+    await until('the last record', () => starts(gateway).includes(at(1)) && gateway.samples.length > 1);
+    expect(gateway.samples.filter(({ startNs }) => startNs === at(0))).toMatchObject([{ feederId: 'south' }]);
   });
 
   it('follows no link, to read or to set aside', async () => {
@@ -120,7 +165,7 @@ describe('a watched folder', () => {
   it('is refused if it holds a model, whose files it would set aside', async () => {
     const model = writeModel();
     const settings = { feeders: [{ id: 'north', model }], gateway: { folders: [{ path: dirname(model) }] } };
-    await expect(startGateway(settings)).rejects.toThrow('gateway.folders[0]: holds the model of feeder "north"');
+    await expect(startGateway(settings)).rejects.toThrow('gateway.folders[0].path: holds the model of feeder "north"');
   });
 
   it('says that the folder is missing, and starts when it appears', async () => {

@@ -7,13 +7,20 @@ import type { Input, InputContext } from '../inputs/input.js';
 import { pause } from '../pause.js';
 import type { ReportPublisher } from '../reports/report-publisher.js';
 import type { FolderLedger } from './folder-ledger.js';
-import { inTimeZone } from './in-time-zone.js';
 import { type RecordBlock, recordBlocks } from './record-blocks.js';
-import { type RecordFiles, scanFolder, signatureOf } from './scan-folder.js';
+import { inTimeZone } from './record-time.js';
+import { type RecordFiles, scanFolder, stateOf } from './scan-folder.js';
 import { setAside } from './set-aside.js';
 
 /** A large folder is looked at less often, so that looking takes at most a tenth of the time. */
 const REST_PER_SCAN = 9;
+
+interface FolderContext extends InputContext {
+  ledger: FolderLedger;
+  publisher: ReportPublisher;
+  /** The folders of all the inputs. */
+  watched: ReadonlySet<string>;
+}
 
 interface Sighting {
   /** By our own clock, since a file's time may be the relay's or a file server's. */
@@ -29,16 +36,16 @@ export class FolderInput implements Input {
 
   constructor(
     private readonly settings: FolderSettings,
-    private readonly context: InputContext & { ledger: FolderLedger; publisher: ReportPublisher },
+    private readonly context: FolderContext,
   ) {}
 
   async run(signal: AbortSignal): Promise<void> {
-    const { status, ledger } = this.context;
+    const { status, ledger, watched } = this.context;
     while (!signal.aborted) {
       let restMs = 1000 * this.settings.pollS;
       try {
         const startMs = performance.now();
-        const found = await scanFolder(this.settings.path);
+        const found = await scanFolder(this.settings.path, watched);
         restMs = Math.max(restMs, REST_PER_SCAN * (performance.now() - startMs));
         for (const files of this.notice(found)) if (!signal.aborted) await this.consider(files);
         ledger.save();
@@ -70,8 +77,8 @@ export class FolderInput implements Input {
     if (unchangedS < settleS || (sighting.tried && unchangedS < patienceS)) return;
 
     const batch = await this.read(files);
-    if ((await signatureOf(path, files.paths)) !== files.signature) return;
-    const failures = await this.take(batch);
+    if ((await stateOf(path, files.paths))?.signature !== files.signature) return;
+    const failures = await this.take(batch, files);
     sighting.tried = true;
     if (failures.length === 0) this.context.ledger.addFiles(files.signature);
     else if (unchangedS >= patienceS) await this.reject(files, failures.join('\n'));
@@ -90,18 +97,20 @@ export class FolderInput implements Input {
   }
 
   /** Publishes what is usable, and returns the reasons why the rest is not. */
-  private async take(batch: RecordBatch): Promise<string[]> {
+  private async take(batch: RecordBatch, { writtenMs }: RecordFiles): Promise<string[]> {
     const { router, status, ledger } = this.context;
     const failures = batch.failures.map(({ error }) => error.message);
     for (const recording of batch.recordings) {
-      const mapped = recordBlocks(inTimeZone(recording, this.settings.timeZone), router);
+      const mapped = recordBlocks(inTimeZone(recording, this.settings.timeZone), router, writtenMs);
       failures.push(...mapped.failures);
       const fresh = mapped.blocks.filter(({ part }) => !ledger.hasRecord(part.recordId));
       if (fresh.length > 0) for (const warning of mapped.warnings) status.logger.warn(warning);
       for (const block of fresh) {
         try {
           await this.publish(block);
-          status.logger.info(`${recording.name} went to monitor ${block.monitorId} on ${block.feederId}`);
+          status.logger.info(
+            `${recording.name}, of station "${recording.station}", went to monitor ${block.monitorId} on ${block.feederId}`,
+          );
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
           failures.push(`${recording.name}: ${error.message}`);

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { type SampleBlock, deriveId, messageOf } from '#domain';
 import { type Recording, waveformForMonitor } from '#formats';
 import type { Route, StationRouter } from '../inputs/station-router.js';
+import { assumedStartNs, isUndated } from './record-time.js';
 
 export type RecordBlock = SampleBlock & Required<Pick<SampleBlock, 'part'>>;
 
@@ -9,6 +10,7 @@ export type RecordBlock = SampleBlock & Required<Pick<SampleBlock, 'part'>>;
 export function recordBlocks(
   recording: Recording,
   router: StationRouter,
+  writtenMs: number,
 ): { blocks: RecordBlock[]; warnings: string[]; failures: string[] } {
   const result = { blocks: [] as RecordBlock[], warnings: [] as string[], failures: [] as string[] };
   const attempt = (prefix: string, work: () => void): void => {
@@ -20,18 +22,22 @@ export function recordBlocks(
   };
   attempt(`${recording.name}: `, () => {
     for (const route of router.routes(recording.station, true)) {
-      attempt('', () => result.blocks.push(blockOf(recording, route, result.warnings)));
+      attempt('', () => result.blocks.push(blockOf(recording, route, writtenMs, result.warnings)));
     }
   });
   return result;
 }
 
-function blockOf(recording: Recording, route: Route, warnings: string[]): RecordBlock {
+function blockOf(recording: Recording, route: Route, writtenMs: number, warnings: string[]): RecordBlock {
   const { feederId, monitorId, network, channels } = route;
   const found = waveformForMonitor(recording, network, { monitor: monitorId, channelsOf: () => channels });
   warnings.push(...found.warnings);
   const samples = createHash('sha256');
   for (const values of Object.values(found.waveform.channels)) samples.update(values);
-  const recordId = deriveId(feederId, monitorId, found.waveform.startNs, samples.digest('hex'));
-  return { feederId, monitorId, ...found.waveform, part: { recordId, index: 0, count: 1 } };
+  const hash = samples.digest('hex');
+  const part = { recordId: deriveId(feederId, monitorId, found.waveform.startNs, hash), index: 0, count: 1 };
+  const block = { feederId, monitorId, ...found.waveform, part };
+  if (!isUndated(recording)) return block;
+  warnings.push(`${recording.name}: has no date, so it is given the time of its file`);
+  return { ...block, startNs: assumedStartNs(writtenMs, hash), synchronised: false };
 }

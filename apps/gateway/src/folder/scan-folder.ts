@@ -16,12 +16,16 @@ export interface RecordFiles {
   notes: string[];
   /** Changes with the name, size or time of any of `paths`. */
   signature: string;
+  writtenMs: number;
 }
 
-/** Links are not followed, so whoever can write to the folder reaches no other file. */
-export async function scanFolder(root: string): Promise<RecordFiles[]> {
+/**
+ * Links are not followed, so whoever can write to the folder reaches no other file.
+ * @param watched A subfolder that is among these is left to its own input, which may send it to another feeder.
+ */
+export async function scanFolder(root: string, watched: ReadonlySet<string>): Promise<RecordFiles[]> {
   const groups = new Map<string, { paths: string[]; notes: string[] }>();
-  for (const path of await listFiles(root)) {
+  for (const path of await listFiles(root, watched)) {
     const key = PAIRED.test(path) || NOTES.test(path) ? recordStem(path) : path;
     const group = groups.get(key) ?? { paths: [], notes: [] };
     groups.set(key, group);
@@ -29,20 +33,26 @@ export async function scanFolder(root: string): Promise<RecordFiles[]> {
   }
   const found: RecordFiles[] = [];
   for (const group of groups.values()) {
-    const signature = group.paths.length > 0 ? await signatureOf(root, group.paths) : undefined;
-    if (signature) found.push({ ...group, signature });
+    const state = group.paths.length > 0 ? await stateOf(root, group.paths) : undefined;
+    if (state) found.push({ ...group, ...state });
   }
   return found;
 }
 
 /** Nothing, if one of the files has gone. */
-export async function signatureOf(root: string, paths: readonly string[]): Promise<string | undefined> {
+export async function stateOf(
+  root: string,
+  paths: readonly string[],
+): Promise<Pick<RecordFiles, 'signature' | 'writtenMs'> | undefined> {
   const stats = await Promise.all(paths.map((path) => lstat(join(root, path)).catch(() => undefined)));
   if (!stats.every((status) => status?.isFile())) return undefined;
-  return deriveId(...paths, ...stats.map((status) => `${status?.size} ${status?.mtimeMs}`));
+  return {
+    signature: deriveId(...paths, ...stats.map((status) => `${status?.size} ${status?.mtimeMs}`)),
+    writtenMs: Math.max(...stats.map((status) => status?.mtimeMs ?? 0)),
+  };
 }
 
-async function listFiles(root: string): Promise<string[]> {
+async function listFiles(root: string, watched: ReadonlySet<string>): Promise<string[]> {
   const files: string[] = [];
   const folders = [{ path: '', depth: 0 }];
   for (const { path, depth } of folders) {
@@ -53,7 +63,7 @@ async function listFiles(root: string): Promise<string[]> {
     });
     for (const entry of entries) {
       const entryPath = join(path, entry.name);
-      if (entry.name.startsWith('.') || entryPath === REJECTED_FOLDER) continue;
+      if (entry.name.startsWith('.') || entryPath === REJECTED_FOLDER || watched.has(join(root, entryPath))) continue;
       if (entry.isDirectory() && depth < MOST_DEPTH) folders.push({ path: entryPath, depth: depth + 1 });
       else if (entry.isFile() && (isRecordFile(entry.name) || NOTES.test(entry.name))) files.push(entryPath);
     }

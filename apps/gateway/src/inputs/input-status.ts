@@ -64,7 +64,7 @@ export class InputStatus {
 
   summary(): InputSummary {
     const lastAccepted = this.lastAcceptedMs === undefined ? undefined : new Date(this.lastAcceptedMs).toISOString();
-    return { ...this.input, ...this.counts, lastAccepted, problems: [...this.problems.values()] };
+    return { ...this.input, ...this.counts, lastAccepted, problems: [...new Set(this.problems.values())] };
   }
 
   private count(outcome: 'accepted' | 'dropped', count: number): void {

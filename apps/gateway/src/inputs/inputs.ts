@@ -1,5 +1,4 @@
 import { setMaxListeners } from 'node:events';
-import { sep } from 'node:path';
 import {
   Inject,
   Injectable,
@@ -9,7 +8,7 @@ import {
   type OnModuleInit,
 } from '@nestjs/common';
 import type { Config } from '#config';
-import { InputError, messageOf } from '#domain';
+import { messageOf } from '#domain';
 import type { Bus } from '#messaging';
 import { BUS, CONFIG, Fleet, Health } from '#runtime';
 import type { Database } from '#storage';
@@ -57,15 +56,15 @@ export class Inputs implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
       const context = this.contextOf(`sampledValues[${index}]`, 'sampled-values', settings.capture, settings);
       this.inputs.push(new SampledValuesInput(settings, context));
     });
+    const watched = new Set(folders.map(({ path }) => path));
     folders.forEach((settings, index) => {
       const context = this.contextOf(`folders[${index}]`, 'folder', settings.path, settings);
-      refuseModelsIn(settings.path, this.config, `gateway.folders[${index}]`);
       const ledger = new FolderLedger(
         this.database,
         JSON.stringify([settings.path, settings.feeder, settings.monitor]),
       );
       this.ledgers.push(ledger);
-      this.inputs.push(new FolderInput(settings, { ...context, ledger, publisher }));
+      this.inputs.push(new FolderInput(settings, { ...context, ledger, publisher, watched }));
     });
     if (mqtt) {
       // The address may hold a password.
@@ -101,11 +100,4 @@ export class Inputs implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
     const router = new StationRouter(this.fleet, target, name);
     return { router, status: this.statuses.add({ name, kind, source }), outlet: this.outlet };
   }
-}
-
-/** A model's .csv and .dat files would be taken for bad records, and set aside. */
-function refuseModelsIn(folder: string, { feeders }: Config, place: string): void {
-  const held = feeders.find(({ model }) => model.startsWith(folder + sep));
-  if (held)
-    throw new InputError(`holds the model of feeder "${held.id}"; give the records a folder of their own`, place);
 }

@@ -33,24 +33,20 @@ export function monitorNamed({ id, network }: Feeder, name: string): string {
 
 /** Finds the monitors that a station feeds: a PMU's station name, an svID or a record's station. */
 export class StationRouter {
-  /** @param place The input's place in the configuration, for a target that names nothing. */
+  /** @param place The input's place in the configuration, for a monitor that the model lacks. */
   constructor(
     private readonly fleet: Fleet,
     private readonly target: Target,
     place: string,
   ) {
     try {
-      const feeders = this.feeders();
-      if (target.monitor === undefined) return;
-      if (feeders.length !== 1) throw new InputError('"monitor" needs "feeder" beside it');
-      monitorNamed(feeders[0], target.monitor);
+      if (target.monitor !== undefined) monitorNamed(this.feeders()[0], target.monitor);
     } catch (error) {
       throw error instanceof InputError ? new InputError(error.message, place) : error;
     }
   }
 
-  /** The feeders that this input may feed. */
-  feeders(): Feeder[] {
+  private feeders(): Feeder[] {
     return this.target.feeder === undefined ? this.fleet.feeders : [this.fleet.get(this.target.feeder)];
   }
 
@@ -72,7 +68,8 @@ export class StationRouter {
 
     const all = feeders.flatMap((feeder) => feeder.network.monitors.map(({ name }) => ({ feeder, name })));
     const named = all.filter(({ name }) => sameName(name, station));
-    const implied = alone && this.target.feeder !== undefined && all.length === 1;
+    // A monitor that lists its stations has said that no others are its own.
+    const implied = alone && all.length === 1 && feeders[0].monitors.every(({ stations }) => stations.length === 0);
     const found = implied ? all : named;
     if (found.length === 1) return [this.route(found[0].feeder, found[0].name)];
     if (found.length > 1) {

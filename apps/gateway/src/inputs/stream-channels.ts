@@ -1,4 +1,4 @@
-import { CHANNEL_NAMES, type ChannelName, LimitError } from '#domain';
+import { CHANNEL_NAMES, type ChannelName, InputError, LimitError } from '#domain';
 import { type ChannelTerm, type Recording, waveformForMonitor } from '#formats';
 import type { Route } from './station-router.js';
 
@@ -48,11 +48,14 @@ export function planChannels(
   });
 
   const weights = waveform.channels;
-  // Beside three phases, a stream's residual is only their sum, a third of it, or an input with nothing connected.
-  if (weights.IA && weights.IB && weights.IC && route.channels?.IN === undefined) delete weights.IN;
+  // What looks like a stream's residual may be a third of it, the negative sequence, or an input with nothing connected.
+  for (const name of ['VN', 'IN'] as const) if (route.channels?.[name] === undefined) delete weights[name];
   const plan = CHANNEL_NAMES.flatMap((name): ChannelPlan => {
     const terms = Array.from(weights[name] ?? [], (gain, index) => ({ index, gain })).filter(({ gain }) => gain !== 0);
     return terms.length > 0 ? [[name, terms]] : [];
   });
+  if (plan.length === 0) {
+    throw new InputError('sends no voltage or current of a phase; sequence components are not enough', place);
+  }
   return { plan, warnings };
 }

@@ -12,7 +12,7 @@ import {
 } from '#formats';
 import { SOME_SECOND_NS, pcapOf } from '../../../../test/support/captures.js';
 import { startFakePmu } from '../../../../test/support/fake-pmu.js';
-import { startGateway, writeModel } from '../../../../test/support/gateway.js';
+import { feederWithStations, startGateway, writeModel } from '../../../../test/support/gateway.js';
 import { freePorts, until } from '../../../../test/support/processes.js';
 import { temporaryFolder } from '../../../../test/support/temporary.js';
 
@@ -147,7 +147,10 @@ describe('a PMU input', () => {
     [pmuOf(), { channels: { IA: 'IAW' } }, 'there is no channel "iaw"; there are 1 "VA", 2 "VB"'],
     [pmuOf(), { idCode: 8 }, 'the capture has no C37.118 data with IDCODE 8'],
   ])('says what is wrong with a stream (%#)', async (configuration, settings, message) => {
-    const gateway = await startGateway({ gateway: { pmus: [{ capture: captureOf(configuration), ...settings }] } });
+    const gateway = await startGateway({
+      feeders: [feederWithStations()],
+      gateway: { pmus: [{ capture: captureOf(configuration), ...settings }] },
+    });
     expect(await gateway.firstProblem()).toContain(message);
   });
 
@@ -166,7 +169,7 @@ describe('a PMU input', () => {
   });
 
   it.each([
-    [{ capture: 'x', feeder: 'south' }, 'gateway.pmus[0]: feeder "south" is not in the configuration'],
+    [{ capture: 'x', feeder: 'south' }, 'gateway.pmus[0].feeder: no feeder has the id "south"'],
     [{ capture: 'x', monitor: 'tail' }, 'gateway.pmus[0]: feeder "north" has no monitor "tail"; it has head'],
     [{ address: 'tcp://127.0.0.1:1' }, 'gateway.pmus[0].idCode: is required'],
     [{ address: '127.0.0.1:1', idCode: 1 }, 'must look like tcp://'],

@@ -8,6 +8,7 @@ import {
   deriveId,
   messageOf,
   parseTime,
+  secondsBetween,
 } from '#domain';
 import type { Feeder, Fleet } from '#runtime';
 
@@ -15,8 +16,8 @@ export type Report = IndicatorReport | SagReport | SwitchReport;
 
 export const MOST_REPORT_BYTES = 2 ** 20;
 const MOST_REPORTS = 5000;
-/** Times are stored as 64-bit nanoseconds, which end in 2262. */
-const LATEST_NS = 2n ** 63n - 1n;
+/** A switch position from a clock that is years ahead would outrank every true one. A day allows for any wrong zone. */
+const MOST_AHEAD_S = 86_400;
 
 const name = z.string().min(1).max(256);
 const common = {
@@ -71,7 +72,10 @@ function readReport(item: unknown, fleet: Fleet, arrival: Arrival): Report {
     throw new InputError('is retained and has no "time", so it could be of any age');
   }
   const timeNs = fields.time === undefined ? arrival.timeNs : parseTime(fields.time);
-  if (timeNs < 0n || timeNs > LATEST_NS) throw new InputError('is outside 1970 to 2262', 'time');
+  if (timeNs < 0n) throw new InputError('is before 1970', 'time');
+  if (secondsBetween(arrival.timeNs, timeNs) > MOST_AHEAD_S) {
+    throw new InputError("is more than a day ahead of the gateway's clock", 'time');
+  }
 
   if ('retainedPu' in fields) {
     const bus = modelName(network.buses, fields.bus, 'bus', feederId);

@@ -7,22 +7,25 @@ import { dataSetChannels } from './data-set-channels.js';
 
 /** One svID, and the monitors that it feeds. */
 export class MergingUnit {
-  readonly warnings: string[];
   private readonly assembler: SampledValuesAssembler;
-  private readonly channels: StreamChannel[];
-  private readonly mappings: { route: Route; plan: ChannelPlan }[];
+  private channels: StreamChannel[] = [];
+  private mappings: { route: Route; plan: ChannelPlan }[] = [];
 
   constructor(
-    first: Asdu,
-    routes: readonly Route[],
+    private readonly svId: string,
+    nominalHz: number,
     private readonly settings: SampledValuesSettings,
   ) {
-    this.channels = dataSetChannels(first.svId, first.values.length, settings.dataSet);
-    const planned = routes.map((route) => ({ route, ...planChannels(first.svId, this.channels, route) }));
-    this.mappings = planned;
-    this.warnings = planned.flatMap(({ warnings }) => warnings);
     const { rateHz, trustLocalClock } = settings;
-    this.assembler = new SampledValuesAssembler({ nominalHz: routes[0].network.frequencyHz, rateHz, trustLocalClock });
+    this.assembler = new SampledValuesAssembler({ nominalHz, rateHz, trustLocalClock });
+  }
+
+  /** Sends the samples to these monitors from now on. Returns the doubts about their channels. */
+  feed(routes: readonly Route[], valueCount: number): string[] {
+    this.channels = dataSetChannels(this.svId, valueCount, this.settings.dataSet);
+    const planned = routes.map((route) => ({ route, ...planChannels(this.svId, this.channels, route) }));
+    this.mappings = planned;
+    return planned.flatMap(({ warnings }) => warnings);
   }
 
   push(asdu: Asdu): SampleBlock[] {

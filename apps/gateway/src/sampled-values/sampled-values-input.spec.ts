@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { writeFile } from 'node:fs/promises';
+import { open, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
-import { compareNs } from '#domain';
-import { encodeSampledValues } from '#formats';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { addSeconds, compareNs } from '#domain';
+import { encodePcapHeader, encodePcapPackets, encodeSampledValues } from '#formats';
+import { Fleet } from '#runtime';
 import { SOME_SECOND_NS, balancedWaveform, pcapOf } from '../../../../test/support/captures.js';
-import { startGateway } from '../../../../test/support/gateway.js';
+import { FORKED_FEEDER, startGateway, writeModel } from '../../../../test/support/gateway.js';
 import { until } from '../../../../test/support/processes.js';
 import { temporaryFolder } from '../../../../test/support/temporary.js';
 
@@ -51,11 +52,48 @@ describe('a Sampled Values input', () => {
     expect(await gateway.problems()).toEqual([]);
   });
 
+  it.skipIf(process.platform === 'win32')(
+    'explains a live capture that feeds nothing, and follows the model',
+    async () => {
+      const [capture, model] = [join(temporaryFolder(), 'pipe'), writeModel()];
+      execFileSync('mkfifo', [capture]);
+      const gateway = await startGateway({
+        feeders: [{ id: 'north', model }],
+        gateway: { sampledValues: [{ capture, rateHz: 4800 }] },
+      });
+      const pipe = await open(capture, 'w');
+      onTestFinished(() => pipe.close());
+      const send = (second: number) =>
+        pipe.write(
+          encodePcapPackets(
+            encodeSampledValues(balancedWaveform(4800, 0.04, addSeconds(SOME_SECOND_NS, second)), 'MU01'),
+          ),
+        );
+      const rename = async (monitor: string) => {
+        await writeFile(model, FORKED_FEEDER.replace('Monitor.head', `Monitor.${monitor}`));
+        await gateway.app.get(Fleet).reload();
+      };
+      await pipe.write(encodePcapHeader());
+      await send(0);
+      await send(2);
+      expect(await gateway.firstProblem()).toContain('station "MU01" is none of the monitors (head)');
+
+      await rename('MU01');
+      await send(3);
+      await until('a block', () => gateway.samples.length > 0);
+      expect(await gateway.problems()).toEqual([]);
+
+      await rename('bay');
+      await send(4);
+      expect(await gateway.firstProblem()).toContain('station "MU01" is none of the monitors (bay)');
+    },
+  );
+
   it.each([
     [processBus('MU01'), {}, 'station "MU01" is none of the monitors (head)'],
-    [processBus('head'), { svId: 'MU01' }, 'the capture has no Sampled Values of svID MU01'],
+    [processBus('head'), { svId: 'MU01' }, 'the capture has no Sampled Values of svID MU01; it has head'],
     [processBus('head'), { dataSet: ['IA', 'IB', 'IC'] }, 'each sample has 8 values, and dataSet names 3'],
-    [processBus('head'), { acceptSimulated: true }, 'the capture has no Sampled Values'],
+    [processBus('head'), { acceptSimulated: true }, 'the frames lack the simulation bit'],
     [Buffer.from('time,VA\n'), {}, 'neither pcap nor pcapng'],
   ])('says what is wrong (%#)', async (bytes, settings, message) => {
     expect(await (await gatewayOn(bytes, settings)).firstProblem()).toContain(message);

@@ -3,23 +3,29 @@ import { InputError, LimitError, type SampleBlock } from '#domain';
 import { type Asdu, type Packet, decodeSampledValues } from '#formats';
 import type { Input, InputContext } from '../inputs/input.js';
 import { type PacketSink, followCapture } from '../inputs/read-capture.js';
+import type { Route } from '../inputs/station-router.js';
 import { MergingUnit } from './merging-unit.js';
+import { PassedOver } from './passed-over.js';
 
 const MOST_STREAMS = 512;
 
 /** The merging units in one capture. A process bus carries many, and those that feed no monitor are passed over. */
 export class SampledValuesInput implements Input {
-  /** By svID; `undefined` for one that is passed over. */
-  private readonly units = new Map<string, MergingUnit | undefined>();
+  /** By svID. */
+  private readonly units = new Map<string, MergingUnit>();
+  /** The svIDs that have been matched against the models in force, whether or not they found a monitor. */
+  private readonly met = new Set<string>();
+  private passedOver: PassedOver;
 
   constructor(
     private readonly settings: SampledValuesSettings,
     private readonly context: InputContext,
-  ) {}
+  ) {
+    this.passedOver = new PassedOver(settings);
+  }
 
-  /** A new model may have a monitor for a unit that had none. */
   modelChanged(): void {
-    for (const [svId, unit] of this.units) if (!unit) this.units.delete(svId);
+    this.met.clear();
   }
 
   run(signal: AbortSignal): Promise<void> {
@@ -32,53 +38,59 @@ export class SampledValuesInput implements Input {
     const sink: PacketSink = {
       take: (packets) => publish(packets.flatMap((packet) => this.blocksOf(packet))),
       end: async () => {
-        const units = [...this.units];
+        const [units, explanation] = [[...this.units], this.passedOver.explanation()];
         this.units.clear();
-        await publish(units.flatMap(([svId, unit]) => this.reporting(svId, () => unit?.end() ?? [])));
-        const { svId } = this.settings;
-        if (units.length === 0)
-          throw new InputError(`the capture has no Sampled Values${svId ? ` of svID ${svId}` : ''}`);
+        this.met.clear();
+        this.passedOver = new PassedOver(this.settings);
+        await publish(units.flatMap(([svId, unit]) => this.reporting(svId, () => unit.end())));
+        if (units.length === 0) throw new InputError(explanation);
       },
     };
     return followCapture(this.settings.capture, () => sink, status, signal);
   }
 
   private blocksOf(packet: Packet): SampleBlock[] {
-    const { svId, acceptSimulated } = this.settings;
-    return this.reporting('', () => decodeSampledValues(packet))
-      .filter((asdu) => asdu.svId === (svId ?? asdu.svId) && asdu.simulated === acceptSimulated)
-      .flatMap((asdu) => this.reporting(asdu.svId, () => this.take(asdu)));
+    const asdus = this.reporting('', () => decodeSampledValues(packet));
+    return asdus.flatMap((asdu) => this.reporting(asdu.svId, () => this.take(asdu)));
   }
 
   private take(asdu: Asdu): SampleBlock[] {
-    const unit = this.units.has(asdu.svId) ? this.units.get(asdu.svId) : this.meet(asdu);
-    const blocks = unit?.push(asdu) ?? [];
-    if (blocks.length > 0) this.context.status.clear(`svID ${asdu.svId}`);
+    const { status } = this.context;
+    // A live capture has no end at which to say so.
+    if (this.units.size === 0 && this.passedOver.hasHeardAll(asdu)) {
+      status.report('capture', this.passedOver.explanation());
+    }
+    if (this.passedOver.excludes(asdu)) return [];
+    if (!this.met.has(asdu.svId)) this.meet(asdu);
+    const blocks = this.units.get(asdu.svId)?.push(asdu) ?? [];
+    if (blocks.length > 0) status.clear(`svID ${asdu.svId}`);
     return blocks;
   }
 
-  private meet(first: Asdu): MergingUnit | undefined {
+  /** A unit that is met again keeps its timing, so that a new model leaves no mark in the samples. */
+  private meet(first: Asdu): void {
+    const { svId } = first;
     const { router, status } = this.context;
-    if (this.units.size >= MOST_STREAMS) throw new LimitError(`a capture carries at most ${MOST_STREAMS} svIDs`);
-    this.units.set(first.svId, undefined);
-    // Which unit of a process bus comes first is chance, so only one that is singled out goes to the input's monitor.
-    const singledOut = this.settings.svId !== undefined;
-    let routes;
+    if (this.met.size >= MOST_STREAMS) throw new LimitError(`a capture carries at most ${MOST_STREAMS} svIDs`);
+    this.met.add(svId);
+    const known = this.units.get(svId);
+    this.units.delete(svId);
+    let routes: Route[] = [];
     try {
-      routes = router.routes(first.svId, singledOut);
+      // Which unit of a process bus comes first is chance, so only one that is singled out goes to the input's monitor.
+      routes = router.routes(svId, this.settings.svId !== undefined);
+      const unit = known ?? new MergingUnit(svId, routes[0].network.frequencyHz, this.settings);
+      for (const warning of unit.feed(routes, first.values.length)) status.logger.warn(warning);
+      this.units.set(svId, unit);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      if (![...this.units.values()].some(Boolean)) status.report('stations', error.message);
-      return undefined;
+      const isOurs = known !== undefined || routes.length > 0;
+      if (isOurs || !this.passedOver.unrouted) this.passedOver.unrouted = error.message;
+      if (isOurs) throw error;
     }
-    status.clear('stations');
-    const unit = new MergingUnit(first, routes, this.settings);
-    for (const warning of unit.warnings) status.logger.warn(warning);
     for (const { feederId, monitorId } of routes) {
-      status.logger.info(`svID ${first.svId} feeds monitor ${monitorId} on ${feederId}`);
+      status.logger.info(`svID ${svId} feeds monitor ${monitorId} on ${feederId}`);
     }
-    this.units.set(first.svId, unit);
-    return unit;
   }
 
   /** One bad frame or unit does not cost the others. */

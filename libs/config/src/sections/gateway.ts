@@ -100,6 +100,7 @@ export const gatewaySection = z
   )
   .prefault({});
 
+export type GatewaySettings = z.output<typeof gatewaySection>;
 export type PmuSettings = z.output<typeof pmu>;
 export type SampledValuesSettings = z.output<typeof sampledValues>;
 export type FolderSettings = z.output<typeof folder>;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { parseTime } from '#domain';
-import { inTimeZone } from './in-time-zone.js';
+import { inTimeZone } from './record-time.js';
 
 const recording = (clock: string, fields = {}): any => ({ name: 'a.cfg', startNs: parseTime(`${clock}Z`), ...fields });
 

@@ -1,0 +1,47 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { InputError, parseTime } from '#domain';
+import { decodeBatch, encodeBatch } from '#messaging';
+import { FORKED_FEEDER } from '../../../../test/support/gateway.js';
+import { networkOf } from '../../../../test/support/models.js';
+import { readReports } from './read-reports.js';
+
+const feeder = { id: 'north', network: networkOf(FORKED_FEEDER) };
+const fleet: any = { feeders: [feeder], get: () => feeder };
+const read = (json: unknown) => readReports(json, fleet, { timeNs: parseTime('2026-03-14T10:00:00Z') });
+
+describe('readReports', () => {
+  it('allows for a wrong zone, and refuses a position that would outrank the true ones for years', () => {
+    expect(read({ line: 'tie', closed: true, time: '2026-03-15T00:00:00Z' })).toHaveLength(1);
+    expect(() => read({ line: 'tie', closed: true, time: '2062-03-14T10:00:00Z' })).toThrow('more than a day ahead');
+  });
+
+  it('gives reports that the bus takes, or a named error, for any value in any field', () => {
+    const time = '2026-03-14T09:51:41.25+01:00';
+    const good = fc.constantFrom<object>(
+      { line: 'east', tripped: true, time },
+      { line: 'tie', closed: false },
+      { bus: 'e', retainedPu: { A: 0.6 }, durationS: 0.1, time },
+    );
+    const field = fc.constantFrom('feeder', 'line', 'bus', 'time', 'tripped', 'closed', 'retainedPu', 'durationS');
+    const damagedTime = fc
+      .tuple(fc.nat(time.length), fc.string({ maxLength: 3, unit: fc.constantFrom(...'0129-+:.TZ '.split('')) }))
+      .map(([at, text]) => time.slice(0, at) + text + time.slice(at + 1));
+    const phases = fc.dictionary(fc.constantFrom('A', 'B', 'C', 'N'), fc.double());
+    const value = fc.oneof(fc.jsonValue({ maxDepth: 2 }), damagedTime, phases);
+    let taken = 0;
+    const property = fc.property(good, field, value, (report, key, damage) => {
+      let reports;
+      try {
+        reports = read([{ ...report, [key]: damage }]);
+      } catch (error) {
+        expect(error).toBeInstanceOf(InputError);
+        return;
+      }
+      taken++;
+      expect(decodeBatch('evidence', encodeBatch('evidence', reports))).toMatchObject([{ id: reports[0].id }]);
+    });
+    fc.assert(property, { seed: 4, numRuns: 1500 });
+    expect(taken).toBeGreaterThan(100);
+  });
+});
