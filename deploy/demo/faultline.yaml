@@ -15,6 +15,7 @@ feeders:
   - id: mesh
     name: Coastal 33 kV mesh
     model: mesh.dss
+    priors: { clockS: 2.0e-8 } # These recorders have GPS receivers of their own.
     groups: [overhead]
   - id: zonal
     name: Zonal 230 V bus

@@ -1,4 +1,5 @@
-import { readFile, rename, writeFile } from 'node:fs/promises';
+import { renameSync, writeFileSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '#domain';
@@ -9,7 +10,8 @@ const stateSchema = z.object({
   version: z.literal(VERSION),
   /** The first start on this data folder, in whole seconds since 1970. */
   historyEndS: z.int(),
-  historySent: z.boolean(),
+  /** Set once the history has come back as events, since a kill loses what is still on its way. */
+  historyDone: z.boolean(),
   /** So that a restart goes on to the next recorded fault. */
   recordsPlayed: z.int().min(0),
 });
@@ -27,11 +29,12 @@ export async function loadState(folder: string, nowS: number): Promise<DemoState
         pathIn(folder),
       );
     }
-    return { version: VERSION, historyEndS: nowS, historySent: false, recordsPlayed: 0 };
+    return { version: VERSION, historyEndS: nowS, historyDone: false, recordsPlayed: 0 };
   }
 }
 
-export async function saveState(folder: string, state: DemoState): Promise<void> {
-  await writeFile(`${pathIn(folder)}.new`, JSON.stringify(state));
-  await rename(`${pathIn(folder)}.new`, pathIn(folder));
+/** Synchronous, so that two saves cannot cross. */
+export function saveState(folder: string, state: DemoState): void {
+  writeFileSync(`${pathIn(folder)}.new`, JSON.stringify(state));
+  renameSync(`${pathIn(folder)}.new`, pathIn(folder));
 }

@@ -6,7 +6,7 @@ import type { Bus } from '#messaging';
 import { seededRandom } from '#numerics';
 import { BUS, CONFIG, Fleet, LOGGER, type Logger } from '#runtime';
 import { type DemoState, loadState, saveState } from './demo-state.js';
-import { jointHistory, trendHistory } from './history.js';
+import { jointHistory, PAST_STRIKES, trendHistory } from './history.js';
 import { recordedFault, recordedFaultNames } from './recorded-faults.js';
 import * as scenes from './scenes.js';
 import { nowNs, Stage } from './stage.js';
@@ -40,7 +40,7 @@ export class Director implements OnApplicationBootstrap, OnModuleDestroy {
 
   async onApplicationBootstrap(): Promise<void> {
     const state = await loadState(this.config.data, Number(nowNs() / NS_PER_S));
-    await saveState(this.config.data, state);
+    saveState(this.config.data, state);
     this.tasks = [this.every(BLOCK_S, () => this.stage.flow()), this.attempt(() => this.perform(state))];
   }
 
@@ -58,7 +58,7 @@ export class Director implements OnApplicationBootstrap, OnModuleDestroy {
     const opening = this.attempt(recorded);
     for (const feederId of STREAMING) await this.stage.openStream(feederId);
     await opening;
-    if (!state.historySent) await this.attempt(() => this.sendHistory(state));
+    if (!state.historyDone) await this.attempt(() => this.sendHistory(state));
     this.tasks.push(this.every(PULSE_EVERY_S, () => this.pulse('healthy')));
 
     const acts = this.programme(recorded);
@@ -96,15 +96,30 @@ export class Director implements OnApplicationBootstrap, OnModuleDestroy {
     await this.stage.sendRecords(records);
     await this.bus.publish('evidence', indicators);
     state.recordsPlayed++;
-    await saveState(this.config.data, state);
+    saveState(this.config.data, state);
   }
 
   private async sendHistory(state: DemoState): Promise<void> {
     const endNs = BigInt(state.historyEndS) * NS_PER_S;
+    const located = new Set<string>();
+    let sent = false;
+    const settle = (): void => {
+      if (state.historyDone || !sent || located.size < PAST_STRIKES) return;
+      state.historyDone = true;
+      saveState(this.config.data, state);
+    };
+    await this.bus.subscribe({
+      topic: 'events',
+      handle: async (records) => {
+        for (const { event } of records)
+          if (event.feederId === 'town' && event.inceptionNs < endNs) located.add(event.id);
+        settle();
+      },
+    });
     for await (const record of jointHistory(this.world, endNs)) await this.stage.sendRecords([record]);
     for (const feederId of STREAMING) await this.bus.publish('trends', await trendHistory(this.world, feederId, endNs));
-    state.historySent = true;
-    await saveState(this.config.data, state);
+    sent = true;
+    settle();
   }
 
   private async play(scene: scenes.Scene): Promise<void> {

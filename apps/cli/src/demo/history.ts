@@ -9,7 +9,7 @@ import type { World } from './world.js';
 // All of the history follows from the instant at which it ends, so sending it again overwrites it.
 
 const HISTORY_DAYS = 42;
-const STRIKES = 24;
+export const PAST_STRIKES = 24;
 /** The joint's strike rate grows by a factor of e in this time. */
 const GROWTH_DAYS = 9;
 const HOUR_S = 3600;
@@ -19,8 +19,8 @@ const DAY_TO_DAY_SCATTER = 0.02;
 export async function* jointHistory(world: World, endNs: bigint): AsyncGenerator<SimulatedRecord> {
   const random = seededRandom(1);
   const floor = Math.exp(-HISTORY_DAYS / GROWTH_DAYS);
-  for (let strike = 0; strike < STRIKES; strike++) {
-    const share = (strike + random.uniform(0, 0.9)) / STRIKES;
+  for (let strike = 0; strike < PAST_STRIKES; strike++) {
+    const share = (strike + random.uniform(0, 0.9)) / PAST_STRIKES;
     const agoDays = strike === 0 ? HISTORY_DAYS : -GROWTH_DAYS * Math.log(floor + (1 - floor) * share);
     const startNs = addSeconds(endNs, -Math.round(agoDays * DAY_S));
     const { feederId, durationS, events } = jointStrike(random, 0.1);

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { faultType, integerIn, listOf, names, numberIn, setting } from './flags.js';
+import { faultType, integerIn, listOf, names, numberIn, prior, setting } from './flags.js';
 import { BREAKER_CHOICES, EVENT_CHOICES, FORMAT_CHOICES, type SimulateOptions } from './simulate-options.js';
 import type { StudyOptions } from './study/study.js';
 
@@ -90,6 +90,7 @@ function addStudy(program: Command): void {
     )
     .option('--method <name>', "take this method's answer in place of the best of all")
     .option('--exact-model', 'the feeder is just as its model says (by default it differs as much as is usual)')
+    .option('--priors <list>', "other sizes of error, named as in a feeder's configuration: clockS=1e-7", listOf(prior))
     .option(...SEED)
     .option('--plot <file>', 'draw the result as SVG')
     .option('--json', 'print JSON, with every fault')

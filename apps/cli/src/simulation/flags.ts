@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { FAULT_TYPES, type FaultType } from '#domain';
+import { FAULT_TYPES, type FaultType, UTILITY_PRIORS } from '#domain';
 
 export function numberIn(low: number, high: number): (text: string) => number {
   return (text) => {
@@ -36,4 +36,10 @@ export function setting(low: number, high: number): (text: string) => [string, n
     if (at < 1) throw new InvalidArgumentError(`"${text}" lacks a name and an equals sign.`);
     return [text.slice(0, at), numberIn(low, high)(text.slice(at + 1))];
   };
+}
+
+export function prior(text: string): [string, number] {
+  const [name, deviation] = setting(0, 1)(text);
+  if (Object.hasOwn(UTILITY_PRIORS, name)) return [name, deviation];
+  throw new InvalidArgumentError(`"${name}" is none of ${Object.keys(UTILITY_PRIORS).join(', ')}.`);
 }

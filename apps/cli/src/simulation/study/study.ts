@@ -25,6 +25,7 @@ export interface StudyOptions {
   bursts?: boolean;
   method?: string;
   exactModel?: boolean;
+  priors?: [string, number][];
   seed: number;
   plot?: string;
   json?: boolean;
@@ -53,6 +54,11 @@ async function save(path: string, content: string, flag: 'a' | 'w'): Promise<voi
   });
 }
 
+function errorsInWords({ exactModel, priors = [] }: StudyOptions): string {
+  const changes = priors.map(([name, deviation]) => `${name}=${deviation}`);
+  return [exactModel ? 'exact model' : 'usual model error', ...changes].join(', ');
+}
+
 export async function study(options: StudyOptions): Promise<void> {
   const method = methodNamed(options.method);
   const model = await loadFeederModel(options.feeder);
@@ -62,16 +68,19 @@ export async function study(options: StudyOptions): Promise<void> {
   if (options.plot !== undefined) await save(options.plot, '', 'a');
 
   const { resistance: highestOhm, arc: highestArcVolts, rate: rateHz, pmu: framesPerS } = options;
-  const priors = options.exactModel ? EXACT_PRIORS : UTILITY_PRIORS;
+  const priors = {
+    ...(options.exactModel ? EXACT_PRIORS : UTILITY_PRIORS),
+    ...Object.fromEntries(options.priors ?? []),
+  };
   const progress = progressBar(options.faults);
   const done: Trial[] = [];
   for (const trial of trials({ ...options, network, priors, method, highestOhm, highestArcVolts, rateHz, framesPerS }))
     progress(done.push(trial));
 
   const monitors = network.monitors.map(({ name }) => name);
-  const title = `${counted(done.length, 'simulated fault')} on ${network.name}, seen from ${monitors.join(', ')}; ${options.exactModel ? 'exact model' : 'usual model error'}`;
+  const title = `${counted(done.length, 'simulated fault')} on ${network.name}, seen from ${monitors.join(', ')}; ${errorsInWords(options)}`;
   if (options.plot !== undefined) await save(options.plot, studyPlot(title, network, done), 'w');
   if (options.json)
-    printJson({ feeder: network.name, monitors, summary: summarise(done), bands: bandsOf(done), faults: done });
+    printJson({ feeder: network.name, monitors, priors, summary: summarise(done), bands: bandsOf(done), faults: done });
   else printLines(studyReport(title, done));
 }

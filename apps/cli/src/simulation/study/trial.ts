@@ -78,13 +78,23 @@ function simulateTrial(
   const seed = Math.floor(random.uniform(0, 2 ** 31));
   const varies = priors.load > 0;
   const recorder = { rateHz, noise, gainError: priors.sensorGain };
+  const recorders = Object.fromEntries(
+    network.monitors.map(({ name }) => [name, { clockErrorS: priors.clockS * random.normal() }]),
+  );
   const loading = varies ? random.uniform(0.5, 1.1) : 1;
   if (sweep.bursts) {
     const farthestM = [...topologyOf(network).fromSource.distanceM.values()].reduce((a, b) => Math.max(a, b));
     // A wave's speed is set by the dielectric, so of all the model's errors only that of length reaches it.
     const real = perturbNetwork(network, { ...priors, impedance: 0, capacitance: 0 }, seed);
     const durationS = 2 * BURST_BEFORE_S + BURST_S_PER_M * farthestM;
-    return simulateBurst(real, { durationS, fault: { ...fault, atS: BURST_BEFORE_S }, recorder, loading, seed });
+    return simulateBurst(real, {
+      durationS,
+      fault: { ...fault, atS: BURST_BEFORE_S },
+      recorder,
+      recorders,
+      loading,
+      seed,
+    });
   }
   const cycleS = 1 / network.frequencyHz;
   const { before, after } = sweep.framesPerS
@@ -96,9 +106,7 @@ function simulateTrial(
     frequencyHz: network.frequencyHz + (varies ? random.uniform(-0.05, 0.05) : 0),
     harmonics: varies ? [5, 7].map((order) => ({ order, share: random.uniform(0, 0.015) })) : [],
     recorder,
-    recorders: Object.fromEntries(
-      network.monitors.map(({ name }) => [name, { clockErrorS: priors.clockS * random.normal() }]),
-    ),
+    recorders,
     indicators: sweep.indicators,
     sagBuses: sweep.sags,
     loading,
