@@ -53,7 +53,7 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
     await page.getByText('Live', { exact: true }).waitFor();
     await report(fault());
     const card = page.getByRole('article');
-    expect(await card.innerText()).toMatch(/North Ridge[^]*10\.00 km[^]*past bus mid[^]*± 100 m[^]*97 %/);
+    expect(await card.innerText()).toMatch(/North Ridge[^]*10\.00 km[^]*past bus\smid[^]*± 100 m[^]*97 %/);
     const rivals = [3000, 4000, 5000, 6000, 7000, 8000].map((offsetM) => placeAt(offsetM, 0.05));
     await report(fault({ revision: 1, location: placeAt(2500, 0.7), candidates: rivals }));
     await card.getByText('Likely this branch').waitFor();

@@ -17,9 +17,10 @@ export const MIGRATIONS: readonly Migration[] = [
     uploaded_by TEXT,
     search_text TEXT NOT NULL
   );
-  CREATE INDEX events_by_time ON events (inception_ns, id);
+  -- It holds all that a filter reads, so that a search which matches little never visits the table.
+  CREATE INDEX events_by_time ON events (inception_ns, id, feeder_id, kind, type, severity, status, search_text);
   CREATE INDEX events_by_feeder ON events (feeder_id, inception_ns, id);
-  CREATE INDEX events_by_status ON events (status, inception_ns, id);
+  CREATE INDEX events_by_status ON events (status, inception_ns, id, feeder_id, kind, severity);
   CREATE INDEX events_by_age ON events (received_ms);
 
   -- event is an "events" message without its evidence, which revisions share and name by hash.
@@ -42,7 +43,7 @@ export const MIGRATIONS: readonly Migration[] = [
     PRIMARY KEY (event_id, hash)
   );
   CREATE INDEX evidence_by_id ON evidence (evidence_id);
-  CREATE INDEX evidence_by_age ON evidence (received_ms);
+  CREATE INDEX evidence_by_age ON evidence (received_ms, event_id);
 
   -- No reference to events: on a rebuild from the topics an action may arrive before its event.
   CREATE TABLE actions (

@@ -12,7 +12,8 @@ import { EventViews, orNoSuchEvent } from '../events/event-views.js';
 import { Incidents } from '../events/incidents.js';
 import { ActionStore } from './action-store.js';
 
-const MAX_COMMENTS_AN_EVENT = 1000;
+/** Comments stop first, so that an incident can still be closed. */
+const MAX_ACTIONS = { withComment: 1000, otherwise: 1100 };
 /** A crew's figure for the far end of a line is rounded. */
 const OFFSET_SLACK_M = 1;
 
@@ -58,9 +59,8 @@ export class ActionsController {
     const { action, text, place } = await parseBody(actionRequest, request);
     const { feederId } = orNoSuchEvent(this.views.summary(eventId));
     const earlier = this.actions.of(eventId);
-    if (action === 'comment' && earlier.length >= MAX_COMMENTS_AN_EVENT) {
-      throw new LimitError(`an event takes comments until it has ${MAX_COMMENTS_AN_EVENT} actions`);
-    }
+    const limit = action === 'comment' ? MAX_ACTIONS.withComment : MAX_ACTIONS.otherwise;
+    if (earlier.length >= limit) throw new LimitError(`the event already has ${limit} actions`);
     // Actions take effect in the order of their times, which a clock that is set back must not upset.
     const nowNs = BigInt(Date.now()) * NS_PER_MS;
     const lastNs = earlier.at(-1)?.timeNs ?? 0n;

@@ -98,10 +98,7 @@ export function Lattice({ event }: { event: EventDetail }): ReactNode {
   const arms = armsOf(event);
   if (arms.length === 0) return undefined;
   return (
-    <Panel
-      title="Lattice diagram"
-      note="Waves from the located place, with time downward. Picks: ● aerial, ■ ground, ○ reflection."
-    >
+    <Panel title="Lattice diagram" note="Time runs down. Picks: ● aerial, ■ ground, ○ reflection.">
       <Diagram arms={arms} />
     </Panel>
   );

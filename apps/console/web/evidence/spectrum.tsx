@@ -8,10 +8,10 @@ export function Spectrum({ event: { diagnostics } }: { event: EventDetail }): Re
   if (!diagnostics.spectrum) return undefined;
   const { frequencyHz: x, resistanceOhm, reactanceOhm, fittedResistanceOhm, fittedInductanceH } = diagnostics.spectrum;
   const curves = [
-    { label: 'X', x, y: reactanceOhm, pen: 0, dots: true },
-    { label: 'R', x, y: resistanceOhm, pen: 1, dots: true },
-    { label: 'X fitted', x, y: x.map((hz) => 2 * Math.PI * hz * fittedInductanceH), pen: 0 },
-    { label: 'R fitted', x, y: x.map(() => fittedResistanceOhm), pen: 1 },
+    { label: 'X measured', x, y: reactanceOhm, pen: 0, dots: true },
+    { label: 'R measured', x, y: resistanceOhm, pen: 1, dots: true },
+    { label: 'X fitted', x, y: x.map((hz) => 2 * Math.PI * hz * fittedInductanceH), pen: 0, computed: true },
+    { label: 'R fitted', x, y: x.map(() => fittedResistanceOhm), pen: 1, computed: true },
   ];
   const note = `The answer to the injected pulse. Fitted: R = ${si(fittedResistanceOhm, 'Ω')}, L = ${si(fittedInductanceH, 'H')}.`;
   return (

@@ -6,12 +6,15 @@ import type { Marker, Range } from '../plot/plot.js';
 import { ZoomTools } from '../plot/zoom-tools.js';
 import { TracePlots, useTrace } from './trace-plots.js';
 
+/** A pulse is a millisecond or two in a record of many cycles. */
+const AROUND_PULSE_S: Range = [-0.003, 0.009];
+
 export interface CapturesProps {
   event: EventDetail;
   captures: CaptureView[];
 }
 
-function markersOf(event: EventDetail, { disturbance }: CaptureView): Marker[] {
+function markersOf(event: EventDetail, { disturbance, medium }: CaptureView): Marker[] {
   const at = (time: string): number => secondsFrom(event.inception, time);
   const { inception = event.inception, segments = [], defects = [] } = disturbance ?? {};
   const stages = segments.slice(1).map(({ start, state, reclose, type }, index) => {
@@ -23,7 +26,7 @@ function markersOf(event: EventDetail, { disturbance }: CaptureView): Marker[] {
       defects.findIndex((other) => other.channel === channel && other.cause === cause) === index,
   );
   return [
-    { x: at(inception), label: 'Inception' },
+    { x: at(inception), label: medium === 'pulse' ? 'Pulse' : 'Inception' },
     ...stages,
     ...firstDefects.map(({ start, channel, cause }) => ({ x: at(start), label: `${channel} ${cause}` })),
   ];
@@ -38,7 +41,7 @@ function CapturePanel({
   capture: CaptureView;
   choice: ReactNode;
 }): ReactNode {
-  const [zoom, setZoom] = useState<Range>();
+  const [zoom, setZoom] = useState(capture.medium === 'pulse' ? AROUND_PULSE_S : undefined);
   const trace = useTrace(event.id, capture, zoom);
   const rangeS = zoom ?? [trace.data?.timesS[0] ?? 0, trace.data?.timesS.at(-1) ?? 1];
   const { monitorId, rateHz, synchronised, medium, warnings } = capture;
@@ -79,5 +82,5 @@ export function Waveforms({ event, captures }: CapturesProps): ReactNode {
   const choice = shown.length > 1 && (
     <Choice label="Monitor" value={capture.id} options={options} onChange={setChosenId} />
   );
-  return <CapturePanel event={event} capture={capture} choice={choice} />;
+  return <CapturePanel key={capture.medium} event={event} capture={capture} choice={choice} />;
 }

@@ -10,6 +10,9 @@ const NO_PLACE = {
   islanded: 'Cut off from the grid',
 };
 
+/** A line never ends between a figure and its unit, or between "bus" and its name. */
+const unbroken = (words: string): string => words.replace(/(?<=\d|bus) /g, '\u00a0');
+
 export function Where({ event: { location, kind, reason } }: { event: EventView }): ReactNode {
   const { units, length } = useUnits();
   return (
@@ -19,7 +22,7 @@ export function Where({ event: { location, kind, reason } }: { event: EventView 
         {location ? length(location.distanceM) : NO_PLACE[kind]} {location && <small>from the source</small>}
       </p>
       {location?.between ? (
-        <p>{placeInWords(location, units)}</p>
+        <p>{unbroken(placeInWords(location, units))}</p>
       ) : (
         <p>{location ? 'On any branch that far out' : reason}</p>
       )}

@@ -13,6 +13,8 @@ export interface Curve {
   /** Picks a colour with its own dashes; by position unless given. */
   pen?: number;
   dots?: boolean;
+  /** From a formula, so its points are not marked as samples are. */
+  computed?: boolean;
 }
 
 export interface Marker {
@@ -45,7 +47,7 @@ const TIME_TICKS = [
 ];
 
 const colour = (name: string): string => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
-const brief = (value: number | null): string => (value === null ? '–' : String(Number(value.toPrecision(6))));
+const brief = (value: number | null): string => (value === null ? '' : String(Number(value.toPrecision(6))));
 
 function drawMarkers(plot: UPlot, markers: Marker[]): void {
   const { ctx, bbox } = plot;
@@ -101,7 +103,7 @@ function optionsOf(props: PlotProps, width: number, onRange: PlotProps['onRange'
       isTime
         ? { label: 'Time', value: '{YYYY}-{MM}-{DD} {HH}:{mm}:{ss}' }
         : { label: xLabel, value: (_plot, value) => brief(value) },
-      ...curves.map(({ label, pen, dots }, index): UPlot.Series => {
+      ...curves.map(({ label, pen, dots, computed }, index): UPlot.Series => {
         const style = (pen ?? index) % DASHES.length;
         const stroke = colour(`pen-${style}`);
         return {
@@ -112,12 +114,17 @@ function optionsOf(props: PlotProps, width: number, onRange: PlotProps['onRange'
           value: (_plot, value) => brief(value),
           ...(dots
             ? { paths: () => null, points: { show: true, size: 6, fill: stroke } }
-            : { points: { space: 14, size: 4 } }),
+            : { points: { space: 14, size: 4, ...(computed && { show: false }) } }),
+          class: dots ? 'scatter' : undefined,
         };
       }),
     ],
     legend: {
-      markers: { dash: (_plot, index) => ['solid', 'dashed', 'dotted'][(curves[index - 1]?.pen ?? index - 1) % 3] },
+      markers: {
+        fill: (_plot, index) =>
+          curves[index - 1]?.dots ? colour(`pen-${(curves[index - 1].pen ?? index - 1) % DASHES.length}`) : '',
+        dash: (_plot, index) => ['solid', 'dashed', 'dotted'][(curves[index - 1]?.pen ?? index - 1) % 3],
+      },
     },
     cursor: {
       y: false,
