@@ -81,6 +81,8 @@ describe('faultline simulate', () => {
     ['--line Nowhere', 'the model has no line "Nowhere"'],
     ['--line Mill_Ford --offset 9000', '9000 m is not on the line'],
     ['--event motor --bus Mill --type AG', '--type: does not apply to --event motor'],
+    ['--start 1960-01-01T00:00:00Z', 'must lie in the years 1970 to 2099'],
+    ['--format c37118 --before 0 --after 0.01', 'too short for a PMU frame'],
     ['--rate 2e7 --after 60', 'too much to simulate'],
   ])('refuses %s, and writes nothing', async (flags, cause) => {
     const folder = temporaryFolder();

@@ -8,7 +8,7 @@ const SEED = ['--seed <number>', 'the same seed gives the same result', integerI
 const RATE = [
   '--rate <hertz>',
   'samples a second (default: 128 a cycle; 2 MHz for a burst)',
-  numberIn(200, 2e7),
+  numberIn(400, 2e7),
 ] as const;
 const NOISE = [
   '--noise <share>',
@@ -33,10 +33,14 @@ function addSimulate(program: Command): void {
     .option('--type <type>', 'AG, BC, CAG, ABC and so on (default: the first phase to ground)', faultType)
     .option('--resistance <ohms>', 'of the fault (default: 5; 0.02 under a pulse)', numberIn(0, 1e6))
     .option('--arc <volts>', 'the arc voltage (default: none; 3 % of the peak for a strike)', numberIn(0, 1e6))
-    .option('--angle <degrees>', "of the voltage at the fault's inception; 90 is its peak", numberIn(0, 360), 80)
+    .option(
+      '--angle <degrees>',
+      "of the voltage at the fault's inception; 90 is its peak (default: 80)",
+      numberIn(0, 360),
+    )
     .option('--evolve <type>', 'a second fault at the same place, three cycles later', faultType)
     .addOption(new Option('--breaker <action>', 'what the breakers at the monitors do').choices(BREAKER_CHOICES))
-    .option('--rating <kva>', 'of the capacitor, load, motor or transformer', numberIn(0.001, 1e7), 500)
+    .option('--rating <kva>', 'of the capacitor, load, motor or transformer (default: 500)', numberIn(0.001, 1e7))
     .optionsGroup('Conditions:')
     .option('--frequency <hertz>', "the supply's (default: nominal)", numberIn(10, 500))
     .option('--harmonics <list>', 'shares of the supply voltage, as 5=0.02,7=0.01', listOf(setting(0, 0.5)))

@@ -1,5 +1,5 @@
 import { type FaultType, InputError } from '#domain';
-import { type Network, topologyOf } from '#network';
+import { type Bus, type Network, topologyOf } from '#network';
 import { seededRandom } from '#numerics';
 import {
   type Fault,
@@ -20,18 +20,26 @@ const STRIKE_CYCLES = 0.2;
 const STRIKE_ARC_SHARE = 0.03;
 const PULSE = { peakA: 6, widthS: 0.001, faultOhm: 0.02 };
 const FAULT_OHM = 5;
+const ON_WAVE_DEG = 80;
+const RATING_KVA = 500;
+
+function busNamed({ buses }: Network, wanted: string): Bus | undefined {
+  return buses.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
+}
 
 export function peakVolts(network: Network, busName: string): number {
-  return (
-    Math.SQRT2 * (network.buses.find(({ name }) => name.toLowerCase() === busName.toLowerCase())?.nominalVolts ?? 0)
-  );
+  return Math.SQRT2 * (busNamed(network, busName)?.nominalVolts ?? 0);
 }
 
 function siteOf(
   network: Network,
   { bus, line: name, offset, type, seed }: SimulateOptions,
 ): { site: Site; type: FaultType; nearBus: string } {
-  if (bus !== undefined) return { site: { bus }, type: type ?? 'AG', nearBus: bus };
+  if (bus !== undefined) {
+    const name = busNamed(network, bus)?.name;
+    const feeding = network.lines.find(({ bus2 }) => bus2 === name);
+    return { site: { bus }, type: type ?? (feeding ? typesOn(feeding)[0] : 'AG'), nearBus: bus };
+  }
   if (name === undefined) {
     if (offset !== undefined) throw new InputError('needs --line', '--offset');
     const lines = faultableLines(network).filter((line) => !type || typesOn(line).includes(type));
@@ -57,7 +65,7 @@ export function faultOf(network: Network, options: SimulateOptions, atS: number)
     type,
     resistanceOhm: options.resistance ?? FAULT_OHM,
     arcVolts: options.arc,
-    onWaveDeg: options.angle,
+    onWaveDeg: options.angle ?? ON_WAVE_DEG,
   };
   if (options.event !== 'strike') return fault;
   const arcVolts = options.arc ?? STRIKE_ARC_SHARE * peakVolts(network, nearBus);
@@ -101,7 +109,7 @@ export function eventsOf(network: Network, options: SimulateOptions, atS: number
     case 'motor':
     case 'inrush':
       if (bus === undefined) throw new InputError(`--event ${event} needs --bus`);
-      return [{ kind: event, atS, bus, ratingVa: 1000 * options.rating }];
+      return [{ kind: event, atS, bus, ratingVa: 1000 * (options.rating ?? RATING_KVA) }];
     case 'pulse': {
       const pulse = { kind: 'pulse', atS, peakA: PULSE.peakA, widthS: PULSE.widthS } as const;
       if (line === undefined && bus === undefined) return [pulse];

@@ -23,10 +23,10 @@ export interface SimulateOptions {
   type?: FaultType;
   resistance?: number;
   arc?: number;
-  angle: number;
+  angle?: number;
   evolve?: FaultType;
   breaker?: (typeof BREAKER_CHOICES)[number];
-  rating: number;
+  rating?: number;
   frequency?: number;
   harmonics?: [string, number][];
   loading?: number;

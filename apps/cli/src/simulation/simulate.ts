@@ -18,6 +18,8 @@ import { writeSimulation } from './write-simulation.js';
 const SAMPLED_VALUES_PER_CYCLE = 80;
 const PULSE_RATE_HZ = 50_000;
 const HIGHEST_HARMONIC = 50;
+/** Packet captures and PMUs count seconds since 1970 in 32 bits. */
+const LATEST_START_NS = parseTime('2100-01-01T00:00:00Z');
 
 /** How long the record runs before and after the event, unless the flags say. */
 function spanOf(options: SimulateOptions): [beforeS: number, afterS: number] {
@@ -37,6 +39,13 @@ function harmonicsOf({ harmonics = [] }: SimulateOptions): Harmonic[] {
   });
 }
 
+function startOf({ start }: SimulateOptions): bigint {
+  if (start === undefined) return BigInt(Math.floor(Date.now() / 1000)) * NS_PER_S;
+  const startNs = parseTime(start);
+  if (startNs < 0n || startNs >= LATEST_START_NS) throw new InputError('must lie in the years 1970 to 2099', '--start');
+  return startNs;
+}
+
 function conditionsOf(network: Network, options: SimulateOptions, durationS: number): Conditions {
   const usualRateHz = options.format === 'sampled-values' ? SAMPLED_VALUES_PER_CYCLE * network.frequencyHz : undefined;
   const clocks = (options.clockError ?? []).map(
@@ -44,7 +53,7 @@ function conditionsOf(network: Network, options: SimulateOptions, durationS: num
   );
   return {
     durationS,
-    startNs: options.start === undefined ? BigInt(Math.floor(Date.now() / 1000)) * NS_PER_S : parseTime(options.start),
+    startNs: startOf(options),
     frequencyHz: options.frequency,
     harmonics: harmonicsOf(options),
     loading: options.loading,
@@ -72,7 +81,10 @@ function checkFlags(options: SimulateOptions): void {
   if (event !== 'fault') refuse(unsuited, ['evolve', 'breaker']);
   if (isBurst(options)) refuse(unsuited, ['arc', 'harmonics', 'ctSaturation', 'indicators', 'sags']);
   if (['capacitor', 'load', 'motor', 'inrush'].includes(event))
-    refuse(unsuited, ['line', 'offset', 'type', 'resistance', 'arc']);
+    refuse(unsuited, ['line', 'offset', 'type', 'resistance', 'arc', 'angle']);
+  else refuse(unsuited, ['rating']);
+  if (event === 'pulse') refuse(unsuited, ['angle']);
+  if (!isLive(options)) refuse('needs --url or --config', ['feederId']);
   if (format !== 'c37118') refuse('needs --format c37118', ['frames']);
   if (options.out === undefined) refuse('reports are written to files, so give --out too', ['indicators', 'sags']);
   if (format !== 'comtrade' && (isBurst(options) || event === 'pulse'))
@@ -107,6 +119,12 @@ export async function simulateCommand(options: SimulateOptions): Promise<void> {
   checkFlags(options);
   const { network, warnings } = await loadFeederModel(options.feeder);
   printWarnings(warnings);
+  if (options.event !== 'pulse' && network.monitors.every(({ element }) => element.kind === 'injector')) {
+    throw new InputError(
+      'only an injector watches this model, so give --event pulse, or add a Monitor on a line',
+      options.feeder,
+    );
+  }
   const simulation = run(network, options);
   if ((options.event === 'fault' || options.event === 'strike') && simulation.faults.length === 0) {
     printWarnings(['the fault never struck: the voltage stayed below that of the arc, or the record ended first']);

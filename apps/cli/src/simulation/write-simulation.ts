@@ -26,7 +26,9 @@ export function framesOf(
   { frequencyHz }: Network,
   { frames }: SimulateOptions,
 ): PhasorFrame[] {
-  return phasorFrames(record, frequencyHz, frames ?? frequencyHz);
+  const all = phasorFrames(record, frequencyHz, frames ?? frequencyHz);
+  if (all.length === 0) throw new InputError('the record is too short for a PMU frame; raise --before or --after');
+  return all;
 }
 
 /** Each monitor is a PMU of its own, with IDCODEs from 1 in the model's order. */

@@ -104,7 +104,8 @@ export class Plant {
 
   private cut({ line: name, offsetM }: Place): number[] {
     const line = this.line(name);
-    if (line.kind !== 'line' || !line.closed) throw new InputError('only a closed line can fault', line.name);
+    if (line.kind !== 'line') throw new InputError(`a ${line.kind} cannot fault; name a line or a bus`, line.name);
+    if (!line.closed) throw new InputError('only a closed line can fault', line.name);
     if (!(offsetM >= 0 && offsetM <= line.lengthM)) {
       throw new InputError(`${offsetM} m is not on the line, which is ${line.lengthM.toFixed(1)} m long`, line.name);
     }
