@@ -18,6 +18,7 @@ const SPELLINGS: [RegExp, string][] = [
 
 export const LENGTH_UNITS = Object.keys(METRES);
 export const METRES_PER_KFT = METRES.kft;
+export const METRES_PER_FOOT = METRES.ft;
 
 export function metresPer(unit: string): number | undefined {
   const lower = unit.toLowerCase();

@@ -48,7 +48,7 @@ function sniffDelimiter(text: string): string {
 }
 
 /** Reads CSV as spreadsheets and instruments save it: any usual delimiter, encoding, quoting and decimal sign. */
-export function readTable(bytes: Uint8Array, name: string): Table {
+export function readTable(bytes: Uint8Array, name: string, firstRows?: number): Table {
   if (bytes.length > MAX_TABLE_BYTES)
     throw new LimitError(`a table is limited to ${MAX_TABLE_BYTES / 2 ** 20} MiB`, name);
   const text = decodeText(bytes, name);
@@ -58,6 +58,7 @@ export function readTable(bytes: Uint8Array, name: string): Table {
     parse(text, {
       delimiter: declared ?? sniffDelimiter(text),
       from_line: declared ? 2 : 1,
+      to: firstRows,
       comment: '#',
       comment_no_infix: true,
       ltrim: true,

@@ -2,7 +2,7 @@
 // and the change of the current taken for the fault's own. Both sides are averaged twice over a short time, which
 // turns the derivative into a difference and damps the ringing of the capacitance that the equation leaves out.
 // It needs no phasor, so it works on a fault that lasts part of a cycle.
-import { abs, type block, dot, leastBy, rms } from '#numerics';
+import { abs, type block, dot, leastBy } from '#numerics';
 import type { FaultCase } from '../method.js';
 import { requireEarthPath, requireResolution } from './core/earthing.js';
 import { loopOf } from './core/loop.js';
@@ -27,16 +27,27 @@ export const differentialEquation = defineMethod('differential-equation', (fault
   const signals = loopSignalsOf(recording, loop);
   const omega = 2 * Math.PI * outlook.network.frequencyHz;
   const [plus, minus] = loop.phases;
-  const dropOf = (ohms: block.Matrix): Float64Array => {
-    const drop = new Float64Array(signals.volts.length);
-    recording.phases.forEach((phase, index) => {
-      const [re, im] = [0, 1].map(
-        (part) => ohms[6 * plus + 2 * phase + part] - (minus === undefined ? 0 : ohms[6 * minus + 2 * phase + part]),
-      );
-      for (let n = 0; n < drop.length; n++)
-        drop[n] += re * signals.amps[index][n] + (im / omega) * signals.slopes[index][n];
-    });
-    return drop;
+  // Every voltage below is a weighted sum of these signals, so a span costs nothing for each sample.
+  const terms = [
+    signals.volts,
+    ...recording.phases.flatMap((_, index) => [signals.amps[index], signals.slopes[index]]),
+  ];
+  const freeTerms = terms.map(signals.withoutFault);
+  const products = freeTerms.map((one) => freeTerms.map((other) => dot(one, other) / one.length));
+  const resistances = terms.map(signals.resistanceOf);
+  const meanProduct = (a: number[], b: number[]): number =>
+    dot(
+      a,
+      products.map((row) => dot(row, b)),
+    );
+  const dropOf = (ohms: block.Matrix): number[] => {
+    const weights = [0];
+    for (const phase of recording.phases) {
+      const inLoop = (part: number): number =>
+        ohms[6 * plus + 2 * phase + part] - (minus === undefined ? 0 : ohms[6 * minus + 2 * phase + part]);
+      weights.push(inLoop(0), inLoop(1) / omega);
+    }
+    return weights;
   };
 
   const loadSiemens = abs(loop.of(reading.amps.before)) / abs(loop.of(reading.volts.before));
@@ -44,12 +55,11 @@ export const differentialEquation = defineMethod('differential-equation', (fault
   const spots = outlook.spansFor(loop).flatMap((span): Spot<OutlookSpan>[] => {
     if (span.voltageRatio !== 1) return [];
     const { lengthM } = span.section;
-    const upstream = dropOf(span.pathOhm);
-    const [left, own] = [signals.volts.map((value, n) => value - upstream[n]), dropOf(span.ownOhm)];
-    const [free, freeOwn] = [left, own].map(signals.withoutFault);
-    const share = dot(free, freeOwn) / dot(freeOwn, freeOwn);
-    const unexplained = rms(free.map((value, n) => value - share * freeOwn[n]));
-    const resistanceOhm = signals.resistanceOf(left.map((value, n) => value - share * own[n]));
+    const [left, own] = [dropOf(span.pathOhm).map((weight, index) => (index === 0 ? 1 : -weight)), dropOf(span.ownOhm)];
+    const ownSquared = meanProduct(own, own);
+    const share = meanProduct(left, own) / ownSquared;
+    const rest = left.map((weight, index) => weight - share * own[index]);
+    const resistanceOhm = dot(rest, resistances);
     const estimateM = share * lengthM;
     const ohmPerM = span.ownOhm[8 * plus + 1] / lengthM;
     // The load is the main thing left out: the phasors show what that costs, and without them it is reckoned.
@@ -61,7 +71,7 @@ export const differentialEquation = defineMethod('differential-equation', (fault
         ohmPerM;
     const sigmaM = Math.hypot(
       neglectM,
-      (lengthM * unexplained) / rms(freeOwn) / 2,
+      (lengthM * Math.sqrt(Math.abs(meanProduct(rest, rest) / ownSquared))) / 2,
       scaleError(faultCase.priors) * (span.startM + lengthM),
     );
     return [{ span, estimateM, sigmaM, misfit: 0, resistanceOhm: loop.resistanceOhm(resistanceOhm) }];

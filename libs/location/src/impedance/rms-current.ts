@@ -9,7 +9,8 @@ import { searchedNetwork } from './core/loading.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
 import { cacheBy, defineMethod } from './core/method.js';
 import { type Outlook, outlookOf, type OutlookSpan, placeOn } from './core/outlook.js';
-import { mainReading, type Quantity, type Reading } from './core/readings.js';
+import type { Quantity } from './core/quantity.js';
+import { mainReading, type Reading } from './core/readings.js';
 import { deviationsOff, findingOf, MOST_DEVIATIONS, shareOf, type Spot } from './core/spots.js';
 
 /** The loop impedance that the monitor sees for a fault at the start, middle and end of each span. */
@@ -38,8 +39,10 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
   const measuredOhm = abs(loop.of(supply)) / abs(loop.of(amps.change));
   const sourceOhm = [...index.values()].reduce((least, [start]) => Math.min(least, start), Infinity);
   const lineError = Math.hypot(priors.resistance / 2, priors.earthPath / 4, priors.load / 10, LEAST_ERROR);
+  // Where voltages were recorded, they show how wrong the model's source is.
+  const sourceErrorOhm = volts ? abs(loop.of(volts.change)) / abs(loop.of(amps.change)) - sourceOhm : 0;
   const sigmaOhm = Math.hypot(
-    priors.sourceImpedance * sourceOhm,
+    Math.max(priors.sourceImpedance * sourceOhm, Math.abs(sourceErrorOhm)),
     measuredOhm * Math.hypot(lineError, volts ? 0 : VOLTAGE_ERROR),
   );
   const monitorM = topology.fromSource.distanceM.get(monitor.bus) ?? 0;

@@ -5,7 +5,7 @@
 // It is taken without its zero sequence, so neither the fault's resistance nor the earth path enters. The clocks'
 // angle delta is what makes the pre-fault voltages agree, unless they show that the ends are in fact synchronised.
 // The real and imaginary parts are two equations for x, weighed by what the errors of the model do to each.
-import { type ModelPriors, secondsBetween } from '#domain';
+import { type ModelPriors, NotObservableError, secondsBetween } from '#domain';
 import { abs, arg, type block, type Complex, complex, conj, div, mul, polar, scale, sub, add } from '#numerics';
 import type { FaultCase } from '../method.js';
 import { type End, endOf, farEndOf } from './core/end.js';
@@ -50,6 +50,7 @@ export const twoTerminalFit = shared((faultCase: FaultCase): RouteFit => {
     .filter(isFull)
     .filter((reading) => reading !== main);
   return farthestFit(others, (reading) => {
+    if (main.loopOnly || reading.loopOnly) throw new NotObservableError('needs all three voltages at both ends');
     const route = routeOf(near.outlook, reading.monitor);
     const pair = { near, far: farEndOf(near, route.far, reading), loop, priors: faultCase.priors };
     const alignment = align(pair, route);

@@ -1,7 +1,7 @@
 // A fault at x with resistance Rf draws J = (Zxx + Rf)^-1 Vx and leaves |Vs - Zsx J| / |Vs| at a sensor s. On each
 // section, x and Rf are fitted to all sensors by Gauss-Newton steps, with the source's impedance free within its prior.
 // Beyond the last sensor of a branch, distance and resistance look much alike, and the interval shows it.
-import { type ModelPriors, NotObservableError } from '#domain';
+import { involvesGround, type ModelPriors, NotObservableError, type Phase, PHASES } from '#domain';
 import {
   faultCurrents,
   type Meter,
@@ -10,7 +10,7 @@ import {
   shortCircuitStudyOf,
   topologyOf,
 } from '#network';
-import { abs, block, clamp, leastBy, Z_95 } from '#numerics';
+import { abs, add, block, clamp, leastBy, Z_95 } from '#numerics';
 import { requireEarthPath } from './core/earthing.js';
 import { fitAlong } from './core/fit-along.js';
 import { searchedNetwork } from './core/loading.js';
@@ -23,8 +23,9 @@ import { findingOf, misfitOnSpan, shareOf, type Spot } from './core/spots.js';
 interface Pattern {
   study: ShortCircuitStudy;
   sensors: SagSensor[];
-  /** By bus: the sensors' and the source's. */
-  meters: Map<string, Meter>;
+  meters: Meter[];
+  /** Where to read each sensor, and then the three phases of the source's bus. */
+  outputs: { meter: number; phase: Phase }[];
   priors: ModelPriors;
 }
 
@@ -48,15 +49,25 @@ export const voltageSag = defineMethod('voltage-sag', (faultCase) => {
     MOST_BUSES,
   );
   const sensors = live.filter(({ bus }) => buses.includes(bus));
-  const meters = new Map([...buses, network.sources[0].bus].map((bus) => [bus, study.voltmeter(bus)]));
-  const pattern = { study, sensors, meters, priors: faultCase.priors };
+  const metered = [...new Set([...buses, network.sources[0].bus])];
+  const outputs = [...sensors, ...PHASES.map((phase) => ({ bus: network.sources[0].bus, phase }))].map(
+    ({ bus, phase }) => ({ meter: metered.indexOf(bus), phase }),
+  );
+  const pattern = {
+    study,
+    sensors,
+    meters: metered.map((bus) => study.voltmeter(bus)),
+    outputs,
+    priors: faultCase.priors,
+  };
 
   const fits = (faultCase.type ? [faultCase.type] : typesFromSags(sensors)).map((type) => {
     const loop = new FaultLoop(type);
     const sections = study.model.sections.filter(
       ({ line }) => loop.canBeOn(line) && topologyOf(primary).line(line.name),
     );
-    const spots = sections.flatMap((section) => fitSection(pattern, loop, section) ?? []);
+    const sigmas = sigmasOf(pattern, loop);
+    const spots = sections.flatMap((section) => fitSection(pattern, loop, sigmas, section) ?? []);
     return { loop, spots, least: spots.reduce((least, spot) => Math.min(least, misfitOnSpan(spot)), Infinity) };
   });
   const best = leastBy(fits, ({ least }) => least);
@@ -94,11 +105,22 @@ export const voltageSag = defineMethod('voltage-sag', (faultCase) => {
   return findingOf(withIntervals, faultCase.topology);
 });
 
-function fitSection(pattern: Pattern, loop: FaultLoop, section: Section): Spot | undefined {
+/** A wrong earth path moves the healthy phases too, and a second source's impedance each bus in its own way. */
+function sigmasOf({ sensors, priors, study }: Pattern, loop: FaultLoop): number[] {
+  const earthError = involvesGround(loop.type) ? Math.hypot(priors.earthPath, priors.sourceImpedance) / 4 : 0;
+  const sourceError = study.model.network.sources.length > 1 ? priors.sourceImpedance : 0;
+  return sensors.map(({ bus, retainedPu, errorPu }) => {
+    const least = Math.min(...sensors.filter((other) => other.bus === bus).map((other) => other.retainedPu));
+    return Math.hypot(
+      errorPu,
+      (1 - retainedPu) * Math.hypot(priors.resistance / 4, priors.load / 25, 0.002, sourceError * retainedPu),
+      earthError * (1 - least) * retainedPu,
+    );
+  });
+}
+
+function fitSection(pattern: Pattern, loop: FaultLoop, sigmas: number[], section: Section): Spot | undefined {
   const { sensors, priors } = pattern;
-  const sigmas = sensors.map(({ retainedPu, errorPu }) =>
-    Math.hypot(errorPu, (1 - retainedPu) * Math.hypot(priors.resistance / 4, priors.load / 25, 0.002)),
-  );
   const model = sectionModel(pattern, loop, section);
   const scaled = (values: number[], base: number[], factor: number): number[] =>
     sensors.map((_, index) => ((values[index] - base[index]) * factor) / sigmas[index]);
@@ -145,19 +167,14 @@ interface SectionModel {
 }
 
 /** Sags are nearly linear in the solidity |Z| / (|Z| + Rf), which is 1 for a fault without resistance. */
-function sectionModel({ study, sensors, meters }: Pattern, loop: FaultLoop, section: Section): SectionModel {
+function sectionModel({ study, meters, outputs }: Pattern, loop: FaultLoop, section: Section): SectionModel {
   const [start, middle, end] = [0, 0.5, 1].map((share) => study.thevenin({ section, share }));
   const between = (a: block.Matrix, b: block.Matrix, share: number): block.Matrix =>
     block.add(a, block.sub(b, a), share);
   const bulge = block.sub(middle.ohms, between(start.ohms, end.ohms, 0.5));
-  const transfers = [...meters].map(([bus, meter]) => ({
-    bus,
-    meter,
-    ends: [0, 1].map((share) => meter.perAmp({ section, share })),
-  }));
+  const transfers = meters.map((meter) => [0, 1].map((share) => meter.perAmp({ section, share })));
   const resistanceOhm = (solidity: number): number =>
     abs(block.element(middle.ohms, 4 * loop.phases[0])) * (1 / solidity - 1);
-  const sourceBus = study.model.network.sources[0].bus;
   return {
     resistanceOhm,
     retained: (share, solidity) => {
@@ -167,15 +184,11 @@ function sectionModel({ study, sensors, meters }: Pattern, loop: FaultLoop, sect
         loop.type,
         resistanceOhm(solidity),
       );
-      const byBus = new Map<string, number[]>();
-      for (const { bus, meter, ends } of transfers) {
-        const during = block.add(meter.healthy, between(block.apply(ends[0], amps), block.apply(ends[1], amps), share));
-        byBus.set(
-          bus,
-          [0, 1, 2].map((phase) => abs(block.element(during, phase)) / abs(block.element(meter.healthy, phase)) || 0),
-        );
-      }
-      return [...sensors.map(({ bus, phase }) => byBus.get(bus)?.[phase] ?? NaN), ...(byBus.get(sourceBus) ?? [])];
+      const changes = transfers.map(([near, far]) => between(block.apply(near, amps), block.apply(far, amps), share));
+      return outputs.map(({ meter, phase }) => {
+        const healthy = block.element(meters[meter].healthy, phase);
+        return abs(add(healthy, block.element(changes[meter], phase))) / abs(healthy) || 0;
+      });
     },
   };
 }

@@ -46,6 +46,7 @@ export class Circuit {
   name?: string;
   frequencyHz = 60;
   loadMultiplier = 1;
+  earthModel = 'deri';
   voltageBasesKv: number[] = [];
   /** By bus name in lower case. */
   readonly positions = new Map<string, { x: number; y: number }>();

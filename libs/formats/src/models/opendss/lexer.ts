@@ -7,6 +7,8 @@ export interface Parameter {
 const CLOSERS: Record<string, string> = { '"': '"', "'": "'", '(': ')', '[': ']', '{': '}' };
 const SPACE = /\s*/y;
 const WORD = /(?:[^\s,=!/]|\/(?!\/))*/y;
+/** OpenDSS would give the 5 of `length=2,5` to the next property. Kept together, it is refused as no number. */
+const AFTER_DECIMAL_COMMA = /,\d+(?=\s|$)/y;
 
 /** Splits one line of a script. Quotes and brackets of any kind hold one value, and `!` or `//` ends the line. */
 export function splitParameters(text: string): Parameter[] {
@@ -34,7 +36,8 @@ export function splitParameters(text: string): Parameter[] {
     if (text[at] === '=') {
       at++;
       take(SPACE);
-      parameters.push({ name: first, value: token() });
+      const value = token();
+      parameters.push({ name: first, value: /^-?\d+$/.test(value) ? value + take(AFTER_DECIMAL_COMMA) : value });
       take(SPACE);
     } else {
       parameters.push({ value: first });

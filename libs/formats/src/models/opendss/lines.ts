@@ -6,6 +6,7 @@ import { METRES_PER_KFT } from '../units.js';
 import { phaseOf } from './buses.js';
 import type { Element } from './circuit.js';
 import { type BuildContext, neutralKey } from './context.js';
+import { constantsFromGeometry, GEOMETRY_PROPERTIES } from './geometry.js';
 import { ImpedanceData, keepConductors, type LineConstants, readLineCode } from './line-constants.js';
 
 const SWITCH_LENGTH = 0.001;
@@ -13,6 +14,11 @@ const SWITCH_LENGTH = 0.001;
 const LONGEST_SWITCH_M = 5;
 /** Keeps an ideal connection invertible. */
 const MIN_OHM = 1e-7;
+
+const IMPEDANCE_PROPERTIES = new Set([
+  ...GEOMETRY_PROPERTIES,
+  ...'linecode switch r1 x1 r0 x0 rmatrix xmatrix'.split(' '),
+]);
 
 interface LineData {
   constants: LineConstants;
@@ -50,7 +56,8 @@ export function readLine(element: Element, context: BuildContext): Line | undefi
   );
 }
 
-function readLineData(element: Element, { circuit, warnings }: BuildContext): LineData {
+function readLineData(element: Element, context: BuildContext): LineData {
+  const { circuit, warnings } = context;
   const impedance = new ImpedanceData(element.baseHz);
   const data: Omit<LineData, 'constants'> = { isSwitch: false };
   for (const setting of element.settings) {
@@ -76,6 +83,15 @@ function readLineData(element: Element, { circuit, warnings }: BuildContext): Li
         // Impedances written on the line itself are for its own unit of length.
         if (/^[rx]([01]|matrix)$/.test(setting.property)) impedance.unitM = undefined;
     }
+  }
+  // Whatever gave the impedance last holds.
+  const given = element.settings.findLast(
+    (setting) => IMPEDANCE_PROPERTIES.has(setting.property) && (setting.property !== 'switch' || setting.flag()),
+  );
+  if (GEOMETRY_PROPERTIES.includes(given?.property ?? '')) {
+    if (data.unitM === undefined)
+      warnings.add(element.label, 'no length unit is given, so metres are assumed, as in OpenDSS');
+    return { ...data, constants: constantsFromGeometry(element, context) };
   }
   if (!impedance.stated)
     warnings.add(element.label, "no impedance is given, so OpenDSS's default conductor is assumed");

@@ -21,7 +21,14 @@ export function readOpenDss(file: ModelFile, findFile: ModelFileFinder, warnings
   if (circuit.name === undefined)
     throw new InputError('there is no "New Circuit"; give the master file of the model', file.name);
   const frequencyHz = circuit.find('Vsource', 'source')?.last('frequency')?.positive() ?? circuit.frequencyHz;
-  const context: BuildContext = { circuit, warnings, frequencyHz, buses: new BusNames(), earthingOhm: new Map() };
+  const context: BuildContext = {
+    circuit,
+    warnings,
+    frequencyHz,
+    buses: new BusNames(),
+    earthingOhm: new Map(),
+    geometries: new Map(),
+  };
 
   const supplies = circuit.inService('Vsource').map((element) => readSource(element, context));
   if (supplies.length === 0) throw new InputError('no source is in service', file.name);

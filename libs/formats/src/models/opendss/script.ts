@@ -19,14 +19,17 @@ const COMMANDS = words(`new edit more m ~ select save show solve enable disable 
   interpolate alignfile top rotate vdiff summary distribute di_plot comparecases yearlycurves cd visualize closedi doscmd
   estimate reconductor addbusmarker uuids guids setloadandgenkv cvrtloadshapes nodediff rephase setbusxy updatestorage
   obfuscate latlongcoords batchedit pstcalc variable reprocessbuses clearbusmarkers relcalc var cleanup finishtimestep
-  nodelist remove calcincmatrix clearall wait solveall giscoords`);
+  nodelist remove calcincmatrix clearall wait solveall giscoords gis calclaplacian refine_buslevels exportoverloads
+  exportvviolations zsc012 allpceatbus allpdeatbus totalpowers newactor abort clone connect disconnect _initsnap
+  _solvenocontrol _samplecontrols _docontrolactions _showcontrolqueue _solvedirect _solvepflow`);
 /** Commands that alter the circuit in OpenDSS. The others that are not carried out only solve or report. */
 const ALTERING = new Set(
   words('allocateloads makeposseq reduce distribute reconductor setloadandgenkv rephase remove cd'),
 );
-const OPTIONS = words('defaultbasefrequency basefrequency voltagebases loadmult cktmodel datapath');
+const OPTIONS = words('defaultbasefrequency basefrequency voltagebases loadmult cktmodel datapath earthmodel');
 /** What may follow a variable that names a bus, so that variables cannot grow without end. */
 const MAX_NODE_SUFFIX = 40;
+const MAX_PATH_PARTS = 8;
 
 /** Runs a script and the files that it names. Nothing is written, solved or executed. */
 export class ScriptRunner {
@@ -103,7 +106,7 @@ export class ScriptRunner {
         break;
       case 'redirect':
       case 'compile': {
-        const file = this.findFile(target, base) ?? this.findFile(`${target}.dss`, base);
+        const file = this.find(target, base, place) ?? this.find(`${target}.dss`, base, place);
         if (!file) throw new InputError(`cannot find the file ${excerpt(target)}`, place);
         const moved = this.run(file, place);
         return command === 'compile' ? moved : base;
@@ -132,6 +135,23 @@ export class ScriptRunner {
         if (ALTERING.has(command)) this.warnings.add(place, `the command ${command} is not carried out`);
     }
     return base;
+  }
+
+  /** A path on a drive of the machine where the model was written is looked for by its last parts. */
+  private find(path: string, base: string, place: string): ModelFile | undefined {
+    const found = this.findFile(path, base);
+    if (found || !/^(?:[a-z]:|\\\\)/i.test(path)) return found;
+    const parts = path
+      .split(/[\\/]+/)
+      .slice(1)
+      .slice(-MAX_PATH_PARTS);
+    for (const first of parts.keys()) {
+      const file = this.findFile(parts.slice(first).join('/'), base);
+      if (!file) continue;
+      this.warnings.add(place, `${excerpt(path)} is not on this machine, so ${file.name} is read in its place`);
+      return file;
+    }
+    return undefined;
   }
 
   private expand(value: string): string {
@@ -185,6 +205,7 @@ export class ScriptRunner {
     if (option === 'defaultbasefrequency') this.editor.defaultHz = setting.positive();
     if (option.endsWith('basefrequency')) this.circuit.frequencyHz = setting.positive();
     if (option === 'voltagebases') this.circuit.voltageBasesKv = setting.numbers();
+    if (option === 'earthmodel') this.circuit.earthModel = value;
     if (option === 'loadmult') this.circuit.loadMultiplier = setting.number();
     if (option === 'datapath')
       this.warnings.add(place, 'DataPath is ignored; paths are relative to the file that names them');
@@ -193,7 +214,7 @@ export class ScriptRunner {
   }
 
   private readPositions(path: string, latitudeFirst: boolean, place: string, base: string): void {
-    const file = this.findFile(path, base);
+    const file = this.find(path, base, place);
     if (!file)
       return this.warnings.add(place, `cannot find the coordinates ${excerpt(path)}; the map will be schematic`);
     this.circuit.geographic ||= latitudeFirst;

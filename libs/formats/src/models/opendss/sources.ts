@@ -5,6 +5,7 @@ import type { Element } from './circuit.js';
 import type { BuildContext } from './context.js';
 import { Setting } from './setting.js';
 
+const IMPEDANCE_PROPERTIES = 'mvasc3 mvasc1 isc3 isc1 r1 x1 r0 x0 z1 z0 puz1 puz0'.split(' ');
 const MIN_OHM = 1e-7;
 /** What OpenDSS derives from its default short-circuit powers, and keeps for any of the four that is not given. */
 const DEFAULT_OHM = { r1: 1.6038, x1: 6.4151, r0: 1.796, x0: 5.3881 };
@@ -21,6 +22,11 @@ export function readSource(
     warnings.add(element.label, 'bus2 is ignored; the source is earthed');
   if (/^[nz]/i.test(element.last('sequence')?.text ?? ''))
     warnings.add(element.label, 'taken to be of positive sequence');
+  if (!element.last(...IMPEDANCE_PROPERTIES))
+    warnings.add(
+      element.label,
+      "no impedance or fault level is given, so OpenDSS's 2000 MVA is assumed; locating from currents or sags alone needs the true one",
+    );
   const baseKv = element.last('basekv')?.positive() ?? 115;
   const nominalVolts = (baseKv * 1e3) / (count === 1 ? 1 : 2 * Math.sin(Math.PI / count));
   const [positiveOhm, zeroOhm] = sequenceImpedances(element, baseKv, count).map((ohm) =>
@@ -40,7 +46,7 @@ export function readSource(
 
 /** The kind of property that was set last decides how the impedance is given. */
 function sequenceImpedances(element: Element, baseKv: number, phases: number): Complex[] {
-  const given = element.last('mvasc3', 'mvasc1', 'isc3', 'isc1', 'r1', 'x1', 'r0', 'x0', 'z1', 'z0', 'puz1', 'puz0');
+  const given = element.last(...IMPEDANCE_PROPERTIES);
   if (given && !given.property.includes('sc')) {
     const baseOhm = baseKv ** 2 / (element.last('basemva')?.positive() ?? 100);
     const whole = (sequence: string): Complex | undefined => {

@@ -24,11 +24,11 @@ import { Sweep } from './sweep.js';
 
 const MOST_STEPS = 6;
 const SETTLED = 1e-3;
-const SCALE_RANGE = [1e-3, 1e3] as const;
+const SCALE_RANGE = [1e-3, 1e5] as const;
 /** A switched capacitor moves the power factor this far. Beyond it, the current is not that of the loads. */
 const MOST_TURN_RAD = 1.2;
-/** The size of the stand-in load before it is scaled. */
-const STAND_IN_VA = 1e5;
+/** The size of the stand-in load before it is scaled: too small to matter to the methods that do not scale it. */
+const STAND_IN_VA = 3e3;
 
 /** The primary network. One that has no load and one source gets a load at its far end, to take the pre-fault current. */
 export const searchedNetwork = shared((whole: Network): Network => {

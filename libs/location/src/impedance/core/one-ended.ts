@@ -85,7 +85,10 @@ export function searchSpans(oneEnd: OneEnd, residual: Residual): Spot<OutlookSpa
     const sigmaM = exact.sigmaM + Math.abs(root.estimateM - exact.estimateM) / Z_95;
     spots.push({ ...exact, estimateM: root.estimateM, sigmaM });
   }
-  return onFeeder(spots);
+  const near = onFeeder(spots);
+  if (near.every(({ sigmaM }) => Z_95 * sigmaM > oneEnd.end.outlook.extentM))
+    throw new NotObservableError("what it neglects, the fault's resistance or the load, outweighs the whole feeder");
+  return near;
 }
 
 export function onFeeder<S extends Spot>(spots: Iterable<S>): S[] {

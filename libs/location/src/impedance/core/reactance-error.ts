@@ -23,8 +23,8 @@ const LENGTH_AVERAGING = 0.6;
 const LOAD_AVERAGING = 0.15;
 /** A source's impedance is known in angle better than in size. */
 const SOURCE_ANGLE_SHARE = 0.5;
-/** Soil resistivity acts through a logarithm, so the prior moves the mutual reactance by this share of itself. */
-const EARTH_REACTANCE_SHARE = 0.1;
+/** The prior moves the mutual reactance by this share of itself: soil acts through a logarithm, a neutral directly. */
+const EARTH_REACTANCE_SHARE = 0.35;
 /** What remains with an exact model: the sections' series and the estimate of frequency. */
 const FLOOR = 3e-4;
 

@@ -4,28 +4,18 @@ import {
   CURRENT_CHANNELS,
   type Disturbance,
   NotObservableError,
-  type Phase,
   PHASES,
   type PhasorCapture,
   VOLTAGE_CHANNELS,
   type WaveformCapture,
 } from '#domain';
 import type { Monitor } from '#network';
-import { add, block, type Complex, scale, ZERO } from '#numerics';
 import type { FaultCase } from '../../method.js';
-import type { ChannelPhasors, PhasorsByChannel, Window } from './channel-phasors.js';
+import type { PhasorsByChannel, Window } from './channel-phasors.js';
 import { framePhasors } from './frame-phasors.js';
 import { orSkipped, shared } from './method.js';
+import { type Quantity, quantityOf, voltsFromDifferences, withHealthyPhases } from './quantity.js';
 import { SHORTEST_WINDOW, soundWindow, waveformPhasors } from './waveform-phasors.js';
-
-/** The voltages or the currents of a monitor's phases. */
-export interface Quantity {
-  before: block.Vector;
-  during: block.Vector;
-  change: block.Vector;
-  /** One standard deviation, on the worst phase. */
-  error: number;
-}
 
 /** What one monitor shows at power frequency, from its waveforms or else its PMU frames. */
 export interface Reading {
@@ -35,6 +25,8 @@ export interface Reading {
   channels: PhasorsByChannel;
   volts?: Quantity;
   amps?: Quantity;
+  /** A healthy phase's voltage was not recorded, so only the faulted loop's is true. */
+  loopOnly?: boolean;
   /** Why the voltages or currents are absent. */
   lack: string;
 }
@@ -105,7 +97,7 @@ function read(
     }
   }
   const phases = (monitor.element.kind === 'line' && topology.line(monitor.element.name)?.phases) || PHASES;
-  const volts =
+  const measuredVolts =
     quantityOf(
       VOLTAGE_CHANNELS.map((name) => channels[name]),
       phases,
@@ -114,41 +106,24 @@ function read(
     CURRENT_CHANNELS.map((name) => channels[name]),
     phases,
   );
-  const missing = [volts ? [] : 'voltages', amps ? [] : 'currents'].flat().join(' and ');
+  const standIn = !measuredVolts && amps ? withHealthyPhases(channels, amps, disturbance, phases) : undefined;
+  const unrecorded = (names: readonly ChannelName[]): boolean => phases.some((phase) => !recorded[names[phase]]);
+  const missing = [
+    !measuredVolts && !standIn && unrecorded(VOLTAGE_CHANNELS) && !(failure && recorded.VAB) ? 'voltages' : [],
+    unrecorded(CURRENT_CHANNELS) ? 'currents' : [],
+  ].flat();
   const synchronised = isWaveform ? capture.waveform.synchronised : capture.frames.every((frame) => frame.synchronised);
   return {
     monitor,
     disturbance,
     synchronised,
     channels,
-    volts,
+    volts: measuredVolts,
     amps,
-    lack: failure ?? `needs the phase ${missing}, which ${monitor.name} lacks`,
+    ...standIn,
+    lack:
+      missing.length > 0 ? `needs the phase ${missing.join(' and ')}, which ${monitor.name} lacks` : (failure ?? ''),
   };
-}
-
-function quantityOf(byPhase: (ChannelPhasors | undefined)[], phases: readonly Phase[]): Quantity | undefined {
-  if (phases.some((phase) => !byPhase[phase])) return undefined;
-  const used = byPhase.map((phasors, phase) => (phases.includes(phase as Phase) ? phasors : undefined));
-  const before = block.vector(used.map((phasors) => phasors?.before ?? ZERO));
-  const during = block.vector(used.map((phasors) => phasors?.during ?? ZERO));
-  return {
-    before,
-    during,
-    change: block.sub(during, before),
-    error: Math.max(...used.map((phasors) => phasors?.error ?? 0)),
-  };
-}
-
-/** Line-to-line voltages give all but the zero sequence, which only a fault to ground needs. */
-function voltsFromDifferences({ VAB, VBC, VN }: PhasorsByChannel, { type }: Disturbance): Quantity | undefined {
-  if (!VAB || !VBC || (!VN && type?.length === 2 && type.endsWith('G'))) return undefined;
-  const phase = (ab: number, bc: number): ChannelPhasors => {
-    const at = (stage: 'before' | 'during'): Complex =>
-      scale([scale(VAB[stage], ab), scale(VBC[stage], bc), VN?.[stage] ?? ZERO].reduce(add), 1 / 3);
-    return { before: at('before'), during: at('during'), error: Math.max(VAB.error, VBC.error) };
-  };
-  return quantityOf([phase(2, 1), phase(-1, 1), phase(-1, -2)], PHASES);
 }
 
 /** Of the monitors that have the fault ahead of them, the last that faces away from the source, or else the first. */

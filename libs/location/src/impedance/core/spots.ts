@@ -1,7 +1,8 @@
 import { type Candidate, NotObservableError, type Place } from '#domain';
-import type { Line, Topology } from '#network';
+import type { Topology } from '#network';
 import { clamp, sum, Z_95 } from '#numerics';
 import type { Finding } from '../../method.js';
+import { ancestryOf } from './ancestry.js';
 import { placeOn, type Span } from './outlook.js';
 
 /** What a method makes of one span, supposing that the fault is on it. */
@@ -45,9 +46,10 @@ interface Weighed extends Place {
   spot: Spot;
   distanceM: number;
   intervalM: [number, number];
+  /** The likelihood at its best place, against that of the best spot. */
+  odds: number;
   /** The likelihood, summed along the span. */
   mass: number;
-  path: Set<Line>;
 }
 
 /** Ranks the branches. Every metre of line is as likely as any other beforehand, and spots on one path count as one. */
@@ -61,25 +63,27 @@ export function findingOf(spots: readonly Spot[], topology: Topology): Finding {
     .filter((spot) => misfitOnSpan(spot) - least < -2 * Math.log(LEAST_ODDS))
     .map((spot) => weigh(spot, least, topology));
 
-  const leaders = new Map<Weighed, number>();
-  const onOnePath = (a: Weighed, b: Weighed): boolean =>
-    a.path.has(b.spot.span.section.line) || b.path.has(a.spot.span.section.line);
+  const onOnePath = ancestryOf(topology);
   const explains = (leader: Weighed, other: Weighed): boolean => {
     const [lowM, highM] = leader.intervalM;
-    return Math.abs(other.distanceM - leader.distanceM) <= 1.5 * (highM - lowM) && onOnePath(leader, other);
+    return (
+      Math.abs(other.distanceM - leader.distanceM) <= 1.5 * (highM - lowM) &&
+      onOnePath(leader.spot.span.section.line, other.spot.span.section.line)
+    );
   };
+  const leaders: Weighed[] = [];
   for (const one of weighed) {
-    if (leaders.size < MOST_CANDIDATES && ![...leaders.keys()].some((leader) => explains(leader, one)))
-      leaders.set(one, 0);
+    if (leaders.length < MOST_CANDIDATES && !leaders.some((leader) => explains(leader, one))) leaders.push(one);
   }
+  const masses = new Map(leaders.map((leader) => [leader, 0]));
   for (const one of weighed) {
-    const heirs = [...leaders].filter(([leader]) => (leaders.has(one) ? leader === one : explains(leader, one)));
+    const heirs = masses.has(one) ? [one] : leaders.filter((leader) => explains(leader, one));
     // Mass on a shared stretch goes to the branches in proportion to how well each fits.
-    const odds = heirs.map(([{ spot }]) => Math.exp((least - misfitOnSpan(spot)) / 2));
-    heirs.forEach(([leader, mass], index) => leaders.set(leader, mass + (one.mass * odds[index]) / sum(odds)));
+    const allOdds = sum(heirs.map(({ odds }) => odds));
+    for (const heir of heirs) masses.set(heir, (masses.get(heir) ?? 0) + (one.mass * heir.odds) / allOdds);
   }
   const total = sum(weighed.map(({ mass }) => mass));
-  const best = [...leaders].sort(([, a], [, b]) => b - a);
+  const best = [...masses].sort(([, a], [, b]) => b - a);
   const candidates = best.map(([{ line, offsetM, distanceM, intervalM, spot }, mass]): Candidate => {
     return { line, offsetM, distanceM, intervalM, probability: (CERTAINTY * mass) / total, noiseM: spot.noiseM };
   });
@@ -91,8 +95,16 @@ function weigh(spot: Spot, leastMisfit: number, topology: Topology): Weighed {
   const distanceM = topology.distanceM(place);
   const sigmaM = Math.max(spot.sigmaM, LEAST_SIGMA_M);
   const intervalM = spot.intervalM ?? [Math.max(0, distanceM - Z_95 * sigmaM), distanceM + Z_95 * sigmaM];
-  const mass = Math.exp((leastMisfit - misfitOnSpan(spot)) / 2) * widthM(spot, sigmaM);
-  return { ...place, spot, distanceM, intervalM, mass, path: new Set(topology.pathTo(place)) };
+  const odds = Math.exp((leastMisfit - misfitOnSpan(spot)) / 2);
+  return {
+    line: place.line,
+    offsetM: place.offsetM,
+    spot,
+    distanceM,
+    intervalM,
+    odds,
+    mass: odds * widthM(spot, sigmaM),
+  };
 }
 
 const STEPS = 16;
@@ -103,9 +115,10 @@ function widthM(spot: Spot, sigmaM: number): number {
   const peakM = shareOf(spot) * lengthM;
   const fromM = Math.max(0, peakM - MOST_DEVIATIONS * sigmaM);
   const stepM = (Math.min(lengthM, peakM + MOST_DEVIATIONS * sigmaM) - fromM) / STEPS;
+  const atPeak = deviationsOff(spot) ** 2;
   let total = 0;
   for (let step = 0.5; step < STEPS; step++) {
-    total += Math.exp((deviationsOff(spot) ** 2 - ((fromM + step * stepM - spot.estimateM) / sigmaM) ** 2) / 2);
+    total += Math.exp((atPeak - ((fromM + step * stepM - spot.estimateM) / sigmaM) ** 2) / 2);
   }
   return total * stepM;
 }

@@ -8,7 +8,8 @@ import { changeOf, inceptionDoubtS, type Recording, recordingOf } from '../../wi
 import type { End } from './end.js';
 import { cacheBy, orSkipped, shared } from './method.js';
 import type { Span } from './outlook.js';
-import { type FullReading, isFull, nearestBehindFault, type Quantity, readingsOf } from './readings.js';
+import type { Quantity } from './quantity.js';
+import { type FullReading, isFull, nearestBehindFault, readingsOf } from './readings.js';
 import { type AtNode, Sweep, type Swept } from './sweep.js';
 
 const DAMPING_PER_S = 450;

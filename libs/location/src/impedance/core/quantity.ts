@@ -1,0 +1,60 @@
+import { type Disturbance, faultedPhases, type Phase, PHASES, VOLTAGE_CHANNELS } from '#domain';
+import { abs, add, block, type Complex, mul, polar, scale, sub, ZERO } from '#numerics';
+import type { ChannelPhasors, PhasorsByChannel } from './channel-phasors.js';
+
+/** The voltages or the currents of a monitor's phases. */
+export interface Quantity {
+  before: block.Vector;
+  during: block.Vector;
+  change: block.Vector;
+  /** One standard deviation, on the worst phase. */
+  error: number;
+}
+
+export function quantityOf(byPhase: (ChannelPhasors | undefined)[], phases: readonly Phase[]): Quantity | undefined {
+  if (phases.some((phase) => !byPhase[phase])) return undefined;
+  const used = byPhase.map((phasors, phase) => (phases.includes(phase as Phase) ? phasors : undefined));
+  const before = block.vector(used.map((phasors) => phasors?.before ?? ZERO));
+  const during = block.vector(used.map((phasors) => phasors?.during ?? ZERO));
+  return {
+    before,
+    during,
+    change: block.sub(during, before),
+    error: Math.max(...used.map((phasors) => phasors?.error ?? 0)),
+  };
+}
+
+/** Line-to-line voltages give all but the zero sequence, which only a fault to ground needs. */
+export function voltsFromDifferences({ VAB, VBC, VN }: PhasorsByChannel, { type }: Disturbance): Quantity | undefined {
+  if (!VAB || !VBC || (!VN && type?.length === 2 && type.endsWith('G'))) return undefined;
+  const phase = (ab: number, bc: number): ChannelPhasors => {
+    const at = (stage: 'before' | 'during'): Complex =>
+      scale([scale(VAB[stage], ab), scale(VBC[stage], bc), VN?.[stage] ?? ZERO].reduce(add), 1 / 3);
+    return { before: at('before'), during: at('during'), error: Math.max(VAB.error, VBC.error) };
+  };
+  return quantityOf([phase(2, 1), phase(-1, 1), phase(-1, -2)], PHASES);
+}
+
+/**
+ * A healthy phase's voltage enters the faulted loop only through the loads, so one that was not recorded is taken to be
+ * balanced and to stay as it was. What the loads would make of its true change counts as an error of the current.
+ */
+export function withHealthyPhases(
+  channels: PhasorsByChannel,
+  amps: Quantity,
+  { type }: Disturbance,
+  phases: readonly Phase[],
+): { volts: Quantity; amps: Quantity; loopOnly: true } | undefined {
+  const faulted = type ? faultedPhases(type) : [];
+  const recorded = VOLTAGE_CHANNELS.map((name) => channels[name]);
+  const known = recorded[faulted[0]];
+  if (!known || faulted.some((phase) => !recorded[phase])) return undefined;
+  const byPhase = recorded.map((phasors, phase) => {
+    const before = mul(known.before, polar(1, (2 * Math.PI * (faulted[0] - phase)) / 3));
+    return phasors ?? { before, during: before, error: 0 };
+  });
+  const volts = quantityOf(byPhase, phases);
+  const loadAmps =
+    (abs(block.element(amps.before, faulted[0])) * abs(sub(known.during, known.before))) / abs(known.before);
+  return volts && { volts, amps: { ...amps, error: Math.hypot(amps.error, loadAmps / 4) }, loopOnly: true };
+}

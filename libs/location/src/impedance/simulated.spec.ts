@@ -1,0 +1,119 @@
+import { describe, expect, it } from 'vitest';
+import { detectInRecord, detectorSettingsFor } from '#detection';
+import { type Candidate, type Evidence, type FaultType, type Place, UTILITY_PRIORS } from '#domain';
+import type { Network } from '#network';
+import { type Scenario, simulate } from '#simulation';
+import { familyAnswer, findingBy, IMPEDANCE_METHODS } from '../../../../test/support/impedance.js';
+import { networkOf } from '../../../../test/support/models.js';
+import { analyseEvent, type FaultCase, faultCaseOf, groupEvidence } from '../index.js';
+
+//   sub --6 km-- a --5 km-- b --7 km-- end
+//                 \-- spur, 8 km        \-- at b: a lateral on phase B, 4 km
+const BRANCHED = `Set DefaultBaseFrequency=50
+New Circuit.branched bus1=sub basekv=20 R1=0.4 X1=3 R0=0.4 X0=3
+New LineCode.heavy R1=0.15 X1=0.36 R0=0.35 X0=1.3 C1=10 C0=5 units=km
+New LineCode.light R1=0.45 X1=0.41 R0=0.65 X0=1.5 C1=9 C0=4.5 units=km
+New Line.first sub a heavy 6
+New Line.second a b heavy 5
+New Line.third b end light 7
+New Line.spur a side light 8
+New Line.lateral b.2 farm.2 phases=1 r1=0.6 x1=0.8 c1=7 length=4 units=km
+New Load.a bus1=a kV=20 kW=300 kvar=100
+New Load.side bus1=side kV=20 kW=400 kvar=120
+New Load.farm phases=1 bus1=farm.2 kV=11.547 kW=60 kvar=20
+New Load.end bus1=end kV=20 kW=600 kvar=200
+New Monitor.SUB Line.first 1
+New Monitor.END Line.third 2`;
+
+const TWO_SOURCES = `Set DefaultBaseFrequency=50
+New Circuit.tie bus1=west basekv=110 R1=1 X1=12 R0=2 X0=15
+New Vsource.east bus1=east basekv=110 angle=-8 pu=0.99 R1=4 X1=20 R0=9 X0=30
+New Line.tie west east R1=0.12 X1=0.39 R0=0.3 X0=1.2 C1=9.4 C0=5.5 length=60 units=km
+New Monitor.WEST Line.tie 1
+New Monitor.EAST Line.tie 2`;
+
+function evidenceOf(
+  network: Network,
+  site: Place,
+  type: FaultType,
+  resistanceOhm: number,
+  more: Partial<Scenario>,
+): Evidence[] {
+  const events = [{ kind: 'fault', atS: 0.12, onWaveDeg: 70, site, type, resistanceOhm } as const];
+  const { records, indicators, sags } = simulate(network, { durationS: 0.24, events, ...more });
+  const captures = records.flatMap((record, at) =>
+    detectInRecord(record, detectorSettingsFor(network, network.monitors[at])),
+  );
+  return [...captures, ...indicators, ...sags];
+}
+
+const holds = ({ intervalM }: Candidate, distanceM: number) => intervalM[0] <= distanceM && distanceM <= intervalM[1];
+
+describe('on a branched feeder of two conductors', () => {
+  const network = networkOf(BRANCHED);
+  const caseOf = (site: Place, type: FaultType, ohm: number, more: Partial<Scenario> = {}): FaultCase => {
+    const evidence = evidenceOf(network, site, type, ohm, { recorder: { rateHz: 12_800 }, ...more });
+    return { ...faultCaseOf(evidence, network, UTILITY_PRIORS), type };
+  };
+  const onTrunk = caseOf({ line: 'third', offsetM: 2500 }, 'BG', 0.05, { sagBuses: ['a', 'side', 'farm'] });
+
+  it.each(IMPEDANCE_METHODS)('%s lists the true place within 500 m', (method) => {
+    const found = findingBy(method, onTrunk).candidates.find(({ line }) => line === 'third')!;
+    expect(Math.abs(found.distanceM - 13_500)).toBeLessThan(500);
+    expect(holds(found, 13_500)).toBe(true);
+  });
+
+  it('one end lists every branch that fits, and two ends choose', () => {
+    expect(findingBy('takagi', onTrunk).candidates.map(({ line }) => line)).toEqual(
+      expect.arrayContaining(['third', 'lateral', 'spur']),
+    );
+    expect(familyAnswer(onTrunk)).toMatchObject({
+      candidates: { 0: { line: 'third' } },
+      basis: ['two-terminal', 'min-reactance'],
+    });
+  });
+
+  describe('with the fault on a spur', () => {
+    const onSpur = caseOf({ line: 'spur', offsetM: 3000 }, 'CA', 5, { indicators: ['second', 'spur'] });
+
+    it.each(['two-terminal', 'wideband-double'])('%s points to the tap, and says so', (method) => {
+      const { candidates, warnings } = findingBy(method, onSpur);
+      expect(Math.abs(candidates[0].distanceM - 6000)).toBeLessThan(60);
+      expect(holds(candidates[0], 9000)).toBe(true);
+      expect(warnings).toEqual([expect.stringMatching(/lateral that starts with spur/)]);
+    });
+
+    it.each([
+      ['indicators', { ...onSpur, waveforms: onSpur.waveforms.slice(0, 1) }],
+      ['the far end', { ...onSpur, indicators: [] }],
+    ])('%s lead onto it', (_, faultCase) => {
+      const { candidates } = familyAnswer(faultCase) as { candidates: Candidate[] };
+      expect(candidates[0]).toMatchObject({ line: 'spur', distanceM: expect.closeTo(9000, -2) });
+      expect(candidates[0].probability).toBeGreaterThan(0.9);
+    });
+  });
+});
+
+describe('between two sources whose clocks are seconds apart', () => {
+  const network = networkOf(TWO_SOURCES);
+  it.each([
+    ['AG', 0.1, 7000, 4.3217],
+    ['AG', 100, 41_000, -2.0061],
+    ['CG', 100, 55_000, 7.5013],
+    ['BC', 100, 18_000, 1.2345],
+    ['ABG', 30, 33_000, -9.8761],
+    ['ABC', 100, 25_000, 3.0107],
+  ] as const)('%s through %d ohm at %d m is one event, within 300 m of 60 km', (type, ohm, offsetM, clockErrorS) => {
+    // As in most relays' files, nothing says that the clock is wrong.
+    const recorders = { WEST: { rateHz: 1600 }, EAST: { rateHz: 2400, clockErrorS } };
+    const groups = groupEvidence(
+      evidenceOf(network, { line: 'tie', offsetM }, type, ohm, { recorders, frequencyHz: 49.96 }),
+    );
+    expect(groups).toHaveLength(1);
+    for (const method of ['two-terminal', undefined]) {
+      const { event } = analyseEvent(groups[0], { network, modelVersion: '', priors: UTILITY_PRIORS, method });
+      expect(Math.abs(event!.location!.distanceM - offsetM), method).toBeLessThan(300);
+      expect(holds(event!.location!, offsetM), method).toBe(true);
+    }
+  });
+});
