@@ -10,10 +10,11 @@ import { until } from '../support/processes.js';
 import { INFLUX, startInflux } from '../support/servers/influx.js';
 import { KAFKA, startKafka } from '../support/servers/kafka.js';
 import { fleetOf } from './feeder.js';
-import { LIVE_FEEDERS, streamLive } from './live-fleet.js';
+import { streamLive } from './live-fleet.js';
 import { ensure, exitOnSignals } from './part.js';
 
 const APPS = ['detector', 'locator', 'historian', 'console'];
+const FEEDERS = 100;
 const FAULT_EVERY_S = 1;
 const READINGS = 100;
 const FIFTHS = 5;
@@ -54,14 +55,17 @@ const cluster = new Cluster({
   influx: influx.address,
   // By default the locator holds each event for an hour, and so would rightly grow throughout.
   locator: { openS: 3 * minutes },
-  feeders: fleetOf(LIVE_FEEDERS),
+  feeders: fleetOf(FEEDERS),
 });
 const bus = await new KafkaBus((await loadConfig(cluster.file)).kafka!, QUIET).open();
 try {
   const apps = await Promise.all(APPS.map((app) => cluster.serve(app)));
   const faults = Math.round((60 * minutes) / FAULT_EVERY_S);
-  console.error(`streaming ${LIVE_FEEDERS} feeders with ${faults} faults`);
-  const [memory] = await Promise.all([Promise.all(apps.map(residentMb)), streamLive(bus, faults, FAULT_EVERY_S)]);
+  console.error(`streaming ${FEEDERS} feeders with ${faults} faults`);
+  const [memory] = await Promise.all([
+    Promise.all(apps.map(residentMb)),
+    streamLive(bus, { feeders: FEEDERS, faults, faultEveryS: FAULT_EVERY_S }),
+  ]);
   const stored = () => storedEvents(apps[APPS.indexOf('console')]);
   await until('every fault to be stored', async () => (await stored()) >= faults);
 

@@ -217,16 +217,23 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
     await expectAllSurvived();
   });
 
-  it.runIf(LONG)('with 200 faults in a second, during which detection keeps up', async () => {
+  // How far detection falls behind the clock meanwhile is for the benchmark to say.
+  it.runIf(LONG)('with 200 faults in a second, whose detection does not wait for their location', async () => {
     const { before, after } = streams(200);
-    const overdue = async () =>
-      (await apps.detector.metric('message_delay_seconds_count{topic="samples"')) -
-      (await apps.detector.metric('message_delay_seconds_bucket{le="10",topic="samples"'));
-    const overdueBefore = await overdue();
-    await inRealTime([...before.slice(FAULT_STEP - 50), ...after]);
+    const steps = [...before.slice(FAULT_STEP - 50), ...after];
+    const handled = (app: Served, topic: string) => app.metric(`messages_handled_total{topic="${topic}"`);
+    const progress = async () => ({
+      samples: await handled(apps.detector, 'samples'),
+      captures: await apps.detector.metric('captures_total'),
+      located: await handled(apps.locator, 'evidence'),
+    });
+    const start = await progress();
+    await inRealTime(steps);
+    await until('the detector', async () => (await progress()).samples >= start.samples + steps.flat().length);
+    const { captures, located } = await progress();
+    expect(captures - start.captures).toBeGreaterThanOrEqual(400);
+    expect(located - start.located).toBeLessThan(captures - start.captures);
     await expectAllSurvived();
-    expect(await apps.detector.metric('message_delay_seconds_bucket{le="10",topic="samples"')).toBeGreaterThan(0);
-    expect(await overdue()).toBe(overdueBefore);
   });
 
   it('and nothing went to the dead letters', async () => {

@@ -8,11 +8,12 @@ import { quantile } from '#numerics';
 import { Cluster } from '../../support/cluster.js';
 import { QUIET } from '../../support/observer.js';
 import { until } from '../../support/processes.js';
-import { fleetOf } from '../feeder.js';
-import { LIVE_FEEDERS, streamLive } from '../live-fleet.js';
+import { feederIdOf, fleetOf } from '../feeder.js';
+import { type Weather, streamLive } from '../live-fleet.js';
 import type { Figures, PartOptions } from '../part.js';
 
-const FAULT_EVERY_S = 0.5;
+const STEADY = { feeders: 100, faults: 100, faultEveryS: 0.4 };
+const STORM = { firstFeeder: STEADY.feeders, feeders: 200, faults: 200, faultEveryS: 0.005 };
 
 /** When something first happened to each feeder's one fault, in milliseconds since 1970. */
 class FirstTimes extends Map<string, number> {
@@ -34,9 +35,21 @@ async function followConsole(url: string, located: FirstTimes): Promise<void> {
 
 /** Sender, broker, detector, locator and console are five processes. Every fault counts, the first included. */
 export default async function measure({ brokers }: PartOptions): Promise<Figures> {
-  const cluster = new Cluster({ kafka: { brokers, prefix: 'latency' }, feeders: fleetOf(LIVE_FEEDERS) });
+  const cluster = new Cluster({
+    kafka: { brokers, prefix: 'latency' },
+    feeders: fleetOf(STEADY.feeders + STORM.feeders),
+  });
   const bus = await new KafkaBus((await loadConfig(cluster.file)).kafka!, QUIET).open();
   const [sampled, captured, located] = [new FirstTimes(), new FirstTimes(), new FirstTimes()];
+
+  async function delaysMsIn(weather: Weather) {
+    const ids = Array.from({ length: weather.feeders }, (_, index) => feederIdOf((weather.firstFeeder ?? 0) + index));
+    await streamLive(bus, weather);
+    await until('every fault to be located', () => ids.every((id) => located.has(id) && sampled.has(id)));
+    const sinceSampled = (times: FirstTimes) => ids.map((id) => times.get(id)! - sampled.get(id)!);
+    return { capture: sinceSampled(captured), alert: sinceSampled(located) };
+  }
+
   try {
     const [consoleApp] = await Promise.all(['console', 'detector', 'locator'].map((app) => cluster.serve(app)));
     await followConsole(consoleApp.url, located);
@@ -49,20 +62,16 @@ export default async function measure({ brokers }: PartOptions): Promise<Figures
         }
       },
     });
-    await streamLive(bus, LIVE_FEEDERS, FAULT_EVERY_S);
-    await until('every fault to be located', () => located.size === LIVE_FEEDERS && sampled.size === LIVE_FEEDERS);
+    const [steady, storm] = [await delaysMsIn(STEADY), await delaysMsIn(STORM)];
+    return {
+      alertMsP99: quantile(steady.alert, 0.99),
+      alertMsP50: quantile(steady.alert, 0.5),
+      captureMsP99: quantile(steady.capture, 0.99),
+      captureMsP50: quantile(steady.capture, 0.5),
+      stormCaptureMsMax: Math.max(...storm.capture),
+      stormAlertMsMax: Math.max(...storm.alert),
+    };
   } finally {
     await Promise.all([bus.close(), cluster.remove()]);
   }
-  const delayMs = (times: FirstTimes, share: number) =>
-    quantile(
-      [...sampled].map(([feederId, sampledMs]) => times.get(feederId)! - sampledMs),
-      share,
-    );
-  return {
-    alertMsP99: delayMs(located, 0.99),
-    alertMsP50: delayMs(located, 0.5),
-    captureMsP99: delayMs(captured, 0.99),
-    captureMsP50: delayMs(captured, 0.5),
-  };
 }
