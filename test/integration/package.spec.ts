@@ -51,7 +51,7 @@ it('locates a fault', () => {
 
 it('serves the demo, with its page', async () => {
   const demo = new Served(faultline, ['serve', '--demo', '--port', '0', '--data', join(project, 'data')]);
-  onTestFinished(async () => void (await demo.exit('SIGKILL')));
+  onTestFinished(() => demo.exit('SIGKILL').then(() => {}));
   await demo.ready();
   const [, script] = /src="\.(\/assets\/.+?\.js)"/.exec(await (await fetch(demo.url)).text())!;
   expect((await fetch(demo.url + script)).headers.get('content-type')).toContain('javascript');
