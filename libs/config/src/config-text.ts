@@ -2,6 +2,7 @@ import { type Document, LineCounter, isAlias, isMap, isNode, isScalar, isSeq, pa
 import { InputError, LimitError, messageOf } from '#domain';
 import { type Environment, substitute, valueOf } from './environment.js';
 import { type SettingPath, formatPath, isNumberOrSwitch, isOnly } from './setting-shape.js';
+import { syntaxAdvice } from './syntax-advice.js';
 
 const MOST_NESTING = 32;
 /** Counted with aliases expanded, since a few nested ones can stand for billions of values. */
@@ -24,8 +25,14 @@ export class ConfigText {
     } catch (error) {
       throw new InputError(messageOf(error), name);
     }
-    const [error] = this.document.errors;
-    if (error) throw new InputError(error.message, this.placeAt(error.pos[0]));
+    const { errors, warnings, contents } = this.document;
+    // The parser would drop an unknown tag, and with it the start of a password such as !abc.
+    const error = errors.at(0) ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
+    if (error) {
+      const line = text.split('\n')[this.lines.linePos(error.pos[0]).line - 1];
+      throw new InputError(syntaxAdvice(error, line), this.placeAt(error.pos[0]));
+    }
+    if (contents === null) throw new InputError('holds no settings; `faultline init MODEL` writes some', name);
   }
 
   read(): unknown {
@@ -61,6 +68,14 @@ export class ConfigText {
       const own: [string, unknown][] = [];
       for (const pair of node.items) {
         const key = isScalar(pair.key) ? (pair.key.source ?? '') : String(pair.key);
+        // In braces, YAML takes "VA:1", and the 5 of "1,5", for names without values.
+        if (pair.value === null) {
+          const advice = 'a colon needs a space after it, a decimal needs a point, and text with a comma needs quotes';
+          throw new InputError(
+            `${formatPath(path)}: an entry in the braces has no value; ${advice}`,
+            this.placeOf(path),
+          );
+        }
         const value = this.readNode(pair.value, key === '<<' ? path : [...path, key], depth + 1);
         if (key === '<<')
           merged.push(
@@ -72,6 +87,9 @@ export class ConfigText {
         else if (value !== undefined) own.push([key, value]);
       }
       return Object.fromEntries([...merged, ...own]);
+    }
+    if (isScalar(node) && node.value === null && node.anchor) {
+      throw new InputError(`${formatPath(path)}: a value that starts with & needs quotes`, this.placeOf(path));
     }
     if (!isScalar(node) || node.value === null) return undefined;
     if (typeof node.value !== 'string') return isOnly('string', path) ? node.source : node.value;

@@ -46,6 +46,7 @@ export function valueOf(text: string, path: SettingPath): unknown {
   if (isOnly('array', path) && !/^\[.*\]$/s.test(text.trim())) {
     return text.split(',').map((item) => valueOf(item.trim(), [...path, 0]));
   }
+  if (isOnly('boolean', path) && /^(?:yes|no|on|off)$/i.test(text)) return /^(?:yes|on)$/i.test(text);
   try {
     return parse(text, { logLevel: 'error' });
   } catch {

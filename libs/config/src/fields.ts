@@ -17,6 +17,7 @@ export function withBaseDirectory<T>(directory: string, parse: () => T): T {
 export const pathField = z
   .string()
   .min(1)
+  .refine((path) => !/\p{Cc}/u.test(path), 'holds a control character; in double quotes, write a path with /')
   .overwrite((path) => resolve(baseDirectory, path.replaceAll('\\', '/')));
 
 export const portField = z.int().min(0).max(65_535);

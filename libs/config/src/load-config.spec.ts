@@ -43,6 +43,7 @@ describe('loadConfig', () => {
     ['UTF-16', Buffer.from(`\ufeff${FLEET}`, 'utf16le')],
     ['numbers in quotes', FLEET.replace('9000', '"9000"').replace('0.001', "'1e-3'")],
     ['JSON with tabs', JSON.stringify({ feeders: [{ id: 'Süd', model: 'a.dss' }] }, null, '\t')],
+    ['no-break spaces', FLEET.replaceAll(' ', '\u00a0')],
     ['a path written on Windows', FLEET.replace('models/', 'models\\')],
   ])('reads %s', async (_form, content) => {
     expect((await load(content)).feeders).toMatchObject([{ id: 'Süd', model: expect.not.stringContaining('\\') }]);
@@ -51,6 +52,13 @@ describe('loadConfig', () => {
   it('keeps the spelling of a name that looks like a number', async () => {
     const { feeders } = await load('feeders: [{id: 007, model: a.dss, groups: [1.10, 1e3, true]}]');
     expect(feeders[0]).toMatchObject({ id: '007', groups: ['1.10', '1e3', 'true'] });
+  });
+
+  it('takes yes and no for a switch, and for a name as they are', async () => {
+    const { feeders } = await load(
+      'feeders: [{id: no, model: a, exactModel: Yes}, {id: b, model: b, exactModel: off}]',
+    );
+    expect(feeders).toMatchObject([{ id: 'no', exactModel: true }, { exactModel: false }]);
   });
 
   it('lets feeders share settings through anchors', async () => {
@@ -75,6 +83,25 @@ describe('loadConfig', () => {
       /fleet\.yaml:3: kafka\.brokers\[0\]: the environment variable BROKER is not set/,
     ],
     [Buffer.from(FLEET, 'latin1'), /fleet\.yaml:4: is not Unicode; save the file as UTF-8/],
+    [FLEET.replace('VA: 1', 'VA:1'), /fleet\.yaml:10: .*channels: an entry in the braces has no value; a colon/],
+    [FLEET.replace('600/5', '1,5'), /fleet\.yaml:10: .*a decimal needs a point/],
+    [FLEET.replace('VA', 'Va'), /channels\.Va: is not a setting; here there are VA, VB/],
+    [FLEET.replace('0.001', '2.5%'), /priors\.length: expected number, such as 12 or 0\.5, with no unit/],
+    [FLEET.replace('[coast]', 'coast'), /groups: expected a list/],
+    [FLEET.replace('models/south.dss', '"models\\north.dss"'), /fleet\.yaml:5: .*model: holds a control character/],
+    [FLEET.replace('models/south.dss', '"C:\\models"'), /fleet\.yaml:5: a backslash in double quotes/],
+    ['influx:\n  password: !pass word', /fleet\.yaml:2: a value that starts with ! needs quotes$/],
+    ['influx:\n  password: &password', /fleet\.yaml:2: influx\.password: a value that starts with & needs quotes$/],
+    ['http:\n  host: a\n  port:9000', /fleet\.yaml:3: a colon needs a space after it/],
+    ['// ours\n{"version": 1}', /fleet\.yaml:1: a comment starts with #/],
+    [`\`\`\`yaml\n${FLEET}\`\`\``, /fleet\.yaml:1: a ``` line is Markdown/],
+    [`${FLEET}---\nversion: 1`, /fleet\.yaml:11: a second document starts here/],
+    ['', /fleet\.yaml: holds no settings/],
+    [
+      `${FLEET}gateway:\n  folders:\n    - { path: in, feeder: Nord }`,
+      /fleet\.yaml:13: gateway\.folders\[0\]\.feeder: no feeder has/,
+    ],
+    ['gateway: { folders: [{ path: in, monitor: SUB }] }', /monitor: needs "feeder" beside it/],
     ['- a list', /must hold settings by name/],
   ])('names the place and the cause of mistake %#', async (content, message) => {
     await expect(load(content)).rejects.toThrow(message);

@@ -10,6 +10,12 @@ import { type SettingPath, formatPath, keysAt } from './setting-shape.js';
 
 const MOST_BYTES = 16 * 2 ** 20;
 const MOST_PROBLEMS_SHOWN = 10;
+const TYPE_ADVICE: Partial<Record<string, string>> = {
+  number: 'expected number, such as 12 or 0.5, with no unit or comma',
+  boolean: 'expected true or false',
+  array: 'expected a list: [a, b], or lines that each start with "- "',
+  record: 'expected names with values: { a: 1, b: 2 }',
+};
 
 export interface ConfigOptions {
   /** `process.env` by default. */
@@ -35,7 +41,9 @@ async function readText(file: string): Promise<string> {
   };
   const { size } = await stat(file).catch(cannotRead);
   if (size > MOST_BYTES) throw new LimitError(`is larger than ${MOST_BYTES / 2 ** 20} MiB`, file);
-  return decodeUnicode(await readFile(file).catch(cannotRead), file).replace(/\r\n?/g, '\n');
+  const text = decodeUnicode(await readFile(file).catch(cannotRead), file);
+  // Text copied from a web page has no-break spaces, which YAML takes for letters.
+  return text.replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
 }
 
 /** YAML and JSON are Unicode. A guess at a code page would change names and paths without a word. */
@@ -57,7 +65,7 @@ function validate(
   if (!isSection(settings)) throw new InputError('must hold settings by name, such as "feeders:"', placeOf([]));
   const overrides = [...environmentOverrides(options.environment ?? process.env), ...(options.overrides ?? [])];
   for (const override of overrides) apply(override, settings);
-  const result = withBaseDirectory(directory, () => configSchema.safeParse(settings, { error: wordMissing }));
+  const result = withBaseDirectory(directory, () => configSchema.safeParse(settings, { error: wordWrongType }));
   if (result.success) return result.data;
 
   const originOf = (path: SettingPath): string =>
@@ -83,8 +91,9 @@ function apply({ path, value }: Override, settings: Record<PropertyKey, unknown>
   section[path[path.length - 1]] = value;
 }
 
-function wordMissing(issue: z.core.$ZodRawIssue): string | undefined {
-  return issue.code === 'invalid_type' && issue.input === undefined ? 'is required' : undefined;
+function wordWrongType(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code !== 'invalid_type') return undefined;
+  return issue.input === undefined ? 'is required' : TYPE_ADVICE[issue.expected];
 }
 
 function problemsOf(issue: z.core.$ZodIssue): { path: SettingPath; text: string }[] {

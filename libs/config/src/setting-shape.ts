@@ -23,7 +23,7 @@ function alternatives(shape: unknown): JsonSchema[] {
   return (anyOf ?? oneOf)?.flatMap(alternatives) ?? [shape as JsonSchema];
 }
 
-export function isOnly(type: 'string' | 'array', path: SettingPath): boolean {
+export function isOnly(type: 'string' | 'array' | 'boolean', path: SettingPath): boolean {
   const shapes = shapesAt(path);
   return shapes.length > 0 && shapes.every((shape) => shape.type === type);
 }
@@ -35,7 +35,10 @@ export function isNumberOrSwitch(path: SettingPath): boolean {
 }
 
 export function keysAt(path: SettingPath): string[] {
-  return shapesAt(path).flatMap((shape) => Object.keys(shape.properties ?? {}));
+  return shapesAt(path).flatMap((shape) => [
+    ...Object.keys(shape.properties ?? {}),
+    ...alternatives(shape.propertyNames).flatMap((names) => names.enum?.map(String) ?? []),
+  ]);
 }
 
 /** As in `feeders[2].model`. */

@@ -49,7 +49,8 @@ export async function followCapture(
     try {
       await readCapture(path, newSink(), signal);
       status.clear('capture');
-      status.logger.info('the capture has ended');
+      if (path === STANDARD_INPUT) status.report('capture', 'standard input has ended, and cannot be opened again');
+      else status.logger.info('the capture has ended');
     } catch (error) {
       if (!signal.aborted) status.report('capture', messageOf(error));
       await pause(REOPEN_MS, signal);

@@ -112,7 +112,15 @@ export class MqttInput implements Input {
     if (payload.length > MOST_REPORT_BYTES) throw new LimitError(`it is larger than ${MOST_REPORT_BYTES} bytes`);
     const feederId = feederOfTopic(this.settings.prefix, topic);
     const arrival = { timeNs: BigInt(Date.now()) * NS_PER_MS, feederId, retained: retain };
-    return readReports(JSON.parse(new TextDecoder().decode(payload)), this.context.fleet, arrival);
+    return readReports(parseJson(payload), this.context.fleet, arrival);
+  }
+}
+
+function parseJson(payload: Buffer): unknown {
+  try {
+    return JSON.parse(new TextDecoder().decode(payload));
+  } catch (error) {
+    throw new InputError(`it is not JSON (${messageOf(error)})`);
   }
 }
 

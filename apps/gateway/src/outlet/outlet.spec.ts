@@ -80,6 +80,20 @@ describe('Outlet', () => {
     expect(bus.deadLetter).toHaveBeenCalledExactlyOnceWith(expect.objectContaining({ reason: 'too large' }));
   });
 
+  it('spools while the broker hangs, and stops without its answer', async () => {
+    const data = temporaryFolder();
+    const first = outletOn(data);
+    first.bus.publish = () => new Promise(() => undefined);
+    for (const number of [1, 2]) await first.outlet.publish('samples', [block(number)]);
+    await sleep(600);
+    await first.stop();
+
+    const second = outletOn(data);
+    second.bus.up = true;
+    await until('both blocks', () => second.bus.received.length === 2);
+    expect(second.bus.received).toEqual(['1', '2']);
+  });
+
   it('leaves the disk again under a stream that never pauses', async () => {
     const { bus, outlet } = outletOn(temporaryFolder());
     const small = (number: number) => block(100 + number, 0.001);

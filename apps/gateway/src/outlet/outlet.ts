@@ -8,6 +8,8 @@ import { pause } from '../pause.js';
 import { Spool, type SpoolEntry, SpoolFullError, type SpooledTopic } from './spool.js';
 
 const RETRY_MS = 500;
+/** A broker behind a dead link fails only after minutes, and a live source cannot wait that long. */
+const ANSWER_MS = 2000;
 const DRAIN_BYTES = 4 * 2 ** 20;
 
 /** Where every input hands over its messages. While Kafka is away they wait on disk, and then leave in order. */
@@ -47,7 +49,7 @@ export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
     if (this.lastOfSpool) await this.lastOfSpool;
     if (spool.bytes === 0) {
       try {
-        return await this.bus.publish(topic, messages);
+        return await inTime(this.bus.publish(topic, messages));
       } catch (error) {
         if (error instanceof InputError) throw error;
         if (spool.bytes === 0) this.logger.warn({ reason: messageOf(error) }, 'Kafka is away; spooling to disk');
@@ -76,7 +78,7 @@ export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
   /** What is still spooled leaves after the next start. */
   async stopDraining(): Promise<void> {
     this.stopping.abort();
-    await this.draining;
+    if (this.draining) await Promise.allSettled([inTime(this.draining)]);
   }
 
   onApplicationShutdown(): void {
@@ -108,7 +110,7 @@ export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
     const sending = (async () => {
       while (spool.bytes > 0) await this.sendOldest(spool);
     })();
-    this.lastOfSpool = Promise.allSettled([sending]).then(() => (this.lastOfSpool = undefined));
+    this.lastOfSpool = Promise.allSettled([inTime(sending)]).then(() => (this.lastOfSpool = undefined));
     await sending;
   }
 
@@ -117,6 +119,8 @@ export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
     // The bytes that are counted may still be on their way to the disk.
     if (entries.length === 0) return new Promise((resolve) => setImmediate(resolve));
     await this.send(entries);
+    // The spool may have been closed while the broker hung.
+    this.stopping.signal.throwIfAborted();
     spool.remove(entries);
   }
 
@@ -135,4 +139,12 @@ export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
       else for (const entry of entries) await this.send([entry]);
     }
   }
+}
+
+/** The work goes on after its time is up, so what it sends may arrive twice. */
+function inTime(work: Promise<void>): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new Error(`no answer in ${ANSWER_MS / 1000} s`)), ANSWER_MS);
+    work.finally(() => clearTimeout(timer)).then(resolve, reject);
+  });
 }

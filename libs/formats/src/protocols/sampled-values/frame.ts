@@ -19,7 +19,7 @@ export const TAG = {
   smpMod: 0x88,
 } as const;
 
-export const BYTES_PER_CHANNEL = 8;
+const BYTES_PER_CHANNEL = 8;
 export const GLOBAL_CLOCK = 2;
 export const QUALITY = { validity: 0x3, invalid: 0x1, overflow: 0x4, outOfRange: 0x8, test: 0x800 } as const;
 const MAX_CHANNELS = 64;
