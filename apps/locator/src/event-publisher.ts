@@ -57,10 +57,12 @@ export class EventPublisher implements OnModuleInit, OnApplicationShutdown {
   async publish(group: EvidenceGroup, calibration?: Calibration): Promise<void> {
     const analysis = this.analyses.get(group) ?? this.analyse(group, calibration);
     this.analyses.set(group, analysis);
-    const { event, trends } = await analysis;
+    const { event, trends, warnings = [] } = await analysis;
     const records = event ? [{ event, evidence: group.evidence }] : [];
     await Promise.all([this.bus.publish('events', records), this.bus.publish('trends', trends)]);
     if (event) this.counts.events.inc({ kind: event.kind });
+    for (const warning of warnings)
+      this.logger.warn({ feeder: group.feederId, reason: warning }, 'a record gave no event');
   }
 
   private async analyse(group: EvidenceGroup, calibration?: Calibration): Promise<Analysis> {

@@ -16,12 +16,15 @@ export type PlacedCandidate = Candidate & Place;
 
 /** A crew at a junction sees this far along each of its lines. */
 const SAME_PLACE_M = 50;
+/** Of all the lines' length: on a busbar, 50 m would be everywhere. */
+const SAME_PLACE_SHARE = 0.01;
 const LEAST_INTERVAL_SHARE = 0.025;
 const LEAST_PROBABILITY = 0.005;
 const MOST_CANDIDATES = 12;
 /** Clocks, picks and models fail in ways that no misfit shows. */
 const MOST_PROBABILITY = 0.995;
 const RIVAL_SHARE = 0.25;
+const WHOLE_LINE_SHARE = 0.99;
 
 /** Joins the lobes that describe one place. They come most probable first. */
 export function candidatesOf(lobes: readonly Lobe[], topology: Topology): PlacedCandidate[] {
@@ -58,9 +61,9 @@ export function ambiguityWarnings(lobes: readonly Lobe[], candidates: readonly P
   const inWords = ({ line, offsetM }: Place): string => `${line} at ${offsetM.toFixed(0)} m`;
   const warnings: string[] = [];
   if (blind) {
-    const [fromM, toM] = blind.stretchM.map(Math.round);
+    const [fromM, toM] = best.intervalM.map(Math.round);
     warnings.push(
-      `The monitors cannot separate places on ${best.line} from ${fromM} to ${toM} m: all of them give the same signals.`,
+      `The monitors cannot separate places along ${best.line} that are ${fromM} to ${toM} m from the source: all of them give the same signals.`,
     );
   }
   if (rivals.length > 0)
@@ -71,11 +74,28 @@ export function ambiguityWarnings(lobes: readonly Lobe[], candidates: readonly P
 function belongsWith(lead: Lobe, topology: Topology): (lobe: Lobe) => boolean {
   const apartM = topology.measureFrom(placeOf(lead));
   const [fromM, toM] = offsetBoundsM(lead);
+  const sameM = Math.min(SAME_PLACE_M, SAME_PLACE_SHARE * sum(topology.network.lines.map(({ lengthM }) => lengthM)));
+  const run = isBlind(lead) ? runOf(lead.line, topology) : undefined;
   return (lobe) => {
     const [lowM, highM] = offsetBoundsM(lobe);
-    if (lobe.line === lead.line) return lowM <= toM + SAME_PLACE_M && highM >= fromM - SAME_PLACE_M;
-    return [lowM, highM].every((offsetM) => apartM({ line: lobe.line.name, offsetM }) <= SAME_PLACE_M);
+    if (lobe.line === lead.line) return lowM <= toM + sameM && highM >= fromM - sameM;
+    if (run?.has(lobe.line) && isBlind(lobe)) return true;
+    return [lowM, highM].every((offsetM) => apartM({ line: lobe.line.name, offsetM }) <= sameM);
   };
+}
+
+function isBlind({ spreadM, stretchM, line }: Lobe): boolean {
+  return spreadM === Infinity && stretchM[1] - stretchM[0] > WHOLE_LINE_SHARE * line.lengthM;
+}
+
+/** The lines that follow on from a line with no junction between: one branch, to a crew. */
+function runOf(line: Line, topology: Topology): Set<Line> {
+  const run = new Set([line]);
+  for (const { bus1, bus2 } of run) {
+    const joints = [bus1, bus2].map((bus) => topology.links(bus)).filter((links) => links.length === 2);
+    for (const link of joints.flat()) if (link.line) run.add(link.line);
+  }
+  return run;
 }
 
 function offsetBoundsM({ offsetM, spreadM, stretchM }: Lobe): [number, number] {

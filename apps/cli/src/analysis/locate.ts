@@ -72,9 +72,11 @@ export async function locate(args: string[], options: LocateOptions): Promise<vo
   const reports = await loadReports(options, network);
   const captures = await detectAll(args, network, options, warnings);
   const priors = options.exactModel ? EXACT_PRIORS : UTILITY_PRIORS;
-  const events = groupWithReports(captures, reports, network.name, warnings)
-    .flatMap((group) => analyseEvent(group, { network, modelVersion, priors, method }).event ?? [])
-    .sort((a, b) => compareNs(a.inceptionNs, b.inceptionNs));
+  const analyses = groupWithReports(captures, reports, network.name, warnings).map((group) =>
+    analyseEvent(group, { network, modelVersion, priors, method }),
+  );
+  warnings.push(...analyses.flatMap((analysis) => analysis.warnings ?? []));
+  const events = analyses.flatMap(({ event }) => event ?? []).sort((a, b) => compareNs(a.inceptionNs, b.inceptionNs));
   const spots = spotsAmong(events, network);
   printWarnings(warnings);
   if (options.json) printJson(toJson({ events, spots, warnings }));

@@ -10,14 +10,25 @@ type Always = 'kind' | 'inceptionNs' | 'selfClearing' | 'highImpedance' | 'segme
 /** What happened, as far as it can be told without locating it. */
 export type Account = Pick<FaultEvent, Told | Always>;
 
-/** The account is absent when nothing happened, as with a routine pulse into a healthy system. */
-export function accountOf(faultCase: FaultCase): { account?: Account; trends: TrendPoint[] } {
+export interface Accounting {
+  /** Absent when nothing happened, as with a routine pulse into a healthy system. */
+  account?: Account;
+  trends: TrendPoint[];
+  /** Of the bursts and pulses that could not be judged. An account holds them too. */
+  unjudged: string[];
+}
+
+export function accountOf(faultCase: FaultCase): Accounting {
   const verdict = verdictOn(faultCase);
-  const bursts = faultCase.bursts.length > 0 ? unlessSkipped(describeBursts(faultCase)) : undefined;
+  const waves = faultCase.bursts.length > 0 ? describeBursts(faultCase) : undefined;
+  const bursts = waves && unlessSkipped(waves);
   const pulses = faultCase.pulses.map((capture) => describePulse({ ...faultCase, pulses: [capture] }));
   const pulse = unlessSkipped(describePulse(faultCase));
   const trends = pulses.flatMap((each) => unlessSkipped(each)?.trend ?? []);
-  const unjudged = pulses.flatMap((each) => ('skipped' in each ? `No pulse was judged: ${each.skipped}.` : []));
+  const unjudged = [
+    ...(waves && 'skipped' in waves ? [waves.skipped] : []),
+    ...pulses.flatMap((each) => ('skipped' in each ? `No pulse was judged: ${each.skipped}.` : [])),
+  ];
   const diagnostics: Diagnostics = { wavefronts: bursts?.wavefronts, spectrum: pulse?.spectrum };
   const plain = {
     selfClearing: false,
@@ -35,12 +46,12 @@ export function accountOf(faultCase: FaultCase): { account?: Account; trends: Tr
     const { kind, cause, type, inceptionNs } = bursts;
     account = { ...plain, kind, cause, type, inceptionNs };
   }
-  if (!pulse || pulse.state === 'healthy') return { account, trends };
-  if (account?.kind === 'fault') return { account: { ...account, type: account.type ?? pulse.type }, trends };
+  if (!pulse || pulse.state === 'healthy') return { account, trends, unjudged };
+  if (account?.kind === 'fault') return { account: { ...account, type: account.type ?? pulse.type }, trends, unjudged };
   // The pulse measures the state that a disturbance left behind, which settles what the disturbance was.
   const kind = pulse.state === 'faulted' ? 'fault' : 'islanded';
   const earlier = account ?? { ...plain, inceptionNs: pulse.inceptionNs };
-  return { account: { ...earlier, kind, cause: undefined, type: pulse.type }, trends };
+  return { account: { ...earlier, kind, cause: undefined, type: pulse.type }, trends, unjudged };
 }
 
 function unlessSkipped<T extends object>(result: T | { skipped: string }): T | undefined {

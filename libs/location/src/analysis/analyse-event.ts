@@ -21,6 +21,8 @@ export interface Analysis {
   /** Absent when the evidence shows that nothing happened. */
   event?: FaultEvent;
   trends: TrendPoint[];
+  /** Without an event to carry them: why a record could not be judged, which is not the same as all being well. */
+  warnings?: string[];
 }
 
 /** Less likely places are not worth a crew's attention. */
@@ -31,14 +33,14 @@ const MOST_CANDIDATES = 12;
 export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): Analysis {
   const { network, priors, calibration, modelVersion } = settings;
   const faultCase = faultCaseOf(group.evidence, network, priors, calibration);
-  const { account, trends } = accountOf(faultCase);
-  if (!account) return { trends };
+  const { account, trends, unjudged } = accountOf(faultCase);
 
   const captures = group.evidence.filter(isCapture);
   const warnings = captures.flatMap(({ monitorId, warnings: own }) => [
     ...own.map((warning) => (warning.startsWith(monitorId) ? warning : `${monitorId}: ${warning}`)),
     ...(faultCase.topology.monitor(monitorId) ? [] : [`${monitorId}: ignored, as the model has no such monitor`]),
   ]);
+  if (!account) return { trends, warnings: [...warnings, ...unjudged] };
   const described: FaultEvent = {
     id: group.id,
     feederId: group.feederId,

@@ -1,6 +1,6 @@
 import { CURRENT_CHANNELS, PHASES, type Phase, VOLTAGE_CHANNELS, type Waveform, sampleCount } from '#domain';
-import { abs, median } from '#numerics';
-import { fitSteadyState } from '#signal';
+import { abs, leastBy, median } from '#numerics';
+import { type SteadyState, fitSteadyState } from '#signal';
 import type { Skipped } from '../method.js';
 
 export interface PulseExtent {
@@ -19,13 +19,15 @@ const EDGE_SHARE = 0.05;
 const MOST_WIDTH_CYCLES = 0.3;
 const LEAST_SAMPLES = 5;
 const FREQUENCY_CYCLES = 4;
+/** A live voltage's fundamental stands this far above all that is not steady. */
+const LEAST_PURITY = 10;
 
 /** The strongest part of the current that does not repeat from cycle to cycle. An inverter may carry load as well. */
 export function findPulse(waveform: Waveform, nominalHz: number): PulseExtent | Skipped {
   const count = sampleCount(waveform);
   const cycle = waveform.rateHz / nominalHz;
   const span = Math.round(FREQUENCY_CYCLES * cycle);
-  const roughPeriod = periodOf(waveform, nominalHz, 0, Math.min(count, span)) ?? cycle;
+  const roughPeriod = periodOf(waveform, nominalHz, [0, Math.min(count, span)]);
   const [strongest] = PHASES.flatMap((phase) => {
     const samples = waveform.channels[CURRENT_CHANNELS[phase]];
     if (!samples) return [];
@@ -48,10 +50,13 @@ export function findPulse(waveform: Waveform, nominalHz: number): PulseExtent | 
 
   const before = Math.floor(from - (to - from));
   const after = Math.ceil(from + cycle);
-  const period =
-    periodOf(waveform, nominalHz, Math.max(0, before - span), before) ??
-    periodOf(waveform, nominalHz, after, Math.min(count, after + span));
-  return { phase, from, to, period: period ?? cycle };
+  const period = periodOf(
+    waveform,
+    nominalHz,
+    [Math.max(0, before - span), before],
+    [after, Math.min(count, after + span)],
+  );
+  return { phase, from, to, period };
 }
 
 /** How far each sample is from the nearer of its likes in two other cycles. Missing samples count as ordinary. */
@@ -63,10 +68,13 @@ function noveltyOf(samples: Float32Array, period: number): Float32Array {
   });
 }
 
-/** Undefined on a dead system, and where the stretch is too short, unsteady or has a gap. */
-function periodOf({ channels, rateHz }: Waveform, nominalHz: number, from: number, to: number): number | undefined {
+/** From the steadiest of the stretches. A dead system has the nominal period. */
+function periodOf({ channels, rateHz }: Waveform, nominalHz: number, ...stretches: [number, number][]): number {
   const voltages = VOLTAGE_CHANNELS.flatMap((name) => (channels[name] ? [channels[name]] : []));
-  const steady = fitSteadyState(voltages, rateHz, nominalHz, from, to);
-  const live = steady?.channels.some(({ peaks, noise }) => abs(peaks[0]) > 10 * noise);
-  return steady && live ? rateHz / steady.frequencyHz : undefined;
+  const purity = (steady: SteadyState): number =>
+    Math.max(...steady.channels.map(({ peaks, noise }) => abs(peaks[0]) / noise || 0));
+  const live = stretches
+    .flatMap(([from, to]) => fitSteadyState(voltages, rateHz, nominalHz, from, to) ?? [])
+    .filter((steady) => purity(steady) > LEAST_PURITY);
+  return rateHz / (leastBy(live, (steady) => -purity(steady))?.frequencyHz ?? nominalHz);
 }

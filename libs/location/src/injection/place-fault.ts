@@ -36,11 +36,10 @@ export function placeFault(faultCase: FaultCase, bus: string, response: PulseRes
     .slice(0, SHORTLIST);
   if (shortlist.length === 0) return { skipped: "no line within the pulse's reach has its phase" };
 
-  const errors = modelErrors(faultCase, (model) =>
-    plain.weighted((model === network ? expectation : new Expectation(model, bus, response)).faulted(shortlist[0])),
+  const errorsAt = modelErrors(faultCase, plain, expectation, (model) => new Expectation(model, bus, response));
+  const fits = shortlist.map((fit) =>
+    new FaultFit(response, expectation, errorsAt(fit)).along(fit.section, fit.type, fit.resistanceOhm),
   );
-  const lenient = new FaultFit(response, expectation, errors);
-  const fits = shortlist.map(({ section, type, resistanceOhm }) => lenient.along(section, type, resistanceOhm));
   const leastMisfit = Math.min(...fits.map(({ misfit }) => misfit));
   // Where the model is not quite right, the residual says more of the errors than the noise does.
   const excess = Math.max(1, leastMisfit / plain.measured.length);
@@ -64,15 +63,24 @@ function typesOn({ line }: Section, { drive }: PulseResponse): FaultType[] {
   });
 }
 
-function modelErrors({ network, priors }: FaultCase, responseOf: (model: Network) => number[]): number[][] {
-  const base = responseOf(network);
-  const effect = (model: Network, spread: number): number[] =>
-    responseOf(model).map((value, at) => ((value - base[at]) * spread) / NUDGE);
-  return [
-    effect(withSourceImpedance(network, 1 + NUDGE), priors.sourceImpedance),
-    effect(withLoading(network, 1 + NUDGE), priors.load > 0 ? LOADING_SPREAD : 0),
-    base.map((value) => value * Math.SQRT2 * priors.sensorGain),
+/** What one standard deviation of the supply's impedance, the loading and the sensors' gain does to a fault's response. */
+function modelErrors(
+  { network, priors }: FaultCase,
+  fit: FaultFit,
+  expectation: Expectation,
+  expect: (model: Network) => Expectation,
+): (fault: FittedFault) => number[][] {
+  const nudges = [
+    { nudged: expect(withSourceImpedance(network, 1 + NUDGE)), spread: priors.sourceImpedance },
+    { nudged: expect(withLoading(network, 1 + NUDGE)), spread: priors.load > 0 ? LOADING_SPREAD : 0 },
   ];
+  return (fault) => {
+    const base = fit.weighted(expectation.faulted(fault));
+    const effects = nudges.map(({ nudged, spread }) =>
+      fit.weighted(nudged.faulted(fault)).map((value, at) => ((value - base[at]) * spread) / NUDGE),
+    );
+    return [...effects, base.map((value) => value * Math.SQRT2 * priors.sensorGain)];
+  };
 }
 
 function lobeOf(fit: FittedFault, excess: number, probability: number, faultCase: FaultCase, bus: string): Lobe {

@@ -29,6 +29,13 @@ interface Cycle {
 const MOST_CYCLES = 8;
 export const LEAST_CYCLES = 2;
 
+/** Stretches just before the pulse and after its response, as shares of the frame's length. */
+const QUIET = [
+  { from: -0.25, length: 0.25 },
+  { from: 0.75, length: 0.25 },
+];
+const CHANCE_VARIANCES = 16;
+
 /** The spectrum of what the frame holds beyond the standing waveform. Undefined without sound cycles to compare. */
 export function spectrumAboveStanding(
   samples: Float32Array,
@@ -36,24 +43,44 @@ export function spectrumAboveStanding(
   stepsRad: readonly number[],
 ): NoisySpectrum | undefined {
   const waves = stepsRad.map((stepRad) => sinusoids(stepRad, 0, Math.floor(frame.length)));
-  const cycleAt = (k: number): Cycle[] => {
-    const start = frame.start + k * frame.period;
-    const windowed = windowAt(samples, { ...frame, start });
-    if (!windowed) return [];
-    const values = waves.map(([cosine, sine], bin) =>
-      mul(complex(dot(windowed, cosine), -dot(windowed, sine)), polar(1, stepsRad[bin] * (start - Math.ceil(start)))),
-    );
-    return [{ k, values }];
-  };
-  const side = (sign: number): Cycle[] => Array.from({ length: MOST_CYCLES }, (_, k) => cycleAt(sign * (k + 1))).flat();
-  const [[own], before, after] = [cycleAt(0), side(-1), side(1)];
-  if (!own) return undefined;
   // The disturbance that asked for the pulse, or the trip that follows it, spoils one side only.
-  const around = [...before, ...after].toSorted((a, b) => Math.abs(a.k) - Math.abs(b.k)).slice(0, MOST_CYCLES);
-  const spectra = [around, before, after]
-    .filter((cycles) => cycles.length >= LEAST_CYCLES)
-    .map((cycles) => subtract(own, cycles));
-  return leastBy(spectra, ({ variances }) => median(variances));
+  const bySides = (part: Frame): (NoisySpectrum | undefined)[] => {
+    const cycleAt = (k: number): Cycle[] => {
+      const start = part.start + k * part.period;
+      const windowed = windowAt(samples, { ...part, start });
+      if (!windowed) return [];
+      const values = waves.map(([cosine, sine], bin) =>
+        mul(complex(dot(windowed, cosine), -dot(windowed, sine)), polar(1, stepsRad[bin] * (start - Math.ceil(start)))),
+      );
+      return [{ k, values }];
+    };
+    const side = (sign: number): Cycle[] =>
+      Array.from({ length: MOST_CYCLES }, (_, k) => cycleAt(sign * (k + 1))).flat();
+    const [[own], before, after] = [cycleAt(0), side(-1), side(1)];
+    const around = [...before, ...after].toSorted((a, b) => Math.abs(a.k) - Math.abs(b.k)).slice(0, MOST_CYCLES);
+    return [around, before, after].map((cycles) =>
+      own && cycles.length >= LEAST_CYCLES ? subtract(own, cycles) : undefined,
+    );
+  };
+  const quiet = QUIET.map(({ from, length }) =>
+    bySides({ ...frame, start: frame.start + from * frame.length, length: length * frame.length }),
+  );
+  const spectra = bySides(frame).flatMap((spectrum, side) =>
+    spectrum
+      ? withLeftovers(
+          spectrum,
+          quiet.flatMap((sides) => sides[side] ?? []),
+        )
+      : [],
+  );
+  return leastBy(spectra, ({ variances }) => sum(variances.map(Math.log)));
+}
+
+/** Cycles may agree with each other and yet not with the pulse's own. That shows where there should be nothing left. */
+function withLeftovers({ values, variances }: NoisySpectrum, leftovers: readonly NoisySpectrum[]): NoisySpectrum {
+  const excess = (bin: number): number =>
+    sum(leftovers.map((left) => Math.max(0, absSquared(left.values[bin]) - CHANCE_VARIANCES * left.variances[bin])));
+  return { values, variances: variances.map((variance, bin) => variance + excess(bin) / QUIET[0].length ** 2) };
 }
 
 function windowAt(samples: Float32Array, { start, length, taper }: Frame): Float64Array | undefined {

@@ -12,8 +12,9 @@ const ONE_PHASE_COSINE = Math.cos((12 * Math.PI) / 180);
 const TWO_PHASE_SINE = Math.sin((6 * Math.PI) / 180);
 
 /** Shares of the energy of the change in current. */
-const LEAST_TURNING = 0.015;
+const LEAST_TURNING = 0.003;
 const LEAST_GROUND_SHARE = 0.01;
+const LEAST_DOUBTS = 3;
 
 /** From the monitor that shows the fronts most clearly. Undefined when its channels cannot tell. */
 export function typeOfBursts({ sightings, faultCase }: Survey): FaultType | undefined {
@@ -39,7 +40,8 @@ function widerType(sighting: Sighting, frequencyHz: number): FaultType | undefin
   const ground = a.map((value, n) => (value + b[n] + c[n]) / Math.sqrt(3));
   const aerialSquares = dot(x, x) + dot(y, y);
   const turning = (dot(x, x) * dot(y, y) - dot(x, y) ** 2) / aerialSquares ** 2;
-  if (!(turning > LEAST_TURNING)) return undefined;
+  const sidewaysAmps = Math.sqrt((turning * aerialSquares) / x.length);
+  if (!(turning > LEAST_TURNING && sidewaysAmps > LEAST_DOUBTS * change.doubt)) return undefined;
   if (dot(ground, ground) < LEAST_GROUND_SHARE * aerialSquares) return 'ABC';
   const healthy = leastBy(PHASES, (phase) => rms(change.channels[phase]));
   return faultTypeOf(

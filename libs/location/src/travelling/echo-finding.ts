@@ -1,6 +1,7 @@
 import type { Finding, Skipped } from '../method.js';
 import { ambiguityWarnings, candidatesOf } from '../lobes.js';
-import { type EchoSearch, echoNoiseS } from './echo-search.js';
+import type { EchoSearch } from './echo-search.js';
+import { echoNoiseS } from './echo-trials.js';
 import type { Sighting } from './sighting.js';
 import { type Survey, pickOf, wavefrontsOf } from './survey.js';
 

@@ -7,6 +7,8 @@ const tempered = (height: number): number => Math.sign(height) * Math.sqrt(Math.
 
 /** A predicted echo just above the noise may well go unseen. */
 const SURELY_SEEN = 1.5;
+/** The echo of a spike swings both ways, and which swing stands out depends on the stations that it has met. */
+const UNSIGNED_WORTH = 0.9;
 
 /**
  * The share of the recorded echoes that a lattice accounts for, from 0 to 1: the squared correlation of the two trains.
@@ -20,20 +22,24 @@ export function explainedShare(
 ): number {
   const predicted = asRecorded(fronts, train, rateHz);
   const unmatched = new Set(predicted);
-  let [product, seenSquares, predictedSquares] = [0, 0, 0];
-  for (const echo of train.echoes) {
+  let [product, unsignedProduct, seenSquares, predictedSquares] = [0, 0, 0, 0];
+  // A weak echo must not take the prediction that belongs to a strong one beside it.
+  for (const echo of train.echoes.toSorted((a, b) => Math.abs(b.height) - Math.abs(a.height))) {
     seenSquares += Math.abs(echo.height);
     const score = (other: { delaySamples: number }): number =>
       Math.abs(other.delaySamples - echo.delaySamples) / slackSamples(echo.delaySamples);
     const match = leastBy(unmatched, score);
     if (!match || score(match) > 3) continue;
     unmatched.delete(match);
-    product += tempered(echo.height) * tempered(match.height) * Math.exp(-(score(match) ** 2) / 4);
+    const agreement = tempered(echo.height) * tempered(match.height) * Math.exp(-(score(match) ** 2) / 4);
+    product += agreement;
+    unsignedProduct += Math.abs(agreement);
     predictedSquares += Math.abs(match.height);
   }
   for (const { height } of unmatched)
     if (Math.abs(height) > SURELY_SEEN * train.leastHeight) predictedSquares += Math.abs(height);
-  return product > 0 ? product ** 2 / (seenSquares * predictedSquares) : 0;
+  const matched = Math.max(Math.max(0, product) ** 2, train.spiked ? UNSIGNED_WORTH * unsignedProduct ** 2 : 0);
+  return matched > 0 ? matched / (seenSquares * predictedSquares) : 0;
 }
 
 /** Merges and hides fronts as the recorder and the picker would, and refers them to the first. */

@@ -1,5 +1,8 @@
 import type { Lobe } from '../lobes.js';
-import { echoNoiseS, echoesOf } from './echo-search.js';
+import { echoesOf } from './echo-search.js';
+import { echoNoiseS } from './echo-trials.js';
+import { Lattice } from './lattice.js';
+import type { Sighting } from './sighting.js';
 import type { Survey } from './survey.js';
 import type { Timing } from './timings.js';
 import type { Start } from './wave-paths.js';
@@ -7,6 +10,7 @@ import type { Start } from './wave-paths.js';
 /** Below this, the model's speed is known as well as an echo could tell it. */
 const WORTHWHILE_DOUBT = 2;
 const CLEAR_LEAD = 3;
+const BUSY_STATIONS = { launch: 'fault', quantity: 'current', ownStation: 6, otherStations: 6 } as const;
 
 /**
  * The fault's echo at each monitor, where only one echo comes within `doubt` (a share) of the round trip to `start`.
@@ -34,6 +38,24 @@ export function speedCheckingEchoes(survey: Survey, lobe: Lobe): Timing[] {
   });
   return sightings.flatMap((sighting) => {
     const wayM = survey.paths.way(lobe, sighting.monitor.bus, 'aerial').lengthM;
-    return echoTimings({ ...survey, sightings: [sighting] }, lobe, 3 * Math.hypot(doubtS / timeS, spreadM / wayM));
+    const doubt = 3 * Math.hypot(doubtS / timeS, spreadM / wayM);
+    return hasRival(survey, sighting, lobe, doubt)
+      ? []
+      : echoTimings({ ...survey, sightings: [sighting] }, lobe, doubt);
   });
+}
+
+/** Whether a wave that bounced off something else is due at about the same time as the fault's echo. */
+function hasRival(survey: Survey, sighting: Sighting, { line, offsetM }: Lobe, doubt: number): boolean {
+  const oneWayS = survey.paths.way({ line, offsetM }, sighting.monitor.bus, 'aerial').timeS;
+  const due = new Lattice(survey, sighting.monitor)
+    .fronts({
+      ...BUSY_STATIONS,
+      fault: { line, offsetM, depth: 0.9, singlePhase: true },
+      spanS: 2 * oneWayS * (1 + 2 * doubt),
+    })
+    .filter(({ timeS }) => Math.abs(timeS - 3 * oneWayS) <= 4 * doubt * oneWayS)
+    .map(({ height }) => Math.abs(height))
+    .toSorted((a, b) => b - a);
+  return due.length > 1 && due[0] < CLEAR_LEAD * due[1];
 }

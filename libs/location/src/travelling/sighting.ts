@@ -1,7 +1,7 @@
-import { type RecordCapture, type Waveform, sampleTimeNs } from '#domain';
+import { PHASES, type RecordCapture, type Waveform, sampleTimeNs } from '#domain';
 import type { Monitor } from '#network';
 import { dot } from '#numerics';
-import { type Front, type Trace, firstFront, strongFrontBySteps } from '#signal';
+import { type Front, type Trace, firstFront, karenbauer, strongFrontBySteps } from '#signal';
 import type { Skipped } from '../method.js';
 import { type Quantity, quantitiesOf, soundStretches } from './burst-modes.js';
 
@@ -99,6 +99,16 @@ export function alongStep({ quantity, heights }: Step): Float64Array {
     for (let n = 0; n < along.length; n++) along[n] += weight * trace[n];
   });
   return along;
+}
+
+/** The part of a front that each phase alone would make: all that a fault from that phase to ground sends back. */
+export function phaseSteps(step: Step): Step[] {
+  if (step.heights.length < 3) return [];
+  return PHASES.map((phase) => {
+    const phases = PHASES.map((other) => step.phases[phase] * (other === phase ? 1 : -0.5));
+    const heights = karenbauer([phases[0]], [phases[1]], [phases[2]]).aerial.map(([height]) => height);
+    return { ...step, heights, phases, clarity: (step.clarity * Math.hypot(...phases)) / Math.hypot(...step.phases) };
+  }).filter(({ clarity }) => clarity > LEAST_CLARITY);
 }
 
 export function clearestStep({ voltage, current }: Sighting): Step | undefined {

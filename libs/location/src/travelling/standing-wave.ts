@@ -77,12 +77,17 @@ function powerFrequencyShare(quantity: Quantity, sighting: Sighting, frequencyHz
     : undefined;
 }
 
-/** Block means of each channel less its standing wave, with that wave's cosine and sine. Undefined for a short burst. */
-export function changeAfterFront(
-  quantity: Quantity,
-  sighting: Sighting,
-  frequencyHz: number,
-): { channels: Float64Array[]; waves: Float64Array[] } | undefined {
+export interface Change {
+  /** Block means of each channel, less its standing wave. */
+  channels: Float64Array[];
+  /** The standing wave's cosine and sine. */
+  waves: Float64Array[];
+  /** How far noise may have put the standing wave off by the end. */
+  doubt: number;
+}
+
+/** Undefined for a short burst. */
+export function changeAfterFront(quantity: Quantity, sighting: Sighting, frequencyHz: number): Change | undefined {
   const { rateHz } = sighting.waveform;
   const block = Math.ceil(BLOCK_S * rateHz);
   const before = Math.floor(quietEnd(sighting) / block);
@@ -92,12 +97,17 @@ export function changeAfterFront(
   if (before * block < LEAST_BEFORE_S * rateHz || (total - before) * block < LEAST_AFTER_S * rateHz) return undefined;
   const waves = sinusoids((2 * Math.PI * frequencyHz * block) / rateHz, 0, total);
   const earlier = waves.map((wave) => wave.subarray(0, before));
+  let noise = 0;
   const channels = quantity.channels.map((trace) => {
     const means = waves[0].map((_, n) => mean(trace.subarray(n * block, (n + 1) * block)));
-    const [cosine, sine] = leastSquares(earlier, means.subarray(0, before))?.coefficients ?? [0, 0];
+    const fit = leastSquares(earlier, means.subarray(0, before));
+    const [cosine, sine] = fit?.coefficients ?? [0, 0];
+    noise = Math.max(noise, Math.sqrt((fit?.residualSquares ?? 0) / before));
     return means.map((value, n) => value - cosine * waves[0][n] - sine * waves[1][n]).subarray(before);
   });
-  return { channels, waves: waves.map((wave) => wave.subarray(before)) };
+  // That of a straight line's slope, carried to the end.
+  const doubt = noise * Math.sqrt(12 / before ** 3) * total;
+  return { channels, waves: waves.map((wave) => wave.subarray(before)), doubt };
 }
 
 /** The highest channel's RMS over the later half of what follows the front. */

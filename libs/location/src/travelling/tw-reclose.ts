@@ -1,9 +1,10 @@
 // Type E. A breaker that closes sends a wave down the dead line, and a standing fault sends it back:
 // x = v (t2 - t1) / 2. The echoes that the healthy line would give are no evidence of a fault.
-import type { LocationMethod, Skipped } from '../method.js';
+import { leastBy } from '#numerics';
+import { type LocationMethod, type Skipped, isFinding } from '../method.js';
 import { type EchoFinding, echoFindingOf } from './echo-finding.js';
 import { searchEchoes } from './echo-search.js';
-import type { Sighting } from './sighting.js';
+import { type Sighting, type Step, phaseSteps } from './sighting.js';
 import { wasIdle } from './standing-wave.js';
 import { type Survey, atBusOf, earliest, surveyOf } from './survey.js';
 import { fitTimings } from './timing-fit.js';
@@ -44,8 +45,19 @@ export function closingOf(survey: Survey): Sighting | undefined {
     : undefined;
 }
 
+/** A voltage taken on the bus dips as the line's rises, so only the current shows the launch as it is. */
 export function locateByReclose(survey: Survey, closing: Sighting): EchoFinding | Healthy | Skipped {
-  const search = searchEchoes(survey, closing, 'breaker');
+  const whole = locateAlong(survey, closing, closing.current);
+  if (isFinding(whole) || !closing.current) return whole;
+  // A phase that closed near its voltage's zero is a small part of the wave, and its fault's echo a smaller one still.
+  const found = phaseSteps(closing.current)
+    .map((step) => locateAlong(survey, closing, step))
+    .filter((result) => isFinding(result));
+  return leastBy(found, ({ explained }) => -explained) ?? whole;
+}
+
+function locateAlong(survey: Survey, closing: Sighting, step: Step | undefined): EchoFinding | Healthy | Skipped {
+  const search = searchEchoes(survey, closing, 'breaker', step);
   if ('skipped' in search) return search;
   const ifFaulted = Math.max(0, ...search.lobes.map((lobe) => lobe.explained));
   if (search.explainedIfHealthy >= Math.max(LEAST_HEALTHY_MATCH, ifFaulted - FAULT_MARGIN)) {

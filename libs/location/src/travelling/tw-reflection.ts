@@ -9,7 +9,7 @@ import { edgesOfModel } from './suspects.js';
 import { entryBus, lobesOf } from './timing-finding.js';
 import { delayTimings } from './timings.js';
 import type { Lobe } from '../lobes.js';
-import { type Sighting, headingOf } from './sighting.js';
+import { type Sighting, clearestStep, headingOf } from './sighting.js';
 
 export const twReflection: LocationMethod = {
   name: 'tw-reflection',
@@ -31,6 +31,6 @@ export function locateByReflection(
   sighting: Sighting,
   expected?: readonly Lobe[],
 ): EchoFinding | Skipped {
-  const search = searchEchoes(survey, sighting, 'fault', expected);
+  const search = searchEchoes(survey, sighting, 'fault', clearestStep(sighting), expected);
   return 'skipped' in search ? search : echoFindingOf(survey, sighting, search);
 }

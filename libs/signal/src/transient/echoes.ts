@@ -49,6 +49,7 @@ export function findEchoes(trace: Trace, first: Front, spanSamples: number): Ech
   if (!(leastHeight < 1)) return undefined;
 
   const shadowSamples = SHADOW_WIDTHS * width;
+  const spiked = steps.subarray(top, top + shadowSamples).some((step) => step / steps[top] < -SPIKE_BACKSWING);
   const sizes = steps.map(Math.abs);
   const echoes: Echo[] = [];
   let last = { index: top, height: 1 };
@@ -58,13 +59,13 @@ export function findEchoes(trace: Trace, first: Front, spanSamples: number): Ech
     // The slow tail of an earlier front is no part of this one.
     const tail = Math.max(0, steps[n - 2 * width] / steps[n]);
     const height = ((1 - tail) * steps[n]) / steps[top];
-    const isBackswing =
-      n - last.index < shadowSamples && height / last.height < 0 && height / last.height > -MOST_BACKSWING;
+    const ratio = height / last.height;
+    // Each further bounce off a capacitance adds a swing, and shrinks the leading one.
+    const isBackswing = n - last.index < shadowSamples && (spiked || (ratio < 0 && ratio > -MOST_BACKSWING));
     if (Math.abs(height) < leastHeight || isBackswing) continue;
     echoes.push({ delaySamples: halfWayUp(steps, n) - halfWayUp(steps, top), height });
     last = { index: n, height };
   }
-  const spiked = steps.subarray(top, top + shadowSamples).some((step) => step / steps[top] < -SPIKE_BACKSWING);
   return { echoes, spiked, leastHeight, shadowSamples, spanSamples: steps.length - 2 * width - top };
 }
 

@@ -1,4 +1,5 @@
 // Narrow boxes see a steep front at once; wide ones see a weak or slow front that no single sample shows.
+import { mean } from '#numerics';
 import { DEPARTURE_WIDTHS, addEnergy, departureNoise, departuresOf, largest, runningSum } from './boxes.js';
 import { type Trace, alarmLevel, robustDeviation, withoutSpikes } from './noise.js';
 
@@ -23,6 +24,7 @@ export function firstStepAlarm(
 ): StepAlarm | undefined {
   const sums = traces.map((trace) => runningSum(withoutSpikes(trace)));
   let first: StepAlarm | undefined;
+  let strongest = 0;
   for (const width of WIDTHS) {
     const span = DEPARTURE_WIDTHS * width;
     if (span >= quietTo) break;
@@ -32,7 +34,10 @@ export function firstStepAlarm(
     );
     const energy = new Float64Array(traces[0].length);
     departures.forEach((values, trace) => addEnergy(energy, values, noises[trace]));
-    const level = Math.max(alarmLevel(traces.length), LEAST_SHARE ** 2 * largest(energy));
+    // A wide box all but misses a front that is only a spike, so the narrower boxes' view of it counts too.
+    const perEnergy = mean(noises.map((noise, trace) => noise / whiteNoises[trace])) ** 2;
+    strongest = Math.max(strongest, perEnergy * largest(energy));
+    const level = Math.max(alarmLevel(traces.length), (LEAST_SHARE ** 2 * strongest) / perEnergy);
     const index = energy.findIndex((value, n) => n >= from && value >= level);
     if (index < 0 || (first && index >= first.index)) continue;
     const risen = Math.min(energy.length - 1, index + width / 2);
