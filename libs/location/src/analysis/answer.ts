@@ -10,9 +10,11 @@ import {
   type Skipped,
   isFinding,
 } from '../method.js';
+import { weighBySags } from '../sags.js';
 import { travellingFamily } from '../travelling/index.js';
 import { widebandFit } from '../wideband-fit/wideband-fit.js';
 import { fuse } from './fusion.js';
+import { ifSupported } from './support.js';
 
 const POWER_METHODS = [widebandFit, ...impedanceFamily.methods];
 const METHODS = [...POWER_METHODS, ...travellingFamily.methods, ...injectionFamily.methods];
@@ -51,7 +53,8 @@ export function answerFor(faultCase: FaultCase, only?: string): Answer {
   if (found.length === 0) return { best: answers[0] ?? power, estimates };
   // The reports count once: through the power-frequency answer where there is one.
   if (!isFinding(power)) found[0] = withIndicators(found[0], faultCase);
-  return { best: found.reduce((a, b) => fuse(a, b, faultCase.topology)), estimates };
+  const joined = found.reduce((a, b) => fuse(a, b, faultCase.topology));
+  return { best: ifSupported(joined, faultCase), estimates };
 }
 
 /** The fit uses all that the other impedance methods do and more, so they only stand in for it. */
@@ -60,7 +63,8 @@ function powerAnswer(faultCase: FaultCase, results: ReadonlyMap<string, MethodRe
   const others = impedanceFamily.best(faultCase, results);
   if (!isFinding(fit)) return withIndicators(others, faultCase);
   const diagnostics = { ...(isFinding(others) && others.diagnostics), ...fit.diagnostics };
-  return { ...fit, diagnostics, basis: [widebandFit.name] };
+  const candidates = weighBySags(fit.candidates, fit.resistanceOhm ?? 0, faultCase);
+  return { ...fit, candidates, diagnostics, basis: [widebandFit.name] };
 }
 
 function attempt(method: LocationMethod, faultCase: FaultCase): MethodResult {

@@ -41,8 +41,9 @@ export function faultCaseOf(
   };
 }
 
-/** Of two recordings by one monitor, the one with more channels wins, and then the faster one. */
+/** Of two recordings by one monitor, the one with more channels wins, then the synchronised one, then the faster one. */
 function detail(capture: Capture): number {
   if (capture.medium === 'phasor') return capture.frames.length;
-  return Object.keys(capture.waveform.channels).length * 1e9 + capture.waveform.rateHz;
+  const { channels, synchronised, rateHz } = capture.waveform;
+  return (2 * Object.keys(channels).length + Number(synchronised)) * 1e9 + rateHz;
 }

@@ -1,8 +1,8 @@
-import type { ModelPriors, Phase } from '#domain';
-import { type Network, type Source, type Transformer, sourceImpedance, transformerAdmittance } from '#network';
-import { type Complex, ZERO, add, invertComplex, scale } from '#numerics';
+import type { Phase } from '#domain';
+import { type Network, type Source, type Transformer, transformerAdmittance } from '#network';
+import { type Complex, ZERO, add, scale } from '#numerics';
 import type { Band } from './band.js';
-import type { Parameters, Term } from './parameters.js';
+import type { Term } from './parameters.js';
 import type { Spectrum } from './spectra.js';
 
 export interface Terminal {
@@ -34,22 +34,11 @@ export function transformerBranches(network: Network, band: Band): Branch[] {
   );
 }
 
-export function sourceBranches(network: Network, band: Band, priors: ModelPriors, parameters: Parameters): Branch[] {
-  return network.sources.flatMap((source) => {
-    const terminals = source.phases.map((phase) => ({ bus: source.bus, phase }));
-    const coupled = overBand(source, band, (s) => ({
-      terminals,
-      matrix: invertComplex(sourceImpedance(source, s, network.frequencyHz)),
-    }));
-    return branchesOf(band, coupled, parameters.term(`source ${source.name}`, priors.sourceImpedance));
-  });
-}
-
 const MOST_BANDS_KEPT = 8;
 const kept = new WeakMap<Source | Transformer, Map<string, Coupled[]>>();
 
 /** The transient's frequencies recur from fault to fault, so their matrices are kept. */
-function overBand(element: Source | Transformer, band: Band, at: (s: Complex) => Coupled): Coupled[] {
+export function overBand(element: Source | Transformer, band: Band, at: (s: Complex) => Coupled): Coupled[] {
   const bands = kept.get(element) ?? new Map<string, Coupled[]>();
   const key = `${band.transient.to} ${band.periodS}`;
   if (bands.size >= MOST_BANDS_KEPT && !bands.has(key)) bands.clear();
@@ -59,7 +48,7 @@ function overBand(element: Source | Transformer, band: Band, at: (s: Complex) =>
 }
 
 /** Any symmetric admittance matrix is a set of branches: -Y_ij between terminals, and each row's sum to the ground. */
-function branchesOf(band: Band, bySlot: Coupled[], terms: Term[]): Branch[] {
+export function branchesOf(band: Band, bySlot: Coupled[], terms: Term[]): Branch[] {
   const { terminals, matrix } = bySlot[0];
   return terminals.flatMap((from, row) => {
     const admittance = band.all.of((slot) => bySlot[slot].matrix[row].reduce(add, ZERO));

@@ -29,7 +29,7 @@ export function legCurrentsOf(
 }
 
 /** The sign that a current starts with, and each change of it. Never empty. */
-export function reversalsOf(current: Float64Array, { band, inceptionS }: Measurements): Reversal[] {
+export function reversalsOf(current: Float64Array, { band, inceptionS, endS }: Measurements): Reversal[] {
   const clearA = HYSTERESIS * Math.sqrt((2 * dot(current, current)) / current.length);
   const reversals: Reversal[] = [];
   let crossedS = inceptionS;
@@ -39,5 +39,9 @@ export function reversalsOf(current: Float64Array, { band, inceptionS }: Measure
     const clear = Math.abs(current[n]) > clearA || n === current.length - 1;
     if (clear && reversals.at(-1)?.sign !== sign) reversals.push({ atS: crossedS, sign });
   }
+  // The filter shows the beginning of a reversal that is still to come at the last sample.
+  const [before, last] = current.subarray(-2);
+  const comingS = (current.length - 1 + last / (before - last)) * band.stepS;
+  if (last * (before - last) > 0 && comingS < endS) reversals.push({ atS: comingS, sign: -Math.sign(last) });
   return reversals.length > 0 ? reversals : [{ atS: inceptionS, sign: 1 }];
 }

@@ -3,7 +3,7 @@
 //   Y12 = -(Z^-1/l - Y l/6 + 7 YZY l^3/360),     Z(s) = R + s L + k e(s),  e(s) = -s ln(s/w0) - w0 pi/2.
 import type { ModelPriors } from '#domain';
 import type { Line } from '#network';
-import { ONE, complex, log, mul, scale, sub } from '#numerics';
+import { ONE, complex, log, mul, scale, sub, sum } from '#numerics';
 import type { Band } from './band.js';
 import { type Parameters, type Term, shiftOf } from './parameters.js';
 import type { Spectra, Spectrum } from './spectra.js';
@@ -37,8 +37,10 @@ export interface ConductorSpectra {
 const LEAST_OHM = 1e-6;
 /** A model without an earth return is taken to be missing up to this much of one. */
 const LEAST_EARTH_RETURN_H_PER_M = 3e-8;
-/** Soil that is e^0.3 times as resistive for each share of error in the earth path adds this many k to the inductance. */
-const EARTH_INDUCTANCE_PER_K = 1;
+/** The inductance of the earth path goes only with the logarithm of the soil's resistivity, so it is known better. */
+const SOIL_SHARE = 0.6;
+/** The earth's share of a lone conductor's impedance, which has no mutual term to show it. */
+const LONE_EARTH_SHARE = 0.4;
 
 /** A switch or reactor has no length, and counts as one metre. */
 export function spanM(line: Line): number {
@@ -72,12 +74,19 @@ export function conductorsOf(
     const k = line.earthReturnH / spanM(line);
     const doubtOfK = priors.earthPath * Math.max(k, LEAST_EARTH_RETURN_H_PER_M);
     const resistance = perM(line.resistanceOhm.map((row, at) => row.with(at, Math.max(row[at], LEAST_OHM))));
+    const inductance = perM(line.inductanceH);
+    const earthOhm = Math.max(commonPart(resistance), (k * omega * Math.PI) / 2);
     const series = [
       { matrix: resistance, shape: one, base: 1, terms: term('resistance', priors.resistance) },
-      { matrix: perM(line.inductanceH), shape: s, base: 1, terms: term('inductance', priors.impedance) },
+      { matrix: inductance, shape: s, base: 1, terms: term('inductance', priors.impedance) },
       { matrix: ones, shape: earth, base: k, terms: term('earth return', doubtOfK) },
-      { matrix: ones, shape: one, base: 0, terms: term('earth resistance', (doubtOfK * omega * Math.PI) / 2) },
-      { matrix: ones, shape: s, base: 0, terms: term('earth inductance', doubtOfK * EARTH_INDUCTANCE_PER_K) },
+      { matrix: ones, shape: one, base: 0, terms: term('earth resistance', priors.earthPath * earthOhm) },
+      {
+        matrix: ones,
+        shape: s,
+        base: 0,
+        terms: term('earth inductance', SOIL_SHARE * priors.earthPath * commonPart(inductance)),
+      },
     ].filter(({ base, terms }) => base !== 0 || terms.length > 0);
     const shunt = {
       matrix: perM(line.capacitanceF),
@@ -98,6 +107,12 @@ export function conductorsOf(
   });
 }
 
+/** What every element of a matrix has from the path that all phases share. */
+function commonPart(matrix: number[][]): number {
+  const mutuals = matrix.flatMap((row, at) => row.slice(0, at));
+  return mutuals.length > 0 ? Math.abs(sum(mutuals)) / mutuals.length : LONE_EARTH_SHARE * matrix[0][0];
+}
+
 export function conductorSpectra(
   spectra: Spectra,
   { series, shunt }: Conductor,
@@ -107,7 +122,7 @@ export function conductorSpectra(
   const total = (parts: Part[], weightOf: (part: Part) => number): SpectralMatrix =>
     symmetric(size, (row, column) =>
       parts.reduce(
-        (sum, part) => spectra.addScaled(sum, part.shape, part.matrix[row][column] * weightOf(part)),
+        (entry, part) => spectra.addScaled(entry, part.shape, part.matrix[row][column] * weightOf(part)),
         spectra.zero(),
       ),
     );

@@ -15,14 +15,18 @@ const LATE_SAMPLES = 4;
 const LEAST_PULSES = 4;
 
 export class FaultSource {
-  /** Each stands for one volt over its share of the time. */
-  readonly pulses: Spectrum[];
+  /** Shapes of fitted height, each of which may be as high as the peak voltage. */
+  readonly extras: Spectrum[];
   private readonly band: Band;
   private readonly startS: number;
   /** By steady slot: the transforms of its cosine and sine while the fault lasts. */
   private readonly waves: [Spectrum, Spectrum][];
 
-  constructor(private readonly measured: Measurements) {
+  /** `doubts` says by steady slot, as a share of the peak voltage, how wrong the standing waveform may be at the fault. */
+  constructor(
+    private readonly measured: Measurements,
+    doubts: readonly number[],
+  ) {
     const { band, inceptionS, travelS, rateHz, endS } = measured;
     this.band = band;
     this.startS = inceptionS - travelS / 2;
@@ -30,7 +34,7 @@ export class FaultSource {
     const toS = inceptionS + LATE_SAMPLES / rateHz;
     const spacingS = PULSE_SPACING / band.bandHz;
     const count = Math.max(LEAST_PULSES, Math.ceil((toS - fromS) / spacingS) + 1);
-    this.pulses = Array.from({ length: count }, (_, index) =>
+    const pulses = Array.from({ length: count }, (_, index) =>
       band.transient.scaled(band.pulse((fromS + toS) / 2 + (index - (count - 1) / 2) * spacingS), spacingS),
     );
 
@@ -49,6 +53,10 @@ export class FaultSource {
         });
       return [wave(0), wave(Math.PI / 2)];
     });
+    const harmonics = doubts.flatMap((doubt, slot) =>
+      doubt > 0 ? this.waves[slot].map((wave) => band.transient.scaled(wave, doubt)) : [],
+    );
+    this.extras = [...pulses, ...harmonics];
   }
 
   /** Adds to a spectrum the standing waveform in its own steady slots, switched on. */

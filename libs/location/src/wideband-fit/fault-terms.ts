@@ -6,7 +6,7 @@ export type FaultTerm =
   | { quantity: 'resistance'; legs: number[][]; role: 'common' | 'own' | 'earth' }
   /** The volts of one of an arc's shapes, in each of the legs with these indices. */
   | { quantity: 'arc'; legs: number[]; role: 'common' | 'own' | 'edge'; shape: number }
-  | { quantity: 'pulse'; free: number; pulse: number };
+  | { quantity: 'extra'; free: number; extra: number };
 
 /** Where the terms that all legs share, and the path to the earth if there is one, stand in the list. */
 export const RESISTANCE = 0;
@@ -21,7 +21,7 @@ const EDGE_DOUBT_SHARE = 0.5;
 const FREE_DOUBT = 1e6;
 const HELD_DOUBT = 1e-4;
 
-export function faultTermsOf({ legs, earth, currents }: FaultLaw, pulseCount: number): FaultTerm[] {
+export function faultTermsOf({ legs, earth, currents }: FaultLaw, extraCount: number): FaultTerm[] {
   const all = legs.map((_, leg) => leg);
   const own = legs.length > 1 ? all : [];
   return [
@@ -32,7 +32,7 @@ export function faultTermsOf({ legs, earth, currents }: FaultLaw, pulseCount: nu
     ...own.map((leg): FaultTerm => ({ quantity: 'arc', legs: [leg], role: 'own', shape: 0 })),
     ...[1, 2].map((shape): FaultTerm => ({ quantity: 'arc', legs: all, role: 'edge', shape })),
     ...currents.flatMap((_, free) =>
-      Array.from({ length: pulseCount }, (__, pulse): FaultTerm => ({ quantity: 'pulse', free, pulse })),
+      Array.from({ length: extraCount }, (__, extra): FaultTerm => ({ quantity: 'extra', free, extra })),
     ),
   ];
 }
@@ -45,7 +45,7 @@ export interface Held {
 
 /** A term's prior standard deviation about zero, given the terms' present values. */
 export function doubtOf(term: FaultTerm, values: Float64Array, held: Held, peakVolts: number): number {
-  if (term.quantity === 'pulse') return peakVolts;
+  if (term.quantity === 'extra') return peakVolts;
   if (term.quantity === 'resistance') {
     if (term.role === 'own')
       return OWN_RESISTANCE_DOUBT.leastOhm + OWN_RESISTANCE_DOUBT.share * Math.abs(values[RESISTANCE]);

@@ -34,7 +34,7 @@ export class Linearisation {
   /** The length of a residual vector. Vectors are positions in the workspace. */
   readonly size: number;
   private readonly ohms: number[][];
-  /** By free current: the arcs' and pulses' part of the source. */
+  /** By free current: the arcs' and extras' part of the source. */
   private readonly shaped: Spectrum[];
   private readonly residuals = new Map<Site, number>();
 
@@ -54,7 +54,7 @@ export class Linearisation {
 
     const arcs = this.legCurrents.map((current) => source.arcShapes(reversalsOf(current, measured)));
     const sourceOf = (term: FaultTerm, free: number): Spectrum => {
-      if (term.quantity === 'pulse' && term.free === free) return source.pulses[term.pulse];
+      if (term.quantity === 'extra' && term.free === free) return source.extras[term.extra];
       if (term.quantity !== 'arc') return transient.zero();
       return mix(
         transient,

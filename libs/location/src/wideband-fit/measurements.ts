@@ -35,7 +35,7 @@ const MOST_CYCLES = 2.5;
 /** A slow recorder has little band to lose, so it is given more time. */
 const LEAST_RECORDED_SAMPLES = 160;
 const CLEARING_DOUBT_SAMPLES = 3;
-const LEAST_CYCLES = 0.15;
+const LEAST_CYCLES = 0.12;
 
 export function measure(recordings: readonly Recording[], reference: Recording, resolution: Resolution): Measurements {
   const { mostSamples, travelS } = resolution;

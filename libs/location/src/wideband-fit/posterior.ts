@@ -3,7 +3,7 @@
 import type { Candidate, Place } from '#domain';
 import type { Line, Topology } from '#network';
 import { Z_95, clamp, sum } from '#numerics';
-import { type Stretch, costAt, deviationM, lowestPoint } from './stretch.js';
+import { type Stretch, costWithin, deviationM, lowestPoint } from './stretch.js';
 
 /** A short length of line and the probability that the fault is in it. */
 interface Cell extends Place {
@@ -90,11 +90,6 @@ function edgesOf(stretch: Stretch, temperature: number): number[] {
   const { offsetM } = lowestPoint(stretch).point;
   const half = CELLS_PER_DEVIATION * MOST_DEVIATIONS;
   return Array.from({ length: 2 * half + 2 }, (_, index) => clamp(offsetM + (index - half - 0.5) * stepM, fromM, toM));
-}
-
-function costWithin(stretch: Stretch, offsetM: number): number {
-  const { fromM, toM } = stretch.piece;
-  return offsetM < fromM || offsetM > toM ? Infinity : costAt(stretch, (offsetM - fromM) / (toM - fromM));
 }
 
 /** For each line that has cells, the lines on the way to it from the source, itself included. */

@@ -25,15 +25,19 @@ export interface Problem {
   /** By tap: how closely the state before the fault should be met, in the volts of y. Empty when it cannot be. */
   steadyDoubts: number[];
   canFault(piece: Pick<Piece, 'line'>): boolean;
+  /** Those around the zone, the reference first. */
+  monitors: string[];
   warnings: string[];
 }
 
-const SAMPLES = 128;
-/** A large network is fitted on half the band, which halves the time. */
+/** The time goes with the samples. An exact model has few slopes to work out, and can be trusted on a wider band. */
+const SAMPLES = { large: 64, usual: 128, exact: 256 };
 const LARGE_BUSES = 1000;
 /** Of the load current, and of the voltage at a further port. */
 const STEADY_CURRENT_DOUBT = 0.02;
 const STEADY_VOLTAGE_DOUBT = 0.001;
+const HARMONIC_DOUBT = 0.2;
+const LEAST_HARMONIC_SHARE = 0.002;
 
 export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Workspace): Problem {
   const { network: full, waveforms, priors } = faultCase;
@@ -48,16 +52,17 @@ export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Work
   }
 
   const reference = usable[zone.ports[0].feeds[0].recording];
-  const mostSamples = zone.buses.length > LARGE_BUSES ? SAMPLES / 2 : SAMPLES;
+  const isExact = Object.values(priors).every((doubt) => doubt === 0);
+  const mostSamples = SAMPLES[zone.buses.length > LARGE_BUSES ? 'large' : isExact ? 'exact' : 'usual'];
   const measured = measure(usable, reference, { workspace, mostSamples, travelS: travelAcrossS(zone) });
   const model = zoneModelOf(zone, usable, measured, priors);
   const law = faultLawOf(type);
-  const source = new FaultSource(measured);
   const { all, steady } = model.band;
   const peak = (spectrum: number): number => abs(all.get(spectrum, steady.from));
   const peakVolts = Math.max(
     ...model.taps.filter(({ port }) => port === 0).map(({ voltage }) => peak(voltage.spectrum)),
   );
+  const source = new FaultSource(measured, harmonicDoubts(model, peakVolts));
   const loadA = Math.max(...model.taps.flatMap(({ currents }) => currents.map(({ spectrum }) => peak(spectrum))));
   const doubtA = STEADY_CURRENT_DOUBT * loadA + 1e-3 * reference.capture.disturbance.peakCurrentA;
   const steadyDoubts = model.taps.map(({ port, closing }) =>
@@ -73,12 +78,22 @@ export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Work
     measured,
     law,
     source,
-    terms: faultTermsOf(law, source.pulses.length),
+    terms: faultTermsOf(law, source.extras.length),
     peakVolts,
-    steadyDoubts: model.driven.length === 0 && model.parameterCount > 0 ? steadyDoubts : [],
+    steadyDoubts: model.parameterCount > 0 ? steadyDoubts : [],
     canFault: ({ line }) => canFault[line],
+    monitors: [...new Set([reference, ...usable])].map(({ capture }) => capture.monitorId),
     warnings,
   };
+}
+
+/** By steady slot. What harmonics a further source adds is not known, and so neither is their path. */
+function harmonicDoubts({ band, taps, sources }: ZoneModel, peakVolts: number): number[] {
+  if (sources.length === 0) return [];
+  return band.s.slice(band.steady.from).map((_, index) => {
+    const volts = Math.max(...taps.map(({ voltage }) => abs(band.all.get(voltage.spectrum, band.steady.from + index))));
+    return index > 0 && volts > LEAST_HARMONIC_SHARE * peakVolts ? (HARMONIC_DOUBT * volts) / peakVolts : 0;
+  });
 }
 
 function recordingsOf(

@@ -24,6 +24,11 @@ export interface Solution {
   residual: Float64Array;
 }
 
+export interface Fit {
+  profile: Profile;
+  solution: Solution;
+}
+
 export class Profile {
   private readonly workspace: Workspace;
   private readonly whiten: (vector: number) => number;

@@ -41,11 +41,22 @@ export function inceptionDoubtS(rateHz: number): number {
   return INCEPTION_DOUBT_S + INCEPTION_DOUBT_SAMPLES / rateHz;
 }
 
+/** Several methods ask for the same one. */
+const kept = new WeakMap<WaveformCapture, Recording>();
+
 export function recordingOf(capture: WaveformCapture, topology: Topology): Recording {
-  const { waveform, disturbance, monitorId } = capture;
-  const monitor = topology.monitor(monitorId);
-  if (!monitor || monitor.element.kind === 'injector') throw new NotObservableError(`${monitorId} is not on a line`);
+  const monitor = topology.monitor(capture.monitorId);
+  if (!monitor || monitor.element.kind === 'injector')
+    throw new NotObservableError(`${capture.monitorId} is not on a line`);
   const phases = (monitor.element.kind === 'line' && topology.line(monitor.element.name)?.phases) || [...PHASES];
+  const known = kept.get(capture);
+  const recording = known?.phases.join() === phases.join() ? { ...known, monitor } : split(capture, monitor, phases);
+  kept.set(capture, recording);
+  return recording;
+}
+
+function split(capture: WaveformCapture, monitor: Monitor, phases: Phase[]): Recording {
+  const { waveform, disturbance, monitorId } = capture;
   const names = [VOLTAGE_CHANNELS, CURRENT_CHANNELS].flatMap((quantity) => phases.map((phase) => quantity[phase]));
   const channels = names.map((name) => waveform.channels[name]).filter((samples) => samples !== undefined);
   if (channels.length < names.length) {

@@ -1,11 +1,12 @@
 // The healthy zone with each port closed by a conductance g and driven by J = I + g V from its measurements.
 // If nothing else drew current, the ports would come out at the measured V. What they miss it by, y = Z_pp J - V,
 // is therefore the fault's doing: y = Z_pf I_f.
-import { ONE, complex, exp, mul, polar, scale } from '#numerics';
+import { ONE, exp, scale } from '#numerics';
 import { type ConductorSpectra, conductorSpectra } from './conductors.js';
 import { Mesh, type Piece, type Point } from './mesh.js';
 import { NodalMatrix, type NodalValues, addAt } from './nodal-matrix.js';
 import { shiftOf } from './parameters.js';
+import type { SourceBranch } from './sources.js';
 import type { Spectrum } from './spectra.js';
 import type { Channel, ZoneModel } from './zone-model.js';
 
@@ -125,22 +126,21 @@ export class Response {
     }
   }
 
-  /** A source inside the zone is taken to be in step with the first port. The fit draws the rest at the trial place. */
+  /** The current that a source's force drives through one of its branches, before that branch's weight. */
+  driveOf({ drives }: SourceBranch): Spectrum {
+    const { all } = this.model.band;
+    return drives.reduce(
+      (total, { current, base, terms }) => all.addScaled(total, current, base + shiftOf(terms, this.values)),
+      all.zero(),
+    );
+  }
+
   private driveSources(): void {
-    const { band, driven, taps } = this.model;
-    const slot = band.steady.from;
-    const reference = band.all.get(this.measured(taps[0].voltage), slot);
-    const force = (phase: number): ReturnType<typeof complex> =>
-      mul(reference, polar(1, (2 * Math.PI * (taps[0].phase - phase)) / 3));
-    for (const { from, to, admittance, base, terms } of driven) {
-      const volts = to
-        ? complex(force(from.phase).re - force(to.phase).re, force(from.phase).im - force(to.phase).im)
-        : force(from.phase);
-      const current = band.all.zero();
-      band.all.set(current, slot, mul(volts, band.all.get(admittance, slot)));
-      const weight = base + shiftOf(terms, this.values);
-      addAt(band.all, this.injected, this.mesh.node(from), current, weight);
-      if (to) addAt(band.all, this.injected, this.mesh.node(to), current, -weight);
+    const { band, sources } = this.model;
+    for (const branch of sources) {
+      const [current, weight] = [this.driveOf(branch), branch.base + shiftOf(branch.terms, this.values)];
+      addAt(band.all, this.injected, this.mesh.node(branch.from), current, weight);
+      if (branch.to) addAt(band.all, this.injected, this.mesh.node(branch.to), current, -weight);
     }
   }
 }

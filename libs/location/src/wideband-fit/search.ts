@@ -4,63 +4,87 @@ import { leastBy } from '#numerics';
 import { ARC, EARTH, RESISTANCE } from './fault-terms.js';
 import { type Guess, Linearisation, STENCIL_M } from './linearisation.js';
 import type { Point } from './mesh.js';
+import { POOR_MISFIT_SHARE, misfitOf } from './misfit.js';
 import type { Problem } from './problem.js';
-import { Profile, type Solution } from './profile.js';
+import { type Fit, Profile, type Solution } from './profile.js';
 import { scan } from './scan.js';
-import { type Stretch, deviationM, lowestPoint, valleysOf } from './stretch.js';
+import { type Stretch, deviationM, lowestPoint, raised, valleysOf } from './stretch.js';
 import { Whitening } from './whitening.js';
 
-const MOST_STEPS = 5;
+/** A poor fit may have started in the wrong valley. */
+const MOST_STARTS = 3;
+const MOST_STEPS = 7;
 /** A step of the model's parameters that is longer than this, in their priors' deviations, calls for another. */
 const SETTLED_PARAMETER_STEP = 1.5;
+const LONGEST_PARAMETER_STEP = 4;
 /** An arc counts when its voltage is this many deviations above zero. */
 const ARC_DEVIATIONS = 3;
 const OPEN_OHM = 1e5;
-const MOST_RIVALS = 2;
+const MOST_REWEIGHINGS = 3;
+/** For each sample. Weights that suit their residuals give about 0.85. */
+const SHRUNKEN_COST = 0.7;
+const MOST_RIVALS = 3;
+/** The residuals' bend along a piece, as a share of their change along it. */
+const BEND = 0.2;
 /** A valley this much costlier than the best, judged with the best one's slopes, cannot catch up with its own. */
-const RIVAL_MARGIN = 150;
+const RIVAL_MARGIN = 250;
 /** Places costlier than the best by this much have no probability to speak of. */
 export const NEGLIGIBLE_COST = 60;
 
-export interface Fit {
-  profile: Profile;
-  solution: Solution;
-}
-
 export interface Search {
   best: Fit;
-  /** The cost along every line that can fault. Where stretches overlap, the lower one holds. */
-  stretches: Stretch[];
+  /** The cost along every line that can fault, and then more exactly around each rival. */
+  surveys: Stretch[][];
 }
 
-export function search(problem: Problem, apartM: (a: Point, b: Point) => number): Search {
-  const [start] = scan(problem);
-  if (!start) throw new NotObservableError('the model gives no finite answer for this record');
-  let best = converge(problem, problem.law.legs.length === 3 ? earthedOrNot(problem, start.guess) : start.guess);
+export function search(problem: Problem): Search {
+  const fits: Fit[] = [];
+  for (const { guess } of scan(problem).slice(0, MOST_STARTS)) {
+    fits.push(converge(problem, problem.law.legs.length === 3 ? earthedOrNot(problem, guess) : guess));
+    if (misfitOf(fits[fits.length - 1]).share < POOR_MISFIT_SHARE) break;
+  }
+  let best = leastBy(fits, scoreOf);
+  if (!best) throw new NotObservableError('the model gives no finite answer for this record');
   let everywhere = stretchesOf(best.profile);
-  const fits = [best];
-  const tried = [best.solution.guess.point];
+  const tried = fits.map(({ solution }) => solution.guess.point);
   for (let rivals = 0; rivals < MOST_RIVALS; rivals++) {
-    const valley = valleysOf(everywhere).find((stretch) => {
-      const { point, cost } = lowestPoint(stretch);
-      return cost < best.solution.cost + RIVAL_MARGIN && tried.every((other) => apartM(point, other) > 4 * STENCIL_M);
-    });
+    const { solution } = best;
+    const untried = valleysOf(everywhere).filter((stretch) => isRival(stretch, solution, tried));
+    const valley = leastBy(untried, (stretch) => lowestPoint(stretch).cost - coarseness(stretch));
     if (!valley) break;
     const { guess } = best.profile.solve(valley);
-    let rival = converge(problem, guess, best.profile.whitening);
+    const rival = challenge(best, guess);
     tried.push(guess.point, rival.solution.guess.point);
-    if (rival.solution.cost < best.solution.cost) {
-      // The weights were learnt at a worse place.
-      rival = best = reweigh(rival.profile.linear, rival.solution, 2);
-      everywhere = stretchesOf(best.profile);
-    }
     fits.push(rival);
+    if (scoreOf(rival) >= scoreOf(best)) continue;
+    best = rival;
+    everywhere = stretchesOf(best.profile);
   }
-  const { whitening } = best.profile;
+  const { price } = best.profile.whitening;
   const others = fits
     .filter((fit) => fit !== best)
-    .map(({ profile }) => (profile.whitening === whitening ? profile : descend(profile.linear, whitening).profile));
-  return { best, stretches: [...everywhere, ...others.flatMap((profile) => profile.around(NEGLIGIBLE_COST))] };
+    .map(({ profile }) => profile.around(NEGLIGIBLE_COST).map((s) => raised(s, profile.whitening.price - price)));
+  return { best, surveys: [everywhere, ...others] };
+}
+
+/** Weights flatter the residuals that they were learnt from, so each fit has its own and pays for them. */
+function scoreOf({ profile, solution }: Fit): number {
+  return solution.cost + profile.whitening.price;
+}
+
+function isRival(stretch: Stretch, best: Solution, tried: readonly Point[]): boolean {
+  const { point, cost } = lowestPoint(stretch);
+  const { from, to, toM, fromM } = stretch.piece;
+  const isBest = [best.stretch.piece.from, best.stretch.piece.to].some((site) => site === from || site === to);
+  const isTried = ({ line, offsetM }: Point): boolean =>
+    line === point.line && Math.abs(offsetM - point.offsetM) < Math.max(2 * STENCIL_M, toM - fromM);
+  return !isBest && !tried.some(isTried) && cost - coarseness(stretch) < best.cost + RIVAL_MARGIN;
+}
+
+/** How much of a stretch's lowest cost may come from taking the residuals to run straight along it. */
+function coarseness(stretch: Stretch): number {
+  const { share } = lowestPoint(stretch);
+  return ((BEND * share * (1 - share) * (stretch.piece.toM - stretch.piece.fromM)) / deviationM(stretch)) ** 2;
 }
 
 /** A three-phase fault's star point is too far from earthed to open for the fit to find its way between the two. */
@@ -82,28 +106,48 @@ function stretchesOf(profile: Profile): Stretch[] {
   return response.mesh.pieces.filter((piece) => problem.canFault(piece)).map((piece) => profile.stretchOf(piece));
 }
 
-/** With weights of its own unless it is given some. */
-function converge(problem: Problem, start: Guess, given?: Whitening): Fit {
+/** Steps until the place, the model and the weights, which are learnt on the way, have all settled. */
+function converge(problem: Problem, start: Guess): Fit {
   const { workspace } = problem.model.band;
   const mark = workspace.used;
   let fit: Fit | undefined;
-  for (let step = 1, guess = start; ; step++, guess = fit.solution.guess) {
+  for (let step = 1, guess = start; ; step++, guess = towards(guess, fit.solution.guess)) {
     workspace.used = mark;
     const linear = new Linearisation(problem, guess);
-    if (given) fit = descend(linear, given);
-    else
-      fit = fit ? reweigh(linear, fit.solution, 1) : reweigh(linear, descend(linear, plainWeights(linear)).solution, 2);
+    fit = reweigh(linear, (fit ?? descend(linear, plainWeights(linear))).solution);
     if (step === MOST_STEPS || (step > 1 && isSettled(guess, fit.solution))) return fit;
   }
 }
 
+/** Fits a rival with the best fit's weights for as long as it has a chance, and at last with its own. */
+function challenge({ profile, solution }: Fit, start: Guess): Fit {
+  const { problem } = profile.linear;
+  const { workspace } = problem.model.band;
+  const mark = workspace.used;
+  for (let step = 1, guess = start; ; step++) {
+    workspace.used = mark;
+    const fit = descend(new Linearisation(problem, guess), profile.whitening);
+    const hopeless = fit.solution.cost - coarseness(fit.solution.stretch) > solution.cost + RIVAL_MARGIN;
+    if (step === MOST_STEPS || hopeless || isSettled(guess, fit.solution))
+      return reweigh(fit.profile.linear, fit.solution);
+    guess = towards(guess, fit.solution.guess);
+  }
+}
+
+/** The model is far from linear over a long step, where an admittance might even turn negative. */
+function towards(from: Guess, to: Guess): Guess {
+  const steps = to.model.map((value, index) => value - from.model[index]);
+  const share = Math.min(1, LONGEST_PARAMETER_STEP / Math.max(0, ...steps.map(Math.abs)));
+  return { ...to, model: from.model.map((value, index) => value + share * steps[index]) };
+}
+
 function isSettled(before: Guess, { guess, stretch }: Solution): boolean {
   const { piece } = stretch;
-  const nearM = Math.max(STENCIL_M, deviationM(stretch));
+  const nearM = Math.max(STENCIL_M / 2, deviationM(stretch));
   const sameLine = guess.point.line === before.point.line;
   const placed = sameLine
     ? Math.abs(guess.point.offsetM - before.point.offsetM) <= nearM
-    : piece.toM - piece.fromM <= 2 * nearM;
+    : piece.toM - piece.fromM <= 2 * Math.max(STENCIL_M, nearM);
   const parameterStep = Math.hypot(...guess.model.map((value, index) => value - before.model[index]));
   return placed && parameterStep <= SETTLED_PARAMETER_STEP;
 }
@@ -112,10 +156,11 @@ function plainWeights(linear: Linearisation): Whitening {
   return Whitening.learn(linear.problem, linear.valuesAt(linear.residualAt(linear.site)), true);
 }
 
-/** Learns the weights from the last residuals and solves again, several times over. */
-function reweigh(linear: Linearisation, last: Solution, rounds: number): Fit {
+/** Learns the weights from the last residuals and solves, again while the residuals shrink well below the weights. */
+function reweigh(linear: Linearisation, last: Solution, rounds = MOST_REWEIGHINGS): Fit {
   const fit = descend(linear, Whitening.learn(linear.problem, last.residual));
-  return rounds > 1 ? reweigh(linear, fit.solution, rounds - 1) : fit;
+  const shrank = fit.solution.cost < SHRUNKEN_COST * fit.profile.whitening.count;
+  return shrank && rounds > 1 ? reweigh(linear, fit.solution, rounds - 1) : fit;
 }
 
 /** The lowest point of the valley that the linearisation lies in. */

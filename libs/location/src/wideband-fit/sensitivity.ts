@@ -2,8 +2,10 @@
 // and as Y is symmetric, the voltage of any node o moves by -z_o . q, where z_o = Y^-1 e_o is already known.
 // A piece of line counts as a pi section here: slopes need not be as exact as values.
 import { ONE } from '#numerics';
+import type { Branch } from './branches.js';
 import type { Piece } from './mesh.js';
 import { type NodalValues, addAt } from './nodal-matrix.js';
+import { type Term, shiftOf } from './parameters.js';
 import type { Response } from './response.js';
 import type { Spectrum } from './spectra.js';
 import { inner } from './spectral-matrix.js';
@@ -87,19 +89,25 @@ function drawByPiece(response: Response, piece: Piece, voltages: Spectrum[], dra
   }
 }
 
-function drawByBranches({ model, mesh }: Response, voltages: Spectrum[], drawn: NodalValues[]): void {
-  const { all, transient } = model.band;
-  const driven = new Set(model.driven);
+function drawByBranches(response: Response, voltages: Spectrum[], drawn: NodalValues[]): void {
+  const { model, mesh, values } = response;
+  const { all } = model.band;
+  const draw = ({ from, to }: Branch, current: Spectrum, terms: Term[], weight = 1): void => {
+    for (const { parameter, deviation } of terms) {
+      addAt(all, drawn[parameter], mesh.node(from), current, weight * deviation);
+      if (to) addAt(all, drawn[parameter], mesh.node(to), current, -weight * deviation);
+    }
+  };
   for (const branch of model.branches) {
     const { from, to, admittance, terms } = branch;
     if (terms.length === 0) continue;
-    let current = all.product(admittance, voltages[mesh.node(from)]);
+    const current = all.product(admittance, voltages[mesh.node(from)]);
     if (to) all.addProduct(current, admittance, voltages[mesh.node(to)], -1);
-    // Before the fault a source's own force holds its current near nil, whatever its impedance.
-    if (driven.has(branch)) current = transient.addScaled(all.zero(), current, 1);
-    for (const { parameter, deviation } of terms) {
-      addAt(all, drawn[parameter], mesh.node(from), current, deviation);
-      if (to) addAt(all, drawn[parameter], mesh.node(to), current, -deviation);
-    }
+    draw(branch, current, terms);
+  }
+  for (const branch of model.sources) {
+    draw(branch, response.driveOf(branch), branch.terms, -1);
+    const weight = branch.base + shiftOf(branch.terms, values);
+    for (const { current, terms } of branch.drives) draw(branch, current, terms, -weight);
   }
 }

@@ -10,8 +10,20 @@ export interface Stretch {
   atTo: number;
 }
 
-export function costAt({ atFrom, across, atTo }: Stretch, share: number): number {
+function costAt({ atFrom, across, atTo }: Stretch, share: number): number {
   return (1 - share) ** 2 * atFrom + 2 * share * (1 - share) * across + share ** 2 * atTo;
+}
+
+export function costWithin(stretch: Stretch, offsetM: number): number {
+  const { fromM, toM } = stretch.piece;
+  return offsetM < fromM || offsetM > toM ? Infinity : costAt(stretch, (offsetM - fromM) / (toM - fromM));
+}
+
+/** How far the parabola's lowest point lies past an end of the piece where no other line goes on. */
+export function overshootM({ piece, atFrom, across, atTo }: Stretch): number {
+  const share = (atFrom - across) / (atFrom - 2 * across + atTo);
+  const [end, past] = share > 0.5 ? [piece.to, share - 1] : [piece.from, -share];
+  return end.pieces.length === 1 && past > 0 ? past * (piece.toM - piece.fromM) : 0;
 }
 
 /** How far along the line the cost has risen by 1, from the parabola's lowest point. */
@@ -29,17 +41,34 @@ export function lowestPoint(stretch: Stretch): { point: Point; share: number; co
 
 /** One stretch for each local minimum of the cost, the lowest first. */
 export function valleysOf(stretches: readonly Stretch[]): Stretch[] {
+  return [...floorsOf(stretches)].filter(([stretch, floor]) => stretch === floor).map(([stretch]) => stretch);
+}
+
+/** Lowers each valley whole, until its floor is only a share of its height above `least`. */
+export function withValleysLevelled(stretches: readonly Stretch[], least: number, share: number): Stretch[] {
+  return [...floorsOf(stretches)].map(([stretch, floor]) =>
+    raised(stretch, (share - 1) * (lowestPoint(floor).cost - least)),
+  );
+}
+
+export function raised({ piece, atFrom, across, atTo }: Stretch, by: number): Stretch {
+  return { piece, atFrom: atFrom + by, across: across + by, atTo: atTo + by };
+}
+
+/** For each stretch, the lowest first, the one at the bottom of its valley. */
+function floorsOf(stretches: readonly Stretch[]): Map<Stretch, Stretch> {
   const lows = stretches
     .map((stretch) => ({ stretch, ...lowestPoint(stretch) }))
-    .filter(({ cost }) => Number.isFinite(cost));
-  const passed = new Set<Site>();
-  return lows
-    .sort((a, b) => a.cost - b.cost)
-    .filter(({ stretch: { piece }, share }) => {
-      // A lowest point at a site is a valley only if no lower piece has met that site.
-      const valley = !((share === 0 && passed.has(piece.from)) || (share === 1 && passed.has(piece.to)));
-      passed.add(piece.from).add(piece.to);
-      return valley;
-    })
-    .map(({ stretch }) => stretch);
+    .filter(({ cost }) => Number.isFinite(cost))
+    .sort((a, b) => a.cost - b.cost);
+  const floorAt = new Map<Site, Stretch>();
+  const floors = new Map<Stretch, Stretch>();
+  for (const { stretch, share } of lows) {
+    const { from, to } = stretch.piece;
+    // A lowest point at a site belongs to the valley of a lower piece that has met that site.
+    const floor = (share === 0 && floorAt.get(from)) || (share === 1 && floorAt.get(to)) || stretch;
+    for (const site of [from, to]) if (!floorAt.has(site)) floorAt.set(site, floor);
+    floors.set(stretch, floor);
+  }
+  return floors;
 }

@@ -65,6 +65,11 @@ export class Whitening {
     return this.rows.length * (this.rowLength - this.first);
   }
 
+  /** The log-determinant of the covariance. With it, costs under different weights can be compared. */
+  get price(): number {
+    return this.weights.reduce((total, weight) => (weight > 0 ? total - 2 * Math.log(weight) : total), 0);
+  }
+
   /** A function from a vector in the workspace to a new, whitened one. */
   filterIn(workspace: Workspace): (vector: number) => number {
     const { rows, rowLength, first } = this;

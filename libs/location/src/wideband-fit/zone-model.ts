@@ -1,14 +1,15 @@
 import type { ModelPriors, Phase } from '#domain';
-import type { Line } from '#network';
-import { clamp, complex, conj, median, mul, sum } from '#numerics';
+import { type Line, solveSteadyState } from '#network';
+import { type Complex, ONE, ZERO, abs, clamp, complex, conj, div, median, mul, sum } from '#numerics';
 import type { Band } from './band.js';
-import { type Branch, type Terminal, sourceBranches, transformerBranches } from './branches.js';
+import { type Branch, type Terminal, transformerBranches } from './branches.js';
 import { type Conductor, conductorsOf } from './conductors.js';
 import { shuntBranches } from './loads.js';
 import type { Measurements } from './measurements.js';
 import type { MeshPlan } from './mesh.js';
 import { Parameters, type Term } from './parameters.js';
 import type { Recording } from './recording.js';
+import { type SourceBranch, sourceBranches } from './sources.js';
 import type { Spectrum } from './spectra.js';
 import type { Zone } from './zone.js';
 
@@ -16,6 +17,8 @@ import type { Zone } from './zone.js';
 export interface Channel {
   spectrum: Spectrum;
   sign: number;
+  /** The variance of its noise over its sample rate. */
+  noiseDensity: number;
   gain: Term[];
   /** In seconds. */
   clock: Term[];
@@ -38,8 +41,8 @@ export interface ZoneModel {
   conductors: Conductor[];
   lengths: Term[][];
   branches: Branch[];
-  /** Those that stand for sources: an electromotive force drives each. */
-  driven: Branch[];
+  /** Those among them that a source drives. */
+  sources: SourceBranch[];
   /** The first port's come first. */
   taps: Tap[];
   parameterCount: number;
@@ -70,9 +73,10 @@ export function zoneModelOf(
     longest.has(line) && line.kind === 'line' ? parameters.term(`length ${line.name}`, priors.length) : [],
   );
   const drawnW = network.sources.length === 0 ? powerIntoW(band, taps, measured) : undefined;
-  const driven = sourceBranches(network, band, priors, parameters);
+  const asMeasured = network.sources.length > 0 ? measuredOverModel(zone, recordings, band, taps[0]) : ONE;
+  const sources = sourceBranches(network, band, { priors, parameters, asMeasured });
   const branches = [
-    ...driven,
+    ...sources,
     ...transformerBranches(network, band),
     ...shuntBranches(network, buses, band, { priors, parameters, drawnW }),
   ];
@@ -82,7 +86,14 @@ export function zoneModelOf(
     terminals: [...taps, ...branches.flatMap(({ from, to }) => (to ? [from, to] : [from]))],
     longestPieceM: conductors.map(({ secondsPerM }) => LONGEST_PIECE_RAD / (2 * Math.PI * band.bandHz * secondsPerM)),
   };
-  return { band, plan, conductors, lengths, branches, driven, taps, parameterCount: parameters.count };
+  return { band, plan, conductors, lengths, branches, sources, taps, parameterCount: parameters.count };
+}
+
+/** The first port's voltage before the fault, over what the whole model gives there. */
+function measuredOverModel({ whole, ports }: Zone, recordings: readonly Recording[], band: Band, tap: Tap): Complex {
+  const { bus } = recordings[ports[0].feeds[0].recording].monitor;
+  const modelled = solveSteadyState(whole).voltages(bus)[tap.phase];
+  return abs(modelled) > 0 ? div(band.all.get(tap.voltage.spectrum, band.steady.from), modelled) : ZERO;
 }
 
 function tapsOf(
@@ -97,6 +108,7 @@ function tapsOf(
   const channel = (recording: number, index: number, sign: number): Channel => ({
     spectrum: spectra[recording][index],
     sign,
+    noiseDensity: recordings[recording].steady.channels[index].noise ** 2 / recordings[recording].rateHz,
     gain: parameters.term(`gain ${recording} ${index}`, priors.sensorGain),
     clock:
       recording === first
@@ -131,7 +143,7 @@ function surgeOhm(lines: readonly Line[]): number {
 
 /** The power that flowed in before the fault, or undefined when it is lost in the power that flowed through. */
 function powerIntoW(band: Band, taps: readonly Tap[], { freeRunning }: Measurements): number | undefined {
-  const phasor = ({ spectrum }: Channel): ReturnType<typeof complex> => band.all.get(spectrum, band.steady.from);
+  const phasor = ({ spectrum }: Channel): Complex => band.all.get(spectrum, band.steady.from);
   const flowsW = taps.flatMap(({ voltage, currents }) =>
     currents.map((current) => (current.sign * mul(phasor(voltage), conj(phasor(current))).re) / 2),
   );

@@ -13,6 +13,8 @@ export interface Port {
 /** The part of a network between its monitors. What lies outside needs no model, as the ports' measurements stand in. */
 export interface Zone {
   network: Network;
+  /** The network that it was cut from. */
+  whole: Network;
   /** The first carries the most of the fault's current. */
   ports: Port[];
   /** Buses in the order that a walk from the first port meets them. */
@@ -44,7 +46,7 @@ export function faultedZone(network: Network, recordings: readonly Recording[]):
     const strength = ({ feeds }: Port): number =>
       sum(feeds.map(({ recording }) => recordings[recording].capture.disturbance.peakCurrentA));
     own.sort((a, b) => strength(b) - strength(a));
-    zones.push({ network: within(cut, inside), ports: own, buses: walk(topology, own[0].bus) });
+    zones.push({ network: within(cut, inside), whole: network, ports: own, buses: walk(topology, own[0].bus) });
   }
   const withLines = zones.filter((zone) => zone.network.lines.some(({ kind }) => kind === 'line'));
   const zone = leastBy(withLines, (candidate) => sum(candidate.ports.map(intoZoneJ)));

@@ -1,0 +1,89 @@
+import type { Candidate, FaultType, Place } from '#domain';
+import { Z_95, sum } from '#numerics';
+import { indicatorLikelihood } from '../indicators.js';
+import type { FaultCase, Finding } from '../method.js';
+import { confidenceIn } from './confidence.js';
+import { curvesOf } from './curves.js';
+import { ARC, RESISTANCE } from './fault-terms.js';
+import { withWorkspace } from './kernels/workspace.js';
+import { misfitOf } from './misfit.js';
+import { candidatesOf } from './posterior.js';
+import { type Problem, problemOf } from './problem.js';
+import type { Fit } from './profile.js';
+import { search } from './search.js';
+import { withValleysLevelled } from './stretch.js';
+
+/** One fit to one choice of monitors and clocks. */
+export interface Attempt {
+  finding: Finding;
+  /** What it leaves unexplained, as a share of the peak voltage. */
+  misfitShare: number;
+  /** The monitors around the zone, the reference first. */
+  monitors: string[];
+  /** The largest correction to a clock that was taken for synchronised, in standard deviations. */
+  clockStrain: number;
+}
+
+/** The error of the numerical transform and of the series of each line. */
+const LEAST_DEVIATION = { m: 0.5, share: 5e-5 };
+
+export function attemptFit(faultCase: FaultCase, type: FaultType): Attempt {
+  return withWorkspace((workspace) => describe(problemOf(faultCase, type, workspace), faultCase));
+}
+
+function describe(problem: Problem, faultCase: FaultCase): Attempt {
+  const { best, surveys } = search(problem);
+  const { guess, cost } = best.solution;
+  const misfit = misfitOf(best);
+  const { temperature, valleyTrust, onModel, noiseM, warnings } = confidenceIn(best, misfit);
+  const along = { topology: faultCase.topology, lines: problem.model.plan.lines, temperature };
+  const candidates = candidatesOf(
+    surveys.flatMap((survey) => withValleysLevelled(survey, cost, valleyTrust)),
+    {
+      ...along,
+      likelihood: indicatorLikelihood(faultCase),
+      blurM: (place) => unfittedDeviationM(place, problem, faultCase),
+    },
+  ).map((candidate): Candidate => ({
+    ...candidate,
+    probability: onModel * candidate.probability,
+    noiseM: Math.min(noiseM, (candidate.intervalM[1] - candidate.intervalM[0]) / (2 * Z_95)),
+  }));
+  const clocks = problem.model.taps.flatMap(({ voltage }) => voltage.clock);
+  return {
+    finding: {
+      candidates,
+      usesIndicators: true,
+      resistanceOhm: Math.max(0, guess.fault[RESISTANCE]),
+      arcVolts: Math.round(Math.max(0, guess.fault[ARC])),
+      energyJ: energyOf(best),
+      warnings: [...problem.warnings, ...warnings],
+      diagnostics: { misfit: curvesOf(surveys.flat(), along) },
+    },
+    misfitShare: misfit.share,
+    monitors: problem.monitors,
+    clockStrain: Math.max(0, ...clocks.map(({ parameter }) => Math.abs(guess.model[parameter]))),
+  };
+}
+
+/** From the lengths of the lines on the way that were too short to be given a parameter. */
+function unfittedDeviationM(place: Place, { model }: Problem, { topology, priors }: FaultCase): number {
+  const unfitted = new Set(
+    model.plan.lines.filter((_, index) => model.lengths[index].length === 0).map(({ name }) => name),
+  );
+  const lengthsM = topology
+    .pathTo(place)
+    .filter(({ name }) => unfitted.has(name))
+    .map(({ name, lengthM }) => (name === place.line ? place.offsetM : lengthM));
+  const surveyM = priors.length * Math.sqrt(sum(lengthsM.map((lengthM) => lengthM ** 2)));
+  return Math.hypot(surveyM, LEAST_DEVIATION.m, LEAST_DEVIATION.share * topology.distanceM(place));
+}
+
+function energyOf({ profile, solution }: Fit): number {
+  const { legCurrents, problem } = profile.linear;
+  const { band, inceptionS } = problem.measured;
+  const { fault } = solution.guess;
+  const powerW = (amperes: number): number => fault[RESISTANCE] * amperes ** 2 + fault[ARC] * Math.abs(amperes);
+  const first = Math.floor(inceptionS / band.stepS);
+  return Math.max(0, sum(legCurrents.map((current) => sum(current.subarray(first).map(powerW)))) * band.stepS);
+}

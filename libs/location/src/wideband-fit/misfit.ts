@@ -1,0 +1,51 @@
+// What a fit leaves, set against what the recorders' noise alone would leave.
+//   noise^2 = integral over f of |G|^2 sum over channels of |H|^2 density,   H = Z_pp for a current, Z_pp g - 1 for a voltage.
+import { ONE, ZERO, abs, dot, mul, sub, sum } from '#numerics';
+import { type Fit, Profile } from './profile.js';
+import type { Response } from './response.js';
+import { deviationM } from './stretch.js';
+import { Whitening } from './whitening.js';
+
+export interface Misfit {
+  /** The RMS of what noise does not account for, as a share of the peak voltage. */
+  share: number;
+  /** How far the fault would have to move, with all else fitted anew, to leave as much. */
+  equivalentM: number;
+}
+
+/** From this share on, the model or a sensor is wrong in a way that no parameter stands for. */
+export const POOR_MISFIT_SHARE = 0.02;
+/** Noise that a recorder's filter has shaped is denser in the band than its variance tells. */
+const NOISE_ALLOWANCE = 2;
+
+export function misfitOf({ profile: { linear }, solution }: Fit): Misfit {
+  const { problem, response } = linear;
+  const samples = solution.residual.subarray(0, response.mismatch.length * problem.measured.count);
+  const left = dot(samples, samples) / samples.length;
+  const excess = left - NOISE_ALLOWANCE * noisePower(response);
+  if (excess <= 0) return { share: 0, equivalentM: 0 };
+  const plain = new Profile(linear, Whitening.learn(problem, solution.residual, true));
+  const stretch = plain.stretchOf(solution.stretch.piece);
+  const noiseM = deviationM(stretch) * plain.noiseShare(stretch);
+  return {
+    share: Math.sqrt(excess) / problem.peakVolts,
+    equivalentM: noiseM * Math.sqrt((plain.whitening.count * excess) / left),
+  };
+}
+
+/** The mean over the taps. */
+function noisePower({ model: { band, taps }, transfers, tapNodes }: Response): number {
+  let power = 0;
+  for (let slot = 0; slot < band.transient.to; slot++) {
+    const weight = (2 * abs(band.gain[slot]) ** 2) / band.periodS;
+    taps.forEach(({ voltage, currents, closing }, from) => {
+      const currentDensity = sum(currents.map(({ noiseDensity }) => noiseDensity));
+      tapNodes.forEach((node, to) => {
+        const ohms = band.all.get(transfers[from][node], slot);
+        const gain = sub(mul(ohms, band.all.get(closing, slot)), from === to ? ONE : ZERO);
+        power += weight * (abs(ohms) ** 2 * currentDensity + abs(gain) ** 2 * voltage.noiseDensity);
+      });
+    });
+  }
+  return power / taps.length;
+}
