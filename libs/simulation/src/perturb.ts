@@ -4,8 +4,10 @@ import { clamp, seededRandom } from '#numerics';
 import { mapMatrix } from './map-matrix.js';
 import { earthResistanceOhm, mutual } from './plant/earth-return.js';
 
-/** The earth's share of a lone conductor's self-inductance, which has no mutual term to show it. */
+/** The earth's share of a lone conductor's self-inductance, which has no mutual term to show it. A two-core cable has none. */
 const LONE_EARTH_SHARE = 0.4;
+/** The earth's inductance goes only with the logarithm of the soil's resistivity, so it strays less than its resistance. */
+const SOIL_SHARE = 0.6;
 
 /**
  * A network as it may really be, given how wrong its model may be. Each line keeps its stated length while its
@@ -26,7 +28,8 @@ export function perturbNetwork(network: Network, priors: ModelPriors, seed: numb
     if (line.kind !== 'line') return line;
     const length = draw(priors.length);
     const earthOhm = earthResistanceOhm(line, network.frequencyHz);
-    const earthH = mutual(line.inductanceH) ?? LONE_EARTH_SHARE * line.inductanceH[0][0];
+    const loneShare = line.earthReturnH > 0 ? LONE_EARTH_SHARE : 0;
+    const earthH = mutual(line.inductanceH) ?? loneShare * line.inductanceH[0][0];
     const series = length * impedance;
     return {
       ...line,
@@ -34,7 +37,7 @@ export function perturbNetwork(network: Network, priors: ModelPriors, seed: numb
         line.resistanceOhm,
         (ohm) => series * ((ohm - earthOhm) * resistance + earthOhm * earth),
       ),
-      inductanceH: mapMatrix(line.inductanceH, (henry) => series * (henry + earthH * (earth - 1))),
+      inductanceH: mapMatrix(line.inductanceH, (henry) => series * (henry + earthH * (earth ** SOIL_SHARE - 1))),
       capacitanceF: mapMatrix(line.capacitanceF, (farad) => farad * length * capacitance),
       earthReturnH: line.earthReturnH * series * earth,
     };
