@@ -2,8 +2,16 @@ import { describe, expect, it } from 'vitest';
 import { detectInRecord, detectorSettingsFor } from '#detection';
 import { type Waveform, type WaveformCapture, parseTime, secondsBetween } from '#domain';
 import type { Network } from '#network';
-import { type ScenarioEvent, recloserOperations, simulate } from '#simulation';
+import {
+  type Fault,
+  type Scenario,
+  type ScenarioEvent,
+  DEFAULT_START_NS,
+  recloserOperations,
+  simulate,
+} from '#simulation';
 import { loadCase, truthsOf } from '../support/records.js';
+import { WIRE, substation } from '../support/substation.js';
 
 function disturbancesAt(network: Network, monitorId: string, waveform: Waveform) {
   const monitor = network.monitors.find(({ name }) => name === monitorId)!;
@@ -49,7 +57,9 @@ describe("detection on the simulator's events", async () => {
   };
 
   it.each(['capacitor', 'load', 'motor', 'inrush'] as const)('knows a %s', (kind) => {
-    expect(run([{ kind, atS: 0.083, bus, ratingVa: 1.5e6 }], 0.2)).toMatchObject([{ nature: kind }]);
+    expect(run([{ kind, atS: 0.083, bus, ratingVa: kind === 'inrush' ? 5e6 : 1.5e6 }], 0.2)).toMatchObject([
+      { nature: kind },
+    ]);
   });
 
   it('follows a recloser through a saturating CT', () => {
@@ -72,5 +82,115 @@ describe("detection on the simulator's events", async () => {
       arcScatter: 0.1,
     } as const;
     expect(run([arc], 0.4)).toMatchObject([{ nature: 'fault', type: 'CG', highImpedance: true }]);
+  });
+});
+
+describe('detection at a 20 kV substation', () => {
+  const [earthed, isolated, resonant] = (['solid', 'isolated', 'resonant'] as const).map((star) => substation(star));
+  const fault: Fault = {
+    kind: 'fault',
+    atS: 0.1,
+    site: { line: 'own', offsetM: 7000 },
+    type: 'BG',
+    resistanceOhm: 3,
+    onWaveDeg: 80,
+  };
+  const secondsOf = (timeNs?: bigint) => secondsBetween(DEFAULT_START_NS, timeNs!);
+  const run = (network: Network, events: Fault[], more: Partial<Scenario> = {}) => {
+    const recorder = { rateHz: 2400, noise: 0.002, gainError: 0.003 };
+    const { records, faults } = simulate(network, {
+      durationS: 0.25,
+      frequencyHz: 49.8,
+      stepS: 8e-5,
+      events,
+      recorder,
+      ...more,
+    });
+    return { found: disturbancesAt(network, 'relay', records[0]), faults };
+  };
+
+  it.each([
+    ['BG', 'CG', 'BCG'],
+    ['AB', 'AG', 'ABG'],
+    ['AB', 'BC', 'ABC'],
+  ] as const)('tells %s from the %s that joins it within two cycles', (type, joining, both) => {
+    const { found, faults } = run(earthed, [
+      { ...fault, type, onWaveDeg: undefined },
+      { ...fault, type: joining, atS: 0.128, onWaveDeg: undefined },
+    ]);
+    expect(found).toMatchObject([{ type, segments: [{ type }, { type: both }] }]);
+    expect(secondsOf(found[0].segments[1].startNs)).toBeCloseTo(secondsOf(faults[1].inceptionNs), 2.3);
+  });
+
+  it('takes a small current to earth for a fault where no load has one', () => {
+    expect(run(earthed, [{ ...fault, resistanceOhm: 700 }]).found).toMatchObject([{ nature: 'fault', type: 'BG' }]);
+  });
+
+  it('does not take a fault behind a transformer for a motor', () => {
+    const network = substation(
+      'solid',
+      `New Transformer.t buses=[end low] conns=[delta wye] kVs=[20 11] kVAs=[5000 5000] XHL=6
+      New Line.low bus1=low bus2=far length=12 ${WIRE}`,
+    );
+    expect(run(network, [{ ...fault, site: { bus: 'far' }, type: 'ABC', resistanceOhm: 0.1 }]).found).toMatchObject([
+      { nature: 'fault', type: 'ABC' },
+    ]);
+  });
+
+  it('reports a shallow sag once, and not its end as well', () => {
+    const remote: Fault = { ...fault, site: { bus: 'town' }, type: 'ABC', resistanceOhm: 12, durationS: 0.08 };
+    expect(run(earthed, [remote], { durationS: 0.3 }).found).toMatchObject([{ nature: 'sag', direction: 'reverse' }]);
+  });
+
+  it('measures a strike of a quarter cycle', () => {
+    const { found, faults } = run(earthed, [{ ...fault, arcVolts: 900, onWaveDeg: 125, durationS: 0.002 }], {
+      recorder: { rateHz: 6400 },
+    });
+    const [{ inceptionNs, endNs, peakCurrentA }] = faults;
+    expect(secondsBetween(inceptionNs, endNs!)).toBeLessThan(0.0055);
+    expect(found).toMatchObject([{ nature: 'fault', type: 'BG', selfClearing: true }]);
+    expect(found[0].peakCurrentA / peakCurrentA!).toBeCloseTo(1, 0.7);
+    expect(secondsOf(found[0].segments[0].endNs)).toBeCloseTo(secondsOf(endNs), 2.5);
+  });
+
+  it('does not take strikes in successive cycles for inrush', () => {
+    const strikes = [0.1, 0.12, 0.14].map((atS) => ({ ...fault, atS, arcVolts: 600, durationS: 0.002 }));
+    expect(run(earthed, strikes, { durationS: 0.3 }).found).toMatchObject([
+      { nature: 'fault', type: 'BG', selfClearing: true },
+    ]);
+  });
+
+  it("sees a fault of its own during a neighbour's", () => {
+    const beside = { ...fault, site: { line: 'neighbour', offsetM: 3000 }, type: 'AG' } as const;
+    for (const network of [earthed, isolated]) {
+      expect(run(network, [beside, { ...fault, atS: 0.22 }], { durationS: 0.35 }).found).toMatchObject([
+        { type: 'AG', direction: 'reverse' },
+        { nature: 'fault', type: 'BG', direction: 'forward' },
+      ]);
+    }
+  });
+
+  describe.each([
+    ['an isolated', isolated],
+    ['a resonant', resonant],
+  ])('with %s neutral', (_, network) => {
+    it.each([65, 110, 290])('names the phase of a strike at %d degrees, and sees it clear', (onWaveDeg) => {
+      const { found, faults } = run(network, [{ ...fault, arcVolts: 600, onWaveDeg, durationS: 0.002 }], {
+        durationS: 0.6,
+      });
+      expect(found).toMatchObject([
+        { nature: 'fault', type: 'BG', direction: 'forward', selfClearing: true, defects: [] },
+      ]);
+      expect(secondsBetween(faults[0].endNs!, found[0].segments[0].endNs!)).toBeLessThan(0.03);
+    });
+
+    it("does not take noise in a small charging current for the neighbour's fault being its own", () => {
+      const beside = { ...fault, site: { line: 'neighbour', offsetM: 4000 }, resistanceOhm: 200 };
+      const directions = [1, 2, 3, 4, 5, 6].map(
+        (seed) => run(network, [beside], { seed, durationS: 0.17 }).found[0].direction,
+      );
+      expect(directions).toContain('reverse');
+      expect(directions).not.toContain('forward');
+    });
   });
 });

@@ -52,14 +52,17 @@ export function framesOf(record: SampleBlock, framesPerS: number, frequencyHz = 
   const { feederId, monitorId, rateHz } = record;
   const half = rateHz / 50;
   const frames: PhasorFrame[] = [];
+  const [cosines, sines] = [Math.cos, Math.sin].map((wave) =>
+    Float64Array.from({ length: half }, (_, n) => wave((2 * Math.PI * n) / half)),
+  );
   for (let at = half; at + half < sampleCount(record); at += rateHz / framesPerS) {
     const centre = Math.round(at);
     const phasors = Object.entries(record.channels).map(([name, samples]) => {
       const phasor = { re: 0, im: 0 };
       for (let n = centre - half; n < centre + half; n++) {
         const weighted = (Math.SQRT2 * samples[n] * (half - Math.abs(n - centre))) / half ** 2;
-        phasor.re += weighted * Math.cos((2 * Math.PI * n) / half);
-        phasor.im -= weighted * Math.sin((2 * Math.PI * n) / half);
+        phasor.re += weighted * cosines[n % half];
+        phasor.im -= weighted * sines[n % half];
       }
       return [name, phasor];
     });

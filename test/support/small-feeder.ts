@@ -52,9 +52,6 @@ interface Branch {
   im: number;
   spans?: Span[];
   emf?: (timeS: number) => number;
-  on?: boolean;
-  amps?: number;
-  charge?: number;
 }
 
 const [GROUND, NEUTRAL, BUS, END, STAR] = [0, 1, 2, 5, 8];
@@ -63,20 +60,23 @@ const LEAST_STEPS_PER_S = 30_000;
 
 export function recordScene(scene: Scene): { head: SampleBlock; end: SampleBlock } {
   const { rateHz = 6400, nominalHz = 50, noise = 0.002, seed = 1 } = scene;
-  const { branches, lines, nodes } = circuitOf(scene);
+  const { branches, nodes } = circuitOf(scene);
   const oversampling = Math.ceil(LEAST_STEPS_PER_S / rateHz);
   const stepRad = (2 * Math.PI * nominalHz) / rateHz / oversampling;
   const count = Math.round(scene.seconds * rateHz);
   const waves = Array.from({ length: 12 }, () => new Float32Array(count));
-  const solve = stepper(branches, nodes, stepRad);
+  const { step: solve, volts, amps } = stepper(branches, nodes, stepRad);
   for (let step = -Math.round(SETTLING_S * rateHz) * oversampling; step < count * oversampling; step++) {
-    const volts = solve(step / oversampling / rateHz);
+    solve(step / oversampling / rateHz);
     if (step < 0 || step % oversampling !== 0) continue;
-    lines.forEach(({ amps = 0 }, phase) => {
-      [volts[BUS + phase], amps, volts[END + phase], -amps].forEach(
-        (value, kind) => (waves[3 * kind + phase][step / oversampling] = value),
-      );
-    });
+    for (let phase = 0, n = step / oversampling; phase < 3; phase++) {
+      // The lines are the last three branches.
+      const lineAmps = amps[amps.length - 3 + phase];
+      waves[phase][n] = volts[BUS + phase];
+      waves[3 + phase][n] = lineAmps;
+      waves[6 + phase][n] = volts[END + phase];
+      waves[9 + phase][n] = -lineAmps;
+    }
   }
   const random = seededRandom(seed);
   waves.forEach((samples, index) => {
@@ -136,44 +136,60 @@ function circuitOf({ nominalHz = 50, frequencyHz = nominalHz, harmonics = 0, neu
   for (const { re, im, span, phases = [0, 1, 2] } of scene.switched ?? []) {
     for (const phase of phases) branches.push({ from: END + phase, to: GROUND, re, im, spans: [span] });
   }
-  return { branches: [...branches, ...lines], lines, nodes };
+  return { branches: [...branches, ...lines], nodes };
 }
 
-/** Nodal analysis with the backward Euler rule. */
-function stepper(branches: Branch[], nodes: number, stepRad: number): (timeS: number) => Float64Array {
+/** Nodal analysis with the backward Euler rule. It gives the nodes' voltages and the branches' currents. */
+function stepper(branches: Branch[], nodes: number, stepRad: number) {
   const siemens = branches.map(({ re, im }) => 1 / (re + (im > 0 ? im / stepRad : -im * stepRad)));
-  const [volts, injected, drives] = [nodes, nodes, branches.length].map((length) => new Float64Array(length));
+  const parts = branches.map(({ from, to, im, spans, emf }) => ({
+    from,
+    to,
+    im,
+    spans: spans ?? [[-Infinity, Infinity]],
+    emf,
+    on: false,
+  }));
+  const [volts, injected] = [nodes, nodes].map((length) => new Float64Array(length));
+  const [amps, charges, drives, wanted] = [0, 1, 2, 3].map(() => new Float64Array(parts.length));
   let ohms: number[][] | undefined;
-  const wanted = ({ spans }: Branch, timeS: number): boolean =>
-    spans?.some(([from, to]) => timeS >= from && timeS < to) ?? true;
-  return (timeS) => {
+  const step = (timeS: number): void => {
     injected.fill(0);
-    branches.forEach((branch, index) => {
-      if (!branch.on && wanted(branch, timeS)) [branch.on, ohms] = [true, undefined];
-      if (!branch.on) return;
-      const { im, amps = 0, charge = 0 } = branch;
-      drives[index] = siemens[index] * ((branch.emf?.(timeS) ?? 0) + (im > 0 ? (im / stepRad) * amps : im * charge));
-      injected[branch.from] -= drives[index];
-      injected[branch.to] += drives[index];
-    });
-    ohms ??= impedanceMatrix(branches, siemens, nodes);
-    for (let row = 1; row < nodes; row++) {
-      volts[row] = 0;
-      for (let column = 1; column < nodes; column++) volts[row] += ohms[row][column] * injected[column];
+    for (let n = 0; n < parts.length; n++) {
+      const part = parts[n];
+      const { from, to, im, spans, emf } = part;
+      wanted[n] = 0;
+      for (const span of spans) if (timeS >= span[0] && timeS < span[1]) wanted[n] = 1;
+      if (!part.on && wanted[n]) [part.on, ohms] = [true, undefined];
+      if (!part.on) continue;
+      drives[n] = siemens[n] * ((emf?.(timeS) ?? 0) + (im > 0 ? (im / stepRad) * amps[n] : im * charges[n]));
+      injected[from] -= drives[n];
+      injected[to] += drives[n];
     }
-    branches.forEach((branch, index) => {
-      if (!branch.on) return;
-      const amps = siemens[index] * (volts[branch.from] - volts[branch.to]) + drives[index];
-      const opens = !wanted(branch, timeS) && (amps * (branch.amps ?? 0) <= 0 || Math.abs(amps) < 0.01);
-      if (opens) [branch.on, ohms] = [false, undefined];
-      branch.amps = opens ? 0 : amps;
-      branch.charge = (branch.charge ?? 0) + amps * stepRad;
-    });
-    return volts;
+    ohms ??= impedanceMatrix(parts, siemens, nodes);
+    for (let row = 1; row < nodes; row++) {
+      let total = 0;
+      for (let column = 1; column < nodes; column++) total += ohms[row][column] * injected[column];
+      volts[row] = total;
+    }
+    for (let n = 0; n < parts.length; n++) {
+      const part = parts[n];
+      if (!part.on) continue;
+      const now = siemens[n] * (volts[part.from] - volts[part.to]) + drives[n];
+      const opens = !wanted[n] && (now * amps[n] <= 0 || Math.abs(now) < 0.01);
+      if (opens) [part.on, ohms] = [false, undefined];
+      amps[n] = opens ? 0 : now;
+      charges[n] += now * stepRad;
+    }
   };
+  return { step, volts, amps };
 }
 
-function impedanceMatrix(branches: Branch[], siemens: number[], nodes: number): number[][] {
+function impedanceMatrix(
+  branches: { from: number; to: number; on: boolean }[],
+  siemens: number[],
+  nodes: number,
+): number[][] {
   const matrix = Matrix.eye(nodes, nodes, 1e-8).to2DArray();
   branches.forEach(({ from, to, on }, index) => {
     if (!on) return;

@@ -11,6 +11,7 @@ export class Intake {
   /** By this process's clock. */
   heardAtMs = 0;
   private marks: { timeNs: bigint; publishedMs: number }[] = [];
+  private markDueMs = -Infinity;
   private readonly records = new Map<string, { publishedMs: number; heardAtMs: number }>();
 
   constructor(readonly origin: Origin) {}
@@ -22,10 +23,8 @@ export class Intake {
       const firstMs = this.records.get(recordId)?.publishedMs ?? publishedMs;
       if (count > 1) this.records.set(recordId, { publishedMs: firstMs, heardAtMs: nowMs });
       if (this.records.size > MOST_RECORDS) this.records.delete(this.records.keys().next().value!);
-    } else if (
-      this.marks.length === 0 ||
-      publishedMs - this.marks[this.marks.length - 1].publishedMs >= MARK_EVERY_MS
-    ) {
+    } else if (publishedMs >= this.markDueMs) {
+      this.markDueMs = publishedMs + MARK_EVERY_MS;
       this.marks.push({ timeNs: 'phasors' in input ? input.timeNs : input.startNs, publishedMs });
       if (this.marks.length > MOST_MARKS) this.marks.shift();
     }
@@ -34,13 +33,8 @@ export class Intake {
   /** When the oldest input that is still needed was published. */
   neededSinceMs(streamFromNs: bigint | undefined): number {
     if (streamFromNs === undefined) return Infinity;
-    this.marks.splice(
-      0,
-      Math.max(
-        0,
-        this.marks.findLastIndex(({ timeNs }) => timeNs <= streamFromNs),
-      ),
-    );
+    const needed = this.marks.findLastIndex(({ timeNs }) => timeNs <= streamFromNs);
+    this.marks.splice(0, Math.max(0, needed));
     const [record] = this.records.values();
     return Math.min(this.marks[0]?.publishedMs ?? Infinity, record?.publishedMs ?? Infinity);
   }

@@ -113,6 +113,33 @@ describe('the streaming detector', () => {
     expect(missing).toEqual([0, 0, 77, 0, 0]);
   });
 
+  it.each([
+    ['before', 40, 20],
+    ['after', 61, 10],
+  ])('reports a fault with a long gap just %s its inception', (_, from, count) => {
+    const [{ disturbance }, ...others] = ofFault(stream(blocks.toSpliced(from, count), settings));
+    expect(disturbance).toMatchObject({ type: 'CG', direction: 'forward' });
+    expect(secondsOf(disturbance.inceptionNs)).toBeLessThan(1.206);
+    expect(others.filter((other) => other.disturbance.inceptionNs !== disturbance.inceptionNs)).toEqual([]);
+  });
+
+  it('does not take the clearing of a fault that it never saw for a new one', () => {
+    expect(ofFault(stream(blocks.slice(61), settings))).toEqual([]);
+  });
+
+  it('marks a capture when the clock was lost for a part of it', () => {
+    const lapsed = blocks.map((block, n) => ({ ...block, synchronised: n !== 60 }));
+    expect(ofFault(stream(lapsed, settings)).at(-1)!.waveform.synchronised).toBe(false);
+    expect(ofFault(expected).at(-1)!.waveform.synchronised).toBe(true);
+  });
+
+  it.each([3e-4, -5e-3, 0.047])('sees nothing in a clock that is set right by %d s', (stepS) => {
+    const set = blocks
+      .slice(26, 58)
+      .map((block, n) => ({ ...block, startNs: addSeconds(block.startNs, n < 16 ? 0 : stepS) }));
+    expect(capturesOf(stream(set, settings))).toEqual([]);
+  });
+
   it('reports a dead line and a lost clock', () => {
     const { end } = recordScene({ seconds: 1.1, closed: [[-9, 0.7]] });
     const outputs = stream(cut({ ...end, synchronised: false }, 128), settings).filter(({ kind }) => kind === 'health');

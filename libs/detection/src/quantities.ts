@@ -41,7 +41,7 @@ export function combineQuantities<T>(a: Quantities<T>, b: Quantities<T>, combine
 export function wavesOf(channels: Channels<Float32Array>, length: number): Waves {
   return quantitiesOf(channels, (terms) => {
     const total = new Float32Array(length);
-    for (const [weight, samples] of terms) for (let n = 0; n < length; n++) total[n] += weight * samples[n];
+    for (const [weight, samples] of terms) addScaled(total, weight, samples);
     return total;
   });
 }
@@ -52,6 +52,10 @@ export function snapshotOf(phasors: Channels<Complex>): Snapshot {
 
 export function largest(phasors: readonly Complex[] = []): number {
   return Math.max(0, ...phasors.map(abs));
+}
+
+function addScaled(total: Float32Array, weight: number, samples: Float32Array): void {
+  for (let n = 0; n < total.length; n++) total[n] += weight * samples[n];
 }
 
 function quantitiesOf<T>(channels: Channels<T>, weigh: WeightedSum<T>): Quantities<T> {

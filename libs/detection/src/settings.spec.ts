@@ -24,6 +24,20 @@ describe('detectorSettingsFor', () => {
     expect(head.reach?.groundOhm).toBeCloseTo((1.3 * 10 * (2 * 0.4 + 1.3)) / 3, 3);
   });
 
+  it('refers what lies behind a transformer to the monitor, and knows whether a load returns through the earth', () => {
+    const stepped = networkOf(`
+      Set DefaultBaseFrequency=50
+      New Circuit.step bus1=s basekv=20 frequency=50
+      New Line.high bus1=s bus2=a r1=0.2 x1=0.4 r0=0.5 x0=1.3 length=5 units=km
+      New Transformer.down buses=[a b] conns=[delta wye] kVs=[20 10] kVAs=[4000 4000] XHL=6
+      New Line.low bus1=b bus2=c r1=0.2 x1=0.4 r0=0.5 x0=1.3 length=1 units=km
+      New Load.mill bus1=c conn=delta kv=10 kw=900
+    `);
+    const { reach, threeWire } = detectorSettingsFor(stepped, stepped.monitors[0]);
+    expect(reach?.transformerOhm).toBeCloseTo(1.3 * (2 + 0.06 * 100 + 4 * 0.4), 2);
+    expect([threeWire, head.threeWire]).toEqual([true, false]);
+  });
+
   it('pairs monitors that face each other, once', () => {
     expect([head, middle, end].map(({ farMonitorId }) => farMonitorId)).toEqual(['end', 'end', undefined]);
   });

@@ -1,4 +1,4 @@
-import { type Line, type Monitor, type Network, topologyOf } from '#network';
+import { type Line, type Link, type Monitor, type Network, topologyOf } from '#network';
 import { sum } from '#numerics';
 
 /** What the detector knows of one monitor. Only the frequency is required; the rest sharpens its judgement. */
@@ -9,7 +9,9 @@ export interface DetectorSettings {
   /** What the loads ahead of the monitor draw at their rating. */
   ratedLoadA?: number;
   /** The most reactance that a fault ahead of the monitor can show. A step in current that shows more is a load. */
-  reach?: { groundOhm: number; phaseOhm: number };
+  reach?: { groundOhm: number; phaseOhm: number; transformerOhm?: number };
+  /** No load ahead of the monitor is connected to earth. */
+  threeWire?: boolean;
   /** The least change in RMS current that is taken for a fault. By default it follows from voltage and load. */
   pickupA?: number;
   /** The monitor's current is an injected pulse. */
@@ -48,25 +50,36 @@ export function detectorSettingsFor(network: Network, monitor: Monitor): Detecto
   if (monitor.element.kind === 'injector') return { ...basics, injector: true };
   if (!nominalVolts) return basics;
 
-  const reachOhm = (inductanceH: (line: Line) => number): number => {
-    const reached = aheadOf(network, monitor, inductanceH);
-    const sameLevel = [...reached].filter(([bus]) => Math.abs((voltsByBus.get(bus) ?? 0) / nominalVolts - 1) < 0.2);
-    const farthestH = sameLevel.reduce((most, [, pathH]) => Math.max(most, pathH), 0);
-    return REACH_MARGIN * 2 * Math.PI * network.frequencyHz * farthestH;
+  const levelOf = (bus: string): number => (voltsByBus.get(bus) ?? 0) / nominalVolts;
+  const isSameLevel = (bus: string): boolean => Math.abs(levelOf(bus) - 1) < 0.2;
+  const omegaRadS = 2 * Math.PI * network.frequencyHz;
+  const leakageOhm = new Map(
+    network.transformers.map(({ name, leakagePu, limbVa }) => [name, (leakagePu[0] * nominalVolts ** 2) / limbVa]),
+  );
+  const reachOhm = (inductanceH: (line: Line) => number, sameLevel: boolean): number => {
+    const referredOhm = ({ line, name, toBus }: Link): number =>
+      line ? (omegaRadS * inductanceH(line)) / (levelOf(toBus) || 1) ** 2 : (leakageOhm.get(name) ?? 0);
+    const reached = [...aheadOf(network, monitor, referredOhm)].filter(([bus]) => isSameLevel(bus) === sameLevel);
+    return REACH_MARGIN * reached.reduce((most, [, ohm]) => Math.max(most, ohm), 0);
   };
-  const ahead = aheadOf(network, monitor, (line) => line.lengthM);
-  const loadsVa = network.shunts
+  const ahead = aheadOf(network, monitor, (link) => link.lengthM);
+  const legs = network.shunts
     .filter((shunt) => shunt.kind === 'load' && ahead.has(shunt.bus))
-    .flatMap(({ bus, legs }) =>
-      legs.map(({ to, conductanceS, susceptanceS }) => {
-        return (to === 'ground' ? 1 : 3) * (voltsByBus.get(bus) ?? 0) ** 2 * Math.hypot(conductanceS, susceptanceS);
-      }),
-    );
+    .flatMap((shunt) => shunt.legs.map((leg) => ({ ...leg, bus: shunt.bus })));
+  const loadsVa = legs.map(
+    ({ bus, to, conductanceS, susceptanceS }) =>
+      (to === 'ground' ? 1 : 3) * (voltsByBus.get(bus) ?? 0) ** 2 * Math.hypot(conductanceS, susceptanceS),
+  );
   const phaseCount = topologyOf(network).line(monitor.element.name)?.phases.length ?? 3;
   return {
     ...basics,
     ratedLoadA: sum(loadsVa) / (phaseCount * nominalVolts),
-    reach: { groundOhm: reachOhm(selfH), phaseOhm: reachOhm(positiveSequenceH) },
+    reach: {
+      groundOhm: reachOhm(selfH, true),
+      phaseOhm: reachOhm(positiveSequenceH, true),
+      transformerOhm: reachOhm(positiveSequenceH, false),
+    },
+    threeWire: legs.length > 0 && legs.every(({ to }) => to !== 'ground'),
     farMonitorId: facingMonitor(network, monitor, ahead)?.name,
   };
 }
@@ -75,14 +88,14 @@ const selfH = (line: Line): number => line.inductanceH[0][0];
 const positiveSequenceH = (line: Line): number => (line.phases.length > 1 ? selfH(line) - line.inductanceH[0][1] : 0);
 
 /** The buses that are reached through the monitored element, with the least sum of `costOf` on the way. */
-function aheadOf(network: Network, monitor: Monitor, costOf: (line: Line) => number): Map<string, number> {
+function aheadOf(network: Network, monitor: Monitor, costOf: (link: Link) => number): Map<string, number> {
   const topology = topologyOf(network);
-  const cost = (line?: Line): number => (line ? Math.max(0, costOf(line)) : 0);
+  const cost = (link: Link): number => Math.max(0, costOf(link));
   const starts = topology
     .links(monitor.bus)
     .filter((link) => link.name.toLowerCase() === monitor.element.name.toLowerCase())
-    .map((link): [string, number] => [link.toBus, cost(link.line)]);
-  return topology.reach(starts, (link) => (link.toBus === monitor.bus ? Infinity : cost(link.line))).distanceM;
+    .map((link): [string, number] => [link.toBus, cost(link)]);
+  return topology.reach(starts, (link) => (link.toBus === monitor.bus ? Infinity : cost(link))).distanceM;
 }
 
 /** Of a facing pair, only the one that the model lists first names the other, so that their line has one trend. */
@@ -91,5 +104,5 @@ function facingMonitor(network: Network, monitor: Monitor, ahead: Map<string, nu
   return later
     .filter((other) => other.element.kind === 'line' && ahead.has(other.bus))
     .sort((a, b) => (ahead.get(a.bus) ?? 0) - (ahead.get(b.bus) ?? 0))
-    .find((other) => aheadOf(network, other, (line) => line.lengthM).has(monitor.bus));
+    .find((other) => aheadOf(network, other, (link) => link.lengthM).has(monitor.bus));
 }

@@ -34,6 +34,9 @@ const WHOLE_LOAD_SHARE = 2;
 const LOW_VOLTS = 600;
 /** No source has less zero-sequence impedance than this share of its positive. */
 const LEAST_ZERO_OVER_POSITIVE = 0.08;
+/** Where no load returns through the earth, this share of the load on one phase and in the residual is a fault. */
+const LEAST_EARTH_SHARE = 0.05;
+const RESIDUAL_TOLERANCE = 0.3;
 const LEAST_LOOP_VOLTAGE = 0.03;
 
 export function describeStep(change: Change, settings: DetectorSettings): CurrentStep | undefined {
@@ -51,6 +54,9 @@ export function describeStep(change: Change, settings: DetectorSettings): Curren
   const loopVolts = measured && during.volts ? loop(during.volts) : ZERO;
   const loadA = Math.max(settings.ratedLoadA ?? 0, largest(ampsBefore));
   const energising = balanced && largest(ampsBefore) < DEAD_SHARE * loadA;
+  const usualA = pickupA(Math.max(volts, settings.nominalVolts ?? 0), loadA, balanced, energising);
+  const toEarth = phases.length === 1 && Math.abs(residualShare(change, 'amps') - 1) < RESIDUAL_TOLERANCE;
+  const threeWireA = settings.threeWire && toEarth ? Math.max(LEAST_LIVE.amps, LEAST_EARTH_SHARE * loadA) : Infinity;
   return {
     amps,
     type,
@@ -59,7 +65,7 @@ export function describeStep(change: Change, settings: DetectorSettings): Curren
     impedanceOhm: abs(loopVolts) > LEAST_LOOP_VOLTAGE * volts ? div(loopVolts, loop(excess)) : undefined,
     loadA,
     loadS: volts > 0 ? largest(ampsBefore) / volts : 0,
-    pickupA: settings.pickupA ?? pickupA(Math.max(volts, settings.nominalVolts ?? 0), loadA, balanced, energising),
+    pickupA: settings.pickupA ?? Math.min(usualA, threeWireA),
   };
 }
 

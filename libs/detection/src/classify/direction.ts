@@ -3,10 +3,9 @@
 // That holds for the zero sequence alone too, however the neutral is earthed.
 import type { Disturbance } from '#domain';
 import { type Complex, ZERO, abs, mul, polar, sub } from '#numerics';
-
 import { type Waves, largest } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
-import { type Change, DEAD_SHARE, correlate, differences, voltageStep } from './change.js';
+import { type Change, DEAD_SHARE, betweenPhases, correlate, differences, excessAmps, voltageStep } from './change.js';
 import { earthFault } from './earth-fault.js';
 
 export type Direction = Disturbance['direction'];
@@ -16,11 +15,15 @@ const LEAST_COHERENCE = 0.15;
 /** A smaller change of voltage is lost in the error of its baseline. */
 const LEAST_VOLTAGE_STEP = 0.004;
 
-/** From the changes in voltage and current since the inception. */
-function directionOfEnergy(
+/**
+ * From the changes in voltage and current since the inception.
+ * @param errorA An error in phase with the voltage piles up energy too, and must not pass for a fault ahead.
+ */
+export function directionOfEnergy(
   volts: readonly Float32Array[] | undefined,
   amps: readonly Float32Array[] | undefined,
   samplesPerCycle: number,
+  errorA = 0,
 ): Direction {
   if (!volts || !amps) return 'unknown';
   let [energy, energies, voltSquares, ampSquares] = [0, 0, 0, 0];
@@ -32,7 +35,10 @@ function directionOfEnergy(
     }
     energies += energy;
   }
-  return fromCoherence((4 * Math.PI * energies) / (samplesPerCycle * Math.sqrt(voltSquares * ampSquares)));
+  const { length } = volts[0];
+  const coherence = (4 * Math.PI * energies) / (samplesPerCycle * Math.sqrt(voltSquares * ampSquares));
+  const byError = (2 * Math.PI * (length / samplesPerCycle) * errorA) / Math.sqrt(ampSquares / length);
+  return fromCoherence(coherence < 0 ? Math.min(0, coherence + byError) : coherence);
 }
 
 /** What lies behind a monitor ranges from a source's reactance to a load with its capacitors. */
@@ -48,6 +54,7 @@ const LEAST_RESIDUAL_SHARE = 0.002;
 /** A current that changes by this many times the voltage's share does not merely follow the voltage. */
 const OWN_STEP = 8;
 const OVER_NOISE = 3;
+const OVER_RESIDUAL_NOISE = 1.5;
 
 /** What waveforms add to phasors. */
 export interface DirectionClues {
@@ -57,6 +64,7 @@ export interface DirectionClues {
   /** The largest phasors that noise alone gives. */
   noiseVolts: number;
   noiseA: number;
+  noiseResidualA: number;
 }
 
 export function directionOf(change: Change, settings: DetectorSettings, clues?: DirectionClues): Direction {
@@ -77,26 +85,32 @@ function directionOfPhases(change: Change, clues?: DirectionClues): Direction {
   return byEnergy === 'unknown' ? fromCoherence(cosine(mul(correlate(volts, amps), TOWARDS_RESISTANCE))) : byEnergy;
 }
 
-function directionOfResiduals({ before, during }: Change, clues?: DirectionClues): Direction {
+function directionOfResiduals(change: Change, clues?: DirectionClues): Direction {
+  const { before, during } = change;
   if (!during.residualVolts || !during.residualAmps) return 'unknown';
   const amps = sub(during.residualAmps, before.residualAmps ?? ZERO);
   const noiseA = clues?.noiseA ?? 0;
   // A healthy feeder's charging current is the same on all phases. Where nothing behind the monitor has capacitance,
   // a faulted feeder has no residual current, and its faulted phase returns what the other two draw.
-  const phaseA = largest(differences(before.amps, during.amps));
-  if (phaseA > OVER_NOISE * noiseA && abs(amps) < phaseA / 2) return 'forward';
-  if (during.amps && abs(amps) < Math.max(OVER_NOISE * noiseA, LEAST_RESIDUAL_SHARE * largest(before.amps)))
-    return 'unknown';
+  const shift = sub(during.residualVolts, before.residualVolts ?? ZERO);
+  const steps = excessAmps(change);
+  const chargingA = steps.map((step) => -correlate([shift], [step]).im / abs(shift));
+  const [returnedA, ...drawnA] = chargingA.sort((a, b) => a - b);
+  if (drawnA.length > 0 && drawnA.every((drawn) => drawn > noiseA) && abs(amps) < -returnedA / 2) return 'forward';
+  const errorA = OVER_RESIDUAL_NOISE * (clues?.noiseResidualA ?? 0);
+  if (abs(amps) < Math.max(errorA, LEAST_RESIDUAL_SHARE * largest(before.amps))) return 'unknown';
   const { residualVolts, residualAmps } = clues?.added ?? {};
   if (clues && residualVolts && residualAmps) {
-    const byEnergy = directionOfEnergy([residualVolts], [residualAmps], clues.samplesPerCycle);
+    const byEnergy = directionOfEnergy([residualVolts], [residualAmps], clues.samplesPerCycle, errorA);
     if (byEnergy !== 'unknown') return byEnergy;
   }
-  const power = correlate([sub(during.residualVolts, before.residualVolts ?? ZERO)], [amps]);
+  const power = correlate([shift], [amps]);
   // That charging current leads.
   if (power.im > LEAST_COHERENCE * abs(power)) return 'forward';
   const losses = cosine(mul(power, TOWARDS_LOSSES));
-  return losses < -LEAST_LOSS_SHARE ? 'forward' : losses > 0 ? 'reverse' : 'unknown';
+  if (losses < -Math.max(LEAST_LOSS_SHARE, errorA / abs(amps))) return 'forward';
+  const noFaultCurrent = steps.length > 0 && largest(betweenPhases(steps)) < 2 * OVER_NOISE * noiseA;
+  return losses > 0 || noFaultCurrent ? 'reverse' : 'unknown';
 }
 
 function cosine(phasor: Complex): number {

@@ -6,7 +6,7 @@ import { type Change, betweenPhases, differences, isThreePhase } from './change.
 import { typeOfNeutralShift } from './fault-type.js';
 
 /** A usual setting of a neutral displacement relay, as a share of the phase voltage. */
-const LEAST_SHIFT = 0.15;
+export const LEAST_SHIFT = 0.15;
 /** With a solid earth the line voltages change about as much as the residual does. */
 const MOST_LINE_SHARE = 0.15;
 /** A recorder of 3U0 alone often gives secondary volts, of which a full shift is 100. */

@@ -2,7 +2,7 @@
 // phases hold only those two sequences. So the pattern names the phases whatever the load and the earthing:
 //   one phase: the other two change alike.   two: their difference is the largest.   three: no negative sequence.
 import { type FaultType, PHASES, type Phase, faultTypeOf } from '#domain';
-import { type Complex, abs, arg, div, leastBy, mul, polar, scale } from '#numerics';
+import { type Complex, abs, arg, div, leastBy, scale } from '#numerics';
 import { sequenceComponents } from '#signal';
 import { largest } from '../quantities.js';
 import { betweenPhases } from './change.js';
@@ -11,6 +11,8 @@ import { betweenPhases } from './change.js';
 const ONE_PHASE_RATIO = 0.25;
 /** Halfway between three phases (0) and two earthed through high resistances (0.5), for negative over positive. */
 const THREE_PHASE_RATIO = 0.25;
+/** A fault between two phases adds nothing to the third, so this much is a fault of three with unequal arcs. */
+const THIRD_PHASE_SHARE = 0.35;
 /** Untransposed lines, unequal loads and CT errors leave a residual of a few per cent without any path to ground. */
 const GROUND_SHARE = 0.12;
 
@@ -25,7 +27,8 @@ export function typeOfSteps(steps: readonly Complex[], groundShare: number): Fau
       ground,
     ) ?? 'ABC';
   if (least < ONE_PHASE_RATIO * most) return named(pairs.indexOf(least) + 2);
-  if (isBalanced(steps)) return named(0, 1, 2);
+  const thirdPhase = !ground && Math.min(...steps.map(abs)) > THIRD_PHASE_SHARE * largest(steps);
+  if (thirdPhase || isBalanced(steps)) return named(0, 1, 2);
   return named(pairs.indexOf(most), pairs.indexOf(most) + 1);
 }
 
@@ -33,27 +36,6 @@ export function typeOfSteps(steps: readonly Complex[], groundShare: number): Fau
 export function isBalanced(steps: readonly Complex[]): boolean {
   const { positive, negative } = sequenceComponents(steps);
   return Math.min(abs(positive), abs(negative)) < THREE_PHASE_RATIO * largest([positive, negative]);
-}
-
-/** Long enough for the faulted phase to discharge, and over before the shortest strike is. */
-const DISCHARGE_CYCLES = 0.1;
-
-/** A strike leaves the neutral charged and without a phasor, but while it burns its own phase has no voltage. */
-export function typeOfDischarge(
-  voltsBefore: readonly Complex[],
-  added: readonly Float32Array[],
-  samplesPerCycle: number,
-): FaultType | undefined {
-  const remaining = (phase: Phase): number => {
-    let squares = 0;
-    for (let n = 1; n <= Math.ceil(DISCHARGE_CYCLES * samplesPerCycle); n++) {
-      const steady = mul(voltsBefore[phase], polar(Math.SQRT2, (2 * Math.PI * n) / samplesPerCycle)).re;
-      squares += (steady + added[phase][n]) ** 2;
-    }
-    return squares;
-  };
-  const phase = leastBy(PHASES, remaining);
-  return phase === undefined ? undefined : faultTypeOf([phase], true);
 }
 
 /** Resistance delays the neutral's shift by up to 90 degrees on an isolated network; a coil may advance it by 60. */

@@ -1,4 +1,14 @@
-import { type FaultType, PHASES, type Segment, faultedPhases, involvesGround, secondsBetween } from '#domain';
+import {
+  type FaultType,
+  PHASES,
+  type Phase,
+  type Segment,
+  addSeconds,
+  faultTypeOf,
+  faultedPhases,
+  involvesGround,
+  secondsBetween,
+} from '#domain';
 import { ZERO, abs, sub } from '#numerics';
 import { largest } from '../quantities.js';
 import { DEFAULT_TIMING, type DetectorSettings } from '../settings.js';
@@ -25,6 +35,9 @@ const LONGEST_STRIKE_CYCLES = 4.25;
 const LOAD_KEPT = 0.7;
 /** What the ringing after a fault may add to a phasor, as a share of the fault's current. */
 const RINGING_SHARE = 0.01;
+/** A neutral that rings with its coil loses more than this share of its voltage in a second. */
+const RING_DOWN_PER_S = 1;
+const RING_DOWN_CYCLES = 3;
 const MOST_SEGMENTS = 64;
 
 /** Follows a fault through evolution, trip, reclosure and lockout, from phasors at a steady pace. */
@@ -32,6 +45,8 @@ export class Stages {
   readonly segments: Segment[];
   selfClearing = false;
   private pending?: { reading: Reading; count: number };
+  /** The last reading of the symptom that showed no sign of dying away. */
+  private held: { size: number; timeNs: bigint };
 
   /**
    * @param confirmations How many readings in a row make a new state; those that straddle a change are fewer.
@@ -45,10 +60,20 @@ export class Stages {
     private readonly noiseA: number,
   ) {
     this.segments = [{ state: 'fault', startNs: inceptionNs, type: fault.type }];
+    this.held = { size: fault.size, timeNs: inceptionNs };
   }
 
   get current(): Segment {
     return this.segments[this.segments.length - 1];
+  }
+
+  get isOvercurrent(): boolean {
+    return this.fault.symptom === 'amps';
+  }
+
+  /** No change of state awaits confirmation. */
+  get isSettled(): boolean {
+    return this.pending === undefined;
   }
 
   get isFull(): boolean {
@@ -86,7 +111,10 @@ export class Stages {
     // Only its current shows reliably how a fault spreads.
     const fault = verdict?.nature === 'fault' && verdict.symptom === 'amps' ? verdict : undefined;
     if (this.isOpen(change, timeNs)) return { state: 'open' };
-    const stands = symptomSize(change, this.fault) > DROP_OUT * size;
+    const now = symptomSize(change, this.fault);
+    const fadedShare = RING_DOWN_PER_S * secondsBetween(this.held.timeNs, timeNs);
+    if (now > Math.max(DROP_OUT * size, this.held.size * (1 - fadedShare))) this.held = { size: now, timeNs };
+    const stands = now > DROP_OUT * size;
     if (this.current.state === 'fault') return stands || fault ? { state: 'fault', fault } : { state: 'healthy' };
     return stands && verdict?.nature === 'fault' ? { state: 'fault', fault } : { state: 'healthy' };
   }
@@ -111,8 +139,10 @@ export class Stages {
   private enter({ state, fault }: Reading, { before, during }: Change, boundary: BoundaryFinder): void {
     const previous = this.current;
     const leavesFault = previous.state === 'fault' && state !== 'fault';
+    const spread = fault && previous.state === 'fault' ? newPartOf(fault, this.fault.type) : undefined;
     if (fault) this.fault = fault;
-    const startNs = boundary(leavesFault, this.fault, previous.startNs);
+    const seenNs = boundary(leavesFault, spread ?? this.fault, previous.startNs);
+    const startNs = leavesFault && state === 'healthy' ? this.beforeRingDown(seenNs) : seenNs;
     if (this.segments.every((segment) => segment.state === 'fault') && state === 'healthy') {
       const longest = this.fault.symptom === 'volts' ? FASTEST_BREAKER_CYCLES : LONGEST_STRIKE_CYCLES;
       const blurA = this.noiseA + (this.fault.symptom === 'amps' ? RINGING_SHARE * this.fault.size : 0);
@@ -127,6 +157,16 @@ export class Stages {
     if (previous.state === 'open') segment.reclose = true;
     this.segments.push(segment);
     this.pending = undefined;
+  }
+
+  /** A resonant network's neutral swings on for many cycles, so its fault ended when the swing began to fade. */
+  private beforeRingDown(settledNs: bigint): bigint {
+    const cycleS = 1 / this.settings.nominalHz;
+    const heldNs = this.held.timeNs;
+    if (this.fault.symptom !== 'residualVolts' || secondsBetween(heldNs, settledNs) < RING_DOWN_CYCLES * cycleS)
+      return settledNs;
+    const { startNs } = this.current;
+    return addSeconds(startNs, Math.max(cycleS / 2, secondsBetween(startNs, heldNs) - cycleS / 2));
   }
 
   private lockOut(timeNs: bigint): boolean {
@@ -155,9 +195,18 @@ function symptomSize(change: Change, { symptom }: FaultVerdict): number {
   return abs(sub(during[symptom] ?? ZERO, before[symptom] ?? ZERO));
 }
 
+function addedPhases(from?: FaultType, to?: FaultType): Phase[] {
+  return from && to ? faultedPhases(to).filter((phase) => !faultedPhases(from).includes(phase)) : [];
+}
+
 /** Poles open one by one, so a fault that seems to shrink is only being cleared. */
-function spreads(from?: FaultType, to?: FaultType): boolean {
+export function spreads(from?: FaultType, to?: FaultType): boolean {
   if (!from || !to || from.startsWith('ABC')) return false;
-  const was = faultedPhases(from);
-  return faultedPhases(to).some((phase) => !was.includes(phase)) || (involvesGround(to) && !involvesGround(from));
+  return addedPhases(from, to).length > 0 || (involvesGround(to) && !involvesGround(from));
+}
+
+/** What has joined a fault shows when it did so. The rest may still be settling from the inception. */
+function newPartOf(fault: FaultVerdict, was?: FaultType): FaultVerdict {
+  const phases = addedPhases(was, fault.type);
+  return phases.length > 0 ? { ...fault, type: faultTypeOf(phases, true) } : { ...fault, symptom: 'residualAmps' };
 }

@@ -1,8 +1,17 @@
 import { type Disturbance, type FaultType, faultedPhases } from '#domain';
-import { ZERO, abs, arg, sub } from '#numerics';
+import { type Complex, ZERO, abs, arg, sub } from '#numerics';
 import { type Snapshot, largest } from '../quantities.js';
 import { type DetectorSettings, LEAST_LIVE, isEnergised } from '../settings.js';
-import { type Change, DEAD_SHARE, differences, dip, isOwnStep, isThreePhase, voltageStep } from './change.js';
+import {
+  type Change,
+  DEAD_SHARE,
+  alignedChange,
+  differences,
+  dip,
+  isOwnStep,
+  isThreePhase,
+  voltageStep,
+} from './change.js';
 import { type CurrentStep, describeStep, residualShare } from './current-step.js';
 import type { Direction } from './direction.js';
 import { earthFault } from './earth-fault.js';
@@ -23,6 +32,8 @@ export interface Shape {
   secondHarmonic?: number;
   /** Set when the change lasted under a cycle, so that its phasors understate it: its peak over root two. */
   strikeA?: number;
+  /** The reactance through which a lobe of current on one phase flowed. */
+  lobeOhm?: number;
   /** The largest current phasor that noise alone gives. */
   noiseA?: number;
 }
@@ -38,6 +49,8 @@ const FAULT_DIP = 0.25;
 const ANGLE_ERROR = Math.sin(8 * DEGREE);
 /** In multiples of the whole load: more than any motor draws, and more than any unbalanced load. */
 const BEYOND_ANY_LOAD = { balanced: 6, unbalanced: 0.5 };
+/** A fault behind a transformer looks like a stalled motor, but few motors draw this many times the whole load. */
+const BEYOND_LARGE_MOTOR = 2;
 /** A lobe of a quarter cycle has a fundamental of 0.3 of its peak, and ringing has much less. */
 const MOST_STRIKE_CREST = 4;
 /** A stalled rotor lags by more than this, and a running load by less. */
@@ -62,8 +75,10 @@ export function judge(
   }
   const measured = describeStep(change, settings);
   const step = measured && measured.amps > OVER_NOISE * (shape.noiseA ?? 0) ? measured : undefined;
-  const inrush = step && direction !== 'reverse' && isInrush(step, change, settings, shape);
-  const overcurrent = step && !inrush && isFaultCurrent(step, change, direction, settings, shape);
+  const distorted = step && direction !== 'reverse' && isLikeInrush(step, change, settings, shape);
+  const restrikes = distorted && isRestriking(step, change, settings, shape);
+  const inrush = distorted && !restrikes;
+  const overcurrent = step && (restrikes || (!inrush && isFaultCurrent(step, change, direction, settings, shape)));
   const earth = earthFault(change, settings);
   // Two phases to ground shift the neutral too.
   if (earth && !(overcurrent && faultedPhases(step.type).length > 1))
@@ -96,10 +111,16 @@ function isLossOfPotential(change: Change, { noiseA = 0 }: Shape): boolean {
   );
 }
 
-function isInrush(step: CurrentStep, change: Change, settings: DetectorSettings, shape: Shape): boolean {
+function isLikeInrush(step: CurrentStep, change: Change, settings: DetectorSettings, shape: Shape): boolean {
   const distorted = shape.strikeA === undefined && (shape.secondHarmonic ?? 0) > INRUSH_SECOND_HARMONIC;
   const notable = step.amps > NOTABLE.loadShare * step.loadA;
   return distorted && notable && dip(change) < FAULT_DIP && !isWithinReach(step, settings);
+}
+
+/** A dead feeder's transformers, all in parallel, may have less reactance than its lines. */
+function isRestriking(step: CurrentStep, { before }: Change, { reach }: DetectorSettings, { lobeOhm }: Shape): boolean {
+  const wasLive = largest(before.amps) > DEAD_SHARE * step.loadA;
+  return wasLive && step.amps > step.pickupA && Math.abs(lobeOhm ?? Infinity) < (reach?.groundOhm ?? 0);
 }
 
 function isFaultCurrent(
@@ -129,12 +150,16 @@ function isFaultCurrent(
   if (step.balanced && wasDead) return angle > 35 * DEGREE && isWithinReach(step, settings);
   // Without a model there is no reach, and a motor is told by its angle alone.
   if (!settings.reach && step.amps > 2 * step.loadA && angle < MOTOR_DEGREES * DEGREE) return true;
-  return shape.strikeA !== undefined || beyondLoad || isWithinReach(step, settings);
+  const behindTransformer =
+    step.amps > BEYOND_LARGE_MOTOR * step.loadA && step.impedanceOhm.im <= (settings.reach?.transformerOhm ?? 0);
+  return shape.strikeA !== undefined || beyondLoad || behindTransformer || isWithinReach(step, settings);
 }
 
 function typeOfSag(change: Change): FaultType {
   return typeOfSteps(differences(change.before.volts, change.during.volts), residualShare(change, 'volts'));
 }
+
+const lowest = (phasors: readonly Complex[] = []): number => Math.min(...phasors.map(abs));
 
 /** A fault whose current does not pass this monitor. */
 function sagFault(change: Change, direction: Direction, shape: Shape): Verdict | undefined {
@@ -145,8 +170,12 @@ function sagFault(change: Change, direction: Direction, shape: Shape): Verdict |
   // Ahead of the monitor, a balanced sag may be a motor, or the supply being switched off.
   const doubtful = balanced && direction !== 'reverse';
   const dead = largest(change.during.volts) < DEAD_SHARE * largest(change.before.volts);
-  if (depth < (doubtful ? FAULT_DIP : SAG_DIP) || (doubtful && dead)) return undefined;
-  return { nature: 'fault', type: typeOfSag(change), symptom: 'volts', size: largest(steps) };
+  // When an unbalanced fault clears, the healthy phases come down from their swell.
+  const recovers = lowest(change.during.volts) > lowest(change.before.volts) * (1 + SAG_DIP);
+  if (recovers || depth < (doubtful ? FAULT_DIP : SAG_DIP) || (doubtful && dead)) return undefined;
+  // Later readings cannot see a jump of the phase, so the size that they are held against leaves it out.
+  const size = largest(differences(alignedChange(change.before, change.during).before.volts, change.during.volts));
+  return { nature: 'fault', type: typeOfSag(change), symptom: 'volts', size };
 }
 
 const LEAST_RESIDUAL_A = 5;
@@ -169,7 +198,8 @@ function harmless(change: Change, direction: Direction, step?: CurrentStep): Ver
     return Math.min(was, is) < DEAD_SHARE * Math.max(was, is);
   };
   const stepped = step !== undefined && step.amps > Math.max(NOTABLE.loadShare * step.loadA, LEAST_LIVE.amps);
-  const moved = voltageStep(change) > NOTABLE.voltageStep;
+  // A clock that is set right turns every phasor alike.
+  const moved = voltageStep(alignedChange(before, during)) > NOTABLE.voltageStep;
   const sagged = moved && dip(change) > NOTABLE.voltageStep / 2;
 
   const ownStep = stepped && direction !== 'reverse' && isOwnStep(change);

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import type { ChannelName, Waveform } from '#domain';
+import { simulate } from '#simulation';
 import { loadCase, truthsOf } from '../../../../test/support/records.js';
 import { checkCommissioning } from './check-commissioning.js';
 
@@ -26,6 +27,12 @@ describe('checkCommissioning', () => {
       expect(check(waveforms.SUB).findings).toEqual([]);
       expect(check(waveforms.END, {}, 'END').findings).toEqual([]);
     }
+  });
+
+  it('does not take the charging current of an idle cable for swapped phases', async () => {
+    const cable = (await loadCase('intermittent', truthsOf('intermittent')[0].id)).network;
+    const [idle] = simulate(cable, { durationS: 0.08, events: [], loading: 0, stepS: 1e-4 }).records;
+    expect(checkCommissioning(idle, cable, cable.monitors[0])).toMatchObject({ findings: [], correction: {} });
   });
 
   it.each<[string, Miswiring, string, string]>([

@@ -5,7 +5,8 @@ import type { PolarSet } from './healthy-phasors.js';
 
 export const LINE_VOLTAGE_CHANNELS = ['VAB', 'VBC', 'VCA'] as const;
 
-const LOADINGS = [1, 0.75, 0.5, 0.25];
+/** At the lightest, little but the lines' charging current is left, which leads. */
+const LOADINGS = [1, 0.75, 0.5, 0.25, 0.02];
 
 type SolvedState = ReturnType<typeof solveSteadyState>;
 

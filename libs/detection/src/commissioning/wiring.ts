@@ -18,6 +18,8 @@ const CURRENT_SPREAD_RAD = 18 * DEGREE;
 const POWER_FACTOR_SPREAD_RAD = 30 * DEGREE;
 const LOADING_SPREAD = 0.25;
 const MISTAKE_COST = 4;
+/** A feeder is seldom idle, and its leading current is much like a reversed one from the next phase. */
+const IDLE_COST = 2;
 
 function permutations<T>(items: readonly T[]): T[][] {
   if (items.length <= 1) return [[...items]];
@@ -83,7 +85,7 @@ function loadingCostOf(currents: readonly ChannelName[], measured: PolarSet, mod
 }
 
 /**
- * @param models The model at several loadings, of which the best-fitting counts.
+ * @param models The model at ever lighter loads down to idle, of which the best-fitting counts.
  * @param flowKnown Whether the model says which way power flows.
  */
 export function likeliestWiring(
@@ -97,7 +99,9 @@ export function likeliestWiring(
   const misfitsOf = (wiring: Wiring): ReturnType<typeof misfit>[] =>
     models.map((model) => misfit(wiring, measured, model));
   const currentMisfits = currents.map(misfitsOf);
-  const loadingCosts = models.map((model) => loadingCostOf(channels.currents, measured, model));
+  const loadingCosts = models.map(
+    (model, index) => loadingCostOf(channels.currents, measured, model) + (index === models.length - 1 ? IDLE_COST : 0),
+  );
   for (const voltage of voltages) {
     const voltageMisfits = misfitsOf(voltage);
     currents.forEach((current, index) => {

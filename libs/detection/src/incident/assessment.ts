@@ -1,11 +1,14 @@
+import { faultedPhases } from '#domain';
 import { type Complex, abs, add } from '#numerics';
 import type { Change } from '../classify/change.js';
 import { type Direction, directionOf } from '../classify/direction.js';
-import { typeOfDischarge } from '../classify/fault-type.js';
+import { spreads } from '../classify/stages.js';
 import { type Shape, type Verdict, judge } from '../classify/verdict.js';
 import { type Snapshot, type Waves, combineQuantities, largest, listQuantities, mapQuantities } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
 import type { Baseline } from './baseline.js';
+import { readDischarge } from './discharge.js';
+import { lobeReactanceOhm } from './lobe.js';
 import { peakOf, smooth } from './smooth.js';
 
 /** The first two cycles of a disturbance, judged. */
@@ -48,6 +51,7 @@ export function assess(
     samplesPerCycle,
     noiseVolts: baseline.noise('volts'),
     noiseA,
+    noiseResidualA: baseline.noise('residualAmps'),
   };
   const conclude = (step: Snapshot, shape: Shape): Assessment => {
     const change = { before, during: combineQuantities(before, step, add) };
@@ -60,36 +64,38 @@ export function assess(
   if (start === 'partial') return conclude(firstCycle, {});
   const lastCycle = mapQuantities(added, (samples) => estimator.phasor(samples, length - estimator.length));
   const size = sizeAgainst(before, firstCycle);
+  const withDischarge = (assessment: Assessment): Assessment =>
+    start === 'fromRest' ? readDischarge(assessment, added, baseline) : assessment;
   if (size(lastCycle) < BRIEF_SHARE * size(firstCycle)) {
     const amps = (added.amps ?? []).map((samples) => smooth(samples, RINGING_CYCLES * samplesPerCycle));
-    const strike = conclude(firstCycle, { strikeA: peakOf(amps) * Math.SQRT1_2 });
-    const { verdict } = strike;
-    if (
-      verdict?.nature === 'fault' &&
-      verdict.symptom === 'residualVolts' &&
-      verdict.type &&
-      before.volts &&
-      added.volts
-    ) {
-      verdict.type = typeOfDischarge(before.volts, added.volts, samplesPerCycle);
-    }
-    return strike;
+    return withDischarge(conclude(firstCycle, { strikeA: peakOf(amps) * Math.SQRT1_2 }));
   }
 
   const span = Math.min(length, Math.round(WINDOW_CYCLES * samplesPerCycle));
-  const [early, late] = [Math.min(span - estimator.length, length - span), length - span].map((at) => {
+  const windowAt = (at: number): { step: Snapshot; second: number } => {
     const step = mapQuantities(added, (samples) => estimator.estimate(samples, at, at + span));
     return { step, second: secondHarmonic(added, baseline, [at, at + span], step.amps) };
-  });
-  const shape = { secondHarmonic: Math.min(early.second, late.second) };
+  };
+  const [early, late] = [Math.min(span - estimator.length, length - span), length - span].map(windowAt);
+  const lobeOhm = lobeReactanceOhm(added, before.volts, samplesPerCycle);
+  const shape = { secondHarmonic: Math.min(early.second, late.second), lobeOhm };
   const growth = size(late.step) / size(early.step);
-  if (growth < STEADY_SHARE) return conclude(early.step, shape);
-  const settled = conclude(late.step, shape);
-  if (growth < 1 / STEADY_SHARE || settled.verdict?.nature !== 'fault' || settled.verdict.symptom === 'residualVolts')
-    return settled;
-  // A fault that follows something harmless so closely is left for a later window, which holds all of it.
-  const first = conclude(early.step, { secondHarmonic: early.second });
-  return first.verdict?.nature === 'fault' ? settled : first;
+  const settled = conclude(growth < STEADY_SHARE ? early.step : late.step, shape);
+  const { verdict } = settled;
+  if (verdict?.nature !== 'fault' || verdict.symptom === 'residualVolts') return withDischarge(settled);
+  if (growth > 1 / STEADY_SHARE) {
+    // A fault that follows something harmless so closely is left for a later window, which holds all of it.
+    const first = conclude(early.step, { ...shape, secondHarmonic: early.second });
+    if (first.verdict?.nature !== 'fault') return first;
+  }
+  if (verdict.symptom !== 'amps' || start !== 'fromRest') return settled;
+  // A fault that has spread already is named as it began. An offset cannot mimic one phase, but may hide a third.
+  const hasSpread = ({ verdict: began }: Assessment): boolean =>
+    began?.nature === 'fault' && began.symptom !== 'volts' && spreads(began.type, verdict.type);
+  const opening = conclude(firstCycle, shape);
+  if (!hasSpread(opening)) return settled;
+  const onePhase = faultedPhases(opening.verdict?.type ?? 'ABC').length === 1;
+  return onePhase || hasSpread(conclude(windowAt(0).step, shape)) ? opening : settled;
 }
 
 /** The second harmonic of the currents in a window over the steps in their fundamental, all phases together. */

@@ -58,8 +58,8 @@ export class Baseline {
   }
 
   /** The largest phasor that noise alone gives. */
-  noise(of: 'amps' | 'volts'): number {
-    return PHASOR_NOISE_SHARE * Math.max(0, ...(this.channels[of] ?? []).map(({ noise }) => noise));
+  noise(of: keyof Waves): number {
+    return PHASOR_NOISE_SHARE * Math.max(0, ...[this.channels[of] ?? []].flat().map(({ noise }) => noise));
   }
 
   /** With their angles at a sample index. */

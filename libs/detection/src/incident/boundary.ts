@@ -6,19 +6,38 @@ import type { Waves } from '../quantities.js';
 import { peakOf, smooth } from './smooth.js';
 
 const STANDS_OUT = 0.25;
+const FOOT = 0.03;
+/** The pattern's own cycle, and enough after it to show how well the waves keep to it. */
+const BACKGROUND_CYCLES = 1.4;
 const SMOOTHING_CYCLES = 1 / 16;
 /** A sine takes 0.04 cycle from that share of its peak to zero, and a fully offset one 0.17. */
 const LONGEST_FOOT_CYCLES = 0.17;
 
 /** The waves in which a fault shows. */
 export function symptomWaves(waves: Waves, { symptom, type }: FaultVerdict): Float32Array[] {
-  const shown = waves[symptom] ?? [];
+  const shown = waves[symptom];
+  if (!shown) return [];
   if (!Array.isArray(shown)) return [shown];
   return type ? faultedPhases(type).map((phase) => shown[phase]) : shown;
 }
 
 /** The first sample that departs from the window's first cycle, and the size of the departure. */
 export function firstDeparture(waves: Float32Array[], samplesPerCycle: number): { index: number; peak: number } {
+  const { index, peak, size } = departure(waves, samplesPerCycle);
+  // A fault that starts just before a current zero opens with a small lobe of the other sign.
+  const lobeFrom = Math.round(index - samplesPerCycle / 2);
+  if (lobeFrom < BACKGROUND_CYCLES * samplesPerCycle) return { index, peak };
+  let level = FOOT * peak;
+  for (let n = 0; n < lobeFrom; n++) level = Math.max(level, 2 * size(n));
+  let first = lobeFrom;
+  while (first < index && size(first) <= level) first++;
+  return { index: first, peak };
+}
+
+function departure(
+  waves: Float32Array[],
+  samplesPerCycle: number,
+): { index: number; peak: number; size: (n: number) => number } {
   const departures = waves.map((samples) =>
     smooth(lessFirstCycle(samples, samplesPerCycle), SMOOTHING_CYCLES * samplesPerCycle),
   );
@@ -27,14 +46,14 @@ export function firstDeparture(waves: Float32Array[], samplesPerCycle: number): 
   let index = 0;
   while (size(index) < STANDS_OUT * peak) index++;
   const foot = index - LONGEST_FOOT_CYCLES * samplesPerCycle;
-  while (index > Math.max(0, foot) && size(index - 1) < size(index) && size(index - 1) > 0.03 * peak) index--;
-  return { index, peak };
+  while (index > Math.max(0, foot) && size(index - 1) < size(index) && size(index - 1) > FOOT * peak) index--;
+  return { index, peak, size };
 }
 
 /** The first sample from which the waves keep to the window's last cycle. */
 export function settlingIndex(waves: Float32Array[], samplesPerCycle: number): number {
   const reversed = waves.map((samples) => samples.toReversed());
-  return waves[0].length - firstDeparture(reversed, samplesPerCycle).index;
+  return waves[0].length - departure(reversed, samplesPerCycle).index;
 }
 
 function lessFirstCycle(samples: Float32Array, samplesPerCycle: number): Float32Array {

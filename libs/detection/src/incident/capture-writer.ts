@@ -25,7 +25,7 @@ export class CaptureWriter {
   readonly fullAt: number;
   private readonly from: number;
   private revision = 0;
-  private recorded?: { waveform: Waveform; defects: Defect[]; peakCurrentA: number; ofFault: boolean };
+  private recorded?: { waveform: Waveform; defects: Defect[]; peakCurrentA: number; overcurrent: boolean };
 
   constructor(
     private readonly context: MonitorContext,
@@ -42,21 +42,24 @@ export class CaptureWriter {
     this.fullAt = inception + reader.cycles(after);
   }
 
-  /** Takes the samples before index `now` into the waveform. Returns whether that added any. */
-  record(now: number, ofFault: boolean): boolean {
+  /**
+   * Takes the samples before index `now` into the waveform. Returns whether that added any.
+   * @param overcurrent They hold a fault's current, which may have saturated a CT.
+   */
+  record(now: number, overcurrent: boolean): boolean {
     const { reader, from, recorded } = this;
     const to = Math.min(now, this.fullAt);
     const grows = to - from > (recorded ? sampleCount(recorded.waveform) : 0);
-    if (!grows && recorded?.ofFault === ofFault) return false;
+    if (!grows && recorded?.overcurrent === overcurrent) return false;
     const waveform = grows || !recorded ? reader.ring.read(from, to) : recorded.waveform;
-    const defects = findDefects(waveform, reader.samplesPerCycle, ofFault ? this.inception - from : undefined);
+    const defects = findDefects(waveform, reader.samplesPerCycle, overcurrent ? this.inception - from : undefined);
     const peakCurrentA = Math.max(recorded?.peakCurrentA ?? 0, grows ? this.peakCurrentA(to) : 0);
-    this.recorded = { waveform, defects, peakCurrentA, ofFault };
+    this.recorded = { waveform, defects, peakCurrentA, overcurrent };
     return grows;
   }
 
-  send(now: number, findings: Findings): void {
-    this.record(now, findings.nature === 'fault');
+  send(now: number, overcurrent: boolean, findings: Findings): void {
+    this.record(now, overcurrent);
     if (!this.recorded) return;
     const { waveform, defects, peakCurrentA } = this.recorded;
     const { origin } = this.context;
@@ -90,7 +93,8 @@ export class CaptureWriter {
     let peak = 0;
     const start = recorded ? this.from + sampleCount(recorded.waveform) : this.inception;
     for (let from = start; from < to; from += reader.cycles(1)) {
-      const waves = reader.read(from, Math.min(to, from + reader.cycles(1)));
+      const end = Math.min(to, from + reader.cycles(1));
+      const waves = reader.read(from, end) ?? reader.read(from, reader.unbrokenTo(from, end));
       if (!waves) continue;
       const currents = waves.amps ? { amps: waves.amps } : { residualAmps: waves.residualAmps };
       peak = Math.max(peak, peakOf(listQuantities(this.baseline.subtractFrom(currents, from))));

@@ -15,7 +15,7 @@ export function findDefects(waveform: Waveform, samplesPerCycle: number, faultFr
         startNs: sampleTimeNs(waveform, from),
         endNs: sampleTimeNs(waveform, to),
       }));
-    const gaps = runsOf(samples, (value) => !Number.isFinite(value));
+    const gaps = gapsOf(samples);
     const known = gaps.length > 0 ? samples.map((value) => (Number.isFinite(value) ? value : 0)) : samples;
     const saturates = faultFrom !== undefined && name.startsWith('I') && name !== 'IN';
     const collapses = saturates ? saturation(known, samplesPerCycle, faultFrom) : [];
@@ -54,7 +54,20 @@ function bounded(spans: Span[]): Span[] {
   return [...spans.slice(0, MOST_PER_CAUSE - 1), [spans[MOST_PER_CAUSE - 1][0], spans[spans.length - 1][1]]];
 }
 
-function runsOf(samples: Float32Array, holds: (value: number) => boolean): Span[] {
+function gapsOf(samples: Float32Array): Span[] {
+  const spans: Span[] = [];
+  for (let n = 0; n < samples.length; n++) {
+    if (Number.isFinite(samples[n])) continue;
+    const from = n;
+    while (n < samples.length && !Number.isFinite(samples[n])) n++;
+    spans.push([from, n]);
+  }
+  return spans;
+}
+
+/** The runs that are at a level or beyond it, seen from zero. */
+function runsBeyond(samples: Float32Array, level: number): Span[] {
+  const holds = (value: number): boolean => (level < 0 ? value <= level : value >= level);
   const spans: Span[] = [];
   for (let n = 0; n < samples.length; n++) {
     if (!holds(samples[n])) continue;
@@ -69,18 +82,27 @@ const FEWEST_CLIPPED = 3;
 /** A crest must fall by this many steps of the converter over a flat run before the run is suspect. */
 const FLAT_STEPS = 6;
 
-/** Runs at a channel's extreme that are flatter than the crest of a sine can be. */
-function clipping(samples: Float32Array, samplesPerCycle: number): Span[] {
-  let [low, high, step] = [0, 0, Infinity];
-  for (let n = 0; n < samples.length; n++) {
-    low = Math.min(low, samples[n]);
-    high = Math.max(high, samples[n]);
-    const difference = Math.abs(samples[n] - samples[n - 1]);
+/** The extremes, and the least step from one sample to the next. */
+function rangeOf(samples: Float32Array): { low: number; high: number; step: number } {
+  let low = 0;
+  let high = 0;
+  let step = Infinity;
+  for (let n = 1; n < samples.length; n++) {
+    const value = samples[n];
+    const difference = Math.abs(value - samples[n - 1]);
+    if (value < low) low = value;
+    if (value > high) high = value;
     if (difference > 0 && difference < step) step = difference;
   }
+  return { low, high, step };
+}
+
+/** Runs at a channel's extreme that are flatter than the crest of a sine can be. */
+function clipping(samples: Float32Array, samplesPerCycle: number): Span[] {
+  const { low, high, step } = rangeOf(samples);
   const spans = [low, high].flatMap((rail) => {
     if (Math.abs(rail) < Math.max(-low, high) / 2) return [];
-    const runs = runsOf(samples, (value) => value === rail);
+    const runs = runsBeyond(samples, rail);
     const isFlat = ([from, to]: Span): boolean => {
       const fall = Math.abs(rail) * (1 - Math.cos(Math.min(Math.PI, (Math.PI * (to - from - 1)) / samplesPerCycle)));
       // At a low rate the least difference between samples is far above the converter's step.
@@ -110,7 +132,7 @@ function saturation(raw: Float32Array, samplesPerCycle: number, from: number): S
   const radPerSample = (2 * Math.PI) / samplesPerCycle;
   const spans: Span[] = [];
   for (const sign of [1, -1]) {
-    for (const [start, end] of runsOf(samples, (value) => sign * value > (LOW * peak) / 2)) {
+    for (const [start, end] of runsBeyond(samples, (sign * LOW * peak) / 2)) {
       if (start < from || end >= samples.length || (end - start) * radPerSample < COLLAPSE_RAD) continue;
       let crest = start;
       for (let n = start; n < end; n++) if (sign * samples[n] > sign * samples[crest]) crest = n;

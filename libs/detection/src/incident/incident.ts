@@ -1,8 +1,9 @@
+import { type Change, alignedChange, voltageStep } from '../classify/change.js';
 import { type Direction, directionOf } from '../classify/direction.js';
 import { Stages } from '../classify/stages.js';
 import { type Verdict, judge } from '../classify/verdict.js';
 import type { MonitorContext } from '../output.js';
-import { largest } from '../quantities.js';
+import { type Snapshot, largest } from '../quantities.js';
 import type { SampleRing } from '../stream/sample-ring.js';
 import type { Onset } from '../stream/trigger.js';
 import { sequenceTrends, sourceTrend } from '../trends/impedances.js';
@@ -14,13 +15,24 @@ import { Observer } from './observer.js';
 import { WindowReader } from './window.js';
 
 const CONFIRMATIONS = 3;
+/** While each cycle repeats the last, a reading tells nothing new. One in so many is taken, in case of a slow drift. */
+const QUIET_STEPS_PER_READING = 16;
 /** Bounds the history that a restart needs, when a fault stands or the signal never settles. */
 export const LONGEST_INCIDENT_S = 120;
+
+/** The end of a sag is no event of its own, unless it has lasted longer than this. */
+const LONGEST_SAG_S = 3;
 
 /** A fault seen in a reading, to be assessed once it is two cycles old. */
 interface Suspect {
   start: number;
   abrupt: boolean;
+}
+
+/** Where a sag began, and the state that it left. */
+export interface Sag {
+  index: number;
+  before: Snapshot;
 }
 
 /**
@@ -38,22 +50,36 @@ export class Incident {
   private highImpedance = false;
   private awaitsArcing = false;
   private arcingDue = 0;
+  private quietSteps = 0;
 
   private constructor(
     private readonly context: MonitorContext,
     private readonly observer: Observer,
     readonly onset: Onset,
     private readonly ofRecord: boolean,
+    private readonly beforeSag?: Snapshot,
   ) {
     this.dueIndex = onset.index + this.cycles(ASSESSED_CYCLES - 1 / 16);
   }
 
   /** Undefined without a steady state to compare with. */
-  static open(context: MonitorContext, ring: SampleRing, onset: Onset, ofRecord: boolean): Incident | undefined {
+  static open(
+    context: MonitorContext,
+    ring: SampleRing,
+    onset: Onset,
+    ofRecord: boolean,
+    sag?: Sag,
+  ): Incident | undefined {
     const { settings } = context;
     const reader = new WindowReader(ring, settings.nominalHz, onset);
     const baseline = Baseline.before(onset, reader, settings.nominalHz);
-    return baseline && new Incident(context, new Observer(reader, baseline, settings), onset, ofRecord);
+    const beforeSag = sag && onset.index - sag.index < LONGEST_SAG_S * ring.rateHz ? sag.before : undefined;
+    return baseline && new Incident(context, new Observer(reader, baseline, settings), onset, ofRecord, beforeSag);
+  }
+
+  get sag(): Sag | undefined {
+    const { index } = this.onset;
+    return this.verdict?.nature === 'sag' ? { index, before: this.observer.baseline.phasorsAt(index) } : undefined;
   }
 
   /** Whether a new onset is another incident, and not a stage of this fault or the flicker of an arc. */
@@ -61,11 +87,25 @@ export class Incident {
     return this.stages?.looksHealthy ?? !(this.awaitsArcing || this.suspect);
   }
 
+  /** A fault behind the monitor, which may yet be joined by one ahead of it. */
+  get isBehind(): boolean {
+    return this.stages?.current.state === 'fault' && this.direction === 'reverse';
+  }
+
+  /** A look ahead at what the first step will find. */
+  isFaultAhead(): boolean {
+    const { observer, onset, dueIndex } = this;
+    const { verdict, direction } = observer.assess(observer.inception(onset, dueIndex), dueIndex, true) ?? {};
+    return direction === 'forward' && verdict?.nature === 'fault' && verdict.symptom === 'amps';
+  }
+
   /** Returns whether the incident goes on. */
   step(quiet: boolean): boolean {
     const now = this.dueIndex;
     this.dueIndex += this.cycles(1 / 2);
-    const news = this.advance(now, false);
+    this.quietSteps = quiet && this.stages?.isSettled ? this.quietSteps + 1 : 0;
+    const rests = this.quietSteps % QUIET_STEPS_PER_READING > 0 && this.stages?.current.state !== 'healthy';
+    const news = rests ? now >= this.arcingDue && this.checkArcing(now) : this.advance(now, false);
     const ends = this.isOver(now, quiet);
     this.conclude(now, news, ends || now >= (this.writer?.fullAt ?? Infinity));
     return !ends;
@@ -97,11 +137,16 @@ export class Incident {
     const { observer } = this;
     const inception = observer.inception(this.onset, now);
     this.startCapture(inception);
-    const assessment = observer.assess(inception, now, true);
+    const assessment = observer.assess(inception, now, true) ?? observer.assessBeforeGap(inception, now);
     this.reportTrends(inception, assessment);
-    if (!assessment) return false;
+    if (!assessment || (assessment.verdict?.nature !== 'fault' && this.endsSag(assessment.change))) return false;
     this.awaitsArcing = !assessment.brief && mayBeArcing(assessment.change);
     return this.adopt(assessment, now, last);
+  }
+
+  private endsSag(change: Change): boolean {
+    const { beforeSag } = this;
+    return beforeSag !== undefined && voltageStep(alignedChange(beforeSag, change.during)) < voltageStep(change) / 2;
   }
 
   private startCapture(inception: number): void {
@@ -159,8 +204,9 @@ export class Incident {
     this.arcingDue = now + this.cycles(ARCING_CYCLES);
     this.awaitsArcing = false;
     const standing = verdict?.nature !== 'fault' || (verdict.symptom === 'amps' && stages?.segments.length === 1);
-    const arcing = standing && !this.highImpedance ? observer.arcing(now) : undefined;
     const loadA = Math.max(largest(observer.baseline.phasorsAt(now).amps), this.context.settings.ratedLoadA ?? 0);
+    const small = verdict?.nature !== 'fault' || verdict.size < 2 * loadA;
+    const arcing = standing && small && !this.highImpedance ? observer.arcing(now) : undefined;
     if (!arcing || arcing.amps > loadA) return false;
     this.highImpedance = true;
     const found = { nature: 'fault', type: arcing.type, symptom: 'amps', size: arcing.amps } as const;
@@ -182,10 +228,18 @@ export class Incident {
   private conclude(now: number, news: boolean, complete: boolean): void {
     const { writer, verdict, stages, direction, highImpedance } = this;
     const selfClearing = stages?.selfClearing ?? false;
-    const grew = complete && writer?.record(now, stages !== undefined);
+    const overcurrent = stages?.isOvercurrent ?? false;
+    const grew = complete && writer?.record(now, overcurrent);
     if (!verdict || !(news || (grew && (stages ? !selfClearing : verdict.nature === 'sag')))) return;
     const { nature, type } = verdict;
-    writer?.send(now, { nature, direction, type, selfClearing, highImpedance, segments: stages?.segments ?? [] });
+    writer?.send(now, overcurrent, {
+      nature,
+      direction,
+      type,
+      selfClearing,
+      highImpedance,
+      segments: stages?.segments ?? [],
+    });
   }
 
   private cycles(count: number): number {

@@ -1,6 +1,6 @@
-import { type Change, alignedChange, differences } from '../classify/change.js';
+import { type Change, alignedChange, differences, dip } from '../classify/change.js';
 import type { BoundaryFinder } from '../classify/stages.js';
-import type { FaultVerdict, Shape } from '../classify/verdict.js';
+import { type FaultVerdict, SAG_DIP, type Shape } from '../classify/verdict.js';
 import { mapQuantities } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
 import type { Onset } from '../stream/trigger.js';
@@ -53,6 +53,13 @@ export class Observer {
         from < start ? 'partial' : fromRest ? 'fromRest' : 'midway',
       )
     );
+  }
+
+  /** What came before a gap may be all that is ever seen of a fault. So little is trusted only with a sag. */
+  assessBeforeGap(start: number, now: number): Assessment | undefined {
+    const to = this.reader.unbrokenTo(start, now);
+    const assessment = to - start >= this.reader.cycles(1 / 2) ? this.assess(start, to, true) : undefined;
+    return assessment?.verdict?.nature === 'fault' && dip(assessment.change) > SAG_DIP ? assessment : undefined;
   }
 
   /** The phasors of the window that ends at `now`, against the baseline's. */

@@ -14,6 +14,7 @@ export function smooth(samples: Float32Array, width: number): Float32Array {
 /** The largest magnitude in any of the waves, from sample `from` on. */
 export function peakOf(waves: readonly Float32Array[], from = 0): number {
   let peak = 0;
-  for (const samples of waves) for (let n = from; n < samples.length; n++) peak = Math.max(peak, Math.abs(samples[n]));
+  for (const samples of waves)
+    for (let n = from; n < samples.length; n++) if (Math.abs(samples[n]) > peak) peak = Math.abs(samples[n]);
   return peak;
 }

@@ -33,6 +33,14 @@ export class WindowReader {
     return Math.round(count * this.samplesPerCycle);
   }
 
+  /** The index of the first sample from `from` on that a channel lacks, or else `to`. */
+  unbrokenTo(from: number, to: number): number {
+    const channels = this.names.map((name) => this.ring.names.indexOf(name));
+    let index = from;
+    while (index < to && channels.every((channel) => this.ring.has(channel, index))) index++;
+    return index;
+  }
+
   /** Undefined when the stretch has a gap. */
   read(from: number, to: number): Waves | undefined {
     if (from < 0 || to <= from) return undefined;

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import type { SampleBlock } from '#domain';
 import {
   capturesOf,
   disturbancesOf,
@@ -9,7 +10,12 @@ import {
 } from '../../../../test/support/detections.js';
 import { LINE_OHM, LOAD_OHM, SETTINGS, type Scene, recordScene } from '../../../../test/support/small-feeder.js';
 
-const record = (scene: Partial<Scene>) => recordScene({ seconds: 2, rateHz: 3000, frequencyHz: 50.15, ...scene }).head;
+const records = new Map<string, SampleBlock>();
+function record(scene: Partial<Scene>): SampleBlock {
+  const key = JSON.stringify(scene);
+  if (!records.has(key)) records.set(key, recordScene({ seconds: 2, rateHz: 3000, frequencyHz: 50.15, ...scene }).head);
+  return records.get(key)!;
+}
 
 describe.each([10, 25, 50, 120])('PMU frames at %d a second', (framesPerS) => {
   const frames = (scene: Partial<Scene>) => framesOf(record(scene), framesPerS, 50.15);

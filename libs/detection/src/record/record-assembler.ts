@@ -9,7 +9,7 @@ import {
   sampleIndexAt,
   secondsBetween,
 } from '#domain';
-import { copyOf } from '../stream/block-stream.js';
+import { copyOf } from '../stream/sample-ring.js';
 
 type Part = NonNullable<SampleBlock['part']>;
 

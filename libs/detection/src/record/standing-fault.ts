@@ -11,7 +11,7 @@ import { CYCLES_AFTER } from '../incident/capture-writer.js';
 import { describeDefects, findDefects } from '../incident/defects.js';
 import type { MonitorContext } from '../output.js';
 import { type Snapshot, largest, listQuantities, mapQuantities, wavesOf } from '../quantities.js';
-import { copyOf } from '../stream/block-stream.js';
+import { copyOf } from '../stream/sample-ring.js';
 
 /** The trigger is armed by now. */
 const ARMED_CYCLES = 1.6;
@@ -67,7 +67,7 @@ export function findStandingFault(record: Waveform, { origin, settings }: Monito
       defects,
     },
     warnings: [
-      `${origin.monitorId}: the record holds too little before the fault, so its start and its end are not known`,
+      `${origin.monitorId}: too little was recorded before the fault, so its start and its end are not known`,
       ...describeDefects(defects, origin.monitorId, inceptionNs),
     ],
   };

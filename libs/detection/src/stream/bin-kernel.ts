@@ -3,7 +3,7 @@
 //   e(k) = y(k) - y(k-16) - slip q(k),   q(k) = (y(k-15) - y(k-17)) / (2 sin(2 pi / 16))
 // Harmonics cancel in the first difference. `slip` is the angle a cycle gains off nominal, and q the quadrature wave.
 import type { SampleRing } from './sample-ring.js';
-import type { Thresholds } from './thresholds.js';
+import { COUNT, DIFFERENCES, PRODUCTS, QUADRATURES, SUMS, type Thresholds, VALUES } from './thresholds.js';
 
 export const BINS_PER_CYCLE = 16;
 /** Each channel's bins wrap at a power of two above the 17 that are needed. */
@@ -61,32 +61,53 @@ export class BinKernel {
     return count;
   }
 
+  /** The sums stay in registers, yet grow in the same order wherever the runs are cut. */
   private runChannel(channel: number, firstSlot: number, count: number): void {
-    const { bins, thresholds } = this;
+    const { bins } = this;
     const { samples } = this.ring;
-    const { slip } = thresholds;
-    const limit = thresholds.limits[channel];
+    const { slip, sums, limits } = this.thresholds;
+    const limit = limits[channel];
     const sampleRow = (channel * this.ring.stride) | 0;
-    const binRow = channel * SLOTS;
+    const binRow = (channel * SLOTS) | 0;
+    const sumRow = (channel * SUMS) | 0;
     const perSample = 1 / this.width;
+    let known = 0;
+    let values = sums[sumRow + VALUES];
+    let differences = sums[sumRow + DIFFERENCES];
+    let products = sums[sumRow + PRODUCTS];
+    let quadratures = sums[sumRow + QUADRATURES];
+    let earliest = bins[binRow | ((firstSlot + 15) & LAST_SLOT)];
+    let earlier = bins[binRow | ((firstSlot + 16) & LAST_SLOT)];
     for (let k = 0; k < count; k++) {
       const start = (sampleRow + starts[k]) | 0;
       const stop = (sampleRow + stops[k]) | 0;
       const area = sumOf(samples, start, stop) - shares[k] * samples[start] + shares[k + 1] * samples[stop];
-      const slot = firstSlot + k;
-      const earlier = bins[binRow + ((slot + 16) & LAST_SLOT)];
-      const rise = bins[binRow + ((slot + 17) & LAST_SLOT)] - bins[binRow + ((slot + 15) & LAST_SLOT)];
-      const expected = earlier + slip * QUADRATURE * rise;
-      // The prediction stands in for a gap, so that a fault which begins inside one is seen after it.
-      const known = area - area === 0;
-      const value = known ? area * perSample : expected;
-      bins[binRow + (slot & LAST_SLOT)] = value;
-      if (!known) this.missing |= 1 << k;
-      else {
-        thresholds.add(channel, value, value - earlier, QUADRATURE * rise);
-        if (Math.abs(value - expected) > limit) this.standingOut |= 1 << k;
+      const slot = (firstSlot + k) | 0;
+      const next = bins[binRow | ((slot + 17) & LAST_SLOT)];
+      const quadrature = QUADRATURE * (next - earliest);
+      let value = area * perSample;
+      if (value - value === 0) {
+        const difference = value - earlier;
+        known++;
+        values += value * value;
+        differences += difference * difference;
+        products += difference * quadrature;
+        quadratures += quadrature * quadrature;
+        if (Math.abs(difference - slip * quadrature) > limit) this.standingOut |= 1 << k;
+      } else {
+        // The prediction stands in for a gap, so that a fault which begins inside one is seen after it.
+        value = earlier + slip * quadrature;
+        this.missing |= 1 << k;
       }
+      bins[binRow | (slot & LAST_SLOT)] = value;
+      earliest = earlier;
+      earlier = next;
     }
+    sums[sumRow + COUNT] += known;
+    sums[sumRow + VALUES] = values;
+    sums[sumRow + DIFFERENCES] = differences;
+    sums[sumRow + PRODUCTS] = products;
+    sums[sumRow + QUADRATURES] = quadratures;
   }
 }
 

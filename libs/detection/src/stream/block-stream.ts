@@ -3,6 +3,7 @@ import { checkWaveform } from '../check-input.js';
 import type { MonitorContext } from '../output.js';
 import { DEFAULT_TIMING } from '../settings.js';
 import { MOST_LATE_S, type OrderedStream, ReorderBuffer } from './reorder-buffer.js';
+import { copyOf } from './sample-ring.js';
 import { WaveformWatch } from './waveform-watch.js';
 
 /** A time stamp nearer than this to the expected one differs only by rounding. */
@@ -84,9 +85,4 @@ export class BlockStream implements OrderedStream<Waveform> {
 /** A channel that a block lacks is a gap in that channel; a new channel or rate is a new run. */
 function fits({ rateHz, channels }: Waveform, { ring }: WaveformWatch): boolean {
   return rateHz === ring.rateHz && Object.keys(channels).every((name) => ring.names.includes(name as ChannelName));
-}
-
-export function copyOf<T extends Waveform>(block: T): T {
-  const channels = Object.entries(block.channels).map(([name, samples]) => [name, samples.slice()]);
-  return { ...block, channels: Object.fromEntries(channels) };
 }

@@ -9,7 +9,10 @@ export class SampleRing {
   readonly stride: number;
   /** The index of the next sample. */
   end = 0;
+  /** Of the samples that are appended next. */
   synchronised: boolean;
+  /** The index after the last sample that came without a common time base. */
+  private unsynchronisedTo = 0;
   private anchorNs: bigint;
   private anchorIndex = 0;
 
@@ -39,22 +42,26 @@ export class SampleRing {
       if (at < overhang) samples.copyWithin(row + capacity, row, row + overhang);
     }
     this.end += fitting;
+    if (!this.synchronised) this.unsynchronisedTo = this.end;
     if (from + fitting < to) this.append(channels, from + fitting, to);
   }
 
   /** A copy of samples `from` up to `to`. */
   read(from: number, to: number): Waveform {
     const at = this.slotOf(from);
-    const fitting = Math.min(to - from, this.capacity - at);
+    const length = to - from;
+    const fitting = Math.min(length, this.capacity - at);
+    // Allocating costs more than copying, so the channels share their memory.
+    const memory = new Float32Array(this.names.length * length);
     const channels: Waveform['channels'] = {};
     this.names.forEach((name, channel) => {
       const row = channel * this.stride;
-      const copy = new Float32Array(to - from);
+      const copy = memory.subarray(channel * length, (channel + 1) * length);
       copy.set(this.samples.subarray(row + at, row + at + fitting));
-      copy.set(this.samples.subarray(row, row + to - from - fitting), fitting);
+      if (fitting < length) copy.set(this.samples.subarray(row, row + length - fitting), fitting);
       channels[name] = copy;
     });
-    return { startNs: this.timeNs(from), rateHz: this.rateHz, synchronised: this.synchronised, channels };
+    return { startNs: this.timeNs(from), rateHz: this.rateHz, synchronised: from >= this.unsynchronisedTo, channels };
   }
 
   has(channel: number, index: number): boolean {
@@ -80,4 +87,9 @@ export class SampleRing {
     this.anchorIndex = index;
     this.anchorNs = timeNs;
   }
+}
+
+export function copyOf<T extends Waveform>(block: T): T {
+  const channels = Object.entries(block.channels).map(([name, samples]) => [name, samples.slice()]);
+  return { ...block, channels: Object.fromEntries(channels) };
 }

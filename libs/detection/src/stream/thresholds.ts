@@ -11,13 +11,15 @@ const LEAST_LIMIT = 1e-6;
 /** A tenth off nominal. */
 const MOST_SLIP_RAD = 0.63;
 
-// The layout of one channel's running sums.
-const COUNT = 0;
-const VALUES = 1;
-const DIFFERENCES = 2;
-const PRODUCTS = 3;
-const QUADRATURES = 4;
-const SUMS = 5;
+// The layout of one channel's running sums: of bins, y^2, d^2, d q and q^2, where d is y less that of a cycle before.
+export const COUNT = 0;
+export const VALUES = 1;
+export const DIFFERENCES = 2;
+export const PRODUCTS = 3;
+export const QUADRATURES = 4;
+export const SUMS = 5;
+
+const sorted = new Float64Array(REMEMBERED_CYCLES - 1);
 
 /**
  * Learns the trigger's slip and each channel's limit from the last few cycles. The quietest of them sets the noise
@@ -30,22 +32,24 @@ export class Thresholds {
   readonly levels: Float64Array;
   volts = 0;
   amps = 0;
+  /** The kernel adds to these. */
+  readonly sums: Float64Array;
   private cycles = 0;
-  private readonly sums: Float64Array;
   private readonly variances: Float64Array;
   private readonly slips = new Float64Array(REMEMBERED_CYCLES - 1);
-  private readonly sorted = new Float64Array(REMEMBERED_CYCLES - 1);
-  private readonly isVoltage: boolean[];
-  private readonly givesSlip: boolean[];
+  /** A bit for each channel. */
+  private readonly voltages: number;
+  private readonly slipGivers: number;
 
   constructor(names: readonly ChannelName[]) {
     this.limits = new Float64Array(names.length).fill(Infinity);
     this.levels = new Float64Array(names.length);
     this.sums = new Float64Array(names.length * SUMS);
     this.variances = new Float64Array(names.length * REMEMBERED_CYCLES).fill(Infinity);
-    this.isVoltage = names.map((name) => name.startsWith('V'));
-    const phaseVoltages = names.map((name) => name.startsWith('V') && name !== 'VN');
-    this.givesSlip = phaseVoltages.includes(true) ? phaseVoltages : names.map(() => true);
+    const bitsOf = (holds: (name: ChannelName) => boolean): number =>
+      names.reduce((bits, name, channel) => bits | (Number(holds(name)) << channel), 0);
+    this.voltages = bitsOf((name) => name.startsWith('V'));
+    this.slipGivers = bitsOf((name) => name.startsWith('V') && name !== 'VN') || bitsOf(() => true);
   }
 
   /** Forgets the bins since the last cycle was closed. */
@@ -54,38 +58,31 @@ export class Thresholds {
     for (let n = 0; n < sums.length; n++) sums[n] = 0;
   }
 
-  add(channel: number, value: number, difference: number, quadrature: number): void {
-    const { sums } = this;
-    const at = channel * SUMS;
-    sums[at + COUNT]++;
-    sums[at + VALUES] += value * value;
-    sums[at + DIFFERENCES] += difference * difference;
-    sums[at + PRODUCTS] += difference * quadrature;
-    sums[at + QUADRATURES] += quadrature * quadrature;
-  }
-
   /** @param expected How many bins each channel gave, if it had no gap. */
   closeCycle(expected: number): void {
-    const { sums, variances, limits, isVoltage } = this;
+    const { sums, variances, limits, voltages } = this;
     const slip = this.learnSlip();
-    this.volts = this.amps = 0;
+    const slot = this.cycles % REMEMBERED_CYCLES;
+    let volts = 0;
+    let amps = 0;
     for (let channel = 0, at = 0; channel < limits.length; channel++, at += SUMS) {
       const count = sums[at + COUNT];
       const left = sums[at + DIFFERENCES] - 2 * slip * sums[at + PRODUCTS] + slip * slip * sums[at + QUADRATURES];
-      const slot = channel * REMEMBERED_CYCLES + (this.cycles % REMEMBERED_CYCLES);
-      if (count === expected) variances[slot] = Math.max(0, left) / (count - 1);
+      if (count === expected) variances[channel * REMEMBERED_CYCLES + slot] = Math.max(0, left) / (count - 1);
       const level = count > 0 ? Math.sqrt(sums[at + VALUES] / count) : 0;
       this.levels[channel] = count === expected ? level : NaN;
-      if (isVoltage[channel]) this.volts = Math.max(this.volts, level);
-      else this.amps = Math.max(this.amps, level);
+      if (voltages & (1 << channel)) volts = Math.max(volts, level);
+      else amps = Math.max(amps, level);
     }
+    this.volts = volts;
+    this.amps = amps;
     for (let channel = 0; channel < limits.length; channel++) {
       let least = Infinity;
       for (let n = 0; n < REMEMBERED_CYCLES; n++) {
         const variance = variances[channel * REMEMBERED_CYCLES + n];
         if (variance < least) least = variance;
       }
-      const floor = Math.SQRT2 * (isVoltage[channel] ? VOLTAGE_FLOOR * this.volts : CURRENT_FLOOR * this.amps);
+      const floor = Math.SQRT2 * (voltages & (1 << channel) ? VOLTAGE_FLOOR * volts : CURRENT_FLOOR * amps);
       limits[channel] = Math.max(SIGMAS * Math.sqrt(least), floor, LEAST_LIMIT);
     }
     this.discard();
@@ -94,11 +91,11 @@ export class Thresholds {
 
   /** Returns the slip of this cycle alone. */
   private learnSlip(): number {
-    const { sums, slips, sorted } = this;
+    const { sums, slips, slipGivers } = this;
     let products = 0;
     let quadratures = 0;
-    for (let channel = 0; channel < this.givesSlip.length; channel++) {
-      if (!this.givesSlip[channel]) continue;
+    for (let channel = 0; slipGivers >> channel !== 0; channel++) {
+      if (!(slipGivers & (1 << channel))) continue;
       products += sums[channel * SUMS + PRODUCTS];
       quadratures += sums[channel * SUMS + QUADRATURES];
     }

@@ -1,6 +1,7 @@
 import { type Waveform, addSeconds } from '#domain';
-import { Incident } from '../incident/incident.js';
+import { Incident, type Sag } from '../incident/incident.js';
 import type { MonitorContext } from '../output.js';
+import { findStandingFault } from '../record/standing-fault.js';
 import { DEFAULT_TIMING, isEnergised } from '../settings.js';
 import { TREND_CYCLES, reportSteadyTrends } from '../trends/steady-trends.js';
 import { BINS_PER_CYCLE } from './bin-kernel.js';
@@ -14,6 +15,7 @@ const RING_CYCLES = 26;
 const STEP_CYCLES = 2;
 /** An onset is judged only two cycles later, so the trigger may rest this long and delay nothing. That spares the cache. */
 const REST_CYCLES = 1.75;
+const STANDING_CYCLES = 4;
 /** How long the trigger remembers, with the cycles that a capture holds before its inception. */
 const WARM_UP_CYCLES = 30;
 
@@ -25,6 +27,9 @@ export class WaveformWatch {
   private readonly trends: Cadence;
   private readonly health: Cadence;
   private incident?: Incident;
+  private sag?: Sag;
+  /** An onset that can be judged only later. The incident waits for that. */
+  private doubt?: { dueIndex: number; settle(): void };
   private wakeIndex = 0;
   private trendIndex = 0;
   private healthIndex = 0;
@@ -71,24 +76,59 @@ export class WaveformWatch {
   /** Everything happens at a sample index that the data fix, and in that order, wherever the blocks were cut. */
   private catchUp(): void {
     for (;;) {
-      const due = Math.min(this.incident?.dueIndex ?? Infinity, this.trendIndex, this.healthIndex);
+      const { incident, doubt } = this;
+      const due = Math.min((doubt ?? incident)?.dueIndex ?? Infinity, this.trendIndex, this.healthIndex);
       const onset = this.trigger.scan(Math.min(due, this.ring.end));
       if (onset) this.begin(onset);
       else if (due > this.ring.end) {
         this.wakeIndex = Math.min(due, this.ring.end + Math.floor(REST_CYCLES * this.samplesPerCycle));
         return;
-      } else if (due === this.incident?.dueIndex) {
-        if (!this.incident.step(this.trigger.isQuiet && !this.trigger.creep.isRising)) this.incident = undefined;
+      } else if (due === doubt?.dueIndex) {
+        this.doubt = undefined;
+        doubt.settle();
+      } else if (due === incident?.dueIndex) {
+        if (!incident.step(this.trigger.isQuiet && !this.trigger.creep.isRising)) this.close();
       } else this.report(due);
     }
   }
 
   private begin(onset: Onset): void {
-    if (this.incident) {
-      if (onset.creeping || !this.incident.givesWay) return;
-      this.incident.finish(Math.floor(onset.index - this.samplesPerCycle / 4));
+    const { incident, context, ring } = this;
+    const open = (): Incident | undefined => Incident.open(context, ring, onset, !this.live, this.sag);
+    const handOver = (): void => {
+      this.incident?.finish(Math.floor(onset.index - this.samplesPerCycle / 4));
+      this.close();
+    };
+    if (incident && (onset.creeping || !incident.givesWay)) {
+      const rival = incident.isBehind && !onset.creeping ? open() : undefined;
+      if (!rival) return;
+      const settle = (): void => {
+        if (!rival.isFaultAhead()) return;
+        handOver();
+        this.incident = rival;
+      };
+      this.doubt = { dueIndex: rival.dueIndex, settle };
+      return;
     }
-    this.incident = Incident.open(this.context, this.ring, onset, !this.live);
+    if (incident) handOver();
+    this.doubt = undefined;
+    this.incident = open();
+    if (!this.incident && this.live) this.lookForStandingFault(onset.index);
+  }
+
+  /** After a long gap there is no steady state to compare with. */
+  private lookForStandingFault(from: number): void {
+    const dueIndex = from + Math.ceil(STANDING_CYCLES * this.samplesPerCycle);
+    const settle = (): void => {
+      const capture = findStandingFault(this.ring.read(from, dueIndex), this.context);
+      if (capture) this.context.emit({ kind: 'capture', capture });
+    };
+    this.doubt = { dueIndex, settle };
+  }
+
+  private close(): void {
+    this.sag = this.incident?.sag;
+    this.incident = undefined;
   }
 
   private report(index: number): void {

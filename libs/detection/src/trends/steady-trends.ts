@@ -18,13 +18,14 @@ export function reportSteadyTrends(
 ): void {
   const filter = new CycleFilter(ring.rateHz / frequencyHz);
   const length = TREND_CYCLES * filter.length;
-  const waves = wavesOf(ring.read(index - length, index).channels, length);
+  const { channels, synchronised } = ring.read(index - length, index);
+  const waves = wavesOf(channels, length);
   // Both ends of a line must give their angles at the same instant.
   const turn = polar(1, (2 * Math.PI * frequencyHz * (ring.indexAt(timeNs) - index + length)) / ring.rateHz);
   const [first, second] = [0, filter.length].map((from) =>
     mapQuantities(waves, (samples) => mul(filter.phasor(samples, from), turn)),
   );
-  reportPair(context, timeNs, first, second, ring.synchronised);
+  reportPair(context, timeNs, first, second, synchronised);
 }
 
 /** Reports the mean of two snapshots of one steady state. */

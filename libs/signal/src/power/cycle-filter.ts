@@ -30,20 +30,42 @@ export class CycleFilter {
 
   /** The mean of the cycle that starts at `from`. */
   mean(samples: ArrayLike<number>, from: number): number {
-    return this.coefficient(0, samples, from);
+    const weights = this.row(0);
+    let total = 0;
+    for (let n = 0; n < weights.length; n++) total += weights[n] * samples[from + n];
+    return total;
   }
 
   /** The RMS phasor of the cycle that starts at `from`, with its angle at sample 0. */
   phasor(samples: ArrayLike<number>, from: number, order: 1 | 2 | 3 = 1): Complex {
-    const peak = complex(this.coefficient(2 * order - 1, samples, from), -this.coefficient(2 * order, samples, from));
-    return mul(peak, polar(Math.SQRT1_2, -order * this.stepRad * from));
+    const [cosines, sines] = [this.row(2 * order - 1), this.row(2 * order)];
+    let re = 0;
+    let im = 0;
+    for (let n = 0; n < cosines.length; n++) {
+      const sample = samples[from + n];
+      re += cosines[n] * sample;
+      im -= sines[n] * sample;
+    }
+    return mul(complex(re, im), polar(Math.SQRT1_2, -order * this.stepRad * from));
   }
 
-  private coefficient(row: number, samples: ArrayLike<number>, from: number): number {
-    const weights = (this.weights[row] ??= this.weightsOf(row));
-    let total = 0;
-    for (let n = 0; n < weights.length; n++) total += weights[n] * samples[from + n];
-    return total;
+  /** The phasor of x(n) = ratio^n, or of x(n) = n when there is no ratio, and the mean of that cycle. */
+  protected response(order: 1 | 2 | 3, ratio?: number): { phasor: Complex; mean: number } {
+    const [means, cosines, sines] = [this.row(0), this.row(2 * order - 1), this.row(2 * order)];
+    const [factor, term] = ratio === undefined ? [1, 1] : [ratio, 0];
+    let mean = 0;
+    let re = 0;
+    let im = 0;
+    for (let n = 0, value = 1 - term; n < means.length; n++, value = value * factor + term) {
+      mean += means[n] * value;
+      re += cosines[n] * value;
+      im -= sines[n] * value;
+    }
+    return { phasor: complex(Math.SQRT1_2 * re, Math.SQRT1_2 * im), mean };
+  }
+
+  private row(index: number): Float64Array {
+    return (this.weights[index] ??= this.weightsOf(index));
   }
 
   private weightsOf(row: number): Float64Array {

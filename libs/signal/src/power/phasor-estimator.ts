@@ -46,24 +46,15 @@ export class PhasorEstimator extends CycleFilter {
   }
 
   private withoutOffset(samples: ArrayLike<number>, from: number, shift: number, order: 1 | 2 | 3): Complex {
-    const offset = this.offset(this.mean(samples, from), this.mean(samples, from + shift), shift);
-    const turn = polar(1, (-2 * Math.PI * order * from) / this.samplesPerCycle);
-    const clean = (at: number): Complex =>
-      sub(this.phasor(samples, from + at, order), mul(this.phasor(offset, at, order), turn));
-    return scale(add(clean(0), clean(shift)), 1 / 2);
-  }
-
-  private offset(firstMean: number, lastMean: number, spare: number): Float64Array {
-    const offset = new Float64Array(this.length + spare);
-    const ratio = lastMean / firstMean;
-    if (ratio < 1 && ratio > LEAST_DECAY_RATIO) {
-      const decay = ratio ** (1 / spare);
-      for (let n = 0, value = 1; n < offset.length; n++, value *= decay) offset[n] = value;
-      const size = firstMean / this.mean(offset, 0);
-      for (let n = 0; n < offset.length; n++) offset[n] *= size;
-    } else {
-      for (let n = 0; n < offset.length; n++) offset[n] = ((lastMean - firstMean) * n) / spare;
-    }
-    return offset;
+    const means = [this.mean(samples, from), this.mean(samples, from + shift)];
+    const ratio = means[1] / means[0];
+    const decays = ratio < 1 && ratio > LEAST_DECAY_RATIO;
+    const response = this.response(order, decays ? ratio ** (1 / shift) : undefined);
+    const [first, last] = [from, from + shift].map((at, index) => {
+      const size = decays ? means[index] / response.mean : (means[1] - means[0]) / shift;
+      const turn = polar(size, (-2 * Math.PI * order * at) / this.samplesPerCycle);
+      return sub(this.phasor(samples, at, order), mul(response.phasor, turn));
+    });
+    return scale(add(first, last), 1 / 2);
   }
 }
