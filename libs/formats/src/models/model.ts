@@ -25,5 +25,9 @@ export const MODEL_LIMITS = {
   elements: 250_000,
   /** Property values, counting those that `like` and `BatchEdit` copy. */
   assignments: 4_000_000,
+  /** Property values that are read again each time that a code is named. */
+  referredValues: 20_000_000,
+  /** Different arrangements of wires or cables. */
+  geometries: 5000,
   conductors: 12,
 } as const;

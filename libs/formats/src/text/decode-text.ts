@@ -3,6 +3,7 @@ import { guessLegacyEncoding } from './legacy-encoding.js';
 
 const MAX_TEXT_BYTES = 256 * 2 ** 20;
 const SNIFFED_BYTES = 512;
+const JUDGED_CHARACTERS = 2 ** 20;
 const DOS_END_OF_FILE = 0x1a;
 
 /** By its byte-order mark or, without one, by the zero byte that accompanies each ASCII character. */
@@ -15,12 +16,21 @@ function utf16Encoding(bytes: Uint8Array): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
+/** A stray byte must not turn every other accent into Chinese. Text in a code page is seldom valid UTF-8 by chance. */
+function isDamagedUtf8(text: string): boolean {
+  const foreign = text.slice(0, JUDGED_CHARACTERS).replace(/\p{ASCII}+/gu, '');
+  const strays = foreign.split('\ufffd').length - 1;
+  return strays > 0 && (foreign.length >= 5 * strays || (strays === 1 && /[a-z][À-ÿ][a-z]/.test(text)));
+}
+
 function decode(bytes: Uint8Array): string {
   const utf16 = utf16Encoding(bytes);
   if (utf16) return new TextDecoder(utf16).decode(bytes);
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
+    const lenient = new TextDecoder('utf-8').decode(bytes);
+    if (isDamagedUtf8(lenient)) return lenient;
     // Node's one-shot windows-1252 is Latin-1, which loses the euro sign and the dashes; its streaming one is right.
     const decoder = new TextDecoder(guessLegacyEncoding(bytes));
     return decoder.decode(bytes, { stream: true }) + decoder.decode();

@@ -10,6 +10,8 @@ const SNIFFED_CHARACTERS = 200_000;
 const SNIFFED_LINES = 200;
 /** In order of preference: between semicolons or tabs, a comma is a decimal sign. */
 const DELIMITERS = ['\t', ';', ',', '|'];
+/** The heading of a column of row numbers, and a spreadsheet's errors, start like a comment. */
+const NO_COMMENT = /^#(?:DIV\/0!|N\/A|REF!|VALUE!|NUM!|NAME\?)?(?=[,;|])/gm;
 
 export interface TableRow {
   /** In the file, from 1. */
@@ -51,7 +53,7 @@ function sniffDelimiter(text: string): string {
 export function readTable(bytes: Uint8Array, name: string, firstRows?: number): Table {
   if (bytes.length > MAX_TABLE_BYTES)
     throw new LimitError(`a table is limited to ${MAX_TABLE_BYTES / 2 ** 20} MiB`, name);
-  const text = decodeText(bytes, name);
+  const text = decodeText(bytes, name).replace(NO_COMMENT, '"$&"');
   const declared = /^"?sep=(.)"?\n/i.exec(text)?.[1];
   const rows: TableRow[] = [];
   try {

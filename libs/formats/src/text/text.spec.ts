@@ -66,3 +66,14 @@ it.each(['', ' ', '0x10', '1e999', '1,5', '1.2.3', 'Infinity'])('parseDecimal ta
 it('keeps terminal controls out of messages', () => {
   expect(quoted('a\x1b[2Jb')).toBe('"a\ufffd[2Jb"');
 });
+
+describe('slips of an editor or a spreadsheet', () => {
+  it('keeps UTF-8 that has one stray byte', () => {
+    expect(decodeText(Buffer.concat([Buffer.from('Brücke,'), Buffer.from([0xe9, 0x0a])]), 'f')).toBe('Brücke,\ufffd\n');
+  });
+
+  it('does not drop a row that starts with an error as a comment', () => {
+    const { rows } = readTable(Buffer.from('# a note, in words\n#,t\n#DIV/0!,2\n'), 'f');
+    expect(rows.map(({ cells }) => cells[0])).toEqual(['#', '#DIV/0!']);
+  });
+});

@@ -20,7 +20,7 @@ import { scaleError } from './core/reactance-error.js';
 import { findingOf, misfitOnSpan, type Spot } from './core/spots.js';
 import { type StepFit, StepSource, type StepTerms } from './core/step-source.js';
 import type { Swept } from './core/sweep.js';
-import { mainRecording, readingBefore, type Transient, transientOf } from './core/transient.js';
+import { FEWEST_FREQUENCIES, mainRecording, readingBefore, type Transient, transientOf } from './core/transient.js';
 
 interface Setting {
   transient: Transient;
@@ -99,16 +99,17 @@ function spotOn(span: OutlookSpan, setting: Setting): (Spot<OutlookSpan> & { arc
   const { lengthM, line } = span.section;
   const { transient, source, loop, unmodelled } = setting;
   const standing = (share: number): block.Vector => transient.end.trial(span, share).before.volts;
-  const [start, finish] = ([0, 1] as const).map((share) =>
-    source.terms(share, transient.atEnd(span, share), standing(share)),
-  );
+  const atEnds = (frequencies?: number): StepTerms[] =>
+    ([0, 1] as const).map((share) => source.terms(share, transient.atEnd(span, share, frequencies), standing(share)));
+  const lowest = atEnds(FEWEST_FREQUENCIES);
   const startS = setting.arrivalS - slownessSPerM(line) * (span.startM + lengthM / 2);
   // The first steps lean on the lowest frequencies, where a wrong instant does least harm.
   const cautious = unmodelled.map((sigma, index) => sigma * (index + 1));
-  let best = source.fit(start, finish, cautious, { share: 0.5, resistanceOhm: 0, startS, bend: 0 }, 2);
+  let best = source.fit(lowest[0], lowest[1], cautious, { share: 0.5, resistanceOhm: 0, startS, bend: 0 }, 2);
   const isOff = ({ share, fit }: StepFit, reach: number): boolean =>
     !fit || Math.abs(share - 0.5) > 0.5 + (reach * transient.end.outlook.extentM) / lengthM;
   if (isOff(best, 3 * WITHIN_REACH)) return undefined;
+  const [start, finish] = atEnds();
   best = source.fit(start, finish, cautious, best, 4);
   if (isOff(best, WITHIN_REACH)) return undefined;
 

@@ -6,6 +6,8 @@ import type { Setting } from './setting.js';
 /** An object of a script. Its settings stay in order, since a later one may undo or reinterpret an earlier one. */
 export class Element {
   readonly settings: Setting[] = [];
+  /** The settings' weights together. */
+  weight = 0;
   /** Conductors that `Open` has opened, counted from 1, by terminal. 0 stands for all. */
   readonly opened = new Map<number, Set<number>>();
 
@@ -54,6 +56,7 @@ export class Circuit {
   geographic = false;
   private readonly byClass = new Map<string, Map<string, Element>>();
   private size = 0;
+  private referredWeight = 0;
 
   add(element: Element): Element {
     if (++this.size > MODEL_LIMITS.elements)
@@ -80,6 +83,12 @@ export class Circuit {
     const element = this.find(className, setting.text);
     if (!element)
       throw setting.error(`names an unknown ${className.replace(/(?<=[a-z])(?=[A-Z])/, ' ').toLowerCase()}`);
+    this.referredWeight += element.weight;
+    if (this.referredWeight > MODEL_LIMITS.referredValues)
+      throw new LimitError(
+        `codes are named for more than ${MODEL_LIMITS.referredValues} property values`,
+        setting.place,
+      );
     const earlier = element.settings.findLastIndex(({ order }) => order < setting.order) + 1;
     if (earlier === 0 || earlier === element.settings.length) return element;
     const snapshot = new Element(element.elementClass, element.name, element.place, element.baseHz);

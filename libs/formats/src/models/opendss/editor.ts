@@ -84,7 +84,8 @@ export class Editor {
   }
 
   private append(element: Element, setting: Setting, place: string): void {
-    this.spend(1, place);
+    this.spend(setting.weight, place);
+    element.weight += setting.weight;
     if (element.settings.push(setting) > MAX_SETTINGS_PER_ELEMENT) {
       throw new LimitError(`${element.label} has more than ${MAX_SETTINGS_PER_ELEMENT} property values`, place);
     }

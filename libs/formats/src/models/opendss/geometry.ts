@@ -1,3 +1,4 @@
+import { LimitError } from '#domain';
 import { capacitancePerM, earthShare, impedancePerM, misplacement, type PlacedConductor } from '../conductors.js';
 import { MODEL_LIMITS } from '../model.js';
 import { CARSON_EARTH_H_PER_M, scaleMatrix } from '../sequence.js';
@@ -43,6 +44,8 @@ export function constantsFromGeometry(line: Element, context: BuildContext): Lin
   const key = JSON.stringify([layout, earthOhmM, hasSkin]);
   const known = geometries.get(key);
   if (known) return known;
+  if (geometries.size >= MODEL_LIMITS.geometries)
+    throw new LimitError(`more than ${MODEL_LIMITS.geometries} arrangements of conductors`, line.place);
 
   const { slots, phases, reduced } = readLayout(owner === line ? own : owner.settings, owner === line, context);
   const conductors = slots.map(({ x = 0, height = 0, unitM = METRES_PER_FOOT, wire }, index): PlacedConductor => {

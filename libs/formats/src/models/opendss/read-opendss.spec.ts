@@ -158,6 +158,13 @@ describe('an OpenDSS script', () => {
     expect(() => withMore('Edit Line.a like=a\n'.repeat(60))).toThrow(LimitError);
   });
 
+  it('stops a long value that is named or copied over and over', () => {
+    const long = `LineCode.c.ratings=[${'1 '.repeat(1e6)}]\n`;
+    const many = (line: string) => Array.from({ length: 400 }, (_, n) => line.replace('#', `${n}`)).join('\n');
+    expect(() => withMore(long + many('New Line.x# b e c'))).toThrow(LimitError);
+    expect(() => withMore(long + many('New LineCode.x# like=c'))).toThrow(LimitError);
+  });
+
   it('reaches no file when it is given as bytes alone', () => {
     const bytes = Buffer.from(`Redirect ${import.meta.filename}`);
     expect(() => readFeederModel({ name: 'upload.dss', bytes })).toThrow(/cannot find the file/);

@@ -4,6 +4,7 @@ import { LENGTH_UNITS, metresPer } from '../units.js';
 import { evaluateNumber } from './rpn.js';
 
 const SHOWN_CHARACTERS = 60;
+const ORDINARY_CHARACTERS = 32;
 /** No quantity of a power network comes near this, and products of a few such stay finite. */
 const MAX_MAGNITUDE = 1e15;
 
@@ -20,6 +21,11 @@ export class Setting {
     readonly place: string,
     readonly order = 0,
   ) {}
+
+  /** The work of reading it, as a count of ordinary values. */
+  get weight(): number {
+    return Math.ceil(this.text.length / ORDINARY_CHARACTERS);
+  }
 
   error(reason: string): InputError {
     return new InputError(`${this.property}=${excerpt(this.text)} ${reason}`, this.place);

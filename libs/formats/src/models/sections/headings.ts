@@ -41,7 +41,7 @@ const BY_UNIT: Record<string, Field> = {
   kv: 'voltage',
   hz: 'frequency',
 };
-const QUANTITY_UNIT = /^(?:ohm|[nu]f|us|[km]?(?:w|va|var|v|a)|hz|pu)$/;
+const QUANTITY_UNIT = /^(?:m?ohm|[nu]f|us|[km]?(?:w|va|var|v|a)|hz|pu)$/;
 const LONGEST_HEADING = 200;
 
 export interface Heading {
@@ -61,7 +61,7 @@ export function readHeading(text: string): Heading | undefined {
     .normalize('NFKC')
     .replace(/(?<=[a-z]{2}|[01])(?=[A-Z][a-z]|k[WV])|(?<=[a-z]{3})(?=M\b)/g, ' ')
     .toLowerCase()
-    .replace(/ω|ohms?/g, ' ohm ')
+    .replace(/(\bm)?(?:ω|ohms?)/g, ' $1ohm ')
     .replaceAll('μ', 'u')
     .replace(/1,?000 ?f(?:ee)?t/, 'kft');
   const heading: Partial<Heading> = {};

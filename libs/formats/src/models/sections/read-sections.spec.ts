@@ -54,6 +54,9 @@ describe('a table of sections', () => {
       'with a title, a total and a note': `North feeder,,\n${TABLE}\nTotal,,4,,,,,,300\nSurveyed in May`,
       'with headings in snake case': `${SETTINGS}from_bus,to_bus,length_km,r_ohm_per_km,x_ohm_per_km,r0_ohm_per_km,x0_ohm_per_km,c_nf_per_km,p_kw\n${ROWS}`,
       'with headings in camel case': `${SETTINGS}FromNode,ToNode,LengthKm,R1 [Ω/km],X1 [Ω/km],R0 [Ω/km],X0 [Ω/km],C1 [nF/km],LoadkW\n${ROWS}`,
+      'in milliohms a metre': TABLE.replaceAll('ohm/km', 'mΩ/m'),
+      'with numbered rows': SETTINGS + (HEADINGS + ROWS).replace(/^(?=\w)/gm, (_, at) => (at ? `${at},` : '#,')),
+      'with digits from a Japanese keyboard': TABLE.replace('2.5', '２．５'),
       'with units under the headings': `${SETTINGS}From,To,Length,R,X,R0,X0,C,Load\n,,km,ohm/km,ohm/km,ohm/km,ohm/km,nF/km,kW\n${ROWS}`,
       'with units after the settings': `Voltage:,11,kV\nFrequency:,50,Hz\nFault level:,121,MVA\n${HEADINGS}${ROWS}`,
       'with totals for each section': `${SETTINGS}from,to,length (m),R (ohm),X (ohm),R0 (ohm),X0 (ohm),C (uF),MW\nsub,mill,2500,0.625,1.25,1.25,3.75,0.025,0.3\nMILL,farm,1500,0.375,0.75,0.75,2.25,0.015,-`,
@@ -62,6 +65,11 @@ describe('a table of sections', () => {
     const rounded = (table: string | Uint8Array) =>
       JSON.stringify(read(table).network, (__, value) => (typeof value === 'number' ? value.toPrecision(9) : value));
     expect(rounded(text)).toBe(rounded(TABLE));
+  });
+
+  it('takes a name with an accent for one bus, however it was typed', () => {
+    const { network } = read(TABLE.replace('mill', 'Br\u00fccke 1').replace('mill', 'Bru\u0308cke\u00a01'));
+    expect(network.buses.map(({ name }) => name)).toEqual(['sub', 'Brücke 1', 'farm']);
   });
 
   it('is known by its headings under another file name', () => {
@@ -109,6 +117,7 @@ describe('a table of sections', () => {
     ['mill,farm', 'sub,mill', /line 6.*second section/],
     ['mill,farm', ',farm', /line 6.*no "from" bus/],
     ['R0 (', 'R1 (', /line 4.*mean the same/],
+    ['length (km)', 'length (yd)', /line 4.*no column such as.*not understood: "length \(yd\)"/],
     ['from,', 'origin,', /"from" and "to"/],
   ])('refuses %j changed to %j', (sound, bad, message) => {
     expect(() => read(TABLE.replace(sound, bad))).toThrow(InputError);

@@ -43,7 +43,7 @@ export function readSectionLine(
     if (unit === undefined && metres !== undefined) return total(cell, 1);
     return total(
       cell,
-      cell.unitSize({ ohm: 1 }, `"${text} (ohm/km)", or "${text} (ohm)" if it is for the whole section`),
+      cell.unitSize({ ohm: 1, mohm: 1e-3 }, `"${text} (ohm/km)", or "${text} (ohm)" if it is for the whole section`),
     );
   };
   const farads = (cell: Cell): number =>

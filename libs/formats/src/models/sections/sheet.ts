@@ -1,10 +1,11 @@
 import { InputError, LimitError } from '#domain';
-import { parseDecimal, quoted, readTable, type TableRow } from '../../text/index.js';
+import { parseDecimal, printable, quoted, readTable, type TableRow } from '../../text/index.js';
 import { MODEL_LIMITS, type ModelFile } from '../model.js';
 import type { ModelWarnings } from '../warnings.js';
 import { type Field, type Heading, readHeading } from './headings.js';
 
 const BLANK = /^(?:|-|–|—|n\/?a)$/i;
+const NEEDED = { length: 'length (km)', r1: 'R (ohm/km)', x1: 'X (ohm/km)' };
 const MAX_MAGNITUDE = 1e9;
 /** The headings come within this many rows of the top. */
 const MAX_ROWS_ABOVE = 100;
@@ -23,7 +24,7 @@ export class Cell {
   }
 
   signed(): number {
-    const value = parseDecimal(this.text, this.decimalComma);
+    const value = parseDecimal(this.text.normalize('NFKC'), this.decimalComma);
     if (Number.isNaN(value))
       throw this.error('which is not a plain number; write it without a unit or thousands marks');
     if (Math.abs(value) > MAX_MAGNITUDE) throw this.error('which is out of range');
@@ -98,16 +99,25 @@ export function readSheet({ name, bytes }: ModelFile, warnings: ModelWarnings): 
     if (!heading && texts[column] !== '') warnings.add(`Column ${quoted(texts[column])}`, 'not used');
   });
 
+  const lacking = Object.entries(NEEDED).find(([field]) => !headings.some((heading) => heading?.field === field));
+  if (lacking) {
+    const unknown = texts.filter((text, column) => text !== '' && !headings[column]).slice(0, 10);
+    const hint = unknown.length > 0 ? `; these are not understood: ${unknown.map(quoted).join(', ')}` : '';
+    throw new InputError(`there is no column such as "${lacking[1]}"${hint}`, placeOf(rows[top]));
+  }
+
   const sections = rows
     .slice(top + (units ? 2 : 1))
-    .filter((row) => !isHeadingRow(row))
+    .filter(({ cells }) => cells.some((cell, column) => cell !== rows[top].cells[column]))
     .map((row): SectionRow => {
       const place = placeOf(row);
       if (row.cells.slice(headings.length).some(Boolean))
         throw new InputError('this row has more cells than there are headings', place);
       const cells: Cells = {};
-      headings.forEach((heading, column) => {
-        const text = row.cells[column] ?? '';
+      row.cells.forEach((typed, column) => {
+        const heading = headings[column];
+        // One name must stay one name however it was typed.
+        const text = printable(typed.normalize('NFC').replace(/\s+/g, ' '));
         if (heading && !BLANK.test(text)) cells[heading.field] = new Cell(heading, text, place, decimalComma);
       });
       return { place, cells };

@@ -17,6 +17,10 @@ describe('readIndicators', () => {
     expect(read(text)).toEqual([{ medium: 'indicator', line: 'L816_818', tripped: true }]);
   });
 
+  it('takes a zone without a colon', () => {
+    expect(read('line,tripped,time\nL816_818,1,1970-01-01T01:00:01+0100')).toMatchObject([{ timeNs: 1_000_000_000n }]);
+  });
+
   it('keeps a time, and the word false', () => {
     expect(read('[{"line": "L816_818", "tripped": "false", "time": "1970-01-01T00:00:01Z"}]')).toMatchObject([
       { tripped: false, timeNs: 1_000_000_000n },

@@ -67,7 +67,9 @@ export class ReportRow {
   timeNs(): bigint | undefined {
     const text = this.text('time', 'timestamp');
     try {
-      return text === undefined ? undefined : parseTime(printable(text));
+      return text === undefined
+        ? undefined
+        : parseTime(printable(text).replace(/(?<=:\d\d[.\d]{0,10}[+-]\d\d)(?=\d\d$)/, ':'));
     } catch (error) {
       throw new InputError(messageOf(error), this.place);
     }

@@ -15,12 +15,15 @@ export function defineMethod(name: string, locate: (faultCase: FaultCase) => Fin
   return { name, locate: (faultCase) => orSkipped(() => locate(faultCase)) };
 }
 
-/** Does the work once for each key, be its outcome a value or a reason to skip. */
+/**
+ * Does the work once for each key, be its outcome a value or a reason to skip. The outcome is hidden on the key:
+ * in a WeakMap, each event's sweeps would outlive the young heap, and collecting them would cost a quarter of the time.
+ */
 export function shared<Key extends object, T>(work: (key: Key) => T): (key: Key) => T {
-  const outcomes = new WeakMap<Key, { value: T } | Skipped>();
+  const slot = Symbol('outcome');
   return (key) => {
-    const outcome = outcomes.get(key) ?? orSkipped(() => ({ value: work(key) }));
-    outcomes.set(key, outcome);
+    if (!Object.hasOwn(key, slot)) Object.defineProperty(key, slot, { value: orSkipped(() => ({ value: work(key) })) });
+    const outcome = (key as Record<symbol, { value: T } | Skipped>)[slot];
     if ('skipped' in outcome) throw new NotObservableError(outcome.skipped);
     return outcome.value;
   };
@@ -28,11 +31,11 @@ export function shared<Key extends object, T>(work: (key: Key) => T): (key: Key)
 
 /** A cache that lives as long as its owner, with one value for each key. */
 export function cacheBy<Owner extends object, Key, T>(): (owner: Owner, key: Key, make: () => T) => T {
-  const caches = new WeakMap<Owner, Map<Key, T>>();
+  const cacheOf = shared<Owner, Map<Key, T>>(() => new Map());
   return (owner, key, make) => {
-    const cache = caches.get(owner) ?? new Map<Key, T>();
+    const cache = cacheOf(owner);
     const value = cache.get(key) ?? make();
-    caches.set(owner, cache.set(key, value));
+    cache.set(key, value);
     return value;
   };
 }

@@ -58,17 +58,16 @@ export class StepSource {
       share,
       volts: swept.map(({ volts }) => loop.of(volts)),
       amps: swept.map(({ faultAmps }) => loop.of(faultAmps)),
-      fractions: this.transient.band.map(({ re, im }) => [
-        div(ahead, complex(re, im - omega)),
-        div(behind, complex(re, im + omega)),
-      ]),
+      fractions: this.transient.band
+        .slice(0, swept.length)
+        .map(({ re, im }) => [div(ahead, complex(re, im - omega)), div(behind, complex(re, im + omega))]),
     };
   }
 
   /** Vf by frequency, at each of these places. */
   spectra(places: readonly StepTerms[], { startS, bend }: StepFit): Complex[][] {
     const turn = polar(1, this.omega * startS);
-    const delays = this.transient.band.map((s, index) => exp(sub(scale(this.bends[index], bend), scale(s, startS))));
+    const delays = this.bandOf(places[0]).map((s, index) => exp(sub(scale(this.bends[index], bend), scale(s, startS))));
     return places.map(({ fractions }) =>
       fractions.map(([ahead, behind], index) => mul(add(mul(ahead, turn), mul(behind, conj(turn))), delays[index])),
     );
@@ -86,7 +85,7 @@ export class StepSource {
     steps: number,
     arcVolts = 0,
   ): StepFit {
-    const { band } = this.transient;
+    const band = this.bandOf(one);
     const apart = other.share - one.share;
     let best = from;
     for (let step = 0; step < steps; step++) {
@@ -127,5 +126,9 @@ export class StepSource {
       if (step > 0 && Math.abs(laterS) < SETTLED_S) break;
     }
     return best;
+  }
+
+  private bandOf({ volts }: StepTerms): Complex[] {
+    return this.transient.band.slice(0, volts.length);
   }
 }

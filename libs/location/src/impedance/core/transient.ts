@@ -18,7 +18,7 @@ const STEP_HZ = 250;
 const BAND = Array.from({ length: 12 }, (_, index) => complex(DAMPING_PER_S, 2 * Math.PI * STEP_HZ * (index + 1)));
 /** Above this, a recorder's own filter bends the spectrum. */
 const HIGHEST_SHARE_OF_RATE = 1 / 6;
-const FEWEST_FREQUENCIES = 4;
+export const FEWEST_FREQUENCIES = 4;
 const [SHORTEST_S, LONGEST_S] = [0.012, 0.018];
 const TAPERED_SHARE = 0.3;
 
@@ -127,15 +127,16 @@ export class Transient {
     return this.sweeps.map((sweep, index) => sweep.at(span, share)(this.drives[index]));
   }
 
-  /** The voltages and fault currents alone, which neighbouring spans share. */
-  atEnd(span: Span, share: 0 | 1): AtNode[] {
+  /** The voltages and fault currents alone at the lowest frequencies, which neighbouring spans share. */
+  atEnd(span: Span, share: 0 | 1, frequencies = this.band.length): AtNode[] {
     const { node1, node2, line } = span.section;
     const node = span.flipped === (share === 0) ? node2 : node1;
     const key = 8 * node + sum(line.phases.map((phase) => 1 << phase));
-    const values =
-      this.atNodes.get(key) ?? this.sweeps.map((sweep, index) => sweep.atNode(span, node, this.drives[index]));
+    const values = this.atNodes.get(key) ?? [];
+    for (let index = values.length; index < frequencies; index++)
+      values.push(this.sweeps[index].atNode(span, node, this.drives[index]));
     this.atNodes.set(key, values);
-    return values;
+    return values.slice(0, frequencies);
   }
 
   /** The standard deviation of the loop's voltage at a place: the sweep amplifies the recorder's noise. */
