@@ -6,6 +6,10 @@ import type { ReportedSpot } from './spots.js';
 const LISTED_RIVALS = 4;
 const LEAST_RIVAL_PROBABILITY = 0.01;
 
+function inUtc(timeNs: bigint): string {
+  return `${formatTime(timeNs).slice(0, 23).replace('T', ' ')} UTC`;
+}
+
 function headline(event: FaultEvent): string {
   const type = event.type ? ` ${event.type} (${describeFaultType(event.type)})` : '';
   const what = {
@@ -14,14 +18,18 @@ function headline(event: FaultEvent): string {
     switching: `Switching${event.cause ? ` (${event.cause})` : ''}, not a fault,`,
     islanded: 'Islanded',
   }[event.kind];
-  return `${what} at ${formatTime(event.inceptionNs).slice(0, 23).replace('T', ' ')} UTC`;
+  return `${what} at ${inUtc(event.inceptionNs)}`;
 }
 
 function span([fromM, toM]: Candidate['intervalM'], units: LengthUnits): string {
   return `${formatLength(fromM, units)} to ${formatLength(toM, units)}`;
 }
 
-function placeRows(event: FaultEvent, network: Network, units: LengthUnits): string[][] {
+function placeRows(
+  event: Pick<FaultEvent, 'kind' | 'location' | 'candidates' | 'reason'>,
+  network: Network,
+  units: LengthUnits,
+): string[][] {
   const { location } = event;
   const others = event.candidates.filter(
     ({ line, distanceM }) => line !== location?.line || distanceM !== location?.distanceM,
@@ -64,6 +72,20 @@ function faultRows(event: FaultEvent): string[][] {
   ].filter(([, text]) => text !== '');
 }
 
+function spotParagraph(spot: ReportedSpot, network: Network, units: LengthUnits): string[] {
+  const { rank, strikes, type, candidates, reasons, warnedNs, failures } = spot;
+  return [
+    `Weak spot ${rank}: ${counted(strikes, 'strike')}, ${type} (${describeFaultType(type)})`,
+    ...aligned([
+      ...placeRows({ kind: 'fault', location: spot, candidates }, network, units),
+      ['Struck', `from ${inUtc(spot.firstStrikeNs)} to ${inUtc(spot.lastStrikeNs)}`],
+      ...reasons.map(({ text }, index) => [index === 0 ? 'Why' : '', text]),
+      ...(warnedNs === undefined ? [] : [['Warning', `speeding up, as was clear by ${inUtc(warnedNs)}`]]),
+      ...failures.map(({ timeNs }) => ['Failed', inUtc(timeNs)]),
+    ]),
+  ];
+}
+
 /** What an engineer would read out to a crew. */
 export function crewReport(
   events: readonly FaultEvent[],
@@ -79,13 +101,7 @@ export function crewReport(
       ...event.warnings.map((warning) => ['Warning', warning]),
     ]),
   ]);
-  if (spots.length > 0) {
-    const rows = spots.map((spot) => [
-      counted(spot.strikes, 'strike'),
-      `${describePlace(network, spot, units).text} (${span(spot.intervalM, units)})`,
-    ]);
-    paragraphs.push(['Places that struck more than once', ...aligned(rows)]);
-  }
+  paragraphs.push(...spots.map((spot) => spotParagraph(spot, network, units)));
   if (!events.some(({ kind }) => kind === 'fault'))
     paragraphs.push(['No fault on this feeder was found in these records.']);
   return paragraphs.flatMap((lines, index) => (index === 0 ? lines : ['', ...lines]));

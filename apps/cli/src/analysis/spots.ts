@@ -1,11 +1,26 @@
-import type { Candidate, FaultEvent } from '#domain';
+import type { FaultEvent } from '#domain';
 import type { Network } from '#network';
+import { gatherSpots, latestStrikes, type LinePlace, type RankedSpot, rankSpots } from '#recurrence';
 
-export type ReportedSpot = Required<Pick<Candidate, 'line' | 'offsetM' | 'distanceM' | 'intervalM'>> & {
+export interface ReportedSpot extends LinePlace, Omit<RankedSpot, 'location' | 'strikes' | 'failures' | 'repairedNs'> {
   strikes: number;
-};
+  firstStrikeNs: bigint;
+  lastStrikeNs: bigint;
+  eventIds: string[];
+  failures: { eventId: string; timeNs: bigint }[];
+}
 
-/** The places that struck more than once among these events. */
-export function spotsAmong(_events: readonly FaultEvent[], _network: Network): ReportedSpot[] {
-  return [];
+/** The places that struck more than once among these events, which are in order, ranked as they stood at the last. */
+export function spotsAmong(events: readonly FaultEvent[], network: Network): ReportedSpot[] {
+  const spots = rankSpots(gatherSpots(latestStrikes(events), network), events.at(-1)?.inceptionNs ?? 0n);
+  return spots.map(({ id, location, strikes, failures, ...spot }) => ({
+    id,
+    ...location,
+    strikes: strikes.length,
+    firstStrikeNs: strikes[0].timeNs,
+    lastStrikeNs: strikes[strikes.length - 1].timeNs,
+    ...spot,
+    eventIds: strikes.map(({ eventId }) => eventId),
+    failures: failures.map(({ eventId, timeNs }) => ({ eventId, timeNs })),
+  }));
 }

@@ -1,0 +1,91 @@
+import { describe, expect, it } from 'vitest';
+import { UTILITY_PRIORS } from '#domain';
+import { groupEvidence } from '#location';
+import { type Network, topologyOf, withCalibration } from '#network';
+import { median, seededRandom } from '#numerics';
+import { type Lesson, proposeCalibration } from '#recurrence';
+import { faultableLines, placeAlong, randomType, simulateBurst } from '#simulation';
+import { demoNetwork, locateWith, recordFault, strikeEvent } from '../support/strikes.js';
+
+const valley = await demoNetwork('valley');
+const town = await demoNetwork('town');
+const priors = UTILITY_PRIORS;
+const offBy = (network: Network, scale: number) =>
+  withCalibration(network, { impedanceScale: scale, groundImpedanceScale: scale });
+
+function faultsOn(real: Network, count: number, seed: number, monitors = 1) {
+  const random = seededRandom(seed);
+  return Array.from({ length: count }, (_, index) => {
+    const { on, ...site } = placeAlong(faultableLines(real), (index + random.uniform()) / count);
+    const fault = { site, type: randomType(on, random), resistanceOhm: random.uniform(0.5, 10) };
+    return { site, group: recordFault(real, fault, 100 * seed + index, monitors) };
+  });
+}
+
+describe('calibration, on a feeder whose impedances are 5 % above its model', () => {
+  const real = offBy(town, 1.05);
+  const settings = { network: town, priors };
+  const lessons = faultsOn(real, 5, 1).map(({ site, group }): Lesson => ({
+    ...locateWith(town, group),
+    confirmed: site,
+  }));
+
+  it('at least halves the median error of the next fifty faults after five confirmed ones', () => {
+    const { scales } = proposeCalibration(lessons, settings);
+    const next = faultsOn(real, 50, 2);
+    const [beforeM, afterM] = [undefined, scales].map((used) =>
+      median(
+        next.map(({ site, group }) => {
+          const { line, offsetM } = locateWith(town, group, used).event.location!;
+          return topologyOf(town).measureFrom(site)({ line: line!, offsetM: offsetM! });
+        }),
+      ),
+    );
+    expect(afterM).toBeLessThan(beforeM / 2);
+  });
+
+  it('is not spoilt by one wrong confirmation', () => {
+    const wrong = { ...lessons[4], confirmed: { line: 'Clinic_Harbour', offsetM: 1500 } };
+    const proposal = proposeCalibration([...lessons.slice(0, 4), wrong], settings);
+    expect(proposal.lessons[4].verdict).toBe('outlier');
+    expect(proposal.scales).toMatchObject({ impedanceScale: expect.closeTo(1.05, 1.7) });
+  });
+
+  it('changes nothing on the word of two', () => {
+    const { scales, reason } = proposeCalibration(lessons.slice(3), settings);
+    expect([scales, reason]).toEqual([undefined, expect.stringContaining('it takes 3')]);
+  });
+});
+
+describe('calibration without crews', () => {
+  it('learns from faults that two monitors saw', () => {
+    const lessons = faultsOn(offBy(valley, 0.95), 4, 3, 2).map(({ group }) => locateWith(valley, group));
+    const { scales } = proposeCalibration(lessons, { network: valley, priors });
+    expect(scales).toMatchObject({ impedanceScale: expect.closeTo(0.95, 1.5) });
+  });
+});
+
+describe('calibration of the wave speed', () => {
+  it('finds waves that are 2 % slower than the model’s', () => {
+    const slower = valley.lines.map((line) => ({
+      ...line,
+      capacitanceF: line.capacitanceF.map((row) => row.map((farad) => farad / 0.98 ** 2)),
+    }));
+    const lessons = [1600, 2000, 2400].map((offsetM, seed): Lesson => {
+      const confirmed = { line: 'Mill_Ford', offsetM };
+      const fault = { kind: 'fault', atS: 2e-4, site: confirmed, type: 'AG', resistanceOhm: 5, onWaveDeg: 90 } as const;
+      const { records } = simulateBurst({ ...valley, lines: slower }, { durationS: 5e-4, fault, seed });
+      const bursts = records.map(({ feederId, monitorId, ...waveform }) => ({
+        ...{ feederId, monitorId, waveform, id: monitorId, revision: 0, warnings: [] },
+        medium: 'burst' as const,
+      }));
+      return {
+        event: strikeEvent(BigInt(seed), [], { type: 'AG' }),
+        evidence: groupEvidence(bursts)[0].evidence,
+        confirmed,
+      };
+    });
+    const { scales } = proposeCalibration(lessons, { network: valley, priors });
+    expect(scales).toEqual({ impedanceScale: 1, groundImpedanceScale: 1, waveSpeedScale: expect.closeTo(0.98, 1.8) });
+  });
+});
