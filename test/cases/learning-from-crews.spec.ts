@@ -76,7 +76,12 @@ describe('calibration of the wave speed', () => {
       const fault = { kind: 'fault', atS: 2e-4, site: confirmed, type: 'AG', resistanceOhm: 5, onWaveDeg: 90 } as const;
       const { records } = simulateBurst({ ...valley, lines: slower }, { durationS: 5e-4, fault, seed });
       const bursts = records.map(({ feederId, monitorId, ...waveform }) => ({
-        ...{ feederId, monitorId, waveform, id: monitorId, revision: 0, warnings: [] },
+        feederId,
+        monitorId,
+        waveform,
+        id: monitorId,
+        revision: 0,
+        warnings: [],
         medium: 'burst' as const,
       }));
       return {

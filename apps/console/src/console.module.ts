@@ -8,6 +8,12 @@ import { AlertsController } from './alerts/alerts.controller.js';
 import { Dispatcher } from './alerts/dispatcher.js';
 import { Outbox } from './alerts/outbox.js';
 import { OpenApiController } from './api/openapi.controller.js';
+import { Analyst } from './calibration/analyst.js';
+import { CalibrationController } from './calibration/calibration.controller.js';
+import { Calibrations } from './calibration/calibrations.js';
+import { Confirmations } from './calibration/confirmations.js';
+import { Learner } from './calibration/learner.js';
+import { Relocator } from './calibration/relocator.js';
 import { EventSearch } from './events/event-search.js';
 import { EventStore } from './events/event-store.js';
 import { EventViews } from './events/event-views.js';
@@ -23,9 +29,13 @@ import { PageController } from './page/page.controller.js';
 import { PublicUrl } from './page/public-url.js';
 import { SessionController } from './session/session.controller.js';
 import { Sessions } from './session/sessions.js';
+import { SpotBook } from './spots/spot-book.js';
+import { SpotsController } from './spots/spots.controller.js';
+import { StrikeStore } from './spots/strike-store.js';
 import { Chores } from './store/chores.js';
 import { openStore } from './store/open-store.js';
 import { Retention } from './store/retention.js';
+import { TrendWatch } from './trends/trend-watch.js';
 import { TrendsController } from './trends/trends.controller.js';
 import { UploadsController } from './uploads/uploads.controller.js';
 import { ActionStore } from './work/action-store.js';
@@ -42,6 +52,8 @@ import { AuditLog } from './work/audit-log.js';
     ExportsController,
     FeedersController,
     TrendsController,
+    SpotsController,
+    CalibrationController,
     UploadsController,
     AlertsController,
     AuditController,
@@ -67,6 +79,14 @@ import { AuditLog } from './work/audit-log.js';
     Dispatcher,
     PublicUrl,
     Sessions,
+    StrikeStore,
+    SpotBook,
+    TrendWatch,
+    Calibrations,
+    Confirmations,
+    Analyst,
+    Learner,
+    Relocator,
   ],
 })
 export class ConsoleModule implements OnApplicationShutdown {

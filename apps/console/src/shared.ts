@@ -1,12 +1,15 @@
 // All that the web page takes from the server's code: the types of the API, and wording that is pure.
 export type * from './alerts/alert-schemas.js';
+export type * from './calibration/calibration-schemas.js';
 export type * from './events/event-schemas.js';
 export * from './events/event-words.js';
 export type { CaptureView, EvidenceView } from './evidence/evidence.controller.js';
 export type { Trace } from './evidence/trace.js';
 export type * from './fleet/fleet-schemas.js';
 export type { SessionView } from './session/session.controller.js';
-export type { TrendsView } from './trends/trends.controller.js';
+export type * from './spots/spot-schemas.js';
+export * from './trends/trend-words.js';
+export type { TrendFlagsView, TrendsView } from './trends/trends.controller.js';
 export type { UploadView } from './uploads/find-captures.js';
 export type { ActionRequest } from './work/actions.controller.js';
 export type { AuditEntry } from './work/audit-log.js';

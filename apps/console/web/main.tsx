@@ -6,6 +6,7 @@ import './styles/frame.css';
 import './styles/parts.css';
 import './styles/incident.css';
 import './styles/drawing.css';
+import './spots/spots.css';
 import './styles/print.css';
 
 createRoot(document.getElementById('root')!).render(<App />);

@@ -87,6 +87,13 @@ export class AlertBook {
     });
   }
 
+  /** Makes these the feeder's standing alarms of their kind. One that stands already is not told again. */
+  keepStanding(kind: Alert['kind'], feederId: string, alerts: readonly Alert[]): void {
+    const standing = this.alarms().filter((alarm) => alarm.kind === kind && alarm.feederId === feederId);
+    for (const { id } of standing) if (!alerts.some((alert) => alert.id === id)) this.resolve(id);
+    for (const alert of alerts) if (!standing.some(({ id }) => id === alert.id)) this.raise(alert);
+  }
+
   escalate(nowMs: number): void {
     const sql = 'SELECT DISTINCT alert_id AS id, channel FROM escalations WHERE NOT done AND due_ms <= ?';
     const due = this.database.all<{ id: string; channel: string }>(sql, nowMs);

@@ -21,7 +21,7 @@ const placeSchema = z.object({
 });
 export type PlaceView = z.output<typeof placeSchema>;
 
-const candidateSchema = placeSchema.extend({
+export const candidateSchema = placeSchema.extend({
   intervalM: interval,
   probability: z.number().describe('That this is the right branch'),
 });

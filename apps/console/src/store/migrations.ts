@@ -123,4 +123,48 @@ export const MIGRATIONS: readonly Migration[] = [
   );
   CREATE INDEX audit_by_age ON audit (time_ms);
   `,
+  `
+  -- None of the first three refers to events, as each outlives them. strike is NULL once a revision has withdrawn it.
+  CREATE TABLE strikes (
+    event_id TEXT PRIMARY KEY,
+    feeder_id TEXT NOT NULL,
+    revision INTEGER NOT NULL,
+    time_ns INTEGER NOT NULL,
+    strike TEXT,
+    spot_id TEXT,
+    repaired_ns INTEGER
+  );
+  CREATE INDEX strikes_by_feeder ON strikes (feeder_id, time_ns);
+
+  CREATE TABLE calibrations (
+    feeder_id TEXT NOT NULL,
+    version INTEGER NOT NULL,
+    time_ns INTEGER NOT NULL,
+    impedance_scale REAL NOT NULL,
+    ground_impedance_scale REAL NOT NULL,
+    wave_speed_scale REAL NOT NULL,
+    event_ids TEXT NOT NULL,
+    user TEXT,
+    restores INTEGER,
+    published INTEGER NOT NULL,
+    PRIMARY KEY (feeder_id, version)
+  );
+
+  -- record is an "events" message with its evidence.
+  CREATE TABLE confirmations (
+    event_id TEXT PRIMARY KEY,
+    feeder_id TEXT NOT NULL,
+    time_ns INTEGER NOT NULL,
+    action_id TEXT NOT NULL,
+    line TEXT NOT NULL,
+    offset_m REAL NOT NULL,
+    answer TEXT NOT NULL,
+    record BLOB
+  );
+  CREATE INDEX confirmations_by_feeder ON confirmations (feeder_id, time_ns);
+  CREATE INDEX confirmations_by_action ON confirmations (action_id);
+  CREATE INDEX confirming_actions ON actions (event_id, time_ns) WHERE action = 'confirm';
+
+  CREATE TABLE relocations (event_id TEXT PRIMARY KEY REFERENCES events ON DELETE CASCADE);
+  `,
 ];

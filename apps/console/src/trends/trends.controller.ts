@@ -5,6 +5,7 @@ import { Allow, Describe, Fleet, TIME_SERIES } from '#runtime';
 import type { TimeSeriesStore } from '#storage';
 import { parseInput } from '../api/parse-input.js';
 import { feederOrNotFound } from '../fleet/feeders.controller.js';
+import { TrendWatch } from './trend-watch.js';
 
 const DAY_NS = 86_400n * NS_PER_S;
 
@@ -30,14 +31,35 @@ const trendsSchema = z.object({
 });
 export type TrendsView = z.output<typeof trendsSchema>;
 
-@Controller('api/v1/feeders/:id/trends')
+const flagsSchema = z.object({
+  flags: z.array(
+    z.object({
+      monitorId: z.string(),
+      quantity: z.enum(TREND_QUANTITIES),
+      shape: z.enum(['step', 'drift']),
+      part: z.enum(['resistance', 'reactance']),
+      since: z.iso.datetime(),
+      beforeOhm: z.number(),
+      afterOhm: z.number(),
+      share: z.number().describe("The change, as a share of the impedance's magnitude"),
+    }),
+  ),
+});
+export type TrendFlagsView = z.output<typeof flagsSchema>;
+
+function unavailable(error: unknown): never {
+  throw new ServiceUnavailableException(`The time-series store cannot answer: ${messageOf(error)}`);
+}
+
+@Controller('api/v1/feeders/:id')
 export class TrendsController {
   constructor(
     @Inject(TIME_SERIES) private readonly store: TimeSeriesStore,
     @Inject(Fleet) private readonly fleet: Fleet,
+    @Inject(TrendWatch) private readonly watch: TrendWatch,
   ) {}
 
-  @Get()
+  @Get('trends')
   @Allow('viewer')
   @Describe({ summary: "A feeder's impedance trends, oldest first", query: trendQuery, response: trendsSchema })
   async list(@Param('id') id: string, @Query() query: unknown): Promise<TrendsView> {
@@ -45,10 +67,14 @@ export class TrendsController {
     const feederId = feederOrNotFound(this.fleet, id).id;
     const toNs = to === undefined ? BigInt(Date.now()) * NS_PER_MS : parseTime(to);
     const fromNs = from === undefined ? toNs - DAY_NS : parseTime(from);
-    try {
-      return { points: toJson(await this.store.trends({ feederId, monitorId, quantity, fromNs, toNs, stepS })) };
-    } catch (error) {
-      throw new ServiceUnavailableException(`The time-series store cannot answer: ${messageOf(error)}`);
-    }
+    const points = await this.store.trends({ feederId, monitorId, quantity, fromNs, toNs, stepS }).catch(unavailable);
+    return { points: toJson(points) };
+  }
+
+  @Get('trend-flags')
+  @Allow('viewer')
+  @Describe({ summary: 'Lasting steps and drifts in the last eight weeks of its trends', response: flagsSchema })
+  async flags(@Param('id') id: string): Promise<TrendFlagsView> {
+    return { flags: toJson(await this.watch.flagsOf(feederOrNotFound(this.fleet, id), Date.now()).catch(unavailable)) };
   }
 }

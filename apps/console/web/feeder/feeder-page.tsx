@@ -11,7 +11,8 @@ import { type Mark, toneOf } from '../map/marks.js';
 import { useGeometry } from '../map/use-geometry.js';
 import { Failure, Panel, Waiting, useTitle } from '../parts/basics.js';
 import { Age } from '../parts/time.js';
-import { Trends } from './trends.js';
+import { FeederSpots } from '../spots/feeder-spots.js';
+import { Trends } from '../trends/trends.js';
 
 const EVENTS_MARKED = 100;
 const EVENTS_LISTED = 10;
@@ -76,7 +77,8 @@ export function FeederPage({ id }: { id: string }): ReactNode {
       <div className="row">
         <h1 className="big">{feeder.name}</h1>
         <FeederState feeder={feeder} />
-        <span className="muted">{feeder.groups.join(', ')}</span>
+        <span className="muted grow">{feeder.groups.join(', ')}</span>
+        <a href={path`#/calibration/${id}`}>Accuracy and calibration</a>
       </div>
       <div className="columns wide-first">
         <Panel title="Recent faults on the feeder" note={note}>
@@ -88,6 +90,7 @@ export function FeederPage({ id }: { id: string }): ReactNode {
         </Panel>
         <Monitors feeder={feeder} />
       </div>
+      <FeederSpots feederId={id} geometry={geometry.data} />
       <Trends feederId={id} />
       <Panel title="Latest events" tools={<a href={`#/events${query({ feeder: id })}`}>All on this feeder</a>}>
         {page.data ? (

@@ -13,7 +13,11 @@ const NO_PLACE = {
 /** A line never ends between a figure and its unit, or between "bus" and its name. */
 const unbroken = (words: string): string => words.replace(/(?<=\d|bus) /g, '\u00a0');
 
-export function Where({ event: { location, kind, reason } }: { event: EventView }): ReactNode {
+export function Where({
+  event: { location, kind, reason },
+}: {
+  event: Pick<EventView, 'location' | 'kind' | 'reason'>;
+}): ReactNode {
   const { units, length } = useUnits();
   return (
     <div className="fact">
@@ -36,7 +40,7 @@ function verdictOf({ line, probability }: CandidateView): string {
   return probability >= 0.9 ? 'Sure of the branch' : probability >= 0.6 ? 'Likely this branch' : 'Branch uncertain';
 }
 
-export function HowSure({ event }: { event: EventView }): ReactNode {
+export function HowSure({ event }: { event: Pick<EventView, 'location' | 'candidates'> }): ReactNode {
   const { units, length } = useUnits();
   const { location } = event;
   if (!location) return undefined;

@@ -13,6 +13,7 @@ import { useGeometry } from '../map/use-geometry.js';
 import { Download, Failure, Panel, Waiting, useTitle } from '../parts/basics.js';
 import { Icon } from '../parts/icon.js';
 import { Age, Time } from '../parts/time.js';
+import { SpotNotice } from '../spots/feeder-spots.js';
 import { HowSure, Where } from './answer.js';
 import { CrewNotes } from './crew-notes.js';
 import { Coordinates, Rivals } from './places.js';
@@ -51,6 +52,7 @@ function Headline({ event }: { event: EventDetail }): ReactNode {
         <Where event={event} />
         <HowSure event={event} />
       </div>
+      <SpotNotice eventId={event.id} feederId={event.feederId} />
       {event.warnings.map((warning) => (
         <p key={warning} className="notice">
           <Icon name="warning" /> {warning}

@@ -16,7 +16,7 @@ export function Coordinates({ place: { coordinates, mapUrl } }: { place: PlaceVi
   );
 }
 
-export function Rivals({ event }: { event: EventView }): ReactNode {
+export function Rivals({ event }: { event: Pick<EventView, 'location' | 'candidates'> }): ReactNode {
   const { units } = useUnits();
   const rivals = rivalsOf(event);
   if (rivals.length === 0) return undefined;

@@ -6,7 +6,13 @@ import { nameField, pathField, portField, urlField } from '../fields.js';
 export const SEVERITIES = ['info', 'warning', 'critical'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
-export const ALERT_KINDS = [...EVENT_KINDS, 'monitor-silent', 'monitor-unsynchronised'] as const;
+export const ALERT_KINDS = [
+  ...EVENT_KINDS,
+  'monitor-silent',
+  'monitor-unsynchronised',
+  'weak-spot',
+  'impedance-change',
+] as const;
 export type AlertKind = (typeof ALERT_KINDS)[number];
 
 const maxPerMinute = z.int().min(1).describe('Beyond this rate, alerts leave as digests');

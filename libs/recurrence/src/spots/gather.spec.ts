@@ -74,7 +74,9 @@ describe('gatherSpots', () => {
     expect(sizes(final)).toEqual([10, 10, 10]);
     const shuffles = fc.shuffledSubarray(all, { minLength: all.length });
     fc.assert(
-      fc.property(shuffles, (events) => void expect(gather(events)).toEqual(gather(final))),
+      fc.property(shuffles, (events) => {
+        expect(gather(events)).toEqual(gather(final));
+      }),
       { seed: 1, numRuns: 10 },
     );
   });

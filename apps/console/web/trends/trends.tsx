@@ -1,31 +1,22 @@
 import { type ReactNode, useState } from 'react';
-import type { TrendQuantity } from '#domain';
-import type { TrendsView } from '#shared';
+import { QUANTITY_NAMES, type TrendFlagsView, type TrendsView, flagInWords } from '#shared';
 import { path, query } from '../data/api.js';
 import { useStore } from '../data/store.js';
 import { useResource } from '../data/use-resource.js';
 import { Choice, Panel, Waiting } from '../parts/basics.js';
+import { Icon } from '../parts/icon.js';
 import { nowMs } from '../parts/time.js';
 import { type Curve, Plot, type Range } from '../plot/plot.js';
 
 const STEPS_A_PLOT = 600;
 const REFRESH_MS = 15_000;
 
-const QUANTITIES: Record<TrendQuantity, string> = {
-  positive: 'Positive sequence',
-  negative: 'Negative sequence',
-  zero: 'Zero sequence',
-  source: 'Source',
-  line: 'Line between monitors',
-  fault: 'Fault loops',
-  injection: 'Injected pulses',
-};
-
+const FLAGGED_PERIOD = '7776000';
 const PERIODS = [
   ['3600', 'Last hour'],
   ['86400', 'Last day'],
   ['604800', 'Last week'],
-  ['7776000', 'Last 90 days'],
+  [FLAGGED_PERIOD, 'Last 90 days'],
   ['31536000', 'Last year'],
 ] as const;
 
@@ -56,6 +47,16 @@ export function Trends({ feederId }: { feederId: string }): ReactNode {
   const stepS = isOccasional ? undefined : Number(periodS) / STEPS_A_PLOT;
   const trends = useResource<TrendsView>(path`feeders/${feederId}/trends` + query({ quantity, from, stepS }));
   const { data, error } = trends;
+  const { flags = [] } =
+    useResource<TrendFlagsView>(path`feeders/${feederId}/trend-flags`, ({ subject }) => subject === 'alarm').data ?? {};
+  const markers = flags
+    .filter((flag) => flag.quantity === quantity)
+    .map(({ since, shape, monitorId }) => ({ x: Date.parse(since) / 1000, label: `${monitorId}: ${shape}` }));
+  const show = (flagged: string) => (): void => {
+    setQuantity(flagged);
+    setPeriodS(FLAGGED_PERIOD);
+    setRange(undefined);
+  };
   const unzoomed = (set: (value: string) => void) => (value: string) => {
     set(value);
     setRange(undefined);
@@ -65,7 +66,7 @@ export function Trends({ feederId }: { feederId: string }): ReactNode {
       <Choice
         label="Impedance"
         value={quantity}
-        options={Object.entries(QUANTITIES)}
+        options={Object.entries(QUANTITY_NAMES)}
         onChange={unzoomed(setQuantity)}
       />
       <Choice label="Period" value={periodS} options={PERIODS} onChange={unzoomed(setPeriodS)} />
@@ -75,11 +76,28 @@ export function Trends({ feederId }: { feederId: string }): ReactNode {
     const curves = curvesOf(view, part, isOccasional);
     const shown = range ?? [Math.min(toMs / 1000 - 600, ...curves.map(({ x }) => x[0])), toMs / 1000];
     return (
-      <Plot curves={curves} xLabel="time" yLabel={yLabel} range={shown} yRange={yRangeOf(curves)} onRange={setRange} />
+      <Plot
+        curves={curves}
+        markers={markers}
+        xLabel="time"
+        yLabel={yLabel}
+        range={shown}
+        yRange={yRangeOf(curves)}
+        onRange={setRange}
+      />
     );
   };
   return (
     <Panel title="Impedance trend" note="At nominal frequency, as seen from each monitor." tools={tools}>
+      {flags.map((flag) => (
+        <p key={`${flag.quantity} ${flag.monitorId}`} className="notice row">
+          <Icon name="warning" />
+          <span className="grow">
+            {flagInWords(flag)}, since {flag.since.slice(0, 10)}.
+          </span>
+          <button onClick={show(flag.quantity)}>Show</button>
+        </p>
+      ))}
       {!data || error ? (
         <Waiting on={trends} />
       ) : data.points.length === 0 ? (

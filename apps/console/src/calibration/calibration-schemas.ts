@@ -1,0 +1,78 @@
+import { z } from 'zod';
+import { FAULT_TYPES } from '#domain';
+import { LESSON_VERDICTS } from '#recurrence';
+
+const time = z.iso.datetime();
+
+const scalesSchema = z.object({
+  impedanceScale: z.number().describe("Multiplies the model's positive-sequence line impedances"),
+  groundImpedanceScale: z.number().describe('Multiplies its zero-sequence line impedances'),
+  waveSpeedScale: z.number().describe('Multiplies its travelling-wave speeds'),
+});
+export type ScalesView = z.output<typeof scalesSchema>;
+
+export const proposalSchema = z.object({
+  id: z.string(),
+  scales: scalesSchema.optional(),
+  reason: z.string().optional().describe('Why no change is proposed'),
+  lessons: z.array(
+    z.object({
+      eventId: z.string(),
+      time,
+      reference: z.enum(['crew', 'two-ended']),
+      verdict: z.enum(LESSON_VERDICTS),
+      beforeM: z.number().optional().describe('How far beyond the reference one monitor alone locates it now'),
+      afterM: z.number().optional().describe('And with the proposed scales'),
+    }),
+  ),
+});
+export type ProposalView = z.output<typeof proposalSchema>;
+
+export const calibrationSchema = z.object({
+  versions: z
+    .array(
+      scalesSchema.extend({
+        version: z.int(),
+        time,
+        user: z.string().optional(),
+        restores: z.int().optional().describe('The version that it issued anew; 0 is the model as its file has it'),
+        eventIds: z.array(z.string()),
+      }),
+    )
+    .describe('Newest first. The first is in force'),
+  proposal: proposalSchema.optional(),
+  relocations: z.object({
+    due: z.int().describe('Stored faults that are being located again'),
+    waiting: z.int().describe('Those that will be, once they are finished with'),
+  }),
+});
+export type CalibrationView = z.output<typeof calibrationSchema>;
+
+export const versionRequest = z
+  .strictObject({
+    proposal: z.string().optional().describe("The id of the feeder's latest proposal"),
+    restore: z.int().min(0).optional().describe('An earlier version, or 0 for the model as its file has it'),
+  })
+  .refine(({ proposal, restore }) => (proposal === undefined) !== (restore === undefined), {
+    error: 'needs either proposal or restore',
+  });
+
+export const accuracySchema = z.object({
+  faults: z
+    .array(
+      z.object({
+        eventId: z.string(),
+        time,
+        type: z.enum(FAULT_TYPES).optional(),
+        line: z.string(),
+        offsetM: z.number(),
+        distanceM: z.number().optional().describe('Absent when the model no longer has the line'),
+        toldErrorM: z.number().optional().describe('Along the lines, to the answer that stood when it was confirmed'),
+        withinInterval: z.boolean().optional().describe('Of that answer'),
+        errorM: z.number().optional().describe("To the event's latest answer"),
+      }),
+    )
+    .describe('Newest first'),
+  medianToldErrorM: z.number().optional(),
+});
+export type AccuracyView = z.output<typeof accuracySchema>;

@@ -1,0 +1,86 @@
+import { describe, expect, it } from 'vitest';
+import type { ControlMessage } from '#domain';
+import { as, CREDENTIALS, startConsole } from '../../../../test/support/console.js';
+import { demoNetwork, mislocatedFaults, TOWN } from '../../../../test/support/strikes.js';
+import { Retention } from '../store/retention.js';
+
+const PATIENCE = { timeout: 50_000 };
+
+async function start() {
+  const settings = { feeders: TOWN.feeders, access: { credentials: CREDENTIALS } };
+  const service = await startConsole(settings, { model: TOWN.model });
+  const post = (path: string, body = {}, role = 'operator') =>
+    service.api(`feeders/town/${path}`, { body, headers: as(role) });
+  return { ...service, post };
+}
+
+describe('calibration', () => {
+  it('learns from crews, tells the locator, locates stored faults again, and goes back', async () => {
+    const { app, bus, get, act, post, report } = await start();
+    const sent: ControlMessage[] = [];
+    await bus.subscribe({ topic: 'control', handle: async (messages) => void sent.push(...messages) });
+    const [stored, unfinished, ...known] = mislocatedFaults(await demoNetwork('town'), 5);
+    await report(...known.map(({ record }) => record));
+    for (const { record, site } of known) {
+      await act(record.event.id, { action: 'confirm', place: site });
+      await act(record.event.id, { action: 'close' });
+    }
+    await expect.poll(async () => (await get('feeders/town/accuracy')).faults, PATIENCE).toHaveLength(3);
+    await app.get(Retention).sweep(Date.now() + 4000 * 86_400_000);
+    expect((await get('events')).events).toEqual([]);
+    expect((await get('feeders/town/accuracy')).medianToldErrorM).toBeGreaterThan(250);
+
+    const proposal = (await post('calibration/proposal')).json;
+    expect(proposal.scales.impedanceScale).toBeCloseTo(1.05, 1.7);
+    expect((await get('feeders/town/calibration')).versions).toEqual([]);
+    const { versions } = (await post('calibration/versions', { proposal: proposal.id })).json;
+    expect(versions).toMatchObject([{ version: 1, user: 'operator', ...proposal.scales, eventIds: { length: 3 } }]);
+    expect((await post('calibration/versions', { proposal: proposal.id })).status).toBe(409);
+
+    const [id, openId] = [stored, unfinished].map(({ record }) => record.event.id);
+    await report(stored.record, unfinished.record);
+    await act(id, { action: 'close' });
+    const relocated = async () => {
+      await post('relocations');
+      const backlog = async () => (await get('feeders/town/calibration')).relocations;
+      await expect.poll(backlog, PATIENCE).toEqual({ due: 0, waiting: 1 });
+      return get(`events/${id}`);
+    };
+    const corrected = await relocated();
+    expect(corrected).toMatchObject({ status: 'closed', calibrationVersion: 1, revisions: { length: 2 } });
+    expect(Math.abs(corrected.location.offsetM - stored.site.offsetM)).toBeLessThan(80);
+    expect((await get(`events/${openId}`)).revisions).toHaveLength(1);
+
+    await post('calibration/versions', { restore: 0 });
+    expect((await relocated()).location.distanceM).toBeCloseTo(stored.record.event.location!.distanceM, 3);
+    const issued = () => sent.flatMap((message) => (message.subject === 'calibration' ? [message.calibration] : []));
+    await expect.poll(issued, PATIENCE).toMatchObject([
+      { version: 1, ...proposal.scales },
+      { version: 2, impedanceScale: 1 },
+    ]);
+    const audited = (await get('audit')).entries.filter(({ action }: any) => action === 'calibrate');
+    expect(audited).toMatchObject([{ detail: expect.stringContaining('restoring version 0') }, { user: 'operator' }]);
+  }, 180_000);
+
+  it('numbers a version after the one that the locator has', async () => {
+    const { bus, post } = await start();
+    const scales = { impedanceScale: 1.02, groundImpedanceScale: 1, waveSpeedScale: 1 };
+    await bus.publish('state', [{ feederId: 'town', version: 7, timeNs: 1n, eventIds: [], ...scales }]);
+    await bus.settled();
+    expect((await post('calibration/versions', { restore: 7 })).json.versions).toMatchObject([
+      { version: 8, restores: 7, ...scales },
+      { version: 7 },
+    ]);
+  });
+
+  it('refuses a viewer, an unknown version and a proposal of nothing', async () => {
+    const { post } = await start();
+    const empty = (await post('calibration/proposal')).json;
+    expect(empty.reason).toMatch(/it takes 3 .* there are 0/);
+    const answers = [await post('calibration/versions', { restore: 0 }, 'viewer')];
+    for (const body of [{ restore: 3 }, {}, { proposal: empty.id }, { proposal: 'other' }]) {
+      answers.push(await post('calibration/versions', body));
+    }
+    expect(answers.map(({ status }) => status)).toEqual([403, 400, 400, 400, 409]);
+  });
+});

@@ -1,0 +1,82 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { Candidate, FaultType, Place } from '#domain';
+import { decodeMessage, encodeMessage } from '#messaging';
+import type { Lesson } from '#recurrence';
+import { Database } from '#storage';
+import { EventStore } from '../events/event-store.js';
+import { ChangeFeed } from '../live/change-feed.js';
+import { Chores } from '../store/chores.js';
+
+const COPY_EVERY_MS = 2000;
+/** So many of a feeder's latest confirmed faults keep their waveforms here, and teach its calibration. */
+export const MOST_LESSONS = 16;
+
+export interface Confirmation extends Place {
+  eventId: string;
+  timeNs: bigint;
+  type?: FaultType;
+  /** The answer that stood when a crew first confirmed a place, which that confirmation cannot have flattered. */
+  told?: Candidate;
+}
+
+const NEW_CONFIRMATIONS = `
+  SELECT latest.id AS actionId, event_id AS eventId, line, offset_m AS offsetM
+  FROM (SELECT id, event_id, line, offset_m, max(time_ns) FROM actions WHERE action = 'confirm' GROUP BY event_id) AS latest
+  JOIN events ON events.id = event_id AND kind = 'fault'
+  WHERE line NOT NULL AND latest.id NOT IN (SELECT action_id FROM confirmations)`;
+
+/** Crews' confirmed places. A feeder may take years to have five, so they are kept past the retention of events. */
+@Injectable()
+export class Confirmations {
+  constructor(
+    @Inject(Database) private readonly database: Database,
+    @Inject(EventStore) private readonly events: EventStore,
+    @Inject(ChangeFeed) private readonly feed: ChangeFeed,
+    @Inject(Chores) chores: Chores,
+  ) {
+    chores.every(COPY_EVERY_MS, 'keep confirmed places', () => this.copyNew());
+  }
+
+  copyNew(): void {
+    for (const row of this.database.all<Place & { actionId: string; eventId: string }>(NEW_CONFIRMATIONS)) {
+      const record = this.events.record(row.eventId);
+      if (!record) continue;
+      const { feederId, inceptionNs, type, location } = record.event;
+      const bytes = encodeMessage('events', { ...record, event: { ...record.event, diagnostics: {} } });
+      this.database.run(
+        `INSERT INTO confirmations VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
+           action_id = excluded.action_id, line = excluded.line, offset_m = excluded.offset_m`,
+        row.eventId,
+        feederId,
+        inceptionNs,
+        row.actionId,
+        row.line,
+        row.offsetM,
+        JSON.stringify({ type, told: location }),
+        record.evidence.length > 0 ? bytes : undefined,
+      );
+      const older = `SELECT event_id FROM confirmations WHERE feeder_id = ? AND record NOT NULL
+        ORDER BY time_ns DESC LIMIT -1 OFFSET ${MOST_LESSONS}`;
+      this.database.run(`UPDATE confirmations SET record = NULL WHERE event_id IN (${older})`, feederId);
+      this.feed.append('calibration', { feederId });
+    }
+  }
+
+  /** Newest first. */
+  of(feederId: string, limit: number): Confirmation[] {
+    const sql = `SELECT event_id AS eventId, time_ns AS timeNs, line, offset_m AS offsetM, answer
+      FROM confirmations WHERE feeder_id = ? ORDER BY time_ns DESC LIMIT ?`;
+    return this.database
+      .all<Confirmation & { answer: string }>(sql, feederId, limit)
+      .map(({ answer, ...row }) => ({ ...row, ...(JSON.parse(answer) as Pick<Confirmation, 'type' | 'told'>) }));
+  }
+
+  /** Newest first. */
+  lessonsOf(feederId: string): Lesson[] {
+    const sql = `SELECT line, offset_m AS offsetM, record FROM confirmations
+      WHERE feeder_id = ? AND record NOT NULL ORDER BY time_ns DESC`;
+    return this.database
+      .all<Place & { record: Uint8Array }>(sql, feederId)
+      .map(({ record, ...confirmed }) => ({ ...decodeMessage('events', record), confirmed }));
+  }
+}

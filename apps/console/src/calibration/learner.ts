@@ -1,0 +1,80 @@
+import { randomUUID } from 'node:crypto';
+import { ConflictException, Inject, Injectable } from '@nestjs/common';
+import { formatTime } from '#domain';
+import type { Lesson } from '#recurrence';
+import type { Feeder } from '#runtime';
+import { Database } from '#storage';
+import { EventStore } from '../events/event-store.js';
+import { ChangeFeed } from '../live/change-feed.js';
+import { Analyst } from './analyst.js';
+import type { ProposalView } from './calibration-schemas.js';
+import { Calibrations } from './calibrations.js';
+import { Confirmations, MOST_LESSONS } from './confirmations.js';
+
+const FAULTS_SEARCHED = 200;
+/** The strikes of one joint share their error, and must not outvote the rest of the feeder. */
+const MOST_TWO_ENDED_A_LINE = 2;
+
+/** Works out proposals, one at a time, and remembers each feeder's latest until its model or calibration changes. */
+@Injectable()
+export class Learner {
+  private readonly proposals = new Map<string, { proposal: ProposalView; basis: string }>();
+  private isBusy = false;
+
+  constructor(
+    @Inject(Database) private readonly database: Database,
+    @Inject(EventStore) private readonly events: EventStore,
+    @Inject(Confirmations) private readonly confirmations: Confirmations,
+    @Inject(Calibrations) private readonly calibrations: Calibrations,
+    @Inject(Analyst) private readonly analyst: Analyst,
+    @Inject(ChangeFeed) private readonly feed: ChangeFeed,
+  ) {}
+
+  async propose(feeder: Feeder): Promise<ProposalView> {
+    if (this.isBusy) throw new ConflictException('Another calibration is being worked out; try again when it is done');
+    this.isBusy = true;
+    try {
+      const { id, network, priors } = feeder;
+      const basis = this.basisOf(feeder);
+      const lessons = this.lessonsOf(id);
+      const learnt = await this.analyst.run('propose', [
+        lessons,
+        { network, priors },
+        this.calibrations.scalesInForce(id),
+      ]);
+      const dated = learnt.lessons.map((each, at) => ({ ...each, time: formatTime(lessons[at].event.inceptionNs) }));
+      const proposal = { id: randomUUID(), ...learnt, lessons: dated };
+      this.proposals.set(id, { proposal, basis });
+      this.feed.append('calibration', { feederId: id });
+      return proposal;
+    } finally {
+      this.isBusy = false;
+    }
+  }
+
+  latest(feeder: Feeder): ProposalView | undefined {
+    const known = this.proposals.get(feeder.id);
+    return known?.basis === this.basisOf(feeder) ? known.proposal : undefined;
+  }
+
+  private basisOf({ id, modelVersion }: Feeder): string {
+    return `${modelVersion} ${this.calibrations.inForce(id)?.version}`;
+  }
+
+  /** Confirmed faults first, and then those that two monitors saw. */
+  private lessonsOf(feederId: string): Lesson[] {
+    this.confirmations.copyNew();
+    const lessons = this.confirmations.lessonsOf(feederId);
+    const sql = `SELECT id FROM events WHERE feeder_id = ? AND kind = 'fault'
+      AND id NOT IN (SELECT event_id FROM confirmations) ORDER BY inception_ns DESC LIMIT ${FAULTS_SEARCHED}`;
+    for (const { id } of this.database.all<{ id: string }>(sql, feederId)) {
+      if (lessons.length >= MOST_LESSONS) break;
+      const { monitors = [], location } = this.events.revision(id)?.event ?? {};
+      const alike = lessons.filter(({ event, confirmed }) => !confirmed && event.location?.line === location?.line);
+      if (monitors.length < 2 || !location || alike.length >= MOST_TWO_ENDED_A_LINE) continue;
+      const record = this.events.record(id);
+      if (record?.evidence.length) lessons.push(record);
+    }
+    return lessons;
+  }
+}

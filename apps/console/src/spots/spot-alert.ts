@@ -1,0 +1,34 @@
+import type { ConsoleSettings } from '#config';
+import { describeFaultType, formatProbability } from '#domain';
+import { formatLength } from '#network';
+import type { RankedSpot } from '#recurrence';
+import type { Alert } from '../alerts/alert.js';
+import { intervalInWords, placeInWords, rivalsOf, sureInWords } from '../events/event-words.js';
+import type { FeederSpot } from './spot-book.js';
+import { spotViewOf } from './spot-views.js';
+
+const RIVALS_TOLD = 3;
+
+export function spotAlert(spot: RankedSpot<FeederSpot>, { units, mapUrl }: ConsoleSettings): Alert {
+  const { rank: _withinFeeder, ...view } = spotViewOf(spot, mapUrl);
+  const { id, location, type, reasons } = view;
+  const { feeder } = spot;
+  return {
+    id,
+    kind: 'weak-spot',
+    severity: 'warning',
+    feeder: { id: feeder.id, name: feeder.name, groups: feeder.groups },
+    title: `${feeder.name}: a weak spot at ${formatLength(location.distanceM, units)} is striking more often`,
+    lines: [
+      `Where: ${describeFaultType(type)} on line ${location.line}, ${placeInWords(location, units)}.`,
+      `How sure: ${sureInWords(location)}; search ${intervalInWords(location.intervalM, units)} from the source.`,
+      ...rivalsOf(view)
+        .slice(0, RIVALS_TOLD)
+        .map((rival) => `Or (${formatProbability(rival.probability)}): ${placeInWords(rival, units)}.`),
+      `When raised: ${reasons.map(({ text }) => text.toLowerCase()).join('; ')}.`,
+    ],
+    path: `/#/spots/${id}`,
+    needsAcknowledging: true,
+    data: view,
+  };
+}

@@ -1,0 +1,94 @@
+import { Controller, Delete, Get, Inject, NotFoundException, Param, Put, Query } from '@nestjs/common';
+import { z } from 'zod';
+import type { Config } from '#config';
+import { type RankedSpot, SPOT_STATUSES, type Spot, type Strike } from '#recurrence';
+import { Allow, CONFIG, Caller, Describe, Fleet, type Identity } from '#runtime';
+import { parseInput } from '../api/parse-input.js';
+import { feederOrNotFound } from '../fleet/feeders.controller.js';
+import { type FeederSpot, SpotBook } from './spot-book.js';
+import type { SpotDetail, SpotList, StrikeView } from './spot-schemas.js';
+import { spotDetailSchema, spotListSchema, strikeSchema } from './spot-schemas.js';
+import { spotViewOf, strikeViewOf } from './spot-views.js';
+
+const spotQuery = z.strictObject({
+  feeder: z.string().optional(),
+  group: z.string().optional(),
+  status: z.enum(SPOT_STATUSES).optional(),
+  event: z.string().optional().describe('Only the spot that this event is a strike or a failure of'),
+  limit: z.coerce.number().int().min(1).max(1000).default(100),
+});
+
+const historyOf = ({ strikes, failures }: Spot): Strike[] => [...strikes, ...failures];
+
+@Controller('api/v1')
+export class SpotsController {
+  constructor(
+    @Inject(SpotBook) private readonly book: SpotBook,
+    @Inject(Fleet) private readonly fleet: Fleet,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
+
+  @Get('spots')
+  @Allow('viewer')
+  @Describe({ summary: 'Places that struck more than once, by rank', query: spotQuery, response: spotListSchema })
+  list(@Query() query: unknown): SpotList {
+    const { feeder, group, status, event, limit } = parseInput(spotQuery, query, 'query');
+    const feederId = feeder === undefined ? undefined : feederOrNotFound(this.fleet, feeder).id;
+    const spots = this.book
+      .ranked()
+      .filter((spot) => feederId === undefined || spot.feeder.id === feederId)
+      .filter((spot) => group === undefined || spot.feeder.groups.includes(group))
+      .filter((spot) => status === undefined || spot.status === status)
+      .filter((spot) => event === undefined || historyOf(spot).some(({ eventId }) => eventId === event));
+    const views = spots.slice(0, limit).map((spot) => spotViewOf(spot, this.config.console.mapUrl));
+    return { spots: views, total: spots.length };
+  }
+
+  @Get('spots/:id')
+  @Allow('viewer')
+  @Describe({ summary: 'A spot with its strikes', response: spotDetailSchema })
+  detail(@Param('id') id: string): SpotDetail {
+    const spot = this.find(id);
+    const history = historyOf(spot).sort((a, b) => Number(a.timeNs - b.timeNs));
+    return { ...spotViewOf(spot, this.config.console.mapUrl), history: history.map((each) => strikeViewOf(each, id)) };
+  }
+
+  @Put('spots/:id/repair')
+  @Allow('operator')
+  @Describe({ summary: 'Mark a spot as repaired, which ends its warning', response: spotDetailSchema })
+  repair(@Param('id') id: string, @Caller() caller: Identity): SpotDetail {
+    const spot = this.find(id);
+    if (spot.repairedNs === undefined) this.book.setRepaired(spot, true, caller.name);
+    return this.detail(id);
+  }
+
+  @Delete('spots/:id/repair')
+  @Allow('operator')
+  @Describe({ summary: 'Take back the mark of a repair', response: spotDetailSchema })
+  reopen(@Param('id') id: string, @Caller() caller: Identity): SpotDetail {
+    const spot = this.find(id);
+    if (spot.repairedNs !== undefined) this.book.setRepaired(spot, false, caller.name);
+    // It may have become one with a later spot, under that one's id.
+    const [{ eventId }] = spot.strikes;
+    const { spots } = this.book.of(spot.feeder);
+    return this.detail(spots.find(({ strikes }) => strikes.some((strike) => strike.eventId === eventId))?.id ?? id);
+  }
+
+  @Get('feeders/:id/strikes')
+  @Allow('viewer')
+  @Describe({
+    summary: "A feeder's located faults, oldest first, with those whose events are past their retention",
+    response: z.object({ strikes: z.array(strikeSchema) }),
+  })
+  strikes(@Param('id') id: string): { strikes: StrikeView[] } {
+    const { strikes, spots } = this.book.of(feederOrNotFound(this.fleet, id));
+    const spotIds = new Map(spots.flatMap((spot) => historyOf(spot).map(({ eventId }) => [eventId, spot.id])));
+    return { strikes: strikes.map((strike) => strikeViewOf(strike, spotIds.get(strike.eventId))) };
+  }
+
+  private find(id: string): RankedSpot<FeederSpot> {
+    const spot = this.book.ranked().find((each) => each.id === id);
+    if (!spot) throw new NotFoundException('There is no such spot');
+    return spot;
+  }
+}

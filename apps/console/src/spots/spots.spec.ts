@@ -1,0 +1,99 @@
+import { describe, expect, it } from 'vitest';
+import { TIME_SERIES } from '#runtime';
+import type { TimeSeriesStore } from '#storage';
+import { as, CREDENTIALS, startConsole } from '../../../../test/support/console.js';
+import { demoNetwork, onDay, steppedTrend, TOWN, worseningJoint } from '../../../../test/support/strikes.js';
+import { Retention } from '../store/retention.js';
+import { TrendWatch } from '../trends/trend-watch.js';
+
+const town = await demoNetwork('town');
+const joint = worseningJoint(town);
+const PATIENCE = { timeout: 20_000 };
+const start = (data?: string) =>
+  startConsole({ feeders: TOWN.feeders, access: { credentials: CREDENTIALS } }, { model: TOWN.model, data });
+type Console = Awaited<ReturnType<typeof start>>;
+const alarmsOf = async ({ get }: Console) => (await get('alarms')).alarms;
+
+describe('weak spots', () => {
+  it('warns once, and keeps the spot through a back-fill, the retention of its events and a restart', async () => {
+    const first = await start();
+    await first.report(...joint.slice(1, -1));
+    await expect.poll(() => alarmsOf(first), PATIENCE).toMatchObject([{ kind: 'weak-spot', feederId: 'town' }]);
+    const [alarm] = await alarmsOf(first);
+    await first.report(joint[0], joint[29], joint[5]);
+    await first.app.get(Retention).sweep(Date.now() + 4000 * 86_400_000);
+    expect((await first.get('events')).events).toEqual([]);
+    await first.close();
+
+    const second = await start(first.data);
+    const { spots } = await second.get('spots');
+    expect(spots).toMatchObject([{ id: alarm.id, rank: 1, status: 'warning', strikes: 30, trend: 'rising' }]);
+    expect(Math.abs(spots[0].location.distanceM - 5000)).toBeLessThan(3);
+    expect((await second.get(`spots/${alarm.id}`)).history).toHaveLength(30);
+    expect((await second.get('feeders/town/strikes')).strikes[0]).toMatchObject({
+      eventId: 'joint-0',
+      spotId: alarm.id,
+    });
+    expect(await alarmsOf(second)).toEqual([alarm]);
+  });
+
+  it('links a sustained fault to its spot, and ends the warning', async () => {
+    const service = await start();
+    await service.report(...joint);
+    await expect.poll(() => alarmsOf(service), PATIENCE).toHaveLength(1);
+    const { event } = joint[29];
+    const failure = { ...event, id: 'failure', selfClearing: false, inceptionNs: onDay(0.01, event.inceptionNs) };
+    await service.report({ event: failure, evidence: [] });
+    expect((await service.get('spots?event=failure')).spots).toMatchObject([
+      { status: 'failed', strikes: 30, failures: [{ eventId: 'failure' }] },
+    ]);
+    await expect.poll(() => alarmsOf(service), PATIENCE).toEqual([]);
+  });
+
+  it('follows the latest revision, in whatever order revisions come', async () => {
+    const service = await start();
+    const harmless = { event: { ...joint[1].event, revision: 1, kind: 'switching' as const }, evidence: [] };
+    await service.report(...joint.slice(0, 3));
+    await service.report(harmless, joint[1]);
+    expect((await service.get('spots')).spots).toMatchObject([{ strikes: 2 }]);
+  });
+
+  it('lets an operator mark a repair and take it back', async () => {
+    const service = await start();
+    await service.report(...joint);
+    const [{ id }] = (await service.get('spots')).spots;
+    const repair = (method: string, role: string) => service.api(`spots/${id}/repair`, { method, headers: as(role) });
+    expect((await repair('PUT', 'viewer')).status).toBe(403);
+    expect((await repair('PUT', 'operator')).json.status).toBe('repaired');
+    expect((await service.get('spots?status=warning')).total).toBe(0);
+    expect((await repair('DELETE', 'operator')).json.status).toBe('warning');
+    expect((await service.get('audit')).entries.map(({ action }: any) => action)).toEqual([
+      'reopen spot',
+      'mark spot repaired',
+    ]);
+  });
+
+  it('refuses what it does not know', async () => {
+    const { api } = await start();
+    const paths = ['spots/none', 'spots?feeder=none', 'feeders/none/strikes', 'spots?status=odd', 'spots?limit=0'];
+    const answers = await Promise.all(paths.map((path) => api(path, { headers: as('viewer') })));
+    expect(answers.map(({ status }) => status)).toEqual([404, 404, 404, 400, 400]);
+  });
+});
+
+describe('trend flags', () => {
+  it('keeps an alarm standing until the step has passed out of the last eight weeks', async () => {
+    const service = await start();
+    await service.app.get<TimeSeriesStore>(TIME_SERIES).writeTrends(steppedTrend());
+    expect((await service.get('feeders/town/trend-flags')).flags).toMatchObject([
+      { monitorId: 'PRIMARY', quantity: 'line', shape: 'step', afterOhm: expect.closeTo(1.2, 1) },
+    ]);
+    const reviewIn = (days: number) => service.app.get(TrendWatch).reviewNext(Date.now() + days * 86_400_000);
+    await reviewIn(1);
+    expect(await alarmsOf(service)).toMatchObject([
+      { kind: 'impedance-change', lines: [expect.stringContaining('resistance stepped up from 0.9 to 1.2')] },
+    ]);
+    await reviewIn(50);
+    expect(await alarmsOf(service)).toEqual([]);
+  });
+});

@@ -1,0 +1,123 @@
+import { type ReactNode, use } from 'react';
+import type { AccuracyView, CalibrationView } from '#shared';
+import { path, request, useCanOperate } from '../data/api.js';
+import { FleetContext } from '../data/fleet-context.js';
+import type { Change } from '../data/live.js';
+import { feederLink } from '../data/route.js';
+import { useCommand } from '../data/use-command.js';
+import { useResource } from '../data/use-resource.js';
+import { Failure, Panel, Table, Waiting, useTitle } from '../parts/basics.js';
+import { Time } from '../parts/time.js';
+import { Accuracy } from './accuracy.js';
+import { Lessons, changeOf, scalesInWords } from './proposal.js';
+
+interface Props {
+  feederId: string;
+  view: CalibrationView;
+}
+
+function Learning({ feederId, view: { proposal } }: Props): ReactNode {
+  const canOperate = useCanOperate();
+  const { busy, error, run } = useCommand();
+  const post = (resource: string, body?: object) => () =>
+    run(() => request(path`feeders/${feederId}/calibration/${resource}`, 'POST', body));
+  const tools = canOperate && (
+    <>
+      <button disabled={busy} onClick={post('proposal')}>
+        {busy ? 'Working…' : 'Work out a correction'}
+      </button>
+      {proposal?.scales && (
+        <button className="primary" disabled={busy} onClick={post('versions', { proposal: proposal.id })}>
+          Put it in force
+        </button>
+      )}
+    </>
+  );
+  const note =
+    'From the places that crews confirmed, and from faults that two monitors saw. Nothing changes until you put it in force.';
+  return (
+    <Panel title="Learn from known faults" note={note} tools={tools}>
+      <Failure error={error} />
+      {proposal && (
+        <p className="notice" role="status">
+          {proposal.scales
+            ? `Proposed: ${scalesInWords(proposal.scales)}.`
+            : `No change is proposed: ${proposal.reason}.`}
+        </p>
+      )}
+      {proposal && <Lessons proposal={proposal} />}
+    </Panel>
+  );
+}
+
+function Versions({ feederId, view: { versions, relocations } }: Props): ReactNode {
+  const canOperate = useCanOperate();
+  const { busy, error, run } = useCommand();
+  const restoreButton = (restore: number): ReactNode =>
+    canOperate && (
+      <button
+        disabled={busy}
+        onClick={() => run(() => request(path`feeders/${feederId}/calibration/versions`, 'POST', { restore }))}
+      >
+        Restore version {restore}
+      </button>
+    );
+  const tools = canOperate && (
+    <button disabled={busy} onClick={() => run(() => request(path`feeders/${feederId}/relocations`, 'POST'))}>
+      Locate stored faults again
+    </button>
+  );
+  const note = [
+    'New faults are located with the version in force.',
+    relocations.due > 0 && `Stored faults being located again: ${relocations.due}.`,
+    relocations.waiting > 0 && `Waiting until they are closed or can get no more evidence: ${relocations.waiting}.`,
+  ];
+  return (
+    <Panel title="Versions" note={note.filter(Boolean).join(' ')} tools={tools}>
+      <Failure error={error} />
+      <Table head={['Version', 'Issued', 'By', 'Impedance', 'Ground impedance', 'Wave speed', 'From', 'State']}>
+        {versions.map(({ version, time, user, restores, eventIds, ...scales }, index) => (
+          <tr key={version}>
+            <td>{version}</td>
+            <td>
+              <Time of={time} />
+            </td>
+            <td>{user}</td>
+            <td>{changeOf(scales.impedanceScale)}</td>
+            <td>{changeOf(scales.groundImpedanceScale)}</td>
+            <td>{changeOf(scales.waveSpeedScale)}</td>
+            <td>{restores === undefined ? `${eventIds.length} faults` : `Version ${restores}`}</td>
+            <td>{index === 0 ? <b>In force</b> : restoreButton(version)}</td>
+          </tr>
+        ))}
+        <tr>
+          <td>0</td>
+          <td colSpan={6}>The model as its file has it</td>
+          <td>{versions.length === 0 ? <b>In force</b> : restoreButton(0)}</td>
+        </tr>
+      </Table>
+    </Panel>
+  );
+}
+
+export function CalibrationPage({ id }: { id: string }): ReactNode {
+  const isStale = ({ subject, data }: Change): boolean => subject === 'calibration' && data.feederId === id;
+  const calibration = useResource<CalibrationView>(path`feeders/${id}/calibration`, isStale);
+  const accuracy = useResource<AccuracyView>(path`feeders/${id}/accuracy`, isStale);
+  const name = use(FleetContext).data?.feeders.find((feeder) => feeder.id === id)?.name ?? id;
+  useTitle(`${name}: calibration`);
+  if (!calibration.data) return <Waiting on={calibration} />;
+  return (
+    <div className="stack">
+      <h1 className="big">
+        <a className="plain" href={feederLink(id)}>
+          {name}
+        </a>
+        : accuracy and calibration
+      </h1>
+      {accuracy.data ? <Accuracy accuracy={accuracy.data} /> : <Waiting on={accuracy} />}
+      <Learning feederId={id} view={calibration.data} />
+      <Versions feederId={id} view={calibration.data} />
+    </div>
+  );
+}

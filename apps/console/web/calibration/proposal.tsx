@@ -1,0 +1,47 @@
+import type { ReactNode } from 'react';
+import type { ProposalView, ScalesView } from '#shared';
+import { useUnits } from '../data/preferences.js';
+import { eventLink } from '../data/route.js';
+import { Table } from '../parts/basics.js';
+import { Time } from '../parts/time.js';
+
+const VERDICTS: Record<ProposalView['lessons'][number]['verdict'], string> = {
+  used: 'Used',
+  outlier: 'Set aside: it contradicts the others. Check its place',
+  uncorroborated: 'Set aside until another fault bears it out',
+  unusable: 'Its evidence says nothing of the model',
+};
+
+/** A scale as a change: 1.05 is +5.0 %. */
+export function changeOf(scale: number): string {
+  return scale === 1 ? 'unchanged' : `${scale > 1 ? '+' : '−'}${(100 * Math.abs(scale - 1)).toFixed(1)} %`;
+}
+
+export function scalesInWords({ impedanceScale, groundImpedanceScale, waveSpeedScale }: ScalesView): string {
+  const [line, ground, waves] = [impedanceScale, groundImpedanceScale, waveSpeedScale].map(changeOf);
+  return `impedance ${line}, ground impedance ${ground}, wave speed ${waves}`;
+}
+
+export function Lessons({ proposal: { lessons } }: { proposal: ProposalView }): ReactNode {
+  const { length } = useUnits();
+  const missOf = (errorM: number | undefined): string =>
+    errorM === undefined ? '–' : `${length(Math.abs(errorM))} ${errorM > 0 ? 'too far' : 'short'}`;
+  if (lessons.length === 0) return undefined;
+  return (
+    <Table head={['Fault', 'True place from', 'One monitor misses by', 'With the proposal', 'Verdict']}>
+      {lessons.map(({ eventId, time, reference, beforeM, afterM, verdict }) => (
+        <tr key={eventId}>
+          <td>
+            <a href={eventLink(eventId)}>
+              <Time of={time} />
+            </a>
+          </td>
+          <td>{reference === 'crew' ? 'The crew' : 'Both ends'}</td>
+          <td>{missOf(beforeM)}</td>
+          <td>{missOf(afterM)}</td>
+          <td>{verdict === 'outlier' ? <b>{VERDICTS[verdict]}</b> : VERDICTS[verdict]}</td>
+        </tr>
+      ))}
+    </Table>
+  );
+}

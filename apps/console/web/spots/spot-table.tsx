@@ -1,0 +1,70 @@
+import type { ReactNode } from 'react';
+import { describeFaultType, formatProbability } from '#domain';
+import type { SpotView } from '#shared';
+import { path } from '../data/api.js';
+import type { Change } from '../data/live.js';
+import { useUnits } from '../data/preferences.js';
+import { feederLink } from '../data/route.js';
+import { Badge, Table } from '../parts/basics.js';
+import { Age } from '../parts/time.js';
+
+export const spotLink = (id: string): string => path`#/spots/${id}`;
+
+export const onSpotsOf =
+  (feederId?: string) =>
+  ({ subject, data }: Change): boolean =>
+    subject === 'spots' && (feederId === undefined || data.feederId === feederId);
+
+export const STATUS_NAMES: Record<SpotView['status'], string> = {
+  warning: 'Speeding up',
+  active: 'Active',
+  quiet: 'Quiet',
+  failed: 'Failed',
+  repaired: 'Repaired',
+};
+
+const ICONS = { warning: 'warning', active: 'live', quiet: 'dash', failed: 'critical', repaired: 'check' } as const;
+
+export function SpotBadge({ spot: { status } }: { spot: SpotView }): ReactNode {
+  return (
+    <Badge tone={status === 'warning' ? 'warning' : 'info'} icon={ICONS[status]} solid={status === 'warning'}>
+      {STATUS_NAMES[status]}
+    </Badge>
+  );
+}
+
+export function SpotTable({ spots }: { spots: SpotView[] }): ReactNode {
+  const { length } = useUnits();
+  if (spots.length === 0) return <p className="empty">No place has struck more than once.</p>;
+  return (
+    <Table head={['Rank', 'Feeder', 'Where', 'Right branch', 'Strikes', 'Last', 'Why', 'Status']}>
+      {spots.map((spot) => (
+        <tr key={spot.id}>
+          <td>
+            <b>{spot.rank}</b>
+          </td>
+          <td>
+            <a className="plain" href={feederLink(spot.feederId)}>
+              {spot.feederName}
+            </a>
+          </td>
+          <td>
+            <a href={spotLink(spot.id)}>
+              {length(spot.location.distanceM)} on {spot.location.line}
+            </a>
+            <p className="muted">{describeFaultType(spot.type)}</p>
+          </td>
+          <td className="whole">{formatProbability(spot.location.probability)}</td>
+          <td>{spot.strikes}</td>
+          <td className="whole">
+            <Age of={spot.lastStrike} />
+          </td>
+          <td className="reasons">{spot.reasons.map(({ text }) => text).join(' · ')}</td>
+          <td>
+            <SpotBadge spot={spot} />
+          </td>
+        </tr>
+      ))}
+    </Table>
+  );
+}
