@@ -46,10 +46,9 @@ export class CalibrationController {
   show(@Param('id') id: string): CalibrationView {
     const feeder = feederOrNotFound(this.fleet, id);
     return {
-      versions: this.calibrations.versions(feeder.id).map(({ calibration: { feederId: _, ...own }, ...origin }) => ({
-        ...toJson(own),
-        ...origin,
-      })),
+      versions: this.calibrations
+        .versions(feeder.id)
+        .map(({ calibration, ...origin }) => ({ ...toJson(calibration), ...origin })),
       proposal: this.learner.latest(feeder),
       relocations: this.relocator.backlogOf(feeder.id),
     };

@@ -5,6 +5,8 @@ datasources:
     type: influxdb
     access: proxy
     url: http://influxdb:8086
+    # Older versions of Grafana read this, and newer ones dbName.
+    database: faultline
     isDefault: true
     jsonData:
       dbName: faultline
