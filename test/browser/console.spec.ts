@@ -6,7 +6,7 @@ import { CHROMIUM, useBrowser } from '../support/browser.js';
 import { ROOT } from '../support/cache.js';
 import { Served } from '../support/cluster.js';
 import { CREDENTIALS, fault, placeAt, startConsole } from '../support/console.js';
-import { EXAMPLES, capture } from '../support/messages.js';
+import { EXAMPLES, TIME_NS, capture } from '../support/messages.js';
 import { freePorts } from '../support/processes.js';
 import { fixturePath, truthsOf } from '../support/records.js';
 import { describeWith } from '../support/requirement.js';
@@ -47,7 +47,7 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
   });
 
   it('shows a fault and its revision as they arrive, by keyboard, and prints it on one page', async () => {
-    const { url, report } = await startConsole();
+    const { url, report, act } = await startConsole();
     const page = await visit(url, { viewport: { width: 768, height: 1024 } });
     await page.getByText('No open incidents').waitFor();
     await page.getByText('Live', { exact: true }).waitFor();
@@ -55,7 +55,9 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
     const card = page.getByRole('article');
     expect(await card.innerText()).toMatch(/North Ridge[^]*10\.00 km[^]*past bus\smid[^]*± 100 m[^]*97 %/);
     const rivals = [3000, 4000, 5000, 6000, 7000, 8000].map((offsetM) => placeAt(offsetM, 0.05));
-    await report(fault({ revision: 1, location: placeAt(2500, 0.7), candidates: rivals }));
+    const warnings = [1, 2, 3, 4, 5].map((number) => `Caution ${number}: ${'the clock is in doubt; '.repeat(7)}`);
+    await act('e1', { action: 'comment', text: 'Take the north gate. '.repeat(100) });
+    await report(fault({ revision: 1, location: placeAt(2500, 0.7), candidates: rivals, warnings }));
     await card.getByText('Likely this branch').waitFor();
     await page.getByTitle('Show miles').click();
     await card.getByText('6.52 mi').first().waitFor();
@@ -73,14 +75,20 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
     const { event, evidence } = EXAMPLES.events[1];
     const phasors = event.diagnostics.phasors!.map((pair) => ({ ...pair, monitorId: MARKUP }));
     const warnings = [`channel ${MARKUP} is clipped`];
-    const changes = { warnings, monitors: [MARKUP], diagnostics: { ...event.diagnostics, phasors } };
-    await report(fault(changes, [capture({ monitorId: MARKUP, warnings }), ...evidence.slice(4)]));
+    const wavefronts = [
+      { monitorId: 'SUB', wave: 'aerial' as const, timeNs: TIME_NS + 33_000n, uncertaintyNs: 9, pathM: 1e4 },
+    ];
+    const changes = { warnings, monitors: [MARKUP], diagnostics: { ...event.diagnostics, phasors, wavefronts } };
+    await report(fault(changes, [capture({ monitorId: MARKUP, warnings }), ...evidence.slice(1)]));
     const page = await visit(`${url}/#/events/e1`);
     await page.getByLabel('Comment').fill(MARKUP);
     await page.getByRole('button', { name: 'Add comment' }).click();
     expect(await page.locator('blockquote').innerText()).toBe(MARKUP);
     await page.getByText(warnings[0]).first().waitFor();
     await page.locator('canvas').first().waitFor();
+    expect(await page.locator('main h2').allTextContents()).toEqual(
+      expect.arrayContaining(['Wavefronts', 'Lattice diagram', 'Impedance against frequency', 'Phasors']),
+    );
     for (const view of ['events/e1', '', 'events', 'feeders/north', 'system']) {
       await page.goto(`${url}/#/${view}`);
       await page.locator('main').getByText(MARKUP).filter({ visible: true }).first().waitFor();
@@ -102,12 +110,12 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
     await page.getByRole('button', { name: 'Sign in' }).waitFor();
   });
 
-  it('locates a fault in records that are given to it', async () => {
+  it('locates a fault in records that are dropped on the page', async () => {
     const model = readFileSync(fixturePath('anywhere', 'feeder.dss'), 'utf8');
     const { url } = await startConsole({ feeders: [{ id: 'north' }] }, { model, apps: [LocatorModule] });
-    const page = await visit(`${url}/#/analyse`);
+    const page = await visit(url);
     const files = ['SUB.cfg', 'SUB.dat', 'END.cfg', 'END.dat'].map((name) => fixturePath('anywhere', '05', name));
-    await page.locator('input[type=file]').setInputFiles(files);
+    await page.getByText('No open incidents').drop({ files });
     await page.getByRole('button', { name: 'Analyse' }).click();
     const { line } = truthsOf('anywhere').find(({ id }) => id === '05')!;
     await page.getByRole('article').getByText(`Line ${line}`).waitFor();

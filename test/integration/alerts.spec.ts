@@ -98,6 +98,15 @@ it('keeps markup as text in an e-mail, and threads an update under its alert', a
   expect(smtp.recipients).toEqual(['control@example.com', 'control@example.com']);
 });
 
+it('names, in a test alert, a recipient whom the mail server refuses', async () => {
+  const { channel } = await startSmtp({
+    onRcptTo: ({ address }, _session, done) => done(address.startsWith('gone') ? new Error('No such user') : null),
+  });
+  const { alerts } = parseConfig({ alerts: { channels: [{ ...channel, to: [...channel.to, 'gone@example.com'] }] } });
+  const [{ failure }] = await sendTestAlert(alerts, '/');
+  expect(failure).toMatch(/^gone@example\.com: .*550 No such user/);
+});
+
 describeWith([program('openssl')], 'TLS', () => {
   it('carries an e-mail with its login only to a server that is trusted', async () => {
     const { cert, key, certFile } = loopbackCertificate();

@@ -7,7 +7,7 @@ import { useSize } from '../parts/use-size.js';
 
 const LIGHT_M_PER_S = 299_792_458;
 const HEIGHT = 360;
-const [LEFT, RIGHT, TOP, BOTTOM] = [84, 44, 58, 14];
+const [LEFT, RIGHT, TOP, BOTTOM] = [84, 68, 58, 14];
 
 interface Arm {
   monitorId: string;

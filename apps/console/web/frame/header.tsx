@@ -56,9 +56,9 @@ export function Header({ user }: { user: SessionView }): ReactNode {
         ))}
       </nav>
       {unacknowledged > 0 && (
-        <a href="#/" className="count">
+        <a href="#/" className="count" title={`${unacknowledged} unacknowledged`}>
           <Badge tone="critical" icon="critical" solid>
-            {unacknowledged} unacknowledged
+            {unacknowledged} <span className="wordy">unacknowledged</span>
           </Badge>
         </a>
       )}

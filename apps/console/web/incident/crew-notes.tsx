@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { EventDetail } from '#shared';
 
-const BLANKS = ['Found on line, or at pole', 'Distance, and from which bus', 'Cause', 'Crew and time'];
+const BLANKS = ['Found on line, or at pole', 'Distance, from which bus', 'Cause', 'Crew and time'];
 
 /** The foot of the printed crew sheet. */
 export function CrewNotes({ event }: { event: EventDetail }): ReactNode {

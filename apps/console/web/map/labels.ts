@@ -38,7 +38,8 @@ export function placeLabels(
   for (const label of labels.slice(0, MAX_LABELS)) {
     const { at, gapPx, fontPx, text } = label;
     const [width, height] = [0.62 * fontPx * text.length + 4, fontPx + 3];
-    const boxes = [gapPx, gapPx + 6, ...(label.className === 'bus' ? [] : [gapPx + 18])].flatMap((gap) =>
+    // Only the answer may stand well off its point; a bus's name there could be taken for its neighbour's.
+    const boxes = [gapPx, gapPx + 6, ...(label.className.startsWith('location') ? [gapPx + 18] : [])].flatMap((gap) =>
       SIDES.map(([x, y]) => {
         const reach = x * y === 0 ? gap : 0.6 * gap;
         return { x: at.x + x * (reach + width / 2), y: at.y + y * (reach + height / 2), width, height };

@@ -48,10 +48,12 @@ export class EmailChannel implements Channel {
       // Mail readers thread the messages that share a reference.
       references: isDigest ? undefined : `<${deriveId('thread', message.id)}@faultline.invalid>`,
       headers: { 'Auto-Submitted': 'auto-generated' },
-    })) as { rejectedErrors?: (Error & { responseCode?: number })[] };
+    })) as { rejectedErrors?: (Error & { responseCode?: number; recipient?: string })[] };
     // A recipient who was only deferred must still get it, even if the others then get it twice.
-    const deferral = rejectedErrors.find(({ responseCode = 0 }) => responseCode < 500);
-    if (deferral) throw deferral;
+    // One who is refused for good is not tried again, so a test has to show it.
+    const isTest = !isDigest && message.kind === 'test';
+    const failure = rejectedErrors.find(({ responseCode = 0 }) => responseCode < 500 || isTest);
+    if (failure) throw new Error(`${failure.recipient}: ${failure.message}`);
   }
 
   close(): Promise<void> {
