@@ -60,7 +60,7 @@ function Headline({ spot }: { spot: SpotDetail }): ReactNode {
             {SIGNATURES[spot.signature]}, {describeFaultType(spot.type)}
           </p>
           <p className="muted">
-            {spot.strikes} since <Time of={spot.firstStrike} />
+            {spot.strikes} strikes since <Time of={spot.firstStrike} />
           </p>
         </div>
         <Where event={{ ...spot, kind: 'fault' }} />

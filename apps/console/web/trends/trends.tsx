@@ -6,7 +6,7 @@ import { useResource } from '../data/use-resource.js';
 import { Choice, Panel, Waiting } from '../parts/basics.js';
 import { Icon } from '../parts/icon.js';
 import { nowMs } from '../parts/time.js';
-import { type Curve, Plot, type Range } from '../plot/plot.js';
+import { type Curve, type Marker, Plot, type Range } from '../plot/plot.js';
 
 const STEPS_A_PLOT = 600;
 const REFRESH_MS = 15_000;
@@ -49,9 +49,10 @@ export function Trends({ feederId }: { feederId: string }): ReactNode {
   const { data, error } = trends;
   const { flags = [] } =
     useResource<TrendFlagsView>(path`feeders/${feederId}/trend-flags`, ({ subject }) => subject === 'alarm').data ?? {};
-  const markers = flags
-    .filter((flag) => flag.quantity === quantity)
-    .map(({ since, shape, monitorId }) => ({ x: Date.parse(since) / 1000, label: `${monitorId}: ${shape}` }));
+  const markersOf = (part: string): Marker[] =>
+    flags
+      .filter((flag) => flag.quantity === quantity && `${flag.part}Ohm` === part)
+      .map(({ since, shape, monitorId }) => ({ x: Date.parse(since) / 1000, label: `${monitorId}: ${shape}` }));
   const show = (flagged: string) => (): void => {
     setQuantity(flagged);
     setPeriodS(FLAGGED_PERIOD);
@@ -78,7 +79,7 @@ export function Trends({ feederId }: { feederId: string }): ReactNode {
     return (
       <Plot
         curves={curves}
-        markers={markers}
+        markers={markersOf(part)}
         xLabel="time"
         yLabel={yLabel}
         range={shown}
