@@ -124,6 +124,15 @@ describe('one end', () => {
     expectPlaced(model, event, site);
   });
 
+  it('gives no place when the breaker closes through an inductance alone, which leaves a ramp and no front', () => {
+    const weak = networkOf(transmissionScript(oneLine(20)).replaceAll('X1=20', 'X1=5'));
+    const fault = { atS: 2e-4, site: { line: 'SR', offsetM: 12_000 }, type: 'AG', resistanceOhm: 5 } as const;
+    const { records } = simulateBurst(weak, { durationS: 1e-3, fault, reclose: { monitor: 'S', stillOpen: ['R'] } });
+    const event = onlyEvent(weak, records.slice(0, 1));
+    expect(event.location).toBeUndefined();
+    expect(event.reason ?? event.warnings[0]).toMatch(/left no clear echo|cannot rule one out/);
+  });
+
   it('raises no fault when the breaker closes onto a healthy line', () => {
     const fault = { site: { line: 'SR', offsetM: 58_600 }, type: 'AG', resistanceOhm: 1e9 } as const;
     const { records } = fieldBursts(truth, fault, { reclose: { monitor: 'S', stillOpen: ['R'] } });
@@ -195,6 +204,13 @@ describe('on a graph', () => {
       expect.stringContaining('cannot separate places along UV that are 47000 to 62000 m'),
     );
     expect(widthM(event)).toBeGreaterThan(14_000);
+  });
+
+  it('finds the depth on that tap from the echoes within it', () => {
+    const site = { line: 'UV', offsetM: 9000 };
+    const event = onlyEvent(network, burstsOf(site).slice(0, 2));
+    expect(event.basis).toEqual(['tw-arrival', 'tw-reflection']);
+    expect(missM(network, event, site)).toBeLessThan(150);
   });
 
   it('answers from the other monitors when one has lost the samples of its front', () => {

@@ -89,7 +89,7 @@ function isBlind({ spreadM, stretchM, line }: Lobe): boolean {
 }
 
 /** The lines that follow on from a line with no junction between: one branch, to a crew. */
-function runOf(line: Line, topology: Topology): Set<Line> {
+export function runOf(line: Line, topology: Topology): Set<Line> {
   const run = new Set([line]);
   for (const { bus1, bus2 } of run) {
     const joints = [bus1, bus2].map((bus) => topology.links(bus)).filter((links) => links.length === 2);

@@ -50,12 +50,14 @@ function fromLineToLine(all: Waveform['channels']): Quantity | undefined {
   return { name: 'voltage', channels: [ab, bc, ca], aerial, toPhases: aerialPhases };
 }
 
+function markMissing(samples: Float32Array, missing: Uint8Array): void {
+  for (let n = 0; n < samples.length; n++) if (!Number.isFinite(samples[n])) missing[n] = 1;
+}
+
 /** The stretches without a missing sample that may hold the first front, in order, and whether any sample is missing. */
 export function soundStretches(waveform: Waveform): { stretches: Waveform[]; gapped: boolean } {
   const missing = new Uint8Array(sampleCount(waveform));
-  for (const samples of Object.values(waveform.channels)) {
-    for (let n = 0; n < missing.length; n++) if (!Number.isFinite(samples[n])) missing[n] = 1;
-  }
+  for (const samples of Object.values(waveform.channels)) markMissing(samples, missing);
   const stretches: Waveform[] = [];
   for (let end = 0; end < missing.length;) {
     const start = missing.indexOf(0, end);

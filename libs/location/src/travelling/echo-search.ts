@@ -2,7 +2,7 @@
 // place; the lattice of that place predicts the whole train, and the place whose train matches the record wins.
 import { faultedPhases } from '#domain';
 import { clamp, sum } from '#numerics';
-import { type EchoTrain, findEchoes } from '#signal';
+import { type EchoTrain, type Front, findEchoes } from '#signal';
 import type { Skipped } from '../method.js';
 import { typeOfBursts } from './burst-type.js';
 import type { Lobe } from '../lobes.js';
@@ -11,6 +11,7 @@ import { type Trial, priorOf, trialsOf } from './echo-trials.js';
 import { Lattice, type LatticeCase, type LatticeFault } from './lattice.js';
 import { type Sighting, type Step, alongStep, clearestStep, headingOf } from './sighting.js';
 import type { Survey } from './survey.js';
+import type { WavePaths } from './wave-paths.js';
 
 export interface EchoLobe extends Trial {
   explained: number;
@@ -23,6 +24,7 @@ export interface EchoSearch {
   explainedIfHealthy: number;
 }
 
+const MARGIN_SAMPLES = 1024;
 const MOST_ECHOES = 12;
 const EARLY_ECHOES = 3;
 const LEAST_EARLY_MATCH = 0.8;
@@ -32,14 +34,19 @@ const STATION_ADMITTANCES = [0, 6];
 const STIFFEST_STATION = 50;
 const OPEN_STATION = 0.1;
 const FAULT_DEPTHS = [0.95, 0.5, 0.2];
+/** A place that the other evidence speaks against this strongly is tried at one depth only. */
+const UNLIKELY_SHARE = 0.02;
 /** The fault may have left no echo in the record. That account has this prior, and does as well as a middling match. */
 const UNSEEN = { prior: 0.1, explained: 0.45 };
 /** No lattice is exact, so a perfect match counts as this. */
 const BEST_MATCH = 0.9;
 
 export function echoesOf({ paths }: Survey, sighting: Sighting, step = clearestStep(sighting)): EchoTrain | undefined {
-  const spanSamples = 2.1 * paths.farthestS(sighting.monitor.bus, 'aerial') * sighting.waveform.rateHz;
-  return step && findEchoes(alongStep(step), sighting.aerial, spanSamples + 8 * sighting.aerial.riseSamples);
+  const { aerial, monitor, waveform } = sighting;
+  const spanSamples = 2.1 * paths.farthestS(monitor.bus, 'aerial') * waveform.rateHz + 8 * aerial.riseSamples;
+  const from = Math.max(0, Math.floor(aerial.index) - MARGIN_SAMPLES);
+  const trace = step && alongStep(step, from, Math.ceil(aerial.index + spanSamples) + MARGIN_SAMPLES);
+  return trace && findEchoes(trace, { ...aerial, index: aerial.index - from }, spanSamples);
 }
 
 /**
@@ -85,7 +92,8 @@ function weighTrials(
   const weight = (train.echoes.length + 2) / (train.spiked ? 4 : 2);
   const likelihood = (explained: number): number => (1 - BEST_MATCH * explained) ** -weight;
   const lobes = trials.map((trial) => {
-    const explained = Math.max(...FAULT_DEPTHS.map((depth) => explain({ ...trial, depth, singlePhase })));
+    const depths = trial.probability > UNLIKELY_SHARE * trials[0].probability ? FAULT_DEPTHS : [FAULT_DEPTHS[1]];
+    const explained = Math.max(...depths.map((depth) => explain({ ...trial, depth, singlePhase })));
     return { ...trial, explained, probability: trial.probability * likelihood(explained) };
   });
   const unseen =
@@ -112,6 +120,17 @@ function firstOf(train: EchoTrain, count: number): EchoTrain {
   return { ...train, echoes: train.echoes.slice(0, count), spanSamples };
 }
 
+// The account, the method and the best answer all try the same places, and a lattice is costly.
+const matchesByFront = new WeakMap<Front, { paths: WavePaths; byHearing: Map<string, Map<string, number>> }>();
+
+function matchesOf(front: Front, paths: WavePaths, heard: string): Map<string, number> {
+  const kept = matchesByFront.get(front);
+  const byHearing = kept?.paths === paths ? kept.byHearing : new Map<string, Map<string, number>>();
+  const matches = byHearing.get(heard) ?? new Map<string, number>();
+  matchesByFront.set(front, { paths, byHearing: byHearing.set(heard, matches) });
+  return matches;
+}
+
 /** The best match over what the model does not say: how the stations look to a front. */
 function explainer(
   survey: Survey,
@@ -136,10 +155,18 @@ function explainer(
   const doubt = Math.hypot(speedDoubt, faultCase.priors.length);
   const slackSamples = (delay: number): number =>
     Math.hypot(train.shadowSamples / 6, doubt * delay, (doubt * train.spanSamples) / 2);
-  return (fault) =>
-    Math.max(
-      ...scenes.map((scene) => explainedShare(train, lattice.fronts({ ...scene, fault }), rateHz, slackSamples)),
-    );
+  const heard = JSON.stringify([scenes, train, survey.groundDisperses, sighting.monitor.name]);
+  const matches = matchesOf(sighting.aerial, paths, heard);
+  return (fault) => {
+    const key = fault ? `${fault.line.name} ${fault.offsetM} ${fault.depth} ${fault.singlePhase}` : '';
+    const match =
+      matches.get(key) ??
+      Math.max(
+        ...scenes.map((scene) => explainedShare(train, lattice.fronts({ ...scene, fault }), rateHz, slackSamples)),
+      );
+    matches.set(key, match);
+    return match;
+  };
 }
 
 /** A wave that comes off the line shows the admittance of the bus as the ratio of its current to its voltage. */

@@ -2,7 +2,7 @@ import type { Candidate } from '#domain';
 import type { Line } from '#network';
 import { Z_95 } from '#numerics';
 import type { Echo, EchoTrain } from '#signal';
-import type { Lobe } from '../lobes.js';
+import { type Lobe, runOf } from '../lobes.js';
 import type { LatticeCase } from './lattice.js';
 import type { Sighting } from './sighting.js';
 import type { Survey } from './survey.js';
@@ -26,7 +26,7 @@ export function echoNoiseS({ aerial, waveform }: Sighting, { height }: Echo): nu
   );
 }
 
-/** The places whose round trip to the monitor, or to an end of their own line, takes as long as an echo. */
+/** The places whose round trip to the monitor, or to an end of their own branch, takes as long as an echo. */
 export function trialsOf(survey: Survey, sighting: Sighting, launch: LatticeCase['launch'], train: EchoTrain): Trial[] {
   const { paths, faultCase } = survey;
   const { bus } = sighting.monitor;
@@ -34,7 +34,8 @@ export function trialsOf(survey: Survey, sighting: Sighting, launch: LatticeCase
   return survey.lines.flatMap((line) => {
     const trials: Trial[] = [];
     const sPerM = paths.of(line).aerial.timeS / line.lengthM;
-    for (const mirror of [bus, ...[line.bus1, line.bus2].filter(reflects)]) {
+    const ends = new Set([...runOf(line, faultCase.topology)].flatMap(({ bus1, bus2 }) => [bus1, bus2]));
+    for (const mirror of [bus, ...[...ends].filter(reflects)]) {
       const [via1, via2] = [line.bus1, line.bus2].map((end) => paths.way({ bus: end }, mirror, 'aerial').timeS);
       for (const echo of train.echoes) {
         const oneWayS = echo.delaySamples / sighting.waveform.rateHz / 2;

@@ -93,7 +93,8 @@ function bestAnswer(survey: Survey, found: Consensus | Skipped): FamilyAnswer | 
   ) {
     return { ...timed, basis };
   }
-  const echoed = locateByReflection(survey, first, lobesOf(consensus));
+  const witness = survey.sightings.find(({ monitor }) => monitor.bus !== first.monitor.bus);
+  const echoed = locateByReflection(survey, first, lobesOf(consensus), witness);
   if (isFinding(echoed) && (!isFinding(timed) || isSharper(echoed, timed))) {
     const warnings = [...clockWarnings(survey, consensus), ...(echoed.warnings ?? [])];
     return { ...echoed, warnings, basis: [...new Set([...basis, 'tw-reflection'])] };

@@ -27,11 +27,14 @@ export interface Sighting {
   current?: Step;
 }
 
-/** Gives the index of a strong front, from which the first is sought. */
-export type StrongFrontFinder = (traces: readonly Trace[]) => number | undefined;
+/** Gives the index of a strong front, from which the first is sought. The traces begin at the burst's sample `start`. */
+export type StrongFrontFinder = (traces: readonly Trace[], start?: number) => number | undefined;
 
 /** A wave that has come 30 km farther than the first may still be the stronger. */
 const LOOK_BACK_S = 100e-6;
+const QUIET_SAMPLES = 1024;
+/** Farther than the ground mode's front survives. */
+const LONGEST_GROUND_DELAY_S = 1e-3;
 const LEAST_CLARITY = 4;
 /** Unequal sensors and untransposed lines put up to this share of an aerial front into the ground mode. */
 const MOST_LEAK = 0.2;
@@ -73,30 +76,39 @@ export function pickFront(
 export function pickGround(sighting: Sighting, finder: StrongFrontFinder): Front | undefined {
   const { aerial, waveform } = sighting;
   const quantities = sighting.quantities.filter((quantity) => quantity.ground);
-  const traces = quantities.flatMap((quantity) => quantity.ground ?? []);
+  const from = Math.max(0, Math.floor(aerial.index - LOOK_BACK_S * waveform.rateHz) - QUIET_SAMPLES);
+  const to = Math.ceil(aerial.index + LONGEST_GROUND_DELAY_S * waveform.rateHz);
+  const traces = quantities.flatMap((quantity) => quantity.ground?.subarray(from, to) ?? []);
+  const pick = (among: readonly Trace[]): Front | undefined => {
+    const front = pickFront(among, waveform, (cut) => finder(cut, from));
+    return front && { ...front, index: from + front.index };
+  };
   const steps = quantities.map((quantity) => sighting[quantity.name]);
   const shareOfAerial = ({ heights }: Front): number =>
     Math.max(0, ...steps.map((step, k) => (step ? Math.abs(heights[k]) / Math.max(...step.heights.map(Math.abs)) : 0)));
 
-  let ground = traces.length > 0 ? pickFront(traces, waveform, finder) : undefined;
+  let ground = traces.length > 0 ? pick(traces) : undefined;
   if (ground && Math.abs(ground.index - aerial.index) < aerial.riseSamples && shareOfAerial(ground) < MOST_LEAK) {
     const { heights } = ground;
-    const cleaned = traces.map((trace, k) => withoutLeak(trace, heights[k], steps[k]));
-    ground = pickFront(cleaned, waveform, finder);
+    const cleaned = traces.map((trace, k) => withoutLeak(trace, from, heights[k], steps[k]));
+    ground = pick(cleaned);
   }
   return ground && shareOfAerial(ground) >= LEAST_GROUND_SHARE ? ground : undefined;
 }
 
-function withoutLeak(ground: Trace, height: number, step: Step | undefined): Trace {
-  return step ? alongStep(step).map((value, n) => ground[n] - height * value) : ground;
+function withoutLeak(ground: Trace, from: number, height: number, step: Step | undefined): Trace {
+  if (!step) return ground;
+  const cleaned = alongStep(step, from, from + ground.length);
+  for (let n = 0; n < cleaned.length; n++) cleaned[n] = ground[n] - height * cleaned[n];
+  return cleaned;
 }
 
-/** The one aerial mode that the first front excited, scaled so that the front is 1 high. */
-export function alongStep({ quantity, heights }: Step): Float64Array {
-  const along = new Float64Array(quantity.aerial[0].length);
+/** A stretch of the one aerial mode that the first front excited, scaled so that the front is 1 high. */
+export function alongStep({ quantity, heights }: Step, from: number, to: number): Float64Array {
+  const along = new Float64Array(quantity.aerial[0].subarray(from, to).length);
   quantity.aerial.forEach((trace, k) => {
     const weight = heights[k] / dot(heights, heights);
-    for (let n = 0; n < along.length; n++) along[n] += weight * trace[n];
+    for (let n = 0; n < along.length; n++) along[n] += weight * trace[from + n];
   });
   return along;
 }

@@ -99,7 +99,7 @@ export function changeAfterFront(quantity: Quantity, sighting: Sighting, frequen
   const earlier = waves.map((wave) => wave.subarray(0, before));
   let noise = 0;
   const channels = quantity.channels.map((trace) => {
-    const means = waves[0].map((_, n) => mean(trace.subarray(n * block, (n + 1) * block)));
+    const means = blockMeans(trace, block, total);
     const fit = leastSquares(earlier, means.subarray(0, before));
     const [cosine, sine] = fit?.coefficients ?? [0, 0];
     noise = Math.max(noise, Math.sqrt((fit?.residualSquares ?? 0) / before));
@@ -108,6 +108,16 @@ export function changeAfterFront(quantity: Quantity, sighting: Sighting, frequen
   // That of a straight line's slope, carried to the end.
   const doubt = noise * Math.sqrt(12 / before ** 3) * total;
   return { channels, waves: waves.map((wave) => wave.subarray(before)), doubt };
+}
+
+function blockMeans(trace: Trace, block: number, count: number): Float64Array {
+  const means = new Float64Array(count);
+  for (let k = 0; k < count; k++) {
+    let total = 0;
+    for (let n = k * block; n < (k + 1) * block; n++) total += trace[n];
+    means[k] = total / block;
+  }
+  return means;
 }
 
 /** The highest channel's RMS over the later half of what follows the front. */

@@ -3,7 +3,7 @@ import type { Line } from '#network';
 import type { Front } from '#signal';
 import type { FaultCase, Skipped } from '../method.js';
 import { type Sighting, arrivalNs, sight } from './sighting.js';
-import { type Start, WavePaths } from './wave-paths.js';
+import { type Start, type WavePaths, wavePathsOf } from './wave-paths.js';
 
 /** What every travelling-wave method starts from. */
 export interface Survey {
@@ -38,7 +38,7 @@ export function surveyOf(faultCase: FaultCase): Survey | Skipped {
     else sightings.push(sighting);
   }
   if (sightings.length === 0) return { skipped: warnings.join(' ') };
-  const paths = new WavePaths(faultCase);
+  const paths = wavePathsOf(faultCase);
   const lines = faultCase.network.lines.filter(
     (line) =>
       line.kind === 'line' && line.closed && line.lengthM > 0 && faultCase.topology.fromSource.distanceM.has(line.bus1),

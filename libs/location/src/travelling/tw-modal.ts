@@ -31,10 +31,10 @@ function sightByWavelet(sighting: Sighting): Sighting {
   if (!ground) return sighting;
   const around =
     (index: number): StrongFrontFinder =>
-    (traces) => {
-      const from = Math.max(0, Math.floor(index) - MARGIN_SAMPLES);
+    (traces, start = 0) => {
+      const from = Math.max(0, Math.floor(index) - start - MARGIN_SAMPLES);
       const found = strongFrontByWavelet(
-        traces.map((trace) => trace.subarray(from, index + MARGIN_SAMPLES)),
+        traces.map((trace) => trace.subarray(from, index - start + MARGIN_SAMPLES)),
         waveform.rateHz,
       );
       return found === undefined ? undefined : from + found;

@@ -1,5 +1,5 @@
 import type { Place } from '#domain';
-import type { Line, Reach } from '#network';
+import type { Line, Network, Reach } from '#network';
 import type { FaultCase } from '../method.js';
 import { type LineWaves, type Mode, lineWaves } from './wave-speed.js';
 
@@ -26,15 +26,28 @@ export type Start = { bus: string } | { line: Line; offsetM: number };
 const STAY: Way = { timeS: 0, lengthM: 0, overheadDoubtS: 0, cableDoubtS: 0, squaresS2: 0, ownS: 0, slopeSPerM: 0 };
 const NO_WAY: Way = { ...STAY, timeS: Infinity };
 
+type Medium = Pick<FaultCase, 'network' | 'topology' | 'priors' | 'waveSpeedScale'>;
+
+const pathsByNetwork = new WeakMap<Network, WavePaths>();
+
+/** Shared between events for as long as the model, its priors and its calibration stay the same. */
+export function wavePathsOf({ network, topology, priors, waveSpeedScale }: Medium): WavePaths {
+  const kept = pathsByNetwork.get(network);
+  if (kept?.medium.priors === priors && kept.medium.waveSpeedScale === waveSpeedScale) return kept;
+  const paths = new WavePaths({ network, topology, priors, waveSpeedScale });
+  pathsByNetwork.set(network, paths);
+  return paths;
+}
+
 /** Travel times on one network. */
 export class WavePaths {
   private readonly waves = new Map<Line, LineWaves>();
   private readonly ways: Record<Mode, Map<string, Map<string, Way>>> = { aerial: new Map(), ground: new Map() };
 
-  constructor(private readonly faultCase: FaultCase) {}
+  constructor(readonly medium: Medium) {}
 
   of(line: Line): LineWaves {
-    const waves = this.waves.get(line) ?? lineWaves(line, this.faultCase);
+    const waves = this.waves.get(line) ?? lineWaves(line, this.medium);
     this.waves.set(line, waves);
     return waves;
   }
@@ -61,7 +74,7 @@ export class WavePaths {
   /** The longest that a wave from anywhere takes to reach a bus, or a little more. */
   farthestS(toBus: string, mode: Mode): number {
     let most = 0;
-    for (const line of this.faultCase.network.lines) {
+    for (const line of this.medium.network.lines) {
       const [via1, via2] = [line.bus1, line.bus2].map((bus) => this.way({ bus }, toBus, mode).timeS);
       if (line.closed && via1 < Infinity) most = Math.max(most, (via1 + via2 + this.of(line)[mode].timeS) / 2);
     }
@@ -69,14 +82,14 @@ export class WavePaths {
   }
 
   startAt(place: Place): Start | undefined {
-    const line = this.faultCase.topology.line(place.line);
+    const line = this.medium.topology.line(place.line);
     return line && line.lengthM > 0 ? { line, offsetM: place.offsetM } : undefined;
   }
 
   private waysTo(toBus: string, mode: Mode): Map<string, Way> {
     const known = this.ways[mode].get(toBus);
     if (known) return known;
-    const reach = this.faultCase.topology.reach([[toBus, 0]], ({ line }) => (line ? this.of(line)[mode].timeS : 0));
+    const reach = this.medium.topology.reach([[toBus, 0]], ({ line }) => (line ? this.of(line)[mode].timeS : 0));
     const ways = new Map([[toBus, STAY]]);
     for (const bus of reach.back.keys()) this.fill(ways, reach, bus, mode);
     this.ways[mode].set(toBus, ways);

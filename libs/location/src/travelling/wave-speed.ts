@@ -35,7 +35,10 @@ const CALIBRATED_DOUBT = 0.002;
 const LEAST_DOUBT = 3e-4;
 const UNKNOWN_GROUND_DOUBT = 0.2;
 
-export function lineWaves(line: Line, { priors, waveSpeedScale }: FaultCase): LineWaves {
+export function lineWaves(
+  line: Line,
+  { priors, waveSpeedScale }: Pick<FaultCase, 'priors' | 'waveSpeedScale'>,
+): LineWaves {
   const size = line.phases.length;
   const modelS = modalTimesS(line.inductanceH, line.capacitanceF);
   const cable =

@@ -12,14 +12,34 @@ const SPIKE_FILTER_GAIN = 1.1;
  * The slope of the power-frequency wave thus drops out. Takes a `runningSum`.
  */
 export function departuresOf(sums: Float64Array, width: number): Float64Array {
-  const base = BASE_WIDTHS * width;
   const departures = new Float64Array(sums.length - 1);
-  for (let start = 2 * base; start + width < sums.length; start++) {
-    const nearer = (sums[start] - sums[start - base]) / base;
-    const farther = (sums[start - base] - sums[start - 2 * base]) / base;
-    departures[start + width - 1] = (sums[start + width] - sums[start]) / width - nearer - REACH * (nearer - farther);
-  }
+  for (let n = DEPARTURE_WIDTHS * width - 1; n < departures.length; n++)
+    departures[n] = departureAt(sums, width, n) / width;
   return departures;
+}
+
+/** Adds the squares of the departures over their noise to `energy`, whose elements are `stride` samples apart. */
+export function addDepartureEnergy(
+  energy: Float64Array,
+  stride: number,
+  sums: Float64Array,
+  width: number,
+  noise: number,
+): void {
+  const weight = (noise * width) ** -2;
+  for (let k = Math.ceil((DEPARTURE_WIDTHS * width) / stride); k < energy.length; k++) {
+    const departure = departureAt(sums, width, k * stride);
+    energy[k] += weight * departure * departure;
+  }
+}
+
+/** Times `width`. */
+function departureAt(sums: Float64Array, width: number, n: number): number {
+  const start = n + 1 - width;
+  const base = BASE_WIDTHS * width;
+  const nearer = sums[start] - sums[start - base];
+  const farther = sums[start - base] - sums[start - 2 * base];
+  return sums[n + 1] - sums[start] - (nearer + REACH * (nearer - farther)) / BASE_WIDTHS;
 }
 
 export function departureNoise(whiteNoise: number, width: number): number {
@@ -27,9 +47,9 @@ export function departureNoise(whiteNoise: number, width: number): number {
 }
 
 /** Element n is the sum of the samples before n. */
-export function runningSum(trace: Trace): Float64Array {
-  const sums = new Float64Array(trace.length + 1);
-  for (let n = 0; n < trace.length; n++) sums[n + 1] = sums[n] + trace[n];
+export function runningSum(trace: Trace, sums = new Float64Array(trace.length + 1)): Float64Array {
+  let total = 0;
+  for (let n = 0; n < trace.length; n++) sums[n + 1] = total += trace[n];
   return sums;
 }
 
@@ -45,7 +65,14 @@ export function boxSteps(trace: Trace, width: number): Float64Array {
 
 /** Adds the squares of `values` / `noise` to `energy`. */
 export function addEnergy(energy: Float64Array, values: Float64Array, noise: number): void {
-  for (let n = 0; n < energy.length; n++) energy[n] += (values[n] / noise) ** 2;
+  const weight = noise ** -2;
+  for (let n = 0; n < energy.length; n++) energy[n] += weight * values[n] * values[n];
+}
+
+/** The first index from `from` on at which the values reach `level`, or -1. */
+export function firstReaching(values: Float64Array, level: number, from = 0): number {
+  for (let n = Math.max(0, from); n < values.length; n++) if (values[n] >= level) return n;
+  return -1;
 }
 
 export function largest(values: Trace): number {

@@ -29,6 +29,7 @@ const SHADOW_WIDTHS = 3;
 /** A bus's capacitance reflects a front as a short circuit would, then swings back by up to this many times as much. */
 const MOST_BACKSWING = 3.5;
 const SPIKE_BACKSWING = 0.8;
+const RAMP_SHARE = 0.5;
 
 /**
  * The fronts that follow the first within `spanSamples`. Ringing dies away, so each of its swings is lower than the one
@@ -47,6 +48,8 @@ export function findEchoes(trace: Trace, first: Front, spanSamples: number): Ech
   const noise = robustDeviation(steps.subarray(width, foot - 2 * width));
   const leastHeight = Math.max(LEAST_HEIGHT, (NOISE_MARGIN * noise) / Math.abs(steps[top]));
   if (!(leastHeight < 1)) return undefined;
+  // A current through an inductance has no front, only a ramp that its echoes bend.
+  if (median(steps.subarray(top + 2 * width, top + 5 * width)) / steps[top] > RAMP_SHARE) return undefined;
 
   const shadowSamples = SHADOW_WIDTHS * width;
   const spiked = steps.subarray(top, top + shadowSamples).some((step) => step / steps[top] < -SPIKE_BACKSWING);

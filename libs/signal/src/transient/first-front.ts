@@ -55,7 +55,7 @@ export function firstFront(traces: readonly Trace[], strongIndex: number, lookBa
 function fitFront(traces: readonly Trace[], noises: readonly number[], alarm: StepAlarm): Front | undefined {
   const earliest = Math.max(LEAST_BASE_SAMPLES, alarm.index - 3 * alarm.width - 4);
   const start = Math.max(0, earliest - BASE_SAMPLES - 2 * alarm.width);
-  const levelled = traces.map((trace) => withoutTrend(trace, earliest).subarray(start));
+  const levelled = traces.map((trace) => withoutTrend(trace, earliest, start));
   const blend = levelled[0].map((_, n) => levelled.reduce((total, trace, k) => total + alarm.weights[k] * trace[n], 0));
   const noise = Math.max(
     rms(blend.subarray(0, earliest - start)),
@@ -107,11 +107,11 @@ function lowerPart(fitter: RampFitter, whole: Ramp, count: number, feet: Feet, n
   return lower.height > 0 ? { ...lower, rise: seen, height: (lower.height * seen) / lower.rise } : whole;
 }
 
-/** Removes the straight line that the power-frequency wave draws before sample `to`. */
-function withoutTrend(trace: Trace, to: number): Float64Array {
+/** The samples from `from` on, less the straight line that the power-frequency wave draws before sample `to`. */
+function withoutTrend(trace: Trace, to: number, from: number): Float64Array {
   const before = trace.subarray(Math.max(0, to - SLOPE_SAMPLES), to);
   const centre = to - (before.length + 1) / 2;
-  const offsets = Float64Array.from(before, (_, n) => n - (before.length - 1) / 2);
+  const offsets = new Float64Array(before.length).map((_, n) => n - (before.length - 1) / 2);
   const [level, slope] = [mean(before), dot(offsets, before) / dot(offsets, offsets)];
-  return Float64Array.from(trace).map((value, n) => value - level - slope * (n - centre));
+  return new Float64Array(trace.subarray(from)).map((value, n) => value - level - slope * (from + n - centre));
 }

@@ -4,6 +4,9 @@ import { median, rms } from '#numerics';
 export type Trace = Float32Array | Float64Array;
 
 const MEDIAN_OF_NORMAL_SIZE = 0.6745;
+/** Enough for a deviation within 5 %. */
+const MOST_RANKED = 512;
+const MOST_SCANNED = 4096;
 const KEPT_SHARE = 0.98;
 /** Dropping the largest 2 % of normal values leaves this much of their standard deviation. */
 const KEPT_DEVIATION = 0.935;
@@ -12,15 +15,24 @@ const LEAST_NOISE_SHARE = 1e-4;
 
 /** The standard deviation of values around zero, unmoved by a minority of large ones. */
 export function robustDeviation(values: Trace): number {
-  return median(values.map(Math.abs)) / MEDIAN_OF_NORMAL_SIZE;
+  const stride = Math.ceil(values.length / MOST_RANKED);
+  const sizes = new Float64Array(Math.ceil(values.length / stride) || 0);
+  for (let k = 0; k < sizes.length; k++) sizes[k] = Math.abs(values[k * stride]);
+  return median(sizes) / MEDIAN_OF_NORMAL_SIZE;
 }
 
 /** The white noise of the samples before `to`. Differences ignore the power frequency, and trimming ignores spikes. */
 export function whiteNoise(trace: Trace, to: number): number {
-  const sizes = new Float64Array(Math.min(to, trace.length) - 1).map((_, n) => Math.abs(trace[n + 1] - trace[n]));
+  const count = Math.min(to, trace.length) - 1;
+  const stride = Math.ceil(count / MOST_RANKED);
+  const sizes = new Float64Array(Math.ceil(count / stride) || 0);
+  for (let k = 0; k < sizes.length; k++) sizes[k] = Math.abs(trace[k * stride + 1] - trace[k * stride]);
   const kept = sizes.sort().subarray(0, Math.ceil(KEPT_SHARE * sizes.length));
   let swing = 0;
-  for (let n = 0; n < trace.length; n++) swing = Math.max(swing, Math.abs(trace[n] - trace[0]));
+  for (let n = 0, step = Math.ceil(trace.length / MOST_SCANNED); n < trace.length; n += step) {
+    const apart = Math.abs(trace[n] - trace[0]);
+    if (apart > swing) swing = apart;
+  }
   return Math.max(rms(kept) / KEPT_DEVIATION / Math.SQRT2, LEAST_NOISE_SHARE * swing, 1e-12);
 }
 
@@ -30,12 +42,16 @@ export function alarmLevel(traceCount: number): number {
 }
 
 /** The median of each three neighbours: it removes a one-sample spike and leaves a rising or falling edge as it is. */
-export function withoutSpikes(trace: Trace): Float64Array {
-  const cleaned = Float64Array.from(trace);
+export function withoutSpikes(trace: Trace, cleaned = new Float64Array(trace.length)): Float64Array {
+  cleaned.set(trace);
+  let before = cleaned[0];
   for (let n = 1; n < trace.length - 1; n++) {
-    const low = Math.min(trace[n - 1], trace[n + 1]);
-    const high = Math.max(trace[n - 1], trace[n + 1]);
-    cleaned[n] = Math.min(high, Math.max(low, trace[n]));
+    const own = cleaned[n];
+    const middle = (before + cleaned[n + 1]) / 2;
+    const reach = Math.abs(before - middle);
+    // Clamps without comparing, since a branch on noise is mispredicted half the time.
+    cleaned[n] = middle + (Math.abs(own - middle + reach) - Math.abs(own - middle - reach)) / 2;
+    before = own;
   }
   return cleaned;
 }

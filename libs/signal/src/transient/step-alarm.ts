@@ -1,6 +1,14 @@
 // Narrow boxes see a steep front at once; wide ones see a weak or slow front that no single sample shows.
 import { mean } from '#numerics';
-import { DEPARTURE_WIDTHS, addEnergy, departureNoise, departuresOf, largest, runningSum } from './boxes.js';
+import {
+  DEPARTURE_WIDTHS,
+  addEnergy,
+  departureNoise,
+  departuresOf,
+  firstReaching,
+  largest,
+  runningSum,
+} from './boxes.js';
 import { type Trace, alarmLevel, robustDeviation, withoutSpikes } from './noise.js';
 
 export interface StepAlarm {
@@ -38,7 +46,7 @@ export function firstStepAlarm(
     const perEnergy = mean(noises.map((noise, trace) => noise / whiteNoises[trace])) ** 2;
     strongest = Math.max(strongest, perEnergy * largest(energy));
     const level = Math.max(alarmLevel(traces.length), (LEAST_SHARE ** 2 * strongest) / perEnergy);
-    const index = energy.findIndex((value, n) => n >= from && value >= level);
+    const index = firstReaching(energy, level, from);
     if (index < 0 || (first && index >= first.index)) continue;
     const risen = Math.min(energy.length - 1, index + width / 2);
     first = { index, width, weights: departures.map((values, trace) => values[risen] / noises[trace] ** 2) };

@@ -1,12 +1,13 @@
 // Two ways to find, to a few samples, the first front that is a fair share of the largest in a record.
 import { bandPass } from './band-pass.js';
-import { addEnergy, departureNoise, departuresOf, largest, runningSum } from './boxes.js';
+import { addDepartureEnergy, addEnergy, departureNoise, firstReaching, largest, runningSum } from './boxes.js';
 import { type Trace, alarmLevel, robustDeviation, whiteNoise, withoutSpikes } from './noise.js';
 import { waveletDetails } from './wavelet.js';
 
 const STRONG_SHARE = 0.3;
 /** The wider box is for records in which the narrower sees nothing clearly. */
 const BOX_WIDTHS = [8, 32];
+const LOOKS_PER_BOX = 4;
 const END_SAMPLES = 48;
 const HEAD_SAMPLES = 256;
 
@@ -17,14 +18,20 @@ const DETAIL_LEVELS = 3;
 
 /** By boxes of samples, which also see a front that dispersion has slowed or an inductance has turned into a ramp. */
 export function strongFrontBySteps(traces: readonly Trace[]): number | undefined {
-  const sums = traces.map((trace) => runningSum(withoutSpikes(trace)));
+  // A burst may have a million samples, so the traces take turns in the same memory.
+  const { length } = traces[0];
+  const [cleaned, sums] = [new Float64Array(length), new Float64Array(length + 1)];
   const noises = traces.map((trace) => whiteNoise(trace, HEAD_SAMPLES));
   let found: number | undefined;
   for (const width of BOX_WIDTHS) {
-    const energy = new Float64Array(traces[0].length);
-    sums.forEach((sum, trace) => addEnergy(energy, departuresOf(sum, width), departureNoise(noises[trace], width)));
+    const stride = width / LOOKS_PER_BOX;
+    const energy = new Float64Array(Math.ceil(length / stride));
+    traces.forEach((trace, k) => {
+      runningSum(withoutSpikes(trace, cleaned), sums);
+      addDepartureEnergy(energy, stride, sums, width, departureNoise(noises[k], width));
+    });
     const peak = firstStrongPeak(energy, traces.length);
-    if (peak !== undefined) found = Math.min(found ?? Infinity, peak - width);
+    if (peak !== undefined) found = Math.min(found ?? Infinity, stride * peak - width);
     if (STRONG_SHARE ** 2 * largest(energy) > alarmLevel(traces.length)) break;
   }
   return found;
@@ -47,7 +54,7 @@ export function strongFrontByWavelet(traces: readonly Trace[], rateHz: number): 
 
 function firstStrongPeak(energy: Float64Array, traceCount: number): number | undefined {
   const level = Math.max(alarmLevel(traceCount), STRONG_SHARE ** 2 * largest(energy));
-  let index = energy.findIndex((value) => value >= level);
+  let index = firstReaching(energy, level);
   if (index < 0) return undefined;
   while (energy[index + 1] > energy[index]) index++;
   return index;
