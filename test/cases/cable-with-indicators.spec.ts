@@ -15,6 +15,7 @@ describe('a branched cable feeder with indicators on its laterals, at 32 samples
     ['C3_4', 700, 'BG', 0.1, 0.3],
     ['C3_10', 700, 'CG', 5, 0.7],
     ['C10_11', 500, 'AG', 10, 0.4],
+    ['C5_12', 466, 'AG', 1, 0.8],
     ['C5_6', 1100, 'CG', 10, 1.2],
     ['C12_13', 300, 'BG', 2, 0.9],
     ['C8_9', 1200, 'AG', 10, 0.5],

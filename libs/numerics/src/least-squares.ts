@@ -24,7 +24,10 @@ export function leastSquares(columns: readonly ArrayLike<number>[], target: Arra
   for (let row = 0; row < size; row++) {
     for (let column = 0; column <= row; column++) normal[row * size + column] = dot(columns[row], columns[column]);
   }
+  const squares = columns.map((_, index) => normal[index * size + index]);
   if (!choleskyFactor(normal, size)) return undefined;
+  // Rounding can leave a pivot just above zero.
+  if (squares.some((square, index) => normal[index * size + index] ** 2 < 1e-15 * square)) return undefined;
   const projections = Float64Array.from(columns, (column) => dot(column, target));
   const coefficients = choleskySolve(normal, projections.slice());
   return { coefficients, residualSquares: Math.max(0, dot(target, target) - dot(coefficients, projections)) };

@@ -25,7 +25,7 @@ const SETTLED_HZ = 2e-4;
 
 /** Fits samples `from` up to `to`. Undefined when they are too few: it takes a little over one cycle. */
 export function fitSteadyState(
-  channels: readonly ArrayLike<number>[],
+  channels: readonly (Float32Array | Float64Array)[],
   rateHz: number,
   nominalHz: number,
   from: number,
@@ -33,7 +33,7 @@ export function fitSteadyState(
 ): SteadyState | undefined {
   if (from < 0 || to - from < (1.05 * rateHz) / nominalHz) return undefined;
   const orders = ORDERS.filter((order) => order * nominalHz < HIGHEST_SHARE_OF_RATE * rateHz);
-  const windows = channels.map((samples) => new Float64Array(to - from).map((_, n) => samples[from + n]));
+  const windows = channels.map((samples) => new Float64Array(samples.subarray(from, to)));
   let frequencyHz = nominalHz;
   for (let step = 1; ; step++) {
     const basis = harmonicBasis(orders, (2 * Math.PI * frequencyHz) / rateHz, from, to);
@@ -116,7 +116,7 @@ function fitChannel(basis: Basis, window: Float64Array): ChannelFit {
 /** The Gauss-Newton change of w in radians a sample, with each channel weighted by its own noise. */
 function frequencyStep(basis: Basis, fits: ChannelFit[]): number {
   const [, cosine, sine] = basis.columns;
-  const ramps = [cosine, sine].map((wave) => wave.map((value, n) => value * (n - wave.length / 2)));
+  const ramps = [cosine, sine].map((wave) => rampOf(wave));
   const [rampCosine, rampSine] = ramps.map((ramp) => withoutBasis(basis, ramp));
   const [cc, cs, ss] = [dot(rampCosine, rampCosine), dot(rampCosine, rampSine), dot(rampSine, rampSine)];
   let gradient = 0;
@@ -136,6 +136,12 @@ function withoutBasis(basis: Basis, values: Float64Array): Float64Array {
     for (let n = 0; n < values.length; n++) values[n] -= coefficients[index] * column[n];
   });
   return values;
+}
+
+function rampOf(wave: Float64Array): Float64Array {
+  const ramp = new Float64Array(wave.length);
+  for (let n = 0; n < wave.length; n++) ramp[n] = wave[n] * (n - wave.length / 2);
+  return ramp;
 }
 
 function describe({ coefficients, variance }: ChannelFit, orders: number[]): SteadyChannel {

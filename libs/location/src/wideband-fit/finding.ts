@@ -6,11 +6,11 @@ import { confidenceIn } from './confidence.js';
 import { curvesOf } from './curves.js';
 import { ARC, RESISTANCE } from './fault-terms.js';
 import { withWorkspace } from './kernels/workspace.js';
-import { misfitOf } from './misfit.js';
+import { isAliased, misfitOf } from './misfit.js';
 import { candidatesOf } from './posterior.js';
 import { type Problem, problemOf } from './problem.js';
 import type { Fit } from './profile.js';
-import { search } from './search.js';
+import { type Search, search } from './search.js';
 import { withValleysLevelled } from './stretch.js';
 
 /** One fit to one choice of monitors and clocks. */
@@ -28,11 +28,16 @@ export interface Attempt {
 const LEAST_DEVIATION = { m: 0.5, share: 5e-5 };
 
 export function attemptFit(faultCase: FaultCase, type: FaultType): Attempt {
-  return withWorkspace((workspace) => describe(problemOf(faultCase, type, workspace), faultCase));
+  return withWorkspace((workspace) => {
+    const problem = problemOf(faultCase, type, workspace);
+    const found = search(problem);
+    if (!isAliased(problem, found.best)) return describe(problem, found, faultCase);
+    const later = { ...problem, measured: { ...problem.measured, first: problem.measured.rungDown } };
+    return describe(later, search(later), faultCase);
+  });
 }
 
-function describe(problem: Problem, faultCase: FaultCase): Attempt {
-  const { best, surveys } = search(problem);
+function describe(problem: Problem, { best, surveys }: Search, faultCase: FaultCase): Attempt {
   const { guess, cost } = best.solution;
   const misfit = misfitOf(best);
   const { temperature, valleyTrust, onModel, noiseM, warnings } = confidenceIn(best, misfit);

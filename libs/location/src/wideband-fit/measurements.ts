@@ -15,8 +15,11 @@ export interface Measurements {
   inceptionS: number;
   /** Where the samples that are used end. */
   endS: number;
-  /** How many samples of the band are sound: an even number. */
+  /** The first sample of the band that counts, and how many are sound. Both are even. */
+  first: number;
   count: number;
+  /** The first sample that aliasing cannot have spoilt. */
+  rungDown: number;
   /** The slowest recorder's. */
   rateHz: number;
   travelS: number;
@@ -34,6 +37,8 @@ const MOST_HZ = 5000;
 const MOST_CYCLES = 2.5;
 /** A slow recorder has little band to lose, so it is given more time. */
 const LEAST_RECORDED_SAMPLES = 160;
+/** A slow recorder may fold the ringing of the first instants into its band, where no model can match it. */
+const ALIASING = { belowHz: 6000, samples: 14 };
 const CLEARING_DOUBT_SAMPLES = 3;
 const LEAST_CYCLES = 0.12;
 
@@ -81,7 +86,22 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
     return spectraOf(recording, band, present, zero, leadS + lastsS);
   });
   const count = 2 * Math.floor(((leadS + lastsS - band.reachS) / band.stepS + 1) / 2);
-  return { band, spectra, freeRunning, inceptionS: leadS, endS: leadS + lastsS, count, rateHz, travelS };
+  const evenSampleAt = (atS: number): number => 2 * Math.floor(atS / band.stepS / 2);
+  const first = evenSampleAt(leadS - travelS);
+  const rungDown =
+    rateHz < ALIASING.belowHz ? evenSampleAt(leadS + Math.min(ALIASING.samples / rateHz, lastsS / 3)) : first;
+  return {
+    band,
+    spectra,
+    freeRunning,
+    inceptionS: leadS,
+    endS: leadS + lastsS,
+    first,
+    rungDown,
+    count,
+    rateHz,
+    travelS,
+  };
 }
 
 /** `zero` is the fractional sample index of time zero. */

@@ -1,6 +1,7 @@
 // What a fit leaves, set against what the recorders' noise alone would leave.
 //   noise^2 = integral over f of |G|^2 sum over channels of |H|^2 density,   H = Z_pp for a current, Z_pp g - 1 for a voltage.
-import { ONE, ZERO, abs, dot, mul, sub, sum } from '#numerics';
+import { ONE, ZERO, abs, mean, mul, rms, sub, sum } from '#numerics';
+import type { Problem } from './problem.js';
 import { type Fit, Profile } from './profile.js';
 import type { Response } from './response.js';
 import { deviationM } from './stretch.js';
@@ -17,20 +18,35 @@ export interface Misfit {
 export const POOR_MISFIT_SHARE = 0.02;
 /** Noise that a recorder's filter has shaped is denser in the band than its variance tells. */
 const NOISE_ALLOWANCE = 2;
+const ALIASED_RATIO = 2.5;
 
 export function misfitOf({ profile: { linear }, solution }: Fit): Misfit {
   const { problem, response } = linear;
-  const samples = solution.residual.subarray(0, response.mismatch.length * problem.measured.count);
-  const left = dot(samples, samples) / samples.length;
+  const left = powerOf(problem, solution.residual, problem.measured.first, problem.measured.count);
   const excess = left - NOISE_ALLOWANCE * noisePower(response);
   if (excess <= 0) return { share: 0, equivalentM: 0 };
-  const plain = new Profile(linear, Whitening.learn(problem, solution.residual, true));
+  const plain = new Profile(linear, Whitening.learn(problem, solution.residual, 'plain'));
   const stretch = plain.stretchOf(solution.stretch.piece);
   const noiseM = deviationM(stretch) * plain.noiseShare(stretch);
   return {
     share: Math.sqrt(excess) / problem.peakVolts,
     equivalentM: noiseM * Math.sqrt((plain.whitening.count * excess) / left),
   };
+}
+
+/** Whether a slow recorder's first samples are missed by far more than the rest. */
+export function isAliased(problem: Problem, { solution: { residual } }: Fit): boolean {
+  const { first, rungDown, count } = problem.measured;
+  return (
+    rungDown > first &&
+    powerOf(problem, residual, first, rungDown) > ALIASED_RATIO ** 2 * powerOf(problem, residual, rungDown, count)
+  );
+}
+
+function powerOf({ model, measured }: Problem, residual: Float64Array, from: number, to: number): number {
+  return mean(
+    model.taps.map((_, tap) => rms(residual.subarray(tap * measured.count + from, tap * measured.count + to)) ** 2),
+  );
 }
 
 /** The mean over the taps. */

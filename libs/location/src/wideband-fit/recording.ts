@@ -35,6 +35,8 @@ const MOST_STEADY_CYCLES = 4;
 /** A slow fault may have begun this long before it was noticed. */
 const INCEPTION_DOUBT_S = 0.001;
 const INCEPTION_DOUBT_SAMPLES = 2;
+/** A fault ends with its breaker's last pole, and the first may have opened this much sooner. */
+const POLE_SPREAD_CYCLES = 0.6;
 const SIGNIFICANT_DEVIATIONS = 4;
 
 export function inceptionDoubtS(rateHz: number): number {
@@ -90,8 +92,10 @@ function split(capture: WaveformCapture, monitor: Monitor, phases: Phase[]): Rec
     .filter(({ channel, endNs }) => names.some((name) => name === channel) && afterS(endNs) > 0)
     .map(({ startNs }) => afterS(startNs));
   const soundS = Math.min((end - 1 - inception) / rateHz, ...defectsS);
-  const endNs = disturbance.segments[0]?.endNs;
-  const lastsS = endNs === undefined ? Infinity : afterS(endNs);
+  const [first, next] = disturbance.segments;
+  const untilS = first?.endNs === undefined ? Infinity : afterS(first.endNs);
+  const isTripped = next?.state === 'open' || next?.state === 'lockout';
+  const lastsS = isTripped ? Math.max(untilS / 2, untilS - POLE_SPREAD_CYCLES / nominalHz) : untilS;
   return { monitor, capture, phases, rateHz, channels, steady, present, inception, soundS, lastsS };
 }
 

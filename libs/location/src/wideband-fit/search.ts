@@ -25,7 +25,7 @@ const MOST_REWEIGHINGS = 3;
 const SHRUNKEN_COST = 0.7;
 const MOST_RIVALS = 3;
 /** The residuals' bend along a piece, as a share of their change along it. */
-const BEND = 0.2;
+const BEND = { most: 0.3, halfAtM: 1000 };
 /** A valley this much costlier than the best, judged with the best one's slopes, cannot catch up with its own. */
 const RIVAL_MARGIN = 250;
 /** Places costlier than the best by this much have no probability to speak of. */
@@ -33,7 +33,7 @@ export const NEGLIGIBLE_COST = 60;
 
 export interface Search {
   best: Fit;
-  /** The cost along every line that can fault, and then more exactly around each rival. */
+  /** The cost along every line that can fault, and then more exactly around each rival, by its weights and the best's. */
   surveys: Stretch[][];
 }
 
@@ -47,7 +47,7 @@ export function search(problem: Problem): Search {
   if (!best) throw new NotObservableError('the model gives no finite answer for this record');
   let everywhere = stretchesOf(best.profile);
   const tried = fits.map(({ solution }) => solution.guess.point);
-  for (let rivals = 0; rivals < MOST_RIVALS; rivals++) {
+  for (let round = 0; round < MOST_RIVALS; round++) {
     const { solution } = best;
     const untried = valleysOf(everywhere).filter((stretch) => isRival(stretch, solution, tried));
     const valley = leastBy(untried, (stretch) => lowestPoint(stretch).cost - coarseness(stretch));
@@ -60,11 +60,21 @@ export function search(problem: Problem): Search {
     best = rival;
     everywhere = stretchesOf(best.profile);
   }
-  const { price } = best.profile.whitening;
-  const others = fits
-    .filter((fit) => fit !== best)
-    .map(({ profile }) => profile.around(NEGLIGIBLE_COST).map((s) => raised(s, profile.whitening.price - price)));
+  let rivals = fits.filter((fit) => fit !== best);
+  // Several ports share much of their noise, which only sharp weights cancel.
+  if (problem.monitors.length > 1 && misfitOf(best).share === 0) {
+    [best, ...rivals] = [best, ...rivals].map(sharpened);
+    everywhere = stretchesOf(best.profile);
+  }
+  const { whitening } = best.profile;
+  const others = rivals
+    .flatMap(({ profile }) => [profile, descend(profile.linear, whitening).profile])
+    .map((profile) => profile.around(NEGLIGIBLE_COST).map((s) => raised(s, profile.whitening.price - whitening.price)));
   return { best, surveys: [everywhere, ...others] };
+}
+
+function sharpened({ profile: { linear }, solution }: Fit): Fit {
+  return descend(linear, Whitening.learn(linear.problem, solution.residual, 'sharp'));
 }
 
 /** Weights flatter the residuals that they were learnt from, so each fit has its own and pays for them. */
@@ -84,7 +94,9 @@ function isRival(stretch: Stretch, best: Solution, tried: readonly Point[]): boo
 /** How much of a stretch's lowest cost may come from taking the residuals to run straight along it. */
 function coarseness(stretch: Stretch): number {
   const { share } = lowestPoint(stretch);
-  return ((BEND * share * (1 - share) * (stretch.piece.toM - stretch.piece.fromM)) / deviationM(stretch)) ** 2;
+  const lengthM = stretch.piece.toM - stretch.piece.fromM;
+  const bend = (BEND.most * lengthM) / (lengthM + BEND.halfAtM);
+  return ((bend * share * (1 - share) * lengthM) / deviationM(stretch)) ** 2;
 }
 
 /** A three-phase fault's star point is too far from earthed to open for the fit to find its way between the two. */
@@ -149,11 +161,11 @@ function isSettled(before: Guess, { guess, stretch }: Solution): boolean {
     ? Math.abs(guess.point.offsetM - before.point.offsetM) <= nearM
     : piece.toM - piece.fromM <= 2 * Math.max(STENCIL_M, nearM);
   const parameterStep = Math.hypot(...guess.model.map((value, index) => value - before.model[index]));
-  return placed && parameterStep <= SETTLED_PARAMETER_STEP;
+  return placed && parameterStep <= SETTLED_PARAMETER_STEP && coarseness(stretch) < 1;
 }
 
 function plainWeights(linear: Linearisation): Whitening {
-  return Whitening.learn(linear.problem, linear.valuesAt(linear.residualAt(linear.site)), true);
+  return Whitening.learn(linear.problem, linear.valuesAt(linear.residualAt(linear.site)), 'plain');
 }
 
 /** Learns the weights from the last residuals and solves, again while the residuals shrink well below the weights. */

@@ -6,9 +6,11 @@ import { choleskyFactor, choleskySolve, dot } from '#numerics';
 import { type Workspace, evenUp } from './kernels/workspace.js';
 import type { Problem } from './problem.js';
 
-const OWN_LAGS = 3;
-/** Holds back the prediction, so that no part of the band is trusted far above the rest. */
-const RIDGE = 0.02;
+/**
+ * The ridge holds back the prediction, so that no part of the band is trusted far above the rest. Sharp weights get
+ * the most out of pure noise, but would learn to ignore the misfit of a wrong place. Plain ones only scale the rows.
+ */
+const GRADES = { plain: { lags: 0, ridge: 0 }, soft: { lags: 3, ridge: 0.02 }, sharp: { lags: 6, ridge: 0.002 } };
 /** No model or recorder is better than this share of the voltage. */
 const LEAST_DEVIATION_SHARE = 2e-5;
 /** The variance may swell and fade over this many samples to each side. */
@@ -32,19 +34,24 @@ export class Whitening {
     private readonly first: number,
   ) {}
 
-  /** With `plain`, the rows are only scaled. */
-  static learn({ model, measured, peakVolts }: Problem, residual: Float64Array, plain = false): Whitening {
-    const { count, inceptionS, travelS, band } = measured;
-    const first = Math.max(evenUp(OWN_LAGS), 2 * Math.floor((inceptionS - travelS) / band.stepS / 2));
+  static learn(
+    { model, measured, peakVolts }: Problem,
+    residual: Float64Array,
+    grade: keyof typeof GRADES = 'soft',
+  ): Whitening {
+    const { lags, ridge } = GRADES[grade];
+    const plain = grade === 'plain';
+    const { count } = measured;
+    const first = Math.max(evenUp(Math.max(lags, GRADES.soft.lags)), measured.first);
     const weights = new Float64Array(residual.length);
     const used = count - first;
     const rows = model.taps.map((_, row): RowFilter => {
-      const own = Array.from({ length: OWN_LAGS }, (__, lag) => lag + 1);
+      const own = Array.from({ length: lags }, (__, lag) => lag + 1);
       const others = Array.from({ length: row }, (__, back) => [(back + 1) * count, (back + 1) * count + 1]).flat();
       const backs = plain ? [] : [...own, ...others].slice(0, used / 4);
       const window = (back: number): Float64Array =>
         residual.subarray(row * count + first - back, (row + 1) * count - back);
-      const coefficients = regress(backs.map(window), window(0));
+      const coefficients = regress(backs.map(window), window(0), ridge);
       const left = window(0).slice();
       backs.map(window).forEach((predictor, at) => {
         for (let n = 0; n < used; n++) left[n] -= coefficients[at] * predictor[n];
@@ -89,13 +96,13 @@ export class Whitening {
   }
 }
 
-function regress(predictors: Float64Array[], target: Float64Array): Float64Array {
+function regress(predictors: Float64Array[], target: Float64Array, ridge: number): Float64Array {
   const size = predictors.length;
   const normal = new Float64Array(size * size);
   for (let row = 0; row < size; row++) {
     for (let column = 0; column <= row; column++)
       normal[row * size + column] = dot(predictors[row], predictors[column]);
-    normal[row * size + row] *= 1 + RIDGE;
+    normal[row * size + row] *= 1 + ridge;
   }
   const projections = Float64Array.from(predictors, (predictor) => dot(predictor, target));
   return choleskyFactor(normal, size) ? choleskySolve(normal, projections) : projections.fill(0);
