@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { type FaultEvent, UTILITY_PRIORS } from '#domain';
+import { EXACT_PRIORS, type FaultEvent } from '#domain';
 import { type Fault, recloserOperations, type Scenario, simulate } from '#simulation';
 import { observe } from '../../apps/cli/src/simulation/observe.js';
 import { networkOf } from '../support/models.js';
@@ -35,7 +35,7 @@ function eventsOf(events: Scenario['events'], more: Partial<Scenario> = {}, netw
   const conditions = { frequencyHz: 49.95, harmonics: [{ order: 5, share: 0.02 }], recorder: { rateHz: 3200 } };
   return observe(simulate(network, { durationS: 0.3, events, ...conditions, ...more }), {
     network,
-    priors: UTILITY_PRIORS,
+    priors: EXACT_PRIORS,
   });
 }
 
@@ -93,7 +93,7 @@ describe('an incident', () => {
 
   it('is self-clearing when it lasts half a cycle', () => {
     const events = eventsOf([{ ...fault, arcVolts: 600, durationS: 0.004 }], { recorder: { rateHz: 12_800 } });
-    expect(expectOneFault(events, 160).selfClearing).toBe(true);
+    expect(expectOneFault(events, 80).selfClearing).toBe(true);
   });
 
   it.each([

@@ -39,6 +39,9 @@ it('locates faults on every feeder, and completes a history that a kill cut shor
   const past = (await locatedOn(second, 'town')).filter(({ inception }) => Date.parse(inception) < restartMs);
   expect(past).toHaveLength(PAST_STRIKES);
   expect(past.filter(({ location }) => Math.abs(location.distanceM - JOINT_M) > 300)).toEqual([]);
+  const { spots } = await second.get('/api/v1/spots');
+  expect(spots).toMatchObject([{ status: 'warning', location: { line: 'School_Park' } }]);
+  expect(Math.abs(spots[0].location.distanceM - JOINT_M)).toBeLessThan(50);
   expect(JSON.parse(readFileSync(join(data, 'demo.json'), 'utf8'))).toMatchObject({ historyDone: true });
   expect(second.output).not.toMatch(/"level":"(warn|error)"/);
   expect(await second.exit('SIGINT')).toBe(0);

@@ -53,7 +53,7 @@ export function bandsOf(trials: readonly Trial[]): Band[] {
 }
 
 export function metres(value: number | undefined): string {
-  return value === undefined ? '-' : `${value.toFixed(value < 10 ? 1 : 0)} m`;
+  return value === undefined ? '-' : `${value.toFixed(value < 9.95 ? 1 : 0)} m`;
 }
 
 export function percent(share: number | undefined): string {
