@@ -7,9 +7,11 @@ import {
   type Scenario,
   type ScenarioEvent,
   DEFAULT_START_NS,
+  phasorFrames,
   recloserOperations,
   simulate,
 } from '#simulation';
+import { disturbancesOf, stream } from '../support/detections.js';
 import { loadCase, truthsOf } from '../support/records.js';
 import { WIRE, substation } from '../support/substation.js';
 
@@ -151,6 +153,17 @@ describe('detection at a 20 kV substation', () => {
     expect(found).toMatchObject([{ nature: 'fault', type: 'BG', selfClearing: true }]);
     expect(found[0].peakCurrentA / peakCurrentA!).toBeCloseTo(1, 0.7);
     expect(secondsOf(found[0].segments[0].endNs)).toBeCloseTo(secondsOf(endNs), 2.5);
+  });
+
+  it('does not take inrush for a fault in PMU frames', () => {
+    const settings = detectorSettingsFor(earthed, earthed.monitors[0]);
+    for (const atS of [0.1134, 0.1172]) {
+      const events: ScenarioEvent[] = [{ kind: 'inrush', atS, bus: 'end', ratingVa: 1.7e6 }];
+      const [record] = simulate(earthed, { durationS: 0.3, stepS: 8e-5, events, recorder: { rateHz: 1600 } }).records;
+      const natures = disturbancesOf(stream(phasorFrames(record, 50, 50), settings)).map(({ nature }) => nature);
+      expect(natures.length).toBeGreaterThan(0);
+      expect(natures).not.toContain('fault');
+    }
   });
 
   it('does not take strikes in successive cycles for inrush', () => {

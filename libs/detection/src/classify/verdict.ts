@@ -132,7 +132,8 @@ function isFaultCurrent(
 ): boolean {
   const amps = shape.strikeA === undefined ? step.amps : Math.min(shape.strikeA, MOST_STRIKE_CREST * step.amps);
   if (amps < step.pickupA) return false;
-  const beyondLoad = step.amps > step.loadA * BEYOND_ANY_LOAD[step.balanced ? 'balanced' : 'unbalanced'];
+  // Inrush is unequal on the three phases, and frames have no harmonic to know it by.
+  const beyondLoad = step.amps > step.loadA * BEYOND_ANY_LOAD[step.type.startsWith('ABC') ? 'balanced' : 'unbalanced'];
   if (direction === 'reverse') return step.rises && (dip(change) > SAG_DIP || (beyondLoad && !step.balanced));
   if (!step.impedanceOhm) {
     if (!step.rises) return false;
