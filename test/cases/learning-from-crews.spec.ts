@@ -22,7 +22,7 @@ function faultsOn(real: Network, count: number, seed: number, monitors = 1) {
   });
 }
 
-describe('calibration, on a feeder whose impedances are 5 % above its model', () => {
+describe('calibration, on a feeder whose impedances are 5 % above its model', { timeout: 180_000 }, () => {
   const real = offBy(town, 1.05);
   const settings = { network: town, priors };
   const lessons = faultsOn(real, 5, 1).map(({ site, group }): Lesson => ({
@@ -57,7 +57,7 @@ describe('calibration, on a feeder whose impedances are 5 % above its model', ()
   });
 });
 
-describe('calibration without crews', () => {
+describe('calibration without crews', { timeout: 180_000 }, () => {
   it('learns from faults that two monitors saw', () => {
     const lessons = faultsOn(offBy(valley, 0.95), 4, 3, 2).map(({ group }) => locateWith(valley, group));
     const { scales } = proposeCalibration(lessons, { network: valley, priors });

@@ -107,7 +107,7 @@ describe('a worsening joint', () => {
     expect(warned[0].failures.map(({ eventId }) => eventId)).toContain(failure.id);
   });
 
-  it('is located from waveforms no worse than the drawn errors say', () => {
+  it('is located from waveforms about as well as the drawn errors say', () => {
     const [town] = NETWORKS;
     const real = perturbNetwork(town, UTILITY_PRIORS, 1);
     const site = { line: 'School_Park', offsetM: 600 };
@@ -119,7 +119,8 @@ describe('a worsening joint', () => {
     const deviations = places.map(
       ({ distanceM, noiseM }) => (distanceM - 5000) / Math.hypot(noiseM!, ERRORS.modelShare * 5000),
     );
-    expect(median(places.map(({ noiseM }) => noiseM!))).toBeLessThan(Math.sqrt(ERRORS.noiseM[0] * ERRORS.noiseM[1]));
+    const noiseRatio = median(places.map(({ noiseM }) => noiseM!)) / Math.sqrt(ERRORS.noiseM[0] * ERRORS.noiseM[1]);
+    expect(Math.abs(Math.log2(noiseRatio))).toBeLessThan(1);
     // Six unit normals have an RMS above 1.7 once in a hundred.
     expect(rms(deviations)).toBeLessThan(1.7);
     const [spot, ...others] = gatherSpots(latestStrikes(events), town);

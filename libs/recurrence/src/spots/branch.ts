@@ -3,7 +3,7 @@
 //   variance = b^2 + max(stated, observed) noise variance of that mean
 import type { Candidate } from '#domain';
 import type { Topology } from '#network';
-import { sum, Z_95 } from '#numerics';
+import { leastBy, sum, Z_95 } from '#numerics';
 import { type Measured, placeOnWayTo } from '../ways.js';
 import type { LinePlace } from './strike.js';
 
@@ -89,7 +89,7 @@ export class Branch {
   /** The candidate just beyond the mean, whose way from the source passes through it. */
   private guide(): LinePlace {
     const { distanceM } = this;
-    const beyond = this.candidates.filter((candidate) => candidate.distanceM >= distanceM);
-    return beyond.reduce((a, b) => (b.distanceM < a.distanceM ? b : a), beyond[0] ?? this.candidates[0]);
+    const gapM = (candidate: LinePlace): number => (candidate.distanceM < distanceM ? Infinity : candidate.distanceM);
+    return leastBy(this.candidates, gapM) ?? this.candidates[0];
   }
 }

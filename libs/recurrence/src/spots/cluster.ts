@@ -84,8 +84,9 @@ export class Cluster {
     this.branches = [...this.branches, ...other.branches.filter((branch) => !paired.has(branch))]
       .sort((a, b) => b.candidates.length - a.candidates.length)
       .slice(0, MOST_BRANCHES);
+    const isInOrder = inOrderOfTime(this.strikes[this.strikes.length - 1], other.strikes[0]) <= 0;
     this.strikes.push(...other.strikes);
-    this.strikes.sort(inOrderOfTime);
+    if (!isInOrder) this.strikes.sort(inOrderOfTime);
     this.failures.push(...other.failures);
     this.failures.sort(inOrderOfTime);
     this.logOhms.total += other.logOhms.total;

@@ -1,6 +1,6 @@
 import { deriveId, type FaultType } from '#domain';
 import { type Network, topologyOf } from '#network';
-import { leastBy, sum } from '#numerics';
+import { sum } from '#numerics';
 import { daysBetween } from '../days.js';
 import { Cluster } from './cluster.js';
 import { speedingUpAt } from './speeding-up.js';
@@ -50,9 +50,12 @@ export function gatherSpots(strikes: readonly Strike[], network: Network, repair
     ended.set(cluster, repairedNs);
   };
   const likeliest = (leastOdds: number, overlapPerM: (other: Cluster) => number): Cluster | undefined => {
-    const scored = [...open].map((other) => ({ other, odds: lengthM * other.strikes.length * overlapPerM(other) }));
-    const best = leastBy(scored, ({ odds }) => -odds);
-    return best && best.odds >= leastOdds ? best.other : undefined;
+    let [best, bestOdds]: [Cluster | undefined, number] = [undefined, leastOdds];
+    for (const other of open) {
+      const odds = lengthM * other.strikes.length * overlapPerM(other);
+      if (odds > bestOdds) [best, bestOdds] = [other, odds];
+    }
+    return best;
   };
   const join = (cluster: Cluster): void => {
     const host = likeliest(LEAST_ODDS, (other) => (other.isLike(cluster) ? other.overlapPerM(cluster, true) : 0));
@@ -65,7 +68,7 @@ export function gatherSpots(strikes: readonly Strike[], network: Network, repair
 
   for (const entry of [...strikes, ...repairs].sort(inOrderOfTime)) {
     for (const cluster of open) {
-      const failure = finalFailure(cluster);
+      const failure = cluster.failures.length > 0 && finalFailure(cluster);
       if (failure && daysBetween(failure.timeNs, entry.timeNs) > MENDED_AFTER_DAYS) end(cluster);
     }
     if (isStrike(entry)) {
