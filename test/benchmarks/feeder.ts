@@ -44,8 +44,8 @@ export function fleetOf(count: number): NonNullable<ConfigInput['feeders']> {
   return Array.from({ length: count }, (_, index) => ({ id: feederIdOf(index), model: IEEE_34 }));
 }
 
-export function streamOf(index: number, startNs = START_NS): MonitorStream {
-  return new MonitorStream({ ...rest, feederId: feederIdOf(index), startNs }, NOISE, seededRandom(index + 1));
+export function streamOf(): MonitorStream {
+  return new MonitorStream({ ...rest, feederId: feederIdOf(0), startNs: START_NS }, NOISE, seededRandom(1));
 }
 
 /** The blocks of a stream that began at START_NS, from one up to but excluding another. */
@@ -77,7 +77,7 @@ export const BACK_TO_REST = { holdS: 0, fadeS: 0.1 };
 
 /** A healthy record, but for a fault in its last second. */
 export function recordOf(seconds: number, scene: SimulatedRecord): SampleBlock {
-  const stream = streamOf(0);
+  const stream = streamOf();
   const blocks = [...blocksOf(stream, 0, (seconds - 1) / BLOCK_S)];
   stream.play(scene, BACK_TO_REST);
   blocks.push(...blocksOf(stream, blocks.length, seconds / BLOCK_S));

@@ -1,13 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { KafkaSettings } from '#config';
 import { NS_PER_MS } from '#domain';
-import type { Bus } from '#messaging';
-import { BACK_TO_REST, BLOCK_S, faultScenes, streamOf } from './feeder.js';
+import { BLOCK_S, faultScenes, feederIdOf } from './feeder.js';
+import { FleetProducer } from './fleet-producer.js';
+import { ensure } from './part.js';
+import { HEALTHY, LOOP_BLOCKS, MESSAGE_BYTES, loopOf, stamp } from './wire-fleet.js';
 
-const SCENES = 10;
-/** The detectors learn what is normal before the first fault, and finish with the last before the streams end. */
-const QUIET_S = 3;
-
-const scenes = faultScenes(SCENES);
+const FAULTED = faultScenes(10).map(loopOf);
+const BLOCK_MS = 1000 * BLOCK_S;
+/** The detector learns what is normal before the first fault, and finishes with the last before the streams end. */
+const QUIET_BLOCKS = 100;
+const MOST_LATE_MS = 30_000;
 
 export interface Weather {
   firstFeeder?: number;
@@ -17,21 +20,33 @@ export interface Weather {
 }
 
 /** Streams in real time, stamped with the wall clock, and faults the feeders in turn. */
-export async function streamLive(bus: Bus, { firstFeeder = 0, feeders, faults, faultEveryS }: Weather): Promise<void> {
-  const startMs = Date.now() + 1000;
-  const streams = Array.from({ length: feeders }, (_, index) =>
-    streamOf(firstFeeder + index, BigInt(startMs) * NS_PER_MS),
-  );
-  let played = 0;
-  for (let block = 1; block * BLOCK_S < faults * faultEveryS + 2 * QUIET_S; block++) {
-    const dueMs = startMs + block * (1000 * BLOCK_S);
-    // A sender that has fallen behind catches up, and its delay counts against the service.
-    if (dueMs > Date.now()) await sleep(dueMs - Date.now());
-    while (played < faults && block * BLOCK_S >= QUIET_S + played * faultEveryS)
-      streams[played % feeders].play(scenes[played++ % SCENES], BACK_TO_REST);
-    await bus.publish(
-      'samples',
-      streams.flatMap((stream) => stream.until(BigInt(dueMs) * NS_PER_MS) ?? []),
-    );
+export async function streamLive(kafka: KafkaSettings, weather: Weather): Promise<void> {
+  const { firstFeeder = 0, feeders, faults, faultEveryS } = weather;
+  const dueBlock = (fault: number) => QUIET_BLOCKS + Math.floor((fault * faultEveryS) / BLOCK_S);
+  const streams = Array.from({ length: feeders }, (_, index) => ({ loop: HEALTHY, nextFault: index }));
+  const ids = streams.map((_, index) => feederIdOf(firstFeeder + index));
+  const producer = new FleetProducer(kafka, ids, MESSAGE_BYTES);
+  const startMs = Date.now();
+  try {
+    for (let block = 0; block < dueBlock(faults) + LOOP_BLOCKS + QUIET_BLOCKS; block++) {
+      const blockStartMs = startMs + block * BLOCK_MS;
+      streams.forEach((stream, index) => {
+        // A feeder's loop begins just when its first fault is due. Later ones wait for it to come round.
+        const at = (((block - dueBlock(index)) % LOOP_BLOCKS) + LOOP_BLOCKS) % LOOP_BLOCKS;
+        if (at === 0) {
+          const strikes = stream.nextFault < faults && block >= dueBlock(stream.nextFault);
+          stream.loop = strikes ? FAULTED[index % FAULTED.length] : HEALTHY;
+          if (strikes) stream.nextFault += feeders;
+        }
+        stamp(stream.loop[at], firstFeeder + index, BigInt(blockStartMs) * NS_PER_MS, producer.slots[index]);
+      });
+      // A sender that has fallen behind catches up, and its delay counts against the service.
+      const lateMs = Date.now() - (blockStartMs + BLOCK_MS);
+      ensure(lateMs < MOST_LATE_MS, `this machine is too busy to stream ${feeders} feeders`);
+      if (lateMs < 0) await sleep(-lateMs);
+      await producer.send();
+    }
+  } finally {
+    producer.close();
   }
 }

@@ -2,10 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Command } from 'commander';
 import { loadConfig } from '#config';
-import { KafkaBus } from '#messaging';
 import { median } from '#numerics';
 import { Cluster, type Served } from '../support/cluster.js';
-import { QUIET } from '../support/observer.js';
 import { until } from '../support/processes.js';
 import { INFLUX, startInflux } from '../support/servers/influx.js';
 import { KAFKA, startKafka } from '../support/servers/kafka.js';
@@ -57,14 +55,14 @@ const cluster = new Cluster({
   locator: { openS: 3 * minutes },
   feeders: fleetOf(FEEDERS),
 });
-const bus = await new KafkaBus((await loadConfig(cluster.file)).kafka!, QUIET).open();
+const settings = (await loadConfig(cluster.file)).kafka!;
 try {
   const apps = await Promise.all(APPS.map((app) => cluster.serve(app)));
   const faults = Math.round((60 * minutes) / FAULT_EVERY_S);
   console.error(`streaming ${FEEDERS} feeders with ${faults} faults`);
   const [memory] = await Promise.all([
     Promise.all(apps.map(residentMb)),
-    streamLive(bus, { feeders: FEEDERS, faults, faultEveryS: FAULT_EVERY_S }),
+    streamLive(settings, { feeders: FEEDERS, faults, faultEveryS: FAULT_EVERY_S }),
   ]);
   const stored = () => storedEvents(apps[APPS.indexOf('console')]);
   await until('every fault to be stored', async () => (await stored()) >= faults);
@@ -76,6 +74,6 @@ try {
   console.log(`${await stored()} of ${faults} faults stored`);
   process.exitCode = (await stored()) === faults && results.every(({ growth }) => growth <= MOST_GROWTH) ? 0 : 1;
 } finally {
-  await Promise.all([bus.close(), cluster.remove()]);
+  await cluster.remove();
   await Promise.all([kafka.remove(), influx.remove()]);
 }

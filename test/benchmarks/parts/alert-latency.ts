@@ -27,7 +27,7 @@ async function followConsole(url: string, located: FirstTimes): Promise<void> {
   createInterface(response)
     .on('line', (line) => {
       const change = line.startsWith('data: ') ? JSON.parse(line.slice('data: '.length)) : {};
-      if (change.kind === 'fault' && change.location) located.note(change.feeder.id);
+      if (change.kind === 'fault' && change.location) located.note(change.feederId);
     })
     // The console is killed at the end.
     .on('error', () => {});
@@ -39,12 +39,13 @@ export default async function measure({ brokers }: PartOptions): Promise<Figures
     kafka: { brokers, prefix: 'latency' },
     feeders: fleetOf(STEADY.feeders + STORM.feeders),
   });
-  const bus = await new KafkaBus((await loadConfig(cluster.file)).kafka!, QUIET).open();
+  const kafka = (await loadConfig(cluster.file)).kafka!;
+  const bus = await new KafkaBus(kafka, QUIET).open();
   const [sampled, captured, located] = [new FirstTimes(), new FirstTimes(), new FirstTimes()];
 
   async function delaysMsIn(weather: Weather) {
     const ids = Array.from({ length: weather.feeders }, (_, index) => feederIdOf((weather.firstFeeder ?? 0) + index));
-    await streamLive(bus, weather);
+    await streamLive(kafka, weather);
     await until('every fault to be located', () => ids.every((id) => located.has(id) && sampled.has(id)));
     const sinceSampled = (times: FirstTimes) => ids.map((id) => times.get(id)! - sampled.get(id)!);
     return { capture: sinceSampled(captured), alert: sinceSampled(located) };

@@ -5,7 +5,7 @@ import { SampleArena, decodeMessage, encodeMessage } from '#messaging';
 import { Fleet, createLogger } from '#runtime';
 import { BLOCK_S, RATE_HZ, feederIdOf, fleetOf } from '../feeder.js';
 import { type Figures, cpuS, ensure, liveMb } from '../part.js';
-import { WireFleet } from '../wire-fleet.js';
+import { MESSAGE_BYTES, stampHealthy } from '../wire-fleet.js';
 
 const FEEDERS = 1000;
 /** A megabyte, which is what a fetch brings from one partition. */
@@ -15,15 +15,15 @@ const WARM_UP_S = 2;
 const TIMED_S = 10;
 const RING_BLOCKS = 10;
 
-const wire = new WireFleet();
-const slots = wire.slots(BATCH);
+const fetched = Buffer.alloc(BATCH * MESSAGE_BYTES);
+const slots = Array.from({ length: BATCH }, (_, at) => fetched.subarray(at * MESSAGE_BYTES, (at + 1) * MESSAGE_BYTES));
 
 /** @returns The seconds of stream that were decoded and taken in one second of CPU. */
 function feedersPerCore(feeders: number, take: (block: SampleBlock, publishedMs: number) => void): number {
   let spentS = 0;
   for (let block = 0; block * BLOCK_S < WARM_UP_S + TIMED_S; block++) {
     for (let first = 0; first < feeders; first += BATCH) {
-      const messages = slots.map((slot, at) => wire.write(first + at, block, slot));
+      const messages = slots.map((slot, at) => stampHealthy(first + at, block, slot));
       const startS = cpuS();
       const arena = new SampleArena();
       const blocks = messages.map((message) => decodeMessage('samples', message, arena) as SampleBlock);

@@ -6,10 +6,11 @@ import { median } from '#numerics';
 import { Metrics, startService } from '#runtime';
 import { createClient } from '../../../libs/messaging/src/kafka/client.js';
 import { Connection } from '../../../libs/messaging/src/kafka/connection.js';
-import { PATIENCE_MS, processFolder } from '../../support/processes.js';
+import { PATIENCE_MS, processFolder, until } from '../../support/processes.js';
 import { BLOCK_S, feederIdOf, fleetOf } from '../feeder.js';
+import { FleetProducer } from '../fleet-producer.js';
 import { type Figures, type PartOptions, cpuS, ensure } from '../part.js';
-import { WireFleet } from '../wire-fleet.js';
+import { MESSAGE_BYTES, stampHealthy } from '../wire-fleet.js';
 
 const FEEDERS = 100;
 const BLOCKS = 750;
@@ -25,13 +26,17 @@ interface Rates {
 }
 
 async function fill(kafka: KafkaSettings): Promise<void> {
-  const [connection, wire] = [new Connection(kafka), new WireFleet()];
-  const slots = wire.slots(FEEDERS);
-  for (let block = 0; block < BLOCKS; block++) {
-    const records = slots.map((slot, at) => ({ key: feederIdOf(at), value: wire.write(at, block, slot) }));
-    await connection.send('samples', records);
-  }
+  const connection = new Connection(kafka);
+  // Asking for the offsets makes the topics, and waits until their partitions are served.
+  await until('the topics', () => connection.extents('samples').catch(() => {}));
   await connection.close();
+  const ids = Array.from({ length: FEEDERS }, (_, index) => feederIdOf(index));
+  const producer = new FleetProducer(kafka, ids, MESSAGE_BYTES);
+  for (let block = 0; block < BLOCKS; block++) {
+    producer.slots.forEach((slot, feeder) => stampHealthy(feeder, block, slot));
+    await producer.send();
+  }
+  producer.close();
 }
 
 /** Watches a consumer's count of messages until it has had them all. */

@@ -45,8 +45,10 @@ export default async function measure({ feeder = IEEE_34 }: PartOptions): Promis
     cases.push(caseOf(network, faults[(7 + 4 * cases.length) % MOST_FAULTS]));
 
   const time = ({ group, trueM }: Case) => {
+    // A worker is given a fresh copy, so nothing that was worked out for these captures may be used again.
+    const fresh = structuredClone(group);
     const [startMs, startS] = [performance.now(), cpuS()];
-    const { event } = analyseEvent(group, { network, modelVersion, priors: UTILITY_PRIORS });
+    const { event } = analyseEvent(fresh, { network, modelVersion, priors: UTILITY_PRIORS });
     const [wallMs, cpuMs] = [performance.now() - startMs, 1000 * (cpuS() - startS)];
     ensure(event?.location, `a fault was not located: ${event?.reason ?? event?.kind}`);
     const methods = event.estimates.filter((estimate) => !('skipped' in estimate)).length;

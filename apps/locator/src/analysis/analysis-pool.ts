@@ -11,6 +11,8 @@ import type { Answer, Task } from './task.js';
 /** A thread needs the compiled file, even when a test runs this one from its source. */
 const WORKER = join(dirname(createRequire(import.meta.url).resolve('#apps/locator')), 'analysis/worker.js');
 const MOST_DEFAULT_WORKERS = 4;
+/** A location makes many short-lived arrays, and with the default nursery much of its time goes to collecting them. */
+const HEAP = { maxYoungGenerationSizeMb: 64 };
 
 /** Locates in worker threads, which leaves the main one free for streams and heartbeats. */
 export class AnalysisPool {
@@ -21,7 +23,7 @@ export class AnalysisPool {
 
   constructor(private readonly settings: Config['locator']) {
     const workers = settings.workers ?? Math.min(Math.max(availableParallelism() - 1, 1), MOST_DEFAULT_WORKERS);
-    this.pool = new Piscina({ filename: WORKER, minThreads: workers, maxThreads: workers });
+    this.pool = new Piscina({ filename: WORKER, minThreads: workers, maxThreads: workers, resourceLimits: HEAP });
     // A worker that dies fails its task, which is where that is dealt with.
     this.pool.on('error', () => {});
     this.idleWorkers = workers;

@@ -6,6 +6,7 @@ import { isLasting } from './client.js';
 import type { Connection } from './connection.js';
 import { Member } from './member.js';
 import { PartitionReader } from './partition-reader.js';
+import { ReadAhead } from './read-ahead.js';
 
 const COMMIT_EVERY_MS = 1000;
 const CATCH_UP_POLL_MS = 20;
@@ -16,6 +17,7 @@ export class KafkaSubscription<T extends Topic> implements Subscription {
   private readonly stop = new AbortController();
   private readers = new Map<number, PartitionReader<T>>();
   private readonly reading = new Set<Promise<void>>();
+  private readonly ahead = new ReadAhead();
   private readonly committed = new Map<number, string>();
   private notes?: Promise<Map<number, string | null>>;
   /** Of a consumer without a group, which commits nothing and remembers its own place. */
@@ -67,6 +69,7 @@ export class KafkaSubscription<T extends Topic> implements Subscription {
   async close(): Promise<void> {
     this.stop.abort();
     await Promise.allSettled([this.tending, ...this.reading]);
+    await this.ahead.settled();
     // Without this last commit, a successor only repeats a second of work.
     await this.commit().catch(() => {});
     await this.member?.leave();
@@ -85,7 +88,18 @@ export class KafkaSubscription<T extends Topic> implements Subscription {
     }
   }
 
-  private async read(fetched: Fetched): Promise<void> {
+  private read(fetched: Fetched): Promise<void> {
+    const { readers } = this;
+    const { topic, group } = this.consumer;
+    // Only samples come so fast that the wait for a fetch matters.
+    const isBacklog = topic === 'samples' && group !== undefined && fetched.offsetLag() !== '0';
+    return this.ahead.run(fetched.partition, isBacklog && readers.has(fetched.partition), async () => {
+      // When the partitions have been dealt anew meanwhile, the batch comes again from the committed offset.
+      if (readers === this.readers) await this.readNow(fetched);
+    });
+  }
+
+  private async readNow(fetched: Fetched): Promise<void> {
     if (this.stop.signal.aborted) return;
     const { partition } = fetched;
     const reader = this.readers.get(partition) ?? (await this.newReader(fetched));
