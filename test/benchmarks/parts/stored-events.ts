@@ -13,9 +13,9 @@ import { faultScenes, feederIdOf, fleetOf, recordOf } from '../feeder.js';
 import { type Figures, cpuS, ensure, liveMb } from '../part.js';
 
 const FEEDERS = 100;
-const MANY = 5000;
+const MANY = 2000;
 const BATCH = 100;
-const QUERIES = 15;
+const QUERIES = 9;
 
 function locatedFault({ network, modelVersion }: Feeder): EventRecord {
   const record = recordOf(2, faultScenes(1)[0]);

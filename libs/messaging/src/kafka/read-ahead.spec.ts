@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { ReadAhead } from './read-ahead.js';
 
 it('returns before deferred work, and keeps the order of one partition only', async () => {
@@ -15,9 +15,9 @@ it('returns before deferred work, and keeps the order of one partition only', as
 
 it('fails the next batch, once and without running it, when deferred work has failed', async () => {
   const ahead = new ReadAhead();
-  let runs = 0;
+  const work = vi.fn(async () => {});
   await ahead.run(0, true, () => Promise.reject(new Error('lost')));
-  await expect(ahead.run(0, false, async () => void runs++)).rejects.toThrow('lost');
-  await ahead.run(0, false, async () => void runs++);
-  expect(runs).toBe(1);
+  await expect(ahead.run(0, false, work)).rejects.toThrow('lost');
+  await ahead.run(0, false, work);
+  expect(work).toHaveBeenCalledOnce();
 });
