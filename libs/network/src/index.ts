@@ -9,3 +9,4 @@ export * from './steady-state.js';
 export * from './nodal/nodal-model.js';
 export { endWeight, innerImpedance, type Section, type SectionEquations } from './nodal/section.js';
 export * from './nodal/short-circuit.js';
+export * from './earth-doubt.js';

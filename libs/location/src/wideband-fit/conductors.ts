@@ -2,7 +2,7 @@
 //   Y11 =   Z^-1/l + Y l/3 -   YZY l^3/45
 //   Y12 = -(Z^-1/l - Y l/6 + 7 YZY l^3/360),     Z(s) = R + s L + k e(s),  e(s) = -s ln(s/w0) - w0 pi/2.
 import type { ModelPriors } from '#domain';
-import type { Line } from '#network';
+import { type Line, earthInductanceDoubt } from '#network';
 import { ONE, complex, log, mul, scale, sub, sum } from '#numerics';
 import type { Band } from './band.js';
 import { type Parameters, type Term, shiftOf } from './parameters.js';
@@ -37,8 +37,6 @@ export interface ConductorSpectra {
 const LEAST_OHM = 1e-6;
 /** A model without an earth return is taken to be missing up to this much of one. */
 const LEAST_EARTH_RETURN_H_PER_M = 3e-8;
-/** The inductance of the earth path goes only with the logarithm of the soil's resistivity, so it is known better. */
-const SOIL_SHARE = 0.6;
 /** The earth's share of a lone conductor's impedance, which has no mutual term to show it. */
 const LONE_EARTH_SHARE = 0.4;
 
@@ -85,7 +83,7 @@ export function conductorsOf(
         matrix: ones,
         shape: s,
         base: 0,
-        terms: term('earth inductance', SOIL_SHARE * priors.earthPath * commonPart(inductance)),
+        terms: term('earth inductance', earthInductanceDoubt(line, priors) * commonPart(inductance)),
       },
     ].filter(({ base, terms }) => base !== 0 || terms.length > 0);
     const shunt = {
