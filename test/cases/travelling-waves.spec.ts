@@ -133,10 +133,14 @@ describe('one end', () => {
     expect(event.reason ?? event.warnings[0]).toMatch(/left no clear echo|cannot rule one out/);
   });
 
-  it('raises no fault when the breaker closes onto a healthy line', () => {
-    const fault = { site: { line: 'SR', offsetM: 58_600 }, type: 'AG', resistanceOhm: 1e9 } as const;
+  it('raises no fault when the breaker closes onto a healthy line, but names a phase that closed at its zero', () => {
+    const fault = { site: { line: 'SR', offsetM: 58_600 }, type: 'AG', resistanceOhm: 1e9, onWaveDeg: 120 } as const;
     const { records } = fieldBursts(truth, fault, { reclose: { monitor: 'S', stillOpen: ['R'] } });
-    expect(onlyEvent(model, records.slice(0, 1))).toMatchObject({ kind: 'switching', cause: 'breaker' });
+    expect(onlyEvent(model, records.slice(0, 1))).toMatchObject({
+      kind: 'switching',
+      cause: 'breaker',
+      warnings: [expect.stringMatching(/healthy line, but the wave on phase B was too weak/)],
+    });
   });
 });
 

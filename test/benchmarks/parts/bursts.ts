@@ -8,7 +8,7 @@ import { fixturePath } from '../../support/records.js';
 import { capturesOf, missM } from '../../support/wave-cases.js';
 import { type Figures, cpuS, ensure } from '../part.js';
 
-const ROUNDS = 7;
+const ROUNDS = 15;
 const FAULT = { atS: 0.007, site: { line: 'L1_5', offsetM: 2200 }, type: 'BG', resistanceOhm: 20 } as const;
 
 /** Bursts of 10 ms at 10 MHz in six channels, from their bytes to the event: one monitor's alone, then all five. */
@@ -29,5 +29,9 @@ export default async function measure(): Promise<Figures> {
     return cpuMs;
   };
   const medianMs = (sent: Uint8Array[]): number => median(Array.from({ length: ROUNDS }, () => time(sent)));
-  return { burstCpuMsP50: medianMs(messages.slice(1, 2)), fiveBurstsCpuMsP50: medianMs(messages) };
+  return {
+    burstFirstCpuMs: time(messages.slice(1, 2)),
+    burstCpuMsP50: medianMs(messages.slice(1, 2)),
+    fiveBurstsCpuMsP50: medianMs(messages),
+  };
 }

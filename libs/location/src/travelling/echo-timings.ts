@@ -10,6 +10,8 @@ import type { Start } from './wave-paths.js';
 /** Below this, the model's speed is known as well as an echo could tell it. */
 const WORTHWHILE_DOUBT = 2;
 const CLEAR_LEAD = 3;
+/** A station's few nanofarads, which no model has, hold an echo back by up to 2 Z C. */
+const STATION_DELAY_S = 0.6e-6;
 const BUSY_STATIONS = { launch: 'fault', quantity: 'current', ownStation: 6, otherStations: 6 } as const;
 
 /**
@@ -24,7 +26,8 @@ export function echoTimings(survey: Survey, start: Start, doubt: number): Timing
       .filter((echo) => Math.abs(echo.delaySamples / rateHz - tripS) <= doubt * tripS + 3 * echoNoiseS(sighting, echo))
       .sort((a, b) => Math.abs(b.height) - Math.abs(a.height));
     if (!first || (second && Math.abs(first.height) < CLEAR_LEAD * Math.abs(second.height))) return [];
-    return { kind: 'echo', sighting, valueS: first.delaySamples / rateHz, noiseS: echoNoiseS(sighting, first) };
+    const noiseS = Math.hypot(echoNoiseS(sighting, first), STATION_DELAY_S);
+    return { kind: 'echo', sighting, valueS: first.delaySamples / rateHz, noiseS };
   });
 }
 

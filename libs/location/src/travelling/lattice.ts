@@ -118,10 +118,12 @@ export class Lattice {
     const { fault, launch, spanS } = scene;
     const whole = fault && this.spans.get(fault.line);
     const spot = whole && split(whole, fault.offsetM / fault.line.lengthM);
-    const spansAt = (node: Node): Span[] =>
-      spot && whole.ends.includes(node)
-        ? node.spans.map((span) => (span === whole ? spot.spans[whole.ends.indexOf(node)] : span))
-        : node.spans;
+    const cut =
+      spot && whole.ends.map(({ spans }, side) => spans.map((span) => (span === whole ? spot.spans[side] : span)));
+    const spansAt = (node: Node): Span[] => {
+      if (cut && node === whole.ends[0]) return cut[0];
+      return cut && node === whole.ends[1] ? cut[1] : node.spans;
+    };
     const lastS = spanS + (launch === 'fault' && spot ? spot.homeS : 0);
     const fronts: LatticeFront[] = [];
     const waves: Wave[] = [];
@@ -146,10 +148,10 @@ export class Lattice {
       const spans = spansAt(to);
       if (fault && to === spot) {
         for (const span of spans) {
-          shares.forEach((share, out) => {
+          for (let out = 0; out < shares.length; out++) {
             const passing = span !== over && out === mode ? height : 0;
-            send(span, to, out, passing - fault.depth * share * height, timeS);
-          });
+            send(span, to, out, passing - fault.depth * shares[out] * height, timeS);
+          }
         }
         continue;
       }
@@ -173,9 +175,10 @@ function split(whole: Span, share: number): Node {
   const homeS = Math.min(...whole.ends.map((end, side) => end.homeS + parts[side] * whole.timeS[0]));
   const node: Node = { spans: [], station: undefined, homeS };
   node.spans = whole.ends.map((end, side) => ({
-    ...whole,
+    line: whole.line,
     ends: [end, node],
     timeS: whole.timeS.map((timeS) => parts[side] * timeS),
+    admittanceS: whole.admittanceS,
   }));
   return node;
 }

@@ -1,5 +1,6 @@
 // Type E. A breaker that closes sends a wave down the dead line, and a standing fault sends it back:
 // x = v (t2 - t1) / 2. The echoes that the healthy line would give are no evidence of a fault.
+import { PHASE_LETTERS } from '#domain';
 import { leastBy } from '#numerics';
 import { type LocationMethod, type Skipped, isFinding } from '../method.js';
 import { type EchoFinding, echoFindingOf } from './echo-finding.js';
@@ -19,6 +20,7 @@ const MOST_MISFIT_PER_ARRIVAL = 9;
 const LEAST_HEALTHY_MATCH = 0.5;
 /** A fault has two more freedoms than the healthy line, so it must match better by this much. */
 const FAULT_MARGIN = 0.1;
+const LEAST_TESTED_SHARE = 0.15;
 
 export const twReclose: LocationMethod = {
   name: 'tw-reclose',
@@ -53,7 +55,16 @@ export function locateByReclose(survey: Survey, closing: Sighting): EchoFinding 
   const found = phaseSteps(closing.current)
     .map((step) => locateAlong(survey, closing, step))
     .filter((result) => isFinding(result));
-  return leastBy(found, ({ explained }) => -explained) ?? whole;
+  return leastBy(found, ({ explained }) => -explained) ?? withUntestedPhase(whole, closing.current);
+}
+
+function withUntestedPhase(result: Healthy | Skipped, { phases, heights }: Step): Healthy | Skipped {
+  const weak = phases.findIndex((height) => Math.abs(height) < LEAST_TESTED_SHARE * Math.hypot(...phases));
+  if (weak < 0 || heights.length < 3 || !('explained' in result)) return result;
+  return {
+    ...result,
+    skipped: `${result.skipped}, but the wave on phase ${PHASE_LETTERS[weak]} was too weak to rule a fault out`,
+  };
 }
 
 function locateAlong(survey: Survey, closing: Sighting, step: Step | undefined): EchoFinding | Healthy | Skipped {
