@@ -115,7 +115,8 @@ describe('a worsening joint', () => {
       const arc = { resistanceOhm: 0.2 * seed, arcVolts: 1200 - 100 * seed, onWaveDeg: 50 + 10 * seed };
       return locateWith(town, recordFault(real, { site, type: 'BG', durationS: 0.004, ...arc }, seed)).event;
     });
-    const places = events.map(({ location }) => location!);
+    // The errors are those on the right branch, which one monitor cannot be sure of here.
+    const places = events.map(({ candidates }) => candidates.find(({ line }) => line === site.line)!);
     const deviations = places.map(
       ({ distanceM, noiseM }) => (distanceM - 5000) / Math.hypot(noiseM!, ERRORS.modelShare * 5000),
     );
