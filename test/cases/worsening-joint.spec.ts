@@ -120,8 +120,9 @@ describe('a worsening joint', () => {
     const deviations = places.map(
       ({ distanceM, noiseM }) => (distanceM - 5000) / Math.hypot(noiseM!, ERRORS.modelShare * 5000),
     );
-    const noiseRatio = median(places.map(({ noiseM }) => noiseM!)) / Math.sqrt(ERRORS.noiseM[0] * ERRORS.noiseM[1]);
-    expect(Math.abs(Math.log2(noiseRatio))).toBeLessThan(1);
+    const typicalNoiseM = median(places.map(({ noiseM }) => noiseM!));
+    expect(typicalNoiseM).toBeGreaterThan(ERRORS.noiseM[0]);
+    expect(typicalNoiseM).toBeLessThan(ERRORS.noiseM[1]);
     // Six unit normals have an RMS above 1.7 once in a hundred.
     expect(rms(deviations)).toBeLessThan(1.7);
     const [spot, ...others] = gatherSpots(latestStrikes(events), town);
