@@ -1,13 +1,11 @@
 import type { ModelPriors } from '#domain';
-import type { Line, Network } from '#network';
+import { earthInductanceDoubt, type Line, type Network } from '#network';
 import { clamp, seededRandom } from '#numerics';
 import { mapMatrix } from './map-matrix.js';
 import { earthResistanceOhm, mutual } from './plant/earth-return.js';
 
 /** The earth's share of a lone conductor's self-inductance, which has no mutual term to show it. A two-core cable has none. */
 const LONE_EARTH_SHARE = 0.4;
-/** The earth's inductance goes only with the logarithm of the soil's resistivity, so it strays less than its resistance. */
-const SOIL_SHARE = 0.6;
 
 /**
  * A network as it may really be, given how wrong its model may be. Each line keeps its stated length while its
@@ -16,13 +14,11 @@ const SOIL_SHARE = 0.6;
  */
 export function perturbNetwork(network: Network, priors: ModelPriors, seed: number): Network {
   const random = seededRandom(seed);
-  const draw = (sigma: number): number => Math.exp(sigma * clamp(random.normal(), -3, 3));
-  const [impedance, resistance, capacitance, earth] = [
-    priors.impedance,
-    priors.resistance,
-    priors.capacitance,
-    priors.earthPath,
-  ].map(draw);
+  const deviate = (): number => clamp(random.normal(), -3, 3);
+  const draw = (sigma: number): number => Math.exp(sigma * deviate());
+  const [impedance, resistance, capacitance] = [priors.impedance, priors.resistance, priors.capacitance].map(draw);
+  const earthDeviate = deviate();
+  const earth = Math.exp(priors.earthPath * earthDeviate);
 
   const perturbLine = (line: Line): Line => {
     if (line.kind !== 'line') return line;
@@ -30,6 +26,7 @@ export function perturbNetwork(network: Network, priors: ModelPriors, seed: numb
     const earthOhm = earthResistanceOhm(line, network.frequencyHz);
     const loneShare = line.earthReturnH > 0 ? LONE_EARTH_SHARE : 0;
     const earthH = mutual(line.inductanceH) ?? loneShare * line.inductanceH[0][0];
+    const earthChangeH = earthH * Math.expm1(earthInductanceDoubt(line, priors) * earthDeviate);
     const series = length * impedance;
     return {
       ...line,
@@ -37,7 +34,7 @@ export function perturbNetwork(network: Network, priors: ModelPriors, seed: numb
         line.resistanceOhm,
         (ohm) => series * ((ohm - earthOhm) * resistance + earthOhm * earth),
       ),
-      inductanceH: mapMatrix(line.inductanceH, (henry) => series * (henry + earthH * (earth ** SOIL_SHARE - 1))),
+      inductanceH: mapMatrix(line.inductanceH, (henry) => series * (henry + earthChangeH)),
       capacitanceF: mapMatrix(line.capacitanceF, (farad) => farad * length * capacitance),
       earthReturnH: line.earthReturnH * series * earth,
     };
