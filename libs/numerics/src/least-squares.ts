@@ -1,15 +1,23 @@
 import { choleskyFactor, choleskySolve } from './cholesky.js';
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  if (a instanceof Float64Array && b instanceof Float64Array) return dotOfDoubles(a, b);
+  let total = 0;
+  for (let index = 0; index < a.length; index++) total += a[index] * b[index];
+  return total;
+}
+
+/** A loop that only ever sees one kind of array runs several times faster. */
+function dotOfDoubles(a: Float64Array, b: Float64Array): number {
   // Two running sums, as each addition waits for the one before.
   let even = 0;
   let odd = 0;
-  let index = 0;
-  for (; index + 1 < a.length; index += 2) {
+  const paired = a.length & ~1;
+  for (let index = 0; index < paired; index += 2) {
     even += a[index] * b[index];
     odd += a[index + 1] * b[index + 1];
   }
-  return even + odd + (index < a.length ? a[index] * b[index] : 0);
+  return even + odd + (paired < a.length ? a[paired] * b[paired] : 0);
 }
 
 export interface LinearFit {

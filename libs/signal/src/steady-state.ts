@@ -20,6 +20,7 @@ export interface SteadyState {
 const ORDERS = [1, 2, 3, 5, 7, 9, 11, 13];
 const HIGHEST_SHARE_OF_RATE = 0.45;
 const MOST_OFF_NOMINAL = 0.1;
+const ROUGH_SAMPLES_PER_CYCLE = 32;
 const MOST_STEPS = 6;
 const SETTLED_HZ = 2e-4;
 
@@ -34,7 +35,7 @@ export function fitSteadyState(
   if (from < 0 || to - from < (1.05 * rateHz) / nominalHz) return undefined;
   const orders = ORDERS.filter((order) => order * nominalHz < HIGHEST_SHARE_OF_RATE * rateHz);
   const windows = channels.map((samples) => new Float64Array(samples.subarray(from, to)));
-  let frequencyHz = nominalHz;
+  let frequencyHz = roughFrequencyHz(windows, rateHz, nominalHz);
   for (let step = 1; ; step++) {
     const basis = harmonicBasis(orders, (2 * Math.PI * frequencyHz) / rateHz, from, to);
     const fits = basis && windows.map((window) => fitChannel(basis, window));
@@ -45,6 +46,19 @@ export function fitSteadyState(
     }
     frequencyHz = clamp(frequencyHz + changeHz, nominalHz * (1 - MOST_OFF_NOMINAL), nominalHz * (1 + MOST_OFF_NOMINAL));
   }
+}
+
+/** The same fit on sums of neighbouring samples, which keep the frequency and cost far less. */
+function roughFrequencyHz(windows: readonly Float64Array[], rateHz: number, nominalHz: number): number {
+  const summed = Math.floor(rateHz / nominalHz / ROUGH_SAMPLES_PER_CYCLE);
+  if (summed < 2 || windows.length === 0) return nominalHz;
+  const count = Math.floor(windows[0].length / summed);
+  const sums = windows.map((window) => {
+    const values = new Float64Array(count);
+    for (let n = 0; n < count * summed; n++) values[Math.floor(n / summed)] += window[n];
+    return values;
+  });
+  return fitSteadyState(sums, rateHz / summed, nominalHz, 0, count)?.frequencyHz ?? nominalHz;
 }
 
 /** Columns are the constant, then cosine and sine of each order. */
