@@ -25,7 +25,7 @@ function caseOf(network: Network, fault: Omit<Fault, 'atS'>): Case {
     durationS: 10 * cycleS,
     events: [{ ...fault, atS: 4 * cycleS }],
     recorder: { rateHz: RATE_HZ, noise: NOISE },
-    stepS: 0.25 / RATE_HZ,
+    stepS: 0.5 / RATE_HZ,
   });
   const captures = records.flatMap((record) =>
     detectInRecord(record, detectorSettingsFor(network, topologyOf(network).monitor(record.monitorId)!)),
