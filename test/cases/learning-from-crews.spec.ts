@@ -74,7 +74,10 @@ describe('calibration of the wave speed', () => {
     const lessons = [1600, 2000, 2400].map((offsetM, seed): Lesson => {
       const confirmed = { line: 'Mill_Ford', offsetM };
       const fault = { kind: 'fault', atS: 2e-4, site: confirmed, type: 'AG', resistanceOhm: 5, onWaveDeg: 90 } as const;
-      const { records } = simulateBurst({ ...valley, lines: slower }, { durationS: 5e-4, fault, seed });
+      const { records } = simulateBurst(
+        { ...valley, lines: slower },
+        { durationS: 5e-4, fault, seed, recorder: { rateHz: 5e6, noise: 0.001 } },
+      );
       const bursts = records.map(({ feederId, monitorId, ...waveform }) => ({
         feederId,
         monitorId,
@@ -90,7 +93,8 @@ describe('calibration of the wave speed', () => {
         confirmed,
       };
     });
-    const { scales } = proposeCalibration(lessons, { network: valley, priors });
+    // The usual microsecond of clock error is 3 % of these ways, and would hide the speed.
+    const { scales } = proposeCalibration(lessons, { network: valley, priors: { ...priors, clockS: 5e-8 } });
     expect(scales).toEqual({ impedanceScale: 1, groundImpedanceScale: 1, waveSpeedScale: expect.closeTo(0.98, 1.8) });
   });
 });
