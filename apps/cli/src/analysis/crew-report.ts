@@ -57,7 +57,7 @@ function faultRows(event: FaultEvent): string[][] {
   const { peakCurrentA, resistanceOhm, arcVolts, durationS, segments } = event;
   const facts = [
     peakCurrentA ? `${Number(peakCurrentA.toPrecision(3))} A peak` : '',
-    resistanceOhm === undefined ? '' : `${resistanceOhm.toFixed(1)} ohm`,
+    resistanceOhm === undefined ? '' : `${resistanceOhm.toFixed(resistanceOhm < 0.1 ? 3 : 1)} ohm`,
     arcVolts ? `arc of ${arcVolts.toFixed(0)} V` : '',
     durationS === undefined ? '' : `lasted ${(1000 * durationS).toFixed(0)} ms`,
   ].filter(Boolean);
