@@ -26,8 +26,8 @@ const SHRUNKEN_COST = 0.7;
 const MOST_RIVALS = 3;
 /** The residuals' bend along a piece, as a share of their change along it. */
 const BEND = { most: 0.3, halfAtM: 1000 };
-/** A valley this much costlier than the best, judged with the best one's slopes, cannot catch up with its own. */
-const RIVAL_MARGIN = 250;
+/** A valley this much costlier than the best cannot catch up: judged with the best one's slopes, and with its own. */
+const RIVAL_MARGIN = { untried: 800, tried: 250 };
 /** Places costlier than the best by this much have no probability to speak of. */
 export const NEGLIGIBLE_COST = 60;
 
@@ -88,7 +88,7 @@ function isRival(stretch: Stretch, best: Solution, tried: readonly Point[]): boo
   const isBest = [best.stretch.piece.from, best.stretch.piece.to].some((site) => site === from || site === to);
   const isTried = ({ line, offsetM }: Point): boolean =>
     line === point.line && Math.abs(offsetM - point.offsetM) < Math.max(2 * STENCIL_M, toM - fromM);
-  return !isBest && !tried.some(isTried) && cost - coarseness(stretch) < best.cost + RIVAL_MARGIN;
+  return !isBest && !tried.some(isTried) && cost - coarseness(stretch) < best.cost + RIVAL_MARGIN.untried;
 }
 
 /** How much of a stretch's lowest cost may come from taking the residuals to run straight along it. */
@@ -139,7 +139,7 @@ function challenge({ profile, solution }: Fit, start: Guess): Fit {
   for (let step = 1, guess = start; ; step++) {
     workspace.used = mark;
     const fit = descend(new Linearisation(problem, guess), profile.whitening);
-    const hopeless = fit.solution.cost - coarseness(fit.solution.stretch) > solution.cost + RIVAL_MARGIN;
+    const hopeless = fit.solution.cost - coarseness(fit.solution.stretch) > solution.cost + RIVAL_MARGIN.tried;
     if (step === MOST_STEPS || hopeless || isSettled(guess, fit.solution))
       return reweigh(fit.profile.linear, fit.solution);
     guess = towards(guess, fit.solution.guess);
