@@ -59,6 +59,22 @@ describe('checkCommissioning', () => {
     expect(correction).toEqual({ IB: { from: 'IC', gain: 1 }, IC: { from: 'IB', gain: -1 } });
   });
 
+  it('blames no wiring for currents that uneven generation has turned', () => {
+    const { SUB } = cases[0].waveforms;
+    const turned = (name: ChannelName, deg: number) =>
+      SUB.channels[name].subarray(Math.round(((360 - deg) / 360 / 60) * SUB.rateHz));
+    const length = Math.round((3 * SUB.rateHz) / 60);
+    const shifts = { VA: 360, VB: 360, VC: 360, IA: 60, IB: 125, IC: 15 };
+    const channels = Object.fromEntries(
+      Object.entries(shifts).map(([name, deg]) => [name, turned(name as ChannelName, deg).subarray(0, length)]),
+    );
+    expect(check({ ...SUB, channels })).toMatchObject({
+      findings: [],
+      correction: {},
+      unchecked: [expect.stringContaining('no wiring')],
+    });
+  });
+
   it('names a 50 Hz record on a 60 Hz model', () => {
     const { SUB } = cases[0].waveforms;
     const report = check({ ...SUB, rateHz: (SUB.rateHz * 50) / 60 });

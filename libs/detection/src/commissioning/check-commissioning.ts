@@ -9,6 +9,7 @@ import { likeliestWiring, movedChannels, reversedChannels, wrapRad, type Wiring 
 const FREQUENCY_TOLERANCE = 0.04;
 /** Below this change between full and light load, the model has no load behind the monitor to speak of. */
 const LEAST_LOAD_EFFECT = 0.05;
+const NO_WIRING: Wiring = { channels: [], from: [], signs: [] };
 
 function orderFindings(voltage: Wiring, current: Wiring): CommissioningFinding[] {
   const [volts, amperes] = [movedChannels(voltage), movedChannels(current)];
@@ -116,15 +117,19 @@ export function checkCommissioning(waveform: Waveform, network: Network, monitor
     });
 
   const flowKnown = loadKnown && voltages.length > 0 && currents.length > 0;
-  const { voltage, current } = likeliestWiring({ voltages, currents }, measured, models, flowKnown);
+  const { voltage, current = NO_WIRING } = likeliestWiring({ voltages, currents }, measured, models, flowKnown);
   findings.push(
     ...orderFindings(voltage, current),
     ...polarityFindings(voltage, 'VT'),
     ...polarityFindings(current, 'CT'),
     ...voltageRatioFindings(sharesOf(voltages, voltage.from, measured, models[0])),
-    ...currentRatioFindings(sharesOf(currents, current.from, measured, models[0]), loadKnown),
+    ...currentRatioFindings(sharesOf(current.channels, current.from, measured, models[0]), loadKnown),
   );
   if (currents.length === 0) unchecked.push('the CTs, as the record shows no load current');
+  else if (current === NO_WIRING)
+    unchecked.push(
+      "the CTs, as no wiring makes the currents like the model's; generation or very uneven load does that",
+    );
   else if (voltages.length === 0)
     unchecked.push('the VTs and the direction of the CTs, as the record shows no voltage');
   else if (!loadKnown)

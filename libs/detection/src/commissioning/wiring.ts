@@ -20,6 +20,8 @@ const LOADING_SPREAD = 0.25;
 const MISTAKE_COST = 4;
 /** A feeder is seldom idle, and its leading current is much like a reversed one from the next phase. */
 const IDLE_COST = 2;
+/** Three currents of the true wiring scatter more than this once in a hundred: chi-squared of two degrees. */
+const MOST_CURRENT_SCATTER = 9.2;
 
 function permutations<T>(items: readonly T[]): T[][] {
   if (items.length <= 1) return [[...items]];
@@ -87,13 +89,14 @@ function loadingCostOf(currents: readonly ChannelName[], measured: PolarSet, mod
 /**
  * @param models The model at ever lighter loads down to idle, of which the best-fitting counts.
  * @param flowKnown Whether the model says which way power flows.
+ * @returns No `current` when even the best one leaves the currents unlike the model's.
  */
 export function likeliestWiring(
   channels: { voltages: readonly ChannelName[]; currents: readonly ChannelName[] },
   measured: PolarSet,
   models: readonly PolarSet[],
   flowKnown: boolean,
-): { voltage: Wiring; current: Wiring } {
+): { voltage: Wiring; current?: Wiring } {
   const [voltages, currents] = [wiringsOf(channels.voltages), wiringsOf(channels.currents)];
   let best = { cost: Infinity, voltage: voltages[0], current: currents[0] };
   const misfitsOf = (wiring: Wiring): ReturnType<typeof misfit>[] =>
@@ -116,5 +119,6 @@ export function likeliestWiring(
       if (cost < best.cost) best = { cost, voltage, current };
     });
   }
-  return best;
+  const scatter = Math.min(...misfitsOf(best.current).map(({ squares }) => squares)) / CURRENT_SPREAD_RAD ** 2;
+  return scatter > MOST_CURRENT_SCATTER ? { voltage: best.voltage } : best;
 }

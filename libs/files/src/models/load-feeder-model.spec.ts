@@ -1,4 +1,4 @@
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { temporaryFolder } from '../../../../test/support/temporary.js';
@@ -33,21 +33,6 @@ describe('loadFeederModel', () => {
   it('finds a cycle through another spelling of a path', async () => {
     const folder = folderWith({ 'a.dss': 'Redirect sub/../A.DSS' });
     await expect(loadFeederModel(join(folder, 'a.dss'))).rejects.toThrow(/Redirect cycle/);
-  });
-
-  it.each([
-    'Redirect ../private.dss',
-    'Compile ..\\PRIVATE.dss',
-    'Redirect FOLDER/private.dss',
-    'Redirect link.dss',
-    'BusCoords ../private.dss',
-    'Redirect C:\\x\\..\\private.dss',
-  ])('keeps a confined model from %s', async (command) => {
-    const folder = folderWith({ 'private.dss': LINE, 'upload/m.dss': '' });
-    const [upload, master] = [join(folder, 'upload'), join(folder, 'upload/m.dss')];
-    writeFileSync(master, CIRCUIT + command.replace('FOLDER', folder));
-    symlinkSync(join(folder, 'private.dss'), join(upload, 'link.dss'));
-    await expect(loadFeederModel(master, { confineTo: upload })).rejects.toThrow(/outside the model's folder/);
   });
 
   it('names a file that is missing, and a folder', async () => {

@@ -1,6 +1,5 @@
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { realpath } from 'node:fs/promises';
-import { dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join, parse, resolve, sep } from 'node:path';
 import { InputError, LimitError, messageOf } from '#domain';
 import { type FeederModel, MODEL_LIMITS, type ModelFile, readFeederModel } from '#formats';
 
@@ -9,24 +8,12 @@ export interface LoadedFeederModel extends FeederModel {
   files: string[];
 }
 
-export interface ModelLoadOptions {
-  /** For a model from someone else: it may name no file outside this folder, by path or by link. */
-  confineTo?: string;
-}
-
 /** Loads an OpenDSS script, with the files that it names, or a table of sections. */
-export async function loadFeederModel(path: string, { confineTo }: ModelLoadOptions = {}): Promise<LoadedFeederModel> {
-  const roots = confineTo === undefined ? undefined : [resolve(confineTo), await realpath(confineTo)];
+export async function loadFeederModel(path: string): Promise<LoadedFeederModel> {
   const files = new Set<string>();
-  const open = (wanted: string, namedIn?: string): ModelFile | undefined => {
-    const confine = (candidate: string): void => {
-      if (!roots || roots.some((root) => isInside(root, candidate))) return;
-      throw new InputError("names a file outside the model's folder", namedIn ?? path);
-    };
-    confine(resolve(wanted));
+  const open = (wanted: string): ModelFile | undefined => {
     const found = findInAnyCase(wanted);
     if (found === undefined) return undefined;
-    confine(realpathSync(found));
     files.add(resolve(found));
     return { name: found, bytes: readBounded(found) };
   };
@@ -34,14 +21,9 @@ export async function loadFeederModel(path: string, { confineTo }: ModelLoadOpti
   if (!master) throw new InputError('no such file', path);
   const model = readFeederModel(master, (written, from) => {
     const named = written.replaceAll('\\', '/');
-    return open(isAbsolute(named) ? named : join(dirname(from), named), from);
+    return open(isAbsolute(named) ? named : join(dirname(from), named));
   });
   return { ...model, files: [...files] };
-}
-
-function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== '..' && !isAbsolute(way);
 }
 
 /** Most models were written on Windows, where letter case does not matter. */

@@ -12,6 +12,8 @@ const SNIFFED_LINES = 200;
 const DELIMITERS = ['\t', ';', ',', '|'];
 /** The heading of a column of row numbers, and a spreadsheet's errors, start like a comment. */
 const NO_COMMENT = /^#(?:DIV\/0!|N\/A|REF!|VALUE!|NUM!|NAME\?)?(?=[,;|])/gm;
+const COMMA_NUMBER = /^[+-]?\d*,\d+(?:e[+-]?\d+)?$/i;
+const UNGROUPED_COMMA_NUMBER = /^(?![+-]?[1-9]\d{0,2},\d{3}$)[+-]?\d*,\d+(?:e[+-]?\d+)?$/i;
 
 export interface TableRow {
   /** In the file, from 1. */
@@ -55,10 +57,11 @@ export function readTable(bytes: Uint8Array, name: string, firstRows?: number): 
     throw new LimitError(`a table is limited to ${MAX_TABLE_BYTES / 2 ** 20} MiB`, name);
   const text = decodeText(bytes, name).replace(NO_COMMENT, '"$&"');
   const declared = /^"?sep=(.)"?\n/i.exec(text)?.[1];
+  const delimiter = declared ?? sniffDelimiter(text);
   const rows: TableRow[] = [];
   try {
     parse(text, {
-      delimiter: declared ?? sniffDelimiter(text),
+      delimiter,
       from_line: declared ? 2 : 1,
       to: firstRows,
       comment: '#',
@@ -80,6 +83,7 @@ export function readTable(bytes: Uint8Array, name: string, firstRows?: number): 
     throw new InputError(`not readable as CSV (${printable(messageOf(error).slice(0, 200))})`, name);
   }
   const holds = (pattern: RegExp): boolean => rows.some(({ cells }) => cells.some((cell) => pattern.test(cell)));
-  // Beside decimal points, "1,200" could be a thousand and two hundred, so it stays unreadable.
-  return { rows, decimalComma: holds(/^[+-]?\d*,\d+(?:e[+-]?\d+)?$/i) && !holds(/^[+-]?\d*\.\d+(?:e[+-]?\d+)?$/i) };
+  // "1,200" could be a thousand and two hundred. It stays unreadable unless semicolons or another cell settle that.
+  const hasCommas = holds(delimiter === ';' ? COMMA_NUMBER : UNGROUPED_COMMA_NUMBER);
+  return { rows, decimalComma: hasCommas && !holds(/^[+-]?\d*\.\d+(?:e[+-]?\d+)?$/i) };
 }

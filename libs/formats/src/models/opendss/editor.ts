@@ -38,7 +38,8 @@ export class Editor {
     const isRead = elementClass.properties.length > 0;
     if (known && isRead) this.warnings.add(known.label, 'defined twice; the second definition edits the first');
     if (!isRead && !hasNoBearing(elementClass)) this.warnings.add(label, 'this class is not modelled, and is left out');
-    this.active = known ?? this.circuit.add(new Element(elementClass, name, place, this.defaultHz));
+    const baseHz = this.circuit.name === undefined ? this.defaultHz : this.circuit.frequencyHz;
+    this.active = known ?? this.circuit.add(new Element(elementClass, name, place, baseHz));
   }
 
   select(label: string, place: string): Element {

@@ -12,6 +12,8 @@ import { ImpedanceData, keepConductors, type LineConstants, readLineCode } from 
 const SWITCH_LENGTH = 0.001;
 /** A line marked as a switch that is longer than this is a line with a switch in it, and can fault. */
 const LONGEST_SWITCH_M = 5;
+/** No conductor has this much reactance. */
+const MOST_OHM_PER_M = 5e-3;
 /** Keeps an ideal connection invertible. */
 const MIN_OHM = 1e-7;
 
@@ -47,6 +49,16 @@ export function readLine(element: Element, context: BuildContext): Line | undefi
     constants.earthOhm === undefined
       ? CARSON_EARTH_H_PER_M * lengthM
       : (2 * constants.earthOhm * units) / (Math.PI * baseOmega);
+  if (kind === 'line' && lengthM > LONGEST_SWITCH_M && constants.reactanceOhm[0][0] * units > MOST_OHM_PER_M * lengthM)
+    context.warnings.add(
+      element.label,
+      `its reactance is over ${MOST_OHM_PER_M * 1e3} ohm/km; check the units of its length and impedance`,
+    );
+  if (kind === 'line' && constants.baseHz !== context.frequencyHz)
+    context.warnings.add(
+      element.label,
+      `its reactances are taken to be for ${constants.baseHz} Hz, and scaled to ${context.frequencyHz} Hz; if that is wrong, begin with Set DefaultBaseFrequency=${context.frequencyHz}`,
+    );
   return seriesElement(
     element,
     context,
@@ -70,6 +82,8 @@ function readLineData(element: Element, context: BuildContext): LineData {
         if (data.length < 0) throw setting.error('is negative');
         break;
       case 'units':
+        // The line's own impedances stay in the unit that they had, when a later edit measures it in another.
+        impedance.unitM ??= impedance.stated ? data.unitM : undefined;
         data.unitM = setting.metres();
         break;
       case 'switch':
@@ -108,14 +122,23 @@ export function seriesElement(
 ): Line | undefined {
   const conductors = constants.resistanceOhm.length;
   const [from, to] = ['bus1', 'bus2'].map((property) => buses.connect(element.required(property), conductors));
+  const [named, namedFar] = ['bus1', 'bus2'].map((property) => element.required(property).text.split('.').length - 1);
+  // OpenDSS lets a line code overrule `phases`, and then invents the phases that the buses do not name.
+  const isNarrowed = named < conductors && named === namedFar && named === element.last('phases')?.number();
+  if (isNarrowed)
+    warnings.add(element.label, 'its code has more conductors than its phases and buses name; the others are left out');
+  const absent = isNarrowed ? [...Array(conductors).keys()].slice(named) : [];
   const carried: { conductor: number; phase: Phase }[] = [];
-  from.nodes.forEach((node, conductor) => {
+  const crossed = from.nodes.findIndex(
+    (node, conductor) => !absent.includes(conductor) && phaseOf(node) !== phaseOf(to.nodes[conductor]),
+  );
+  if (crossed >= 0) {
+    const reason = `joins node ${from.nodes[crossed]} of ${from.bus} to node ${to.nodes[crossed]} of ${to.bus}`;
+    if (element.inService) throw element.error(`${reason}; number each phase alike at both ends`);
+    return void warnings.add(element.label, 'left out, as it is open and would join unlike phases');
+  }
+  from.nodes.slice(0, conductors - absent.length).forEach((node, conductor) => {
     const phase = phaseOf(node);
-    if (phase !== phaseOf(to.nodes[conductor])) {
-      throw element.error(
-        `joins node ${node} of ${from.bus} to node ${to.nodes[conductor]} of ${to.bus}; number each phase alike at both ends`,
-      );
-    }
     if (phase !== undefined) return void carried.push({ conductor, phase });
     if (node !== 0) warnings.add(element.label, 'its neutral conductor is taken to be earthed at both ends');
     for (const end of [from, to]) earthingOhm.set(neutralKey(end.bus, end.nodes[conductor]), ZERO);
@@ -123,7 +146,7 @@ export function seriesElement(
   if (new Set(carried.map(({ phase }) => phase)).size < carried.length)
     throw element.error('has two conductors on one phase');
   if (carried.length === 0) return undefined;
-  if (from.bus === to.bus) throw element.error(`starts and ends at bus ${from.bus}`);
+  if (from.bus === to.bus) return void warnings.add(element.label, 'left out, as it starts and ends at one bus');
 
   const whole = carried.filter(
     ({ conductor }) => ![...element.opened.values()].some((open) => open.has(conductor + 1)),
@@ -131,7 +154,7 @@ export function seriesElement(
   const kept = (whole.length > 0 ? whole : carried).toSorted((a, b) => a.phase - b.phase);
   // An open conductor carries no current, so it is left out and not reduced like an earthed one.
   const order = [...kept, ...carried.filter((one) => !kept.includes(one))].map(({ conductor }) => conductor);
-  const matrices = keepConductors(constants, order);
+  const matrices = keepConductors(constants, [...order, ...absent]);
   const total = (matrix: number[][], factor: number): number[][] =>
     scaleMatrix(
       matrix.slice(0, kept.length).map((row) => row.slice(0, kept.length)),

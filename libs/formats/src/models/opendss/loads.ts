@@ -39,7 +39,14 @@ function demandKva(element: Element): Complex {
     xfkva: powerFactor * value('allocationfactor', 0.5),
     kwh: value('cfactor', 4) / (HOURS_PER_DAY * (element.last('kwhdays')?.positive() ?? 30)),
   };
-  return withReactive(element, given ? given.number() * kwPerUnit[given.property] : 10, 0.88);
+  const kva = withReactive(element, given ? given.number() * kwPerUnit[given.property] : 10, 0.88);
+  // A later edit of kW alone keeps the power factor.
+  const reactive = element.last('kvar', 'pf');
+  if (reactive?.property !== 'kvar' || !given || given.order < reactive.order) return kva;
+  const earlierKw = element.settings
+    .findLast(({ property, order }) => property === 'kw' && order < reactive.order)
+    ?.number();
+  return earlierKw ? complex(kva.re, (kva.im * kva.re) / earlierKw) : kva;
 }
 
 function outputKw(element: Element): number {

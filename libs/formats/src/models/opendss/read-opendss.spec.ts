@@ -41,6 +41,7 @@ describe('an OpenDSS script', () => {
       "in its code's unit": 'New Line.a s b c 2',
       'edited later': 'New Line.a s b c 9 units=km\nNew LoadShape.x npts=1 mult=(file=none.txt)\nLine.a.length=2',
       'edited in a batch': 'New Line.a s b c 9 units=km\nBatchEdit Line..* length=2',
+      'edited in a batch by a prefix': 'New Line.a s b c 9 units=km\nBatchEdit Line.a_* length=2',
       'with a variable': 'var @far=b\nNew Line.a s @far c 2 units=km',
       'opened and closed': `${LINE}Open Line.a 1\nClose Line.a 1\nSolve\nShow Voltages`,
       'with Windows line ends': `${LINE.trim()}\r\n\x1a`,
@@ -59,6 +60,36 @@ describe('an OpenDSS script', () => {
     const [line] = withMore(`Edit Line.a length=100 units=${unit}`).network.lines;
     expect(line.lengthM).toBeCloseTo(100 * metres, 6);
     expect(line.resistanceOhm[0][0]).toBeCloseTo(0.03 * metres, 9);
+  });
+
+  it("keeps a line's own impedances in their unit when its length is edited in another", () => {
+    const { lines } = withMore('New Line.x b e r1=0.3 r0=0.3 length=1 units=km\nLine.x.length=500 units=m').network;
+    expect(lines[1].resistanceOhm[0][0]).toBeCloseTo(0.15, 9);
+  });
+
+  it('takes reactances to be for a base frequency that is set after the circuit', () => {
+    const [line] = read(`${HEAD}Set BaseFrequency=50\n${CODE}${LINE}`).network.lines;
+    expect(line.inductanceH[0][0] * 2 * Math.PI * 50).toBeCloseTo(1.4, 9);
+  });
+
+  it('gives a lateral on a three-phase code only the phase that it names', () => {
+    const { network, warnings } = withMore('New Line.x b.2 e.2 phases=1 linecode=c length=1');
+    expect(network.lines[1]).toMatchObject({ phases: [1], resistanceOhm: [[expect.closeTo(0.3, 9)]] });
+    expect(warnings).toEqual([expect.stringMatching(/Line.x: its code has more conductors/)]);
+  });
+
+  it("keeps a load's power factor when its kW is edited", () => {
+    const [{ conductanceS, susceptanceS }] = withMore('New Load.l bus1=b kw=100 kvar=50\nLoad.l.kw=300').network
+      .shunts[0].legs;
+    expect(susceptanceS / conductanceS).toBeCloseTo(-0.5, 9);
+  });
+
+  it("sets a regulator by its control's tap number", () => {
+    const { network, warnings } = withMore(
+      'New Transformer.r buses=[b e] kvs=[11 11]\nNew RegControl.r transformer=r winding=2 tapnum=8',
+    );
+    expect(network.transformers[0].windings.map(({ tap }) => tap)).toEqual([1, expect.closeTo(1.05, 9)]);
+    expect(warnings).toEqual([]);
   });
 
   it('copies data, but no connection, with like', () => {
@@ -119,6 +150,11 @@ describe('an OpenDSS script', () => {
     ['New Generator.g bus1=b kv=11 kw=900', /Generator.g: .*feeds no fault/],
     ['New PVSystem.p bus1=b kv=11', /PVSystem.p: .*negative load/],
     ['New Vsource.far bus1=b basekv=11', /Vsource.far: .*2000 MVA/],
+    ['New Line.x b e c 900 units=m r1=0.0002', /Line.x: its reactance is over 5 ohm\/km/],
+    ['New Line.x b b c 1', /Line.x: left out, as it starts and ends/],
+    ['New Line.x s.1 b.2 phases=1 switch=y enabled=no', /Line.x: left out, as it is open/],
+    ['Vsource.source.frequency=50', /Line.a: .* for 60 Hz, and scaled to 50 Hz/],
+    ['Vsource.source.basefreq=50', /leaves the circuit at 60 Hz/],
     ['Line.a.colour=red', /no property "colour"/],
     ['Reconductor line1=a line2=a linecode=c', /reconductor is not carried out/],
     ['BatchEdit Line.(a+)+ length=1', /BatchEdit is carried out only/],

@@ -4,6 +4,7 @@ import { looksGeographic } from '../geography.js';
 import type { ModelFile, ModelFileFinder } from '../model.js';
 import type { ModelWarnings } from '../warnings.js';
 import { BusNames } from './buses.js';
+import type { Element } from './circuit.js';
 import type { BuildContext } from './context.js';
 import { readLine } from './lines.js';
 import { readGenerator, readLoad } from './loads.js';
@@ -11,6 +12,7 @@ import { readMonitors, targetOf } from './monitors.js';
 import { nominalVoltsByBus } from './nominal-volts.js';
 import { readReactive, takeEarthingReactors } from './reactive.js';
 import { ScriptRunner } from './script.js';
+import { Setting } from './setting.js';
 import { readSource } from './sources.js';
 import { readTransformer } from './transformers.js';
 
@@ -21,6 +23,12 @@ export function readOpenDss(file: ModelFile, findFile: ModelFileFinder, warnings
   if (circuit.name === undefined)
     throw new InputError('there is no "New Circuit"; give the master file of the model', file.name);
   const frequencyHz = circuit.find('Vsource', 'source')?.last('frequency')?.positive() ?? circuit.frequencyHz;
+  const sourceHz = circuit.find('Vsource', 'source')?.last('basefreq')?.positive() ?? frequencyHz;
+  if (sourceHz !== frequencyHz)
+    warnings.add(
+      'Vsource.source',
+      `basefreq leaves the circuit at ${frequencyHz} Hz; begin with Set DefaultBaseFrequency=${sourceHz}`,
+    );
   const context: BuildContext = {
     circuit,
     warnings,
@@ -76,6 +84,19 @@ function readElements(context: BuildContext): Pick<Network, 'lines' | 'shunts' |
   return { lines, shunts, transformers };
 }
 
+/** `TapNum` counts steps from neutral. A tap that the transformer is given later holds. */
+function setTapNumber(control: Element, transformer: Element): void {
+  const steps = control.required('tapnum');
+  if ((transformer.last('tap', 'taps')?.order ?? 0) > steps.order) return;
+  const value = (property: string, fallback: number): number => transformer.last(property)?.positive() ?? fallback;
+  const tap = 1 + (steps.number() * (value('maxtap', 1.1) - value('mintap', 0.9))) / value('numtaps', 32);
+  const winding = control.last('tapwinding', 'winding')?.text ?? '1';
+  transformer.settings.push(
+    new Setting('wdg', winding, steps.place, steps.order),
+    new Setting('tap', `${tap}`, steps.place, steps.order),
+  );
+}
+
 function applyControls(context: BuildContext): void {
   const { circuit, warnings } = context;
   for (const control of circuit.inService('SwtControl')) {
@@ -84,7 +105,9 @@ function applyControls(context: BuildContext): void {
   }
   for (const control of circuit.inService('RegControl')) {
     const transformer = circuit.find('Transformer', control.last('transformer')?.text ?? '');
-    if (transformer && !transformer.last('tap', 'taps'))
+    if (!transformer) continue;
+    if (control.last('tapnum')) setTapNumber(control, transformer);
+    else if (!transformer.last('tap', 'taps'))
       warnings.add(
         control.label,
         'tap changing is not modelled, and the model sets no tap, so the regulator stays at neutral',

@@ -173,7 +173,7 @@ export class ScriptRunner {
     if (!isPattern) return this.editor.assign(parameters, place, this.editor.select(target, place));
     const [className] = target.split('.', 1);
     // A model's own regular expression could run for ever, so only plain text with wildcards at its ends is matched.
-    const pattern = /^(\^?)(?:\.?\*)?([\w-]*)(?:\.\*)?(\$?)$/.exec(target.slice(className.length + 1));
+    const pattern = /^(\^?)(?:\.?\*)?([\w-]*?)(?:\.\*|[\w-]\*(?!\$))?(\$?)$/.exec(target.slice(className.length + 1));
     if (!pattern)
       return this.warnings.add(place, 'BatchEdit is carried out only for plain text with ^, $ or .* at its ends');
     const [whole, start, text, end] = pattern;

@@ -3,21 +3,21 @@ import { metresPer } from '../units.js';
 /** What each column, or setting above the table, may be called once its unit, case and punctuation are gone. */
 const NAMES = {
   name: 'name|id|(section|line|branch|segment)(name|id|no)?',
-  from: 'from(bus|node)?|(bus|node)(1|from)|(sending|start)(end|bus|node)?',
-  to: 'to(bus|node)?|(bus|node)(2|to)|receiving(end|bus|node)?|end(bus|node)?',
+  from: '(from|sending|start)(end)?(bus|node)?(id|no|name)?|(bus|node)(1|a|from)',
+  to: '(to|receiving(end)?|end)(bus|node)?(id|no|name)?|(bus|node)(2|b|to)',
   length: '(section|line)?(length|len)|l',
-  r1: 'r1?|resistance',
-  x1: 'x1?|reactance',
-  r0: 'r0',
-  x0: 'x0',
+  r1: 'r(1|pos)?|resistance',
+  x1: 'x(1|pos)?|reactance',
+  r0: 'r(0|o|zero)',
+  x0: 'x(0|o|zero)',
   c1: 'c1?|capacitance|b1?|susceptance',
-  c0: 'c0|b0',
+  c0: '[cb](0|o|zero)',
   load: 'load|pl?|pload|loadp|demand',
   reactive: 'ql?|qload|loadq',
   powerFactor: 'pf|powerfactor|cosphi',
   capacitor: 'capacitor',
   phases: 'phases?|phasing',
-  status: 'status|state',
+  status: 'status|state|inservice',
   monitor: 'monitor',
   endMonitor: 'endmonitor',
   latitude: 'lat(itude)?',
@@ -63,6 +63,7 @@ export function readHeading(text: string): Heading | undefined {
     .toLowerCase()
     .replace(/(\bm)?(?:ω|ohms?)/g, ' $1ohm ')
     .replaceAll('μ', 'u')
+    .replace(/^(bus|node)[ _]a$/, '$1a')
     .replace(/1,?000 ?f(?:ee)?t/, 'kft');
   const heading: Partial<Heading> = {};
   let name = '';

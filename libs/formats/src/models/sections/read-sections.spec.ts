@@ -32,6 +32,29 @@ describe('a table of sections', () => {
     expect(network.shunts[0].legs[0].conductanceS * 11e3 ** 2).toBeCloseTo(300e3, 3);
   });
 
+  it.each([
+    ['from,to', 'FromNodeId,ToNodeId'],
+    ['from,to', 'Node A,Node B'],
+    ['R0 (ohm/km),X0', 'Ro (ohm/km),Xzero'],
+    ['kV,11\nHz,50', 'Voltage,11 kV\nFrequency,50Hz'],
+  ])('reads %j written as %j', (ours, theirs) => {
+    expect(read(TABLE.replace(ours, theirs)).version).toBe(read(TABLE).version);
+  });
+
+  it('opens a section that is not in service', () => {
+    expect(withColumns('in_service', 'True', 'False').network.lines.map(({ closed }) => closed)).toEqual([true, false]);
+  });
+
+  it('does not take a thousands mark for a decimal comma', () => {
+    expect(() => read(`${SETTINGS}from,to,length (m),R (mohm/km),X (mohm/km)\na,b,"1,500",300,400`)).toThrow(/"1,500"/);
+  });
+
+  it('notices slips of unit and phase', () => {
+    expect(() => read(TABLE.replace('kV,11', 'kV,11000'))).toThrow(/is it in volts/);
+    expect(read(TABLE.replace('2.5', '2500')).warnings).toEqual([expect.stringMatching(/sub-mill: very long/)]);
+    expect(withColumns('phases', 'AB', 'BC').warnings).toEqual([expect.stringMatching(/mill-farm: .* phase C/)]);
+  });
+
   it('draws the fault currents of the sequence networks', () => {
     const { network } = read(TABLE.replace(',300', ','));
     const amps = (type: 'AG' | 'ABC') =>
@@ -108,9 +131,9 @@ describe('a table of sections', () => {
   it.each([
     ['length (km)', 'length', /line 5.*"length \(km\)"/],
     ['R (ohm/km)', 'R', /line 5.*"R \(ohm\)" if it is for the whole section/],
-    ['X (ohm/km)', 'X (pu/km)', /line 5.*no known unit/],
+    ['X (ohm/km)', 'X (pu/km)', /line 5.*in per unit/],
     ['kV,11\n', '', /add a row such as "kV,11"/],
-    ['Hz,50\n', '', /add a row such as "Hz,50"/],
+    ['Hz,50\n', '', /add rows such as "Hz,50"/],
     ['2.5', '"2,500"', /line 5.*"2,500".*not a plain number/],
     ['2.5', '2,5', /line 5.*more cells/],
     ['2.5', '-2.5', /line 5.*negative/],

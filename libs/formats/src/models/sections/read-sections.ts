@@ -1,4 +1,4 @@
-import { InputError } from '#domain';
+import { InputError, PHASE_LETTERS, PHASES } from '#domain';
 import { type Bus, type Line, type Monitor, type Network, Topology } from '#network';
 import { quoted } from '../../text/index.js';
 import { feederHeadMonitor } from '../feeder-head.js';
@@ -7,6 +7,9 @@ import type { ModelWarnings } from '../warnings.js';
 import { readSectionLine, readSectionShunts, required } from './section-row.js';
 import { type Cell, readSheet, type Sheet } from './sheet.js';
 import { readFrequencyHz, readSupply, settingOf } from './supply.js';
+
+/** No single section is longer than this for each volt to earth: 64 km at 11 kV. */
+const LONGEST_M_PER_VOLT = 10;
 
 /** A feeder of one voltage from a spreadsheet with a row for each section. */
 export function readSections(file: ModelFile, warnings: ModelWarnings): Network {
@@ -41,11 +44,27 @@ export function readSections(file: ModelFile, warnings: ModelWarnings): Network 
     sources: [source],
     monitors: monitorsOf(sheet, lines),
   };
-  const { fromSource } = new Topology({ ...network, lines: lines.map((line) => ({ ...line, closed: true })) });
-  for (const { name } of network.buses)
-    if (!fromSource.distanceM.has(name)) warnings.add(`Bus ${name}`, 'not connected to the source');
+  warnOfSlips(network, warnings);
   if (network.monitors.length === 0) network.monitors = [feederHeadMonitor(network, file.name, warnings)];
   return network;
+}
+
+function warnOfSlips(network: Network, warnings: ModelWarnings): void {
+  const reachedBy = (lines: Line[]): ReadonlyMap<string, number> =>
+    new Topology({ ...network, lines: lines.map((line) => ({ ...line, closed: true })) }).fromSource.distanceM;
+  const connected = reachedBy(network.lines);
+  for (const { name } of network.buses)
+    if (!connected.has(name)) warnings.add(`Bus ${name}`, 'not connected to the source');
+  for (const phase of PHASES) {
+    const carrying = network.lines.filter(({ phases }) => phases.includes(phase));
+    const fed = reachedBy(carrying);
+    for (const { name, bus1 } of carrying)
+      if (connected.has(bus1) && !fed.has(bus1))
+        warnings.add(`Section ${name}`, `no section brings it phase ${PHASE_LETTERS[phase]}`);
+  }
+  for (const { name, lengthM } of network.lines)
+    if (lengthM > LONGEST_M_PER_VOLT * network.sources[0].volts)
+      warnings.add(`Section ${name}`, 'very long for its voltage; check the units of length and voltage');
 }
 
 /** The one that the table names, or else the first that no section leads to. */

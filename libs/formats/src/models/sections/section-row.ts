@@ -41,6 +41,8 @@ export function readSectionLine(
   const ohms = (cell: Cell): number => {
     const { text, unit, metres } = cell.heading;
     if (unit === undefined && metres !== undefined) return total(cell, 1);
+    if (unit === 'pu')
+      throw cell.error('in per unit; multiply by the base kV squared over the base MVA, and name it with (ohm)');
     return total(
       cell,
       cell.unitSize({ ohm: 1, mohm: 1e-3 }, `"${text} (ohm/km)", or "${text} (ohm)" if it is for the whole section`),

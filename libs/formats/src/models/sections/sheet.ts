@@ -6,6 +6,7 @@ import { type Field, type Heading, readHeading } from './headings.js';
 
 const BLANK = /^(?:|-|–|—|n\/?a)$/i;
 const NEEDED = { length: 'length (km)', r1: 'R (ohm/km)', x1: 'X (ohm/km)' };
+const WITH_UNIT = /^([\d.,]+) ?(k?V|Hz|MVA|k?A)$/;
 const MAX_MAGNITUDE = 1e9;
 /** The headings come within this many rows of the top. */
 const MAX_ROWS_ABOVE = 100;
@@ -26,7 +27,9 @@ export class Cell {
   signed(): number {
     const value = parseDecimal(this.text.normalize('NFKC'), this.decimalComma);
     if (Number.isNaN(value))
-      throw this.error('which is not a plain number; write it without a unit or thousands marks');
+      throw this.error(
+        'which is not a plain number; write it without a unit or thousands marks, and keep to one decimal sign in the table',
+      );
     if (Math.abs(value) > MAX_MAGNITUDE) throw this.error('which is out of range');
     return value;
   }
@@ -81,9 +84,17 @@ export function readSheet({ name, bytes }: ModelFile, warnings: ModelWarnings): 
 
   const settings: Cells = {};
   for (const row of rows.slice(0, top)) {
-    const [label, value, unit = ''] = row.cells.filter(Boolean);
-    const heading = readHeading(`${label} ${unit}`) ?? readHeading(label);
-    if (heading && value) settings[heading.field] = new Cell(heading, value, placeOf(row), decimalComma);
+    const [label, stated = '', beside = ''] = row.cells.filter(Boolean);
+    const [, value = stated, unit = beside] = WITH_UNIT.exec(stated) ?? [];
+    const heading = readHeading(`${label} ${unit}`.trim()) ?? readHeading(label);
+    if (!heading || !value) continue;
+    // A bus may well be called 11kV.
+    settings[heading.field] = new Cell(
+      heading,
+      heading.field === 'source' ? stated : value,
+      placeOf(row),
+      decimalComma,
+    );
   }
 
   const units = isUnitsRow(rows[top + 1], rows[top]) ? rows[top + 1].cells : undefined;

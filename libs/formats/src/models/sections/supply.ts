@@ -6,6 +6,7 @@ import type { Field } from './headings.js';
 import type { Cell, Sheet } from './sheet.js';
 
 const ASSUMED_FAULT_AMPS = 10_000;
+const HIGHEST_PHASE_VOLTS = 700e3;
 const SOURCE_ANGLE_RAD = Math.atan(10);
 
 /** A value for the whole feeder: above the table, or in a column that never differs. */
@@ -18,7 +19,8 @@ export function settingOf({ settings, rows }: Sheet, field: Field): Cell | undef
 
 export function readFrequencyHz(sheet: Sheet, file: string): number {
   const cell = settingOf(sheet, 'frequency');
-  if (!cell) throw new InputError('the frequency is not given; add a row such as "Hz,50" above the headings', file);
+  if (!cell)
+    throw new InputError('the frequency is not given; add rows such as "Hz,50" and "kV,11" above the headings', file);
   return cell.positive();
 }
 
@@ -26,6 +28,7 @@ export function readSupply(sheet: Sheet, bus: string, file: string, warnings: Mo
   const voltage = settingOf(sheet, 'voltage');
   if (!voltage) throw new InputError('the voltage is not given; add a row such as "kV,11" above the headings', file);
   const volts = (voltage.positive() * voltage.unitSize({ kv: 1e3, v: 1 }, '"voltage (kV)"')) / Math.sqrt(3);
+  if (volts > HIGHEST_PHASE_VOLTS) throw voltage.error('which no line has; is it in volts?');
   const ampsOf = (cell: Cell): number =>
     cell.positive() * cell.unitSize({ mva: 1e6 / 3 / volts, ka: 1e3, a: 1 }, 'with (MVA) or (kA)');
   const [level, earthLevel] = [settingOf(sheet, 'faultLevel'), settingOf(sheet, 'earthFaultLevel')];

@@ -1,5 +1,6 @@
-import { CHANNEL_NAMES, type ChannelName } from '#domain';
+import { CHANNEL_NAMES, PHASE_LETTERS, type ChannelName } from '#domain';
 import type { DescribedChannel } from './described-channel.js';
+import { sharedStem } from './sibling-phases.js';
 import { parseUnit, type Quantity } from './units.js';
 
 /** What a channel appears to measure. */
@@ -12,6 +13,8 @@ export interface ChannelRole {
   stem: string;
   /** Its name and its phase field name different phases. */
   contradictory: boolean;
+  /** Only the likeness of its name to its neighbours' gives its phase. */
+  inferred?: boolean;
 }
 
 const DERIVED_WORD = /^(?:MAG|MAGNITUDE|ANG|ANGLE|RMS|FREQ|THD|AVG|DIFF|BIAS)$/;
@@ -19,7 +22,12 @@ const MARK = 'L?[123]L?[123]|AB|BC|CA|BA|CB|AC|RS|ST|TR|RY|YB|BR|RES|L?[123]|[AB
 /** IA, Ua1, VAN, IL1, 3U0, U21, and SEL's IAW, VAY and VALPM. */
 const SYMBOL = new RegExp(`^3?([VUI])(${MARK})(?:[NGEW-Z]|[A-Z]?PM)?\\d*(?:K?[VA])?$`);
 const LONE_MARK = new RegExp(`^(?:PHASE|PHS?|[VUI])?(${MARK})[NGE]?$`);
-const WORD_MARK = /^(?:PHASE|PHS?|VOLTAGE|CURRENT)?(AB|BC|CA|L[123]|[ABCN])N?$/;
+const WORD_MARK = /^(?:PHASE|PHS?|VOLTAGE|CURRENT)?(AB|BC|CA|L[123]L[123]|L[123]|[ABCN])N?$/;
+/** A-B, UL1-L2 and Va-Vb. */
+const PHASE_PAIR =
+  /(?<![A-Z0-9])([VU]?)(?:([ABC]) ?- ?[VU]?([ABC])|([RST]) ?- ?[VU]?([RST])|(L[123]) ?- ?[VU]?(L[123]))(?![A-Z0-9])/gi;
+/** The letter after one of these names a circuit, if the name has another for the phase. */
+const CIRCUIT_WORD = /^(?:LINE|FEEDER|CIRCUIT|BUS|BAY)$/;
 const RESIDUAL_WORD = /^(?:NEUTRAL|RESIDUAL|GROUND|EARTH)$/;
 const LATIN_TWINS: Record<string, string> = { А: 'A', В: 'B', С: 'C', О: 'O' };
 
@@ -28,6 +36,23 @@ function wordsOf(text: string): string[] {
     .toUpperCase()
     .replace(/(?<![А-Я])[АВСО]{1,2}(?![А-Я])/g, (run) => run.replace(/./g, (c) => LATIN_TWINS[c]));
   return latin.match(/[A-Z0-9]+|[^\p{ASCII}]+/gu) ?? [];
+}
+
+/** Writes each pair of phases as one word, unless a pair such as VB-B shows that the second letter names a set. */
+function withPairsJoined(channels: readonly DescribedChannel[]): readonly DescribedChannel[] {
+  const pairs = channels.flatMap(({ name }) => [...name.toUpperCase().matchAll(PHASE_PAIR)]);
+  if (pairs.some((pair) => new Set(pair.slice(2).filter(Boolean)).size === 1)) return channels;
+  return channels.map((channel) => ({ ...channel, name: channel.name.replace(PHASE_PAIR, '$1$2$3$4$5$6$7') }));
+}
+
+function wordedMark(words: readonly string[]): string | undefined {
+  const marked = words.flatMap((word, at) => {
+    const mark = RESIDUAL_WORD.test(word) ? 'N' : WORD_MARK.exec(word)?.[1];
+    const before = words[at - 1] ?? '';
+    const doubt = word.startsWith('PH') || before === 'PHASE' ? 0 : CIRCUIT_WORD.test(before) ? 2 : 1;
+    return mark ? [{ mark, doubt }] : [];
+  });
+  return marked.sort((a, b) => a.doubt - b.doubt)[0]?.mark;
 }
 
 interface Reading {
@@ -53,7 +78,6 @@ function read({ name, phase, unit }: DescribedChannel): Reading {
       ? 'I'
       : undefined;
   const quantity = measured ?? (unit === '' ? (symbol ? quantityOf(symbol) : spelt) : undefined);
-  const worded = words.map((word) => (RESIDUAL_WORD.test(word) ? 'N' : WORD_MARK.exec(word)?.[1])).find(Boolean);
   const stem = words
     .map((word) => (word === symbol?.[0] ? word.replace(/^3?./, '').replace(symbol[2], '') : word))
     .filter((word) => word !== '' && !WORD_MARK.test(word) && !/^(?:[VUI]|VOLTAGE|CURRENT)$/.test(word))
@@ -63,7 +87,7 @@ function read({ name, phase, unit }: DescribedChannel): Reading {
   const symbolMark = /^\d+$/.test(symbol?.[2] ?? '') && /^[ABC]+$/.test(field ?? '') ? undefined : symbol?.[2];
   return {
     quantity: words.some((word) => DERIVED_WORD.test(word)) ? undefined : quantity,
-    marks: [symbolMark, field, worded],
+    marks: [symbolMark, field, wordedMark(words)],
     stem,
   };
 }
@@ -81,16 +105,33 @@ function phaseLetters(mark: string, seen: ReadonlySet<string | undefined>): stri
   return family && Array.from(bare, (letter) => 'ABC'[family.indexOf(letter)]).join('');
 }
 
+/** Three channels in a row of one quantity, named alike but for the phase. */
+function siblingRoles(channels: readonly DescribedChannel[], readings: Reading[], quantity: Quantity): ChannelRole[] {
+  return channels.flatMap((_, first) => {
+    if (![0, 1, 2].every((phase) => readings[first + phase]?.quantity === quantity)) return [];
+    const stem = sharedStem(channels.slice(first, first + 3).map(({ name }) => name));
+    if (stem === undefined) return [];
+    return PHASE_LETTERS.map((letter, phase): ChannelRole => ({
+      index: first + phase,
+      role: `${quantity}${letter}`,
+      sign: 1,
+      stem,
+      contradictory: false,
+      inferred: true,
+    }));
+  });
+}
+
 /** The channels that can be told from unit, phase field and name to be a power-frequency voltage or current. */
 export function channelRoles(channels: readonly DescribedChannel[]): ChannelRole[] {
-  const readings = channels.map(read);
+  const readings = withPairsJoined(channels).map(read);
   const seenOf = (quantity: Quantity): Set<string | undefined> =>
     new Set(readings.flatMap((reading) => (reading.quantity === quantity ? reading.marks : [])));
   const seen = { V: seenOf('V'), I: seenOf('I') };
   // Beside "Ia Angle", "Ia" is a magnitude.
   const withAngle = new Set(channels.flatMap(({ name }) => /^(.*)[ _.]ang(?:le)?$/i.exec(name)?.[1] ?? []));
   const isMagnitude = (index: number): boolean => withAngle.has(channels[index].name);
-  return readings.flatMap(({ quantity, marks, stem }, index) => {
+  const roles = readings.flatMap(({ quantity, marks, stem }, index): ChannelRole[] => {
     if (!quantity || isMagnitude(index)) return [];
     const [named, field, worded] = marks.map((mark) => mark && phaseLetters(mark, seen[quantity]));
     const letters = named ?? field ?? worded ?? '';
@@ -99,4 +140,12 @@ export function channelRoles(channels: readonly DescribedChannel[]): ChannelRole
     const contradictory = named !== field && [named, marks[1]].every((mark) => /^[ABC]$/.test(mark ?? ''));
     return role ? [{ index, role, sign: forward ? 1 : -1, stem, contradictory }] : [];
   });
+  // Beside phases that are plainly named, other triples are differential currents and the like.
+  const lacking = (['V', 'I'] as const).filter(
+    (quantity) => !roles.some(({ role }) => role.startsWith(quantity) && !role.endsWith('N')),
+  );
+  const unclaimed = readings.map((reading, index) =>
+    isMagnitude(index) ? { ...reading, quantity: undefined } : reading,
+  );
+  return [...roles, ...lacking.flatMap((quantity) => siblingRoles(channels, unclaimed, quantity))];
 }

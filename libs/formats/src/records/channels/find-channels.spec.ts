@@ -38,6 +38,9 @@ describe('channels found from unit, phase and name', () => {
     'A相电压|V,B相电压|V,C相电压|V,A相电流|A,B相电流|A,C相电流|A',
     'VA,VB,VC,J1 -IA|A,J1 -IB|A,J1 -IC|A,J1 Ia|A,J1 Ia Angle|°,J1 Ib|A,J1 Ib Angle|°,J1 Ic|A,J1 Ic Angle|°',
     'F5-VA|V|A,F6-VB|V|B,F7-VC|V|C,F1-IA|A|A,F2-IB|A|B,F3-IC|A|C,SRC 1 Ia Mag|A,SRC 1 Ia Angle|deg,VN|V',
+    'Bus B V A|V,Bus B V B|V,Bus B V C|V,Line A Current A,Line A Current B,Line A Current C',
+    'PhV.phsA|V,PhV.phsB|V,PhV.phsC|V,A.phsA|A,A.phsB|A,A.phsC|A',
+    'VA-B,VB-B,VC-B,IA,IB,IC,IDL1|A,IDL2|A,IDL3|A',
   ])('%s', (channels) => {
     expect(find(channels)).toEqual({ found: 'IA=4 IB=5 IC=6 VA=1 VB=2 VC=3', warnings: [] });
   });
@@ -45,6 +48,28 @@ describe('channels found from unit, phase and name', () => {
   it('takes residuals and line-to-line voltages', () => {
     expect(find('Ia|A,Ib|A,Ic|A,3Io|A,3Uo|V').found).toBe('IA=1 IB=2 IC=3 IN=4 VN=5');
     expect(find('U21|V,U32|V,IA,IB,IC,IR|A').found).toBe('IA=3 IB=4 IC=5 VAB=1*-1 VBC=2*-1');
+  });
+
+  it.each([
+    'V A-B,V B-C,V C-A',
+    'Va-Vb,Vb-Vc,Vc-Va',
+    'UL1-L2,UL2-L3,UL3-L1',
+    'U L1-L2,U L2-L3,U L3-L1',
+    'UR-S,US-T,UT-R',
+  ])('does not take %s for phase voltages', (channels) => expect(find(channels).found).toBe('VAB=1 VBC=2 VCA=3'));
+
+  it.each([
+    'BUS1UA|kV,BUS1UB|kV,BUS1UC|kV,LINE1IA|kA,LINE1IB|kA,LINE1IC|kA',
+    'SUBA|V,SUBB|V,SUBC|V,SUBA -ENDA|A,SUBB -ENDB|A,SUBC -ENDC|A',
+    'VT R|V,VT S|V,VT T|V,CT R|A,CT S|A,CT T|A',
+    'Vs:1|kV,Vs:2|kV,Vs:3|kV,Is:1|kA,Is:2|kA,Is:3|kA',
+  ])('infers the phases of %s, and says so', (channels) => {
+    const warning = expect.stringContaining('likeness of the names');
+    expect(find(channels)).toEqual({ found: 'IA=4 IB=5 IC=6 VA=1 VB=2 VC=3', warnings: [warning, warning] });
+  });
+
+  it('says that it leaves out voltages whose phases it cannot tell', () => {
+    expect(find('CH1|kV,CH2|kV,CH3|kV,IA,IB,IC').warnings).toEqual([expect.stringMatching(/no voltage is used.*CH1/)]);
   });
 
   it('picks among feeders on one bus by name, and says so', () => {

@@ -59,6 +59,7 @@ class ChannelFinder {
     const used = new Set(Object.values(this.plan).flatMap((terms) => terms.map(({ index }) => index)));
     const pointedInto = this.sets[quantity].filter((set) => set.some(({ index }) => used.has(index)));
     const set = this.choose(pointedInto.length > 0 ? pointedInto : this.sets[quantity], quantity) ?? [];
+    if (mapped.length === 0) this.warnOfDoubt(set, quantity);
     const hasPhases = set.filter((member) => member.role.length === 2 && !isResidual(member)).length === 3;
     // Beside three phase voltages the rest say nothing new, and their ratios are often nominal only.
     const wanted = set.filter(({ role }) => !hasPhases || !/^V(?:N|..)$/.test(role));
@@ -132,6 +133,17 @@ class ChannelFinder {
       `${several}; using ${describeSet(chosen, analog)}, ${named ? 'by its name' : 'the first'}. ${REMEDY} chooses another`,
     );
     return chosen;
+  }
+
+  private warnOfDoubt(set: ChannelSet, quantity: Quantity): void {
+    const { analog } = this.source;
+    if (set[0]?.inferred)
+      this.warn(`${describeSet(set, analog)} is taken from the likeness of the names; ${REMEDY} overrides that`);
+    const unused = analog.filter(({ unit }) => parseUnit(unit)?.quantity === quantity);
+    if (set.length === 0 && unused.length >= 3)
+      this.warn(
+        `no ${NOUNS[quantity]} is used, as no phase is recognised among ${listChannels(unused)}; name them with ${REMEDY}`,
+      );
   }
 
   private warn(text: string): void {

@@ -17,7 +17,7 @@ function readCounts(lines: CfgLines, warnings: string[]): { analogCount: number;
   const fields = lines.next('the channel counts');
   const tagged = (letter: string, position: number): string | undefined =>
     (fields.find((field) => field.toUpperCase().endsWith(letter)) ?? fields[position])?.replace(/[AD]$/i, '');
-  const total = lines.count(fields[0], 'the channel count (as in "8,6A,2D")');
+  const total = lines.count(fields[0].replace(/(?<=\d)[AT]$/i, ''), 'the channel count (as in "8,6A,2D")');
   const analogCount = lines.count(tagged('A', 1), 'the count of analog channels', 0);
   const statusCount = lines.count(tagged('D', 2), 'the count of status channels', 0);
   if (analogCount + statusCount > RECORD_LIMITS.channels) {

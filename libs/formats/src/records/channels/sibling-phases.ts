@@ -1,0 +1,14 @@
+const FAMILIES = ['ABC', 'RST', 'RYB', 'UVW', '123'];
+/** These count a recorder's inputs, whatever is wired to them. */
+const INPUT_NUMBER = /^(?:A?CH(?:AN(?:NEL)?)?|AI|ANALOG|INPUT)[\W_]*\d+$/;
+
+/** What three names share, when they differ only as the letters of the phases do: BUS1UA, BUS1UB and BUS1UC. */
+export function sharedStem(names: readonly string[]): string | undefined {
+  const [first, second, third] = names.map((name) => name.toUpperCase());
+  if (second.length !== first.length || third.length !== first.length || INPUT_NUMBER.test(first)) return undefined;
+  const columns = first.split('').map((letter, at) => letter + second[at] + third[at]);
+  const isShared = (column: string): boolean => column === column[0].repeat(3);
+  const differing = new Set(columns.filter((column) => !isShared(column)));
+  if (differing.size !== 1 || !FAMILIES.some((family) => differing.has(family))) return undefined;
+  return columns.flatMap((column) => (isShared(column) ? column[0] : [])).join('');
+}
