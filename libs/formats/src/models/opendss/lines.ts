@@ -1,13 +1,11 @@
-import type { Phase } from '#domain';
 import type { Line } from '#network';
-import { ZERO } from '#numerics';
 import { CARSON_EARTH_H_PER_M, scaleMatrix } from '../sequence.js';
 import { METRES_PER_KFT } from '../units.js';
-import { phaseOf } from './buses.js';
 import type { Element } from './circuit.js';
-import { type BuildContext, neutralKey } from './context.js';
+import type { BuildContext } from './context.js';
 import { constantsFromGeometry, GEOMETRY_PROPERTIES } from './geometry.js';
 import { ImpedanceData, keepConductors, type LineConstants, readLineCode } from './line-constants.js';
+import { readEnds } from './line-ends.js';
 
 const SWITCH_LENGTH = 0.001;
 /** A line marked as a switch that is longer than this is a line with a switch in it, and can fault. */
@@ -115,39 +113,14 @@ function readLineData(element: Element, context: BuildContext): LineData {
 /** Connects `units` of these constants between an element's two buses. Undefined when it carries no phase. */
 export function seriesElement(
   element: Element,
-  { buses, warnings, earthingOhm, frequencyHz }: BuildContext,
+  context: BuildContext,
   constants: LineConstants,
   shape: Pick<Line, 'kind' | 'lengthM' | 'earthReturnH'>,
   units = 1,
 ): Line | undefined {
-  const conductors = constants.resistanceOhm.length;
-  const [from, to] = ['bus1', 'bus2'].map((property) => buses.connect(element.required(property), conductors));
-  const [named, namedFar] = ['bus1', 'bus2'].map((property) => element.required(property).text.split('.').length - 1);
-  // OpenDSS lets a line code overrule `phases`, and then invents the phases that the buses do not name.
-  const isNarrowed = named < conductors && named === namedFar && named === element.last('phases')?.number();
-  if (isNarrowed)
-    warnings.add(element.label, 'its code has more conductors than its phases and buses name; the others are left out');
-  const absent = isNarrowed ? [...Array(conductors).keys()].slice(named) : [];
-  const carried: { conductor: number; phase: Phase }[] = [];
-  const crossed = from.nodes.findIndex(
-    (node, conductor) => !absent.includes(conductor) && phaseOf(node) !== phaseOf(to.nodes[conductor]),
-  );
-  if (crossed >= 0) {
-    const reason = `joins node ${from.nodes[crossed]} of ${from.bus} to node ${to.nodes[crossed]} of ${to.bus}`;
-    if (element.inService) throw element.error(`${reason}; number each phase alike at both ends`);
-    return void warnings.add(element.label, 'left out, as it is open and would join unlike phases');
-  }
-  from.nodes.slice(0, conductors - absent.length).forEach((node, conductor) => {
-    const phase = phaseOf(node);
-    if (phase !== undefined) return void carried.push({ conductor, phase });
-    if (node !== 0) warnings.add(element.label, 'its neutral conductor is taken to be earthed at both ends');
-    for (const end of [from, to]) earthingOhm.set(neutralKey(end.bus, end.nodes[conductor]), ZERO);
-  });
-  if (new Set(carried.map(({ phase }) => phase)).size < carried.length)
-    throw element.error('has two conductors on one phase');
-  if (carried.length === 0) return undefined;
-  if (from.bus === to.bus) return void warnings.add(element.label, 'left out, as it starts and ends at one bus');
-
+  const ends = readEnds(element, constants.resistanceOhm.length, context);
+  if (!ends) return undefined;
+  const { bus1, bus2, carried, absent } = ends;
   const whole = carried.filter(
     ({ conductor }) => ![...element.opened.values()].some((open) => open.has(conductor + 1)),
   );
@@ -162,7 +135,7 @@ export function seriesElement(
     );
 
   // Data given at another frequency moves along the earth return's own law.
-  const [baseOmega, omega] = [2 * Math.PI * constants.baseHz, 2 * Math.PI * frequencyHz];
+  const [baseOmega, omega] = [2 * Math.PI * constants.baseHz, 2 * Math.PI * context.frequencyHz];
   const extraOhm = (shape.earthReturnH * (omega - baseOmega) * Math.PI) / 2;
   const extraH = -shape.earthReturnH * Math.log(omega / baseOmega);
   const resistanceOhm = total(matrices.resistanceOhm, 1).map((row) => row.map((ohm) => ohm + extraOhm));
@@ -173,8 +146,8 @@ export function seriesElement(
   return {
     name: element.name,
     ...shape,
-    bus1: from.bus,
-    bus2: to.bus,
+    bus1,
+    bus2,
     phases: kept.map(({ phase }) => phase),
     closed: element.inService && whole.length > 0,
     resistanceOhm,
