@@ -42,12 +42,12 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
     await page.getByText('Live', { exact: true }).waitFor();
     await page.reload();
     await page.getByText(/Found on .*, 12\.0 m past bus/).waitFor();
-    expect(await summary.innerText()).toMatch(/acknowledged[^]*from the source[^]*±/);
+    expect(await summary.innerText()).toMatch(/acknowledged[^]*from bus\s[^]*±/);
     expect(await page.locator('.history').innerText()).toMatch(/local acknowledged[^]*local recorded the place/);
   });
 
   it('shows a fault and its revision as they arrive, by keyboard, and prints it on one page', async () => {
-    const { url, report, act } = await startConsole();
+    const { url, report, act, get } = await startConsole();
     const page = await visit(url, { viewport: { width: 768, height: 1024 } });
     await page.getByText('No open incidents').waitFor();
     await page.getByText('Live', { exact: true }).waitFor();
@@ -63,11 +63,14 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
     await card.getByText('6.52 mi').first().waitFor();
 
     await card.getByRole('link').press('Enter');
+    await page.getByRole('region', { name: 'Summary' }).getByRole('button', { name: 'Acknowledge' }).press('Enter');
+    await page.getByRole('button', { name: 'Close' }).dispatchEvent('click', { detail: 2 });
     await page.getByText('If it is not there').waitFor();
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(768);
     for (const format of ['A4', 'Letter']) {
       expect((await page.pdf({ format })).toString('latin1').match(/\/Type \/Page\b/g)).toHaveLength(1);
     }
+    expect((await get('events/e1')).status, 'after the second half of a double click').toBe('acknowledged');
   });
 
   it('keeps markup in names, warnings and comments as text, in every view', async () => {

@@ -37,6 +37,14 @@ async function statusOf(url, { method, path }, headers = {}) {
   return response.statusCode;
 }
 
+it('names the types of its OpenAPI document, and refers to none that it lacks', async () => {
+  const document = await (await startConsole()).get('openapi.json');
+  const references = new Set(JSON.stringify(document).match(/(?<="\$ref":")[^"]*/g));
+  const names = Object.keys(document.components.schemas);
+  expect(references).toEqual(new Set(names.map((name) => `#/components/schemas/${name}`)));
+  expect(document.components.schemas.Event.required).toContain('feederId');
+});
+
 describe('every route', () => {
   it('is in the OpenAPI document, and only a device or an operator may change anything', async () => {
     for (const { name, method, operation } of await routesOf(
@@ -127,6 +135,12 @@ describe('a password', async () => {
     ]);
     await api('session', { method: 'DELETE', headers });
     expect((await api('session', { headers })).status).toBe(401);
+  });
+
+  it('starts no session for a device, whose browser could then neither look nor sign out', async () => {
+    const { api } = await startConsole({ access });
+    const { status, headers } = await api('session', { body: { name: 'ingest', password: 'ingest-token' } });
+    expect([status, headers['set-cookie']]).toEqual([403, undefined]);
   });
 
   it('ends its sessions when it is changed', async () => {

@@ -1,5 +1,6 @@
+import { join } from 'node:path';
 import { expect, it, onTestFailed, onTestFinished } from 'vitest';
-import { InfluxTimeSeries } from '#storage';
+import { InfluxTimeSeries, backUp } from '#storage';
 import { Cluster } from '../support/cluster.js';
 import { call, follow, streamFault } from '../support/console.js';
 import { DETECTOR, MODEL } from '../support/known-faults.js';
@@ -12,7 +13,7 @@ const FEEDER = `=1+1,<b a="c">'; --`;
 const ALWAYS = { fromNs: 0n, toNs: 2n ** 62n };
 
 describeWith([KAFKA, INFLUX], 'the console as a process of its own, on Kafka and InfluxDB', () => {
-  it('shows, alerts and charts a fault whose feeder has markup for a name, and publishes the work on it', async () => {
+  it('shows, alerts and charts a fault whose feeder has markup for a name, and regains it and the work on it after a restore', async () => {
     const [kafka, influx, hook] = await Promise.all([kafkaSettings(), influxSettings(), startWebhook()]);
     const feeders = [{ id: FEEDER, model: 'feeder.dss' }];
     const alerts = { channels: [hook.channel], routes: [{ channels: ['hook'], kinds: ['fault' as const] }] };
@@ -22,6 +23,9 @@ describeWith([KAFKA, INFLUX], 'the console as a process of its own, on Kafka and
     const [pipeline, served] = await Promise.all(
       ['gateway,detector,locator,historian', 'console'].map((apps) => cluster.serve(apps)),
     );
+
+    const backup = join(cluster.folder, 'backup');
+    await backUp(join(cluster.folder, 'faultline-data'), backup);
 
     const { events } = await follow(served.url);
     await streamFault(pipeline.url, FEEDER);
@@ -44,6 +48,12 @@ describeWith([KAFKA, INFLUX], 'the console as a process of its own, on Kafka and
       served.metric('messages_handled_total{topic="control",group="console"'),
     );
     expect(await served.get(path)).toMatchObject({ status: 'closed', actions: [{ text: 'A branch on the line' }] });
+    await pipeline.exit('SIGKILL');
     expect(await served.exit('SIGTERM')).toBe(0);
+
+    expect(await cluster.run('restore', backup)).toMatchObject({ code: 0 });
+    const restored = await cluster.serve('console');
+    await until('the event and its work', async () => (await restored.get(path)).status === 'closed');
+    expect((await restored.get(`${path}/evidence`)).captures).toHaveLength(2);
   });
 });

@@ -4,6 +4,7 @@ import { fault, placeAt, startConsole } from '../../../../test/support/console.j
 import { TIME_NS } from '../../../../test/support/messages.js';
 import { until } from '../../../../test/support/processes.js';
 import { WEBHOOK_SECRET, startWebhook } from '../../../../test/support/receivers.js';
+import { Incidents } from '../events/incidents.js';
 import { MonitorWatch } from '../fleet/monitor-watch.js';
 import { AlertBook } from './alert-book.js';
 import { signWebhook } from './channels/webhook-channel.js';
@@ -34,7 +35,7 @@ describe('a webhook', () => {
     expect(hook.messages).toMatchObject([
       {
         severity: 'critical',
-        title: expect.stringMatching(/^North Ridge: Fault.* at 10\.0+ km$/),
+        title: expect.stringMatching(/^North Ridge: Fault.*, 10\.0+ km from bus sub$/),
         lines: [
           expect.stringMatching(/^Where: line far, 2\.0+ km past bus mid, 10\.0+ km before bus end$/),
           expect.stringMatching(/^How sure: 97 % on this branch; search 9\.90* km to 10\.10* km/),
@@ -106,6 +107,37 @@ it('holds a minor update back, but not one that makes the alert critical', async
   expect(hook.messages[2].severity).toBe('critical');
 });
 
+it('raises an alert once, though a revision arrives while it is on its way', async () => {
+  const hook = await startWebhook('hook', ({ revision }) => {
+    if (revision === 1) service.app.get(Incidents).receive([fault({ revision: 1, location: placeAt(2500) })]);
+    return 204;
+  });
+  const service = await startConsole({ alerts: { channels: [hook.channel] } });
+  await service.report(fault());
+  await sent(service);
+  expect(story(hook)).toEqual(['e1 raised', 'e1 updated']);
+});
+
+it('opens a closed incident again when a later revision makes it critical, and on no other', async () => {
+  const hook = await startWebhook();
+  const service = await startConsole({ alerts: { channels: [hook.channel] } });
+  const segments = (['open', 'healthy'] as const).map((state) => ({ state, startNs: TIME_NS }));
+  await service.report(fault({ segments }));
+  await sent(service);
+  await service.act('e1', { action: 'close' });
+  await service.report(fault({ segments, revision: 1, location: placeAt(2500) }));
+  await sent(service);
+  const incidents = service.app.get(Incidents);
+  // As when the topics are read again: the operator had seen this revision.
+  incidents.receive([fault({ revision: 2 })], Date.now(), () => Date.now() - MINUTE_MS);
+  incidents.receive([fault({ segments, revision: 3 })]);
+  expect(await service.get('events/e1')).toMatchObject({ status: 'closed' });
+  await service.report(fault({ revision: 4 }));
+  await sent(service);
+  expect(await service.get('events/e1')).toMatchObject({ status: 'open', severity: 'critical' });
+  expect(story(hook)).toEqual(['e1 raised', 'e1 resolved', 'e1 raised']);
+});
+
 it('routes by group, kind and severity', async () => {
   const hooks = await Promise.all(['hills', 'upstream', 'critical'].map((name) => startWebhook(name)));
   const routes = [
@@ -132,8 +164,9 @@ it('turns a storm into digests, worst first, that leave nothing out', async () =
   const ids = Array.from({ length: 250 }, (_, index) => `e${index}`);
   await service.report(...ids.map((id, index) => fault({ id, selfClearing: index < 240 })));
   await sent(service);
-  expect(hook.messages.map(({ alerts }) => alerts?.length ?? 1)).toEqual([1, 1, 1, 200, 47]);
-  expect(hook.messages[3].title).toBe('200 alerts on 1 feeder, 10 critical');
+  expect(hook.messages.map(({ type }) => type).join()).toMatch(/^(alert,){3}digest(,digest){1,4}$/);
+  expect(hook.messages[3].title).toBe(`${hook.messages[3].alerts.length} alerts on 1 feeder, 10 critical`);
+  expect(Math.max(...hook.requests.map(({ body }) => Buffer.byteLength(body)))).toBeLessThan(100 * 1024);
   expect(
     hook.messages
       .flatMap((message) => message.alerts ?? message)
@@ -182,7 +215,9 @@ it('raises an alarm for a monitor that loses its clock or falls silent, and reso
   await streamUntil(3, undefined);
   const [alarm] = (await service.get('alarms')).alarms;
   expect(alarm.title).toBe('North Ridge: monitor SUB is silent');
+  expect((await service.get('feeders')).feeders).toMatchObject([{ alarms: 1, newAlarms: 1 }, { alarms: 0 }]);
   expect((await service.api(`alarms/${alarm.id}/acknowledge`, { method: 'POST' })).json.acknowledgedBy).toBe('local');
+  expect(await service.get('feeders/north')).toMatchObject({ alarms: 1, newAlarms: 0 });
   await streamUntil(4, true);
   expect(hook.messages.map(({ kind, state }) => `${kind} ${state}`).sort()).toEqual([
     'monitor-silent raised',

@@ -6,6 +6,8 @@ import type { Outbox, Parcel } from './outbox.js';
 const MINUTE_MS = 60_000;
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 30_000;
+/** Under the 100 KiB beyond which Express, as it comes, would refuse a digest on every attempt. */
+const MAX_DIGEST_BYTES = 100_000;
 
 const backoffMs = (failures: number): number => Math.min(FIRST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS);
 
@@ -44,17 +46,18 @@ export class Courier {
   }
 
   private next(): Parcel | undefined {
-    if (this.delivered) this.outbox.remove(this.delivered);
+    const { name, type, maxPerMinute, digestEveryS, updateDelayS } = this.settings;
+    const nowMs = Date.now();
+    if (this.delivered) this.outbox.delivered(name, this.delivered, Math.round(nowMs + updateDelayS * 1000));
     this.delivered = undefined;
     if (this.stopped) return undefined;
-    const { name, maxPerMinute, digestEveryS } = this.settings;
-    const nowMs = Date.now();
     const take = (): Parcel | undefined => this.outbox.next(name, nowMs, nowMs >= this.retryAtMs);
     this.sentMs = this.sentMs.filter((timeMs) => timeMs > nowMs - MINUTE_MS);
     const parcel = take();
     if (parcel?.message.type !== 'alert' || this.sentMs.length < maxPerMinute) return parcel;
     if (nowMs - this.sentMs[this.sentMs.length - 1] < digestEveryS * 1000) return undefined;
-    this.outbox.fold(name, nowMs);
+    // An e-mail carries the words alone, which are a small part of the JSON.
+    this.outbox.fold(name, nowMs, type === 'email' ? Infinity : MAX_DIGEST_BYTES);
     return take();
   }
 

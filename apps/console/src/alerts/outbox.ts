@@ -54,7 +54,7 @@ export class Outbox {
   }
 
   /** Folds the notices that are due into digests, worst first. A single one stays as it is. */
-  fold(channel: string, nowMs: number): void {
+  fold(channel: string, nowMs: number, maxBytes: number): void {
     this.database.transaction(() => {
       const notices = this.database
         .all<Row>('SELECT * FROM outbox WHERE channel = ? AND alert_id IS NOT NULL AND due_ms <= ?', channel, nowMs)
@@ -62,14 +62,22 @@ export class Outbox {
         .sort((a, b) => SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity));
       if (notices.length < 2) return;
       for (const notice of notices) this.remove(notice);
-      for (let from = 0; from < notices.length; from += MAX_ALERTS_A_DIGEST) {
-        this.insert(channel, digestOf(notices.slice(from, from + MAX_ALERTS_A_DIGEST), nowMs), nowMs, nowMs);
-      }
+      for (const bundle of bundlesOf(notices, maxBytes)) this.insert(channel, digestOf(bundle, nowMs), nowMs, nowMs);
     });
   }
 
-  remove({ key }: Message): void {
-    this.database.run('DELETE FROM outbox WHERE key = ?', key);
+  /** A revision that took the place of a first word while that was on its way is an update after all. */
+  delivered(channel: string, message: Message, updateDueMs: number): void {
+    if (this.remove(message) || message.type !== 'alert' || message.state !== 'raised') return;
+    this.database.run(
+      `UPDATE outbox SET message = json_set(message, '$.state', 'updated'),
+         due_ms = iif(message ->> 'severity' = 'critical' AND ? <> 'critical', due_ms, ?)
+       WHERE alert_id = ? AND channel = ? AND message ->> 'state' = 'raised'`,
+      message.severity,
+      updateDueMs,
+      message.id,
+      channel,
+    );
   }
 
   postpone({ key }: Message, dueMs: number): void {
@@ -87,6 +95,10 @@ export class Outbox {
     return this.database.run(sql, JSON.stringify(channels));
   }
 
+  private remove({ key }: Message): boolean {
+    return this.database.run('DELETE FROM outbox WHERE key = ?', key) > 0;
+  }
+
   private insert(channel: string, message: Message, queuedMs: number, dueMs: number): void {
     this.database.run(
       'INSERT OR IGNORE INTO outbox (key, channel, alert_id, queued_ms, due_ms, message) VALUES (?, ?, ?, ?, ?, ?)',
@@ -98,6 +110,19 @@ export class Outbox {
       JSON.stringify(message),
     );
   }
+}
+
+function bundlesOf(notices: Notice[], maxBytes: number): Notice[][] {
+  const bundles: { notices: Notice[]; bytes: number }[] = [];
+  for (const notice of notices) {
+    const bytes = Buffer.byteLength(JSON.stringify(notice));
+    const last = bundles.at(-1);
+    if (last && last.notices.length < MAX_ALERTS_A_DIGEST && last.bytes + bytes <= maxBytes) {
+      last.notices.push(notice);
+      last.bytes += bytes;
+    } else bundles.push({ notices: [notice], bytes });
+  }
+  return bundles.map((bundle) => bundle.notices);
 }
 
 function digestOf(alerts: Notice[], nowMs: number): Digest {

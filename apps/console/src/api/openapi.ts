@@ -7,7 +7,13 @@ import { ALLOWED_ROLE, ROUTE_DESCRIPTION, type RouteDescription, SESSION_COOKIE 
 type Controller = { name: string; prototype: object };
 
 const { version } = createRequire(import.meta.url)('faultline/package.json') as { version: string };
-const FAILURE = z.object({ error: z.string() });
+const FAILURE = z.object({ error: z.string() }).meta({ id: 'Failure' });
+
+const FILES = {
+  type: 'object',
+  required: ['file'],
+  properties: { file: { type: 'array', items: { type: 'string', format: 'binary' } } },
+};
 
 function schemaOf(schema: z.ZodType, io: 'input' | 'output'): z.core.JSONSchema.JSONSchema {
   const { $schema: _dialect, ...rest } = z.toJSONSchema(schema, {
@@ -22,6 +28,7 @@ function schemaOf(schema: z.ZodType, io: 'input' | 'output'): z.core.JSONSchema.
 }
 
 function contentOf(body: z.ZodType | string, io: 'input' | 'output'): object {
+  if (body === 'multipart/form-data') return { [body]: { schema: FILES } };
   return typeof body === 'string' ? { [body]: {} } : { 'application/json': { schema: schemaOf(body, io) } };
 }
 
@@ -68,6 +75,15 @@ function operationOf(controller: Controller, handler: Controller): [string, stri
   return [path, method, operation];
 }
 
+/** Zod leaves each schema that has an id beside its use. Gathered in one place, they become a client's named types. */
+function gatherNamed(paths: object): { paths: object; schemas: object } {
+  const schemas = {};
+  const text = JSON.stringify(paths).replaceAll('"#/$defs/', '"#/components/schemas/');
+  const gather = (key: string, value: unknown): unknown =>
+    key === '$defs' ? void Object.assign(schemas, value) : value;
+  return { paths: JSON.parse(text, gather) as object, schemas };
+}
+
 /** An OpenAPI 3.1 document of all that these controllers serve, read from their own decorators. */
 export function openApiOf(controllers: readonly Controller[]): object {
   const paths: Record<string, Record<string, object>> = {};
@@ -78,12 +94,14 @@ export function openApiOf(controllers: readonly Controller[]): object {
       paths[path] = { ...paths[path], [method]: operation };
     }
   }
+  const gathered = gatherNamed(paths);
   return {
     openapi: '3.1.0',
     info: { title: 'Faultline', version, description: 'The `x-role` of each operation is the role that it needs.' },
     security: [{ token: [] }, { password: [] }, { session: [] }],
-    paths,
+    paths: gathered.paths,
     components: {
+      schemas: gathered.schemas,
       securitySchemes: {
         token: { type: 'http', scheme: 'bearer' },
         password: { type: 'http', scheme: 'basic' },

@@ -3,7 +3,15 @@ import { formatProbability } from '#domain';
 import { formatLength } from '#network';
 import type { Alert } from '../alerts/alert.js';
 import type { EventView } from './event-schemas.js';
-import { intervalInWords, outcomeOf, placeInWords, rivalsOf, sureInWords, whatHappened } from './event-words.js';
+import {
+  intervalInWords,
+  originInWords,
+  outcomeOf,
+  placeInWords,
+  rivalsOf,
+  sureInWords,
+  whatHappened,
+} from './event-words.js';
 
 const RIVALS_TOLD = 3;
 
@@ -18,7 +26,7 @@ function placeLines(event: EventView, { units }: ConsoleSettings): string[] {
   const { line, intervalM, coordinates, mapUrl } = location;
   return [
     `Where: ${line === undefined ? '' : `line ${line}, `}${placeInWords(location, units)}`,
-    `How sure: ${sureInWords(location)}; search ${intervalInWords(intervalM, units)} from the source`,
+    `How sure: ${sureInWords(location)}; search ${intervalInWords(intervalM, units)} ${originInWords(location)}`,
     ...(coordinates ? [`Map: ${coordinates.latitude.toFixed(5)}, ${coordinates.longitude.toFixed(5)} ${mapUrl}`] : []),
     ...rivalsOf(event)
       .slice(0, RIVALS_TOLD)
@@ -28,7 +36,7 @@ function placeLines(event: EventView, { units }: ConsoleSettings): string[] {
 
 export function alertOf(event: EventView, groups: string[], settings: ConsoleSettings): Alert {
   const { id, kind, severity, feederId, feederName, location } = event;
-  const distance = location ? ` at ${formatLength(location.distanceM, settings.units)}` : '';
+  const distance = location ? `, ${formatLength(location.distanceM, settings.units)} ${originInWords(location)}` : '';
   const outcome = outcomeOf(event);
   return {
     id,

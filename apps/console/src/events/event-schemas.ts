@@ -14,17 +14,20 @@ const interval = z.tuple([z.number(), z.number()]).describe('Holds the true dist
 const placeSchema = z.object({
   line: z.string().optional(),
   offsetM: z.number().optional().describe("From the line's bus1"),
-  distanceM: z.number().describe('Along the lines from the source bus'),
+  distanceM: z.number().describe('Along the lines from `sourceBus`'),
+  sourceBus: z.string().optional().describe("The bus of the model's first source"),
   between: z.array(z.object({ bus: z.string(), distanceM: z.number() })).optional(),
   coordinates: z.object({ latitude: z.number(), longitude: z.number() }).optional(),
   mapUrl: z.string().optional(),
 });
 export type PlaceView = z.output<typeof placeSchema>;
 
-export const candidateSchema = placeSchema.extend({
-  intervalM: interval,
-  probability: z.number().describe('That this is the right branch'),
-});
+export const candidateSchema = placeSchema
+  .extend({
+    intervalM: interval,
+    probability: z.number().describe('That this is the right branch'),
+  })
+  .meta({ id: 'Candidate' });
 export type CandidateView = z.output<typeof candidateSchema>;
 
 const estimateSchema = z.union([
@@ -47,42 +50,44 @@ const segmentSchema = z.object({
   reclose: z.boolean().optional(),
 });
 
-export const eventSchema = z.object({
-  id: z.string(),
-  feederId: z.string(),
-  feederName: z.string(),
-  revision: z.int(),
-  received: time.describe('When this revision reached the console'),
-  kind: z.enum(EVENT_KINDS),
-  cause: z.string().optional(),
-  type: z.enum(FAULT_TYPES).optional(),
-  inception: time,
-  durationS: z.number().optional(),
-  selfClearing: z.boolean(),
-  highImpedance: z.boolean(),
-  peakCurrentA: z.number().optional(),
-  resistanceOhm: z.number().optional(),
-  arcVolts: z.number().optional(),
-  energyJ: z.number().optional(),
-  location: candidateSchema.optional(),
-  reason: z.string().optional().describe('Why a fault has no location'),
-  basis: z.array(z.string()),
-  candidates: z.array(candidateSchema),
-  estimates: z.array(estimateSchema),
-  segments: z.array(segmentSchema),
-  monitors: z.array(z.string()),
-  warnings: z.array(z.string()),
-  modelVersion: z.string(),
-  calibrationVersion: z.int().optional(),
-  severity: z.enum(SEVERITIES),
-  status: z.enum(STATUSES),
-  acknowledgedBy: z.string().optional(),
-  uploadedBy: z.string().optional(),
-  confirmed: placeSchema
-    .extend({ by: z.string(), errorM: z.number().optional().describe('Along the lines from `location`') })
-    .optional()
-    .describe('Where the crew found it'),
-});
+export const eventSchema = z
+  .object({
+    id: z.string(),
+    feederId: z.string(),
+    feederName: z.string(),
+    revision: z.int(),
+    received: time.describe('When this revision reached the console'),
+    kind: z.enum(EVENT_KINDS),
+    cause: z.string().optional(),
+    type: z.enum(FAULT_TYPES).optional(),
+    inception: time,
+    durationS: z.number().optional(),
+    selfClearing: z.boolean(),
+    highImpedance: z.boolean(),
+    peakCurrentA: z.number().optional(),
+    resistanceOhm: z.number().optional(),
+    arcVolts: z.number().optional(),
+    energyJ: z.number().optional(),
+    location: candidateSchema.optional(),
+    reason: z.string().optional().describe('Why a fault has no location'),
+    basis: z.array(z.string()),
+    candidates: z.array(candidateSchema),
+    estimates: z.array(estimateSchema),
+    segments: z.array(segmentSchema),
+    monitors: z.array(z.string()),
+    warnings: z.array(z.string()),
+    modelVersion: z.string(),
+    calibrationVersion: z.int().optional(),
+    severity: z.enum(SEVERITIES),
+    status: z.enum(STATUSES),
+    acknowledgedBy: z.string().optional(),
+    uploadedBy: z.string().optional(),
+    confirmed: placeSchema
+      .extend({ by: z.string(), errorM: z.number().optional().describe('Along the lines from `location`') })
+      .optional()
+      .describe('Where the crew found it'),
+  })
+  .meta({ id: 'Event' });
 export type EventView = z.output<typeof eventSchema>;
 
 const actionSchema = z.object({
@@ -99,20 +104,22 @@ export const revisionSchema = eventSchema.extend({
 });
 export type RevisionView = z.output<typeof revisionSchema>;
 
-export const eventDetailSchema = revisionSchema.extend({
-  actions: z.array(actionSchema),
-  revisions: z.array(
-    eventSchema.pick({
-      revision: true,
-      received: true,
-      kind: true,
-      type: true,
-      location: true,
-      monitors: true,
-      basis: true,
-    }),
-  ),
-});
+export const eventDetailSchema = revisionSchema
+  .extend({
+    actions: z.array(actionSchema),
+    revisions: z.array(
+      eventSchema.pick({
+        revision: true,
+        received: true,
+        kind: true,
+        type: true,
+        location: true,
+        monitors: true,
+        basis: true,
+      }),
+    ),
+  })
+  .meta({ id: 'EventDetail' });
 export type EventDetail = z.output<typeof eventDetailSchema>;
 
 export const eventPageSchema = z.object({

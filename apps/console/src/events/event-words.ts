@@ -32,9 +32,15 @@ export function outcomeOf({
   );
 }
 
-export function placeInWords({ between, line, distanceM }: PlaceView, units: LengthUnits): string {
+/** A feeder may have several sources, so the bus that distances run from is named. */
+export function originInWords({ sourceBus }: Pick<PlaceView, 'sourceBus'>): string {
+  return sourceBus === undefined ? 'from the source' : `from bus ${sourceBus}`;
+}
+
+export function placeInWords(place: PlaceView, units: LengthUnits): string {
+  const { between, line, distanceM } = place;
   if (!between) {
-    return `${formatLength(distanceM, units)} from the source, ${line === undefined ? 'branch unknown' : `on ${line}`}`;
+    return `${formatLength(distanceM, units)} ${originInWords(place)}, ${line === undefined ? 'branch unknown' : `on ${line}`}`;
   }
   const [near, far] = between.map(({ bus, distanceM }) => ({ bus, length: formatLength(distanceM, units) }));
   return `${near.length} past bus ${near.bus}, ${far.length} before bus ${far.bus}`;
@@ -43,6 +49,15 @@ export function placeInWords({ between, line, distanceM }: PlaceView, units: Len
 export function intervalInWords([fromM, toM]: readonly number[], units: LengthUnits): string {
   if (!Number.isFinite(fromM) || !Number.isFinite(toM)) return 'unbounded';
   return `${formatLength(fromM, units)} to ${formatLength(toM, units)}`;
+}
+
+/** The longer side of the interval. */
+export function reachInWords(
+  { distanceM, intervalM }: Pick<CandidateView, 'distanceM' | 'intervalM'>,
+  units: LengthUnits,
+): string {
+  if (!intervalM.every(Number.isFinite)) return 'No bound';
+  return `± ${formatLength(Math.max(distanceM - intervalM[0], intervalM[1] - distanceM), units)}`;
 }
 
 /** The other places worth a look, best first. */

@@ -1,6 +1,13 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
-import type { ControlMessage, EventRecord, OperatorAction } from '#domain';
+import {
+  type ControlMessage,
+  type EventRecord,
+  type FaultEvent,
+  NS_PER_MS,
+  type OperatorAction,
+  deriveId,
+} from '#domain';
 import type { Bus } from '#messaging';
 import { BUS, CONFIG, Fleet } from '#runtime';
 import { Database } from '#storage';
@@ -13,6 +20,7 @@ import { alertOf } from './event-alert.js';
 import { EventStore } from './event-store.js';
 import { EventViews } from './event-views.js';
 import { placeViewOf } from './place-view.js';
+import { severityOf, workOf } from './triage.js';
 
 const GROUP = 'console';
 const PUBLISH_EVERY_MS = 500;
@@ -42,7 +50,10 @@ export class Incidents implements OnModuleInit {
       this.bus.subscribe({
         topic: 'events',
         group: GROUP,
-        handle: (records) => this.chores.attempt('store events', () => this.receive(records)),
+        handle: (records, delivery) =>
+          this.chores.attempt('store events', () =>
+            this.receive(records, Date.now(), (index) => delivery.publishedMs(index)),
+          ),
       }),
       this.bus.subscribe({
         topic: 'control',
@@ -52,18 +63,21 @@ export class Incidents implements OnModuleInit {
     ]);
   }
 
-  receive(records: readonly EventRecord[], nowMs = Date.now()): void {
+  receive(records: readonly EventRecord[], nowMs = Date.now(), publishedMs = (_index: number) => nowMs): void {
     const { mapUrl } = this.config.console;
     this.database.transaction(() => {
       const changedIds = new Set<string>();
-      for (const record of records) {
+      for (const [index, record] of records.entries()) {
         const { id, feederId, location, candidates } = record.event;
         const network = this.fleet.find(feederId)?.network;
         const places = {
           location: location && placeViewOf(location, network, mapUrl),
           candidates: candidates.map((candidate) => placeViewOf(candidate, network, mapUrl)),
         };
-        if (this.events.save(record, places, nowMs)) changedIds.add(id);
+        const before = this.events.revision(id)?.event;
+        if (!this.events.save(record, places, nowMs)) continue;
+        changedIds.add(id);
+        if (before) this.reopenIfWorse(before, record.event, publishedMs(index));
       }
       for (const id of changedIds) this.settle(id);
     });
@@ -77,6 +91,19 @@ export class Incidents implements OnModuleInit {
       this.audit.record(user, action.action, eventId, detail || undefined);
       this.settle(eventId);
     });
+  }
+
+  /** Whoever closed the incident had not seen this, such as a lockout after a reclose that seemed to hold. */
+  private reopenIfWorse(before: FaultEvent, event: FaultEvent, publishedMs: number): void {
+    if (severityOf(before) === 'critical' || severityOf(event) !== 'critical') return;
+    const { id: eventId, feederId, revision } = event;
+    const timeNs = BigInt(Math.round(publishedMs)) * NS_PER_MS;
+    // When the topics are read again, actions that came after this revision may be stored already.
+    const earlier = this.actions.of(eventId).filter((action) => action.timeNs <= timeNs);
+    if (workOf(before, earlier).status !== 'closed') return;
+    const id = deriveId(eventId, revision, 'reopen');
+    const text = 'New evidence makes it critical.';
+    this.act({ subject: 'action', id, feederId, eventId, timeNs, action: 'reopen', user: 'Faultline', text });
   }
 
   private receiveControl(messages: readonly ControlMessage[]): void {

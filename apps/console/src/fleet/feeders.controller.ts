@@ -9,7 +9,9 @@ import type { Drawing, FeederView, FleetView } from './fleet-schemas.js';
 import { drawingSchema, feederSchema, fleetSchema } from './fleet-schemas.js';
 import { MonitorWatch } from './monitor-watch.js';
 
-type Counts = Pick<FeederView, 'open' | 'acknowledged' | 'critical'>;
+type Counts = Pick<FeederView, 'open' | 'acknowledged' | 'critical' | 'alarms' | 'newAlarms'>;
+
+const NONE: Counts = { open: 0, acknowledged: 0, critical: 0, alarms: 0, newAlarms: 0 };
 
 export function feederOrNotFound(fleet: Fleet, id: string): Feeder {
   const feeder = fleet.find(id);
@@ -71,16 +73,22 @@ export class FeedersController {
   }
 
   private counts(): Map<string, Counts> {
-    const rows = this.database.all<Counts & { id: string }>(
+    const incidents = this.database.all<Partial<Counts> & { id: string }>(
       `SELECT feeder_id AS id, sum(status = 'open') AS open, sum(status = 'acknowledged') AS acknowledged,
          sum(severity = 'critical') AS critical
        FROM events INDEXED BY events_by_status WHERE status IN ('open', 'acknowledged') GROUP BY feeder_id`,
     );
-    return new Map(rows.map(({ id, ...counts }) => [id, counts]));
+    const alarms = this.database.all<Partial<Counts> & { id: string }>(
+      `SELECT alert ->> '$.feeder.id' AS id, count(*) AS alarms, sum(acknowledged_by IS NULL) AS newAlarms
+       FROM alerts WHERE event_id IS NULL AND resolved_ms IS NULL GROUP BY 1`,
+    );
+    const counts = new Map<string, Counts>();
+    for (const { id, ...some } of [...incidents, ...alarms]) counts.set(id, { ...(counts.get(id) ?? NONE), ...some });
+    return counts;
   }
 
   private viewOf({ id, name, groups, network }: Feeder, counts: Map<string, Counts>): FeederView {
     const monitors = network.monitors.map((monitor) => this.watch.view({ feederId: id, monitorId: monitor.name }));
-    return { id, name, groups, open: 0, acknowledged: 0, critical: 0, ...counts.get(id), monitors };
+    return { id, name, groups, ...(counts.get(id) ?? NONE), monitors };
   }
 }

@@ -11,15 +11,19 @@ const monitorSchema = z.object({
 });
 export type MonitorView = z.output<typeof monitorSchema>;
 
-export const feederSchema = z.object({
-  id: z.string(),
-  name: z.string(),
-  groups: z.array(z.string()),
-  open: z.int().describe('Incidents that nobody has acknowledged'),
-  acknowledged: z.int().describe('Incidents being worked on'),
-  critical: z.int().describe('Of those two together'),
-  monitors: z.array(monitorSchema),
-});
+export const feederSchema = z
+  .object({
+    id: z.string(),
+    name: z.string(),
+    groups: z.array(z.string()),
+    open: z.int().describe('Incidents that nobody has acknowledged'),
+    acknowledged: z.int().describe('Incidents being worked on'),
+    critical: z.int().describe('Of those two together'),
+    alarms: z.int().describe('Standing alarms, such as for a silent monitor or a weak spot'),
+    newAlarms: z.int().describe('Of those, the ones that nobody has acknowledged'),
+    monitors: z.array(monitorSchema),
+  })
+  .meta({ id: 'Feeder' });
 export type FeederView = z.output<typeof feederSchema>;
 
 export const fleetSchema = z.object({

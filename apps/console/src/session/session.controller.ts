@@ -1,4 +1,15 @@
-import { Controller, Delete, Get, HttpCode, Inject, Post, Req, Res, UnauthorizedException } from '@nestjs/common';
+import {
+  Controller,
+  Delete,
+  ForbiddenException,
+  Get,
+  HttpCode,
+  Inject,
+  Post,
+  Req,
+  Res,
+  UnauthorizedException,
+} from '@nestjs/common';
 import type { CookieOptions, Request, Response } from 'express';
 import { z } from 'zod';
 import { type Config, ROLES } from '#config';
@@ -52,6 +63,8 @@ export class SessionController {
       this.audit.record(isKnown ? name : '(unknown)', 'failed sign-in', undefined, address);
       throw new UnauthorizedException('The name or the password is wrong');
     }
+    if (credential.role === 'ingest')
+      throw new ForbiddenException('This credential is for a device, and cannot sign in');
     response.cookie(SESSION_COOKIE, this.sessions.start(credential), { ...this.cookie, maxAge: SESSION_MS });
     this.audit.record(name, 'sign-in', undefined, address);
   }

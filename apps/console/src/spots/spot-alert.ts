@@ -3,7 +3,7 @@ import { describeFaultType, formatProbability } from '#domain';
 import { formatLength } from '#network';
 import type { RankedSpot } from '#recurrence';
 import type { Alert } from '../alerts/alert.js';
-import { intervalInWords, placeInWords, rivalsOf, sureInWords } from '../events/event-words.js';
+import { intervalInWords, originInWords, placeInWords, rivalsOf, sureInWords } from '../events/event-words.js';
 import type { FeederSpot } from './spot-book.js';
 import { spotViewOf } from './spot-views.js';
 
@@ -21,7 +21,7 @@ export function spotAlert(spot: RankedSpot<FeederSpot>, { units, mapUrl }: Conso
     title: `${feeder.name}: a weak spot at ${formatLength(location.distanceM, units)} is striking more often`,
     lines: [
       `Where: ${describeFaultType(type)} on line ${location.line}, ${placeInWords(location, units)}.`,
-      `How sure: ${sureInWords(location)}; search ${intervalInWords(location.intervalM, units)} from the source.`,
+      `How sure: ${sureInWords(location)}; search ${intervalInWords(location.intervalM, units)} ${originInWords(location)}.`,
       ...rivalsOf(view)
         .slice(0, RIVALS_TOLD)
         .map((rival) => `Or (${formatProbability(rival.probability)}): ${placeInWords(rival, units)}.`),

@@ -122,6 +122,7 @@ export const MIGRATIONS: readonly Migration[] = [
     detail TEXT
   );
   CREATE INDEX audit_by_age ON audit (time_ms);
+  CREATE INDEX failed_sign_ins ON audit (id) WHERE action = 'failed sign-in';
   `,
   `
   -- None of the first three refers to events, as each outlives them. strike is NULL once a revision has withdrawn it.

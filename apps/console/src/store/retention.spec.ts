@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { Database } from '#storage';
 import { fault, startConsole } from '../../../../test/support/console.js';
 import { TIME_NS, capture } from '../../../../test/support/messages.js';
+import { AuditLog } from '../work/audit-log.js';
 import { Retention } from './retention.js';
 
 const DAY_MS = 86_400_000;
@@ -23,6 +24,16 @@ it('removes old evidence, then old events, and spares an incident that is not cl
     [undefined, 1],
   ]);
   expect(app.get(Database).all('SELECT * FROM actions')).toEqual([]);
+});
+
+it('keeps the last 10,000 failed sign-ins, and all else in the audit log', async () => {
+  const { app } = await startConsole();
+  const database = app.get(Database);
+  database.transaction(() => {
+    for (let at = 0; at <= 10_005; at++) app.get(AuditLog).record(`${at}`, at === 0 ? 'close' : 'failed sign-in');
+  });
+  await app.get(Retention).sweep(Date.now());
+  expect(database.all('SELECT user FROM audit ORDER BY id LIMIT 2')).toEqual([{ user: '0' }, { user: '6' }]);
 });
 
 it('keeps the file within its size while ten times as much arrives, and gives up the harmless first', async () => {

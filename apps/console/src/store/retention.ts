@@ -9,6 +9,8 @@ const DAY_MS = 86_400_000;
 const SWEEP_EVERY_MS = 10_000;
 /** Small steps, so that a long sweep never holds up a fault. */
 const ROWS_A_STEP = 20;
+/** Anyone can cause these, and they must not crowd events out of the file. */
+const FAILED_SIGN_INS_KEPT = 10_000;
 
 const FINISHED = "status IN ('logged', 'closed')";
 const oldestEvidence = (condition: string): string => `
@@ -67,6 +69,11 @@ export class Retention implements OnModuleDestroy {
     const { database } = this;
     database.run('DELETE FROM uploads WHERE time_ms < ?', cutoffMs);
     database.run('DELETE FROM audit WHERE time_ms < ?', cutoffMs);
+    database.run(
+      `DELETE FROM audit WHERE action = 'failed sign-in' AND id <= (
+         SELECT id FROM audit WHERE action = 'failed sign-in' ORDER BY id DESC LIMIT 1 OFFSET ?)`,
+      FAILED_SIGN_INS_KEPT,
+    );
     database.run('DELETE FROM alerts WHERE event_id IS NULL AND resolved_ms < ?', cutoffMs);
   }
 

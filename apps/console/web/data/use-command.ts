@@ -1,4 +1,4 @@
-import { useState } from 'react';
+import { type MouseEventHandler, useState } from 'react';
 import { messageOf } from '#domain';
 
 export interface Command {
@@ -18,4 +18,11 @@ export function useCommand(): Command {
     );
   };
   return { ...state, run };
+}
+
+/** By the second click of a double click, Close or the next incident's Acknowledge may lie under the pointer. */
+export function onFirstClick(work: () => void): MouseEventHandler {
+  return ({ detail }) => {
+    if (detail <= 1) work();
+  };
 }

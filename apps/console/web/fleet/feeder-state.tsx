@@ -7,10 +7,10 @@ const isAlarmed = ({ state }: MonitorView): boolean => state === 'silent' || sta
 /** Worst first. */
 export const FEEDER_STATES = ['open', 'acknowledged', 'alarm', 'dead', 'normal', 'unwatched'] as const;
 
-export function stateOf({ open, acknowledged, monitors }: FeederView): (typeof FEEDER_STATES)[number] {
+export function stateOf({ open, acknowledged, alarms, monitors }: FeederView): (typeof FEEDER_STATES)[number] {
   if (open > 0) return 'open';
   if (acknowledged > 0) return 'acknowledged';
-  if (monitors.some(isAlarmed)) return 'alarm';
+  if (alarms > 0 || monitors.some(isAlarmed)) return 'alarm';
   if (monitors.some(({ energised }) => energised === false)) return 'dead';
   return monitors.some(({ state }) => state === 'streaming') ? 'normal' : 'unwatched';
 }
@@ -30,7 +30,7 @@ export function FeederState({ feeder }: { feeder: FeederView }): ReactNode {
   if (state === 'unwatched') return <Badge icon="dash">No open incident</Badge>;
   return (
     <Badge tone="warning" icon="warning">
-      {state === 'alarm' ? 'Monitor alarm' : 'No voltage'}
+      {state === 'alarm' ? 'Alarm' : 'No voltage'}
     </Badge>
   );
 }

@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useState } from 'react';
-import { type EventView, whatHappened } from '#shared';
-import { lastChange } from '../data/live.js';
+import { type AlarmView, type EventView, whatHappened } from '#shared';
+import { type Change, lastChange } from '../data/live.js';
 import { preferences } from '../data/preferences.js';
 
 let audio: AudioContext | undefined;
@@ -17,28 +17,46 @@ export function chime(): void {
   tone.stop(audio.currentTime + 0.8);
 }
 
-/** Says each new incident to a screen reader, and sounds it for those who have asked. */
+interface News {
+  /** The same through an incident's revisions, and new when an alarm recurs. */
+  key: string;
+  words: string;
+}
+
+function newsOf({ subject, data }: Change): News | undefined {
+  if (subject === 'event') {
+    const event = data as EventView;
+    return event.status === 'open'
+      ? { key: event.id, words: `${event.feederName}: ${whatHappened(event)}` }
+      : undefined;
+  }
+  if (subject !== 'alarm') return undefined;
+  const { id, raised, title, acknowledgedBy, resolved } = data as AlarmView;
+  return acknowledgedBy || resolved ? undefined : { key: id + raised, words: title };
+}
+
+/** Says each new incident and alarm to a screen reader, and sounds it for those who have asked. */
 export function Annunciator(): ReactNode {
-  const [incident, setIncident] = useState<EventView>();
-  const id = incident?.id;
+  const [news, setNews] = useState<News>();
+  const key = news?.key;
 
   useEffect(
     () =>
       lastChange.subscribe(() => {
         const change = lastChange.get();
-        const event = change?.subject === 'event' ? (change.data as EventView) : undefined;
-        if (event?.status === 'open') setIncident(event);
+        const latest = change && newsOf(change);
+        if (latest) setNews(latest);
       }),
     [],
   );
 
   useEffect(() => {
-    if (id !== undefined && preferences.get().sound) chime();
-  }, [id]);
+    if (key !== undefined && preferences.get().sound) chime();
+  }, [key]);
 
   return (
     <p className="unseen" aria-live="assertive">
-      {incident && `${incident.feederName}: ${whatHappened(incident)}`}
+      {news?.words}
     </p>
   );
 }

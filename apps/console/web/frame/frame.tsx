@@ -8,6 +8,7 @@ import { useStore } from '../data/store.js';
 import { onAnything, useResource } from '../data/use-resource.js';
 import { PAGES } from '../pages.js';
 import { Icon } from '../parts/icon.js';
+import { Time } from '../parts/time.js';
 import { Annunciator } from './annunciator.js';
 import { Boundary } from './boundary.js';
 import { Header } from './header.js';
@@ -52,8 +53,8 @@ export function Frame({ user }: { user: SessionView }): ReactNode {
         <Header user={user} />
         {state === 'lost' && (
           <p className="banner critical" role="alert">
-            <Icon name="offline" /> Connection lost at {since?.toLocaleTimeString()}. New faults will not appear until
-            it returns. Trying again…
+            <Icon name="offline" /> Connection lost at {since && <Time of={since.toISOString()} />}. New faults will not
+            appear until it returns. Trying again…
           </p>
         )}
         {fleet.data?.problems.map((problem) => (

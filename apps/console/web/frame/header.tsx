@@ -27,7 +27,7 @@ function Settings(): ReactNode {
       <button className="quiet" title={`Show ${otherUnits}`} onClick={() => prefer({ units: otherUnits })}>
         {long.label}
       </button>
-      <button className="quiet" title="Sound for new incidents" aria-pressed={sound} onClick={toggleSound}>
+      <button className="quiet" title="Sound for new incidents and alarms" aria-pressed={sound} onClick={toggleSound}>
         <Icon name={sound ? 'sound' : 'mute'} />
       </button>
       <button className="quiet" title={`Use the ${otherTheme} theme`} onClick={() => prefer({ theme: otherTheme })}>
@@ -40,7 +40,9 @@ function Settings(): ReactNode {
 export function Header({ user }: { user: SessionView }): ReactNode {
   const section = `/${useStore(route).path.split('/')[1]}`;
   const { state } = useStore(connection);
-  const unacknowledged = unacknowledgedIn(use(FleetContext).data);
+  const fleet = use(FleetContext).data;
+  const unacknowledged = unacknowledgedIn(fleet);
+  const tone = fleet?.feeders.some(({ open }) => open > 0) ? 'critical' : 'warning';
   const { run } = useCommand();
   const signOut = (): Promise<void> => request('session', 'DELETE').then(() => session.set('signed-out'));
   return (
@@ -57,7 +59,7 @@ export function Header({ user }: { user: SessionView }): ReactNode {
       </nav>
       {unacknowledged > 0 && (
         <a href="#/" className="count" title={`${unacknowledged} unacknowledged`}>
-          <Badge tone="critical" icon="critical" solid>
+          <Badge tone={tone} icon={tone} solid>
             {unacknowledged} <span className="wordy">unacknowledged</span>
           </Badge>
         </a>
@@ -70,7 +72,7 @@ export function Header({ user }: { user: SessionView }): ReactNode {
         <Settings />
         {!user.open && (
           <button className="quiet" title={`Sign out ${user.name}`} onClick={() => run(signOut)}>
-            {user.name} <Icon name="exit" />
+            <span className="wordy">{user.name}</span> <Icon name="exit" />
           </button>
         )}
       </span>

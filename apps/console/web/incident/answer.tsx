@@ -1,6 +1,14 @@
 import type { ReactNode } from 'react';
 import { formatProbability } from '#domain';
-import { type CandidateView, type EventView, intervalInWords, placeInWords, rivalsOf } from '#shared';
+import {
+  type CandidateView,
+  type EventView,
+  intervalInWords,
+  originInWords,
+  placeInWords,
+  reachInWords,
+  rivalsOf,
+} from '#shared';
 import { useUnits } from '../data/preferences.js';
 
 const NO_PLACE = {
@@ -23,7 +31,8 @@ export function Where({
     <div className="fact">
       <h3>Where</h3>
       <p className="big">
-        {location ? length(location.distanceM) : NO_PLACE[kind]} {location && <small>from the source</small>}
+        {location ? length(location.distanceM) : NO_PLACE[kind]}{' '}
+        {location && <small>{unbroken(originInWords(location))}</small>}
       </p>
       {location?.between ? (
         <p>{unbroken(placeInWords(location, units))}</p>
@@ -41,21 +50,20 @@ function verdictOf({ line, probability }: CandidateView): string {
 }
 
 export function HowSure({ event }: { event: Pick<EventView, 'location' | 'candidates'> }): ReactNode {
-  const { units, length } = useUnits();
+  const { units } = useUnits();
   const { location } = event;
   if (!location) return undefined;
-  const { distanceM, intervalM, probability, line } = location;
+  const { intervalM, probability, line } = location;
   const rivals = rivalsOf(event).length;
-  const reachM = Math.max(distanceM - intervalM[0], intervalM[1] - distanceM);
   return (
     <div className="fact">
       <h3>How sure</h3>
-      <p className="big">{intervalM.every(Number.isFinite) ? `± ${length(reachM)}` : 'No bound'}</p>
+      <p className="big">{reachInWords(location, units)}</p>
       <p>
         {line !== undefined && <meter value={probability} aria-hidden="true" />}
-        <span className="whole">
+        <span>
           {verdictOf(location)}
-          {line !== undefined && `, ${formatProbability(probability)}`}
+          {line !== undefined && `, ${formatProbability(probability).replaceAll(' ', '\u00a0')}`}
         </span>
       </p>
       <p className="muted">

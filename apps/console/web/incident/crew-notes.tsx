@@ -5,7 +5,7 @@ const BLANKS = ['Found on line, or at pole', 'Distance, from which bus', 'Cause'
 
 /** The foot of the printed crew sheet. */
 export function CrewNotes({ event }: { event: EventDetail }): ReactNode {
-  const comment = event.actions.findLast(({ text }) => text);
+  const comment = event.actions.findLast(({ action, text }) => text && action !== 'reopen');
   return (
     <section className="crew-notes">
       {comment && (

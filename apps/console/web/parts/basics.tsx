@@ -5,10 +5,10 @@ import type { Resource } from '../data/use-resource.js';
 import { Icon, type IconName } from './icon.js';
 
 export function unacknowledgedIn(fleet: FleetView | undefined): number {
-  return fleet?.feeders.reduce((total, { open }) => total + open, 0) ?? 0;
+  return fleet?.feeders.reduce((total, { open, newAlarms }) => total + open + newAlarms, 0) ?? 0;
 }
 
-/** The tab's title leads with the number of unacknowledged incidents, to be seen from another tab. */
+/** The tab's title leads with the number of unacknowledged incidents and alarms, to be seen from another tab. */
 export function useTitle(title: string): void {
   const count = unacknowledgedIn(use(FleetContext).data);
   useEffect(() => {
