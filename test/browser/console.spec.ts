@@ -53,7 +53,7 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
     await page.getByText('Live', { exact: true }).waitFor();
     await report(fault());
     const card = page.getByRole('article');
-    expect(await card.innerText()).toMatch(/North Ridge[^]*10\.00 km[^]*past bus\smid[^]*± 100 m[^]*97 %/);
+    expect(await card.innerText()).toMatch(/North Ridge[^]*10\.00 km[^]*past bus\smid[^]*± 100 m[^]*97\s%/);
     const rivals = [3000, 4000, 5000, 6000, 7000, 8000].map((offsetM) => placeAt(offsetM, 0.05));
     const warnings = [1, 2, 3, 4, 5].map((number) => `Caution ${number}: ${'the clock is in doubt; '.repeat(7)}`);
     await act('e1', { action: 'comment', text: 'Take the north gate. '.repeat(100) });
