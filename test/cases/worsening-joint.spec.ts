@@ -94,7 +94,7 @@ describe('a worsening joint', () => {
     const knownOn = (day: number) => {
       const spots = feeders.flatMap((feeder) => {
         const known = latestStrikes(feeder.events.filter(({ inceptionNs }) => inceptionNs < onDay(day)));
-        return gatherSpots(known, feeder.network).map((spot) => ({ ...spot, feeder }));
+        return gatherSpots(known, feeder.network, { watchedSinceNs: onDay(0) }).map((spot) => ({ ...spot, feeder }));
       });
       return rankSpots(spots, onDay(day));
     };

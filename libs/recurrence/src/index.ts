@@ -1,4 +1,4 @@
-export { gatherSpots, type Repair, type Spot } from './spots/gather.js';
+export { type FeederHistory, gatherInSteps, gatherSpots, type Repair, type Spot } from './spots/gather.js';
 export { type RankedSpot, rankSpots, SPOT_STATUSES, type SpotStatus } from './spots/rank.js';
 export { RATE_TRENDS, type RateTrend, type StrikeRate } from './spots/rate.js';
 export { FALSE_WARNING_CHANCE } from './spots/speeding-up.js';

@@ -12,7 +12,8 @@ export interface ReportedSpot extends LinePlace, Omit<RankedSpot, 'location' | '
 
 /** The places that struck more than once among these events, which are in order, ranked as they stood at the last. */
 export function spotsAmong(events: readonly FaultEvent[], network: Network): ReportedSpot[] {
-  const spots = rankSpots(gatherSpots(latestStrikes(events), network), events.at(-1)?.inceptionNs ?? 0n);
+  const gathered = gatherSpots(latestStrikes(events), network, { watchedSinceNs: events.at(0)?.inceptionNs });
+  const spots = rankSpots(gathered, events.at(-1)?.inceptionNs ?? 0n);
   return spots.map(({ id, location, strikes, failures, ...spot }) => ({
     id,
     ...location,

@@ -3,7 +3,7 @@ import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
 import { type EventRecord, NS_PER_MS } from '#domain';
 import type { Bus } from '#messaging';
-import { carryOver, gatherSpots, type RankedSpot, rankSpots, type Spot, type Strike } from '#recurrence';
+import { carryOver, gatherInSteps, type RankedSpot, rankSpots, type Spot, type Strike } from '#recurrence';
 import { BUS, CONFIG, type Feeder, Fleet } from '#runtime';
 import { Database } from '#storage';
 import { AlertBook } from '../alerts/alert-book.js';
@@ -18,6 +18,8 @@ import { StrikeStore } from './strike-store.js';
 const SETTLE_EVERY_MS = 500;
 /** A spot goes quiet with no event to say so. */
 const REVIEW_EVERY_MS = 3_600_000;
+/** So many strikes take a few milliseconds, after which alerts and requests get their turn. */
+const STRIKES_A_TURN = 50;
 
 export type FeederSpot = Spot & { feeder: Feeder };
 
@@ -29,7 +31,7 @@ export interface Gathering {
 /** Keeps the strikes of every feeder, gathers them into spots, and warns of those that speed up. */
 @Injectable()
 export class SpotBook implements OnModuleInit {
-  private readonly gatherings = new Map<string, Gathering>();
+  private readonly gatherings = new Map<string, Promise<Gathering>>();
   /** The feeders whose spots' ids and warnings are yet to be stored. */
   private readonly unsettled = new Set<string>();
 
@@ -60,18 +62,20 @@ export class SpotBook implements OnModuleInit {
     });
   }
 
-  of(feeder: Feeder): Gathering {
-    const gathering = this.gatherings.get(feeder.id) ?? this.gather(feeder);
+  of(feeder: Feeder): Promise<Gathering> {
+    const known = this.gatherings.get(feeder.id);
+    if (known) return known;
+    const gathering = this.gather(feeder);
     this.gatherings.set(feeder.id, gathering);
+    gathering.catch(() => this.touch(feeder.id));
     return gathering;
   }
 
   /** The spots of the whole fleet. */
-  ranked(): RankedSpot<FeederSpot>[] {
-    return rankSpots(
-      this.fleet.feeders.flatMap((feeder) => this.of(feeder).spots),
-      nowNs(),
-    );
+  async ranked(): Promise<RankedSpot<FeederSpot>[]> {
+    const spots: FeederSpot[] = [];
+    for (const feeder of this.fleet.feeders) spots.push(...(await this.of(feeder)).spots);
+    return rankSpots(spots, nowNs());
   }
 
   setRepaired({ id, feeder, strikes }: FeederSpot, isRepaired: boolean, user: string): void {
@@ -88,7 +92,9 @@ export class SpotBook implements OnModuleInit {
 
   private receive(records: readonly EventRecord[]): void {
     this.database.transaction(() => {
-      const changed = records.filter(({ event }) => this.store.save(event));
+      const changed = records.filter(({ event }) =>
+        [this.store.noteWatch(event), this.store.save(event)].includes(true),
+      );
       for (const feederId of new Set(changed.map(({ event }) => event.feederId))) {
         this.store.trim(feederId);
         this.touch(feederId);
@@ -105,27 +111,36 @@ export class SpotBook implements OnModuleInit {
     for (const { id } of this.fleet.feeders) this.unsettled.add(id);
   }
 
-  private gather(feeder: Feeder): Gathering {
+  private async gather(feeder: Feeder): Promise<Gathering> {
     const { id, network } = feeder;
     const stored = this.store.of(id);
     const scalesOf = this.calibrations.scalesByVersion(id);
     const inForce = this.calibrations.scalesInForce(id);
     const strikes = stored.map((strike) => carryOver(strike, scalesOf(strike.calibrationVersion), inForce, network));
-    const spots = keepIds(gatherSpots(strikes, network, this.store.repairsOf(id)), stored);
-    return { strikes, spots: spots.map((spot) => ({ ...spot, feeder })) };
+    const steps = gatherInSteps(strikes, network, this.store.historyOf(id));
+    for (let count = 1; ; count++) {
+      const step = steps.next();
+      if (step.done) return { strikes, spots: keepIds(step.value, stored).map((spot) => ({ ...spot, feeder })) };
+      if (count % STRIKES_A_TURN === 0) await yieldTurn();
+    }
   }
 
   private async settleAll(): Promise<void> {
     for (const feederId of Array.from(this.unsettled)) {
       const feeder = this.fleet.find(feederId);
-      if (feeder) this.database.transaction(() => this.settle(feeder));
+      if (feeder) {
+        const pending = this.of(feeder);
+        const gathering = await pending;
+        // It changed meanwhile, and is left for the next round.
+        if (this.gatherings.get(feederId) !== pending) continue;
+        this.database.transaction(() => this.settle(feeder, gathering));
+      }
       this.unsettled.delete(feederId);
       await yieldTurn();
     }
   }
 
-  private settle(feeder: Feeder): void {
-    const { strikes, spots } = this.of(feeder);
+  private settle(feeder: Feeder, { strikes, spots }: Gathering): void {
     for (const spot of spots) this.store.assign(spot.id, spot.strikes);
     const warned = rankSpots(spots, nowNs()).filter(({ status }) => status === 'warning');
     const alerts = warned.map((spot) => spotAlert(spot, this.config.console));

@@ -31,11 +31,10 @@ export class SpotsController {
   @Get('spots')
   @Allow('viewer')
   @Describe({ summary: 'Places that struck more than once, by rank', query: spotQuery, response: spotListSchema })
-  list(@Query() query: unknown): SpotList {
+  async list(@Query() query: unknown): Promise<SpotList> {
     const { feeder, group, status, event, limit } = parseInput(spotQuery, query, 'query');
     const feederId = feeder === undefined ? undefined : feederOrNotFound(this.fleet, feeder).id;
-    const spots = this.book
-      .ranked()
+    const spots = (await this.book.ranked())
       .filter((spot) => feederId === undefined || spot.feeder.id === feederId)
       .filter((spot) => group === undefined || spot.feeder.groups.includes(group))
       .filter((spot) => status === undefined || spot.status === status)
@@ -47,8 +46,8 @@ export class SpotsController {
   @Get('spots/:id')
   @Allow('viewer')
   @Describe({ summary: 'A spot with its strikes', response: spotDetailSchema })
-  detail(@Param('id') id: string): SpotDetail {
-    const spot = this.find(id);
+  async detail(@Param('id') id: string): Promise<SpotDetail> {
+    const spot = await this.find(id);
     const history = historyOf(spot).sort((a, b) => Number(a.timeNs - b.timeNs));
     return { ...spotViewOf(spot, this.config.console.mapUrl), history: history.map((each) => strikeViewOf(each, id)) };
   }
@@ -56,8 +55,8 @@ export class SpotsController {
   @Put('spots/:id/repair')
   @Allow('operator')
   @Describe({ summary: 'Mark a spot as repaired, which ends its warning', response: spotDetailSchema })
-  repair(@Param('id') id: string, @Caller() caller: Identity): SpotDetail {
-    const spot = this.find(id);
+  async repair(@Param('id') id: string, @Caller() caller: Identity): Promise<SpotDetail> {
+    const spot = await this.find(id);
     if (spot.repairedNs === undefined) this.book.setRepaired(spot, true, caller.name);
     return this.detail(id);
   }
@@ -65,12 +64,12 @@ export class SpotsController {
   @Delete('spots/:id/repair')
   @Allow('operator')
   @Describe({ summary: 'Take back the mark of a repair', response: spotDetailSchema })
-  reopen(@Param('id') id: string, @Caller() caller: Identity): SpotDetail {
-    const spot = this.find(id);
+  async reopen(@Param('id') id: string, @Caller() caller: Identity): Promise<SpotDetail> {
+    const spot = await this.find(id);
     if (spot.repairedNs !== undefined) this.book.setRepaired(spot, false, caller.name);
     // It may have become one with a later spot, under that one's id.
     const [{ eventId }] = spot.strikes;
-    const { spots } = this.book.of(spot.feeder);
+    const { spots } = await this.book.of(spot.feeder);
     return this.detail(spots.find(({ strikes }) => strikes.some((strike) => strike.eventId === eventId))?.id ?? id);
   }
 
@@ -80,14 +79,14 @@ export class SpotsController {
     summary: "A feeder's located faults, oldest first, with those whose events are past their retention",
     response: z.object({ strikes: z.array(strikeSchema) }),
   })
-  strikes(@Param('id') id: string): { strikes: StrikeView[] } {
-    const { strikes, spots } = this.book.of(feederOrNotFound(this.fleet, id));
+  async strikes(@Param('id') id: string): Promise<{ strikes: StrikeView[] }> {
+    const { strikes, spots } = await this.book.of(feederOrNotFound(this.fleet, id));
     const spotIds = new Map(spots.flatMap((spot) => historyOf(spot).map(({ eventId }) => [eventId, spot.id])));
     return { strikes: strikes.map((strike) => strikeViewOf(strike, spotIds.get(strike.eventId))) };
   }
 
-  private find(id: string): RankedSpot<FeederSpot> {
-    const spot = this.book.ranked().find((each) => each.id === id);
+  private async find(id: string): Promise<RankedSpot<FeederSpot>> {
+    const spot = (await this.book.ranked()).find((each) => each.id === id);
     if (!spot) throw new NotFoundException('There is no such spot');
     return spot;
   }

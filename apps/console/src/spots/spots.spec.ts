@@ -50,6 +50,17 @@ describe('weak spots', () => {
     await expect.poll(() => alarmsOf(service), PATIENCE).toEqual([]);
   });
 
+  it('warns of eight strikes once an old event shows that the place was silent before', async () => {
+    const service = await start();
+    await service.report(...joint.slice(-8));
+    expect((await service.get('spots')).spots).toMatchObject([{ status: 'active' }]);
+    const { event } = joint[0];
+    const switching = { ...event, id: 'old', kind: 'switching' as const, inceptionNs: onDay(-30, event.inceptionNs) };
+    await service.report({ event: switching, evidence: [] });
+    await service.app.get(Retention).sweep(Date.now() + 4000 * 86_400_000);
+    expect((await service.get('spots')).spots).toMatchObject([{ status: 'warning', strikes: 8 }]);
+  });
+
   it('follows the latest revision, in whatever order revisions come', async () => {
     const service = await start();
     const harmless = { event: { ...joint[1].event, revision: 1, kind: 'switching' as const }, evidence: [] };

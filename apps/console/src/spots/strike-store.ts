@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { FaultEvent } from '#domain';
-import { type Repair, type Strike, strikeOf } from '#recurrence';
+import { type FeederHistory, type Repair, type Strike, strikeOf } from '#recurrence';
 import { Database } from '#storage';
 
 /** Beyond this many of one feeder, the oldest go. Age removes none. */
@@ -16,7 +16,7 @@ export interface StoredStrike extends Strike {
 export class StrikeStore {
   constructor(@Inject(Database) private readonly database: Database) {}
 
-  /** @returns Whether the feeder's strikes may have changed. */
+  /** @returns Whether the feeder's strikes may have changed, which after a replay they have not. */
   save(event: FaultEvent): boolean {
     const { id, feederId, revision, inceptionNs } = event;
     const strike = strikeOf(event);
@@ -28,7 +28,7 @@ export class StrikeStore {
     const changed = this.database.run(
       `INSERT INTO strikes (event_id, feeder_id, revision, time_ns, strike) VALUES (?, ?, ?, ?, ?)
        ON CONFLICT DO UPDATE SET revision = excluded.revision, time_ns = excluded.time_ns, strike = excluded.strike
-       WHERE excluded.revision >= revision`,
+       WHERE excluded.revision >= revision AND excluded.strike IS NOT strike`,
       id,
       feederId,
       revision,
@@ -36,6 +36,13 @@ export class StrikeStore {
       JSON.stringify({ ...strike, timeNs: undefined }),
     );
     return changed > 0;
+  }
+
+  /** Any event shows that its feeder was being watched. @returns Whether it is the earliest yet. */
+  noteWatch({ feederId, inceptionNs }: FaultEvent): boolean {
+    const sql = `INSERT INTO watches VALUES (?, ?)
+      ON CONFLICT DO UPDATE SET since_ns = excluded.since_ns WHERE excluded.since_ns < since_ns`;
+    return this.database.run(sql, feederId, inceptionNs) > 0;
   }
 
   trim(feederId: string): void {
@@ -60,9 +67,10 @@ export class StrikeStore {
     );
   }
 
-  repairsOf(feederId: string): Repair[] {
+  historyOf(feederId: string): FeederHistory {
     const sql = 'SELECT event_id AS eventId, repaired_ns AS timeNs FROM strikes WHERE feeder_id = ? AND repaired_ns';
-    return this.database.all<Repair>(sql, feederId);
+    const watch = this.database.get<{ since_ns: bigint }>('SELECT since_ns FROM watches WHERE feeder_id = ?', feederId);
+    return { repairs: this.database.all<Repair>(sql, feederId), watchedSinceNs: watch?.since_ns };
   }
 
   setRepaired(eventId: string, timeNs: bigint | undefined): void {

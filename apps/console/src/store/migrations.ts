@@ -123,9 +123,8 @@ export const MIGRATIONS: readonly Migration[] = [
   );
   CREATE INDEX audit_by_age ON audit (time_ms);
   CREATE INDEX failed_sign_ins ON audit (id) WHERE action = 'failed sign-in';
-  `,
-  `
-  -- None of the first three refers to events, as each outlives them. strike is NULL once a revision has withdrawn it.
+
+  -- The next four outlive events, and so do not refer to them. strike is NULL once a revision has withdrawn it.
   CREATE TABLE strikes (
     event_id TEXT PRIMARY KEY,
     feeder_id TEXT NOT NULL,
@@ -136,6 +135,8 @@ export const MIGRATIONS: readonly Migration[] = [
     repaired_ns INTEGER
   );
   CREATE INDEX strikes_by_feeder ON strikes (feeder_id, time_ns);
+
+  CREATE TABLE watches (feeder_id TEXT PRIMARY KEY, since_ns INTEGER NOT NULL);
 
   CREATE TABLE calibrations (
     feeder_id TEXT NOT NULL,

@@ -17,7 +17,7 @@ export function carryOver(strike: Strike, from: Scales, to: Scales, network: Net
   const loopOf = (scales: Scales): number =>
     (1 - groundShare) * scales.impedanceScale + groundShare * scales.groundImpedanceScale;
   const factor = loopOf(from) / loopOf(to);
-  if (factor === 1) return strike;
+  if (factor === 1 || !strike.followsImpedance) return strike;
   const candidates = strike.candidates.map(({ probability, intervalM, ...old }) => {
     const place = placeOnWayTo(old, factor * old.distanceM, topologyOf(network));
     const reachM = Math.hypot((intervalM[1] - intervalM[0]) / 2, (factor - 1) * old.distanceM);

@@ -33,6 +33,7 @@ export class Branch {
   private weightedDistanceM = 0;
   private weightedModelM = 0;
   private middle?: Measured;
+  private readonly farthestByLine = new Map<string, LinePlace>();
 
   constructor(
     first: LinePlace,
@@ -49,6 +50,8 @@ export class Branch {
     this.weightedDistanceM += candidate.distanceM * scatterM ** -2;
     this.weightedModelM += modelM * scatterM ** -2;
     this.middle = undefined;
+    const farthestM = this.farthestByLine.get(candidate.line)?.distanceM ?? -Infinity;
+    if (candidate.distanceM > farthestM) this.farthestByLine.set(candidate.line, candidate);
   }
 
   get distanceM(): number {
@@ -86,10 +89,10 @@ export class Branch {
     return { ...place, intervalM, probability, noiseM };
   }
 
-  /** The candidate just beyond the mean, whose way from the source passes through it. */
+  /** A candidate on the first line that has one beyond the mean, whose way from the source passes through it. */
   private guide(): LinePlace {
     const { distanceM } = this;
     const gapM = (candidate: LinePlace): number => (candidate.distanceM < distanceM ? Infinity : candidate.distanceM);
-    return leastBy(this.candidates, gapM) ?? this.candidates[0];
+    return leastBy(this.farthestByLine.values(), gapM) ?? this.candidates[0];
   }
 }

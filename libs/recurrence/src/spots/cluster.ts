@@ -10,6 +10,7 @@ import { leastBy, sum } from '#numerics';
 import { apartM } from '../ways.js';
 import { Branch } from './branch.js';
 import { inOrderOfTime, type LinePlace, type Strike } from './strike.js';
+import { twoGroups } from './two-groups.js';
 
 /** What a strike is taken to give to a branch that it does not list. */
 const UNLISTED_PROBABILITY = 0.003;
@@ -21,6 +22,8 @@ const MOST_BRANCHES = 24;
 const LEAST_LISTED_PROBABILITY = 0.005;
 /** A joint's arc and a wet branch differ in resistance by more than this factor, once a few ohms are added to each. */
 const LIKE_RESISTANCE = { factor: 8, addedOhm: 5 };
+/** This share of strikes is taken to scatter so many times more widely than the locator says. */
+const STRAYS = { share: 0.05, widening: 2.5 };
 
 /** Strikes that are taken to come from one place. */
 export class Cluster {
@@ -28,7 +31,12 @@ export class Cluster {
   readonly failures: Strike[] = [];
   /** A bit for each faulted phase. */
   readonly phases: number;
+  /** Only clusters of one kind can be one place. */
+  readonly kind: string;
   private branches: Branch[];
+  /** The distances from the source beyond which it is compared with nothing. */
+  private fromM = Infinity;
+  private toM = -Infinity;
   private readonly logOhms: { total: number; count: number };
 
   constructor(
@@ -38,25 +46,27 @@ export class Cluster {
     const { candidates, type, resistanceOhm } = first;
     this.strikes = [first];
     this.phases = sum(faultedPhases(type).map((phase) => 2 ** phase));
+    this.kind = `${this.phases} ${first.signature}`;
     this.branches = candidates.map((candidate) => new Branch(candidate, topology));
     const total = resistanceOhm === undefined ? 0 : Math.log(Math.max(0, resistanceOhm) + LIKE_RESISTANCE.addedOhm);
     this.logOhms = { total, count: Number(resistanceOhm !== undefined) };
+    this.measureReach();
   }
 
-  isLike(other: Cluster): boolean {
-    if (this.phases !== other.phases || this.strikes[0].signature !== other.strikes[0].signature) return false;
+  hasLikeResistance(other: Cluster): boolean {
     const [own, others] = [this.logOhms, other.logOhms];
     if (own.count === 0 || others.count === 0) return true;
     return Math.abs(own.total / own.count - others.total / others.count) <= Math.log(LIKE_RESISTANCE.factor);
   }
 
   /** The density, per metre, of the two lying at one place. Unlike faults do not share their model error. */
-  overlapPerM(other: Cluster, sharesModelError: boolean): number {
+  overlapPerM(other: Cluster, sharesModelError: boolean, widening = 1): number {
+    if (this.fromM > other.toM || other.fromM > this.toM) return 0;
     let density = 0;
     for (const own of this.branches) {
       for (const others of other.branches) {
         const modelM2 = sharesModelError ? 0 : own.modelM ** 2 + others.modelM ** 2;
-        const scatterM = Math.sqrt(own.scatterM2 + others.scatterM2 + modelM2);
+        const scatterM = widening * Math.sqrt(own.scatterM2 + others.scatterM2 + modelM2);
         const deviations = this.deviationsBetween(own, others, scatterM);
         if (deviations === Infinity) continue;
         const both = (own.support / this.strikes.length) * (others.support / other.strikes.length);
@@ -64,6 +74,38 @@ export class Cluster {
       }
     }
     return density;
+  }
+
+  /** The density, per metre, of a lone strike being one of these that was located worse than it says. */
+  strayPerM(lone: Cluster): number {
+    return STRAYS.share * this.overlapPerM(lone, true, STRAYS.widening);
+  }
+
+  /** A stray counts as a strike, and has no say in the place. */
+  adopt(stray: Cluster): void {
+    this.strikes.push(...stray.strikes);
+    this.strikes.sort(inOrderOfTime);
+  }
+
+  /** Its strikes as two clusters, when they lie in two clear groups along its commonest branch. */
+  halves(): Cluster[] | undefined {
+    const onBranch = new Set(this.branches[0].candidates);
+    const distanceOf = ({ candidates }: Strike): number | undefined =>
+      candidates.find((candidate) => onBranch.has(candidate))?.distanceM;
+    const halves = twoGroups(this.strikes, distanceOf)?.map(([first, ...rest]) => {
+      const half = new Cluster(first, this.topology);
+      for (const strike of rest) half.absorb(new Cluster(strike, this.topology));
+      return half;
+    });
+    if (!halves) return undefined;
+    const nearerTo = (lone: Cluster, sharesModelError: boolean): Cluster =>
+      halves[Number(halves[1].overlapPerM(lone, sharesModelError) > halves[0].overlapPerM(lone, sharesModelError))];
+    for (const strike of this.strikes.filter((each) => distanceOf(each) === undefined)) {
+      const lone = new Cluster(strike, this.topology);
+      nearerTo(lone, true).adopt(lone);
+    }
+    for (const failure of this.failures) nearerTo(new Cluster(failure, this.topology), false).failures.push(failure);
+    return halves;
   }
 
   absorb(other: Cluster): void {
@@ -91,6 +133,7 @@ export class Cluster {
     this.failures.sort(inOrderOfTime);
     this.logOhms.total += other.logOhms.total;
     this.logOhms.count += other.logOhms.count;
+    this.measureReach();
   }
 
   /** Best first. */
@@ -99,6 +142,13 @@ export class Cluster {
       .map((probability, index) => this.branches[index].pooled(probability))
       .sort((a, b) => b.probability - a.probability)
       .filter(({ probability }, rank) => rank === 0 || probability >= LEAST_LISTED_PROBABILITY);
+  }
+
+  private measureReach(): void {
+    const reachOf = ({ scatterM2, modelM }: Branch): number =>
+      2 * BRANCH_DEVIATIONS * Math.sqrt(scatterM2 + modelM ** 2);
+    this.fromM = Math.min(...this.branches.map((branch) => branch.distanceM - reachOf(branch)));
+    this.toM = Math.max(...this.branches.map((branch) => branch.distanceM + reachOf(branch)));
   }
 
   private deviationsBetween(a: Branch, b: Branch, scatterM: number): number {

@@ -13,7 +13,7 @@ const town = await demoNetwork('town');
 const at = (offsetM: number, line = 'School_Park', errors = {}) => candidateAt(town, { line, offsetM }, errors);
 const strike = (day: number, offsetM = 600, changes: Partial<FaultEvent> = {}) =>
   strikeEvent(onDay(day), [at(offsetM)], changes);
-const gather = (events: FaultEvent[], repairs?: Repair[]) => gatherSpots(latestStrikes(events), town, repairs);
+const gather = (events: FaultEvent[], repairs?: Repair[]) => gatherSpots(latestStrikes(events), town, { repairs });
 const sizes = (events: FaultEvent[]) => gather(events).map(({ strikes }) => strikes.length);
 const days = (count: number) => Array.from({ length: count }, (_, day) => day);
 const halfWidthM = ({ intervalM }: { intervalM: number[] }) => (intervalM[1] - intervalM[0]) / 2;
@@ -59,6 +59,27 @@ describe('gatherSpots', () => {
     ['resistance', { resistanceOhm: 200 }],
   ])('keeps apart strikes of another %s', (_, other) => {
     expect(sizes(days(6).map((day) => strike(day, 600, { resistanceOhm: 1, ...(day % 2 && other) })))).toEqual([3, 3]);
+  });
+
+  it('tells apart two joints 80 m apart, though their first strikes met, and repairs one alone', () => {
+    const events = [620, 660, 590, 690, 595, 685, 600, 680, 595, 685].map((offsetM, day) => strike(day, offsetM));
+    const spots = gather(events, [{ eventId: events[8].id, timeNs: onDay(10) }]);
+    expect(spots.map(({ location, strikes, repairedNs }) => [location.offsetM, strikes.length, repairedNs])).toEqual([
+      [expect.closeTo(600, 6), 5, onDay(10)],
+      [expect.closeTo(680, 6), 5, undefined],
+    ]);
+  });
+
+  it('keeps one joint whole when its strikes scatter half as widely again as they say', () => {
+    const random = seededRandom(2);
+    const counts = days(100).map(() => sizes(days(6).map((day) => strike(day, 600 + 33 * random.normal()))));
+    expect(counts.filter(([count]) => count === 6).length).toBeGreaterThanOrEqual(97);
+  });
+
+  it('counts a stray strike without being moved by it, and repairs the spot by it', () => {
+    const events = [...days(5).map((day) => strike(day)), strike(5, 740)];
+    expect(gather(events)).toMatchObject([{ strikes: { length: 6 }, location: { offsetM: expect.closeTo(600, 6) } }]);
+    expect(gather(events, [{ eventId: events[5].id, timeNs: onDay(6) }])).toMatchObject([{ repairedNs: onDay(6) }]);
   });
 
   it('leaves out lone strikes, harmless events and faults without a line', () => {
@@ -117,6 +138,14 @@ describe('gatherSpots', () => {
     const without = { ...town, lines: town.lines.filter(({ name }) => name !== 'School_Park') };
     expect(gatherSpots(strikes, without)).toMatchObject([{ location: { line: 'School_Park', distanceM: 5000 } }]);
   });
+
+  it.each([{ basis: ['tw-arrival'] }, { monitors: ['A', 'B'] }])(
+    'lets no impedance factor move a place from %j',
+    (how) => {
+      const [old] = latestStrikes([strike(0, 600, how)]);
+      expect(carryOver(old, UNCORRECTED, { ...UNCORRECTED, impedanceScale: 1.05 }, town)).toEqual(old);
+    },
+  );
 
   it('keeps a spot whole when a calibration moves its later strikes', () => {
     const scales = { ...UNCORRECTED, impedanceScale: 1.05, groundImpedanceScale: 1.05 };

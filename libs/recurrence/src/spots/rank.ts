@@ -1,9 +1,9 @@
 import { median, sum } from '#numerics';
 import { daysBetween } from '../days.js';
-import { finalFailure, type Spot } from './gather.js';
+import type { Spot } from './gather.js';
 import { type StrikeRate, strikeRate } from './rate.js';
 import { boutsOf } from './speeding-up.js';
-import type { Strike } from './strike.js';
+import { finalFailure, type Strike } from './strike.js';
 
 /** Most urgent first. */
 export const SPOT_STATUSES = ['warning', 'active', 'quiet', 'failed', 'repaired'] as const;

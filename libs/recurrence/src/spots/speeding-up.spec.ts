@@ -10,20 +10,38 @@ function poisson(random: Random, count: number, dayOf: (expected: number) => num
   return Array.from({ length: count }, () => onDay(dayOf((expected -= Math.log(1 - random.uniform())))));
 }
 
-function shareWarned(spots: number, count: number, dayOf: (expected: number) => number): number {
+function shareWarned(spots: number, count: number, dayOf: (expected: number) => number, sinceNs?: bigint): number {
   const random = seededRandom(7);
   return (
-    Array.from({ length: spots }, () => speedingUpAt(poisson(random, count, dayOf))).filter(Boolean).length / spots
+    Array.from({ length: spots }, () => speedingUpAt(poisson(random, count, dayOf), sinceNs)).filter(Boolean).length /
+    spots
   );
 }
 
 describe('the early warning', () => {
   it.each([0.1, 7])('keeps to its false-alarm chance at a strike every %d days', (gapDays) => {
-    expect(shareWarned(3000, 100, (expected) => gapDays * expected)).toBeLessThanOrEqual(FALSE_WARNING_CHANCE);
+    for (const sinceNs of [undefined, onDay(0)]) {
+      expect(shareWarned(2000, 60, (expected) => gapDays * expected, sinceNs)).toBeLessThanOrEqual(
+        FALSE_WARNING_CHANCE,
+      );
+    }
   });
 
   it('comes within 50 strikes for a rate that doubles every week', () => {
     expect(shareWarned(500, 50, (expected) => 7 * Math.log2(1 + expected))).toBeGreaterThan(0.9);
+  });
+
+  it('comes within 12 of them on a feeder that was watched for two months before', () => {
+    expect(shareWarned(500, 12, (expected) => 7 * Math.log2(1 + expected), onDay(-60))).toBeGreaterThan(0.9);
+  });
+
+  it('does not come for a strike a month, however long the silence before', () => {
+    expect(
+      speedingUpAt(
+        [0, 30, 60, 90, 120, 150, 180].map((day) => onDay(day)),
+        onDay(-3650),
+      ),
+    ).toBeUndefined();
   });
 
   it('comes when a spot that was steady for a year strikes ten times as often', () => {
@@ -34,6 +52,12 @@ describe('the early warning', () => {
   it('takes the strikes of one gale for a few', () => {
     const gale = Array.from({ length: 60 }, (_, index) => 40 + index / 180);
     expect(speedingUpAt([0, 11, 25, ...gale].map((day) => onDay(day)))).toBeUndefined();
+    expect(
+      speedingUpAt(
+        gale.map((day) => onDay(day)),
+        onDay(-60),
+      ),
+    ).toBeUndefined();
   });
 });
 

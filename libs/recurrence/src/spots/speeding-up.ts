@@ -1,17 +1,21 @@
-// Count time from the first strike. If strikes come at random at any steady rate, then for the k-th after it
+// Count time from when the watch began, or else from the first strike. If strikes come at random at any steady rate,
+// then for the k-th after that
 //   E_k = k ln(t_{k+1} / t_k)
 // are independent and exponential with mean 1. If their count grows like t^g, the mean is 1 / g. The likelihood ratio
 //   M = mean over g, and over the strike j at which growth begins, of  prod_{k >= j} g exp(-(g - 1) E_k)
 // is a martingale at a steady rate. By Ville's inequality it then ever reaches 1 / a with a chance of at most a,
-// however many strikes it is tried on.
-import { secondsBetween } from '#domain';
+// however many strikes it is tried on. Counting from later than the watch began only lessens M.
+import { addSeconds, secondsBetween } from '#domain';
 import { mean } from '#numerics';
+import { DAY_S } from '../days.js';
 
 /** The most chance that a spot with a steady rate is ever warned of. */
 export const FALSE_WARNING_CHANCE = 0.005;
 
 /** Strikes this soon after one that counts are the same bout: one gust, or one wetting of a crack. */
 const BOUT_S = 3 * 3600;
+/** No more of the silence before a first strike counts, or on a feeder watched for years any few strikes would warn. */
+const MOST_SILENCE_S = 60 * DAY_S;
 const GROWTHS = [2, 3, 5, 9];
 
 /** The first strike of each bout, on a clock that stands still during bouts, which keeps a steady rate steady. */
@@ -26,8 +30,10 @@ export function boutsOf(timesNs: readonly bigint[]): { timeNs: bigint; clockS: n
 }
 
 /** The first of these times, which are in order, at which the strikes are shown to be speeding up. */
-export function speedingUpAt(timesNs: readonly bigint[]): bigint | undefined {
-  const bouts = boutsOf(timesNs);
+export function speedingUpAt(timesNs: readonly bigint[], watchedSinceNs = timesNs[0]): bigint | undefined {
+  const silenceS = Math.min(secondsBetween(watchedSinceNs, timesNs[0]), MOST_SILENCE_S);
+  const start = silenceS > BOUT_S ? [addSeconds(timesNs[0], -silenceS)] : [];
+  const bouts = boutsOf([...start, ...timesNs]);
   let begun = GROWTHS.map(() => 0);
   for (let k = 1; k + 1 < bouts.length; k++) {
     const spacing = k * Math.log(bouts[k + 1].clockS / bouts[k].clockS);

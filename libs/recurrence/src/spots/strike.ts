@@ -15,6 +15,8 @@ export interface Strike extends Pick<
   timeNs: bigint;
   type: FaultType;
   signature: Signature;
+  /** Whether its place came from one monitor's impedances, and so moves with a correction of the model's. */
+  followsImpedance: boolean;
   /** Best first, and never empty. */
   candidates: LinePlace[];
 }
@@ -25,7 +27,8 @@ export function strikeOf(event: FaultEvent): Strike | undefined {
   const candidates = event.candidates.filter(isOnLine);
   if (kind !== 'fault' || !type || !location || candidates.length === 0) return undefined;
   const { durationS, peakCurrentA, resistanceOhm, arcVolts, energyJ, calibrationVersion } = event;
-  const measured = { durationS, peakCurrentA, resistanceOhm, arcVolts, energyJ, calibrationVersion };
+  const followsImpedance = event.monitors.length < 2 && !event.basis.some((method) => method.startsWith('tw-'));
+  const measured = { durationS, peakCurrentA, resistanceOhm, arcVolts, energyJ, calibrationVersion, followsImpedance };
   return { eventId: id, revision, timeNs: inceptionNs, type, signature: signatureOf(event), candidates, ...measured };
 }
 
@@ -33,6 +36,15 @@ export function strikeOf(event: FaultEvent): Strike | undefined {
 export function latestStrikes(events: readonly FaultEvent[]): Strike[] {
   const latest = new Map(events.toSorted((a, b) => a.revision - b.revision).map((event) => [event.id, event]));
   return [...latest.values()].flatMap((event) => strikeOf(event) ?? []);
+}
+
+/** The failure after which a place has not struck. */
+export function finalFailure({
+  strikes,
+  failures,
+}: Record<'strikes' | 'failures', readonly Strike[]>): Strike | undefined {
+  const failure = failures.at(-1);
+  return failure && failure.timeNs > strikes[strikes.length - 1].timeNs ? failure : undefined;
 }
 
 export function inOrderOfTime(a: Pick<Strike, 'timeNs' | 'eventId'>, b: Pick<Strike, 'timeNs' | 'eventId'>): number {

@@ -1,0 +1,123 @@
+import { type Network, topologyOf } from '#network';
+import { sum } from '#numerics';
+import { Cluster } from './cluster.js';
+import { finalFailure, type Strike } from './strike.js';
+
+/** Strikes join at these odds. They are below 1, since a place that has struck is likelier than others to strike. */
+const LEAST_ODDS = 0.2;
+/** A failure ends a spot's warning, and a stray fits no spot well, so those links need better. */
+const LEAST_LINK_ODDS = 1;
+const FEWEST_TO_ADOPT = 3;
+
+/** The clusters of one feeder that may yet strike again. It is given strikes in order of time. */
+export class OpenClusters {
+  private readonly byKind = new Map<string, Set<Cluster>>();
+  /** Those that a sustained fault has come to. */
+  readonly failed = new Set<Cluster>();
+  private readonly lengthM: number;
+
+  constructor(private readonly network: Network) {
+    this.lengthM = sum(network.lines.map((line) => line.lengthM));
+  }
+
+  all(): Cluster[] {
+    return [...this.byKind.values()].flatMap((kin) => [...kin]);
+  }
+
+  take(strike: Strike): void {
+    const cluster = new Cluster(strike, topologyOf(this.network));
+    const failed = strike.signature === 'sustained' ? this.endedBy(cluster) : undefined;
+    if (!failed) return void this.join(cluster);
+    failed.failures.push(strike);
+    this.failed.add(failed);
+  }
+
+  remove(cluster: Cluster): void {
+    this.kinOf(cluster).delete(cluster);
+    this.failed.delete(cluster);
+  }
+
+  /**
+   * Mends, with hindsight, what taking one strike at a time gets wrong: two near joints that were taken for one,
+   * and a badly located strike that was left alone.
+   * @returns What these clusters have become.
+   */
+  review(clusters: readonly Cluster[]): Cluster[] {
+    const isOpen = (cluster: Cluster): boolean => this.kinOf(cluster).has(cluster);
+    const divided = clusters.flatMap((cluster) => (isOpen(cluster) ? this.divide(cluster) : []));
+    const reviewed = [...new Set(divided)].filter(isOpen);
+    const hosts = reviewed.filter(({ strikes }) => strikes.length >= FEWEST_TO_ADOPT);
+    for (const kin of new Set(hosts.map((host) => this.kinOf(host)))) {
+      const own = hosts.filter((host) => kin.has(host));
+      for (const lone of [...kin].filter(({ strikes }) => strikes.length === 1)) {
+        const host = this.likeliest(own, LEAST_LINK_ODDS, (other) =>
+          mayAdopt(other, lone) ? other.strayPerM(lone) : 0,
+        );
+        if (!host) continue;
+        host.adopt(lone);
+        this.remove(lone);
+      }
+    }
+    return reviewed.filter(isOpen);
+  }
+
+  private divide(cluster: Cluster): Cluster[] {
+    const halves = cluster.halves();
+    if (!halves || this.hostOf(halves[0], [halves[1]])) return [cluster];
+    this.remove(cluster);
+    return halves.map((half) => this.join(half));
+  }
+
+  /** @returns The cluster that now holds its strikes. */
+  private join(cluster: Cluster): Cluster {
+    const host = this.hostOf(cluster, this.kinOf(cluster));
+    if (!host) {
+      this.kinOf(cluster).add(cluster);
+      if (cluster.failures.length > 0) this.failed.add(cluster);
+      return cluster;
+    }
+    this.remove(host);
+    host.absorb(cluster);
+    // It has moved, and may now meet a strike that first seemed to be elsewhere.
+    return this.join(host);
+  }
+
+  private hostOf(cluster: Cluster, among: Iterable<Cluster>): Cluster | undefined {
+    return this.likeliest(among, LEAST_ODDS, (other) =>
+      other.hasLikeResistance(cluster) ? other.overlapPerM(cluster, true) : 0,
+    );
+  }
+
+  /** A joint that fails often takes the other phases with it, so one shared phase is enough. */
+  private endedBy(fault: Cluster): Cluster | undefined {
+    const spots = this.all().filter(
+      ({ strikes, phases }) => strikes.length > 1 && strikes[0].signature !== 'sustained' && fault.phases & phases,
+    );
+    return this.likeliest(spots, LEAST_LINK_ODDS, (other) => other.overlapPerM(fault, false));
+  }
+
+  private likeliest(
+    among: Iterable<Cluster>,
+    leastOdds: number,
+    perM: (other: Cluster) => number,
+  ): Cluster | undefined {
+    let [best, bestOdds]: [Cluster | undefined, number] = [undefined, leastOdds];
+    for (const other of among) {
+      const odds = this.lengthM * other.strikes.length * perM(other);
+      if (odds > bestOdds) [best, bestOdds] = [other, odds];
+    }
+    return best;
+  }
+
+  private kinOf({ kind }: Cluster): Set<Cluster> {
+    const kin = this.byKind.get(kind) ?? new Set();
+    this.byKind.set(kind, kin);
+    return kin;
+  }
+}
+
+/** So doubtful a strike must not be what says that a failed spot goes on. */
+function mayAdopt(host: Cluster, lone: Cluster): boolean {
+  const failure = finalFailure(host);
+  return host.hasLikeResistance(lone) && (!failure || lone.strikes[0].timeNs < failure.timeNs);
+}
