@@ -124,6 +124,15 @@ describe('detection at a 20 kV substation', () => {
     expect(secondsOf(found[0].segments[1].startNs)).toBeCloseTo(secondsOf(faults[1].inceptionNs), 2.3);
   });
 
+  it('does not take a resistive fault that spreads after one cycle for inrush', () => {
+    const arc = { kind: 'fault', site: { line: 'own', offsetM: 10_700 }, resistanceOhm: 19, arcVolts: 480 } as const;
+    const { found } = run(earthed, [
+      { ...arc, type: 'AG', atS: 0.105 },
+      { ...arc, type: 'BG', atS: 0.127 },
+    ]);
+    expect(found).toMatchObject([{ nature: 'fault', segments: [{ type: 'AG' }, { type: 'ABG' }] }]);
+  });
+
   it('takes a small current to earth for a fault where no load has one', () => {
     expect(run(earthed, [{ ...fault, resistanceOhm: 700 }]).found).toMatchObject([{ nature: 'fault', type: 'BG' }]);
   });

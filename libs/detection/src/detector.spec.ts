@@ -123,8 +123,11 @@ describe('the streaming detector', () => {
     expect(others.filter((other) => other.disturbance.inceptionNs !== disturbance.inceptionNs)).toEqual([]);
   });
 
-  it('does not take the clearing of a fault that it never saw for a new one', () => {
-    expect(ofFault(stream(blocks.slice(61), settings))).toEqual([]);
+  it('reports a fault that stands at its start, and does not take the clearing for a new one', () => {
+    const found = ofFault(stream(blocks.slice(61), settings));
+    expect(found.map(({ disturbance }) => [disturbance.type, disturbance.inceptionNs])).toEqual([
+      ['CG', blocks[61].startNs],
+    ]);
   });
 
   it('marks a capture when the clock was lost for a part of it', () => {

@@ -34,6 +34,8 @@ export interface Disturbance {
   frequencyHz: number;
   /** That of the first fault segment; absent when the channels cannot tell. */
   type?: FaultType;
+  /** Of a step too small to be called a fault here: the type it has if another monitor knows it for one. */
+  faintType?: FaultType;
   selfClearing: boolean;
   /** Sustained arcing that stays below the load current. */
   highImpedance: boolean;

@@ -1,4 +1,4 @@
-import { type Capture, type Disturbance, evidenceTimeNs, sampleCount, secondsBetween } from '#domain';
+import { type Capture, type Disturbance, evidenceTimeNs, faultedPhases, sampleCount, secondsBetween } from '#domain';
 
 /** A far monitor may notice a weak fault about a cycle late. */
 const SAME_INCEPTION_S = 0.025;
@@ -12,15 +12,55 @@ const PULSE_AFTER_S = 5;
 export const MOST_CLOCK_ERROR_S = 30;
 const SAME_FREQUENCY_HZ = 0.1;
 const SAME_DURATION_S = 0.1;
+/** A fault's near end trips within this time, and leaves the far end to feed all of it. */
+const NEAR_END_TRIP_S = 1;
 
 /** How far in time a capture is from the captures of an event, or Infinity when it cannot belong to it. */
 export function separationS(capture: Capture, members: readonly Capture[]): number {
-  const gapsS = members.map((member) => gapS(capture, member));
-  const twin = members.findIndex((member) => isSameSensor(capture, member));
-  if (twin >= 0) return isSecondRecording(capture, members[twin], gapsS[twin]) ? gapsS[twin] : Infinity;
-  const fits = (member: Capture, index: number): boolean =>
-    gapsS[index] <= toleranceS(capture, member) || (gapsS[index] <= MOST_CLOCK_ERROR_S && looksAlike(capture, member));
-  return members.some(fits) ? Math.min(...gapsS) : Infinity;
+  const leastGapS = (among: Capture[]): number => Math.min(...among.map((member) => gapS(capture, member)));
+  const witnesses = witnessesAmong(members);
+  const isTimely = (each: Capture): boolean => witnesses.some((other) => isFault(other) && isSimultaneous(each, other));
+  // A faint step that joined by its likeness alone gives way to what its monitor saw at the fault's own time.
+  const givesWay = (twin: Capture): boolean => isFaint(twin) && !isTimely(twin) && isTimely(capture);
+  const twins = witnesses.filter((member) => isSameSensor(capture, member) && !givesWay(member));
+  if (twins.length > 0)
+    return leastGapS(twins.filter((twin) => isSecondRecording(capture, twin) || growsInto(twin, capture)));
+  const fits = (member: Capture): boolean =>
+    isSimultaneous(capture, member) || (gapS(capture, member) <= MOST_CLOCK_ERROR_S && looksAlike(capture, member));
+  return members.some(fits) ? leastGapS([...members]) : Infinity;
+}
+
+/** An event's captures, less each faint step that another capture of its monitor shows to be no part of the fault. */
+export function witnessesAmong(captures: readonly Capture[]): Capture[] {
+  const siblingsOf = (capture: Capture): Capture[] =>
+    captures.filter((other) => other !== capture && isSameSensor(capture, other));
+  return captures.filter((capture) => {
+    const siblings = siblingsOf(capture);
+    if (!isFaint(capture) || siblings.every((sibling) => isSecondRecording(capture, sibling))) return true;
+    const faults = captures.filter((other) => isFault(other) && !isSameSensor(capture, other));
+    const isTimely = (each: Capture): boolean => faults.some((fault) => isSimultaneous(each, fault));
+    if ([capture, ...siblings].some(isTimely)) return isTimely(capture);
+    // On a wrong clock, the step is the fault's beginning if another monitor saw that fault begin at a stroke.
+    return faults.some((fault) => looksAlike(capture, fault) && !siblingsOf(fault).some(isFaint));
+  });
+}
+
+function isFault(capture: Capture): boolean {
+  return 'disturbance' in capture && capture.disturbance.nature === 'fault';
+}
+
+function isFaint(capture: Capture): boolean {
+  return 'disturbance' in capture && capture.disturbance.faintType !== undefined;
+}
+
+function isSimultaneous(a: Capture, b: Capture): boolean {
+  return gapS(a, b) <= toleranceS(a, b);
+}
+
+function growsInto(faint: Capture, fault: Capture): boolean {
+  const afterS = secondsBetween(evidenceTimeNs(faint), evidenceTimeNs(fault));
+  const isStep = isFaint(faint) && 'disturbance' in faint && faint.disturbance.nature !== 'sag';
+  return isStep && isFault(fault) && afterS > 0 && afterS <= NEAR_END_TRIP_S;
 }
 
 function isSameSensor(a: Capture, b: Capture): boolean {
@@ -28,7 +68,8 @@ function isSameSensor(a: Capture, b: Capture): boolean {
 }
 
 /** A relay's file of a fault that the stream has already shown, say. */
-function isSecondRecording(a: Capture, b: Capture, apartS: number): boolean {
+function isSecondRecording(a: Capture, b: Capture): boolean {
+  const apartS = gapS(a, b);
   if (a.medium !== 'waveform' || b.medium !== 'waveform') return apartS === 0;
   const otherRecorder = a.waveform.rateHz !== b.waveform.rateHz;
   return apartS <= SAME_MONITOR_S || (otherRecorder && apartS <= MOST_CLOCK_ERROR_S && looksAlike(a, b));
@@ -54,11 +95,18 @@ function toleranceS(a: Capture, b: Capture): number {
 function looksAlike(a: Capture, b: Capture): boolean {
   if (!('disturbance' in a && 'disturbance' in b)) return false;
   const [first, second] = [a.disturbance, b.disturbance];
-  if (first.nature !== 'fault' || second.nature !== 'fault' || first.type !== second.type) return false;
+  if (![a, b].some(isFault) || ![a, b].every((capture) => isFault(capture) || isFaint(capture))) return false;
+  if (phasesOf(first) !== phasesOf(second)) return false;
   // Strikes of one joint all look alike.
   if ((first.selfClearing || second.selfClearing) && isSynchronised(a) && isSynchronised(b)) return false;
   const durationsDiffer = Math.abs(durationS(first) - durationS(second)) > SAME_DURATION_S;
   return !durationsDiffer && Math.abs(first.frequencyHz - second.frequencyHz) <= SAME_FREQUENCY_HZ;
+}
+
+/** Whether two or three phases also touch the ground may show at one end only. */
+function phasesOf({ type, faintType }: Disturbance): string | undefined {
+  const named = faintType ?? type;
+  return named && faultedPhases(named).join();
 }
 
 function isSynchronised(capture: Capture): boolean {

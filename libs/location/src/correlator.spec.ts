@@ -67,6 +67,34 @@ describe('Correlator', () => {
     expect(groupEvidence([seen('SUB', 0), seen('END', 45)])).toHaveLength(2);
   });
 
+  describe('with a far end that saw only a faint step', () => {
+    const faint = (monitorId: string, seconds: number, faintType = seen('SUB', 0).disturbance.type) =>
+      seen(monitorId, seconds, { nature: 'load', type: undefined, faintType });
+
+    it.each([
+      ['joins it across a wrong clock', [faint('END', -7), seen('SUB', 0)], [['END@-7', 'SUB@0']]],
+      ['leaves a step on other phases apart', [faint('END', -7, 'BC'), seen('SUB', 0)], [['END@-7'], ['SUB@0']]],
+      [
+        'keeps one event when the near end trips and leaves the fault to it',
+        [faint('END', -7), seen('END', -6.9), seen('SUB', 0)],
+        [['END@-7', 'END@-6.9', 'SUB@0']],
+      ],
+      [
+        'drops it for what that end saw at the very time',
+        [faint('END', -7), seen('SUB', 0), seen('END', 0.001)],
+        [['SUB@0', 'END@0.001']],
+      ],
+      ['lets no load step hide the fault after it', [faint('SUB', -0.5), seen('SUB', 0)], [['SUB@0']]],
+      [
+        'nor one that both ends saw',
+        [faint('SUB', -0.5), faint('END', -0.499), seen('SUB', 0), seen('END', 0.001)],
+        [['SUB@0', 'END@0.001']],
+      ],
+    ])('%s', (_, evidence, events) => {
+      expect(idsOf(groupEvidence(evidence))).toEqual(events);
+    });
+  });
+
   it('gives no report to a harmless event, and raises nothing from a report alone', () => {
     expect(idsOf(feed([flag(1), seen('SUB', 0, { nature: 'capacitor' })]))).toEqual([['SUB@0']]);
   });

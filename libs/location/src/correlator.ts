@@ -12,7 +12,7 @@ import {
   secondsBetween,
 } from '#domain';
 import { leastBy, sum } from '#numerics';
-import { separationS } from './capture-match.js';
+import { separationS, witnessesAmong } from './capture-match.js';
 
 /** All the evidence of one event, with the switch positions in force at its time. */
 export interface EvidenceGroup {
@@ -153,7 +153,9 @@ export class Correlator {
   }
 
   private revise(group: OpenGroup): EvidenceGroup[] {
-    const evidence = [...group.captures, ...group.reports, ...this.switchesAt(group.timeNs)].sort(byTime);
+    const evidence = [...witnessesAmong(group.captures), ...group.reports, ...this.switchesAt(group.timeNs)].sort(
+      byTime,
+    );
     // A position that was known from the start counts again on arriving, as it did before a restart.
     const stateOf = (item: Evidence): unknown =>
       isCapture(item) ? item.revision : this.switches.get(item.id)?.arrivedNs === undefined;

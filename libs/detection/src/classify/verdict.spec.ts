@@ -1,7 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import { FAULT_TYPES } from '#domain';
 import { seededRandom } from '#numerics';
-import { disturbancesIn, secondsOf, withChannels } from '../../../../test/support/detections.js';
+import {
+  disturbancesIn,
+  disturbancesOf,
+  secondsOf,
+  stream,
+  withChannels,
+} from '../../../../test/support/detections.js';
 import { SETTINGS, type Scene, type Span, recordScene } from '../../../../test/support/small-feeder.js';
 
 const ONWARD: Span = [0.0831, 9];
@@ -63,6 +69,13 @@ describe('a fault', () => {
       const found = disturbancesIn(head({ faults: [{ type, ohm: 3, span: [cycles / 50, 9] }] }));
       expect(found).toMatchObject([{ nature: 'fault', type, direction: 'forward' }]);
       if (cycles > 1) expect(secondsOf(found[0].inceptionNs)).toBeCloseTo(cycles / 50, 2.5);
+    }
+  });
+
+  it.each([-3, -0.5, 0.5, 1.2, 1.7, 2.5])('is reported once by a stream that starts %d cycles before it', (cycles) => {
+    for (const type of ['BG', 'CA'] as const) {
+      const found = disturbancesOf(stream([head({ faults: [{ type, ohm: 3, span: [cycles / 50, 9] }] })]));
+      expect(found).toMatchObject([{ nature: 'fault', type, direction: 'forward' }]);
     }
   });
 

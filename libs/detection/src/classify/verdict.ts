@@ -21,8 +21,8 @@ import { isBalanced, typeOfSteps } from './fault-type.js';
 export type Symptom = 'amps' | 'volts' | 'residualVolts' | 'residualAmps';
 
 export type Verdict =
-  | { nature: 'fault'; type?: FaultType; symptom: Symptom; size: number }
-  | { nature: Exclude<Disturbance['nature'], 'fault'>; type?: FaultType };
+  | { nature: 'fault'; type?: FaultType; faintType?: never; symptom: Symptom; size: number }
+  | { nature: Exclude<Disturbance['nature'], 'fault'>; type?: FaultType; faintType?: FaultType };
 
 export type FaultVerdict = Extract<Verdict, { nature: 'fault' }>;
 
@@ -145,8 +145,7 @@ function isFaultCurrent(
   if (step.rises && dip(change) > FAULT_DIP) return true;
   // A current that leads and yet pulls the voltage down has come through a saturated CT.
   if (angle < 0 && step.amps > step.loadA && step.rises && dip(change) > SAG_DIP / 2) return true;
-  // Outside these angles the step gives power back, or is a capacitor's.
-  if (angle < -35 * DEGREE || angle > 110 * DEGREE) return false;
+  if (!hasFaultAngle(step.impedanceOhm)) return false;
   const wasDead = largest(change.before.amps) < DEAD_SHARE ** 2 * step.amps && settings.ratedLoadA === undefined;
   if (step.balanced && wasDead) return angle > 35 * DEGREE && isWithinReach(step, settings);
   // Without a model there is no reach, and a motor is told by its angle alone.
@@ -154,6 +153,11 @@ function isFaultCurrent(
   const behindTransformer =
     step.amps > BEYOND_LARGE_MOTOR * step.loadA && step.impedanceOhm.im <= (settings.reach?.transformerOhm ?? 0);
   return shape.strikeA !== undefined || beyondLoad || behindTransformer || isWithinReach(step, settings);
+}
+
+/** Outside these angles a step gives power back, or is a capacitor's. */
+function hasFaultAngle(impedanceOhm: Complex): boolean {
+  return arg(impedanceOhm) >= -35 * DEGREE && arg(impedanceOhm) <= 110 * DEGREE;
 }
 
 function typeOfSag(change: Change): FaultType {
@@ -204,10 +208,14 @@ function harmless(change: Change, direction: Direction, step?: CurrentStep): Ver
   const sagged = moved && dip(change) > NOTABLE.voltageStep / 2;
 
   const ownStep = stepped && direction !== 'reverse' && isOwnStep(change);
-  if (sagged && !ownStep) return { nature: 'sag', type: typeOfSag(change) };
-  if (switched('volts') || (stepped && switched('amps'))) return { nature: 'breaker' };
+  if (sagged && !ownStep) return { nature: 'sag', type: typeOfSag(change), faintType: typeOfSag(change) };
+  if (switched('volts')) return { nature: 'breaker' };
+  // The far end of a line may feed a fault so little, and may even be left with no current by it.
+  const faintType = ownStep && step.impedanceOhm && hasFaultAngle(step.impedanceOhm) ? step.type : undefined;
+  if (stepped && switched('amps')) return { nature: 'breaker', faintType };
   if (!ownStep) return moved ? { nature: 'capacitor' } : undefined;
   const angle = step.impedanceOhm ? arg(step.impedanceOhm) / DEGREE : 0;
   if ((angle < -60 && angle > -115) || (angle > 83 && angle < 115)) return { nature: 'capacitor' };
-  return { nature: step.balanced && angle > MOTOR_DEGREES && angle <= 83 ? 'motor' : 'load' };
+  if (step.balanced && angle > MOTOR_DEGREES && angle <= 83) return { nature: 'motor' };
+  return { nature: 'load', faintType };
 }

@@ -82,6 +82,11 @@ export function assess(
   const growth = size(late.step) / size(early.step);
   const settled = conclude(growth < STEADY_SHARE ? early.step : late.step, shape);
   const { verdict } = settled;
+  if (verdict?.nature === 'inrush' && start === 'fromRest') {
+    // A fault that spreads after a cycle distorts both windows, but its first cycle is within the lines' reach.
+    const opening = conclude(firstCycle, shape);
+    if (opening.verdict?.nature === 'fault') return opening;
+  }
   if (verdict?.nature !== 'fault' || verdict.symptom === 'residualVolts') return withDischarge(settled);
   if (growth > 1 / STEADY_SHARE) {
     // A fault that follows something harmless so closely is left for a later window, which holds all of it.

@@ -15,7 +15,7 @@ const FEWEST_CYCLES = 3;
 
 export type Findings = Pick<
   Disturbance,
-  'nature' | 'direction' | 'type' | 'selfClearing' | 'highImpedance' | 'segments'
+  'nature' | 'direction' | 'type' | 'faintType' | 'selfClearing' | 'highImpedance' | 'segments'
 >;
 
 /** Sends the revisions of one capture. Its waveform grows to a bound; its findings go on changing. */

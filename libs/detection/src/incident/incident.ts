@@ -231,11 +231,12 @@ export class Incident {
     const overcurrent = stages?.isOvercurrent ?? false;
     const grew = complete && writer?.record(now, overcurrent);
     if (!verdict || !(news || (grew && (stages ? !selfClearing : verdict.nature === 'sag')))) return;
-    const { nature, type } = verdict;
+    const { nature, type, faintType } = verdict;
     writer?.send(now, overcurrent, {
       nature,
       direction,
       type,
+      faintType,
       selfClearing,
       highImpedance,
       segments: stages?.segments ?? [],

@@ -176,6 +176,7 @@ export class FrameIncident {
     const disturbance = {
       nature: verdict.nature,
       type: verdict.type,
+      faintType: verdict.faintType,
       direction,
       inceptionNs,
       frequencyHz: this.reference.frame.frequencyHz || settings.nominalHz,

@@ -1,4 +1,5 @@
 import { type Waveform, addSeconds } from '#domain';
+import { CYCLES_AFTER } from '../incident/capture-writer.js';
 import { Incident, type Sag } from '../incident/incident.js';
 import type { MonitorContext } from '../output.js';
 import { findStandingFault } from '../record/standing-fault.js';
@@ -16,6 +17,8 @@ const STEP_CYCLES = 2;
 /** An onset is judged only two cycles later, so the trigger may rest this long and delay nothing. That spares the cache. */
 const REST_CYCLES = 1.75;
 const STANDING_CYCLES = 4;
+/** An onset this soon after a standing fault's start is that start, and the trigger was in time for it. */
+const NOTICED_CYCLES = 0.3;
 /** How long the trigger remembers, with the cycles that a capture holds before its inception. */
 const WARM_UP_CYCLES = 30;
 
@@ -29,7 +32,9 @@ export class WaveformWatch {
   private incident?: Incident;
   private sag?: Sag;
   /** An onset that can be judged only later. The incident waits for that. */
-  private doubt?: { dueIndex: number; settle(): void };
+  private doubt?: { dueIndex: number; standing?: boolean; settle(): void };
+  /** What the trigger learnt during a standing fault is void, and so are its onsets before this index. */
+  private deafUntil = 0;
   private wakeIndex = 0;
   private trendIndex = 0;
   private healthIndex = 0;
@@ -49,6 +54,7 @@ export class WaveformWatch {
     this.trends = new Cadence(trendIntervalS ?? DEFAULT_TIMING.trendIntervalS, settledNs);
     this.health = new Cadence(healthIntervalS ?? DEFAULT_TIMING.healthIntervalS, settledNs);
     this.schedule();
+    if (live) this.lookForStandingFault(0);
   }
 
   /** A replay from here gives all that is still to come from this run. */
@@ -93,6 +99,7 @@ export class WaveformWatch {
   }
 
   private begin(onset: Onset): void {
+    if (onset.index < this.deafUntil) return;
     const { incident, context, ring } = this;
     const open = (): Incident | undefined => Incident.open(context, ring, onset, !this.live, this.sag);
     const handOver = (): void => {
@@ -111,19 +118,24 @@ export class WaveformWatch {
       return;
     }
     if (incident) handOver();
-    this.doubt = undefined;
+    if (!this.doubt?.standing) this.doubt = undefined;
     this.incident = open();
-    if (!this.incident && this.live) this.lookForStandingFault(onset.index);
+    if (!this.incident && !this.doubt && this.live) this.lookForStandingFault(onset.index);
   }
 
-  /** After a long gap there is no steady state to compare with. */
+  /** At a stream's start and after a long gap there is no steady state to compare with. */
   private lookForStandingFault(from: number): void {
     const dueIndex = from + Math.ceil(STANDING_CYCLES * this.samplesPerCycle);
     const settle = (): void => {
       const capture = findStandingFault(this.ring.read(from, dueIndex), this.context);
-      if (capture) this.context.emit({ kind: 'capture', capture });
+      if (!capture) return;
+      const inception = this.ring.indexAt(capture.disturbance.inceptionNs);
+      if (this.incident && this.incident.onset.index < inception + NOTICED_CYCLES * this.samplesPerCycle) return;
+      this.incident = undefined;
+      this.context.emit({ kind: 'capture', capture });
+      this.deafUntil = from + CYCLES_AFTER * this.samplesPerCycle;
     };
-    this.doubt = { dueIndex, settle };
+    this.doubt = { dueIndex, standing: true, settle };
   }
 
   private close(): void {

@@ -102,7 +102,7 @@ describe('between two sources whose clocks are seconds apart', () => {
     ['CG', 100, 55_000, 7.5013],
     ['BC', 100, 18_000, 1.2345],
     ['ABG', 30, 33_000, -9.8761],
-    ['ABC', 100, 25_000, 3.0107],
+    ['ABC', 100, 3000, 3.0107],
   ] as const)('%s through %d ohm at %d m is one event, within 300 m of 60 km', (type, ohm, offsetM, clockErrorS) => {
     // As in most relays' files, nothing says that the clock is wrong.
     const recorders = { WEST: { rateHz: 1600 }, EAST: { rateHz: 2400, clockErrorS } };
