@@ -13,6 +13,8 @@ import { type Figures, type PartOptions, exitOnSignals } from './part.js';
 const LOCAL_PARTS = ['detection', 'location', 'bursts', 'record-length', 'stored-events', 'search'];
 const KAFKA_PARTS = ['kafka-rate', 'alert-latency'];
 const PARTS = [...LOCAL_PARTS, ...KAFKA_PARTS];
+/** As in the locator's workers, whose young generation of 64 MB holds three semi-spaces. */
+const WORKER_NURSERY = '--max-semi-space-size=21';
 
 const { json, feeder, only } = new Command('npm run bench --')
   .option('--json', 'print one JSON object')
@@ -33,10 +35,22 @@ const failures: Record<string, string> = {};
 async function runPart(name: string, options: PartOptions): Promise<void> {
   process.stderr.write(`measuring ${name}\n`);
   const script = join(ROOT, 'test/benchmarks/run-part.ts');
-  const child = spawn(process.execPath, ['--expose-gc', '--import', 'tsx', script, name, JSON.stringify(options)], {
-    cwd: ROOT,
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
+  const child = spawn(
+    process.execPath,
+    [
+      ...(name === 'location' ? [WORKER_NURSERY] : []),
+      '--expose-gc',
+      '--import',
+      'tsx',
+      script,
+      name,
+      JSON.stringify(options),
+    ],
+    {
+      cwd: ROOT,
+      stdio: ['ignore', 'pipe', 'inherit'],
+    },
+  );
   const [output, [code, signal]] = await Promise.all([text(child.stdout), once(child, 'exit')]);
   if (code === 0) Object.assign(figures, JSON.parse(output));
   else failures[name] = `ended with ${code ?? signal}; see standard error`;

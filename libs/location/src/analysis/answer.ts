@@ -69,7 +69,9 @@ function powerAnswer(faultCase: FaultCase, results: ReadonlyMap<string, MethodRe
 
 function attempt(method: LocationMethod, faultCase: FaultCase): MethodResult {
   const result = method.locate(faultCase);
-  const sound = !isFinding(result) || result.candidates.every((c) => Number.isFinite(c.distanceM + c.probability));
+  const sound =
+    !isFinding(result) ||
+    (result.candidates.length > 0 && result.candidates.every((c) => Number.isFinite(c.distanceM + c.probability)));
   return sound ? result : { skipped: 'its equations have no solution for this record' };
 }
 

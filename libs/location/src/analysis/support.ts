@@ -1,7 +1,7 @@
 import type { FamilyAnswer, FaultCase, Skipped } from '../method.js';
 
 /** The widest interval that still helps a crew, as a share of the way to the farthest bus. */
-const WIDEST_SHARE = { highImpedance: 0.3, doubtfulBranch: 0.7 };
+const WIDEST_SHARE = { highImpedance: 0.3, doubtfulBranch: 0.7, any: 0.9 };
 
 /** An answer that fits most of the feeder is no answer, and its middle would only mislead. */
 export function ifSupported(answer: FamilyAnswer, { topology, waveforms }: FaultCase): FamilyAnswer | Skipped {
@@ -12,7 +12,7 @@ export function ifSupported(answer: FamilyAnswer, { topology, waveforms }: Fault
   if (isFaint && (share > WIDEST_SHARE.highImpedance || probability < 0.5)) {
     return { skipped: 'the fault draws too little current to be placed' };
   }
-  if (share > WIDEST_SHARE.doubtfulBranch && probability < 0.5) {
+  if (share > WIDEST_SHARE[probability < 0.5 ? 'doubtfulBranch' : 'any']) {
     return { skipped: 'the record fits a fault almost anywhere on the feeder' };
   }
   return answer;

@@ -9,7 +9,7 @@ it('takes a step through 1/(s + a) to its closed form, away from the edges', () 
   const band = new Band(new Workspace(), { spanS: SPAN_S, mostHz: 5000, mostSamples: 256, steadyHz: [50] });
   const step = new Float64Array((SPAN_S - STEP_AT_S) * RATE_HZ).fill(1);
   const lag = band.transient.of((slot) => div(ONE, add(band.s[slot], complex(DECAY_PER_S))));
-  const spectrum = band.transient.product(band.transform(step, RATE_HZ, STEP_AT_S + 0.5 / RATE_HZ), lag);
+  const spectrum = band.transient.product(band.transform([step], RATE_HZ, STEP_AT_S + 0.5 / RATE_HZ)[0], lag);
   const count = Math.floor((SPAN_S - band.reachS) / band.stepS);
   const errors = [...band.toTimes([spectrum], new Float64Array(count), count)].flatMap((value, n) => {
     const afterS = n * band.stepS - STEP_AT_S;

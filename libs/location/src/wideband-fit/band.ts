@@ -78,40 +78,19 @@ export class Band {
     this.steadyWaves = inBand.map((hertz) => sinusoids(2 * Math.PI * hertz * this.stepS, 0, samples));
   }
 
-  /** The filtered transform of samples whose first is at `firstS`. The steady slots are left at zero. */
-  transform(samples: Float64Array, rateHz: number, firstS: number): Spectrum {
-    const decay = Math.exp(-this.s[0].re / rateHz);
-    const damped = new Float64Array(samples.length);
-    for (let n = 0, weight = 1; n < samples.length; n++, weight *= decay) damped[n] = samples[n] * weight;
-    const spectrum = this.all.zero();
-    // Goertzel's recurrence, run backwards and on four frequencies at once, as each step waits for the one before.
-    for (let slot = 0; slot < this.transient.to; slot += 4) {
-      const [c0, c1, c2, c3] = [0, 1, 2, 3].map((k) => 2 * Math.cos(this.s[slot + k].im / rateHz));
-      let [a0, a1, a2, a3, b0, b1, b2, b3] = [0, 0, 0, 0, 0, 0, 0, 0];
-      for (let n = damped.length - 1; n >= 0; n--) {
-        const x = damped[n];
-        const next0 = x - b0 + c0 * a0;
-        const next1 = x - b1 + c1 * a1;
-        const next2 = x - b2 + c2 * a2;
-        const next3 = x - b3 + c3 * a3;
-        b0 = a0;
-        b1 = a1;
-        b2 = a2;
-        b3 = a3;
-        a0 = next0;
-        a1 = next1;
-        a2 = next2;
-        a3 = next3;
-      }
-      [a0, a1, a2, a3].forEach((last, k) => {
-        const s = this.s[slot + k];
-        const before = [b0, b1, b2, b3][k];
-        const total = complex(last - before * Math.cos(s.im / rateHz), -before * Math.sin(s.im / rateHz));
-        const weight = scale(mul(exp(scale(s, -firstS)), this.gain[slot + k]), 1 / rateHz);
-        this.all.set(spectrum, slot + k, mul(total, weight));
-      });
+  /** The filtered transforms of channels whose first sample is at `firstS`. The steady slots are left at zero. */
+  transform(channels: readonly Float64Array[], rateHz: number, firstS: number): Spectrum[] {
+    const { transient, workspace } = this;
+    const spectra = channels.map(() => transient.zero());
+    const mark = workspace.used;
+    const oneSampleLater = transient.of((slot) => exp(scale(this.s[slot], -1 / rateHz)));
+    const weight = transient.scaled(this.pulse(firstS), 1 / rateHz);
+    for (let n = 0; n < channels[0].length; n++) {
+      for (let at = 0; at < channels.length; at++) transient.addScaled(spectra[at], weight, channels[at][n]);
+      transient.multiply(weight, oneSampleLater);
     }
-    return spectrum;
+    workspace.used = mark;
+    return spectra;
   }
 
   /** The filtered transform of a unit impulse. */

@@ -19,7 +19,7 @@ export interface Confidence {
 /** Residuals that were whitened by their own statistics still claim about this many times the information they hold. */
 const LEAST_TEMPERATURE = 2;
 /** A rival valley differs from the best in a few smooth shapes, and so may what the model lacks. */
-const VALLEY_TEMPERATURE = 7;
+const VALLEY_TEMPERATURE = { fitted: 7, unfitted: 20 };
 /** The share of the misfit's equivalent that may have gone into the place unseen: in a close fit, and in a poor one. */
 const UNSEEN = { close: 0.12, poor: 0.6 };
 /** The sum of the squared parameters, which a model that is within its priors seldom exceeds. */
@@ -37,7 +37,8 @@ export function confidenceIn({ profile, solution }: Fit, misfit: Misfit): Confid
 
   const beyondM = overshootM(stretch);
   const isBeyond = beyondM > OVERSHOOT_DEVIATIONS * deviationM(stretch) * Math.sqrt(ofNoise);
-  const { name } = profile.linear.problem.model.plan.lines[stretch.piece.line];
+  const { model, isLarge } = profile.linear.problem;
+  const { name } = model.plan.lines[stretch.piece.line];
   const warnings = [
     ...(poorness === 1 || strain > 3
       ? [
@@ -52,7 +53,7 @@ export function confidenceIn({ profile, solution }: Fit, misfit: Misfit): Confid
   ];
   return {
     temperature,
-    valleyTrust: Math.min(1, temperature / VALLEY_TEMPERATURE),
+    valleyTrust: Math.min(1, temperature / VALLEY_TEMPERATURE[isLarge ? 'unfitted' : 'fitted']),
     onModel: isBeyond ? ON_MODEL_WHEN_IN_DOUBT : 1,
     noiseM: Math.hypot(profile.noiseShare(stretch) * deviationM(stretch) * Math.sqrt(ofNoise), unseenM / 2),
     warnings,

@@ -41,6 +41,8 @@ export class Linearisation {
   constructor(
     readonly problem: Problem,
     readonly guess: Guess,
+    /** The slopes with the model's parameters. They cost the most, so those of a nearby guess may be handed on. */
+    public modelSlopes?: Float64Array[],
   ) {
     const { model, law, measured, source, terms } = problem;
     const { transient } = model.band;
@@ -100,13 +102,13 @@ export class Linearisation {
         term.quantity === 'resistance' ? ohms.map((row) => mix(model.band.transient, row, currents)) : sources[index];
       return this.vectorOf(trial.unexplained(this.through(admittance, drive)));
     });
-    const ofModel = slopesOf(trial, currents).map((slope) =>
+    this.modelSlopes ??= slopesOf(trial, currents).map((slope) =>
       this.vectorOf(
         trial.unexplained(this.through(admittance, this.driveOf(trial, slope)), slope.mismatch),
         slope.mismatch,
       ),
     );
-    return [...ofFault, ...ofModel];
+    return [...ofFault, ...this.modelSlopes];
   }
 
   private driveOf(trial: Trial, state: OpenState): Spectrum[] {

@@ -40,6 +40,7 @@ const LEAST_RECORDED_SAMPLES = 160;
 /** A slow recorder may fold the ringing of the first instants into its band, where no model can match it. */
 const ALIASING = { belowHz: 6000, samples: 14 };
 const CLEARING_DOUBT_SAMPLES = 3;
+const LEAST_SOUND_SAMPLES = 10;
 const LEAST_CYCLES = 0.12;
 
 export function measure(recordings: readonly Recording[], reference: Recording, resolution: Resolution): Measurements {
@@ -63,7 +64,7 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
   const soundS = Math.min(...recordings.map(({ soundS }, index) => soundS + (freeRunning[index] ? 0 : apartS[index])));
   const wantedS = Math.max(MOST_CYCLES / frequencyHz, LEAST_RECORDED_SAMPLES / rateHz);
   const lastsS = Math.min(soundS, wantedS, reference.lastsS - travelS - CLEARING_DOUBT_SAMPLES / rateHz);
-  if (lastsS < LEAST_CYCLES / frequencyHz) {
+  if (lastsS < Math.max(LEAST_CYCLES / frequencyHz, LEAST_SOUND_SAMPLES / rateHz)) {
     throw new NotObservableError(
       `only ${(1000 * Math.max(0, lastsS)).toFixed(1)} ms of the fault was recorded soundly`,
     );
@@ -109,8 +110,7 @@ function spectraOf(recording: Recording, band: Band, orders: number[], zero: num
   const { rateHz, steady, present } = recording;
   const from = Math.max(0, Math.ceil(zero + band.reachS * rateHz));
   const count = Math.floor(zero + endS * rateHz) - from + 1;
-  return changeOf(recording, from, count).map((change, channel) => {
-    const spectrum = band.transform(change, rateHz, (from - zero) / rateHz);
+  return band.transform(changeOf(recording, from, count), rateHz, (from - zero) / rateHz).map((spectrum, channel) => {
     for (let slot = band.steady.from; slot < band.steady.to; slot++) {
       const order = orders[slot - band.steady.from];
       const index = present.find((at) => steady.orders[at] === order);

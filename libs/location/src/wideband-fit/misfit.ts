@@ -1,6 +1,6 @@
 // What a fit leaves, set against what the recorders' noise alone would leave.
 //   noise^2 = integral over f of |G|^2 sum over channels of |H|^2 density,   H = Z_pp for a current, Z_pp g - 1 for a voltage.
-import { ONE, ZERO, abs, mean, mul, rms, sub, sum } from '#numerics';
+import { ONE, ZERO, absSquared, mean, mul, rms, sub, sum } from '#numerics';
 import type { Problem } from './problem.js';
 import { type Fit, Profile } from './profile.js';
 import type { Response } from './response.js';
@@ -20,7 +20,15 @@ export const POOR_MISFIT_SHARE = 0.02;
 const NOISE_ALLOWANCE = 2;
 const ALIASED_RATIO = 2.5;
 
-export function misfitOf({ profile: { linear }, solution }: Fit): Misfit {
+const known = new WeakMap<Fit, Misfit>();
+
+export function misfitOf(fit: Fit): Misfit {
+  const misfit = known.get(fit) ?? judge(fit);
+  known.set(fit, misfit);
+  return misfit;
+}
+
+function judge({ profile: { linear }, solution }: Fit): Misfit {
   const { problem, response } = linear;
   const left = powerOf(problem, solution.residual, problem.measured.first, problem.measured.count);
   const excess = left - NOISE_ALLOWANCE * noisePower(response);
@@ -53,13 +61,13 @@ function powerOf({ model, measured }: Problem, residual: Float64Array, from: num
 function noisePower({ model: { band, taps }, transfers, tapNodes }: Response): number {
   let power = 0;
   for (let slot = 0; slot < band.transient.to; slot++) {
-    const weight = (2 * abs(band.gain[slot]) ** 2) / band.periodS;
+    const weight = (2 * absSquared(band.gain[slot])) / band.periodS;
     taps.forEach(({ voltage, currents, closing }, from) => {
       const currentDensity = sum(currents.map(({ noiseDensity }) => noiseDensity));
       tapNodes.forEach((node, to) => {
         const ohms = band.all.get(transfers[from][node], slot);
         const gain = sub(mul(ohms, band.all.get(closing, slot)), from === to ? ONE : ZERO);
-        power += weight * (abs(ohms) ** 2 * currentDensity + abs(gain) ** 2 * voltage.noiseDensity);
+        power += weight * (absSquared(ohms) * currentDensity + absSquared(gain) * voltage.noiseDensity);
       });
     });
   }

@@ -24,6 +24,7 @@ export interface Problem {
   peakVolts: number;
   /** By tap: how closely the state before the fault should be met, in the volts of y. Empty when it cannot be. */
   steadyDoubts: number[];
+  isLarge: boolean;
   canFault(piece: Pick<Piece, 'line'>): boolean;
   /** Those around the zone, the reference first. */
   monitors: string[];
@@ -52,8 +53,9 @@ export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Work
   }
 
   const reference = usable[zone.ports[0].feeds[0].recording];
+  const isLarge = zone.buses.length > LARGE_BUSES;
   const isExact = Object.values(priors).every((doubt) => doubt === 0);
-  const mostSamples = SAMPLES[zone.buses.length > LARGE_BUSES ? 'large' : isExact ? 'exact' : 'usual'];
+  const mostSamples = SAMPLES[isLarge ? 'large' : isExact ? 'exact' : 'usual'];
   const measured = measure(usable, reference, { workspace, mostSamples, travelS: travelAcrossS(zone) });
   const model = zoneModelOf(zone, usable, measured, priors);
   const law = faultLawOf(type);
@@ -81,6 +83,7 @@ export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Work
     terms: faultTermsOf(law, source.extras.length),
     peakVolts,
     steadyDoubts: model.parameterCount > 0 ? steadyDoubts : [],
+    isLarge,
     canFault: ({ line }) => canFault[line],
     monitors: [...new Set([reference, ...usable])].map(({ capture }) => capture.monitorId),
     warnings,

@@ -17,12 +17,14 @@ const MOST_STEPS = 7;
 /** A step of the model's parameters that is longer than this, in their priors' deviations, calls for another. */
 const SETTLED_PARAMETER_STEP = 1.5;
 const LONGEST_PARAMETER_STEP = 4;
+const NEAR = { parameterStep: 2, resistanceShare: 0.15 };
 /** An arc counts when its voltage is this many deviations above zero. */
 const ARC_DEVIATIONS = 3;
 const OPEN_OHM = 1e5;
 const MOST_REWEIGHINGS = 3;
 /** For each sample. Weights that suit their residuals give about 0.85. */
 const SHRUNKEN_COST = 0.7;
+/** A large network has too many to fit, so there they are all judged with the best one's slopes. */
 const MOST_RIVALS = 3;
 /** The residuals' bend along a piece, as a share of their change along it. */
 const BEND = { most: 0.3, halfAtM: 1000 };
@@ -47,7 +49,7 @@ export function search(problem: Problem): Search {
   if (!best) throw new NotObservableError('the model gives no finite answer for this record');
   let everywhere = stretchesOf(best.profile);
   const tried = fits.map(({ solution }) => solution.guess.point);
-  for (let round = 0; round < MOST_RIVALS; round++) {
+  for (let round = 0; round < (problem.isLarge ? 0 : MOST_RIVALS); round++) {
     const { solution } = best;
     const untried = valleysOf(everywhere).filter((stretch) => isRival(stretch, solution, tried));
     const valley = leastBy(untried, (stretch) => lowestPoint(stretch).cost - coarseness(stretch));
@@ -125,7 +127,8 @@ function converge(problem: Problem, start: Guess): Fit {
   let fit: Fit | undefined;
   for (let step = 1, guess = start; ; step++, guess = towards(guess, fit.solution.guess)) {
     workspace.used = mark;
-    const linear = new Linearisation(problem, guess);
+    const last = fit?.profile.linear;
+    const linear = new Linearisation(problem, guess, last && isNear(last, guess) ? last.modelSlopes : undefined);
     fit = reweigh(linear, (fit ?? descend(linear, plainWeights(linear))).solution);
     if (step === MOST_STEPS || (step > 1 && isSettled(guess, fit.solution))) return fit;
   }
@@ -144,6 +147,17 @@ function challenge({ profile, solution }: Fit, start: Guess): Fit {
       return reweigh(fit.profile.linear, fit.solution);
     guess = towards(guess, fit.solution.guess);
   }
+}
+
+/** Whether the model's slopes at one guess will do for the next. A large network's lines are short. */
+function isNear({ problem, guess: before }: Linearisation, { point, fault, model }: Guess): boolean {
+  const ohms = before.fault[RESISTANCE];
+  return (
+    (problem.isLarge ||
+      (point.line === before.point.line && Math.abs(point.offsetM - before.point.offsetM) < 2 * STENCIL_M)) &&
+    Math.abs(fault[RESISTANCE] - ohms) < NEAR.resistanceShare * (1 + ohms) &&
+    model.every((value, index) => Math.abs(value - before.model[index]) < NEAR.parameterStep)
+  );
 }
 
 /** The model is far from linear over a long step, where an admittance might even turn negative. */

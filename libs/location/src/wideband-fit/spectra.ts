@@ -85,6 +85,11 @@ export class Spectra {
     return out;
   }
 
+  /** out *= a */
+  multiply(out: Spectrum, a: Spectrum): void {
+    this.kernels.product(this.at(out), this.at(out), this.at(a), this.imaginaryBytes, this.bytes);
+  }
+
   /** out += factor a b */
   addProduct(out: Spectrum, a: Spectrum, b: Spectrum, factor: number): Spectrum {
     this.kernels.addProduct(this.at(out), this.at(a), this.at(b), this.imaginaryBytes, this.bytes, factor);

@@ -36,7 +36,7 @@ it('agrees with plain complex arithmetic on an odd number of slots', () => {
 
 it('keeps its values when the memory grows', () => {
   const workspace = new Workspace();
-  const vector = workspace.put(Float64Array.of(1, 2, 3));
+  const vector = workspace.put(Float64Array.from({ length: 21 }, (_, index) => index + 1));
   workspace.reserve(workspace.data.length);
-  expect(workspace.dot(vector, vector, 3)).toBe(14);
+  expect(workspace.dot(vector, vector, 21)).toBe((21 * 22 * 43) / 6);
 });

@@ -101,11 +101,28 @@
         (f64x2.mul (v128.load (i32.add (local.get $out) (local.get $k))) (v128.load (i32.add (local.get $a) (local.get $k)))))
       (br_if $next (i32.lt_u (local.tee $k (i32.add (local.get $k) (i32.const 16))) (local.get $bytes)))))
 
-  ;; The sum of a b, real
+  ;; The sum of a b, real. Four running sums, as each addition waits for the one before.
   (func (export "dot") (param $a i32) (param $b i32) (param $bytes i32) (result f64)
-    (local $k i32) (local $total v128)
-    (loop $next
-      (local.set $total (f64x2.add (local.get $total)
-        (f64x2.mul (v128.load (i32.add (local.get $a) (local.get $k))) (v128.load (i32.add (local.get $b) (local.get $k))))))
-      (br_if $next (i32.lt_u (local.tee $k (i32.add (local.get $k) (i32.const 16))) (local.get $bytes))))
-    (f64.add (f64x2.extract_lane 0 (local.get $total)) (f64x2.extract_lane 1 (local.get $total)))))
+    (local $s0 v128) (local $s1 v128) (local $s2 v128) (local $s3 v128)
+    (block $done (loop $four
+      (br_if $done (i32.lt_u (local.get $bytes) (i32.const 64)))
+      (local.set $s0 (f64x2.add (local.get $s0)
+        (f64x2.mul (v128.load offset=0 (local.get $a)) (v128.load offset=0 (local.get $b)))))
+      (local.set $s1 (f64x2.add (local.get $s1)
+        (f64x2.mul (v128.load offset=16 (local.get $a)) (v128.load offset=16 (local.get $b)))))
+      (local.set $s2 (f64x2.add (local.get $s2)
+        (f64x2.mul (v128.load offset=32 (local.get $a)) (v128.load offset=32 (local.get $b)))))
+      (local.set $s3 (f64x2.add (local.get $s3)
+        (f64x2.mul (v128.load offset=48 (local.get $a)) (v128.load offset=48 (local.get $b)))))
+      (local.set $a (i32.add (local.get $a) (i32.const 64)))
+      (local.set $b (i32.add (local.get $b) (i32.const 64)))
+      (local.set $bytes (i32.sub (local.get $bytes) (i32.const 64)))
+      (br $four)))
+    (block $done (loop $rest
+      (br_if $done (i32.eqz (local.get $bytes)))
+      (local.set $bytes (i32.sub (local.get $bytes) (i32.const 16)))
+      (local.set $s0 (f64x2.add (local.get $s0)
+        (f64x2.mul (v128.load (i32.add (local.get $a) (local.get $bytes))) (v128.load (i32.add (local.get $b) (local.get $bytes))))))
+      (br $rest)))
+    (local.set $s0 (f64x2.add (f64x2.add (local.get $s0) (local.get $s1)) (f64x2.add (local.get $s2) (local.get $s3))))
+    (f64.add (f64x2.extract_lane 0 (local.get $s0)) (f64x2.extract_lane 1 (local.get $s0)))))

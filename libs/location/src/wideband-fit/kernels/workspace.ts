@@ -25,7 +25,7 @@ export const BYTES = Float64Array.BYTES_PER_ELEMENT;
 const PAGE_BYTES = 65_536;
 const MOST_BYTES = 2 ** 30;
 /** A larger workspace is given back after its fit. */
-const MOST_KEPT_BYTES = 2 ** 26;
+const MOST_KEPT_BYTES = 2 ** 28;
 
 let compiled: object | undefined;
 let idle: Workspace | undefined;
