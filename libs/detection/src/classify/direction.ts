@@ -1,12 +1,13 @@
 // Take the state before a disturbance away, and the disturbance is the only source in a passive network. Energy then
 // flows away from it: E(t) = integral of dv di stays negative at a monitor that faces it, and positive at any other.
 // That holds for the zero sequence alone too, however the neutral is earthed.
-import type { Disturbance } from '#domain';
+import { type Disturbance, type Phase, faultedPhases } from '#domain';
 import { type Complex, ZERO, abs, mul, polar, sub } from '#numerics';
 import { type Waves, largest } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
 import { type Change, DEAD_SHARE, betweenPhases, correlate, differences, excessAmps, voltageStep } from './change.js';
 import { earthFault } from './earth-fault.js';
+import { typeOfSteps } from './fault-type.js';
 
 export type Direction = Disturbance['direction'];
 
@@ -75,6 +76,10 @@ export function directionOf(change: Change, settings: DetectorSettings, clues?: 
 function directionOfPhases(change: Change, clues?: DirectionClues): Direction {
   const { before, during } = change;
   const [volts, amps] = [differences(before.volts, during.volts), differences(before.amps, during.amps)];
+  // The healthy phases' currents say nothing of where a fault on a phase without a CT is.
+  const lacksCt = (phase: Phase): boolean => abs(during.amps?.[phase] ?? ZERO) === 0;
+  const disturbed = faultedPhases(typeOfSteps(volts, 0));
+  if (disturbed.length === 1 && lacksCt(disturbed[0])) return 'unknown';
   // Behind a stiff source the voltage holds, and current that rises in step with it flows forward.
   const byVoltage = fromCoherence(-cosine(mul(correlate(before.volts ?? [], amps), FAULT_ANGLE)));
   const step = voltageStep(change);

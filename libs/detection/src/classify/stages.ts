@@ -12,7 +12,7 @@ import {
 import { ZERO, abs, sub } from '#numerics';
 import { largest } from '../quantities.js';
 import { DEFAULT_TIMING, type DetectorSettings } from '../settings.js';
-import { type Change, DEAD_SHARE, differences, dip, excessAmps } from './change.js';
+import { type Change, DEAD_SHARE, differences, dip, excessAmps, isThreePhase } from './change.js';
 import { type FaultVerdict, type Shape, judge } from './verdict.js';
 
 type State = Exclude<Segment['state'], 'lockout'>;
@@ -88,7 +88,7 @@ export class Stages {
   /** Returns whether the segments changed. With `last`, no reading follows, so a fault's end needs no confirming. */
   observe(change: Change, shape: Shape, timeNs: bigint, boundary: BoundaryFinder, last = false): boolean {
     const reading = this.read(change, shape, timeNs);
-    const evolves = reading.state === 'fault' && spreads(this.fault.type, reading.fault?.type);
+    const evolves = reading.state === 'fault' && this.hasSpread(change, reading.fault?.type);
     if (reading.state === this.current.state && !evolves) {
       this.pending = undefined;
       return this.lockOut(timeNs);
@@ -103,6 +103,13 @@ export class Stages {
     this.enter(reading, change, boundary);
     this.lockOut(timeNs);
     return true;
+  }
+
+  /** With two CTs the type comes from the voltages, whose angles are no longer sure, so a current has to bear it out. */
+  private hasSpread(change: Change, to?: FaultType): boolean {
+    const { type, size } = this.fault;
+    const carries = (phase: Phase): boolean => abs(excessAmps(change)[phase]) > DROP_OUT * size;
+    return spreads(type, to) && (isThreePhase(change.during.amps) || addedPhases(type, to).some(carries));
   }
 
   private read(change: Change, shape: Shape, timeNs: bigint): Reading {

@@ -86,7 +86,10 @@ export function judge(
   if (inrush) return { nature: 'inrush' };
   if (isLossOfPotential(change, shape)) return { nature: 'sag' };
   if (overcurrent) {
-    const twoCts = !isThreePhase(change.during.amps) && isThreePhase(change.before.volts) && dip(change) > SAG_DIP;
+    const twoCts =
+      !isThreePhase(change.during.amps) &&
+      isThreePhase(change.before.volts) &&
+      voltageStep(change) > NOTABLE.voltageStep;
     return { nature: 'fault', type: twoCts ? typeOfSag(change) : step.type, symptom: 'amps', size: step.amps };
   }
   return sagFault(change, direction, shape) ?? residualFault(change, settings) ?? harmless(change, direction, step);

@@ -73,6 +73,24 @@ describe('on a branched feeder of two conductors', () => {
     });
   });
 
+  it.each(['AG', 'AB'] as const)('a relay without a CT on phase B places %s', (type) => {
+    const recorder: Scenario['recorder'] = { rateHz: 1600, channels: ['VA', 'VB', 'VC', 'IA', 'IC'] };
+    const faultCase = caseOf({ line: 'first', offsetM: 4000 }, type, 2, { recorder });
+    expect(faultCase.waveforms[0].disturbance).toMatchObject({ type, segments: [{ type }] });
+    expect(familyAnswer(faultCase)).toMatchObject({ candidates: { 0: { distanceM: expect.closeTo(4000, -2) } } });
+  });
+
+  it('the residual stands in for a missing current, even the faulted one', () => {
+    const [head] = onTrunk.waveforms;
+    const { IB, ...others } = head.waveform.channels;
+    const IN = IB!.map((amps, n) => amps + others.IA![n] + others.IC![n]);
+    const twoCts = { ...head, waveform: { ...head.waveform, channels: { ...others, IN } } };
+    const [whole, completed] = [head, twoCts].map(
+      (capture) => findingBy('min-reactance', { ...onTrunk, waveforms: [capture] }).candidates[0].distanceM,
+    );
+    expect(completed).toBeCloseTo(whole, -1);
+  });
+
   describe('with the fault on a spur', () => {
     const onSpur = caseOf({ line: 'spur', offsetM: 3000 }, 'CA', 5, { indicators: ['second', 'spur'] });
 

@@ -50,7 +50,7 @@ export const twoTerminalFit = shared((faultCase: FaultCase): RouteFit => {
     .filter(isFull)
     .filter((reading) => reading !== main);
   return farthestFit(others, (reading) => {
-    if (main.loopOnly || reading.loopOnly) throw new NotObservableError('needs all three voltages at both ends');
+    if (main.loopOnly || reading.loopOnly) throw new NotObservableError('needs all three phases at both ends');
     const route = routeOf(near.outlook, reading.monitor);
     const pair = { near, far: farEndOf(near, route.far, reading), loop, priors: faultCase.priors };
     const alignment = align(pair, route);

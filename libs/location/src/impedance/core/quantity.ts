@@ -1,4 +1,12 @@
-import { type Disturbance, faultedPhases, type Phase, PHASES, VOLTAGE_CHANNELS } from '#domain';
+import {
+  CURRENT_CHANNELS,
+  type Disturbance,
+  faultedPhases,
+  involvesGround,
+  type Phase,
+  PHASES,
+  VOLTAGE_CHANNELS,
+} from '#domain';
 import { abs, add, block, type Complex, mul, polar, scale, sub, ZERO } from '#numerics';
 import type { ChannelPhasors, PhasorsByChannel } from './channel-phasors.js';
 
@@ -57,4 +65,44 @@ export function withHealthyPhases(
   const loadAmps =
     (abs(block.element(amps.before, faulted[0])) * abs(sub(known.during, known.before))) / abs(known.before);
   return volts && { volts, amps: { ...amps, error: Math.hypot(amps.error, loadAmps / 4) }, loopOnly: true };
+}
+
+/** Of the load: how unlike the others a phase's current may be. */
+const LOAD_UNBALANCE = 0.15;
+/** Of the other phases' change: what untransposed lines and unequal loads add to a healthy one's. */
+const UNTRANSPOSED_SHARE = 0.02;
+/** A smaller change of voltage cannot vouch that the unrecorded phase is healthy. */
+const LEAST_VOLTAGE_STEP = 0.015;
+
+/**
+ * The currents of a relay with two CTs. The residual gives the third exactly. Without it the fault's type does:
+ * the two healthy phases of an earth fault change alike, and the three of a fault without earth add up to nothing.
+ */
+export function withThirdCurrent(
+  channels: PhasorsByChannel,
+  volts: Quantity | undefined,
+  { type }: Disturbance,
+): { amps: Quantity | undefined; loopOnly?: true } | undefined {
+  const recorded = CURRENT_CHANNELS.map((name) => channels[name]);
+  const known = recorded.filter((phasors) => phasors !== undefined);
+  if (known.length !== 2) return undefined;
+  const missing = recorded.indexOf(undefined) as Phase;
+  const completed = (third: ChannelPhasors): Quantity | undefined => quantityOf(recorded.with(missing, third), PHASES);
+  const rest = (stage: 'before' | 'during'): Complex =>
+    sub(channels.IN?.[stage] ?? ZERO, add(known[0][stage], known[1][stage]));
+  const error = Math.hypot(...[...known, channels.IN].map((phasors) => phasors?.error ?? 0));
+  const bySum = { before: rest('before'), during: rest('during'), error };
+  if (channels.IN) return { amps: completed(bySum) };
+
+  const largest = (values: block.Vector): number => Math.max(...block.elements(values).map(abs));
+  if (!type || !volts || largest(volts.change) < LEAST_VOLTAGE_STEP * largest(volts.before)) return undefined;
+  const faulted = faultedPhases(type);
+  const toEarth = involvesGround(type) && faulted.length < 3;
+  if (toEarth && faulted.includes(missing)) return undefined;
+  const changeOf = ({ before, during }: ChannelPhasors): Complex => sub(during, before);
+  const healthy = recorded.find((phasors, phase) => phasors && !faulted.includes(phase as Phase));
+  const change = toEarth ? (healthy ? changeOf(healthy) : ZERO) : changeOf(bySum);
+  const faultAmps = Math.max(...known.map((phasors) => abs(changeOf(phasors))));
+  const doubt = Math.hypot(error, LOAD_UNBALANCE * abs(bySum.before), UNTRANSPOSED_SHARE * faultAmps);
+  return { amps: completed({ before: bySum.before, during: add(bySum.before, change), error: doubt }), loopOnly: true };
 }

@@ -14,7 +14,7 @@ import type { FaultCase } from '../../method.js';
 import type { PhasorsByChannel, Window } from './channel-phasors.js';
 import { framePhasors } from './frame-phasors.js';
 import { orSkipped, shared } from './method.js';
-import { type Quantity, quantityOf, voltsFromDifferences, withHealthyPhases } from './quantity.js';
+import { type Quantity, quantityOf, voltsFromDifferences, withHealthyPhases, withThirdCurrent } from './quantity.js';
 import { SHORTEST_WINDOW, soundWindow, waveformPhasors } from './waveform-phasors.js';
 
 /** What one monitor shows at power frequency, from its waveforms or else its PMU frames. */
@@ -25,7 +25,7 @@ export interface Reading {
   channels: PhasorsByChannel;
   volts?: Quantity;
   amps?: Quantity;
-  /** A healthy phase's voltage was not recorded, so only the faulted loop's is true. */
+  /** A phase's voltage or current was not recorded, so only the faulted loop's is true. */
   loopOnly?: boolean;
   /** Why the voltages or currents are absent. */
   lack: string;
@@ -102,15 +102,18 @@ function read(
       VOLTAGE_CHANNELS.map((name) => channels[name]),
       phases,
     ) ?? voltsFromDifferences(channels, disturbance);
-  const amps = quantityOf(
+  const measuredAmps = quantityOf(
     CURRENT_CHANNELS.map((name) => channels[name]),
     phases,
   );
+  const { amps, loopOnly } = (!measuredAmps &&
+    phases.length === 3 &&
+    withThirdCurrent(channels, measuredVolts, disturbance)) || { amps: measuredAmps };
   const standIn = !measuredVolts && amps ? withHealthyPhases(channels, amps, disturbance, phases) : undefined;
   const unrecorded = (names: readonly ChannelName[]): boolean => phases.some((phase) => !recorded[names[phase]]);
   const missing = [
     !measuredVolts && !standIn && unrecorded(VOLTAGE_CHANNELS) && !(failure && recorded.VAB) ? 'voltages' : [],
-    unrecorded(CURRENT_CHANNELS) ? 'currents' : [],
+    !amps && unrecorded(CURRENT_CHANNELS) ? 'currents' : [],
   ].flat();
   const synchronised = isWaveform ? capture.waveform.synchronised : capture.frames.every((frame) => frame.synchronised);
   return {
@@ -120,6 +123,7 @@ function read(
     channels,
     volts: measuredVolts,
     amps,
+    loopOnly,
     ...standIn,
     lack:
       missing.length > 0 ? `needs the phase ${missing.join(' and ')}, which ${monitor.name} lacks` : (failure ?? ''),
