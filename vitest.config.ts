@@ -34,6 +34,8 @@ export default defineConfig({
           globalSetup: 'test/support/servers/global-setup.ts',
           hookTimeout: 300_000,
           fileParallelism: false,
+          // Loading the apps anew for each file would cost seconds each time.
+          isolate: false,
           sequence: { groupOrder: 1 },
         },
       },

@@ -14,9 +14,9 @@ import { temporaryFolder } from '../support/temporary.js';
 
 const MARKUP = '<img src=x onerror=alert(1)><u>=1</u>';
 
-function serveDemo(port: number, data: string): Promise<Served> {
+function serve(port: number, data: string, ...flags: string[]): Promise<Served> {
   const main = join(ROOT, 'dist/apps/cli/src/main.js');
-  const served = new Served(process.execPath, [main, 'serve', '--demo', '--port', String(port), '--data', data]);
+  const served = new Served(process.execPath, [main, 'serve', ...flags, '--port', String(port), '--data', data]);
   onTestFinished(() => served.exit('SIGKILL').then(() => {}));
   return served.ready();
 }
@@ -26,7 +26,7 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
 
   it("has a demo's fault opened, acknowledged and confirmed, and keeps that through a restart", async () => {
     const [[port], data] = [await freePorts(1), temporaryFolder()];
-    const first = await serveDemo(port, data);
+    const first = await serve(port, data, '--demo');
     const page = await visit(first.url);
     await page.getByRole('article').filter({ hasText: 'past bus' }).first().getByRole('link').click();
     const summary = page.getByRole('region', { name: 'Summary' });
@@ -38,7 +38,7 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
 
     await first.exit('SIGKILL');
     await page.getByRole('alert').getByText('Connection lost').waitFor();
-    await serveDemo(port, data);
+    await serve(port, data, '--config', join(ROOT, 'deploy/demo/faultline.yaml'), '--apps', 'console');
     await page.getByText('Live', { exact: true }).waitFor();
     await page.reload();
     await page.getByText(/Found on .*, 12\.0 m past bus/).waitFor();

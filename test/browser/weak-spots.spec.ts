@@ -44,7 +44,10 @@ describeWith([CHROMIUM], 'weak spots and calibration in a browser', () => {
     await page.getByText(/Proposed: impedance \+[45]\.\d %/).waitFor();
     await click('button', 'Put it in force');
     await page.getByRole('button', { name: 'Restore version 0' }).waitFor();
-    await click('button', 'Locate stored faults again');
-    await page.waitForTimeout(6000);
+    const [answer] = await Promise.all([
+      page.waitForResponse('**/relocations'),
+      click('button', 'Locate stored faults again'),
+    ]);
+    expect(answer.status()).toBe(202);
   });
 });

@@ -58,7 +58,7 @@ describeWith([MOSQUITTO], 'alerts to an HTTP receiver, an SMTP server and Mosqui
     await first.exit('SIGKILL');
 
     for (const receiver of receivers) await receiver.up();
-    const second = await cluster.serve();
+    const second = await cluster.serve('console');
     await until('every alert', () => alerted().every(({ length }) => length === 3));
     expect(alerted()).toEqual([ids, ids, ids]);
     const [{ id }] = (await second.get('/api/v1/events?feeder=east')).events;

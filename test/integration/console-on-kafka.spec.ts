@@ -1,5 +1,12 @@
 import { join } from 'node:path';
 import { expect, it, onTestFailed, onTestFinished } from 'vitest';
+import { ConsoleModule } from '#apps/console';
+import { DetectorModule } from '#apps/detector';
+import { GatewayModule } from '#apps/gateway';
+import { HistorianModule } from '#apps/historian';
+import { LocatorModule } from '#apps/locator';
+import { loadConfig } from '#config';
+import { type AppModule, startService } from '#runtime';
 import { InfluxTimeSeries, backUp } from '#storage';
 import { Cluster } from '../support/cluster.js';
 import { call, follow, streamFault } from '../support/console.js';
@@ -20,12 +27,21 @@ describeWith([KAFKA, INFLUX], 'the console as a process of its own, on Kafka and
     const cluster = new Cluster({ kafka, influx, feeders, alerts, detector: DETECTOR }, { 'feeder.dss': MODEL });
     onTestFinished(() => cluster.remove());
     onTestFailed(() => console.error(cluster.logs));
-    const [pipeline, served] = await Promise.all(
-      ['gateway,detector,locator,historian', 'console'].map((apps) => cluster.serve(apps)),
-    );
+    // What feeds the console runs in this process, since another would take seconds to load.
+    const config = await loadConfig(cluster.file, { environment: { FAULTLINE_LOG_LEVEL: 'silent' } });
+    const start = async (data: string, ...apps: AppModule[]) => {
+      const service = await startService({ ...config, data }, apps);
+      onTestFinished(() => service.close());
+      await until('readiness', async () => (await call(service.url, '/readyz')).status === 200);
+      return service;
+    };
+    const [pipeline, served] = await Promise.all([
+      start(join(cluster.folder, 'pipeline'), GatewayModule, DetectorModule, LocatorModule, HistorianModule),
+      cluster.serve('console'),
+    ]);
 
     const backup = join(cluster.folder, 'backup');
-    await backUp(join(cluster.folder, 'faultline-data'), backup);
+    await backUp(config.data, backup);
 
     const { events } = await follow(served.url);
     await streamFault(pipeline.url, FEEDER);
@@ -48,12 +64,12 @@ describeWith([KAFKA, INFLUX], 'the console as a process of its own, on Kafka and
       served.metric('messages_handled_total{topic="control",group="console"'),
     );
     expect(await served.get(path)).toMatchObject({ status: 'closed', actions: [{ text: 'A branch on the line' }] });
-    await pipeline.exit('SIGKILL');
+    await pipeline.close();
     expect(await served.exit('SIGTERM')).toBe(0);
 
     expect(await cluster.run('restore', backup)).toMatchObject({ code: 0 });
-    const restored = await cluster.serve('console');
-    await until('the event and its work', async () => (await restored.get(path)).status === 'closed');
-    expect((await restored.get(`${path}/evidence`)).captures).toHaveLength(2);
+    const restored = await start(config.data, ConsoleModule);
+    await until('the event and its work', async () => (await call(restored.url, path)).json.status === 'closed');
+    expect((await call(restored.url, `${path}/evidence`)).json.captures).toHaveLength(2);
   });
 });

@@ -32,8 +32,8 @@ export class FaultPrinterModule implements OnModuleInit {
     if (before && !isNews(finding, before)) return;
     this.printed.set(event.id, finding);
     if (this.printed.size > MOST_REMEMBERED) this.printed.delete(this.printed.keys().next().value!);
-    const feeder = this.fleet.find(event.feederId)?.name ?? event.feederId;
-    const line = `${formatTime(event.inceptionNs).slice(0, 23)}Z  ${feeder}  ${before ? 'revised: ' : ''}${summarise(finding)}`;
+    const { name = event.feederId, network } = this.fleet.find(event.feederId) ?? {};
+    const line = `${formatTime(event.inceptionNs).slice(0, 23)}Z  ${name}  ${before ? 'revised: ' : ''}${summarise(finding, network?.sources[0].bus)}`;
     process.stdout.write(`${line.replace(/\p{Cc}/gu, '?')}\n`);
   }
 }
@@ -46,12 +46,13 @@ function isNews({ location: now, ...finding }: Finding, { location: then, ...bef
   return hasMoved || widthM < formerWidthM / 2 || Math.abs(now.probability - then.probability) > 0.1;
 }
 
-function summarise({ kind, type, selfClearing, location, reason }: Finding): string {
+function summarise({ kind, type, selfClearing, location, reason }: Finding, sourceBus?: string): string {
   if (kind === 'islanded') return 'islanded';
   const what = [selfClearing && 'self-clearing', type, 'fault'].filter(Boolean).join(' ');
   if (!location) return `${what}, not located: ${reason}`;
   const [distance, near, far] = [location.distanceM, ...location.intervalM].map((metres) => metres.toFixed(0));
+  const origin = sourceBus === undefined ? 'the source' : `bus ${sourceBus}`;
   const branch =
     location.line === undefined ? '' : ` on ${location.line} (${formatProbability(location.probability)} sure)`;
-  return `${what}${branch}, ${distance} m from the source (${near} to ${far} m)`;
+  return `${what}${branch}, ${distance} m from ${origin} (${near} to ${far} m)`;
 }

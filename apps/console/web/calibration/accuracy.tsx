@@ -35,7 +35,7 @@ export function Accuracy({ accuracy: { faults, medianToldErrorM } }: { accuracy:
       <div className="columns">
         <Plot
           curves={curves}
-          xLabel={`Distance from the source (${long.label})`}
+          xLabel={`Distance (${long.label})`}
           yLabel={`Error (${short.label})`}
           range={[0, 1.1 * Math.max(...x)]}
           yRange={[0, 1.1 * Math.max(1, ...curves.flatMap(({ y }) => y.map(Number)))]}

@@ -25,7 +25,7 @@ export function FeederList({ feeders }: { feeders: FeederView[] }): ReactNode {
       words.every((word) => `${id} ${name} ${groups.join(' ')}`.toLowerCase().includes(word)),
     )
     .filter((feeder) => (!group || feeder.groups.includes(group)) && (!states || states.includes(stateOf(feeder))))
-    .sort((a, b) => rank(a) - rank(b));
+    .sort((a, b) => rank(a) - rank(b) || b.critical - a.critical);
   const tools = (
     <>
       <input

@@ -22,7 +22,7 @@ export function FeederState({ feeder }: { feeder: FeederView }): ReactNode {
     const tone = feeder.critical > 0 ? 'critical' : 'warning';
     return (
       <Badge tone={tone} icon={state === 'open' ? tone : 'check'} solid={state === 'open'}>
-        {count} {count === 1 ? 'incident' : 'incidents'}
+        {count}&nbsp;{count === 1 ? 'incident' : 'incidents'}
       </Badge>
     );
   }
