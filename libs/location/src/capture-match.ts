@@ -20,23 +20,24 @@ export function separationS(capture: Capture, members: readonly Capture[]): numb
   const leastGapS = (among: Capture[]): number => Math.min(...among.map((member) => gapS(capture, member)));
   const witnesses = witnessesAmong(members);
   const isTimely = (each: Capture): boolean => witnesses.some((other) => isFault(other) && isSimultaneous(each, other));
-  // A faint step that joined by its likeness alone gives way to what its monitor saw at the fault's own time.
-  const givesWay = (twin: Capture): boolean => isFaint(twin) && !isTimely(twin) && isTimely(capture);
+  // A step that joined by its likeness alone gives way to what its monitor saw at the fault's own time.
+  const givesWay = (twin: Capture): boolean => isHarmless(twin) && !isTimely(twin) && isTimely(capture);
   const twins = witnesses.filter((member) => isSameSensor(capture, member) && !givesWay(member));
   if (twins.length > 0)
-    return leastGapS(twins.filter((twin) => isSecondRecording(capture, twin) || growsInto(twin, capture)));
+    return leastGapS(twins.filter((twin) => isSecondRecording(capture, twin) || isSequel(twin, capture)));
   const fits = (member: Capture): boolean =>
     isSimultaneous(capture, member) || (gapS(capture, member) <= MOST_CLOCK_ERROR_S && looksAlike(capture, member));
   return members.some(fits) ? leastGapS([...members]) : Infinity;
 }
 
-/** An event's captures, less each faint step that another capture of its monitor shows to be no part of the fault. */
+/** An event's captures, less the harmless ones that would hide their monitor's view of the fault's beginning. */
 export function witnessesAmong(captures: readonly Capture[]): Capture[] {
+  if (!captures.some(isFault)) return [...captures];
   const siblingsOf = (capture: Capture): Capture[] =>
     captures.filter((other) => other !== capture && isSameSensor(capture, other));
   return captures.filter((capture) => {
     const siblings = siblingsOf(capture);
-    if (!isFaint(capture) || siblings.every((sibling) => isSecondRecording(capture, sibling))) return true;
+    if (!isHarmless(capture) || siblings.every((sibling) => isSecondRecording(capture, sibling))) return true;
     const faults = captures.filter((other) => isFault(other) && !isSameSensor(capture, other));
     const isTimely = (each: Capture): boolean => faults.some((fault) => isSimultaneous(each, fault));
     if ([capture, ...siblings].some(isTimely)) return isTimely(capture);
@@ -49,6 +50,10 @@ function isFault(capture: Capture): boolean {
   return 'disturbance' in capture && capture.disturbance.nature === 'fault';
 }
 
+function isHarmless(capture: Capture): boolean {
+  return 'disturbance' in capture && capture.disturbance.nature !== 'fault';
+}
+
 function isFaint(capture: Capture): boolean {
   return 'disturbance' in capture && capture.disturbance.faintType !== undefined;
 }
@@ -57,10 +62,13 @@ function isSimultaneous(a: Capture, b: Capture): boolean {
   return gapS(a, b) <= toleranceS(a, b);
 }
 
-function growsInto(faint: Capture, fault: Capture): boolean {
-  const afterS = secondsBetween(evidenceTimeNs(faint), evidenceTimeNs(fault));
-  const isStep = isFaint(faint) && 'disturbance' in faint && faint.disturbance.nature !== 'sag';
-  return isStep && isFault(fault) && afterS > 0 && afterS <= NEAR_END_TRIP_S;
+/** What soon follows a faint step may be the rest of a fault: all of its current, or its end. */
+function isSequel(first: Capture, next: Capture): boolean {
+  if (!('disturbance' in first && 'disturbance' in next)) return false;
+  const afterS = secondsBetween(first.disturbance.inceptionNs, next.disturbance.inceptionNs);
+  const isStep = isFaint(first) && first.disturbance.nature !== 'sag';
+  const mayFollow = ['fault', 'breaker', 'load'].includes(next.disturbance.nature) && !isFaint(next);
+  return isStep && mayFollow && afterS > 0 && afterS <= NEAR_END_TRIP_S;
 }
 
 function isSameSensor(a: Capture, b: Capture): boolean {

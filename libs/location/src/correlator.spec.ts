@@ -84,6 +84,16 @@ describe('Correlator', () => {
         [faint('END', -7), seen('SUB', 0), seen('END', 0.001)],
         [['SUB@0', 'END@0.001']],
       ],
+      [
+        'takes its own trip for a part of the fault',
+        [faint('END', -7), seen('END', -6.9, { nature: 'breaker' }), seen('SUB', 0)],
+        [['END@-7', 'SUB@0']],
+      ],
+      [
+        'drops a load that came and went',
+        [faint('END', -7), seen('END', -6.9, { nature: 'load' }), seen('SUB', 0), seen('END', 0.001)],
+        [['SUB@0', 'END@0.001']],
+      ],
       ['lets no load step hide the fault after it', [faint('SUB', -0.5), seen('SUB', 0)], [['SUB@0']]],
       [
         'nor one that both ends saw',
