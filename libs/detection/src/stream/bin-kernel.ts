@@ -2,6 +2,7 @@
 // compared with what the cycle before predicts:
 //   e(k) = y(k) - y(k-16) - slip q(k),   q(k) = (y(k-15) - y(k-17)) / (2 sin(2 pi / 16))
 // Harmonics cancel in the first difference. `slip` is the angle a cycle gains off nominal, and q the quadrature wave.
+import { binMeans } from './kernels/bin-means.js';
 import type { SampleRing } from './sample-ring.js';
 import { COUNT, DIFFERENCES, PRODUCTS, QUADRATURES, SUMS, type Thresholds, VALUES } from './thresholds.js';
 
@@ -13,17 +14,16 @@ const QUADRATURE = 1 / (2 * Math.sin((2 * Math.PI) / BINS_PER_CYCLE));
 /** Keeps an edge that falls on a sample on one side of it, whatever the rounding of the time stamps. */
 const EDGE_MARGIN = 1e-3;
 
-// The edges of the run in hand, shared by all channels. No call outlives its use of them.
-const starts = new Int32Array(BINS_PER_CYCLE);
-const stops = new Int32Array(BINS_PER_CYCLE);
-const shares = new Float64Array(BINS_PER_CYCLE + 1);
-
 export class BinKernel {
   /** Of the last run, a bit for each bin in which a channel stood out, and for each in which one had a gap. */
   standingOut = 0;
   missing = 0;
   private readonly firstEdge: number;
   private readonly bins: Float32Array;
+  /** The bins that were averaged last. */
+  private means: Float64Array = new Float64Array();
+  private meansFrom = 0;
+  private meansCount = 0;
 
   /** @param firstEdge Where bin 0 starts, and `width` how long each is, in samples. */
   constructor(
@@ -41,36 +41,31 @@ export class BinKernel {
     return this.firstEdge + bin * this.width;
   }
 
-  /** Takes up to a cycle of bins, and returns how many lay before sample `limit`. */
-  run(firstBin: number, most: number, limit: number): number {
+  /** Readies the bins from this one that lie before sample `limit`, until any kernel averages again. Returns their end. */
+  average(firstBin: number, limit: number): number {
     let count = 0;
-    let from = Math.floor(this.edge(firstBin));
-    shares[0] = this.edge(firstBin) - from;
-    for (; count < most; count++) {
-      const edge = this.edge(firstBin + count + 1);
-      const to = Math.floor(edge);
-      if (to >= limit) break;
-      starts[count] = this.ring.slotOf(from);
-      stops[count] = starts[count] + to - from;
-      shares[count + 1] = edge - to;
-      from = to;
-    }
+    while (Math.floor(this.edge(firstBin + count + 1)) < limit) count++;
+    if (count > 0) this.means = binMeans(this.ring, this.firstEdge, this.width, firstBin, count);
+    this.meansFrom = firstBin;
+    this.meansCount = count;
+    return firstBin + count;
+  }
+
+  /** Takes up to a cycle of the bins that are ready. */
+  run(firstBin: number, count: number): void {
     this.standingOut = this.missing = 0;
-    const channels = count > 0 ? this.ring.names.length : 0;
-    for (let channel = 0; channel < channels; channel++) this.runChannel(channel, firstBin & LAST_SLOT, count);
-    return count;
+    for (let channel = 0; channel < this.ring.names.length; channel++) this.runChannel(channel, firstBin, count);
   }
 
   /** The sums stay in registers, yet grow in the same order wherever the runs are cut. */
-  private runChannel(channel: number, firstSlot: number, count: number): void {
-    const { bins } = this;
-    const { samples } = this.ring;
+  private runChannel(channel: number, firstBin: number, count: number): void {
+    const { bins, means } = this;
     const { slip, sums, limits } = this.thresholds;
     const limit = limits[channel];
-    const sampleRow = (channel * this.ring.stride) | 0;
+    const firstSlot = firstBin & LAST_SLOT;
+    const meanRow = (channel * this.meansCount + firstBin - this.meansFrom) | 0;
     const binRow = (channel * SLOTS) | 0;
     const sumRow = (channel * SUMS) | 0;
-    const perSample = 1 / this.width;
     let known = 0;
     let values = sums[sumRow + VALUES];
     let differences = sums[sumRow + DIFFERENCES];
@@ -79,13 +74,10 @@ export class BinKernel {
     let earliest = bins[binRow | ((firstSlot + 15) & LAST_SLOT)];
     let earlier = bins[binRow | ((firstSlot + 16) & LAST_SLOT)];
     for (let k = 0; k < count; k++) {
-      const start = (sampleRow + starts[k]) | 0;
-      const stop = (sampleRow + stops[k]) | 0;
-      const area = sumOf(samples, start, stop) - shares[k] * samples[start] + shares[k + 1] * samples[stop];
       const slot = (firstSlot + k) | 0;
       const next = bins[binRow | ((slot + 17) & LAST_SLOT)];
       const quadrature = QUADRATURE * (next - earliest);
-      let value = area * perSample;
+      let value = means[(meanRow + k) | 0];
       if (value - value === 0) {
         const difference = value - earlier;
         known++;
@@ -109,17 +101,4 @@ export class BinKernel {
     sums[sumRow + PRODUCTS] = products;
     sums[sumRow + QUADRATURES] = quadratures;
   }
-}
-
-/** Two running sums, so that one addition need not wait for the last. */
-function sumOf(samples: Float32Array, from: number, to: number): number {
-  let even = 0;
-  let odd = 0;
-  let n = from;
-  for (; n < to - 3; n = (n + 4) | 0) {
-    even += samples[n] + samples[(n + 2) | 0];
-    odd += samples[(n + 1) | 0] + samples[(n + 3) | 0];
-  }
-  for (; n < to; n++) even += samples[n];
-  return even + odd;
 }

@@ -4,9 +4,8 @@ import { type ChannelName, type Waveform, addSeconds, secondsBetween } from '#do
 export class SampleRing {
   readonly rateHz: number;
   readonly names: ChannelName[];
-  /** One row of `stride` values for each channel. */
-  readonly samples: Float32Array;
-  readonly stride: number;
+  /** One row of `capacity` values for each channel. */
+  private readonly samples: Float32Array;
   /** The index of the next sample. */
   end = 0;
   /** Of the samples that are appended next. */
@@ -16,60 +15,61 @@ export class SampleRing {
   private anchorNs: bigint;
   private anchorIndex = 0;
 
-  /** @param overhang Each row repeats this many of its first samples at its end, so that so short a run never wraps. */
   constructor(
     first: Waveform,
     private readonly capacity: number,
-    private readonly overhang: number,
   ) {
     this.rateHz = first.rateHz;
     this.names = Object.keys(first.channels) as ChannelName[];
-    this.stride = capacity + overhang;
-    this.samples = new Float32Array(this.names.length * this.stride);
+    this.samples = new Float32Array(this.names.length * capacity);
     this.synchronised = first.synchronised;
     this.anchorNs = first.startNs;
   }
 
   /** Takes samples `from` up to `to` of each channel, in the order of `names`. A channel that is absent is a gap. */
   append(channels: readonly (Float32Array | undefined)[], from: number, to: number): void {
-    const { samples, stride, capacity, overhang } = this;
+    const { samples, capacity } = this;
     const at = this.slotOf(this.end);
     const fitting = Math.min(to - from, capacity - at);
-    for (let channel = 0, row = 0; row < samples.length; channel++, row += stride) {
+    for (let channel = 0, row = 0; row < samples.length; channel++, row += capacity) {
       const source = channels[channel];
       if (!source) samples.fill(NaN, row + at, row + at + fitting);
       else samples.set(fitting === source.length ? source : source.subarray(from, from + fitting), row + at);
-      if (at < overhang) samples.copyWithin(row + capacity, row, row + overhang);
     }
     this.end += fitting;
     if (!this.synchronised) this.unsynchronisedTo = this.end;
     if (from + fitting < to) this.append(channels, from + fitting, to);
   }
 
-  /** A copy of samples `from` up to `to`. */
-  read(from: number, to: number): Waveform {
+  /** Copies samples `from` up to `to` of one channel after another. */
+  copyRows(from: number, to: number, target: Float32Array, targetAt: number): void {
+    const { samples, capacity } = this;
     const at = this.slotOf(from);
     const length = to - from;
-    const fitting = Math.min(length, this.capacity - at);
+    const fitting = Math.min(length, capacity - at);
+    for (let row = 0, into = targetAt; row < samples.length; row += capacity, into += length) {
+      target.set(samples.subarray(row + at, row + at + fitting), into);
+      if (fitting < length) target.set(samples.subarray(row, row + length - fitting), into + fitting);
+    }
+  }
+
+  /** A copy of samples `from` up to `to`. */
+  read(from: number, to: number): Waveform {
+    const length = to - from;
     // Allocating costs more than copying, so the channels share their memory.
     const memory = new Float32Array(this.names.length * length);
+    this.copyRows(from, to, memory, 0);
     const channels: Waveform['channels'] = {};
-    this.names.forEach((name, channel) => {
-      const row = channel * this.stride;
-      const copy = memory.subarray(channel * length, (channel + 1) * length);
-      copy.set(this.samples.subarray(row + at, row + at + fitting));
-      if (fitting < length) copy.set(this.samples.subarray(row, row + length - fitting), fitting);
-      channels[name] = copy;
-    });
+    this.names.forEach((name, channel) => (channels[name] = memory.subarray(channel * length, (channel + 1) * length)));
     return { startNs: this.timeNs(from), rateHz: this.rateHz, synchronised: from >= this.unsynchronisedTo, channels };
   }
 
   has(channel: number, index: number): boolean {
-    return Number.isFinite(this.samples[channel * this.stride + this.slotOf(index)]);
+    return Number.isFinite(this.samples[channel * this.capacity + this.slotOf(index)]);
   }
 
   /** Where an index lies in a row. Not `%`, which is slow on an index beyond 32 bits. */
-  slotOf(index: number): number {
+  private slotOf(index: number): number {
     return (index - Math.floor(index / this.capacity) * this.capacity) | 0;
   }
 

@@ -60,12 +60,13 @@ export class Trigger {
   /** Works through the samples before `limit`, and stops early after an onset. */
   scan(limit: number): Onset | undefined {
     const { kernel } = this;
-    for (;;) {
-      const most = Math.min(BINS_PER_CYCLE, this.lessonTo - this.bin);
-      const count = kernel.run(this.bin, most, limit);
-      let onset: Onset | undefined;
+    const end = kernel.average(this.bin, limit);
+    let onset: Onset | undefined;
+    while (!onset && this.bin < end) {
+      const count = Math.min(BINS_PER_CYCLE, this.lessonTo - this.bin, end - this.bin);
+      kernel.run(this.bin, count);
       if (kernel.standingOut | kernel.missing) onset = this.examine(count);
-      else if (count > 0) {
+      else {
         this.bin += count;
         this.stoodOut = false;
       }
@@ -73,8 +74,8 @@ export class Trigger {
         this.learn();
         onset ??= this.creepOnset();
       }
-      if (onset || count < most) return onset;
     }
+    return onset;
   }
 
   /** Goes through a run bin by bin. It is too short to hold two onsets. */

@@ -5,7 +5,6 @@ import type { MonitorContext } from '../output.js';
 import { findStandingFault } from '../record/standing-fault.js';
 import { DEFAULT_TIMING, isEnergised } from '../settings.js';
 import { TREND_CYCLES, reportSteadyTrends } from '../trends/steady-trends.js';
-import { BINS_PER_CYCLE } from './bin-kernel.js';
 import { Cadence } from './cadence.js';
 import { SampleRing } from './sample-ring.js';
 import { type Onset, Trigger } from './trigger.js';
@@ -47,8 +46,7 @@ export class WaveformWatch {
   ) {
     const { nominalHz, trendIntervalS, healthIntervalS } = context.settings;
     this.samplesPerCycle = first.rateHz / nominalHz;
-    const overhang = Math.ceil(this.samplesPerCycle / BINS_PER_CYCLE) + 1;
-    this.ring = new SampleRing(first, Math.ceil(RING_CYCLES * this.samplesPerCycle), overhang);
+    this.ring = new SampleRing(first, Math.ceil(RING_CYCLES * this.samplesPerCycle));
     this.trigger = new Trigger(this.ring, nominalHz);
     const settledNs = addSeconds(first.startNs, (TREND_CYCLES + 2) / nominalHz);
     this.trends = new Cadence(trendIntervalS ?? DEFAULT_TIMING.trendIntervalS, settledNs);

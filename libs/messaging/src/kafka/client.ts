@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { ConnectionOptions } from 'node:tls';
-import kafkajs, { type Kafka, type SASLOptions } from 'kafkajs';
+import kafkajs, { type ISocketFactory, type Kafka, type SASLOptions } from 'kafkajs';
 import type { KafkaSettings } from '#config';
 import { InputError, messageOf } from '#domain';
 
@@ -10,10 +10,18 @@ interface RequestQueue {
   scheduleCheckPendingRequests: (this: RequestQueue) => void;
 }
 
+interface BrokerConnection {
+  chunks: Buffer[];
+  bytesBuffered: number;
+  processData: (this: BrokerConnection, data: Buffer) => void;
+}
+
+const require = createRequire(import.meta.url);
+
 // kafkajs 2.2.4 re-arms a timer on every idle connection about 900 times a second. Whatever adds a pending request
 // schedules the check itself, so none is needed without one. Patched on loading, since an edit to node_modules
 // would not reach those who install this package.
-const queueClass = createRequire(import.meta.url)('kafkajs/src/network/requestQueue/index.js') as {
+const queueClass = require('kafkajs/src/network/requestQueue/index.js') as {
   prototype: RequestQueue;
 };
 const scheduleCheck = queueClass.prototype.scheduleCheckPendingRequests;
@@ -21,15 +29,24 @@ queueClass.prototype.scheduleCheckPendingRequests = function () {
   if (this.pending.length > 0) scheduleCheck.call(this);
 };
 
+// It also keeps the empty rest of each answer, which holds all of that in memory, and copies the next to join the two.
+const connectionClass = require('kafkajs/src/network/connection.js') as { prototype: BrokerConnection };
+const { processData } = connectionClass.prototype;
+connectionClass.prototype.processData = function (data) {
+  processData.call(this, data);
+  if (this.bytesBuffered === 0) this.chunks = [];
+};
+
 /** Gives up within a few seconds, so that callers can spool, report and try again by their own rules. */
 export const QUICK_RETRY = { retries: 4, initialRetryTime: 100, maxRetryTime: 1000 };
 
-export function createClient({ brokers, prefix, tls, sasl }: KafkaSettings): Kafka {
+export function createClient({ brokers, prefix, tls, sasl }: KafkaSettings, socketFactory?: ISocketFactory): Kafka {
   return new kafkajs.Kafka({
     clientId: prefix,
     brokers,
     ssl: tls && tlsOptions(tls),
     sasl: sasl as SASLOptions | undefined,
+    socketFactory,
     connectionTimeout: 5000,
     retry: QUICK_RETRY,
     logLevel: kafkajs.logLevel.NOTHING,

@@ -3,6 +3,7 @@ import type { KafkaSettings } from '#config';
 import { messageOf } from '#domain';
 import type { Outgoing } from './chunks.js';
 import { createClient } from './client.js';
+import { framedSocket } from './framed-socket.js';
 import { Sender } from './sender.js';
 import { type KafkaTopic, ensureTopics, topicName } from './topics.js';
 
@@ -15,7 +16,7 @@ export class Connection {
   private opening?: Promise<void>;
 
   constructor(readonly settings: KafkaSettings) {
-    this.client = createClient(settings);
+    this.client = createClient(settings, framedSocket);
     this.admin = this.client.admin();
     // The partitioner of Kafka's Java client, so that other producers put a feeder in the same partition.
     const createPartitioner = kafkajs.Partitioners.DefaultPartitioner;
