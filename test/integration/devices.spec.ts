@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import { afterAll, beforeAll, beforeEach, expect, it, onTestFailed, onTestFinished } from 'vitest';
+import type { ConfigInput } from '#config';
 import { CURRENT_CHANNELS, NS_PER_MS, VOLTAGE_CHANNELS, addSeconds, formatTime, secondsBetween } from '#domain';
 import { describePmu, encodeSampledValues } from '#formats';
 import { SOME_SECOND_NS, pcapOf } from '../support/captures.js';
@@ -31,36 +32,30 @@ describeWith([MOSQUITTO], 'from a device to a located fault, in the built produc
   afterAll(() => broker.stop());
   beforeEach(() => onTestFailed(() => console.error(cluster?.logs)));
 
-  function configure(gateway: object, model = FORKED_FEEDER): Cluster {
-    const feeders = [{ id: 'north', model: 'fork.dss', exactModel: true }];
-    const made = new Cluster({ feeders, gateway }, { 'fork.dss': model });
+  function configure(config: ConfigInput): Cluster {
+    const made = new Cluster(config, { 'fork.dss': FORKED_FEEDER, 'injected.dss': FORKED_FEEDER + INJECTOR });
     onTestFinished(() => made.remove());
     return (cluster = made);
   }
-  const events = async (): Promise<any[]> => (await served.get('/api/v1/events')).events;
-  const eventWhere = (what: string, holds: (event: any) => unknown) =>
-    until(what, async () => (await events()).find(holds));
+  const events = async (feeder = 'fork'): Promise<any[]> =>
+    (await served.get(`/api/v1/events?feeder=${feeder}`)).events;
+  const eventWhere = (what: string, holds: (event: any) => unknown, feeder?: string) =>
+    until(what, async () => (await events(feeder)).find(holds));
   const logged = (text: string) => served.until(text, () => served.output.includes(text));
-  const subscribed = () => logged('subscribed to faultline/reports');
-  const located = () => eventWhere('a located fault', ({ location }) => location);
+  const located = (feeder?: string) => eventWhere('a located fault', ({ location }) => location, feeder);
   const expectTheFault = (event: any, withinM: number) => {
     expect(event).toMatchObject({ kind: 'fault', type: 'BG' });
     expect(Math.abs(event.location.distanceM - TRUE_DISTANCE_M)).toBeLessThan(withinM);
   };
 
-  it('locates through C37.118, past frames with wild times, and asks the injecting unit for a pulse', async () => {
-    const channels = [...VOLTAGE_CHANNELS, ...CURRENT_CHANNELS];
-    const pmu = await startFakePmu(
-      describePmu({ station: 'head', idCode: 7, nominalHz: 60, framesPerS: 60, channels }),
-    );
-    const gateway = { pmus: [{ address: pmu.address, idCode: 7, silenceS: 600 }], mqtt: { url: broker.url } };
-    served = await configure(gateway, FORKED_FEEDER + INJECTOR).serve();
+  /** Through C37.118, past frames with wild times. The injecting unit is then asked for a pulse. */
+  async function locateByPmu(pmu: Awaited<ReturnType<typeof startFakePmu>>): Promise<void> {
     const unit = await connectAsync(broker.url);
     onTestFinished(() => unit.endAsync(true));
     const requests: unknown[] = [];
     unit.on('message', (_topic, payload) => requests.push(JSON.parse(payload.toString())));
     await unit.subscribeAsync('faultline/pulses/north/unit');
-    await Promise.all([pmu.started(), subscribed()]);
+    await pmu.started();
 
     // Only a fault of the last minute asks for a pulse.
     const { record } = simulateEastFault(Math.floor(secondsBetween(SOME_SECOND_NS, BigInt(Date.now()) * NS_PER_MS)));
@@ -68,62 +63,30 @@ describeWith([MOSQUITTO], 'from a device to a located fault, in the built produc
       pmuFramesOf({ ...record, startNs: addSeconds(record.startNs, afterS) }, pmu.configuration);
     const frames = framesFrom(0);
     [...frames.slice(0, 3), framesFrom(-5e6)[0], framesFrom(5e6)[0], ...frames.slice(3)].forEach(pmu.send);
-    expectTheFault(await located(), 100);
+    expectTheFault(await located('north'), 100);
     expect(await until('the request', () => requests[0])).toMatchObject({ feeder: 'north', monitor: 'unit' });
-  });
+  }
 
-  it('locates through piped Sampled Values, and an indicator on MQTT settles the branch', async () => {
+  /** Through piped Sampled Values. An indicator on MQTT then settles the branch. */
+  async function locateByMergingUnit(pipe: string): Promise<void> {
     const { record, inceptionNs } = simulateEastFault();
-    const product = configure({ sampledValues: [{ capture: 'bus' }], mqtt: { url: broker.url } });
-    execFileSync('mkfifo', [join(product.folder, 'bus')]);
-    served = await product.serve();
-    await writeFile(join(product.folder, 'bus'), pcapOf(encodeSampledValues(record, 'head')));
+    await writeFile(pipe, pcapOf(encodeSampledValues(record, 'head')));
     const first = await located();
     expectTheFault(first, 50);
     expect(first.location.probability).toBeLessThan(0.7);
 
-    await subscribed();
     const indicator = await connectAsync(broker.url);
     const report = { line: 'east', tripped: true, time: formatTime(addSeconds(inceptionNs, 3)) };
-    await indicator.publishAsync('faultline/reports/north', JSON.stringify(report), { qos: 1 });
+    await indicator.publishAsync('faultline/reports/fork', JSON.stringify(report), { qos: 1 });
     await indicator.endAsync();
     const revised = await eventWhere('a surer answer', ({ location }) => location?.probability > 0.85);
     expect(revised).toMatchObject({ id: first.id, location: { line: 'east' } });
     expect(revised.revision).toBeGreaterThan(first.revision);
     expect(await events()).toHaveLength(1);
-  });
+  }
 
-  it("serves what init writes, takes new models as they come, and joins the far end's late file", async () => {
-    const product = configure({});
-    const [model, inbox] = ['fork.dss', 'incoming'].map((name) => join(product.folder, name));
-    expect(faultline('init', model, '--out', product.file, '--force').status).toBe(0);
-    writeFileSync(product.file, 'http: { port: 0 }\n', { flag: 'a' });
-    served = await product.serve();
-    writeFileSync(model, 'New Circuit.fork\nRedirect missing.dss');
-    await logged('the old one stays in force');
-    const { record, records } = simulateEastFault(0, [], FORKED_FEEDER + FAR_END);
-    dropRecord(inbox, 'relay', record);
-    const first = await located();
-    expectTheFault(first, 200);
-    expect(first.location.probability).toBeLessThan(0.7);
-
-    writeFileSync(model, FORKED_FEEDER + FAR_END);
-    await logged('model reloaded');
-    dropRecord(inbox, 'late', records[1], 'FAR');
-    const revised = await eventWhere('a surer answer', ({ location }) => location?.probability > 0.95);
-    expect(revised).toMatchObject({ id: first.id, location: { line: 'east' } });
-    expect(await events()).toHaveLength(1);
-  });
-
-  it('locates through the folder, by the switch positions of each time, across a kill', async () => {
-    const product = configure({ folders: [{ path: 'inbox', feeder: 'north', pollS: 0.1, settleS: 0.1 }] });
-    const inbox = join(product.folder, 'inbox');
-    mkdirSync(inbox);
-    served = await product.serve();
-    dropRecord(inbox, 'before', simulateEastFault().record);
-    const before = await located();
-    expectTheFault(before, 50);
-
+  /** Through the folder, by the switch positions of each time, across a kill. */
+  async function locateAfterSwitching(product: Cluster, inbox: string, earlierId: string): Promise<void> {
     // For an hour the east branch is fed from its far end, so that the same place lies 8 km of line away.
     const backFed = [
       { line: 'tie', closed: true },
@@ -137,11 +100,61 @@ describeWith([MOSQUITTO], 'from a device to a located fault, in the built produc
     await fetch(`${served.url}/api/v1/ingest/reports`, { method: 'POST', body: JSON.stringify(reports) });
     await served.exit('SIGKILL');
 
-    dropRecord(inbox, 'during', simulateEastFault(5000, backFed).record);
+    dropRecord(inbox, 'during', simulateEastFault(5000, backFed).record, 'HEAD');
     served = await product.serve();
-    const during = await eventWhere('the late fault', ({ id, location }) => id !== before.id && location);
+    const during = await eventWhere('the late fault', ({ id, location }) => id !== earlierId && location);
     expect(during.location.line).toBe('east');
     expect(Math.abs(during.location.offsetM - 3000)).toBeLessThan(50);
-    expect((await events()).map(({ id }) => id)).toEqual([during.id, before.id]);
+    expect((await events()).map(({ id }) => id)).toEqual([during.id, earlierId]);
+  }
+
+  // Starting the service costs more than all that it then does, so each start serves several purposes.
+  it('locates from a PMU and from a merging unit, and talks to field devices by MQTT', async () => {
+    const channels = [...VOLTAGE_CHANNELS, ...CURRENT_CHANNELS];
+    const pmu = await startFakePmu(
+      describePmu({ station: 'head', idCode: 7, nominalHz: 60, framesPerS: 60, channels }),
+    );
+    const product = configure({
+      feeders: [
+        { id: 'north', model: 'injected.dss', exactModel: true },
+        { id: 'fork', model: 'fork.dss', exactModel: true },
+      ],
+      gateway: {
+        pmus: [{ address: pmu.address, idCode: 7, silenceS: 600, feeder: 'north' }],
+        sampledValues: [{ capture: 'bus', feeder: 'fork' }],
+        mqtt: { url: broker.url },
+      },
+    });
+    const pipe = join(product.folder, 'bus');
+    execFileSync('mkfifo', [pipe]);
+    served = await product.serve();
+    await logged('subscribed to faultline/reports');
+    await locateByPmu(pmu);
+    await locateByMergingUnit(pipe);
+  });
+
+  it("serves what init writes, takes new models, joins the far end's late file, and follows switches", async () => {
+    const product = configure({});
+    const [model, inbox] = ['fork.dss', 'incoming'].map((name) => join(product.folder, name));
+    expect(faultline('init', model, '--out', product.file, '--force').status).toBe(0);
+    const written = readFileSync(product.file, 'utf8');
+    writeFileSync(product.file, `${written.replace('    monitors:', '    exactModel: true\n$&')}http: { port: 0 }\n`);
+    served = await product.serve();
+    writeFileSync(model, 'New Circuit.fork\nRedirect missing.dss');
+    await logged('the old one stays in force');
+    const { record, records } = simulateEastFault(0, [], FORKED_FEEDER + FAR_END);
+    dropRecord(inbox, 'relay', record, 'HEAD');
+    const first = await located();
+    expectTheFault(first, 50);
+    expect(first.location.probability).toBeLessThan(0.7);
+
+    writeFileSync(model, FORKED_FEEDER + FAR_END);
+    await logged('model reloaded');
+    dropRecord(inbox, 'late', records[1], 'FAR');
+    const revised = await eventWhere('a surer answer', ({ location }) => location?.probability > 0.95);
+    expect(revised).toMatchObject({ id: first.id, location: { line: 'east' } });
+    expect(await events()).toHaveLength(1);
+
+    await locateAfterSwitching(product, inbox, first.id);
   });
 });

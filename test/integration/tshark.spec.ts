@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { probeCapture } from '#apps/gateway';
 import {
   CaptureReader,
   CapturedPmuStreams,
@@ -73,7 +74,7 @@ describeWith([program('tshark')], 'tshark', () => {
     expect(expectSamePhasors(file).map(Math.round)).toEqual([5000, 5000, 5000, 5000]);
   });
 
-  it.each([4800, 14_400])('decodes the Sampled Values that the simulator writes at %i Hz', (rateHz) => {
+  it.each([4800, 14_400])('decodes the Sampled Values that the simulator writes at %i Hz', async (rateHz) => {
     const file = simulated('sampled-values', '--rate', `${rateHz}`, '--before', '0.1', '--after', '0.1');
     // We read tshark's own pcapng of the same packets.
     const converted = `${file}ng`;
@@ -105,6 +106,6 @@ describeWith([program('tshark')], 'tshark', () => {
         .map(({ values }) => values[4] / 100),
     );
     expect(peakVolts / Math.SQRT2 / PHASE_VOLTS).toBeCloseTo(1, 1);
-    expect(JSON.parse(faultline('probe', converted, '--json')).mergingUnits).toMatchObject([{ svId: 'head', rateHz }]);
+    expect((await probeCapture(converted)).mergingUnits).toMatchObject([{ svId: 'head', rateHz }]);
   });
 });
