@@ -131,6 +131,7 @@ describeWith([MOSQUITTO], 'from a device to a located fault, in the built produc
     await logged('subscribed to faultline/reports');
     await locateByPmu(pmu);
     await locateByMergingUnit(pipe);
+    expect(await events('north')).toHaveLength(1);
   });
 
   it("serves what init writes, takes new models, joins the far end's late file, and follows switches", async () => {
