@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
 import type { DetectorInput, DetectorOutput } from '#detection';
@@ -46,6 +47,9 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
   }
 
   async onModuleInit(): Promise<void> {
+    // A fetch's records outlive a collection often enough for V8 to start making them in the old generation, where
+    // they hold on to their megabytes. A full collection for every 64 MB fetched then takes a third of the time.
+    if (this.config.kafka) setFlagsFromString('--no-allocation-site-pretenuring');
     this.fleet.reloaded.subscribe(({ id }) => this.unsent.push(...this.detector.restart(id)));
     await this.bus.subscribe({
       topic: 'samples',

@@ -1,5 +1,10 @@
 import { type ChannelName, type Waveform, addSeconds, secondsBetween } from '#domain';
 
+/** Of a processor's cache. */
+const SAMPLES_PER_LINE = 16;
+/** Keeps the compiler from dropping a read whose value is not used. */
+const touched = new Float32Array(1);
+
 /** The newest samples of one stream. An index counts from the stream's first sample and never wraps. */
 export class SampleRing {
   readonly rateHz: number;
@@ -31,6 +36,9 @@ export class SampleRing {
     const { samples, capacity } = this;
     const at = this.slotOf(this.end);
     const fitting = Math.min(to - from, capacity - at);
+    // A fleet's rings far exceed the cache. Reads wait for memory many at a time, so the copies then need not.
+    for (let slot = at; slot < at + fitting; slot += SAMPLES_PER_LINE)
+      for (let n = slot; n < samples.length; n += capacity) touched[0] = samples[n];
     for (let channel = 0, row = 0; row < samples.length; channel++, row += capacity) {
       const source = channels[channel];
       if (!source) samples.fill(NaN, row + at, row + at + fitting);

@@ -7,7 +7,8 @@ import { type KafkaTopic, topicName } from './topics.js';
 const RESTART_MS = 1000;
 /** A fetch returns as soon as there is a record, so this only sets how often an idle member wakes. */
 const LONGEST_FETCH_WAIT_MS = 500;
-const MOST_FETCH_BYTES = 8 * 2 ** 20;
+/** So much fits into the socket's buffers while the fetch before it is handled. */
+const MOST_FETCH_BYTES = 4 * 2 ** 20;
 /** A member with a bigger share than this takes turns among its partitions. */
 const MOST_CONCURRENT_PARTITIONS = 32;
 

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '#domain';
@@ -54,6 +55,19 @@ describe('the wire format', () => {
     blocks.reverse();
     expect(decode(first)).toEqual(blocks);
     expect(kept).toEqual(blocks.toReversed());
+  });
+
+  it('uses an arena again for blocks of other sizes', () => {
+    const lengths = fc.array(fc.constantFrom(1, 2, 400, 8000), { maxLength: 12 });
+    const arena = new SampleArena();
+    const fits = fc.property(lengths, (sizes) => {
+      const sent = sizes.map((size, index) => block({ channels: { VA: new Float32Array(size).fill(index) } }));
+      const decoded = sent.map((one) => decodeMessage('samples', encodeMessage('samples', one), arena));
+      const same = isDeepStrictEqual(decoded, sent);
+      arena.release();
+      return same;
+    });
+    fc.assert(fits, { seed: 1 });
   });
 
   it.each([
