@@ -30,8 +30,11 @@ describe('calibration, on a feeder whose impedances are 5 % above its model', { 
     confirmed: site,
   }));
 
-  it('at least halves the median error of the next fifty faults after five confirmed ones', () => {
-    const { scales } = proposeCalibration(lessons, settings);
+  it('at least halves the median error of the next fifty faults after five confirmed ones, one of them wrongly', () => {
+    const wrong = { ...lessons[4], confirmed: { line: 'Clinic_Harbour', offsetM: 1500 } };
+    const { scales, lessons: outcomes } = proposeCalibration([...lessons.slice(0, 4), wrong], settings);
+    expect(outcomes[4].verdict).toBe('outlier');
+    expect(scales).toMatchObject({ impedanceScale: expect.closeTo(1.05, 1.7) });
     const next = faultsOn(real, 50, 2);
     const [beforeM, afterM] = [undefined, scales].map((used) =>
       median(
@@ -42,13 +45,6 @@ describe('calibration, on a feeder whose impedances are 5 % above its model', { 
       ),
     );
     expect(afterM).toBeLessThan(beforeM / 2);
-  });
-
-  it('is not spoilt by one wrong confirmation', () => {
-    const wrong = { ...lessons[4], confirmed: { line: 'Clinic_Harbour', offsetM: 1500 } };
-    const proposal = proposeCalibration([...lessons.slice(0, 4), wrong], settings);
-    expect(proposal.lessons[4].verdict).toBe('outlier');
-    expect(proposal.scales).toMatchObject({ impedanceScale: expect.closeTo(1.05, 1.7) });
   });
 
   it('changes nothing on the word of two', () => {

@@ -157,3 +157,15 @@ describe('faultline inspect', () => {
     expect(stdout).toContain('S\ufffd[2JB');
   });
 });
+
+describe('faultline locate on a healthy pulse', () => {
+  it('prints the impedance that it saw, which is nearly the supply’s 0.385 + j0.160 ohm', () => {
+    const { stdout } = faultline(
+      'locate',
+      '--feeder',
+      fixturePath('injection', 'feeder.dss'),
+      fixturePath('injection', '13'),
+    );
+    expect(stdout).toMatch(/Healthy answer to a pulse.*\n.*R 0\.3[789]\d* ohm, X 0\.1[456]\d* ohm at 50 Hz/);
+  });
+});

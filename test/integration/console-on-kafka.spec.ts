@@ -65,11 +65,31 @@ describeWith([KAFKA, INFLUX], 'the console as a process of its own, on Kafka and
     );
     expect(await served.get(path)).toMatchObject({ status: 'closed', actions: [{ text: 'A branch on the line' }] });
     await pipeline.close();
+
+    const feeder = `/api/v1/feeders/${encodeURIComponent(FEEDER)}`;
+    const strikes = async () => (await served.get(`${feeder}/strikes`)).strikes;
+    expect(await until('the strike', async () => (await strikes())[0])).toMatchObject({ eventId: event.id });
+    const handled = (topic: string, group: string) =>
+      served.metric(`messages_handled_total{topic="${topic}",group="${group}"`);
+    const [controls, faults] = [
+      await handled('control', 'console-calibration'),
+      await handled('events', 'console-spots'),
+    ];
+    expect(
+      (await call(served.url, `${feeder}/calibration/versions`, { body: { restore: 0 } })).json.versions,
+    ).toHaveLength(1);
+    await until('the calibration to pass', async () => (await handled('control', 'console-calibration')) > controls);
+    await call(served.url, `${feeder}/relocations`, { body: {} });
+    await until('the new revision to pass', async () => (await handled('events', 'console-spots')) > faults);
+    await until('the new revision', async () => (await served.get(path)).calibrationVersion === 1);
+    expect(await strikes()).toHaveLength(1);
     expect(await served.exit('SIGTERM')).toBe(0);
 
     expect(await cluster.run('restore', backup)).toMatchObject({ code: 0 });
     const restored = await start(config.data, ConsoleModule);
     await until('the event and its work', async () => (await call(restored.url, path)).json.status === 'closed');
     expect((await call(restored.url, `${path}/evidence`)).json.captures).toHaveLength(2);
+    await until('its strike', async () => (await call(restored.url, `${feeder}/strikes`)).json.strikes.length === 1);
+    await until('the calibration', async () => (await call(restored.url, `${feeder}/calibration`)).json.versions[0]);
   });
 });

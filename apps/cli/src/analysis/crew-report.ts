@@ -1,4 +1,11 @@
-import { describeFaultType, formatProbability, formatTime, type Candidate, type FaultEvent } from '#domain';
+import {
+  describeFaultType,
+  formatProbability,
+  formatTime,
+  type Candidate,
+  type FaultEvent,
+  type TrendPoint,
+} from '#domain';
 import { describePlace, formatLength, type LengthUnits, type Network } from '#network';
 import { aligned, counted } from './output.js';
 import type { ReportedSpot } from './spots.js';
@@ -86,13 +93,25 @@ function spotParagraph(spot: ReportedSpot, network: Network, units: LengthUnits)
   ];
 }
 
+function pulseParagraph({ timeNs, monitorId, resistanceOhm, reactanceOhm }: TrendPoint, frequencyHz: number): string[] {
+  const [r, x] = [resistanceOhm, reactanceOhm].map((ohm) => Number(ohm.toPrecision(3)));
+  return [
+    `Healthy answer to a pulse at ${inUtc(timeNs)}`,
+    ...aligned([
+      ['Measured', `R ${r} ohm, X ${x} ohm at ${frequencyHz} Hz`],
+      ['Seen by', monitorId],
+    ]),
+  ];
+}
+
+interface Findings {
+  events: readonly FaultEvent[];
+  spots: readonly ReportedSpot[];
+  healthyPulses: readonly TrendPoint[];
+}
+
 /** What an engineer would read out to a crew. */
-export function crewReport(
-  events: readonly FaultEvent[],
-  spots: readonly ReportedSpot[],
-  network: Network,
-  units: LengthUnits,
-): string[] {
+export function crewReport({ events, spots, healthyPulses }: Findings, network: Network, units: LengthUnits): string[] {
   const paragraphs = events.map((event) => [
     headline(event),
     ...aligned([
@@ -101,6 +120,7 @@ export function crewReport(
       ...event.warnings.map((warning) => ['Warning', warning]),
     ]),
   ]);
+  paragraphs.push(...healthyPulses.map((pulse) => pulseParagraph(pulse, network.frequencyHz)));
   paragraphs.push(...spots.map((spot) => spotParagraph(spot, network, units)));
   if (!events.some(({ kind }) => kind === 'fault'))
     paragraphs.push(['No fault on this feeder was found in these records.']);

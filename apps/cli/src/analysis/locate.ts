@@ -78,7 +78,10 @@ export async function locate(args: string[], options: LocateOptions): Promise<vo
   warnings.push(...analyses.flatMap((analysis) => analysis.warnings ?? []));
   const events = analyses.flatMap(({ event }) => event ?? []).sort((a, b) => compareNs(a.inceptionNs, b.inceptionNs));
   const spots = spotsAmong(events, network);
+  const healthyPulses = analyses
+    .flatMap(({ event, trends }) => (event ? [] : trends))
+    .filter(({ quantity }) => quantity === 'injection');
   printWarnings(warnings);
   if (options.json) printJson(toJson({ events, spots, warnings }));
-  else printLines(crewReport(events, spots, network, options.units));
+  else printLines(crewReport({ events, spots, healthyPulses }, network, options.units));
 }

@@ -1,6 +1,6 @@
 import { median } from '#numerics';
 import { fitImpedanceScales, type MissFunction } from './impedance-scales.js';
-import { type Lesson, type LessonSettings, missOf, type Scales, UNCORRECTED } from './lesson.js';
+import { type Lesson, type LessonSettings, type Miss, missOf, type Scales, UNCORRECTED } from './lesson.js';
 import type { ReadingVerdict } from './robust-fit.js';
 import { fitWaveSpeed } from './wave-speed.js';
 
@@ -34,7 +34,7 @@ export function proposeCalibration(
   settings: LessonSettings,
   inForce: Scales = UNCORRECTED,
 ): Proposal {
-  const faults = lessons.map((lesson): MissFunction => missOf(lesson, settings) ?? (() => undefined));
+  const faults = lessons.map((lesson): MissFunction => remembering(missOf(lesson, settings)));
   const impedance = fitImpedanceScales(faults);
   const waves = fitWaveSpeed(lessons, settings);
   const [beforeM, afterM] = [inForce, impedance.scales].map((scales) => faults.map((fault) => fault(scales)?.errorM));
@@ -67,6 +67,16 @@ export function proposeCalibration(
     waveSpeedScale: rounded((hasSpeed ? waves : inForce).waveSpeedScale),
   };
   return { scales, lessons: outcomes };
+}
+
+/** The scales in force are often among those that the scan has tried. */
+function remembering(fault: MissFunction | undefined): MissFunction {
+  const known = new Map<string, Miss | undefined>();
+  return (scales) => {
+    const key = `${scales.impedanceScale} ${scales.groundImpedanceScale}`;
+    if (!known.has(key)) known.set(key, fault?.(scales));
+    return known.get(key);
+  };
 }
 
 function lackOfAgreement(verdicts: readonly (ReadingVerdict | undefined)[]): string | undefined {
