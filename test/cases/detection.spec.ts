@@ -133,17 +133,26 @@ describe('detection at a 20 kV substation', () => {
     expect(found).toMatchObject([{ nature: 'fault', segments: [{ type: 'AG' }, { type: 'ABG' }] }]);
   });
 
+  it('gives no direction to a fault on the phase that has no CT', () => {
+    const fedTwice = substation('solid', 'New Vsource.far bus1=end basekv=20 angle=-31 R1=1 X1=8 R0=1 X0=8');
+    const recorder: Scenario['recorder'] = { rateHz: 2400, channels: ['VA', 'VB', 'VC', 'IA', 'IC'] };
+    expect(run(fedTwice, [fault], { recorder }).found).toMatchObject([{ direction: 'unknown' }]);
+  });
+
   it('takes a small current to earth for a fault where no load has one', () => {
     expect(run(earthed, [{ ...fault, resistanceOhm: 700 }]).found).toMatchObject([{ nature: 'fault', type: 'BG' }]);
   });
 
-  it('does not take a fault behind a transformer for a motor', () => {
+  it.each([
+    ['motor', 12, 0.1],
+    ['load', 60, 6],
+  ])('does not take a fault behind a transformer for a %s', (_, lengthKm, resistanceOhm) => {
     const network = substation(
       'solid',
       `New Transformer.t buses=[end low] conns=[delta wye] kVs=[20 11] kVAs=[5000 5000] XHL=6
-      New Line.low bus1=low bus2=far length=12 ${WIRE}`,
+      New Line.low bus1=low bus2=far length=${lengthKm} ${WIRE}`,
     );
-    expect(run(network, [{ ...fault, site: { bus: 'far' }, type: 'ABC', resistanceOhm: 0.1 }]).found).toMatchObject([
+    expect(run(network, [{ ...fault, site: { bus: 'far' }, type: 'ABC', resistanceOhm }]).found).toMatchObject([
       { nature: 'fault', type: 'ABC' },
     ]);
   });

@@ -53,7 +53,6 @@ describe('a fault', () => {
     [['VB', 'IB'], 'BG', 'forward'],
     [['VAB', 'VBC', 'IA', 'IB', 'IC'], 'BG', 'forward'],
     [['VA', 'VB', 'VC', 'IA', 'IC'], 'AB', 'forward'],
-    [['VA', 'VB', 'VC', 'IA', 'IC'], 'BG', 'unknown'],
     [['IN'], undefined, 'unknown'],
   ] as const)('is found from %j alone', (names, type, direction) => {
     const record = withChannels(head({ faults: [{ type: type ?? 'AG', ohm: 2, span: ONWARD }] }), ...names);

@@ -55,6 +55,8 @@ const BEYOND_LARGE_MOTOR = 2;
 const MOST_STRIKE_CREST = 4;
 /** A stalled rotor lags by more than this, and a running load by less. */
 const MOTOR_DEGREES = 55;
+/** A block of running load as large as the feeder's own lags by less than this. */
+const LOAD_DEGREES = 35;
 const OVER_NOISE = 4;
 const NOTABLE = { loadShare: 0.05, voltageStep: 0.015 };
 
@@ -150,11 +152,13 @@ function isFaultCurrent(
   if (angle < 0 && step.amps > step.loadA && step.rises && dip(change) > SAG_DIP / 2) return true;
   if (!hasFaultAngle(step.impedanceOhm)) return false;
   const wasDead = largest(change.before.amps) < DEAD_SHARE ** 2 * step.amps && settings.ratedLoadA === undefined;
-  if (step.balanced && wasDead) return angle > 35 * DEGREE && isWithinReach(step, settings);
+  if (step.balanced && wasDead) return angle > LOAD_DEGREES * DEGREE && isWithinReach(step, settings);
   // Without a model there is no reach, and a motor is told by its angle alone.
   if (!settings.reach && step.amps > 2 * step.loadA && angle < MOTOR_DEGREES * DEGREE) return true;
+  const likeNoDevice = angle > LOAD_DEGREES * DEGREE && angle < MOTOR_DEGREES * DEGREE;
   const behindTransformer =
-    step.amps > BEYOND_LARGE_MOTOR * step.loadA && step.impedanceOhm.im <= (settings.reach?.transformerOhm ?? 0);
+    step.amps > (likeNoDevice ? 1 : BEYOND_LARGE_MOTOR) * step.loadA &&
+    step.impedanceOhm.im <= (settings.reach?.transformerOhm ?? 0);
   return shape.strikeA !== undefined || beyondLoad || behindTransformer || isWithinReach(step, settings);
 }
 
