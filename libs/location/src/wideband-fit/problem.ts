@@ -25,6 +25,7 @@ export interface Problem {
   /** By tap: how closely the state before the fault should be met, in the volts of y. Empty when it cannot be. */
   steadyDoubts: number[];
   isLarge: boolean;
+  isBrief: boolean;
   canFault(piece: Pick<Piece, 'line'>): boolean;
   /** Those around the zone, the reference first. */
   monitors: string[];
@@ -33,6 +34,7 @@ export interface Problem {
 
 /** The time goes with the samples. An exact model has few slopes to work out, and can be trusted on a wider band. */
 const SAMPLES = { large: 64, usual: 128, exact: 256 };
+const BRIEF_CYCLES = 1.2;
 const LARGE_BUSES = 1000;
 /** Of the load current, and of the voltage at a further port. */
 const STEADY_CURRENT_DOUBT = 0.02;
@@ -84,6 +86,7 @@ export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Work
     peakVolts,
     steadyDoubts: model.parameterCount > 0 ? steadyDoubts : [],
     isLarge,
+    isBrief: (measured.endS - measured.inceptionS) * network.frequencyHz < BRIEF_CYCLES,
     canFault: ({ line }) => canFault[line],
     monitors: [...new Set([reference, ...usable])].map(({ capture }) => capture.monitorId),
     warnings,

@@ -127,7 +127,8 @@ function converge(problem: Problem, start: Guess): Fit {
   let fit: Fit | undefined;
   for (let step = 1, guess = start; ; step++, guess = towards(guess, fit.solution.guess)) {
     workspace.used = mark;
-    const last = fit?.profile.linear;
+    // The scan's guess lacks the first instants of the current, which are much of a brief fault.
+    const last = step === 2 && problem.isBrief ? undefined : fit?.profile.linear;
     const linear = new Linearisation(problem, guess, last && isNear(last, guess) ? last.modelSlopes : undefined);
     fit = reweigh(linear, (fit ?? descend(linear, plainWeights(linear))).solution);
     if (step === MOST_STEPS || (step > 1 && isSettled(guess, fit.solution))) return fit;
