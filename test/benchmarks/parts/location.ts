@@ -13,6 +13,7 @@ const LEAST_FAULTS = 3;
 const MOST_ROUNDS = 3;
 /** For simulating, and again for locating. A large model gets fewer faults and rounds. */
 const BUDGET_MS = 20_000;
+const WARM_UP_MS = 5000;
 
 interface Case {
   group: EvidenceGroup;
@@ -55,6 +56,9 @@ export default async function measure({ feeder = IEEE_34 }: PartOptions): Promis
     return { wallMs, cpuMs, methods, errorM: Math.abs(event.location.distanceM - trueM) };
   };
   const first = time(cases[0]);
+  // The compiler takes some dozens of locations to finish its work.
+  endMs = performance.now() + WARM_UP_MS;
+  for (let run = 1; performance.now() < endMs; run++) time(cases[run % cases.length]);
   endMs = performance.now() + BUDGET_MS;
   const runs: ReturnType<typeof time>[] = [];
   for (let round = 0; round < MOST_ROUNDS && performance.now() < endMs; round++) runs.push(...cases.map(time));
