@@ -55,7 +55,7 @@ describe('between identical branches', () => {
   it.each([0, 0.002])('is undecided from the head, at a noise of %d', (noise) => {
     const { head } = evidenceOf(network, {}, { recorder: { rateHz: 4800, noise } });
     const { candidates } = eventOf(network, [head], exactly);
-    expect(candidates.map(({ line }) => line).toSorted()).toEqual(['east', 'west']);
+    expect(new Set(candidates.map(({ line }) => line))).toEqual(new Set(['east', 'west']));
     for (const candidate of candidates) {
       expect(Math.abs(candidate.probability - 0.5)).toBeLessThan(0.15);
       expect(Math.abs(candidate.distanceM - TRUE_M)).toBeLessThan(25);
