@@ -111,6 +111,14 @@ describe('one end', () => {
     expectPlaced(model, event, site);
   });
 
+  const briefly = { durationS: 2.5e-3, busCapacitanceF: 2e-9, recorder: { ...FIELD_RECORDER, channels: undefined } };
+
+  it("is not late by the time that a lone station's capacitance takes to charge", () => {
+    const site = { line: 'SR', offsetM: 6740 };
+    const { records } = fieldBursts(model, { site, type: 'AB', resistanceOhm: 10 }, briefly);
+    expect(missM(model, onlyEvent(model, records.slice(0, 1)), site)).toBeLessThan(50);
+  });
+
   it.each([
     ['AG', 90],
     // The faulted phase closes at a sixth of its peak.

@@ -4,7 +4,7 @@ import { isFinding } from '../method.js';
 import { type Sighting, headingOf } from './sighting.js';
 import { aftermathOf, levelAfter, levelBefore, nominalPeakVolts, wasEnergised } from './standing-wave.js';
 import { type Survey, busCount } from './survey.js';
-import { closingOf, locateByReclose } from './tw-reclose.js';
+import { FAULT_MARGIN, closingOf, locateByReclose } from './tw-reclose.js';
 import { locateByReflection } from './tw-reflection.js';
 import type { Verdict } from './verdict.js';
 
@@ -27,7 +27,9 @@ export function judgeClosing(survey: Survey): Verdict | undefined {
   // A line may be idle for want of load, and a high-passed current always seems so: a fault may have launched the wave.
   if (!certain && busCount(survey.sightings) === 1 && headingOf(closing) !== 'into-line') {
     const rival = locateByReflection(survey, closing);
-    if (isFinding(rival) && rival.explained >= ('explained' in result ? result.explained : 0)) return undefined;
+    // A fault at either end of the line echoes as the healthy line does, so against that a tie is not enough.
+    const toBeat = 'explained' in result ? result.explained + (isFinding(result) ? 0 : FAULT_MARGIN) : 0;
+    if (isFinding(rival) && rival.explained >= toBeat) return undefined;
   }
   if (isFinding(result)) return { kind: 'fault', reclosed: true, answer: { ...result, basis: ['tw-reclose'] } };
   const closed = `a breaker closed at ${closing.monitor.name}`;

@@ -11,10 +11,12 @@ export interface EchoFinding extends Finding {
 }
 
 const LEAST_EXPLAINED = 0.35;
+/** A station's other lines may send most of the echoes, and the fault's still be plain among them. */
+const LIKELY = 0.5;
 
 export function echoFindingOf(survey: Survey, sighting: Sighting, { lobes }: EchoSearch): EchoFinding | Skipped {
   const [best] = lobes;
-  if (!best || best.explained < LEAST_EXPLAINED)
+  if (!best || (best.explained < LEAST_EXPLAINED && best.probability < LIKELY))
     return { skipped: `no place accounts for the echoes at ${sighting.monitor.name}` };
   const candidates = candidatesOf(lobes, survey.faultCase.topology);
   const { aerial, waveform, monitor } = sighting;

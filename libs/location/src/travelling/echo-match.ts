@@ -1,5 +1,5 @@
-import { leastBy } from '#numerics';
-import type { EchoTrain } from '#signal';
+import { leastBy, sum } from '#numerics';
+import type { Echo, EchoTrain } from '#signal';
 import type { LatticeFront } from './lattice.js';
 
 /** A front's height is known far less well than its time and sign, so heights are compared by their roots. */
@@ -10,33 +10,46 @@ const SURELY_SEEN = 1.5;
 /** The echo of a spike swings both ways, and which swing stands out depends on the stations that it has met. */
 const UNSIGNED_WORTH = 0.9;
 
-/**
- * The share of the recorded echoes that a lattice accounts for, from 0 to 1: the squared correlation of the two trains.
- * @param slackSamples How far off a predicted delay may be.
- */
-export function explainedShare(
+export interface Pairing {
+  /** `score` is how far apart the two are, in units of `slackSamples`. */
+  pairs: { seen: Echo; predicted: Echo; score: number; slackSamples: number }[];
+  /** Predicted, and not seen. */
+  missed: Echo[];
+}
+
+/** @param slackAt How far off a predicted delay may be, in samples. */
+export function pairEchoes(
   train: EchoTrain,
   fronts: readonly LatticeFront[],
   rateHz: number,
-  slackSamples: (delay: number) => number,
-): number {
-  const predicted = asRecorded(fronts, train, rateHz);
-  const unmatched = new Set(predicted);
-  let [product, unsignedProduct, seenSquares, predictedSquares] = [0, 0, 0, 0];
+  slackAt: (delay: number) => number,
+): Pairing {
+  const unmatched = new Set(asRecorded(fronts, train, rateHz));
   // A weak echo must not take the prediction that belongs to a strong one beside it.
-  for (const echo of train.echoes.toSorted((a, b) => Math.abs(b.height) - Math.abs(a.height))) {
-    seenSquares += Math.abs(echo.height);
-    const score = (other: { delaySamples: number }): number =>
-      Math.abs(other.delaySamples - echo.delaySamples) / slackSamples(echo.delaySamples);
-    const match = leastBy(unmatched, score);
-    if (!match || score(match) > 3) continue;
-    unmatched.delete(match);
-    const agreement = tempered(echo.height) * tempered(match.height) * Math.exp(-(score(match) ** 2) / 4);
+  const pairs = train.echoes
+    .toSorted((a, b) => Math.abs(b.height) - Math.abs(a.height))
+    .flatMap((seen) => {
+      const slackSamples = slackAt(seen.delaySamples);
+      const scoreOf = (other: Echo): number => Math.abs(other.delaySamples - seen.delaySamples) / slackSamples;
+      const predicted = leastBy(unmatched, scoreOf);
+      if (!predicted || scoreOf(predicted) > 3) return [];
+      unmatched.delete(predicted);
+      return { seen, predicted, score: scoreOf(predicted), slackSamples };
+    });
+  return { pairs, missed: [...unmatched] };
+}
+
+/** The share of the recorded echoes that a lattice accounts for, from 0 to 1: the squared correlation of the trains. */
+export function explainedShare(train: EchoTrain, { pairs, missed }: Pairing): number {
+  const seenSquares = sum(train.echoes.map(({ height }) => Math.abs(height)));
+  let [product, unsignedProduct, predictedSquares] = [0, 0, 0];
+  for (const { seen, predicted, score } of pairs) {
+    const agreement = tempered(seen.height) * tempered(predicted.height) * Math.exp(-(score ** 2) / 4);
     product += agreement;
     unsignedProduct += Math.abs(agreement);
-    predictedSquares += Math.abs(match.height);
+    predictedSquares += Math.abs(predicted.height);
   }
-  for (const { height } of unmatched)
+  for (const { height } of missed)
     if (Math.abs(height) > SURELY_SEEN * train.leastHeight) predictedSquares += Math.abs(height);
   const matched = Math.max(Math.max(0, product) ** 2, train.spiked ? UNSIGNED_WORTH * unsignedProduct ** 2 : 0);
   return matched > 0 ? matched / (seenSquares * predictedSquares) : 0;

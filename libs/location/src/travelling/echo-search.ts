@@ -1,17 +1,16 @@
 // One end. Any recorded echo may be the fault's, the far end's or a junction's. Each reading of each echo gives a trial
 // place; the lattice of that place predicts the whole train, and the place whose train matches the record wins.
 import { faultedPhases } from '#domain';
-import { clamp, sum } from '#numerics';
-import { type EchoTrain, type Front, findEchoes } from '#signal';
+import { sum } from '#numerics';
+import { type EchoTrain, atOnsets, findEchoes } from '#signal';
+import type { Lobe } from '../lobes.js';
 import type { Skipped } from '../method.js';
 import { typeOfBursts } from './burst-type.js';
-import type { Lobe } from '../lobes.js';
-import { explainedShare } from './echo-match.js';
-import { type Trial, priorOf, trialsOf } from './echo-trials.js';
-import { Lattice, type LatticeCase, type LatticeFault } from './lattice.js';
-import { type Sighting, type Step, alongStep, clearestStep, headingOf } from './sighting.js';
+import { explainer, slackOf, together } from './echo-explainer.js';
+import { type Trial, plausibleS, priorOf, trialsOf } from './echo-trials.js';
+import type { LatticeCase } from './lattice.js';
+import { type Sighting, type Step, alongStep, clearestStep } from './sighting.js';
 import type { Survey } from './survey.js';
-import type { WavePaths } from './wave-paths.js';
 
 export interface EchoLobe extends Trial {
   explained: number;
@@ -26,27 +25,35 @@ export interface EchoSearch {
 
 const MARGIN_SAMPLES = 1024;
 const MOST_ECHOES = 12;
-const EARLY_ECHOES = 3;
-const LEAST_EARLY_MATCH = 0.8;
 const MOST_TRIALS = 32;
-/** A station is anything from a lone transformer, which is an open end to a front, to a busbar with many lines. */
-const STATION_ADMITTANCES = [0, 6];
-const STIFFEST_STATION = 50;
-const OPEN_STATION = 0.1;
-const FAULT_DEPTHS = [0.95, 0.5, 0.2];
-/** A place that the other evidence speaks against this strongly is tried at one depth only. */
+const MOST_WITH_UNLIKELY = 12;
+/** Most faults are a short circuit to a wave. The last is some 500 ohms on an overhead line, or 50 on a cable. */
+const FAULT_DEPTHS = [
+  { depth: 0.95, prior: 0.55 },
+  { depth: 0.7, prior: 0.38 },
+  { depth: 0.25, prior: 0.07 },
+];
+/** A place this far behind the best at a middling depth is tried at no other. */
+const HOPELESS_SHARE = 0.005;
+/** Few of the places that the other evidence speaks against this strongly are tried. */
 const UNLIKELY_SHARE = 0.02;
-/** The fault may have left no echo in the record. That account has this prior, and does as well as a middling match. */
-const UNSEEN = { prior: 0.1, explained: 0.45 };
-/** No lattice is exact, so a perfect match counts as this. */
-const BEST_MATCH = 0.9;
+/** The odds that the fault left no echo in the record, so that all of them are strays. */
+const UNSEEN_ODDS = 0.1;
 
-export function echoesOf({ paths }: Survey, sighting: Sighting, step = clearestStep(sighting)): EchoTrain | undefined {
-  const { aerial, monitor, waveform } = sighting;
+export function echoesOf(survey: Survey, sighting: Sighting, step = clearestStep(sighting)): EchoTrain | undefined {
+  const heard = step && listen(survey, sighting, step);
+  return heard && findEchoes(heard.trace, heard.first, heard.spanSamples);
+}
+
+function listen(
+  { paths }: Survey,
+  { aerial, monitor, waveform }: Sighting,
+  step: Step,
+): { trace: Float64Array; first: Sighting['aerial']; spanSamples: number } {
   const spanSamples = 2.1 * paths.farthestS(monitor.bus, 'aerial') * waveform.rateHz + 8 * aerial.riseSamples;
   const from = Math.max(0, Math.floor(aerial.index) - MARGIN_SAMPLES);
-  const trace = step && alongStep(step, from, Math.ceil(aerial.index + spanSamples) + MARGIN_SAMPLES);
-  return trace && findEchoes(trace, { ...aerial, index: aerial.index - from }, spanSamples);
+  const trace = alongStep(step, from, Math.ceil(aerial.index + spanSamples) + MARGIN_SAMPLES);
+  return { trace, first: { ...aerial, index: aerial.index - from }, spanSamples };
 }
 
 /**
@@ -60,17 +67,25 @@ export function searchEchoes(
   step: Step | undefined,
   expected?: readonly Lobe[],
 ): EchoSearch | Skipped {
-  const whole = step && echoesOf(survey, sighting, step);
-  if (!whole || whole.echoes.length === 0)
+  const train = step && timedTrain(survey, sighting, step);
+  if (!train || train.echoes.length === 0)
     return { skipped: `no echo stands out from the noise at ${sighting.monitor.name}` };
-  const search = (train: EchoTrain): EchoSearch => weighTrials(survey, sighting, { launch, step }, train, expected);
-  const bestMatch = ({ lobes, explainedIfHealthy }: EchoSearch): number =>
-    Math.max(explainedIfHealthy, ...lobes.map((lobe) => lobe.explained));
-  const long = search(firstOf(strongest(whole), MOST_ECHOES));
-  if (bestMatch(long) >= UNSEEN.explained || whole.echoes.length <= EARLY_ECHOES) return long;
-  // Each bounce off a station's capacitance bends a wave further, so after many only the first few are fronts.
-  const early = search(firstOf(whole, EARLY_ECHOES));
-  return bestMatch(early) >= LEAST_EARLY_MATCH ? early : long;
+  return weighTrials(survey, sighting, { launch, step }, train, expected);
+}
+
+// The account, the method and the best answer all listen to the same step, and timing its echoes is costly.
+const trainsByStep = new WeakMap<Step, { paths: Survey['paths']; train: EchoTrain }>();
+
+function timedTrain(survey: Survey, sighting: Sighting, step: Step): EchoTrain | undefined {
+  const kept = trainsByStep.get(step);
+  if (kept?.paths === survey.paths) return kept.train;
+  const { trace, first, spanSamples } = listen(survey, sighting, step);
+  const whole = findEchoes(trace, first, spanSamples);
+  if (!whole) return undefined;
+  const chosen = firstOf(strongest(whole), MOST_ECHOES);
+  const train = { ...chosen, echoes: atOnsets(trace, first, chosen.echoes) };
+  trainsByStep.set(step, { paths: survey.paths, train });
+  return train;
 }
 
 function weighTrials(
@@ -81,29 +96,43 @@ function weighTrials(
   expected: readonly Lobe[] | undefined,
 ): EchoSearch {
   const explain = explainer(survey, sighting, { launch, quantity: step.quantity.name }, train);
-  const type = survey.faultCase.type ?? (launch === 'fault' ? typeOfBursts(survey) : undefined);
-  const singlePhase = !type || faultedPhases(type).length === 1;
-  const trials = trialsOf(survey, sighting, launch, train)
+  const singlePhases = launch === 'fault' ? singlePhaseReadings(survey) : [true, false];
+  const ranked = trialsOf(survey, sighting, launch, train)
     .map((trial) => ({ ...trial, probability: priorOf(trial, survey, expected) }))
-    .sort((a, b) => b.probability - a.probability)
-    .slice(0, MOST_TRIALS);
+    .sort((a, b) => b.probability - a.probability || Math.abs(b.echo.height) - Math.abs(a.echo.height));
+  const isLikely = (trial: Trial): boolean => trial.probability > UNLIKELY_SHARE * ranked[0].probability;
+  const trials = ranked.filter((trial, rank) => rank < (isLikely(trial) ? MOST_TRIALS : MOST_WITH_UNLIKELY));
 
-  // The lattice knows the heights of a spike's echoes poorly, so they count for half.
-  const weight = (train.echoes.length + 2) / (train.spiked ? 4 : 2);
-  const likelihood = (explained: number): number => (1 - BEST_MATCH * explained) ** -weight;
-  const lobes = trials.map((trial) => {
-    const depths = trial.probability > UNLIKELY_SHARE * trials[0].probability ? FAULT_DEPTHS : [FAULT_DEPTHS[1]];
-    const explained = Math.max(...depths.map((depth) => explain({ ...trial, depth, singlePhase })));
-    return { ...trial, explained, probability: trial.probability * likelihood(explained) };
-  });
-  const unseen =
-    UNSEEN.prior * Math.max(1, sum(trials.map((trial) => trial.probability))) * likelihood(UNSEEN.explained);
-  const total = unseen + sum(lobes.map((lobe) => lobe.probability));
+  // A trial stands for the places whose echo would be as near, out of all those that the other evidence allows.
+  const slackAt = slackOf(survey, train);
+  const allSamples = plausibleS(survey, expected) * sighting.waveform.rateHz;
+  const weigh = (trial: Trial, depths: typeof FAULT_DEPTHS): EchoLobe => {
+    const { explained, odds } = together(
+      depths.flatMap(({ depth, prior }) =>
+        singlePhases.map((singlePhase) => ({ ...explain({ ...trial, depth, singlePhase }), prior })),
+      ),
+    );
+    const share = Math.min(1, (Math.sqrt(2 * Math.PI) * slackAt(trial.echo.delaySamples)) / allSamples);
+    return { ...trial, explained, probability: trial.probability * share * odds };
+  };
+  const rough = trials.map((trial) => weigh(trial, [FAULT_DEPTHS[1]]));
+  const least = HOPELESS_SHARE * Math.max(...rough.map((lobe) => lobe.probability));
+  const lobes = rough.map((lobe, k) => (lobe.probability >= least ? weigh(trials[k], FAULT_DEPTHS) : lobe));
+  const total = UNSEEN_ODDS + sum(lobes.map((lobe) => lobe.probability));
   for (const lobe of lobes) lobe.probability /= total;
   return {
     lobes: lobes.sort((a, b) => b.probability - a.probability),
-    explainedIfHealthy: launch === 'breaker' ? explain() : 0,
+    explainedIfHealthy: launch === 'breaker' ? explain().explained : 0,
   };
+}
+
+/** Whether the fault is of one phase. Without a ground front, one of three phases may start just like it. */
+function singlePhaseReadings(survey: Survey): boolean[] {
+  const type = survey.faultCase.type ?? typeOfBursts(survey);
+  if (type && faultedPhases(type).length > 1) return [false];
+  return survey.faultCase.waveforms.length > 0 || survey.sightings.some(({ ground }) => ground)
+    ? [true]
+    : [true, false];
 }
 
 function strongest(train: EchoTrain): EchoTrain {
@@ -118,64 +147,4 @@ function firstOf(train: EchoTrain, count: number): EchoTrain {
   if (train.echoes.length <= count) return train;
   const spanSamples = train.echoes[count - 1].delaySamples + train.shadowSamples / 4;
   return { ...train, echoes: train.echoes.slice(0, count), spanSamples };
-}
-
-// The account, the method and the best answer all try the same places, and a lattice is costly.
-const matchesByFront = new WeakMap<Front, { paths: WavePaths; byHearing: Map<string, Map<string, number>> }>();
-
-function matchesOf(front: Front, paths: WavePaths, heard: string): Map<string, number> {
-  const kept = matchesByFront.get(front);
-  const byHearing = kept?.paths === paths ? kept.byHearing : new Map<string, Map<string, number>>();
-  const matches = byHearing.get(heard) ?? new Map<string, number>();
-  matchesByFront.set(front, { paths, byHearing: byHearing.set(heard, matches) });
-  return matches;
-}
-
-/** The best match over what the model does not say: how the stations look to a front. */
-function explainer(
-  survey: Survey,
-  sighting: Sighting,
-  { launch, quantity }: Pick<LatticeCase, 'launch' | 'quantity'>,
-  train: EchoTrain,
-): (fault?: LatticeFault) => number {
-  const { paths, lines, faultCase } = survey;
-  const { rateHz } = sighting.waveform;
-  const lattice = new Lattice(survey, sighting.monitor);
-  const common = { launch, quantity, spanS: train.spanSamples / rateHz };
-  // The recorder may smooth away a small capacitance's first swing, and leave only the second: that of an open end.
-  const stations = [
-    ...(launch === 'fault' ? ownStations(sighting, lattice) : STATION_ADMITTANCES),
-    ...(train.spiked ? [OPEN_STATION] : []),
-  ];
-  const scenes = stations.flatMap((ownStation) =>
-    STATION_ADMITTANCES.map((otherStations) => ({ ...common, ownStation, otherStations })),
-  );
-  const speedDoubt =
-    sum(lines.map((line) => paths.of(line).aerial.doubtS)) / sum(lines.map((line) => paths.of(line).aerial.timeS));
-  const doubt = Math.hypot(speedDoubt, faultCase.priors.length);
-  const slackSamples = (delay: number): number =>
-    Math.hypot(train.shadowSamples / 6, doubt * delay, (doubt * train.spanSamples) / 2);
-  const heard = JSON.stringify([scenes, train, survey.groundDisperses, sighting.monitor.name]);
-  const matches = matchesOf(sighting.aerial, paths, heard);
-  return (fault) => {
-    const key = fault ? `${fault.line.name} ${fault.offsetM} ${fault.depth} ${fault.singlePhase}` : '';
-    const match =
-      matches.get(key) ??
-      Math.max(
-        ...scenes.map((scene) => explainedShare(train, lattice.fronts({ ...scene, fault }), rateHz, slackSamples)),
-      );
-    matches.set(key, match);
-    return match;
-  };
-}
-
-/** A wave that comes off the line shows the admittance of the bus as the ratio of its current to its voltage. */
-function ownStations(sighting: Sighting, lattice: Lattice): number[] {
-  const { voltage, current } = sighting;
-  if (!voltage || !current || headingOf(sighting) !== 'from-line' || lattice.surgeOhm === undefined)
-    return STATION_ADMITTANCES;
-  const admittances = (lattice.surgeOhm * Math.hypot(...current.phases)) / Math.hypot(...voltage.phases);
-  const measured = clamp(admittances - lattice.neighbourAdmittances, 0, STIFFEST_STATION);
-  // A capacitance is stiffer at the foot of a front than the heights show.
-  return measured < OPEN_STATION ? [measured] : [measured, Math.max(...STATION_ADMITTANCES)];
 }

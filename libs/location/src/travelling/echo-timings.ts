@@ -12,6 +12,7 @@ const WORTHWHILE_DOUBT = 2;
 const CLEAR_LEAD = 3;
 /** A station's few nanofarads, which no model has, hold an echo back by up to 2 Z C. */
 const STATION_DELAY_S = 0.6e-6;
+const SHARP_RISE_SAMPLES = 3;
 const BUSY_STATIONS = { launch: 'fault', quantity: 'current', ownStation: 6, otherStations: 6 } as const;
 
 /**
@@ -26,7 +27,9 @@ export function echoTimings(survey: Survey, start: Start, doubt: number): Timing
       .filter((echo) => Math.abs(echo.delaySamples / rateHz - tripS) <= doubt * tripS + 3 * echoNoiseS(sighting, echo))
       .sort((a, b) => Math.abs(b.height) - Math.abs(a.height));
     if (!first || (second && Math.abs(first.height) < CLEAR_LEAD * Math.abs(second.height))) return [];
-    const noiseS = Math.hypot(echoNoiseS(sighting, first), STATION_DELAY_S);
+    // A large capacitance shows in the first front's slow rise, and holds the echo's main swing back about as long.
+    const slowRiseS = Math.max(0, sighting.aerial.riseSamples - SHARP_RISE_SAMPLES) / rateHz;
+    const noiseS = Math.hypot(echoNoiseS(sighting, first), STATION_DELAY_S, slowRiseS);
     return { kind: 'echo', sighting, valueS: first.delaySamples / rateHz, noiseS };
   });
 }

@@ -1,6 +1,6 @@
 import type { Candidate } from '#domain';
 import type { Line } from '#network';
-import { Z_95 } from '#numerics';
+import { Z_95, sum } from '#numerics';
 import type { Echo, EchoTrain } from '#signal';
 import { type Lobe, runOf } from '../lobes.js';
 import type { LatticeCase } from './lattice.js';
@@ -17,12 +17,16 @@ export interface Trial extends Lobe {
 
 /** Other evidence may be wrong, so it never rules a place out altogether. */
 const LEAST_PRIOR = 0.01;
+const PRIOR_STEPS = 200;
 
 /** One standard deviation of an echo's delay. */
-export function echoNoiseS({ aerial, waveform }: Sighting, { height }: Echo): number {
+export function echoNoiseS({ aerial, waveform }: Sighting, { height, uncertaintySamples = 0 }: Echo): number {
   return (
-    Math.hypot(aerial.uncertaintySamples / Math.sqrt(Math.abs(height)), 0.1 * Math.max(3, aerial.riseSamples)) /
-    waveform.rateHz
+    Math.hypot(
+      aerial.uncertaintySamples / Math.sqrt(Math.abs(height)),
+      0.1 * Math.max(3, aerial.riseSamples),
+      uncertaintySamples,
+    ) / waveform.rateHz
   );
 }
 
@@ -68,7 +72,11 @@ function isDiscontinuity({ faultCase, paths }: Survey, bus: string): boolean {
 }
 
 /** How well a place agrees with the ground mode's delay, the other monitors and the impedance methods: 1 at best. */
-export function priorOf(trial: Trial, { faultCase }: Survey, expected: readonly Lobe[] | undefined): number {
+export function priorOf(
+  trial: Pick<Trial, 'line' | 'offsetM' | 'spreadM'>,
+  { faultCase }: Survey,
+  expected: readonly Lobe[] | undefined,
+): number {
   const { topology, impedanceCandidates = [] } = faultCase;
   const bell = (apartM: number, spreadM: number): number =>
     Math.exp(-0.5 * (apartM / Math.hypot(spreadM, 2 * trial.spreadM)) ** 2);
@@ -91,4 +99,19 @@ export function priorOf(trial: Trial, { faultCase }: Survey, expected: readonly 
   const best = (agreements: number[]): number =>
     agreements.length > 0 ? agreements.reduce((a, b) => Math.max(a, b), LEAST_PRIOR) : 1;
   return best((expected ?? []).map(byWaves)) * best(impedanceCandidates.map(byImpedance));
+}
+
+/** The round trip along all the lines, each stretch counted as far as `priorOf` allows a fault there. */
+export function plausibleS(survey: Survey, expected: readonly Lobe[] | undefined): number {
+  const stepM = sum(survey.lines.map((line) => line.lengthM)) / PRIOR_STEPS;
+  return sum(
+    survey.lines.flatMap((line) => {
+      const count = Math.ceil(line.lengthM / stepM);
+      const tripS = (2 * survey.paths.of(line).aerial.timeS) / count;
+      return Array.from({ length: count }, (_, step) => {
+        const place = { line, offsetM: ((step + 0.5) * line.lengthM) / count, spreadM: stepM / 4 };
+        return tripS * priorOf(place, survey, expected);
+      });
+    }),
+  );
 }

@@ -19,7 +19,7 @@ export interface Healthy extends Skipped {
 const MOST_MISFIT_PER_ARRIVAL = 9;
 const LEAST_HEALTHY_MATCH = 0.5;
 /** A fault has two more freedoms than the healthy line, so it must match better by this much. */
-const FAULT_MARGIN = 0.1;
+export const FAULT_MARGIN = 0.1;
 const LEAST_TESTED_SHARE = 0.15;
 
 export const twReclose: LocationMethod = {

@@ -8,6 +8,10 @@ export interface Echo {
   delaySamples: number;
   /** As a signed share of the first front's height. */
   height: number;
+  /** What the doubt in its shape adds to that in its delay, once `atOnsets` has weighed it. */
+  uncertaintySamples?: number;
+  /** Its first swing is a smaller one, against `height`. */
+  turned?: boolean;
 }
 
 export interface EchoTrain {

@@ -1,3 +1,4 @@
+export * from './echo-onset.js';
 export * from './echoes.js';
 export * from './first-front.js';
 export * from './karenbauer.js';
