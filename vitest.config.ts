@@ -22,6 +22,7 @@ export default defineConfig({
           name: 'unit',
           include: ['{apps,libs}/**/*.spec.{ts,tsx}', 'test/cases/**/*.spec.ts'],
           testTimeout: 60_000,
+          maxWorkers: '100%',
           isolate: false,
         },
       },

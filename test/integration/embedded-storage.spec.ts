@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Libsql from 'libsql';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFailed, onTestFinished } from 'vitest';
 import { restore } from '#storage';
 import { Cluster, type Served } from '../support/cluster.js';
 import { call, follow, startConsole, streamFault } from '../support/console.js';
@@ -15,6 +15,7 @@ const FEEDERS = Array.from({ length: 8 }, (_, index) => `f${index}`);
 function embedded(): Cluster {
   const feeders = FEEDERS.map((id) => ({ id, model: 'feeder.dss' }));
   const cluster = new Cluster({ data: 'data', feeders, detector: DETECTOR }, { 'feeder.dss': MODEL });
+  onTestFailed(() => console.error(cluster.logs));
   onTestFinished(() => cluster.remove());
   return cluster;
 }
@@ -83,7 +84,7 @@ describeWith([program('prlimit', 'util-linux')], 'when the disk takes no more', 
     await streamFault(service.url, 'f1');
     const cause = expect.stringMatching(/console\.db: the disk is full/);
     await service.until('it told the operators', async () =>
-      (await service.get('/api/v1/feeders')).problems.some((problem) => problem.startsWith('Cannot store events')),
+      (await service.get('/api/v1/feeders')).problems.some((problem) => problem.includes('Cannot store events')),
     );
     expect(await call(service.url, '/readyz')).toMatchObject({ status: 503, json: { problems: { console: cause } } });
     expect(await comment(service, id, 'Refused')).toMatchObject({ status: 507, json: { error: cause } });

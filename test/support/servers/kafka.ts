@@ -53,22 +53,19 @@ export async function startKafka(port?: number): Promise<Server<KafkaAddress>> {
 
 type Ports = Record<'plain' | 'secure' | 'controller', number>;
 
+/** The folder of the broker's jars, which are fetched on first use. */
+export function kafkaJars(): string {
+  const copy = ['--batch-mode', '--quiet', '--file', POM, 'dependency:copy-dependencies'];
+  return cachedFolder('kafka', POM, (target) => execFileSync('mvn', [...copy, `-DoutputDirectory=${target}`]));
+}
+
 async function asProcess(
   address: KafkaAddress,
   ports: Ports,
   keystore: string,
   folder: string,
 ): Promise<Server<KafkaAddress>> {
-  const jars = cachedFolder('kafka', POM, (target) => {
-    execFileSync('mvn', [
-      '--batch-mode',
-      '--quiet',
-      '--file',
-      POM,
-      'dependency:copy-dependencies',
-      `-DoutputDirectory=${target}`,
-    ]);
-  });
+  const jars = kafkaJars();
   const file = join(folder, 'server.properties');
   writeFileSync(join(folder, 'keystore.pem'), keystore);
   writeFileSync(file, properties('127.0.0.1', ports, folder));

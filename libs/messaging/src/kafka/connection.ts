@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs, { type Admin, type Kafka, type Producer } from 'kafkajs';
 import type { KafkaSettings } from '#config';
 import { messageOf } from '#domain';
@@ -6,6 +7,9 @@ import { createClient } from './client.js';
 import { framedSocket } from './framed-socket.js';
 import { Sender } from './sender.js';
 import { type KafkaTopic, ensureTopics, topicName } from './topics.js';
+
+const LEADER_RETRY_MS = 100;
+const MOST_LEADER_TRIES = 50;
 
 /** The producer and the admin client. They connect on first use, and again after a failure. */
 export class Connection {
@@ -35,7 +39,7 @@ export class Connection {
 
   /** Where each partition's kept records begin, and the offset that its next will get. */
   async extents(topic: KafkaTopic): Promise<{ partition: number; low: number; high: number }[]> {
-    const offsets = await this.attempt(() => this.admin.fetchTopicOffsets(topicName(this.settings, topic)));
+    const offsets = await this.attempt(() => this.offsetsOf(topicName(this.settings, topic)));
     return offsets.map(({ partition, low, high }) => ({ partition, low: Number(low), high: Number(high) }));
   }
 
@@ -49,6 +53,19 @@ export class Connection {
   async close(): Promise<void> {
     for (const { sending } of this.senders.values()) await sending;
     await Promise.allSettled([this.producer.disconnect(), this.admin.disconnect()]);
+  }
+
+  /** A leader is named a moment before it answers for a new partition, and kafkajs does not try again. */
+  private async offsetsOf(name: string): ReturnType<Admin['fetchTopicOffsets']> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await this.admin.fetchTopicOffsets(name);
+      } catch (error) {
+        const passing = error instanceof kafkajs.KafkaJSProtocolError && error.retriable;
+        if (!passing || tries === MOST_LEADER_TRIES) throw error;
+        await sleep(LEADER_RETRY_MS);
+      }
+    }
   }
 
   private async request(topic: KafkaTopic, messages: Outgoing[]): Promise<void> {
