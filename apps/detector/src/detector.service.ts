@@ -6,6 +6,7 @@ import { InputError, messageOf } from '#domain';
 import type { Bus, Delivery } from '#messaging';
 import { BUS, CONFIG, Fleet, LOGGER, type Logger, Metrics, Periodic } from '#runtime';
 import { FleetDetector } from './fleet-detector.js';
+import { Outbox, capturesAmong } from './outbox.js';
 
 /** Beyond what the detector says it needs: blocks that came out of order, and time for its thresholds to settle. */
 const SPARE_HISTORY_S = 2;
@@ -22,8 +23,7 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
   private readonly detector: FleetDetector;
   /** A batch comes again when publishing fails, and must not pass through the detector twice. */
   private readonly findings = new WeakMap<DetectorInput[], Findings>();
-  /** Conclusions that no batch caused. */
-  private unsent: DetectorOutput[] = [];
+  private readonly outbox = new Outbox((outputs) => this.publish(outputs));
   private batchesInHand = 0;
   /** The last time that silence could have been the bus's doing. */
   private heldUpAtMs = 0;
@@ -50,12 +50,13 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
     // A fetch's records outlive a collection often enough for V8 to start making them in the old generation, where
     // they hold on to their megabytes. A full collection for every 64 MB fetched then takes a third of the time.
     if (this.config.kafka) setFlagsFromString('--no-allocation-site-pretenuring');
-    this.fleet.reloaded.subscribe(({ id }) => this.unsent.push(...this.detector.restart(id)));
+    this.fleet.reloaded.subscribe(({ id }) => this.outbox.add(this.detector.restart(id)));
     await this.bus.subscribe({
       topic: 'samples',
       group: 'detector',
       borrowsSamples: true,
       handle: (inputs, delivery) => this.handle(inputs, delivery),
+      settle: () => this.outbox.flush(),
       history: {
         seconds: SPARE_HISTORY_S,
         neededSinceMs: (feederId) => this.detector.neededSinceMs(feederId),
@@ -68,18 +69,28 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
   async onModuleDestroy(): Promise<void> {
     await this.sweeper.stop();
     // On Kafka a successor takes up the open incidents.
-    if (!this.config.kafka) await this.publish([...this.unsent, ...this.detector.concludeSilent(Infinity)]);
+    if (this.config.kafka) return;
+    this.outbox.add(this.detector.concludeSilent(Infinity));
+    await this.outbox.flush();
   }
 
   private async handle(inputs: DetectorInput[], delivery: Delivery<DetectorInput>): Promise<void> {
     const findings = this.findings.get(inputs) ?? this.detect(inputs, delivery);
-    if (delivery.replayed || findings.outputs.length + findings.refusals.length === 0) return;
+    const { outputs, refusals } = findings;
+    if (delivery.replayed || outputs.length + refusals.length === 0) return;
+    if (!this.findings.has(inputs)) this.outbox.add(outputs);
     this.findings.set(inputs, findings);
-    for (const [input, reason] of findings.refusals) delivery.reject(input, reason);
+    for (const [input, reason] of refusals) delivery.reject(input, reason);
+    if (!this.config.kafka || this.outbox.isFull) return this.waitForOutbox();
+    // Trends and reports go together before the next commit, which also sends again whatever fails here.
+    if (capturesAmong(outputs) > 0) this.outbox.flush().catch(() => {});
+  }
+
+  private async waitForOutbox(): Promise<void> {
     const startMs = Date.now();
     this.batchesInHand++;
     try {
-      await this.publish(findings.outputs);
+      await this.outbox.flush();
     } finally {
       this.batchesInHand--;
       if (Date.now() - startMs > SWEEP_EVERY_MS) this.heldUpAtMs = Date.now();
@@ -111,12 +122,10 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
     const silenceMs = 1000 * this.config.detector.silenceS;
     if (this.bus.problem()) this.heldUpAtMs = nowMs;
     if (this.batchesInHand === 0 && nowMs - this.heldUpAtMs > silenceMs) {
-      this.unsent = this.unsent.concat(this.detector.concludeSilent(nowMs - silenceMs));
+      this.outbox.add(this.detector.concludeSilent(nowMs - silenceMs));
     }
     this.counts.monitors.set(this.detector.monitorCount);
-    const sending = [...this.unsent];
-    await this.publish(sending);
-    this.unsent.splice(0, sending.length);
+    await this.outbox.flush();
   }
 
   private async publish(outputs: readonly DetectorOutput[]): Promise<void> {

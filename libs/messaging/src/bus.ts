@@ -56,6 +56,8 @@ export interface Consumer<T extends Topic> {
   group?: string;
   /** Delivery is at least once. An InputError dead-letters the message; any other failure brings the same array again. */
   handle(messages: Topics[T][], delivery: Delivery<Topics[T]>): Promise<void>;
+  /** Finishes what `handle` has put off. A bus that resumes after a restart counts nothing as handled before that. */
+  settle?(): Promise<void>;
   /** The consumer keeps no block's samples once `handle` has resolved, so their memory may be used again. */
   borrowsSamples?: boolean;
   /** For a consumer that remembers: how much a successor must be given again to know the same. */

@@ -1,4 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { type ChildProcess, fork } from 'node:child_process';
+import { once } from 'node:events';
 import { DetectorModule } from '#apps/detector';
 import { type Config, type KafkaSettings, parseConfig } from '#config';
 import { topicName } from '#messaging';
@@ -7,23 +8,17 @@ import { Metrics, startService } from '#runtime';
 import { createClient } from '../../../libs/messaging/src/kafka/client.js';
 import { Connection } from '../../../libs/messaging/src/kafka/connection.js';
 import { PATIENCE_MS, processFolder, until } from '../../support/processes.js';
+import type { Backlog } from '../bare-consumer.js';
+import { type Rates, ratesOf } from '../consumer-rates.js';
 import { BLOCK_S, feederIdOf, fleetOf } from '../feeder.js';
 import { FleetProducer } from '../fleet-producer.js';
-import { type Figures, type PartOptions, cpuS, ensure } from '../part.js';
+import { type Figures, type PartOptions, ensure } from '../part.js';
 import { MESSAGE_BYTES, stampHealthy } from '../wire-fleet.js';
 
 const FEEDERS = 100;
 const BLOCKS = 750;
 const MESSAGES = FEEDERS * BLOCKS;
-/** Joining the group and the streams' first cycles are left out. */
-const UNTIMED = MESSAGES / 5;
-const ROUNDS = 3;
-const POLL_MS = 10;
-
-interface Rates {
-  feeders: number;
-  feedersPerCore: number;
-}
+const ROUNDS = 5;
 
 async function fill(kafka: KafkaSettings): Promise<void> {
   const connection = new Connection(kafka);
@@ -39,33 +34,10 @@ async function fill(kafka: KafkaSettings): Promise<void> {
   producer.close();
 }
 
-/** Watches a consumer's count of messages until it has had them all. */
-async function ratesOf(count: () => number | Promise<number>): Promise<Rates> {
-  const endMs = performance.now() + PATIENCE_MS;
-  const reach = async (wanted: number) => {
-    while ((await count()) < wanted) {
-      ensure(performance.now() < endMs, 'the consumer did not finish');
-      await sleep(POLL_MS);
-    }
-    return { messages: await count(), wallS: performance.now() / 1000, cpuS: cpuS() };
-  };
-  const [from, to] = [await reach(UNTIMED), await reach(MESSAGES)];
-  const streamS = (to.messages - from.messages) * BLOCK_S;
-  return { feeders: streamS / (to.wallS - from.wallS), feedersPerCore: streamS / (to.cpuS - from.cpuS) };
-}
-
-async function discard(kafka: KafkaSettings, round: number): Promise<Rates> {
-  const consumer = createClient(kafka).consumer({
-    groupId: `bare-${round}`,
-    // The broker may still be making its topic of offsets, and leaving waits for the last fetch.
-    retry: { retries: 10 },
-    maxWaitTimeInMs: 500,
-  });
-  let count = 0;
-  await consumer.connect();
-  await consumer.subscribe({ topic: topicName(kafka, 'samples'), fromBeginning: true });
-  await consumer.run({ autoCommit: false, eachBatch: async ({ batch }) => void (count += batch.messages.length) });
-  return ratesOf(() => count).finally(() => consumer.disconnect());
+async function discard(bare: ChildProcess, kafka: KafkaSettings): Promise<Rates> {
+  bare.send({ brokers: kafka.brokers, topic: topicName(kafka, 'samples'), messages: MESSAGES } satisfies Backlog);
+  const [rates] = await once(bare, 'message', { signal: AbortSignal.timeout(PATIENCE_MS) });
+  return rates;
 }
 
 async function detect(config: Config): Promise<Rates> {
@@ -74,7 +46,7 @@ async function detect(config: Config): Promise<Rates> {
     const { values } = await service.app.get(Metrics).registry.getSingleMetric(`faultline_${name}_total`)!.get();
     return values[0]?.value ?? 0;
   };
-  const rates = await ratesOf(() => total('messages_handled'));
+  const rates = await ratesOf(() => total('messages_handled'), MESSAGES);
   ensure((await total('dead_letters')) + (await total('captures')) === 0, 'the streams were not taken for healthy');
   await service.close();
   // So that the next round starts from the beginning again.
@@ -98,13 +70,18 @@ export default async function measure({ brokers }: PartOptions): Promise<Figures
   );
   await fill(config.kafka!);
   const rounds: { bare: Rates; detector: Rates }[] = [];
-  while (rounds.length < ROUNDS)
-    rounds.push({ bare: await discard(config.kafka!, rounds.length), detector: await detect(config) });
+  const child = fork(new URL('../bare-consumer.ts', import.meta.url));
+  try {
+    while (rounds.length < ROUNDS)
+      rounds.push({ bare: await discard(child, config.kafka!), detector: await detect(config) });
+  } finally {
+    child.kill();
+  }
   return {
-    kafkaRatio: median(rounds.map(({ bare, detector }) => detector.feeders / bare.feeders)),
-    kafkaBareFeeders: median(rounds.map(({ bare }) => bare.feeders)),
-    kafkaFeeders: median(rounds.map(({ detector }) => detector.feeders)),
-    kafkaBareFeedersPerCore: median(rounds.map(({ bare }) => bare.feedersPerCore)),
-    kafkaFeedersPerCore: median(rounds.map(({ detector }) => detector.feedersPerCore)),
+    kafkaRatio: median(rounds.map(({ bare, detector }) => detector.perS / bare.perS)),
+    kafkaBareFeeders: median(rounds.map(({ bare }) => bare.perS * BLOCK_S)),
+    kafkaFeeders: median(rounds.map(({ detector }) => detector.perS * BLOCK_S)),
+    kafkaBareFeedersPerCore: median(rounds.map(({ bare }) => bare.perCpuS * BLOCK_S)),
+    kafkaFeedersPerCore: median(rounds.map(({ detector }) => detector.perCpuS * BLOCK_S)),
   };
 }

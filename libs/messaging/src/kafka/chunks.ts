@@ -103,7 +103,8 @@ export class ChunkJoiner {
       });
     } else if (!this.finished.has(id) && !entry.pieces.has(index)) {
       this.unfinished.set(id, entry);
-      entry.pieces.set(index, message.value);
+      // A copy, since the memory of a fetch may be used again.
+      entry.pieces.set(index, Buffer.from(message.value));
       entry.latest = message;
       this.bytes += message.value.length;
       if (entry.pieces.size === count) whole.push({ ...message, value: this.finish(id, entry.pieces) });

@@ -3,6 +3,7 @@
 import { type OnReadOpts, type Socket, connect, isIP } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import type { ISocketFactory } from 'kafkajs';
+import { AnswerBuffers } from './answer-buffers.js';
 
 /** An answer starts with the length of its rest. */
 const LENGTH_BYTES = 4;
@@ -12,6 +13,7 @@ const KEEP_ALIVE_MS = 60_000;
 
 /** Each `data` event of the socket is one whole answer. */
 export const framedSocket: ISocketFactory = ({ host, port, ssl, onConnect }) => {
+  const buffers = new AnswerBuffers();
   const length = Buffer.alloc(LENGTH_BYTES);
   let filling = length;
   let filled = 0;
@@ -27,7 +29,7 @@ export const framedSocket: ISocketFactory = ({ host, port, ssl, onConnect }) => 
           socket.destroy(new Error("the answer is not Kafka's; check the port and kafka.tls"));
           return false;
         }
-        filling = Buffer.allocUnsafe(bytes);
+        filling = buffers.take(bytes);
         length.copy(filling);
       }
       if (filled === filling.length) {

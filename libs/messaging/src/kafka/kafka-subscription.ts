@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Batch as Fetched } from 'kafkajs';
 import type { BusObserver, Consumer, NewDeadLetter, Subscription, Topic } from '../bus.js';
+import { borrow } from './answer-buffers.js';
 import { isLasting } from './client.js';
 import type { Connection } from './connection.js';
 import { Member } from './member.js';
@@ -90,12 +91,14 @@ export class KafkaSubscription<T extends Topic> implements Subscription {
 
   private read(fetched: Fetched): Promise<void> {
     const { readers } = this;
-    const { topic, group } = this.consumer;
+    const { topic, group, borrowsSamples } = this.consumer;
+    const giveBack = borrowsSamples ? borrow(fetched.messages) : undefined;
     // Only samples come so fast that the wait for a fetch matters.
     const isBacklog = topic === 'samples' && group !== undefined && fetched.offsetLag() !== '0';
     return this.ahead.run(fetched.partition, isBacklog && readers.has(fetched.partition), async () => {
       // When the partitions have been dealt anew meanwhile, the batch comes again from the committed offset.
       if (readers === this.readers) await this.readNow(fetched);
+      giveBack?.();
     });
   }
 
@@ -159,10 +162,13 @@ export class KafkaSubscription<T extends Topic> implements Subscription {
 
   private async commit(): Promise<void> {
     if (this.consumer.group === undefined || !this.member?.isJoined) return;
-    const points = [...this.readers]
+    const { readers } = this;
+    const points = [...readers]
       .map(([partition, reader]) => ({ partition, ...reader.commitPoint() }))
       .filter((point) => this.committed.get(point.partition) !== JSON.stringify(point));
     if (points.length === 0) return;
+    await this.consumer.settle?.();
+    if (readers !== this.readers) return;
     await this.member.commit(points);
     for (const point of points) this.committed.set(point.partition, JSON.stringify(point));
   }

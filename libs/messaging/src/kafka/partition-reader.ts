@@ -3,7 +3,7 @@ import { messageOf } from '#domain';
 import { type BusObserver, type Consumer, type NewDeadLetter, type Topic, feederOf } from '../bus.js';
 import { type Batch, deliver, letterOf } from '../deliver.js';
 import { decodeMessage } from '../wire/codec.js';
-import { SampleArena } from '../wire/sample-arena.js';
+import { SLAB_BYTES, SampleArena } from '../wire/sample-arena.js';
 import { CHUNK_WAIT_MS, ChunkJoiner, type Incoming } from './chunks.js';
 import { Trail } from './trail.js';
 
@@ -49,16 +49,11 @@ export class PartitionReader<T extends Topic> {
     const whole: Incoming[] = [];
     for (const record of fetched.messages) this.joiner.add(record, whole);
     const letters: NewDeadLetter[] = [];
-    await this.handle(
-      whole.filter(({ offset }) => offset < this.handledBefore),
-      true,
-      letters,
-    );
-    await this.handle(
-      whole.filter(({ offset }) => offset >= this.handledBefore),
-      false,
-      letters,
-    );
+    const mostBytes = this.context.consumer.borrowsSamples ? SLAB_BYTES : Infinity;
+    for (const replayed of [true, false]) {
+      const messages = whole.filter(({ offset }) => offset < this.handledBefore === replayed);
+      for (const batch of inBatches(messages, mostBytes)) await this.handle(batch, replayed, letters);
+    }
     await this.context.deadLetters(letters);
     this.position = Number(fetched.lastOffset()) + 1;
     this.lag = Number(fetched.offsetLag());
@@ -79,7 +74,6 @@ export class PartitionReader<T extends Topic> {
   private async handle(whole: Incoming[], replayed: boolean, letters: NewDeadLetter[]): Promise<void> {
     const { consumer, observer, stop } = this.context;
     const { topic } = consumer;
-    if (whole.length === 0) return;
     const arena = consumer.borrowsSamples ? new SampleArena() : undefined;
     const batch: Batch<T> = { messages: [], publishedMs: [], replayed };
     for (const incoming of whole) {
@@ -106,5 +100,13 @@ export class PartitionReader<T extends Topic> {
     // A restart may begin among the chunks of a message that was handled whole.
     if (headless && offset < this.handledBefore) return [];
     return [{ topic: this.context.consumer.topic, key, reason: defect, payload: value }];
+  }
+}
+
+function* inBatches(messages: Incoming[], mostBytes: number): Generator<Incoming[]> {
+  for (let from = 0, to = 0; from < messages.length; from = to) {
+    let bytes = messages[to++].value.length;
+    while (to < messages.length && (bytes += messages[to].value.length) <= mostBytes) to++;
+    yield messages.slice(from, to);
   }
 }

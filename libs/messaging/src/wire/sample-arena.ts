@@ -1,6 +1,7 @@
 import { sampleCountOf, unpackSamples } from './scalars.js';
 
-const SLAB_BYTES = 128 * 1024;
+/** A batch of this size is still in the processor's cache when it has been decoded. */
+export const SLAB_BYTES = 128 * 1024;
 /** Enough for several full fetches. */
 const MOST_SPARE_SLABS = 128;
 /** Bounds what a slab keeps of very short blocks. */
