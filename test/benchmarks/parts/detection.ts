@@ -1,7 +1,7 @@
 import { FleetDetector } from '#apps/detector';
 import { parseConfig } from '#config';
 import type { SampleBlock } from '#domain';
-import { SampleArena, decodeMessage, encodeMessage } from '#messaging';
+import { SLAB_BYTES, SampleArena, decodeMessage, encodeMessage } from '#messaging';
 import { Fleet, createLogger } from '#runtime';
 import { BLOCK_S, RATE_HZ, feederIdOf, fleetOf } from '../feeder.js';
 import { type Figures, cpuS, ensure, liveMb } from '../part.js';
@@ -9,26 +9,29 @@ import { MESSAGE_BYTES, stampHealthy } from '../wire-fleet.js';
 
 const FEEDERS = 1000;
 /** A megabyte, which is what a fetch brings from one partition. */
-const BATCH = 100;
+const FETCHED = 100;
+const BATCH = Math.floor(SLAB_BYTES / MESSAGE_BYTES);
 const WARM_UP_S = 2;
 /** One trend interval. */
 const TIMED_S = 10;
 const RING_BLOCKS = 10;
 
-const fetched = Buffer.alloc(BATCH * MESSAGE_BYTES);
-const slots = Array.from({ length: BATCH }, (_, at) => fetched.subarray(at * MESSAGE_BYTES, (at + 1) * MESSAGE_BYTES));
+const fetched = Buffer.alloc(FETCHED * MESSAGE_BYTES);
+const slots = Array.from({ length: FETCHED }, (_, at) => fetched.subarray(at * MESSAGE_BYTES, (at + 1) * MESSAGE_BYTES));
 
 /** @returns The seconds of stream that were decoded and taken in one second of CPU. */
 function feedersPerCore(feeders: number, take: (block: SampleBlock, publishedMs: number) => void): number {
   let spentS = 0;
   for (let block = 0; block * BLOCK_S < WARM_UP_S + TIMED_S; block++) {
-    for (let first = 0; first < feeders; first += BATCH) {
+    for (let first = 0; first < feeders; first += FETCHED) {
       const messages = slots.map((slot, at) => stampHealthy(first + at, block, slot));
       const startS = cpuS();
-      const arena = new SampleArena();
-      const blocks = messages.map((message) => decodeMessage('samples', message, arena) as SampleBlock);
-      for (const decoded of blocks) take(decoded, 1000 * block * BLOCK_S);
-      arena.release();
+      for (let at = 0; at < FETCHED; at += BATCH) {
+        const arena = new SampleArena();
+        const blocks = messages.slice(at, at + BATCH).map((message) => decodeMessage('samples', message, arena));
+        for (const decoded of blocks) take(decoded as SampleBlock, 1000 * block * BLOCK_S);
+        arena.release();
+      }
       if (block * BLOCK_S >= WARM_UP_S) spentS += cpuS() - startS;
     }
   }
