@@ -16,12 +16,13 @@ const PARTS = [...LOCAL_PARTS, ...KAFKA_PARTS];
 /** As in the locator's workers, whose young generation of 64 MB holds three semi-spaces. */
 const WORKER_NURSERY = '--max-semi-space-size=21';
 
-const { json, feeder, only } = new Command('npm run bench --')
+const { json, feeder, only, brokerFolder } = new Command('npm run bench --')
   .option('--json', 'print one JSON object')
   .option('--feeder <model>', 'time location on this model, in place of IEEE 34')
+  .option('--broker-folder <folder>', "keep the broker's log there, so that it does not share the console's disk")
   .addOption(new Option('--only <parts...>', 'run only these').choices(PARTS).default(PARTS, 'all'))
   .parse()
-  .opts<{ json?: boolean; feeder?: string; only: string[] }>();
+  .opts<{ json?: boolean; feeder?: string; only: string[]; brokerFolder?: string }>();
 
 const machine = {
   cpu: cpus()[0].model,
@@ -58,7 +59,7 @@ async function runPart(name: string, options: PartOptions): Promise<void> {
 
 async function runOnKafka(names: string[]): Promise<void> {
   if (!KAFKA.met) throw new Error(`needs ${KAFKA.name} (${KAFKA.install})`);
-  const kafka = await startKafka();
+  const kafka = await startKafka(undefined, brokerFolder);
   try {
     for (const name of names) await runPart(name, { brokers: kafka.address.brokers });
   } finally {

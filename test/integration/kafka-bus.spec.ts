@@ -73,6 +73,45 @@ describeWith([KAFKA, program('kcat')], 'the bus on a real Kafka broker', () => {
     expect(seen).toEqual(['old', 'recent', '(recent)', 'new']);
   });
 
+  it('counts nothing as handled that its consumer could not settle', async () => {
+    const bus = await openBus(await kafkaSettings());
+    const seen: string[] = [];
+    const consumer: Consumer<'evidence'> = {
+      topic: 'evidence',
+      group: 'puts-off',
+      handle: async (messages) => void seen.push(...messages.map(({ id }) => id)),
+    };
+    const first = await bus.subscribe({ ...consumer, settle: () => Promise.reject(new Error('not yet')) });
+    await bus.publish('evidence', [indicator({ id: 'unsettled' })]);
+    await arrived(seen, 1);
+    await first.close();
+    await bus.subscribe(consumer);
+    await arrived(seen, 2);
+    expect(seen).toEqual(['unsettled', 'unsettled']);
+  });
+
+  it('lends every sample of a backlog intact, chunked blocks among them, to a consumer that dawdles', async () => {
+    const bus = await openBus(await kafkaSettings());
+    const blocks = Array.from({ length: 400 }, (_, index) => {
+      const VA = new Float32Array(index % 50 === 7 ? 600_000 : 5000).fill(index);
+      return block({ feederId: `f${index % 9}`, startNs: BigInt(index), channels: { VA } });
+    });
+    await bus.publish('samples', blocks);
+    const intact: boolean[] = [];
+    await bus.subscribe({
+      topic: 'samples',
+      group: 'borrows',
+      borrowsSamples: true,
+      async handle(messages) {
+        if (messages[0].feederId === 'f0') await sleep(20);
+        for (const { startNs, channels } of messages as typeof blocks)
+          intact.push(channels.VA!.every((value) => value === Number(startNs)));
+      },
+    });
+    await arrived(intact, blocks.length);
+    expect(intact).not.toContain(false);
+  });
+
   it("reads another client's compressed records, and keeps one that does not decode", async () => {
     const settings = await kafkaSettings();
     const bus = await openBus(settings);

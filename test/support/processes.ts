@@ -53,8 +53,8 @@ process.on('exit', () => {
 });
 
 /** A temporary folder that is deleted when this process exits, at the latest. */
-export function processFolder(): string {
-  folders.push(mkdtempSync(join(tmpdir(), 'faultline-')));
+export function processFolder(parent = tmpdir()): string {
+  folders.push(mkdtempSync(join(parent, 'faultline-')));
   return folders.at(-1)!;
 }
 

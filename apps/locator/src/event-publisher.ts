@@ -8,6 +8,11 @@ import { BUS, CONFIG, Fleet, Health, LOGGER, type Logger, Metrics } from '#runti
 import { AnalysisPool } from './analysis/analysis-pool.js';
 import { unanalysedEvent } from './analysis/unanalysed-event.js';
 
+/** Someone waits for an embedded service to start. */
+const WARM_UP_MS = { embedded: 1500, distributed: 4000 };
+/** A fault on a larger model takes too long to simulate. */
+const MOST_REHEARSED_LINES = 200;
+
 /** Analyses a group of evidence, and publishes its event and trend points. */
 @Injectable()
 export class EventPublisher implements OnModuleInit, OnApplicationShutdown {
@@ -17,7 +22,7 @@ export class EventPublisher implements OnModuleInit, OnApplicationShutdown {
   private readonly counts;
 
   constructor(
-    @Inject(CONFIG) config: Config,
+    @Inject(CONFIG) private readonly config: Config,
     @Inject(BUS) private readonly bus: Bus,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(LOGGER) private readonly logger: Logger,
@@ -41,11 +46,11 @@ export class EventPublisher implements OnModuleInit, OnApplicationShutdown {
 
   onModuleInit(): void {
     const smallest = leastBy(this.fleet.feeders, ({ network }) => network.lines.length);
-    if (!smallest) return;
+    if (!smallest || smallest.network.lines.length > MOST_REHEARSED_LINES) return;
     let problem: string | undefined = 'the workers are warming up';
     this.health.addReadinessCheck('locator', () => problem);
     void this.pool
-      .warmUp(smallest)
+      .warmUp(smallest, WARM_UP_MS[this.config.kafka ? 'distributed' : 'embedded'])
       .catch((error: unknown) => this.logger.debug({ reason: messageOf(error) }, 'the workers were not warmed up'))
       .finally(() => (problem = undefined));
   }

@@ -35,8 +35,8 @@ export interface KafkaAddress {
 }
 
 /** One Apache Kafka broker in KRaft mode, with the default limits on message size. A partition keeps 128 MiB. */
-export async function startKafka(port?: number): Promise<Server<KafkaAddress>> {
-  const folder = processFolder();
+export async function startKafka(port?: number, parentFolder?: string): Promise<Server<KafkaAddress>> {
+  const folder = processFolder(parentFolder);
   const [freePort, secure, controller] = await freePorts(3);
   const ports = { plain: port ?? freePort, secure, controller };
   const [key, ca] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];

@@ -15,9 +15,14 @@ import {
 
 const RIVALS_TOLD = 3;
 
+const clocks = new Map<string, Intl.DateTimeFormat>();
+
 export function localTime(time: string | number, timeZone: string): string {
   // Swedish is the locale that writes dates as ISO 8601 does.
-  return `${new Date(time).toLocaleString('sv', { timeZone })} ${timeZone}`;
+  const clock =
+    clocks.get(timeZone) ?? new Intl.DateTimeFormat('sv', { timeZone, dateStyle: 'short', timeStyle: 'medium' });
+  clocks.set(timeZone, clock);
+  return `${clock.format(new Date(time))} ${timeZone}`;
 }
 
 function placeLines(event: EventView, { units }: ConsoleSettings): string[] {

@@ -11,6 +11,7 @@ import type { Answer, Task } from './task.js';
 /** A thread needs the compiled file, even when a test runs this one from its source. */
 const WORKER = join(dirname(createRequire(import.meta.url).resolve('#apps/locator')), 'analysis/worker.js');
 const MOST_DEFAULT_WORKERS = 4;
+const MOST_REHEARSALS = 24;
 /** A location makes many short-lived arrays, and with the default nursery much of its time goes to collecting them. */
 const HEAP = { maxYoungGenerationSizeMb: 64 };
 
@@ -29,8 +30,13 @@ export class AnalysisPool {
     this.idleWorkers = workers;
   }
 
-  async warmUp({ network, modelVersion, priors }: Feeder): Promise<void> {
-    await Promise.all(this.pool.threads.map(() => this.run({ network, modelVersion, priors }, network)));
+  /** The first locations take several times as long as later ones, while the compiler learns what is hot. */
+  async warmUp({ network, modelVersion, priors }: Feeder, mostMs: number): Promise<void> {
+    const endMs = performance.now() + mostMs;
+    for (let rehearsal = 0; rehearsal < MOST_REHEARSALS && performance.now() < endMs; rehearsal++) {
+      const task = { subject: { rehearsal }, modelVersion, priors };
+      await Promise.all(this.pool.threads.map(() => this.run(task, network)));
+    }
   }
 
   analyse(
@@ -38,7 +44,7 @@ export class AnalysisPool {
     { network, modelVersion, priors, method }: Feeder,
     calibration?: Calibration,
   ): Promise<Analysis> {
-    return this.run({ group, modelVersion, priors, method, calibration }, network);
+    return this.run({ subject: group, modelVersion, priors, method, calibration }, network);
   }
 
   close(): Promise<void> {

@@ -1,9 +1,10 @@
 import type { Analysis, AnalysisSettings, EvidenceGroup } from '#location';
 import type { Network } from '#network';
 
-/** What a worker is asked. Without a group it only warms up. */
+/** What a worker is asked. */
 export interface Task extends Omit<AnalysisSettings, 'network'> {
-  group?: EvidenceGroup;
+  /** Evidence to analyse, or the turn of a rehearsal. */
+  subject: EvidenceGroup | { rehearsal: number };
   /** Sent only to a worker that has asked for it: a copy is slow, and loses what the methods have cached. */
   network?: Network;
 }

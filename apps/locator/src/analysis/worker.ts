@@ -1,16 +1,20 @@
+import { getPriority, setPriority } from 'node:os';
 import { analyseEvent } from '#location';
 import type { Network } from '#network';
 import { rehearsal } from './rehearsal.js';
 import type { Answer, Task } from './task.js';
 
 const MOST_NETWORKS = 64;
-/** The first location takes several times as long as a later one, while the compiler learns what is hot. */
-const WARM_UP = { mostRuns: 3, mostMs: 1500 };
+const NICENESS = 10;
+
+// A late location is made up at once, but a stream that falls behind delays every fault after it. Only on Linux does
+// a thread have a priority of its own.
+if (process.platform === 'linux' && getPriority() < NICENESS) setPriority(NICENESS);
 
 /** By version, the least recently used first. */
 const networks = new Map<string, Network>();
 
-export default function work({ group, ...task }: Task): Answer {
+export default function work({ subject, ...task }: Task): Answer {
   const network = networks.get(task.modelVersion) ?? task.network;
   if (!network) return 'needs the network';
   networks.delete(task.modelVersion);
@@ -18,9 +22,7 @@ export default function work({ group, ...task }: Task): Answer {
   if (networks.size > MOST_NETWORKS) networks.delete(networks.keys().next().value!);
 
   const settings = { ...task, network };
-  if (group) return analyseEvent(group, settings);
-  const endMs = performance.now() + WARM_UP.mostMs;
-  const invented = rehearsal(network);
-  for (let run = 0; run < WARM_UP.mostRuns && performance.now() < endMs; run++) analyseEvent(invented, settings);
+  if ('evidence' in subject) return analyseEvent(subject, settings);
+  for (const group of rehearsal(network, subject.rehearsal)) analyseEvent(group, settings);
   return { trends: [] };
 }

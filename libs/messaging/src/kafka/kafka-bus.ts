@@ -2,6 +2,7 @@ import type { KafkaSettings } from '#config';
 import type { Bus, BusObserver, Consumer, NewDeadLetter, Subscription, Topic, Topics } from '../bus.js';
 import { keyOf, stampLetter } from '../bus.js';
 import { encodeMessage } from '../wire/codec.js';
+import { compileCodecs } from '../wire/schemas.js';
 import { splitIntoChunks } from './chunks.js';
 import { isLasting } from './client.js';
 import { Connection } from './connection.js';
@@ -24,6 +25,7 @@ export class KafkaBus implements Bus {
 
   /** Connects early, so that a wrong password or certificate stops the start. An absent broker does not. */
   async open(): Promise<this> {
+    compileCodecs();
     try {
       await this.connection.open();
     } catch (error) {
