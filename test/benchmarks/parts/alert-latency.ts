@@ -66,7 +66,9 @@ export default async function measure({ brokers }: PartOptions): Promise<Figures
     const [steady, storm] = [await delaysMsIn(STEADY), await delaysMsIn(STORM)];
     return {
       alertMsP99: quantile(steady.alert, 0.99),
+      alertMsP90: quantile(steady.alert, 0.9),
       alertMsP50: quantile(steady.alert, 0.5),
+      firstAlertMs: steady.alert[0],
       captureMsP99: quantile(steady.capture, 0.99),
       captureMsP50: quantile(steady.capture, 0.5),
       stormCaptureMsMax: Math.max(...storm.capture),
