@@ -9,8 +9,7 @@ export interface Backlog {
   messages: number;
 }
 
-process.on('disconnect', () => process.exit());
-process.on('message', async ({ brokers, topic, messages }: Backlog) => {
+async function discard({ brokers, topic, messages }: Backlog): Promise<void> {
   const consumer = new kafkajs.Kafka({ brokers, logLevel: kafkajs.logLevel.NOTHING }).consumer({
     groupId: `bare-${randomUUID()}`,
     // The broker may still be making its topic of offsets, and leaving waits for the last fetch.
@@ -22,4 +21,7 @@ process.on('message', async ({ brokers, topic, messages }: Backlog) => {
   await consumer.subscribe({ topic, fromBeginning: true });
   await consumer.run({ autoCommit: false, eachBatch: async ({ batch }) => void (count += batch.messages.length) });
   process.send!(await ratesOf(() => count, messages).finally(() => consumer.disconnect()));
-});
+}
+
+process.on('message', (backlog: Backlog) => void discard(backlog));
+process.on('disconnect', () => process.exit());
