@@ -17,7 +17,9 @@ const TIMED_S = 10;
 const RING_BLOCKS = 10;
 
 const fetched = Buffer.alloc(FETCHED * MESSAGE_BYTES);
-const slots = Array.from({ length: FETCHED }, (_, at) => fetched.subarray(at * MESSAGE_BYTES, (at + 1) * MESSAGE_BYTES));
+const slots = Array.from({ length: FETCHED }, (_, at) =>
+  fetched.subarray(at * MESSAGE_BYTES, (at + 1) * MESSAGE_BYTES),
+);
 
 /** @returns The seconds of stream that were decoded and taken in one second of CPU. */
 function feedersPerCore(feeders: number, take: (block: SampleBlock, publishedMs: number) => void): number {

@@ -15,7 +15,7 @@ const KEEP_ALIVE_MS = 60_000;
 export const framedSocket: ISocketFactory = ({ host, port, ssl, onConnect }) => {
   const buffers = new AnswerBuffers();
   const length = Buffer.alloc(LENGTH_BYTES);
-  let filling = length;
+  let filling: Buffer = length;
   let filled = 0;
 
   const onread: OnReadOpts = {
