@@ -7,6 +7,7 @@ import type { Bus, Delivery } from '#messaging';
 import { BUS, CONFIG, Fleet, LOGGER, type Logger, Metrics, Periodic } from '#runtime';
 import { FleetDetector } from './fleet-detector.js';
 import { Outbox, capturesAmong } from './outbox.js';
+import { rehearse } from './rehearsal.js';
 
 /** Beyond what the detector says it needs: blocks that came out of order, and time for its thresholds to settle. */
 const SPARE_HISTORY_S = 2;
@@ -50,6 +51,8 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
     // A fetch's records outlive a collection often enough for V8 to start making them in the old generation, where
     // they hold on to their megabytes. A full collection for every 64 MB fetched then takes a third of the time.
     if (this.config.kafka) setFlagsFromString('--no-allocation-site-pretenuring');
+    // Nobody waits for a distributed service to start.
+    if (this.config.kafka) rehearse();
     this.fleet.reloaded.subscribe(({ id }) => this.outbox.add(this.detector.restart(id)));
     await this.bus.subscribe({
       topic: 'samples',
