@@ -56,6 +56,8 @@ export function metres(value: number | undefined): string {
   return value === undefined ? '-' : `${value.toFixed(value < 9.95 ? 1 : 0)} m`;
 }
 
+/** 100 only when nothing is missing. */
 export function percent(share: number | undefined): string {
-  return share === undefined ? '-' : `${Math.round(100 * share)} %`;
+  if (share === undefined) return '-';
+  return `${Math.min(Math.round(100 * share), share < 1 ? 99 : 100)} %`;
 }
