@@ -9,7 +9,11 @@ const NICENESS = 10;
 
 // A late location is made up at once, but a stream that falls behind delays every fault after it. Only on Linux does
 // a thread have a priority of its own.
-if (process.platform === 'linux' && getPriority() < NICENESS) setPriority(NICENESS);
+try {
+  if (process.platform === 'linux' && getPriority() < NICENESS) setPriority(NICENESS);
+} catch {
+  // A sandbox may refuse, and locating matters more.
+}
 
 /** By version, the least recently used first. */
 const networks = new Map<string, Network>();
