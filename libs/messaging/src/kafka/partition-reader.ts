@@ -5,6 +5,7 @@ import { type Batch, deliver, letterOf } from '../deliver.js';
 import { decodeMessage } from '../wire/codec.js';
 import { SLAB_BYTES, SampleArena } from '../wire/sample-arena.js';
 import { CHUNK_WAIT_MS, ChunkJoiner, type Incoming } from './chunks.js';
+import { inBatches } from './in-batches.js';
 import { Trail } from './trail.js';
 
 /** Ids come from outside, so the set of those to forget later needs a bound. */
@@ -52,7 +53,8 @@ export class PartitionReader<T extends Topic> {
     const mostBytes = this.context.consumer.borrowsSamples ? SLAB_BYTES : Infinity;
     for (const replayed of [true, false]) {
       const messages = whole.filter(({ offset }) => offset < this.handledBefore === replayed);
-      for (const batch of inBatches(messages, mostBytes)) await this.handle(batch, replayed, letters);
+      for (const batch of inBatches(messages, mostBytes, ({ value }) => value.length))
+        await this.handle(batch, replayed, letters);
     }
     await this.context.deadLetters(letters);
     this.position = Number(fetched.lastOffset()) + 1;
@@ -100,13 +102,5 @@ export class PartitionReader<T extends Topic> {
     // A restart may begin among the chunks of a message that was handled whole.
     if (headless && offset < this.handledBefore) return [];
     return [{ topic: this.context.consumer.topic, key, reason: defect, payload: value }];
-  }
-}
-
-function* inBatches(messages: Incoming[], mostBytes: number): Generator<Incoming[]> {
-  for (let from = 0, to = 0; from < messages.length; from = to) {
-    let bytes = messages[to++].value.length;
-    while (to < messages.length && (bytes += messages[to].value.length) <= mostBytes) to++;
-    yield messages.slice(from, to);
   }
 }

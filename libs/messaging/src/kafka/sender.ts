@@ -1,4 +1,5 @@
 import { CHUNK_BYTES, type Outgoing } from './chunks.js';
+import { inBatches } from './in-batches.js';
 
 /** A record's framing and headers, generously. */
 const RECORD_OVERHEAD_BYTES = 100;
@@ -29,7 +30,8 @@ export class Sender {
       await Promise.resolve();
       const parcels = this.waiting.splice(0);
       try {
-        for (const records of inRequests(parcels.flatMap((parcel) => parcel.records))) await this.request(records);
+        const records = parcels.flatMap((parcel) => parcel.records);
+        for (const batch of inBatches(records, CHUNK_BYTES, wireBytesOf)) await this.request(batch);
         for (const parcel of parcels) parcel.resolve();
       } catch (error) {
         // Later records must not overtake those that failed.
@@ -40,18 +42,7 @@ export class Sender {
   }
 }
 
-function* inRequests(records: readonly Outgoing[]): Generator<Outgoing[]> {
-  let request: Outgoing[] = [];
-  let bytes = 0;
-  for (const record of records) {
-    const headerBytes = record.headers ? Buffer.byteLength(JSON.stringify(record.headers)) : 0;
-    const size = record.value.length + Buffer.byteLength(record.key) + headerBytes + RECORD_OVERHEAD_BYTES;
-    if (request.length > 0 && bytes + size > CHUNK_BYTES) {
-      yield request;
-      [request, bytes] = [[], 0];
-    }
-    request.push(record);
-    bytes += size;
-  }
-  if (request.length > 0) yield request;
+function wireBytesOf({ key, value, headers }: Outgoing): number {
+  const headerBytes = headers ? Buffer.byteLength(JSON.stringify(headers)) : 0;
+  return value.length + Buffer.byteLength(key) + headerBytes + RECORD_OVERHEAD_BYTES;
 }
