@@ -7,19 +7,17 @@ const MOST_OUTPUTS = 10_000;
 /** Holds what the detector has found until the bus has it, so that detection need not wait for the broker. */
 export class Outbox {
   private waiting: DetectorOutput[] = [];
-  private captures = 0;
   private latest: Promise<void> = Promise.resolve();
   private queued = false;
 
   constructor(private readonly publish: (outputs: readonly DetectorOutput[]) => Promise<void>) {}
 
   get isFull(): boolean {
-    return this.captures >= MOST_CAPTURES || this.waiting.length >= MOST_OUTPUTS;
+    return this.waiting.length >= MOST_OUTPUTS || capturesAmong(this.waiting) >= MOST_CAPTURES;
   }
 
   add(outputs: readonly DetectorOutput[]): void {
     for (const output of outputs) this.waiting.push(output);
-    this.captures += capturesAmong(outputs);
   }
 
   /** Resolves once all that was added before is published. After a failure it is still held, in order. */
@@ -36,7 +34,6 @@ export class Outbox {
     if (sending.length === 0) return;
     await this.publish(sending);
     this.waiting = this.waiting.slice(sending.length);
-    this.captures -= capturesAmong(sending);
   }
 }
 
