@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
 import type { DetectorInput, DetectorOutput } from '#detection';
@@ -48,9 +47,6 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
   }
 
   async onModuleInit(): Promise<void> {
-    // A fetch's records outlive a collection often enough for V8 to start making them in the old generation, where
-    // they hold on to their megabytes. A full collection for every 64 MB fetched then takes a third of the time.
-    if (this.config.kafka) setFlagsFromString('--no-allocation-site-pretenuring');
     // Nobody waits for a distributed service to start.
     if (this.config.kafka) rehearse();
     this.fleet.reloaded.subscribe(({ id }) => this.outbox.add(this.detector.restart(id)));
