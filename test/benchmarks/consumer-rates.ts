@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { PATIENCE_MS } from '../support/processes.js';
 import { cpuS, ensure } from './part.js';
 
 /** Joining the group and the streams' first cycles are left out. */
 const UNTIMED_SHARE = 0.2;
 const POLL_MS = 10;
-const PATIENCE_MS = 60_000;
 
 /** Messages in a second of the wall clock, and of CPU. */
 export interface Rates {

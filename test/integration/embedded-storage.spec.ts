@@ -84,7 +84,7 @@ describeWith([program('prlimit', 'util-linux')], 'when the disk takes no more', 
     await streamFault(service.url, 'f1');
     const cause = expect.stringMatching(/console\.db: the disk is full/);
     await service.until('it told the operators', async () =>
-      (await service.get('/api/v1/feeders')).problems.some((problem) => problem.includes('Cannot store events')),
+      (await service.get('/api/v1/feeders')).problems.some((problem) => /(^|; )Cannot store events/.test(problem)),
     );
     expect(await call(service.url, '/readyz')).toMatchObject({ status: 503, json: { problems: { console: cause } } });
     expect(await comment(service, id, 'Refused')).toMatchObject({ status: 507, json: { error: cause } });
