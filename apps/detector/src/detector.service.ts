@@ -4,6 +4,7 @@ import type { DetectorInput, DetectorOutput } from '#detection';
 import { InputError, messageOf } from '#domain';
 import type { Bus, Delivery } from '#messaging';
 import { BUS, CONFIG, Fleet, LOGGER, type Logger, Metrics, Periodic } from '#runtime';
+import { type Findings, findingsIn } from './findings.js';
 import { FleetDetector } from './fleet-detector.js';
 import { Outbox, capturesAmong } from './outbox.js';
 import { rehearse } from './rehearsal.js';
@@ -11,11 +12,6 @@ import { rehearse } from './rehearsal.js';
 /** Beyond what the detector says it needs: blocks that came out of order, and time for its thresholds to settle. */
 const SPARE_HISTORY_S = 2;
 const SWEEP_EVERY_MS = 5000;
-
-interface Findings {
-  outputs: DetectorOutput[];
-  refusals: [DetectorInput, string][];
-}
 
 /** Turns `samples` into captures on `evidence`, points on `trends` and reports on `health`. */
 @Injectable()
@@ -79,7 +75,7 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
     if (delivery.replayed || outputs.length + refusals.length === 0) return;
     if (!this.findings.has(inputs)) this.outbox.add(outputs);
     this.findings.set(inputs, findings);
-    for (const [input, reason] of refusals) delivery.reject(input, reason);
+    for (const { input, error } of refusals) delivery.reject(input, messageOf(error));
     if (!this.config.kafka || this.outbox.isFull) return this.waitForOutbox();
     // Trends and reports go together before the next commit, which also sends again whatever fails here.
     if (capturesAmong(outputs) > 0) this.outbox.flush().catch(() => {});
@@ -97,20 +93,10 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
   }
 
   private detect(inputs: DetectorInput[], delivery: Delivery<DetectorInput>): Findings {
-    const findings: Findings = { outputs: [], refusals: [] };
-    const nowMs = Date.now();
-    for (let index = 0; index < inputs.length; index++) {
-      const input = inputs[index];
-      try {
-        for (const output of this.detector.push(input, delivery.publishedMs(index), nowMs))
-          findings.outputs.push(output);
-      } catch (error) {
-        findings.refusals.push([input, messageOf(error)]);
-        if (error instanceof InputError) continue;
-        // The same input would fail for ever and stall every feeder of the partition.
-        this.logger.error({ err: error, feeder: input.feederId }, 'the detector failed, and starts this feeder afresh');
-        this.detector.forget(input.feederId);
-      }
+    const findings = findingsIn(inputs, this.detector, (index) => delivery.publishedMs(index), Date.now());
+    for (const { input, error } of findings.refusals) {
+      if (error instanceof InputError) continue;
+      this.logger.error({ err: error, feeder: input.feederId }, 'the detector failed, and starts this feeder afresh');
     }
     return findings;
   }

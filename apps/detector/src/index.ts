@@ -1,2 +1,3 @@
 export { DetectorModule } from './detector.module.js';
+export { findingsIn } from './findings.js';
 export { FleetDetector } from './fleet-detector.js';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { Subject, firstValueFrom, from, throwError, toArray } from 'rxjs';
+import { Subject, concatMap, firstValueFrom, from, throwError, toArray, windowCount } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { InputError, type SampleBlock, type WaveformCapture, addSeconds, sampleCount } from '#domain';
-import { Detector, type DetectorOutput, detect, detectInRecord } from '#detection';
+import { Detector, type DetectorOutput, detect, detectEach, detectInRecord } from '#detection';
 import { capturesOf, disturbancesOf, secondsOf, stream } from '../../../test/support/detections.js';
 import { SETTINGS, START_NS, cut, recordScene } from '../../../test/support/small-feeder.js';
 
@@ -224,6 +224,24 @@ describe('the detect operator', () => {
   it('passes on errors, its own too', async () => {
     await expect(firstValueFrom(throwError(() => new Error('lost')).pipe(operator()))).rejects.toThrow('lost');
     await expect(firstValueFrom(from([{ ...head, rateHz: 1 }]).pipe(operator()))).rejects.toThrow(InputError);
+  });
+
+  it('goes on after a refused input when someone takes it', async () => {
+    const bad = { ...blocks[30], rateHz: 1 };
+    const refused: unknown[][] = [];
+    const tolerant = detect(new Detector(() => settings), (...refusal) => refused.push(refusal));
+    const outputs = await firstValueFrom(from(blocks.toSpliced(30, 0, bad)).pipe(tolerant, toArray()));
+    expect(refused).toEqual([[bad, expect.any(InputError)]]);
+    expect(outline(outputs)).toEqual(outline(expected));
+  });
+
+  it('carries an incident from one batch to the next', () => {
+    const detector = new Detector(() => settings);
+    const outputs: DetectorOutput[] = [];
+    from(blocks)
+      .pipe(windowCount(7), concatMap(detectEach((block) => detector.push(block))))
+      .subscribe((output) => outputs.push(output));
+    expect(outline([...outputs, ...detector.flush()])).toEqual(outline(expected));
   });
 
   it('lets go of its source on unsubscribe', () => {

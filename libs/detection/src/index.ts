@@ -1,3 +1,4 @@
+export { type Refuse, detectEach } from './detect-each.js';
 export { detect } from './detect.js';
 export { Detector, type DetectorInput } from './detector.js';
 export type { DetectorOutput } from './output.js';

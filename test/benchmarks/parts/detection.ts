@@ -1,4 +1,4 @@
-import { FleetDetector } from '#apps/detector';
+import { FleetDetector, findingsIn } from '#apps/detector';
 import { parseConfig } from '#config';
 import type { SampleBlock } from '#domain';
 import { SLAB_BYTES, SampleArena, decodeMessage, encodeMessage } from '#messaging';
@@ -22,7 +22,7 @@ const slots = Array.from({ length: FETCHED }, (_, at) =>
 );
 
 /** @returns The seconds of stream that were decoded and taken in one second of CPU. */
-function feedersPerCore(feeders: number, take: (block: SampleBlock, publishedMs: number) => void): number {
+function feedersPerCore(feeders: number, take: (blocks: SampleBlock[], publishedMs: number) => void): number {
   let spentS = 0;
   for (let block = 0; block * BLOCK_S < WARM_UP_S + TIMED_S; block++) {
     for (let first = 0; first < feeders; first += FETCHED) {
@@ -31,7 +31,7 @@ function feedersPerCore(feeders: number, take: (block: SampleBlock, publishedMs:
       for (let at = 0; at < FETCHED; at += BATCH) {
         const arena = new SampleArena();
         const blocks = messages.slice(at, at + BATCH).map((message) => decodeMessage('samples', message, arena));
-        for (const decoded of blocks) take(decoded as SampleBlock, 1000 * block * BLOCK_S);
+        take(blocks as SampleBlock[], 1000 * block * BLOCK_S);
         arena.release();
       }
       if (block * BLOCK_S >= WARM_UP_S) spentS += cpuS() - startS;
@@ -46,8 +46,10 @@ async function detect(feeders: number): Promise<{ rate: number; heldMb: number }
   const beforeMb = liveMb();
   const detector = new FleetDetector(fleet, config.detector);
   const trended = new Set<string>();
-  const rate = feedersPerCore(feeders, (block, publishedMs) => {
-    for (const output of detector.push(block, publishedMs, publishedMs)) {
+  const rate = feedersPerCore(feeders, (blocks, publishedMs) => {
+    const { outputs, refusals } = findingsIn(blocks, detector, () => publishedMs, publishedMs);
+    ensure(refusals.length === 0, 'a healthy block was refused');
+    for (const output of outputs) {
       ensure(output.kind !== 'capture', 'a healthy stream caused a capture');
       if (output.kind === 'trend') trended.add(output.trend.feederId);
       if (output.kind === 'trend') encodeMessage('trends', output.trend);
@@ -65,11 +67,13 @@ function ceiling(): number {
   const rings = new Map(
     Array.from({ length: FEEDERS }, (_, index) => [feederIdOf(index), { samples: new Float32Array(size), at: 0 }]),
   );
-  return feedersPerCore(FEEDERS, ({ feederId, channels }) => {
-    const ring = rings.get(feederId)!;
-    for (const samples of Object.values(channels)) {
-      ring.samples.set(samples, ring.at);
-      ring.at = (ring.at + samples.length) % size;
+  return feedersPerCore(FEEDERS, (blocks) => {
+    for (const { feederId, channels } of blocks) {
+      const ring = rings.get(feederId)!;
+      for (const samples of Object.values(channels)) {
+        ring.samples.set(samples, ring.at);
+        ring.at = (ring.at + samples.length) % size;
+      }
     }
   });
 }
