@@ -12,6 +12,8 @@ const SNIFFED_LINES = 200;
 const DELIMITERS = ['\t', ';', ',', '|'];
 /** The heading of a column of row numbers, and a spreadsheet's errors, start like a comment. */
 const NO_COMMENT = /^#(?:DIV\/0!|N\/A|REF!|VALUE!|NUM!|NAME\?)?(?=[,;|])/gm;
+const POINT_NUMBER = /^[+-]?\d*\.\d+(?:e[+-]?\d+)?$/i;
+const UNGROUPED_POINT_NUMBER = /^(?![+-]?[1-9]\d{0,2}\.\d{3}$)[+-]?\d*\.\d+(?:e[+-]?\d+)?$/i;
 const COMMA_NUMBER = /^[+-]?\d*,\d+(?:e[+-]?\d+)?$/i;
 const UNGROUPED_COMMA_NUMBER = /^(?![+-]?[1-9]\d{0,2},\d{3}$)[+-]?\d*,\d+(?:e[+-]?\d+)?$/i;
 
@@ -27,6 +29,8 @@ export interface Table {
   rows: TableRow[];
   /** To be passed to `parseDecimal`. */
   decimalComma: boolean;
+  /** The sign that may group thousands, where other cells show that it is not the decimal one. */
+  groupingSign?: ',' | '.';
 }
 
 /** The delimiter that the most lines hold equally often. */
@@ -85,5 +89,7 @@ export function readTable(bytes: Uint8Array, name: string, firstRows?: number): 
   const holds = (pattern: RegExp): boolean => rows.some(({ cells }) => cells.some((cell) => pattern.test(cell)));
   // "1,200" could be a thousand and two hundred. It stays unreadable unless semicolons or another cell settle that.
   const hasCommas = holds(delimiter === ';' ? COMMA_NUMBER : UNGROUPED_COMMA_NUMBER);
-  return { rows, decimalComma: hasCommas && !holds(/^[+-]?\d*\.\d+(?:e[+-]?\d+)?$/i) };
+  const hasPoints = holds(POINT_NUMBER);
+  if (!hasCommas) return { rows, decimalComma: false, groupingSign: hasPoints ? ',' : undefined };
+  return { rows, decimalComma: !hasPoints, groupingSign: holds(UNGROUPED_POINT_NUMBER) ? undefined : '.' };
 }

@@ -43,10 +43,37 @@ describe('a table of sections', () => {
 
   it('opens a section that is not in service', () => {
     expect(withColumns('in_service', 'True', 'False').network.lines.map(({ closed }) => closed)).toEqual([true, false]);
+    expect(withColumns('status', 'closed.', 'Ｎ.Ｏ.').network.lines.map(({ closed }) => closed)).toEqual([true, false]);
   });
 
   it('does not take a thousands mark for a decimal comma', () => {
     expect(() => read(`${SETTINGS}from,to,length (m),R (mohm/km),X (mohm/km)\na,b,"1,500",300,400`)).toThrow(/"1,500"/);
+  });
+
+  it.each(['"1,200"', '"1,200.0"', '1 200', '1\u202f200', "1'200", '1200 kW', '"1,200kW"'])(
+    'reads a load of %s',
+    (load) => {
+      const { shunts } = read(TABLE.replace(',300', `,${load}`)).network;
+      expect(shunts[0].legs[0].conductanceS * 11e3 ** 2).toBeCloseTo(1200e3, 3);
+    },
+  );
+
+  it('reads points as thousands marks among decimal commas, but not in kilometres', () => {
+    const german = TABLE.replaceAll(',', ';').replaceAll('.', ',');
+    expect(read(german.replace(';300', ';1.200')).version).toBe(read(TABLE.replace(',300', ',1200')).version);
+    expect(() => read(german.replace('2,5', '2.500'))).toThrow(/"2.500", which is not a plain number/);
+  });
+
+  it.each([
+    ['another unit than its heading', TABLE.replace('2.5', '2500 m')],
+    ['a unit that is none', TABLE.replace('2.5', '2.5 approx')],
+    ['a sign that is no unit', TABLE.replace('2.5', '2.5 ?')],
+    ['a total under a heading for each km', TABLE.replace('0.25', '0.25 ohm')],
+    ['two numbers', TABLE.replace('2.5', '2 5')],
+    ['both decimal signs', TABLE.replace('2.5', '"2,500"').replace('0.25', '"0,25"')],
+    ['a comma among points and semicolons', TABLE.replaceAll(',', ';').replace('2.5', '2,500')],
+  ])('refuses a cell with %s', (_, text) => {
+    expect(() => read(text)).toThrow(/north.csv line 5: .* not a plain number/);
   });
 
   it('notices slips of unit and phase', () => {
@@ -77,6 +104,7 @@ describe('a table of sections', () => {
       'with a title, a total and a note': `North feeder,,\n${TABLE}\nTotal,,4,,,,,,300\nSurveyed in May`,
       'with headings in snake case': `${SETTINGS}from_bus,to_bus,length_km,r_ohm_per_km,x_ohm_per_km,r0_ohm_per_km,x0_ohm_per_km,c_nf_per_km,p_kw\n${ROWS}`,
       'with headings in camel case': `${SETTINGS}FromNode,ToNode,LengthKm,R1 [Ω/km],X1 [Ω/km],R0 [Ω/km],X0 [Ω/km],C1 [nF/km],LoadkW\n${ROWS}`,
+      'with units in the cells': TABLE.replace('2.5', '2.5 km').replace('0.25', '0.25 Ω/km'),
       'in milliohms a metre': TABLE.replaceAll('ohm/km', 'mΩ/m'),
       'with numbered rows': SETTINGS + (HEADINGS + ROWS).replace(/^(?=\w)/gm, (_, at) => (at ? `${at},` : '#,')),
       'with digits from a Japanese keyboard': TABLE.replace('2.5', '２．５'),

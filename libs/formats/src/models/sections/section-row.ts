@@ -15,8 +15,8 @@ const MIN_OHM = 1e-7;
 /** Beyond this, the length's unit or the impedance's is likelier to be wrong than the conductor to be so odd. */
 const USUAL_REACTANCE_OHM_PER_M = [0.02e-3, 2e-3];
 const POWER_FACTOR = 0.95;
-const OPEN = /^(?:open|n\.?o\.?|off|0|false)$/i;
-const CLOSED = /^(?:closed?|n\.?c\.?|on|1|true)$/i;
+const OPEN = /^(?:open|n\.?o|off|0|false)\.?$/i;
+const CLOSED = /^(?:closed?|n\.?c|on|1|true)\.?$/i;
 const PHASE_LETTERS = ['ABC', 'RYB', 'RST', 'UVW'];
 
 export function required({ cells, place }: SectionRow, field: Field, label: string = field): Cell {
@@ -88,8 +88,10 @@ export function readSectionLine(
 }
 
 function isClosed(status: Cell | undefined): boolean {
-  if (status && !OPEN.test(status.text) && !CLOSED.test(status.text)) throw status.error('but must be open or closed');
-  return !status || CLOSED.test(status.text);
+  if (!status) return true;
+  const word = status.text.normalize('NFKC');
+  if (!OPEN.test(word) && !CLOSED.test(word)) throw status.error('but must be open or closed');
+  return CLOSED.test(word);
 }
 
 function readPhases(cell: Cell): Phase[] {

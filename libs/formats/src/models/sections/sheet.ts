@@ -1,7 +1,8 @@
 import { InputError, LimitError } from '#domain';
-import { parseDecimal, printable, quoted, readTable, type TableRow } from '../../text/index.js';
+import { printable, quoted, readTable, type TableRow } from '../../text/index.js';
 import { MODEL_LIMITS, type ModelFile } from '../model.js';
 import type { ModelWarnings } from '../warnings.js';
+import { type NumberStyle, cellNumber } from './cell-number.js';
 import { type Field, type Heading, readHeading } from './headings.js';
 
 const BLANK = /^(?:|-|–|—|n\/?a)$/i;
@@ -17,7 +18,7 @@ export class Cell {
     readonly heading: Heading,
     readonly text: string,
     private readonly place: string,
-    private readonly decimalComma: boolean,
+    private readonly style: NumberStyle,
   ) {}
 
   error(reason: string): InputError {
@@ -25,10 +26,10 @@ export class Cell {
   }
 
   signed(): number {
-    const value = parseDecimal(this.text.normalize('NFKC'), this.decimalComma);
+    const value = cellNumber(this.text, this.heading, this.style);
     if (Number.isNaN(value))
       throw this.error(
-        'which is not a plain number; write it without a unit or thousands marks, and keep to one decimal sign in the table',
+        "which is not a plain number; write it in the heading's unit, without thousands marks, and keep to one decimal sign in the table",
       );
     if (Math.abs(value) > MAX_MAGNITUDE) throw this.error('which is out of range');
     return value;
@@ -75,7 +76,7 @@ export function hasSectionHeadings(rows: readonly TableRow[]): boolean {
 }
 
 export function readSheet({ name, bytes }: ModelFile, warnings: ModelWarnings): Sheet {
-  const { rows, decimalComma } = readTable(bytes, name);
+  const { rows, ...style } = readTable(bytes, name);
   if (rows.length > MODEL_LIMITS.elements) throw new LimitError(`more than ${MODEL_LIMITS.elements} sections`, name);
   if (!hasSectionHeadings(rows))
     throw new InputError('a table of sections needs a row of headings with "from" and "to"', name);
@@ -89,12 +90,7 @@ export function readSheet({ name, bytes }: ModelFile, warnings: ModelWarnings): 
     const heading = readHeading(`${label} ${unit}`.trim()) ?? readHeading(label);
     if (!heading || !value) continue;
     // A bus may well be called 11kV.
-    settings[heading.field] = new Cell(
-      heading,
-      heading.field === 'source' ? stated : value,
-      placeOf(row),
-      decimalComma,
-    );
+    settings[heading.field] = new Cell(heading, heading.field === 'source' ? stated : value, placeOf(row), style);
   }
 
   const units = isUnitsRow(rows[top + 1], rows[top]) ? rows[top + 1].cells : undefined;
@@ -129,7 +125,7 @@ export function readSheet({ name, bytes }: ModelFile, warnings: ModelWarnings): 
         const heading = headings[column];
         // One name must stay one name however it was typed.
         const text = printable(typed.normalize('NFC').replace(/\s+/g, ' '));
-        if (heading && !BLANK.test(text)) cells[heading.field] = new Cell(heading, text, place, decimalComma);
+        if (heading && !BLANK.test(text)) cells[heading.field] = new Cell(heading, text, place, style);
       });
       return { place, cells };
     });
