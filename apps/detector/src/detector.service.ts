@@ -1,7 +1,7 @@
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
 import type { DetectorInput, DetectorOutput } from '#detection';
-import { InputError, messageOf } from '#domain';
+import { messageOf } from '#domain';
 import type { Bus, Delivery } from '#messaging';
 import { BUS, CONFIG, Fleet, LOGGER, type Logger, Metrics, Periodic } from '#runtime';
 import { type Findings, findingsIn } from './findings.js';
@@ -70,7 +70,9 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
   }
 
   private async handle(inputs: DetectorInput[], delivery: Delivery<DetectorInput>): Promise<void> {
-    const findings = this.findings.get(inputs) ?? this.detect(inputs, delivery);
+    const findings =
+      this.findings.get(inputs) ??
+      findingsIn(inputs, this.detector, (index) => delivery.publishedMs(index), Date.now(), this.logger);
     const { outputs, refusals } = findings;
     if (delivery.replayed || outputs.length + refusals.length === 0) return;
     if (!this.findings.has(inputs)) this.outbox.add(outputs);
@@ -90,15 +92,6 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
       this.batchesInHand--;
       if (Date.now() - startMs > SWEEP_EVERY_MS) this.heldUpAtMs = Date.now();
     }
-  }
-
-  private detect(inputs: DetectorInput[], delivery: Delivery<DetectorInput>): Findings {
-    const findings = findingsIn(inputs, this.detector, (index) => delivery.publishedMs(index), Date.now());
-    for (const { input, error } of findings.refusals) {
-      if (error instanceof InputError) continue;
-      this.logger.error({ err: error, feeder: input.feederId }, 'the detector failed, and starts this feeder afresh');
-    }
-    return findings;
   }
 
   private async sweep(): Promise<void> {

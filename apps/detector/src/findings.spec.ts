@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import type { DetectorInput, DetectorOutput } from '#detection';
 import { InputError } from '#domain';
 import { findingsIn } from './findings.js';
@@ -15,8 +15,9 @@ it('sets failed inputs aside, and restarts a feeder at once only when the detect
     },
     forget: (feederId: string) => void calls.push(`forget ${feederId}`),
   };
+  const logger = { error: vi.fn<() => void>() };
 
-  expect(findingsIn(inputs, detector, (index) => 100 + index, 500)).toMatchObject({
+  expect(findingsIn(inputs, detector, (index) => 100 + index, 500, logger)).toMatchObject({
     outputs: [{ health: { feederId: 'good' } }, { health: { feederId: 'later' } }],
     refusals: [
       { input: inputs[1], error: errors.unusable },
@@ -24,4 +25,5 @@ it('sets failed inputs aside, and restarts a feeder at once only when the detect
     ],
   });
   expect(calls).toEqual(['good 100 500', 'unusable 101 500', 'broken 102 500', 'forget broken', 'later 103 500']);
+  expect(logger.error.mock.calls).toEqual([[{ err: errors.broken, feeder: 'broken' }, expect.any(String)]]);
 });

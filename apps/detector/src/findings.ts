@@ -1,6 +1,7 @@
 import { from } from 'rxjs';
 import { type DetectorInput, type DetectorOutput, detectEach } from '#detection';
 import { InputError } from '#domain';
+import type { Logger } from '#runtime';
 import type { FleetDetector } from './fleet-detector.js';
 
 export interface Findings {
@@ -14,14 +15,17 @@ export function findingsIn(
   detector: Pick<FleetDetector, 'push' | 'forget'>,
   publishedMs: (index: number) => number,
   nowMs: number,
+  logger: Pick<Logger, 'error'>,
 ): Findings {
   const findings: Findings = { outputs: [], refusals: [] };
   const push = (input: DetectorInput, index: number): DetectorOutput[] =>
     detector.push(input, publishedMs(index), nowMs);
   const refuse = (input: DetectorInput, error: unknown): void => {
     findings.refusals.push({ input, error });
-    // Its state may be what failed, and would then fail on every later input.
-    if (!(error instanceof InputError)) detector.forget(input.feederId);
+    if (error instanceof InputError) return;
+    // A retry would fail for ever and stall every feeder of the partition, and this one's state may be the cause.
+    logger.error({ err: error, feeder: input.feederId }, 'the detector failed, and starts this feeder afresh');
+    detector.forget(input.feederId);
   };
   from(inputs)
     .pipe(detectEach(push, refuse))

@@ -42,12 +42,13 @@ function feedersPerCore(feeders: number, take: (blocks: SampleBlock[], published
 
 async function detect(feeders: number): Promise<{ rate: number; heldMb: number }> {
   const config = parseConfig({ log: { level: 'silent' }, feeders: fleetOf(feeders) }, { environment: {} });
-  const fleet = await Fleet.load(config, createLogger(config.log));
+  const logger = createLogger(config.log);
+  const fleet = await Fleet.load(config, logger);
   const beforeMb = liveMb();
   const detector = new FleetDetector(fleet, config.detector);
   const trended = new Set<string>();
   const rate = feedersPerCore(feeders, (blocks, publishedMs) => {
-    const { outputs, refusals } = findingsIn(blocks, detector, () => publishedMs, publishedMs);
+    const { outputs, refusals } = findingsIn(blocks, detector, () => publishedMs, publishedMs, logger);
     ensure(refusals.length === 0, 'a healthy block was refused');
     for (const output of outputs) {
       ensure(output.kind !== 'capture', 'a healthy stream caused a capture');
