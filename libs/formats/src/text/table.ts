@@ -29,8 +29,8 @@ export interface Table {
   rows: TableRow[];
   /** To be passed to `parseDecimal`. */
   decimalComma: boolean;
-  /** The sign that may group thousands, where other cells show that it is not the decimal one. */
-  groupingSign?: ',' | '.';
+  /** The sign that may group thousands, where other cells show that it is not the decimal one. It may scan every cell. */
+  findGroupingSign: () => ',' | '.' | undefined;
 }
 
 /** The delimiter that the most lines hold equally often. */
@@ -89,7 +89,9 @@ export function readTable(bytes: Uint8Array, name: string, firstRows?: number): 
   const holds = (pattern: RegExp): boolean => rows.some(({ cells }) => cells.some((cell) => pattern.test(cell)));
   // "1,200" could be a thousand and two hundred. It stays unreadable unless semicolons or another cell settle that.
   const hasCommas = holds(delimiter === ';' ? COMMA_NUMBER : UNGROUPED_COMMA_NUMBER);
-  const hasPoints = holds(POINT_NUMBER);
-  if (!hasCommas) return { rows, decimalComma: false, groupingSign: hasPoints ? ',' : undefined };
-  return { rows, decimalComma: !hasPoints, groupingSign: holds(UNGROUPED_POINT_NUMBER) ? undefined : '.' };
+  const findGroupingSign: Table['findGroupingSign'] = () => {
+    if (hasCommas) return holds(UNGROUPED_POINT_NUMBER) ? undefined : '.';
+    return holds(POINT_NUMBER) ? ',' : undefined;
+  };
+  return { rows, decimalComma: hasCommas && !holds(POINT_NUMBER), findGroupingSign };
 }

@@ -1,7 +1,10 @@
-import { type Table, parseDecimal } from '../../text/index.js';
+import { parseDecimal } from '../../text/index.js';
 import { type Heading, readHeading } from './headings.js';
 
-export type NumberStyle = Omit<Table, 'rows'>;
+export interface NumberStyle {
+  decimalComma: boolean;
+  groupingSign?: ',' | '.';
+}
 
 const NUMBER_AND_UNIT = /^(.*\d) ?(\p{L}[\p{L}/]{0,15})$/u;
 const GROUPED_BY_SPACES = /^[+-]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?$/;

@@ -36,13 +36,15 @@ export class Cell {
   }
 
   number(): number {
-    if (this.signed() < 0) throw this.error('but cannot be negative');
-    return this.signed();
+    const value = this.signed();
+    if (value < 0) throw this.error('but cannot be negative');
+    return value;
   }
 
   positive(): number {
-    if (this.signed() < 1 / MAX_MAGNITUDE) throw this.error('but must be above zero');
-    return this.signed();
+    const value = this.signed();
+    if (value < 1 / MAX_MAGNITUDE) throw this.error('but must be above zero');
+    return value;
   }
 
   /** The size of the heading's unit, from those that the field may have. */
@@ -76,10 +78,11 @@ export function hasSectionHeadings(rows: readonly TableRow[]): boolean {
 }
 
 export function readSheet({ name, bytes }: ModelFile, warnings: ModelWarnings): Sheet {
-  const { rows, ...style } = readTable(bytes, name);
+  const { rows, decimalComma, findGroupingSign } = readTable(bytes, name);
   if (rows.length > MODEL_LIMITS.elements) throw new LimitError(`more than ${MODEL_LIMITS.elements} sections`, name);
   if (!hasSectionHeadings(rows))
     throw new InputError('a table of sections needs a row of headings with "from" and "to"', name);
+  const style = { decimalComma, groupingSign: findGroupingSign() };
   const top = rows.findIndex(isHeadingRow);
   const placeOf = ({ line }: TableRow): string => `${name} line ${line}`;
 
