@@ -1,9 +1,9 @@
-export * from './method.js';
-export * from './impedance/index.js';
-export * from './travelling/index.js';
-export * from './injection/index.js';
-export * from './correlator.js';
+export * from './methods/method.js';
+export * from './methods/impedance/index.js';
+export * from './methods/travelling/index.js';
+export * from './methods/injection/index.js';
+export * from './grouping/correlator.js';
 export * from './analysis/analyse-event.js';
 export { METHOD_NAMES } from './analysis/answer.js';
 export * from './analysis/fault-case.js';
-export { weighByIndicators } from './indicators.js';
+export { weighByIndicators } from './factors/indicator.js';

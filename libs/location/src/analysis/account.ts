@@ -1,7 +1,7 @@
 import { type Diagnostics, type FaultEvent, type TrendPoint, secondsBetween } from '#domain';
-import { describePulse } from '../injection/index.js';
-import type { FaultCase } from '../method.js';
-import { describeBursts } from '../travelling/index.js';
+import { describePulse } from '../methods/injection/index.js';
+import type { FaultCase } from '../methods/method.js';
+import { describeBursts } from '../methods/travelling/index.js';
 import { type Verdict, verdictOn } from './verdict.js';
 
 type Told = 'cause' | 'type' | 'durationS' | 'peakCurrentA';

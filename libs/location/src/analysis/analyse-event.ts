@@ -1,8 +1,8 @@
 import { type Calibration, type FaultEvent, type ModelPriors, type TrendPoint, isCapture } from '#domain';
 import type { Network } from '#network';
-import type { EvidenceGroup } from '../correlator.js';
-import { indicatorWarnings } from '../indicators.js';
-import { type FaultCase, isFinding } from '../method.js';
+import type { EvidenceGroup } from '../grouping/correlator.js';
+import { indicatorWarnings } from '../factors/indicator.js';
+import { type FaultCase, isFinding } from '../methods/method.js';
 import { accountOf } from './account.js';
 import { answerFor } from './answer.js';
 import { faultCaseOf } from './fault-case.js';

@@ -1,7 +1,7 @@
 import { type Estimate, InputError } from '#domain';
-import { impedanceFamily } from '../impedance/index.js';
-import { weighByIndicators } from '../indicators.js';
-import { injectionFamily } from '../injection/index.js';
+import { impedanceFamily } from '../methods/impedance/index.js';
+import { weighByIndicators } from '../factors/indicator.js';
+import { injectionFamily } from '../methods/injection/index.js';
 import {
   type FamilyAnswer,
   type FaultCase,
@@ -9,10 +9,10 @@ import {
   type MethodResult,
   type Skipped,
   isFinding,
-} from '../method.js';
-import { weighBySags } from '../sags.js';
-import { travellingFamily } from '../travelling/index.js';
-import { widebandFit } from '../wideband-fit/wideband-fit.js';
+} from '../methods/method.js';
+import { weighBySags } from '../factors/sag.js';
+import { travellingFamily } from '../methods/travelling/index.js';
+import { widebandFit } from '../methods/wideband-fit/wideband-fit.js';
 import { fuse } from './fusion.js';
 import { ifSupported } from './support.js';
 

@@ -1,6 +1,6 @@
 import type { Calibration, Capture, Evidence, ModelPriors } from '#domain';
 import { type Network, topologyOf, withCalibration, withSwitches } from '#network';
-import type { FaultCase } from '../method.js';
+import type { FaultCase } from '../methods/method.js';
 
 type OfMedium<M, E = Evidence> = E extends { medium: infer Own } ? (M extends Own ? E : never) : never;
 

@@ -2,7 +2,7 @@
 import { type FaultEvent, type Phase, type TrendPoint, faultedPhases } from '#domain';
 import { clamp } from '#numerics';
 import type { Line } from '#network';
-import type { FaultCase } from '../method.js';
+import type { FaultCase } from '../methods/method.js';
 
 /** The R and X of a located fault's loop from the source bus, as a trend point. */
 export function faultTrend(event: FaultEvent, { topology, network }: FaultCase): TrendPoint[] {

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { topologyOf } from '#network';
 import { forkedFeeder } from '../../../../test/support/forked-feeder.js';
-import type { FamilyAnswer, FaultCase } from '../method.js';
+import type { FamilyAnswer, FaultCase } from '../methods/method.js';
 import { fuse } from './fusion.js';
 import { ifSupported } from './support.js';
 

@@ -4,7 +4,7 @@
 import type { Candidate } from '#domain';
 import { Z_95, clamp, sum } from '#numerics';
 import type { Topology } from '#network';
-import type { FamilyAnswer } from '../method.js';
+import type { FamilyAnswer } from '../methods/method.js';
 
 /** Beyond this many joint standard deviations, two answers contradict each other. */
 const MOST_DEVIATIONS = 4;

@@ -1,4 +1,4 @@
-import type { FamilyAnswer, FaultCase, Skipped } from '../method.js';
+import type { FamilyAnswer, FaultCase, Skipped } from '../methods/method.js';
 
 /** The widest interval that still helps a crew, as a share of the way to the farthest bus. */
 const WIDEST_SHARE = { highImpedance: 0.3, doubtfulBranch: 0.7, any: 0.9 };

@@ -1,5 +1,5 @@
 import type { Disturbance, EventKind, PhasorCapture, WaveformCapture } from '#domain';
-import type { FaultCase } from '../method.js';
+import type { FaultCase } from '../methods/method.js';
 import { type Side, sideOf } from './side.js';
 
 /** What kind of event the power-frequency monitors saw, and whose account of it counts. */

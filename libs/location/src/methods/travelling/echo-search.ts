@@ -3,7 +3,7 @@
 import { faultedPhases } from '#domain';
 import { sum } from '#numerics';
 import { type EchoTrain, atOnsets, findEchoes } from '#signal';
-import type { Lobe } from '../lobes.js';
+import type { Lobe } from '../../lobes.js';
 import type { Skipped } from '../method.js';
 import { typeOfBursts } from './burst-type.js';
 import { explainer, slackOf, together } from './echo-explainer.js';

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { EXACT_PRIORS } from '#domain';
 import { rms, seededRandom } from '#numerics';
-import { loadCase, truthsOf } from '../../../../test/support/records.js';
-import { analyseRecords, missM, onlyEvent } from '../../../../test/support/wave-cases.js';
+import { loadCase, truthsOf } from '../../../../../test/support/records.js';
+import { analyseRecords, missM, onlyEvent } from '../../../../../test/support/wave-cases.js';
 
 async function meshCase(id: string) {
   const { network, waveforms, truth } = await loadCase('travelling', id);

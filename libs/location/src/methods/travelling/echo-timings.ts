@@ -1,4 +1,4 @@
-import type { Lobe } from '../lobes.js';
+import type { Lobe } from '../../lobes.js';
 import { echoesOf } from './echo-search.js';
 import { echoNoiseS } from './echo-trials.js';
 import { Lattice } from './lattice.js';

@@ -1,6 +1,6 @@
 import type { Candidate, FaultType, Place } from '#domain';
 import { Z_95, sum } from '#numerics';
-import { indicatorLikelihood } from '../indicators.js';
+import { indicatorLikelihood } from '../../factors/indicator.js';
 import type { FaultCase, Finding } from '../method.js';
 import { confidenceIn } from './confidence.js';
 import { curvesOf } from './curves.js';

@@ -1,7 +1,7 @@
 import { FAULT_TYPES, type FaultType, faultedPhases } from '#domain';
 import { type Network, type Section, nodalModelOf } from '#network';
 import { dot, sum } from '#numerics';
-import { type Lobe, ambiguityWarnings, candidatesOf } from '../lobes.js';
+import { type Lobe, ambiguityWarnings, candidatesOf } from '../../lobes.js';
 import type { FaultCase, Finding, Skipped } from '../method.js';
 import { Expectation, withLoading, withSourceImpedance } from './expectation.js';
 import { FaultFit, type FittedFault } from './fault-fit.js';

@@ -1,8 +1,8 @@
 import type { Candidate, IndicatorReport } from '#domain';
 import { sum } from '#numerics';
 import type { Line, Topology } from '#network';
-import { sideOf } from './analysis/side.js';
-import type { FaultCase } from './method.js';
+import { sideOf } from '../analysis/side.js';
+import type { FaultCase } from '../methods/method.js';
 
 /** The share of indicator reports that are right. */
 const RELIABILITY = 0.98;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { type Disturbance, type Evidence, type SwitchReport, addSeconds } from '#domain';
-import { TIME_NS, capture, indicator } from '../../../test/support/messages.js';
+import { TIME_NS, capture, indicator } from '../../../../test/support/messages.js';
 import { Correlator, type EvidenceGroup, groupEvidence } from './correlator.js';
 
 const at = (seconds: number) => addSeconds(TIME_NS, seconds);

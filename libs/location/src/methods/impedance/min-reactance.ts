@@ -1,7 +1,7 @@
 // At each place the fault current is what arrives less what the load beyond draws, If = I - Ybeyond V, and the fault
 // is where the reactance Im(V / If) is least. The pre-fault phasors give the total load. It is shared out as the
 // model's loads are, or lumped at the far end when the model has none. Indicators say which part to search.
-import { indicatorLikelihood } from '../indicators.js';
+import { indicatorLikelihood } from '../../factors/indicator.js';
 import type { FaultCase } from '../method.js';
 import { defineMethod } from './core/method.js';
 import { exactSpots, oneEndOf, onFeeder } from './core/one-ended.js';

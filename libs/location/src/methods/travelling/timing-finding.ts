@@ -1,6 +1,6 @@
 import type { WavefrontPick } from '#domain';
 import type { Finding, MethodResult } from '../method.js';
-import { type Lobe, ambiguityWarnings, candidatesOf } from '../lobes.js';
+import { type Lobe, ambiguityWarnings, candidatesOf } from '../../lobes.js';
 import { type Consensus, findConsensus, probabilityOf } from './consensus.js';
 import { type Survey, wavefrontsOf } from './survey.js';
 import { edgesOfModel } from './suspects.js';

@@ -9,7 +9,7 @@ import { type Survey, atBusOf, surveyOf } from './survey.js';
 import { edgesOfModel } from './suspects.js';
 import { entryBus, lobesOf } from './timing-finding.js';
 import { delayTimings } from './timings.js';
-import type { Lobe } from '../lobes.js';
+import type { Lobe } from '../../lobes.js';
 import { type Sighting, clearestStep, headingOf } from './sighting.js';
 
 /** The other monitor may have missed the echo that matters. */

@@ -3,7 +3,7 @@
 import { type Candidate, type FaultType, PHASES, type SagReport } from '#domain';
 import { solveSteadyState } from '#network';
 import { abs, dot, sum } from '#numerics';
-import type { FaultCase } from './method.js';
+import type { FaultCase } from '../methods/method.js';
 
 const SENSOR_DOUBT_PU = 0.01;
 const MODEL_DOUBT_SHARE = 0.03;

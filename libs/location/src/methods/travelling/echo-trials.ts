@@ -2,7 +2,7 @@ import type { Candidate } from '#domain';
 import type { Line } from '#network';
 import { Z_95, sum } from '#numerics';
 import type { Echo, EchoTrain } from '#signal';
-import { type Lobe, runOf } from '../lobes.js';
+import { type Lobe, runOf } from '../../lobes.js';
 import type { LatticeCase } from './lattice.js';
 import type { Sighting } from './sighting.js';
 import type { Survey } from './survey.js';

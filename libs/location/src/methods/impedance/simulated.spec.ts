@@ -3,9 +3,9 @@ import { detectInRecord, detectorSettingsFor } from '#detection';
 import { type Candidate, type Evidence, type FaultType, type Place, UTILITY_PRIORS } from '#domain';
 import type { Network } from '#network';
 import { type Scenario, simulate } from '#simulation';
-import { familyAnswer, findingBy, IMPEDANCE_METHODS } from '../../../../test/support/impedance.js';
-import { networkOf } from '../../../../test/support/models.js';
-import { analyseEvent, type FaultCase, faultCaseOf, groupEvidence } from '../index.js';
+import { familyAnswer, findingBy, IMPEDANCE_METHODS } from '../../../../../test/support/impedance.js';
+import { networkOf } from '../../../../../test/support/models.js';
+import { analyseEvent, type FaultCase, faultCaseOf, groupEvidence } from '../../index.js';
 
 //   sub --6 km-- a --5 km-- b --7 km-- end
 //                 \-- spur, 8 km        \-- at b: a lateral on phase B, 4 km

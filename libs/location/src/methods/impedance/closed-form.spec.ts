@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { type ChannelName, UTILITY_PRIORS, type WaveformCapture } from '#domain';
 import { abs, add, complex, div, mul, polar, scale, sub } from '#numerics';
-import { findingBy, IMPEDANCE_METHODS, resultOf } from '../../../../test/support/impedance.js';
-import { LENGTH_M, LINE, type Scene, steadyFault, transientFault } from '../../../../test/support/textbook-line.js';
+import { findingBy, IMPEDANCE_METHODS, resultOf } from '../../../../../test/support/impedance.js';
+import { LENGTH_M, LINE, type Scene, steadyFault, transientFault } from '../../../../../test/support/textbook-line.js';
 import type { FaultCase } from '../method.js';
 
 const SHARE = 0.63;

@@ -1,5 +1,5 @@
 import type { Finding, Skipped } from '../method.js';
-import { ambiguityWarnings, candidatesOf } from '../lobes.js';
+import { ambiguityWarnings, candidatesOf } from '../../lobes.js';
 import type { EchoSearch } from './echo-search.js';
 import { echoNoiseS } from './echo-trials.js';
 import type { Sighting } from './sighting.js';

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '#numerics';
 import { type Scenario, simulate } from '#simulation';
-import { networkOf } from '../../../../test/support/models.js';
-import { loadCase, truthsOf } from '../../../../test/support/records.js';
-import { analyseRecords, missM, onlyEvent } from '../../../../test/support/wave-cases.js';
+import { networkOf } from '../../../../../test/support/models.js';
+import { loadCase, truthsOf } from '../../../../../test/support/records.js';
+import { analyseRecords, missM, onlyEvent } from '../../../../../test/support/wave-cases.js';
 
 const SUPPLY = { ohm: 0.4, henry: 500e-6 };
 const PER_M = { ohm: 0.0025, henry: 0.8e-6 };

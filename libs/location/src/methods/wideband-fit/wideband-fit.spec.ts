@@ -2,9 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { detectInRecord, detectorSettingsFor } from '#detection';
 import { type Candidate, type Capture, EXACT_PRIORS, UTILITY_PRIORS, type WaveformCapture } from '#domain';
 import { topologyOf } from '#network';
-import { WIRE, eventOf, evidenceOf, forkedFeeder } from '../../../../test/support/forked-feeder.js';
-import { loadCase, type Suite, truthsOf } from '../../../../test/support/records.js';
-import { LENGTH_M, transientFault } from '../../../../test/support/textbook-line.js';
+import { WIRE, eventOf, evidenceOf, forkedFeeder } from '../../../../../test/support/forked-feeder.js';
+import { loadCase, type Suite, truthsOf } from '../../../../../test/support/records.js';
+import { LENGTH_M, transientFault } from '../../../../../test/support/textbook-line.js';
 import type { Finding } from '../method.js';
 import { widebandFit } from './wideband-fit.js';
 
