@@ -1,4 +1,5 @@
 export * from './network.js';
+export * from './controls.js';
 export * from './topology.js';
 export * from './place-in-words.js';
 export * from './elements.js';

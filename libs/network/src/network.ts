@@ -1,4 +1,5 @@
 import type { Phase } from '#domain';
+import type { BankSwitching, Generation, ProtectiveDevice, TapChanger } from './controls.js';
 
 // The model is plain data in SI units, so that it can be hashed, stored and sent to a worker.
 // Names keep the letter case of their first mention. Elements refer to a bus by that exact spelling.
@@ -29,6 +30,8 @@ export interface Line {
   capacitanceF: number[][];
   /** k in the earth return's -k s ln(s/w0) - k w0 pi/2, which adds to every element of Z(s). */
   earthReturnH: number;
+  /** One standard deviation of the impedance, as a fraction, when the line's construction had to be guessed. */
+  impedanceUncertainty?: number;
 }
 
 /** A constant impedance that draws P + jQ = V^2 (G - jB) at the network's frequency. A generator's G is negative. */
@@ -47,6 +50,10 @@ export interface Shunt {
   legs: ShuntLeg[];
   /** The share that is R in series with L (or C). The rest is the two in parallel. */
   seriesShare: number;
+  switching?: BankSwitching;
+  generation?: Generation;
+  /** Of a load. */
+  customers?: number;
 }
 
 export interface Winding {
@@ -61,7 +68,6 @@ export interface Winding {
   neutral: 'solid' | 'isolated' | { resistanceOhm: number; reactanceOhm: number };
 }
 
-/** A regulator is a transformer whose tap stays where the model puts it. */
 export interface Transformer {
   name: string;
   /** The per-unit base, for one limb. */
@@ -71,6 +77,7 @@ export interface Transformer {
   leakagePu: number[];
   noLoadLossPu: number;
   magnetisingPu: number;
+  tapChanger?: TapChanger;
 }
 
 export interface Source {
@@ -104,4 +111,5 @@ export interface Network {
   sources: Source[];
   /** Never empty: a model that names none gets one at the feeder head. */
   monitors: Monitor[];
+  devices?: ProtectiveDevice[];
 }
