@@ -7,7 +7,7 @@ import { BUS, CONFIG, Fleet, LOGGER, type Logger, Metrics, Periodic } from '#run
 import { type Findings, findingsIn } from './findings.js';
 import { FleetDetector } from './fleet-detector.js';
 import { Outbox, capturesAmong } from './outbox.js';
-import { rehearse } from './rehearsal.js';
+import { warmUp } from './warm-up.js';
 
 /** Beyond what the detector says it needs: blocks that came out of order, and time for its thresholds to settle. */
 const SPARE_HISTORY_S = 2;
@@ -44,7 +44,7 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
 
   async onModuleInit(): Promise<void> {
     // Nobody waits for a distributed service to start.
-    if (this.config.kafka) rehearse();
+    if (this.config.kafka) warmUp();
     this.fleet.reloaded.subscribe(({ id }) => this.outbox.add(this.detector.restart(id)));
     await this.bus.subscribe({
       topic: 'samples',

@@ -9,12 +9,12 @@ import {
 import { InputError, type Origin } from '#domain';
 import { type Monitor, topologyOf } from '#network';
 import type { Fleet } from '#runtime';
-import { Intake } from './intake.js';
+import { ReplayIndex } from './replay-index.js';
 
 /** The detector for a configured fleet. It knows which monitors exist, and when each was last heard. */
 export class FleetDetector {
   private readonly detector = new Detector((origin) => this.settingsOf(origin));
-  private readonly intakes = new Map<string, Map<string, Intake>>();
+  private readonly replayIndexes = new Map<string, Map<string, ReplayIndex>>();
   /** Feeders with one model share its monitors, and with them this work. */
   private readonly modelSettings = new WeakMap<Monitor, DetectorSettings>();
 
@@ -24,33 +24,35 @@ export class FleetDetector {
   ) {}
 
   get monitorCount(): number {
-    return [...this.intakes.values()].reduce((count, monitors) => count + monitors.size, 0);
+    return [...this.replayIndexes.values()].reduce((count, monitors) => count + monitors.size, 0);
   }
 
   /** Throws an InputError for input that is unusable or comes from no known monitor. */
   push(input: DetectorInput, publishedMs: number, nowMs: number): DetectorOutput[] {
-    const intake = this.intakes.get(input.feederId)?.get(input.monitorId) ?? this.intakeOf(input);
+    const replayIndex = this.replayIndexes.get(input.feederId)?.get(input.monitorId) ?? this.replayIndexOf(input);
     const outputs = this.detector.push(
-      input.monitorId === intake.origin.monitorId ? input : { ...input, ...intake.origin },
+      input.monitorId === replayIndex.origin.monitorId ? input : { ...input, ...replayIndex.origin },
     );
-    intake.note(input, publishedMs, nowMs);
+    replayIndex.note(input, publishedMs, nowMs);
     return outputs;
   }
 
   /** A successor that is given the feeder's input from this time of publishing yields all that this has yet to. */
   neededSinceMs(feederId: string): number {
-    const intakes = [...(this.intakes.get(feederId)?.values() ?? [])];
-    return Math.min(...intakes.map((intake) => intake.neededSinceMs(this.detector.replayFromNs(intake.origin))));
+    const replayIndexes = [...(this.replayIndexes.get(feederId)?.values() ?? [])];
+    return Math.min(
+      ...replayIndexes.map((replayIndex) => replayIndex.neededSinceMs(this.detector.replayFromNs(replayIndex.origin))),
+    );
   }
 
   /** Concludes from what came of the records that have stalled, and of the monitors not heard since a time. */
   concludeSilent(sinceMs: number): DetectorOutput[] {
     const outputs = this.detector.sweep();
-    for (const monitors of this.intakes.values()) {
-      for (const [monitorId, intake] of monitors) {
-        intake.releaseRecords(sinceMs);
-        if (intake.heardAtMs >= sinceMs) continue;
-        outputs.push(...this.detector.flush(intake.origin));
+    for (const monitors of this.replayIndexes.values()) {
+      for (const [monitorId, replayIndex] of monitors) {
+        replayIndex.releaseRecords(sinceMs);
+        if (replayIndex.heardAtMs >= sinceMs) continue;
+        outputs.push(...this.detector.flush(replayIndex.origin));
         monitors.delete(monitorId);
       }
     }
@@ -59,7 +61,7 @@ export class FleetDetector {
 
   /** Concludes a feeder's incidents and starts it afresh, with the settings that its model now gives. */
   restart(feederId: string): DetectorOutput[] {
-    const outputs = [...(this.intakes.get(feederId)?.values() ?? [])].flatMap(({ origin }) =>
+    const outputs = [...(this.replayIndexes.get(feederId)?.values() ?? [])].flatMap(({ origin }) =>
       this.detector.flush(origin),
     );
     this.forget(feederId);
@@ -68,16 +70,16 @@ export class FleetDetector {
 
   forget(feederId: string): void {
     this.detector.forget(feederId);
-    this.intakes.delete(feederId);
+    this.replayIndexes.delete(feederId);
   }
 
-  private intakeOf(origin: Origin): Intake {
+  private replayIndexOf(origin: Origin): ReplayIndex {
     const { feederId } = origin;
     const monitorId = this.monitorOf(origin).name;
-    const monitors = this.intakes.get(feederId) ?? new Map<string, Intake>();
-    const intake = monitors.get(monitorId) ?? new Intake({ feederId, monitorId });
-    this.intakes.set(feederId, monitors.set(monitorId, intake));
-    return intake;
+    const monitors = this.replayIndexes.get(feederId) ?? new Map<string, ReplayIndex>();
+    const replayIndex = monitors.get(monitorId) ?? new ReplayIndex({ feederId, monitorId });
+    this.replayIndexes.set(feederId, monitors.set(monitorId, replayIndex));
+    return replayIndex;
   }
 
   private monitorOf({ feederId, monitorId }: Origin): Monitor {

@@ -1,8 +1,8 @@
 import type { DetectorOutput } from '#detection';
 
 /** A storm's captures, of some 50 MB in all, and several seconds of a large fleet's trends and reports. */
-const MOST_CAPTURES = 256;
-const MOST_OUTPUTS = 10_000;
+const MAX_CAPTURES = 256;
+const MAX_OUTPUTS = 10_000;
 
 /** Holds what the detector has found until the bus has it, so that detection need not wait for the broker. */
 export class Outbox {
@@ -13,7 +13,7 @@ export class Outbox {
   constructor(private readonly publish: (outputs: readonly DetectorOutput[]) => Promise<void>) {}
 
   get isFull(): boolean {
-    return this.waiting.length >= MOST_OUTPUTS || capturesAmong(this.waiting) >= MOST_CAPTURES;
+    return this.waiting.length >= MAX_OUTPUTS || capturesAmong(this.waiting) >= MAX_CAPTURES;
   }
 
   add(outputs: readonly DetectorOutput[]): void {

@@ -11,7 +11,7 @@ import { unanalysedEvent } from './analysis/unanalysed-event.js';
 /** Someone waits for an embedded service to start. */
 const WARM_UP_MS = { embedded: 1500, distributed: 4000 };
 /** A fault on a larger model takes too long to simulate. */
-const MOST_REHEARSED_LINES = 200;
+const MAX_WARM_UP_LINES = 200;
 
 /** Analyses a group of evidence, and publishes its event and trend points. */
 @Injectable()
@@ -46,7 +46,7 @@ export class EventPublisher implements OnModuleInit, OnApplicationShutdown {
 
   onModuleInit(): void {
     const smallest = leastBy(this.fleet.feeders, ({ network }) => network.lines.length);
-    if (!smallest || smallest.network.lines.length > MOST_REHEARSED_LINES) return;
+    if (!smallest || smallest.network.lines.length > MAX_WARM_UP_LINES) return;
     let problem: string | undefined = 'the workers are warming up';
     this.health.addReadinessCheck('locator', () => problem);
     void this.pool

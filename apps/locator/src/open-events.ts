@@ -2,7 +2,7 @@ import { type Evidence, NS_PER_MS, type SwitchReport } from '#domain';
 import { Correlator, type EvidenceGroup } from '#location';
 
 /** A gibibyte of waveforms. */
-const MOST_HELD_SAMPLES = 2 ** 28;
+const MAX_HELD_SAMPLES = 2 ** 28;
 
 /**
  * The events that may still get evidence. They close by the time at which evidence was published, so a replay of the
@@ -35,7 +35,7 @@ export class OpenEvents {
       if (nowMs - heardAtMs > 1000 * this.openS) this.forget(feederId);
     const feeders = [...this.feeders.values()];
     const heldSamples = (): number => feeders.reduce((total, { correlator }) => total + correlator.heldSamples, 0);
-    for (let keptMs = 500 * this.openS; keptMs >= 1 && heldSamples() > MOST_HELD_SAMPLES; keptMs /= 2) {
+    for (let keptMs = 500 * this.openS; keptMs >= 1 && heldSamples() > MAX_HELD_SAMPLES; keptMs /= 2) {
       for (const { correlator, publishedMs, heardAtMs } of feeders)
         correlator.forget(toNs(publishedMs + nowMs - heardAtMs - keptMs));
     }

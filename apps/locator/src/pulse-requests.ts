@@ -4,7 +4,7 @@ import type { Network } from '#network';
 /** An old record that is replayed must not make a unit inject. */
 const FRESH_FOR_MS = 60_000;
 /** A pulse may itself look like a disturbance to another monitor, which would ask for the next. */
-const LEAST_GAP_NS = 5000n * NS_PER_MS;
+const MIN_GAP_NS = 5000n * NS_PER_MS;
 
 /** Asks a feeder's injecting units for a pulse when one of its monitors has just seen a disturbance. */
 export class PulseRequests {
@@ -15,7 +15,7 @@ export class PulseRequests {
     const { feederId, disturbance } = evidence;
     const isFresh = Math.abs(publishedMs - Number(disturbance.inceptionNs / NS_PER_MS)) <= FRESH_FOR_MS;
     const lastNs = this.askedForNs.get(feederId);
-    if (!isFresh || (lastNs !== undefined && disturbance.inceptionNs - lastNs < LEAST_GAP_NS)) return [];
+    if (!isFresh || (lastNs !== undefined && disturbance.inceptionNs - lastNs < MIN_GAP_NS)) return [];
     this.askedForNs.set(feederId, disturbance.inceptionNs);
     return network.monitors
       .filter(({ element }) => element.kind === 'injector')

@@ -1,9 +1,9 @@
 import { InputError, LimitError, type SampleBlock } from '#domain';
 import type { DetectorSettings } from './settings.js';
 
-const FEWEST_SAMPLES_PER_CYCLE = 12;
+const MIN_SAMPLES_PER_CYCLE = 12;
 /** From this rate on, samples are a travelling-wave burst. */
-export const MOST_RATE_HZ = 500_000;
+export const MAX_RATE_HZ = 500_000;
 
 export function checkWaveform(
   block: SampleBlock,
@@ -13,12 +13,12 @@ export function checkWaveform(
   const { rateHz, channels } = block;
   const place = `monitor ${block.monitorId}`;
   if (!(rateHz > 0 && rateHz < Infinity)) throw new InputError(`${rateHz} is no sampling rate`, place);
-  if (!(rateHz >= FEWEST_SAMPLES_PER_CYCLE * nominalHz)) {
-    const needed = `${FEWEST_SAMPLES_PER_CYCLE} samples a cycle of ${nominalHz} Hz`;
+  if (!(rateHz >= MIN_SAMPLES_PER_CYCLE * nominalHz)) {
+    const needed = `${MIN_SAMPLES_PER_CYCLE} samples a cycle of ${nominalHz} Hz`;
     throw new InputError(`${rateHz} samples a second are too few: detection needs ${needed}`, place);
   }
-  if (of === 'stream' && rateHz >= MOST_RATE_HZ) {
-    throw new LimitError(`a stream must be slower than ${MOST_RATE_HZ} Hz; send a burst as a finite record`, place);
+  if (of === 'stream' && rateHz >= MAX_RATE_HZ) {
+    throw new LimitError(`a stream must be slower than ${MAX_RATE_HZ} Hz; send a burst as a finite record`, place);
   }
   if (of === 'stream' && injector)
     throw new InputError('an injector does not stream; send each pulse as a finite record', place);

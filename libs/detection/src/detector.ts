@@ -90,7 +90,7 @@ export class Detector {
       origin,
       settings,
       emit: (output) => this.outputs.push(output),
-      share: (timeNs, snapshot) => {
+      addLineEnd: (timeNs, snapshot) => {
         for (const trend of feeder.lines.add(origin, settings.farMonitorId, timeNs, snapshot)) {
           this.outputs.push({ kind: 'trend', trend });
         }

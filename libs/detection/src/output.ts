@@ -13,5 +13,5 @@ export interface MonitorContext {
   settings: DetectorSettings;
   emit(output: DetectorOutput): void;
   /** Takes the phasors of a synchronised monitor at a trend's instant, with their angles at that instant. */
-  share?(timeNs: bigint, snapshot: Snapshot): void;
+  addLineEnd?(timeNs: bigint, snapshot: Snapshot): void;
 }

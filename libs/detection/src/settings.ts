@@ -30,14 +30,14 @@ export interface DetectorSettings {
 
 export const DEFAULT_TIMING = { reclaimS: 30, trendIntervalS: 10, healthIntervalS: 5, reorderS: 0.25 } as const;
 
-const LIVE_SHARE = 0.2;
+const LIVE_FRACTION = 0.2;
 /** For a monitor whose nominal voltage is not known, which may give secondary values. */
-export const LEAST_LIVE = { volts: 10, amps: 0.5 };
+export const MIN_LIVE = { volts: 10, amps: 0.5 };
 
 /** By the largest RMS voltage, or by the current where none is measured. */
 export function isEnergised({ nominalVolts }: DetectorSettings, volts: number | undefined, amps = 0): boolean {
-  if (volts === undefined) return amps > LEAST_LIVE.amps;
-  return volts > (nominalVolts ? LIVE_SHARE * nominalVolts : LEAST_LIVE.volts);
+  if (volts === undefined) return amps > MIN_LIVE.amps;
+  return volts > (nominalVolts ? LIVE_FRACTION * nominalVolts : MIN_LIVE.volts);
 }
 
 /** Allows for a wrong model and for the infeed of other sources. */

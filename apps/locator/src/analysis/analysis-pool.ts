@@ -10,8 +10,8 @@ import type { Answer, Task } from './task.js';
 
 /** A thread needs the compiled file, even when a test runs this one from its source. */
 const WORKER = join(dirname(createRequire(import.meta.url).resolve('#apps/locator')), 'analysis/worker.js');
-const MOST_DEFAULT_WORKERS = 4;
-const MOST_REHEARSALS = 24;
+const MAX_DEFAULT_WORKERS = 4;
+const MAX_WARM_UP_RUNS = 24;
 /** A location makes many short-lived arrays, and with the default nursery much of its time goes to collecting them. */
 const HEAP = { maxYoungGenerationSizeMb: 64 };
 
@@ -23,7 +23,7 @@ export class AnalysisPool {
   private idleWorkers: number;
 
   constructor(private readonly settings: Config['locator']) {
-    const workers = settings.workers ?? Math.min(Math.max(availableParallelism() - 1, 1), MOST_DEFAULT_WORKERS);
+    const workers = settings.workers ?? Math.min(Math.max(availableParallelism() - 1, 1), MAX_DEFAULT_WORKERS);
     this.pool = new Piscina({ filename: WORKER, minThreads: workers, maxThreads: workers, resourceLimits: HEAP });
     // A worker that dies fails its task, which is where that is dealt with.
     this.pool.on('error', () => {});
@@ -33,8 +33,8 @@ export class AnalysisPool {
   /** The first locations take several times as long as later ones, while the compiler learns what is hot. */
   async warmUp({ network, modelVersion, priors }: Feeder, mostMs: number): Promise<void> {
     const endMs = performance.now() + mostMs;
-    for (let rehearsal = 0; rehearsal < MOST_REHEARSALS && performance.now() < endMs; rehearsal++) {
-      const task = { subject: { rehearsal }, modelVersion, priors };
+    for (let warmUpRun = 0; warmUpRun < MAX_WARM_UP_RUNS && performance.now() < endMs; warmUpRun++) {
+      const task = { subject: { warmUpRun }, modelVersion, priors };
       await Promise.all(this.pool.threads.map(() => this.run(task, network)));
     }
   }

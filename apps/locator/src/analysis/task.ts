@@ -3,8 +3,8 @@ import type { Network } from '#network';
 
 /** What a worker is asked. */
 export interface Task extends Omit<AnalysisSettings, 'network'> {
-  /** Evidence to analyse, or the turn of a rehearsal. */
-  subject: EvidenceGroup | { rehearsal: number };
+  /** Evidence to analyse, or the turn of a warm-up. */
+  subject: EvidenceGroup | { warmUpRun: number };
   /** Sent only to a worker that has asked for it: a copy is slow, and loses what the methods have cached. */
   network?: Network;
 }

@@ -1,10 +1,10 @@
 import { getPriority, setPriority } from 'node:os';
 import { analyseEvent } from '#location';
 import type { Network } from '#network';
-import { rehearsal } from './rehearsal.js';
+import { warmUpEvents } from './warm-up.js';
 import type { Answer, Task } from './task.js';
 
-const MOST_NETWORKS = 64;
+const MAX_NETWORKS = 64;
 const NICENESS = 10;
 
 // A late location is made up at once, but a stream that falls behind delays every fault after it. Only on Linux does
@@ -23,10 +23,10 @@ export default function work({ subject, ...task }: Task): Answer {
   if (!network) return 'needs the network';
   networks.delete(task.modelVersion);
   networks.set(task.modelVersion, network);
-  if (networks.size > MOST_NETWORKS) networks.delete(networks.keys().next().value!);
+  if (networks.size > MAX_NETWORKS) networks.delete(networks.keys().next().value!);
 
   const settings = { ...task, network };
   if ('evidence' in subject) return analyseEvent(subject, settings);
-  for (const group of rehearsal(network, subject.rehearsal)) analyseEvent(group, settings);
+  for (const group of warmUpEvents(network, subject.warmUpRun)) analyseEvent(group, settings);
   return { trends: [] };
 }

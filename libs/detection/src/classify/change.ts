@@ -7,8 +7,8 @@ export interface Change {
   during: Snapshot;
 }
 
-/** Below this share of the other, one of two voltages is too small to give an angle or a ratio. */
-export const DEAD_SHARE = 0.1;
+/** Below this fraction of the other, one of two voltages is too small to give an angle or a ratio. */
+export const DEAD_FRACTION = 0.1;
 
 export function differences(before: readonly Complex[] = [], during: readonly Complex[] = []): Complex[] {
   return during.map((phasor, index) => sub(phasor, before[index] ?? ZERO));
@@ -40,21 +40,21 @@ export function excessAmps({ before, during }: Change): Complex[] {
   const sags = differences(volts, during.volts);
   // Loads are mostly blind to a shift of the neutral.
   const shift = isThreePhase(volts) ? scale(total(sags), 1 / 3) : ZERO;
-  const leastVolts = DEAD_SHARE * Math.max(largest(volts), largest(during.volts));
+  const leastVolts = DEAD_FRACTION * Math.max(largest(volts), largest(during.volts));
   return steps.map((step, phase) =>
     abs(volts[phase]) > leastVolts ? sub(step, mul(amps[phase], div(sub(sags[phase], shift), volts[phase]))) : step,
   );
 }
 
-/** The deepest fall of a phase or line voltage, as a share of its size before. */
+/** The deepest fall of a phase or line voltage, as a fraction of its size before. */
 export function dip({ before, during }: Change): number {
   if (!before.volts || !during.volts) return 0;
   const [was, is] = [before.volts, during.volts].map((volts) => [...volts, ...betweenPhases(volts)].map(abs));
-  const least = DEAD_SHARE * Math.max(...was, ...is);
+  const least = DEAD_FRACTION * Math.max(...was, ...is);
   return Math.max(0, ...was.map((volts, index) => (volts > least ? 1 - is[index] / volts : 0)));
 }
 
-/** The largest change of a phase voltage, as a share of the voltage. */
+/** The largest change of a phase voltage, as a fraction of the voltage. */
 export function voltageStep({ before, during }: Change): number {
   return largest(differences(before.volts, during.volts)) / Math.max(largest(before.volts), largest(during.volts)) || 0;
 }
@@ -66,7 +66,7 @@ export function isOwnStep(change: Change): boolean {
 
 /** The unit phasor by which the system has turned from one snapshot to the other. */
 export function turnBetween(before: Snapshot, during: Snapshot): Complex {
-  const energised = largest(during.volts) > DEAD_SHARE * largest(before.volts);
+  const energised = largest(during.volts) > DEAD_FRACTION * largest(before.volts);
   const product = energised
     ? correlate(during.volts ?? [], before.volts ?? [])
     : correlate(during.amps ?? [], before.amps ?? []);

@@ -1,8 +1,8 @@
 import { type FaultType, faultedPhases } from '#domain';
 import { type Complex, ZERO, abs, div, sub } from '#numerics';
 import { largest } from '../quantities.js';
-import { type DetectorSettings, LEAST_LIVE } from '../settings.js';
-import { type Change, DEAD_SHARE, differences, excessAmps, isThreePhase, total, voltageStep } from './change.js';
+import { type DetectorSettings, MIN_LIVE } from '../settings.js';
+import { type Change, DEAD_FRACTION, differences, excessAmps, isThreePhase, total, voltageStep } from './change.js';
 import { isBalanced, typeOfSteps } from './fault-type.js';
 
 /** A change in current, as the branch that would draw it. */
@@ -24,20 +24,20 @@ export interface CurrentStep {
 }
 
 /** A fault of 100 ohm at the end of a long feeder is about half of these. */
-const MOST_FAULT_OHM = { unbalanced: 400, balanced: 300 };
+const MAX_FAULT_OHM = { unbalanced: 400, balanced: 300 };
 /** Customers switch large loads on three phases, and only small ones on fewer. */
-const LOAD_STEP_SHARE = { unbalanced: 0.1, balanced: 0.25 };
+const LOAD_STEP_FRACTION = { unbalanced: 0.1, balanced: 0.25 };
 /** Transmission lines feed no unbalanced load. */
-const MOST_UNBALANCED_LOAD_A = 100;
+const MAX_UNBALANCED_LOAD_A = 100;
 /** At low voltage a single appliance may be most of the load. So is the first current of a dead feeder. */
-const WHOLE_LOAD_SHARE = 2;
+const WHOLE_LOAD_FRACTION = 2;
 const LOW_VOLTS = 600;
-/** No source has less zero-sequence impedance than this share of its positive. */
-const LEAST_ZERO_OVER_POSITIVE = 0.08;
-/** Where no load returns through the earth, this share of the load on one phase and in the residual is a fault. */
-const LEAST_EARTH_SHARE = 0.05;
+/** No source has less zero-sequence impedance than this fraction of its positive. */
+const MIN_ZERO_OVER_POSITIVE = 0.08;
+/** Where no load returns through the earth, this fraction of the load on one phase and in the residual is a fault. */
+const MIN_EARTH_FRACTION = 0.05;
 const RESIDUAL_TOLERANCE = 0.3;
-const LEAST_LOOP_VOLTAGE = 0.03;
+const MIN_LOOP_VOLTAGE = 0.03;
 
 export function describeStep(change: Change, settings: DetectorSettings): CurrentStep | undefined {
   const { before, during } = change;
@@ -45,7 +45,7 @@ export function describeStep(change: Change, settings: DetectorSettings): Curren
   const [ampsBefore, ampsDuring] = [before.amps, during.amps];
   const excess = excessAmps(change);
   const amps = largest(excess);
-  const type = typeOfSteps(excess, groundShare(change));
+  const type = typeOfSteps(excess, groundRatio(change));
   const balanced = isBalanced(excess);
   const phases = faultedPhases(type);
   const loop = (phasors: readonly Complex[]): Complex => sub(phasors[phases[0]], phasors[phases[1]] ?? ZERO);
@@ -53,16 +53,16 @@ export function describeStep(change: Change, settings: DetectorSettings): Curren
   const measured = during.volts && phases.every((phase) => abs(during.volts?.[phase] ?? ZERO) > 0);
   const loopVolts = measured && during.volts ? loop(during.volts) : ZERO;
   const loadA = Math.max(settings.ratedLoadA ?? 0, largest(ampsBefore));
-  const energising = balanced && largest(ampsBefore) < DEAD_SHARE * loadA;
+  const energising = balanced && largest(ampsBefore) < DEAD_FRACTION * loadA;
   const usualA = pickupA(Math.max(volts, settings.nominalVolts ?? 0), loadA, balanced, energising);
-  const toEarth = phases.length === 1 && Math.abs(residualShare(change, 'amps') - 1) < RESIDUAL_TOLERANCE;
-  const threeWireA = settings.threeWire && toEarth ? Math.max(LEAST_LIVE.amps, LEAST_EARTH_SHARE * loadA) : Infinity;
+  const toEarth = phases.length === 1 && Math.abs(residualRatio(change, 'amps') - 1) < RESIDUAL_TOLERANCE;
+  const threeWireA = settings.threeWire && toEarth ? Math.max(MIN_LIVE.amps, MIN_EARTH_FRACTION * loadA) : Infinity;
   return {
     amps,
     type,
     balanced,
     rises: phases.some((phase) => abs(ampsDuring[phase]) > abs(ampsBefore[phase])),
-    impedanceOhm: abs(loopVolts) > LEAST_LOOP_VOLTAGE * volts ? div(loopVolts, loop(excess)) : undefined,
+    impedanceOhm: abs(loopVolts) > MIN_LOOP_VOLTAGE * volts ? div(loopVolts, loop(excess)) : undefined,
     loadA,
     loadS: volts > 0 ? largest(ampsBefore) / volts : 0,
     pickupA: settings.pickupA ?? Math.min(usualA, threeWireA),
@@ -72,12 +72,12 @@ export function describeStep(change: Change, settings: DetectorSettings): Curren
 function pickupA(volts: number, loadA: number, balanced: boolean, energising: boolean): number {
   const kind = balanced ? 'balanced' : 'unbalanced';
   const wholeLoad = energising || (volts > 0 && volts < LOW_VOLTS);
-  const byVoltageA = Math.min(volts / MOST_FAULT_OHM[kind], balanced ? Infinity : MOST_UNBALANCED_LOAD_A);
-  return Math.max(LEAST_LIVE.amps, byVoltageA, loadA * (wholeLoad ? WHOLE_LOAD_SHARE : LOAD_STEP_SHARE[kind]));
+  const byVoltageA = Math.min(volts / MAX_FAULT_OHM[kind], balanced ? Infinity : MAX_UNBALANCED_LOAD_A);
+  return Math.max(MIN_LIVE.amps, byVoltageA, loadA * (wholeLoad ? WHOLE_LOAD_FRACTION : LOAD_STEP_FRACTION[kind]));
 }
 
 /** The residual's change over the largest phase's. */
-export function residualShare({ before, during }: Change, of: 'amps' | 'volts'): number {
+export function residualRatio({ before, during }: Change, of: 'amps' | 'volts'): number {
   const residual = of === 'amps' ? 'residualAmps' : 'residualVolts';
   const steps = differences(before[of], during[of]);
   const step = during[residual] ? sub(during[residual], before[residual] ?? ZERO) : total(steps);
@@ -85,12 +85,12 @@ export function residualShare({ before, during }: Change, of: 'amps' | 'volts'):
 }
 
 /** Where the ground current comes from another infeed, or the neutral is not earthed, only the voltage shows it. */
-function groundShare(change: Change): number {
-  const sagged = isThreePhase(change.before.volts) && voltageStep(change) > LEAST_LOOP_VOLTAGE;
-  const byAmps = residualShare(change, 'amps');
+function groundRatio(change: Change): number {
+  const sagged = isThreePhase(change.before.volts) && voltageStep(change) > MIN_LOOP_VOLTAGE;
+  const byAmps = residualRatio(change, 'amps');
   if (!sagged) return byAmps;
-  const byVolts = residualShare(change, 'volts');
+  const byVolts = residualRatio(change, 'volts');
   // CTs that saturate unequally make a residual current with no residual voltage to match.
-  const unmatched = change.during.residualVolts && byVolts < LEAST_ZERO_OVER_POSITIVE * byAmps;
+  const unmatched = change.during.residualVolts && byVolts < MIN_ZERO_OVER_POSITIVE * byAmps;
   return unmatched ? byVolts : Math.max(byAmps, byVolts);
 }

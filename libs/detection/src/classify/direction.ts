@@ -5,16 +5,24 @@ import { type Disturbance, type Phase, faultedPhases } from '#domain';
 import { type Complex, ZERO, abs, mul, polar, sub } from '#numerics';
 import { type Waves, largest } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
-import { type Change, DEAD_SHARE, betweenPhases, correlate, differences, excessAmps, voltageStep } from './change.js';
+import {
+  type Change,
+  DEAD_FRACTION,
+  betweenPhases,
+  correlate,
+  differences,
+  excessAmps,
+  voltageStep,
+} from './change.js';
 import { earthFault } from './earth-fault.js';
 import { typeOfSteps } from './fault-type.js';
 
 export type Direction = Disturbance['direction'];
 
 /** A pure reactance gives 1, and unrelated noise about 0. */
-const LEAST_COHERENCE = 0.15;
+const MIN_COHERENCE = 0.15;
 /** A smaller change of voltage is lost in the error of its baseline. */
-const LEAST_VOLTAGE_STEP = 0.004;
+const MIN_VOLTAGE_STEP = 0.004;
 
 /**
  * From the changes in voltage and current since the inception.
@@ -48,9 +56,9 @@ const TOWARDS_RESISTANCE = polar(1, -0.45);
 const FAULT_ANGLE = polar(1, -0.7);
 /** Of an isolated network the part behind is a capacitance; a coil leaves only its losses to go by. */
 const TOWARDS_LOSSES = polar(1, 0.03);
-const LEAST_LOSS_SHARE = 0.02;
+const MIN_LOSS_FRACTION = 0.02;
 /** Of the load: what three unequal CTs make of a change in it. */
-const LEAST_RESIDUAL_SHARE = 0.002;
+const MIN_RESIDUAL_FRACTION = 0.002;
 
 /** A current that changes by this many times the voltage's share does not merely follow the voltage. */
 const OWN_STEP = 8;
@@ -58,9 +66,9 @@ const OVER_NOISE = 3;
 const OVER_RESIDUAL_NOISE = 1.5;
 
 /** What waveforms add to phasors. */
-export interface DirectionClues {
+export interface TransientInputs {
   /** What the disturbance added to each wave, from its inception on. */
-  added: Waves;
+  superimposed: Waves;
   samplesPerCycle: number;
   /** The largest phasors that noise alone gives. */
   noiseVolts: number;
@@ -68,12 +76,12 @@ export interface DirectionClues {
   noiseResidualA: number;
 }
 
-export function directionOf(change: Change, settings: DetectorSettings, clues?: DirectionClues): Direction {
+export function directionOf(change: Change, settings: DetectorSettings, transients?: TransientInputs): Direction {
   const byPhases = change.during.volts && change.during.amps && !earthFault(change, settings);
-  return byPhases ? directionOfPhases(change, clues) : directionOfResiduals(change, clues);
+  return byPhases ? directionOfPhases(change, transients) : directionOfResiduals(change, transients);
 }
 
-function directionOfPhases(change: Change, clues?: DirectionClues): Direction {
+function directionOfPhases(change: Change, transients?: TransientInputs): Direction {
   const { before, during } = change;
   const [volts, amps] = [differences(before.volts, during.volts), differences(before.amps, during.amps)];
   // The healthy phases' currents say nothing of where a fault on a phase without a CT is.
@@ -83,18 +91,20 @@ function directionOfPhases(change: Change, clues?: DirectionClues): Direction {
   // Behind a stiff source the voltage holds, and current that rises in step with it flows forward.
   const byVoltage = fromCoherence(-cosine(mul(correlate(before.volts ?? [], amps), FAULT_ANGLE)));
   const step = voltageStep(change);
-  if (byVoltage === 'forward' && step < DEAD_SHARE && largest(amps) > OWN_STEP * step * largest(before.amps))
+  if (byVoltage === 'forward' && step < DEAD_FRACTION && largest(amps) > OWN_STEP * step * largest(before.amps))
     return 'forward';
-  if (step < LEAST_VOLTAGE_STEP || largest(volts) < OVER_NOISE * (clues?.noiseVolts ?? 0)) return 'unknown';
-  const byEnergy = clues ? directionOfEnergy(clues.added.volts, clues.added.amps, clues.samplesPerCycle) : 'unknown';
+  if (step < MIN_VOLTAGE_STEP || largest(volts) < OVER_NOISE * (transients?.noiseVolts ?? 0)) return 'unknown';
+  const byEnergy = transients
+    ? directionOfEnergy(transients.superimposed.volts, transients.superimposed.amps, transients.samplesPerCycle)
+    : 'unknown';
   return byEnergy === 'unknown' ? fromCoherence(cosine(mul(correlate(volts, amps), TOWARDS_RESISTANCE))) : byEnergy;
 }
 
-function directionOfResiduals(change: Change, clues?: DirectionClues): Direction {
+function directionOfResiduals(change: Change, transients?: TransientInputs): Direction {
   const { before, during } = change;
   if (!during.residualVolts || !during.residualAmps) return 'unknown';
   const amps = sub(during.residualAmps, before.residualAmps ?? ZERO);
-  const noiseA = clues?.noiseA ?? 0;
+  const noiseA = transients?.noiseA ?? 0;
   // A healthy feeder's charging current is the same on all phases. Where nothing behind the monitor has capacitance,
   // a faulted feeder has no residual current, and its faulted phase returns what the other two draw.
   const shift = sub(during.residualVolts, before.residualVolts ?? ZERO);
@@ -102,18 +112,18 @@ function directionOfResiduals(change: Change, clues?: DirectionClues): Direction
   const chargingA = steps.map((step) => -correlate([shift], [step]).im / abs(shift));
   const [returnedA, ...drawnA] = chargingA.sort((a, b) => a - b);
   if (drawnA.length > 0 && drawnA.every((drawn) => drawn > noiseA) && abs(amps) < -returnedA / 2) return 'forward';
-  const errorA = OVER_RESIDUAL_NOISE * (clues?.noiseResidualA ?? 0);
-  if (abs(amps) < Math.max(errorA, LEAST_RESIDUAL_SHARE * largest(before.amps))) return 'unknown';
-  const { residualVolts, residualAmps } = clues?.added ?? {};
-  if (clues && residualVolts && residualAmps) {
-    const byEnergy = directionOfEnergy([residualVolts], [residualAmps], clues.samplesPerCycle, errorA);
+  const errorA = OVER_RESIDUAL_NOISE * (transients?.noiseResidualA ?? 0);
+  if (abs(amps) < Math.max(errorA, MIN_RESIDUAL_FRACTION * largest(before.amps))) return 'unknown';
+  const { residualVolts, residualAmps } = transients?.superimposed ?? {};
+  if (transients && residualVolts && residualAmps) {
+    const byEnergy = directionOfEnergy([residualVolts], [residualAmps], transients.samplesPerCycle, errorA);
     if (byEnergy !== 'unknown') return byEnergy;
   }
   const power = correlate([shift], [amps]);
   // That charging current leads.
-  if (power.im > LEAST_COHERENCE * abs(power)) return 'forward';
+  if (power.im > MIN_COHERENCE * abs(power)) return 'forward';
   const losses = cosine(mul(power, TOWARDS_LOSSES));
-  if (losses < -Math.max(LEAST_LOSS_SHARE, errorA / abs(amps))) return 'forward';
+  if (losses < -Math.max(MIN_LOSS_FRACTION, errorA / abs(amps))) return 'forward';
   const noFaultCurrent = steps.length > 0 && largest(betweenPhases(steps)) < 2 * OVER_NOISE * noiseA;
   return losses > 0 || noFaultCurrent ? 'reverse' : 'unknown';
 }
@@ -123,6 +133,6 @@ function cosine(phasor: Complex): number {
 }
 
 function fromCoherence(coherence: number): Direction {
-  if (!(Math.abs(coherence) > LEAST_COHERENCE)) return 'unknown';
+  if (!(Math.abs(coherence) > MIN_COHERENCE)) return 'unknown';
   return coherence < 0 ? 'forward' : 'reverse';
 }

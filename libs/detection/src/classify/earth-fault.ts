@@ -5,13 +5,13 @@ import type { DetectorSettings } from '../settings.js';
 import { type Change, betweenPhases, differences, isThreePhase } from './change.js';
 import { typeOfNeutralShift } from './fault-type.js';
 
-/** A usual setting of a neutral displacement relay, as a share of the phase voltage. */
-export const LEAST_SHIFT = 0.15;
+/** A usual setting of a neutral displacement relay, as a fraction of the phase voltage. */
+export const MIN_SHIFT = 0.15;
 /** With a solid earth the line voltages change about as much as the residual does. */
-const MOST_LINE_SHARE = 0.15;
+const MAX_LINE_FRACTION = 0.15;
 /** A recorder of 3U0 alone often gives secondary volts, of which a full shift is 100. */
-const LEAST_RESIDUAL_VOLTS = 20;
-const OVER_STANDING = 10;
+const MIN_RESIDUAL_VOLTS = 20;
+const OVER_PRE_FAULT = 10;
 
 /** An earth fault on an isolated or resonant network: the neutral shifts, and the line voltages stay. */
 export function earthFault(
@@ -25,9 +25,9 @@ export function earthFault(
   if (abs(during.residualVolts) < abs(before.residualVolts)) return undefined;
   if (before.volts && isThreePhase(before.volts)) {
     const lineVolts = largest(betweenPhases(differences(before.volts, during.volts)));
-    const shifted = volts > 3 * LEAST_SHIFT * largest(before.volts) && lineVolts < MOST_LINE_SHARE * volts;
+    const shifted = volts > 3 * MIN_SHIFT * largest(before.volts) && lineVolts < MAX_LINE_FRACTION * volts;
     return shifted ? { volts, type: typeOfNeutralShift(before.volts, shift) } : undefined;
   }
-  const byStanding = Math.max(LEAST_RESIDUAL_VOLTS, OVER_STANDING * abs(before.residualVolts));
-  return volts > Math.min(byStanding, 3 * LEAST_SHIFT * (settings.nominalVolts ?? Infinity)) ? { volts } : undefined;
+  const byPreFault = Math.max(MIN_RESIDUAL_VOLTS, OVER_PRE_FAULT * abs(before.residualVolts));
+  return volts > Math.min(byPreFault, 3 * MIN_SHIFT * (settings.nominalVolts ?? Infinity)) ? { volts } : undefined;
 }

@@ -12,22 +12,22 @@ const ONE_PHASE_RATIO = 0.25;
 /** Halfway between three phases (0) and two earthed through high resistances (0.5), for negative over positive. */
 const THREE_PHASE_RATIO = 0.25;
 /** A fault between two phases adds nothing to the third, so this much is a fault of three with unequal arcs. */
-const THIRD_PHASE_SHARE = 0.35;
+const THIRD_PHASE_FRACTION = 0.35;
 /** Untransposed lines, unequal loads and CT errors leave a residual of a few per cent without any path to ground. */
-const GROUND_SHARE = 0.12;
+const GROUND_FRACTION = 0.12;
 
 /** @param groundShare The residual's change over the largest phase's, in current or in voltage. */
-export function typeOfSteps(steps: readonly Complex[], groundShare: number): FaultType {
+export function typeOfSteps(steps: readonly Complex[], groundRatio: number): FaultType {
   const pairs = betweenPhases(steps).map(abs);
   const [least, most] = [Math.min(...pairs), Math.max(...pairs)];
-  const ground = groundShare > GROUND_SHARE;
+  const ground = groundRatio > GROUND_FRACTION;
   const named = (...phases: number[]): FaultType =>
     faultTypeOf(
       phases.map((phase) => (phase % 3) as Phase),
       ground,
     ) ?? 'ABC';
   if (least < ONE_PHASE_RATIO * most) return named(pairs.indexOf(least) + 2);
-  const thirdPhase = !ground && Math.min(...steps.map(abs)) > THIRD_PHASE_SHARE * largest(steps);
+  const thirdPhase = !ground && Math.min(...steps.map(abs)) > THIRD_PHASE_FRACTION * largest(steps);
   if (thirdPhase || isBalanced(steps)) return named(0, 1, 2);
   return named(pairs.indexOf(most), pairs.indexOf(most) + 1);
 }

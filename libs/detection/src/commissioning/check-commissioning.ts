@@ -3,12 +3,12 @@ import type { Monitor, Network } from '#network';
 import type { ChannelReading, CommissioningFinding, CommissioningReport, Correction } from './finding.js';
 import { healthyPhasors, type PolarSet } from './healthy-phasors.js';
 import { LINE_VOLTAGE_CHANNELS, modelPhasors } from './model-phasors.js';
-import { currentRatioFindings, sharesOf, voltageRatioFindings } from './ratios.js';
+import { currentRatioFindings, ratiosOf, voltageRatioFindings } from './ratios.js';
 import { likeliestWiring, movedChannels, reversedChannels, wrapRad, type Wiring } from './wiring.js';
 
 const FREQUENCY_TOLERANCE = 0.04;
 /** Below this change between full and light load, the model has no load behind the monitor to speak of. */
-const LEAST_LOAD_EFFECT = 0.05;
+const MIN_LOAD_EFFECT = 0.05;
 const NO_WIRING: Wiring = { channels: [], from: [], signs: [] };
 
 function orderFindings(voltage: Wiring, current: Wiring): CommissioningFinding[] {
@@ -81,7 +81,7 @@ function carriesLoad(full: PolarSet, light: PolarSet): boolean {
     return (
       before &&
       after &&
-      Math.abs(after.rms / before.rms - 1) + Math.abs(wrapRad(after.angleRad - before.angleRad)) > LEAST_LOAD_EFFECT
+      Math.abs(after.rms / before.rms - 1) + Math.abs(wrapRad(after.angleRad - before.angleRad)) > MIN_LOAD_EFFECT
     );
   });
 }
@@ -122,8 +122,8 @@ export function checkCommissioning(waveform: Waveform, network: Network, monitor
     ...orderFindings(voltage, current),
     ...polarityFindings(voltage, 'VT'),
     ...polarityFindings(current, 'CT'),
-    ...voltageRatioFindings(sharesOf(voltages, voltage.from, measured, models[0])),
-    ...currentRatioFindings(sharesOf(current.channels, current.from, measured, models[0]), loadKnown),
+    ...voltageRatioFindings(ratiosOf(voltages, voltage.from, measured, models[0])),
+    ...currentRatioFindings(ratiosOf(current.channels, current.from, measured, models[0]), loadKnown),
   );
   if (currents.length === 0) unchecked.push('the CTs, as the record shows no load current');
   else if (current === NO_WIRING)

@@ -20,7 +20,7 @@ export interface HealthyState {
 const FITTED_CYCLES = 2.5;
 const POWER_FREQUENCIES_HZ = [16.7, 25, 50, 60, 400];
 /** Of the clearest channel. */
-const LEAST_SIGNAL_TO_NOISE = 4;
+const MIN_SIGNAL_TO_NOISE = 4;
 /** No fit at a wrong frequency comes near this. */
 const CLEAR_SIGNAL_TO_NOISE = 30;
 
@@ -59,5 +59,5 @@ export function healthyPhasors(waveform: Waveform, modelHz: number): HealthyStat
     (nominalHz) => fitAround(waveform, nominalHz) ?? [],
   );
   const [best] = fits.sort((a, b) => b.clarity - a.clarity);
-  return best?.clarity > LEAST_SIGNAL_TO_NOISE ? best : undefined;
+  return best?.clarity > MIN_SIGNAL_TO_NOISE ? best : undefined;
 }

@@ -12,13 +12,13 @@ type SolvedState = ReturnType<typeof solveSteadyState>;
 
 const solved = new WeakMap<Network, SolvedState[]>();
 
-function withLoading(network: Network, share: number): Network {
+function withLoading(network: Network, loading: number): Network {
   const shunts = network.shunts.map((shunt) => {
     if (shunt.kind !== 'load') return shunt;
     const legs = shunt.legs.map((leg) => ({
       ...leg,
-      conductanceS: share * leg.conductanceS,
-      susceptanceS: share * leg.susceptanceS,
+      conductanceS: loading * leg.conductanceS,
+      susceptanceS: loading * leg.susceptanceS,
     }));
     return { ...shunt, legs };
   });
@@ -43,7 +43,7 @@ function phasorsAt(state: SolvedState, monitor: Monitor): PolarSet {
 /** What a monitor would measure at the model's load, and then at ever lighter ones. Absent phases are left out. */
 export function modelPhasors(network: Network, monitor: Monitor): PolarSet[] {
   const states =
-    solved.get(network) ?? LOADINGS.map((share) => solveSteadyState(withLoading(lumpSecondaries(network), share)));
+    solved.get(network) ?? LOADINGS.map((loading) => solveSteadyState(withLoading(lumpSecondaries(network), loading)));
   solved.set(network, states);
   return states.map((state) => phasorsAt(state, monitor));
 }

@@ -19,12 +19,12 @@ function shown(value: number): string {
   return String(Number(value.toPrecision(3)));
 }
 
-function ratioFinding(channels: ChannelName[], share: number, against: string): CommissioningFinding {
-  const factor = Math.max(share, 1 / share);
+function ratioFinding(channels: ChannelName[], ratio: number, against: string): CommissioningFinding {
+  const factor = Math.max(ratio, 1 / ratio);
   const isVoltage = channels[0].startsWith('V');
   const usual = isVoltage ? USUAL_CAUSES.find(([known]) => Math.abs(factor / known - 1) < 0.07)?.[1] : undefined;
-  const cause = usual ?? (share < 0.05 ? 'these are secondary values' : undefined);
-  const reading = `${channels.join(', ')} ${channels.length > 1 ? 'read' : 'reads'} ${shown(share)} times ${against}`;
+  const cause = usual ?? (ratio < 0.05 ? 'these are secondary values' : undefined);
+  const reading = `${channels.join(', ')} ${channels.length > 1 ? 'read' : 'reads'} ${shown(ratio)} times ${against}`;
   return {
     problem: 'ratio',
     channels,
@@ -32,30 +32,30 @@ function ratioFinding(channels: ChannelName[], share: number, against: string): 
   };
 }
 
-/** A channel as the record calls it, and its size as a share of what the model expects of it. */
-export interface Share {
+/** A channel as the record calls it, and its size as a fraction of what the model expects of it. */
+export interface MeasuredRatio {
   channel: ChannelName;
-  share: number;
+  ratio: number;
 }
 
-export function sharesOf(
+export function ratiosOf(
   channels: readonly ChannelName[],
   from: readonly ChannelName[],
   measured: PolarSet,
   model: PolarSet,
-): Share[] {
+): MeasuredRatio[] {
   return channels.map((name, index) => ({
     channel: from[index],
-    share: (measured[from[index]]?.rms ?? 0) / (model[name]?.rms ?? 1),
+    ratio: (measured[from[index]]?.rms ?? 0) / (model[name]?.rms ?? 1),
   }));
 }
 
-function middle(shares: readonly Share[]): number {
-  return shares.map(({ share }) => share).sort((a, b) => a - b)[shares.length >> 1];
+function middle(ratios: readonly MeasuredRatio[]): number {
+  return ratios.map(({ ratio }) => ratio).sort((a, b) => a - b)[ratios.length >> 1];
 }
 
-export function voltageRatioFindings(shares: readonly Share[]): CommissioningFinding[] {
-  const wrong = shares.filter(({ share }) => Math.max(share, 1 / share) > VOLTAGE_FACTOR);
+export function voltageRatioFindings(ratios: readonly MeasuredRatio[]): CommissioningFinding[] {
+  const wrong = ratios.filter(({ ratio }) => Math.max(ratio, 1 / ratio) > VOLTAGE_FACTOR);
   return wrong.length === 0
     ? []
     : [
@@ -67,19 +67,19 @@ export function voltageRatioFindings(shares: readonly Share[]): CommissioningFin
       ];
 }
 
-export function currentRatioFindings(shares: readonly Share[], loadKnown: boolean): CommissioningFinding[] {
-  const loading = middle(shares);
+export function currentRatioFindings(ratios: readonly MeasuredRatio[], loadKnown: boolean): CommissioningFinding[] {
+  const loading = middle(ratios);
   const odd =
-    shares.length === 3
-      ? shares.filter(({ share }) => Math.max(share / loading, loading / share) > IMBALANCE_FACTOR)
+    ratios.length === 3
+      ? ratios.filter(({ ratio }) => Math.max(ratio / loading, loading / ratio) > IMBALANCE_FACTOR)
       : [];
-  const findings = odd.map(({ channel, share }) =>
-    ratioFinding([channel], share / loading, 'what the other phases suggest'),
+  const findings = odd.map(({ channel, ratio }) =>
+    ratioFinding([channel], ratio / loading, 'what the other phases suggest'),
   );
   if (loadKnown && (loading < LOADING_RANGE[0] || loading > LOADING_RANGE[1])) {
     findings.push(
       ratioFinding(
-        shares.map(({ channel }) => channel),
+        ratios.map(({ channel }) => channel),
         loading,
         "the model's load current",
       ),

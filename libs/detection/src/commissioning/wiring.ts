@@ -21,7 +21,7 @@ const MISTAKE_COST = 4;
 /** A feeder is seldom idle, and its leading current is much like a reversed one from the next phase. */
 const IDLE_COST = 2;
 /** Three currents of the true wiring scatter more than this once in a hundred: chi-squared of two degrees. */
-const MOST_CURRENT_SCATTER = 9.2;
+const MAX_CURRENT_SCATTER = 9.2;
 
 function permutations<T>(items: readonly T[]): T[][] {
   if (items.length <= 1) return [[...items]];
@@ -120,5 +120,5 @@ export function likeliestWiring(
     });
   }
   const scatter = Math.min(...misfitsOf(best.current).map(({ squares }) => squares)) / CURRENT_SPREAD_RAD ** 2;
-  return scatter > MOST_CURRENT_SCATTER ? { voltage: best.voltage } : best;
+  return scatter > MAX_CURRENT_SCATTER ? { voltage: best.voltage } : best;
 }

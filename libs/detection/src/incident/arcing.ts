@@ -9,15 +9,15 @@ import { type Waves, largest } from '../quantities.js';
 import type { Baseline } from './baseline.js';
 
 export const ARCING_CYCLES = 6;
-const MOST_ANGLE_RAD = 0.6;
-const LEAST_THIRD = 0.03;
-const LEAST_IRREGULARITY = 0.008;
+const MAX_ANGLE_RAD = 0.6;
+const MIN_THIRD = 0.03;
+const MIN_IRREGULARITY = 0.008;
 /** The rest of the load flickers too, as the other phases show. */
 const OVER_BACKGROUND = 2;
-/** The other phases change by less than this share. */
-const ONE_PHASE_SHARE = 0.35;
+/** The other phases change by less than this fraction. */
+const ONE_PHASE_FRACTION = 0.35;
 const OVER_NOISE = 6;
-const LEAST_LOAD_SHARE = 0.01;
+const MIN_LOAD_FRACTION = 0.01;
 
 export interface Arcing {
   type?: FaultType;
@@ -27,13 +27,13 @@ export interface Arcing {
 /** A step of one phase's own current, which is worth watching for some cycles. */
 export function mayBeArcing(change: Change): boolean {
   const excess = excessAmps(change);
-  return isOwnStep(change) && largest(excess) > LEAST_LOAD_SHARE * largest(change.before.amps) && !isBalanced(excess);
+  return isOwnStep(change) && largest(excess) > MIN_LOAD_FRACTION * largest(change.before.amps) && !isBalanced(excess);
 }
 
-/** Looks at every whole cycle of `added`, which starts at sample index `from`. */
-export function findArcing(added: Waves, from: number, baseline: Baseline): Arcing | undefined {
+/** Looks at every whole cycle of `superimposed`, which starts at sample index `from`. */
+export function findArcing(superimposed: Waves, from: number, baseline: Baseline): Arcing | undefined {
   const { estimator } = baseline;
-  const { amps } = added;
+  const { amps } = superimposed;
   const { volts } = baseline.phasorsAt(from);
   if (!amps) return undefined;
   const starts = Array.from({ length: Math.floor(amps[0].length / estimator.length) }, (_, n) => n * estimator.length);
@@ -42,7 +42,7 @@ export function findArcing(added: Waves, from: number, baseline: Baseline): Arci
   const phase = leastBy(PHASES, (candidate) => -levels[candidate]) ?? 0;
   const level = levels[phase];
   const noiseA = baseline.noise('amps');
-  if (!(level > OVER_NOISE * noiseA) || levels.filter((other) => other > ONE_PHASE_SHARE * level).length > 1)
+  if (!(level > OVER_NOISE * noiseA) || levels.filter((other) => other > ONE_PHASE_FRACTION * level).length > 1)
     return undefined;
 
   const cycles = starts.map((start) => {
@@ -54,8 +54,8 @@ export function findArcing(added: Waves, from: number, baseline: Baseline): Arci
       asymmetry: Math.hypot(abs(second), estimator.mean(amps[phase], start)),
     };
   });
-  const resistive = !volts || cycles.every(({ first }) => Math.abs(arg(div(first, volts[phase]))) < MOST_ANGLE_RAD);
-  const shouldered = mean(cycles.map(({ sharpening }) => sharpening)) > LEAST_THIRD * level;
+  const resistive = !volts || cycles.every(({ first }) => Math.abs(arg(div(first, volts[phase]))) < MAX_ANGLE_RAD);
+  const shouldered = mean(cycles.map(({ sharpening }) => sharpening)) > MIN_THIRD * level;
   const flickers = phasors.map((series) => mean(series.slice(1).map((phasor, n) => abs(sub(phasor, series[n])))));
   const backgroundA = Math.min(...flickers.toSpliced(phase, 1));
   const irregularity = Math.max(
@@ -64,6 +64,6 @@ export function findArcing(added: Waves, from: number, baseline: Baseline): Arci
   );
   // Noise alone gives a cycle's phasors and mean about 3 of these.
   const chanceA = (5 * noiseA) / Math.sqrt(estimator.length);
-  const irregular = irregularity > Math.max(LEAST_IRREGULARITY * level, chanceA);
+  const irregular = irregularity > Math.max(MIN_IRREGULARITY * level, chanceA);
   return resistive && shouldered && irregular ? { type: faultTypeOf([phase], true), amps: level } : undefined;
 }

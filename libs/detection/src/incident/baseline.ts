@@ -3,7 +3,7 @@ import { PhasorEstimator, type SteadyChannel, type SteadyState, fitSteadyState }
 import { turnBetween, turned } from '../classify/change.js';
 import { type Quantities, type Snapshot, type Waves, listQuantities, mapQuantities } from '../quantities.js';
 import type { Onset } from '../stream/trigger.js';
-import { LOOK_BACK_CYCLES, type WindowReader } from './window.js';
+import { LOOK_BACK_CYCLES, type RingReader } from './ring-reader.js';
 
 const LONGEST_CYCLES = 3;
 const SHORTEST_CYCLES = 1.1;
@@ -11,8 +11,8 @@ const SHORTEST_CYCLES = 1.1;
 export const GUARD_CYCLES = { most: 0.5, least: 0.15 };
 
 /** Averaging over a cycle shrinks white noise, but a real channel's noise is not white. */
-const PHASOR_NOISE_SHARE = 0.5;
-/** A harmonic below this share of the noise is not worth subtracting. */
+const PHASOR_NOISE_FRACTION = 0.5;
+/** A harmonic below this fraction of the noise is not worth subtracting. */
 const NEGLIGIBLE = 0.3;
 
 /** The steady state before a disturbance, which can be continued through it. */
@@ -38,7 +38,7 @@ export class Baseline {
     this.channels = mapQuantities(shape, () => steady.channels[next++]);
   }
 
-  static before(onset: Onset, reader: WindowReader, nominalHz: number): Baseline | undefined {
+  static before(onset: Onset, reader: RingReader, nominalHz: number): Baseline | undefined {
     const { rateHz } = reader.ring;
     const spare = onset.index - onset.steadyFrom - reader.cycles(SHORTEST_CYCLES);
     const guard = Math.max(reader.cycles(GUARD_CYCLES.least), Math.min(reader.cycles(GUARD_CYCLES.most), spare));
@@ -59,7 +59,7 @@ export class Baseline {
 
   /** The largest phasor that noise alone gives. */
   noise(of: keyof Waves): number {
-    return PHASOR_NOISE_SHARE * Math.max(0, ...[this.channels[of] ?? []].flat().map(({ noise }) => noise));
+    return PHASOR_NOISE_FRACTION * Math.max(0, ...[this.channels[of] ?? []].flat().map(({ noise }) => noise));
   }
 
   /** With their angles at a sample index. */

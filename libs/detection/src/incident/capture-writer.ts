@@ -5,13 +5,13 @@ import { listQuantities } from '../quantities.js';
 import type { Baseline } from './baseline.js';
 import { describeDefects, findDefects } from './defects.js';
 import { peakOf } from './smooth.js';
-import type { WindowReader } from './window.js';
+import type { RingReader } from './ring-reader.js';
 
 const CYCLES_BEFORE = 4;
 export const CYCLES_AFTER = 12;
 /** Keeps a capture within one message of a broker at its default limit of 1 MB. */
-const MOST_VALUES = 200_000;
-const FEWEST_CYCLES = 3;
+const MAX_VALUES = 200_000;
+const MIN_CYCLES = 3;
 
 export type Findings = Pick<
   Disturbance,
@@ -29,14 +29,14 @@ export class CaptureWriter {
 
   constructor(
     private readonly context: MonitorContext,
-    private readonly reader: WindowReader,
+    private readonly reader: RingReader,
     private readonly baseline: Baseline,
     readonly inception: number,
     steadyFrom: number,
   ) {
-    const affordable = MOST_VALUES / reader.ring.names.length / reader.samplesPerCycle;
-    const before = affordable < CYCLES_BEFORE + CYCLES_AFTER ? FEWEST_CYCLES : CYCLES_BEFORE;
-    const after = Math.max(FEWEST_CYCLES, Math.min(CYCLES_AFTER, affordable - before));
+    const affordable = MAX_VALUES / reader.ring.names.length / reader.samplesPerCycle;
+    const before = affordable < CYCLES_BEFORE + CYCLES_AFTER ? MIN_CYCLES : CYCLES_BEFORE;
+    const after = Math.max(MIN_CYCLES, Math.min(CYCLES_AFTER, affordable - before));
     this.inceptionNs = reader.ring.timeNs(inception);
     this.from = Math.max(steadyFrom, inception - reader.cycles(before));
     this.fullAt = inception + reader.cycles(after);

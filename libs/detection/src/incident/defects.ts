@@ -3,7 +3,7 @@ import { peakOf, smooth } from './smooth.js';
 
 type Span = [from: number, to: number];
 
-const MOST_PER_CAUSE = 64;
+const MAX_PER_CAUSE = 64;
 
 /** Gaps, clipping and CT saturation. Saturation is sought only in a fault's current, from `faultFrom` on. */
 export function findDefects(waveform: Waveform, samplesPerCycle: number, faultFrom?: number): Defect[] {
@@ -50,8 +50,8 @@ export function describeDefects(defects: readonly Defect[], monitorId: string, i
 
 /** The last span swallows those beyond the limit. */
 function bounded(spans: Span[]): Span[] {
-  if (spans.length <= MOST_PER_CAUSE) return spans;
-  return [...spans.slice(0, MOST_PER_CAUSE - 1), [spans[MOST_PER_CAUSE - 1][0], spans[spans.length - 1][1]]];
+  if (spans.length <= MAX_PER_CAUSE) return spans;
+  return [...spans.slice(0, MAX_PER_CAUSE - 1), [spans[MAX_PER_CAUSE - 1][0], spans[spans.length - 1][1]]];
 }
 
 function gapsOf(samples: Float32Array): Span[] {
@@ -78,7 +78,7 @@ function runsBeyond(samples: Float32Array, level: number): Span[] {
   return spans;
 }
 
-const FEWEST_CLIPPED = 3;
+const MIN_CLIPPED = 3;
 /** A crest must fall by this many steps of the converter over a flat run before the run is suspect. */
 const FLAT_STEPS = 6;
 
@@ -107,7 +107,7 @@ function clipping(samples: Float32Array, samplesPerCycle: number): Span[] {
       const fall = Math.abs(rail) * (1 - Math.cos(Math.min(Math.PI, (Math.PI * (to - from - 1)) / samplesPerCycle)));
       // At a low rate the least difference between samples is far above the converter's step.
       return (
-        to - from >= FEWEST_CLIPPED &&
+        to - from >= MIN_CLIPPED &&
         fall > FLAT_STEPS * Math.min(step, samplesPerCycle < 64 ? Math.abs(rail) / 500 : step)
       );
     };
@@ -119,10 +119,10 @@ function clipping(samples: Float32Array, samplesPerCycle: number): Span[] {
 /** Load current does not saturate a protection CT. */
 const OVER_LOAD = 3;
 const [HIGH, LOW] = [0.8, 0.3];
-/** A sine falls between those shares of its peak in 0.62 rad, and a lobe of a quarter cycle in 0.3. */
+/** A sine falls between those fractions of its peak in 0.62 rad, and a half-wave of a quarter cycle in 0.3. */
 const COLLAPSE_RAD = 0.33;
 const COLLAPSE_OVER_RISE = 0.65;
-const LEAST_DWELL_RAD = 0.5;
+const MIN_DWELL_RAD = 0.5;
 
 /** A saturated core lets the current collapse, much faster than it rose, and gives none until the flux turns back. */
 function saturation(raw: Float32Array, samplesPerCycle: number, from: number): Span[] {
@@ -144,16 +144,16 @@ function saturation(raw: Float32Array, samplesPerCycle: number, from: number): S
       const limit = Math.min(samples.length, crest + samplesPerCycle);
       while (recovery < limit && Math.abs(samples[recovery]) <= (LOW * peak) / 2) recovery++;
       // Ringing also steepens a flank, but then the current swings on through zero.
-      if ((recovery - end) * radPerSample > LEAST_DWELL_RAD) spans.push([crest, recovery]);
+      if ((recovery - end) * radPerSample > MIN_DWELL_RAD) spans.push([crest, recovery]);
     }
   }
   return spans.sort((a, b) => a[0] - b[0]);
 }
 
-/** How many samples from a crest the wave has come down to a share of it. */
-function crossing(samples: Float32Array, crest: number, way: number, share: number): number {
+/** How many samples from a crest the wave has come down to a fraction of it. */
+function crossing(samples: Float32Array, crest: number, way: number, fraction: number): number {
   const level = (n: number): number => samples[crest + way * n] / samples[crest];
   let n = 1;
-  while (level(n) > share) n++;
-  return n - (share - level(n)) / (level(n - 1) - level(n));
+  while (level(n) > fraction) n++;
+  return n - (fraction - level(n)) / (level(n - 1) - level(n));
 }

@@ -4,14 +4,14 @@ import { captureId } from '../capture-id.js';
 import { type Change, alignedChange, differences, turned, voltageStep } from '../classify/change.js';
 import { type Direction, directionOf } from '../classify/direction.js';
 
-import { Stages } from '../classify/stages.js';
-import { type Verdict, judge } from '../classify/verdict.js';
+import { FaultSequence } from '../classify/fault-sequence.js';
+import { type Classification, classify } from '../classify/classification.js';
 import { LONGEST_INCIDENT_S } from '../incident/incident.js';
 import type { MonitorContext } from '../output.js';
 import { type Snapshot, largest } from '../quantities.js';
 import { sourceTrend } from '../trends/impedances.js';
 
-export interface Seen {
+export interface FramePhasors {
   frame: PhasorFrame;
   snapshot: Snapshot;
 }
@@ -19,14 +19,14 @@ export interface Seen {
 /** Well above the 1 % that C37.118 allows a phasor to be off, which is mostly a steady error. */
 const DEPARTURE = { volts: 0.015, amps: 0.05 };
 /** A protection-class filter spans two cycles, so a frame this near a change is a blend of both sides. */
-const BLEND_CYCLES = 2;
-/** A step has settled when one frame differs from the last by less than this share of it. */
-const SETTLED_SHARE = 0.05;
+const FILTER_CYCLES = 2;
+/** A step has settled when one frame differs from the last by less than this fraction of it. */
+const SETTLED_FRACTION = 0.05;
 const LONGEST_SETTLING_S = 0.3;
 const CAPTURED_S = 0.5;
-const NOISE_SHARE = 0.002;
+const NOISE_FRACTION = 0.002;
 
-export function departs(last: Seen, next: Seen): boolean {
+export function departs(last: FramePhasors, next: FramePhasors): boolean {
   const change = alignedChange(last.snapshot, next.snapshot);
   const { before, during } = change;
   const jumps = (of: 'residualVolts' | 'residualAmps'): boolean =>
@@ -39,70 +39,70 @@ export function departs(last: Seen, next: Seen): boolean {
   );
 }
 
-/** One disturbance in a PMU's frames. It is judged on the frame of its largest step, once the step stops growing. */
+/** One disturbance in a PMU's frames. It is classified on the frame of its largest step, once the step stops growing. */
 export class FrameIncident {
   inceptionNs: bigint;
   private readonly frames: PhasorFrame[];
-  private readonly reference: Seen;
+  private readonly reference: FramePhasors;
   private readonly confirmations: number;
-  private readonly rising: Seen[];
-  private last: Seen;
-  private verdict?: Verdict;
+  private readonly rising: FramePhasors[];
+  private last: FramePhasors;
+  private classification?: Classification;
   private direction: Direction = 'unknown';
-  private stages?: Stages;
-  private judged = false;
+  private sequence?: FaultSequence;
+  private classified = false;
   private peakCurrentA = 0;
   private revision = 0;
   private unsent = false;
 
   constructor(
     private readonly context: MonitorContext,
-    history: readonly Seen[],
-    first: Seen,
+    history: readonly FramePhasors[],
+    first: FramePhasors,
     private readonly intervalS: number,
   ) {
-    const blendS = BLEND_CYCLES / context.settings.nominalHz;
-    const clear = ({ frame }: Seen): boolean =>
-      secondsBetween(frame.timeNs, first.frame.timeNs) > blendS + intervalS / 2;
+    const filterS = FILTER_CYCLES / context.settings.nominalHz;
+    const clear = ({ frame }: FramePhasors): boolean =>
+      secondsBetween(frame.timeNs, first.frame.timeNs) > filterS + intervalS / 2;
     this.reference = history.findLast(clear) ?? history[0];
     this.frames = [...history, first].map(({ frame }) => frame);
     this.inceptionNs = first.frame.timeNs;
-    this.confirmations = Math.ceil(blendS / intervalS + 0.5);
+    this.confirmations = Math.ceil(filterS / intervalS + 0.5);
     this.rising = [first];
     this.last = first;
   }
 
   /** Returns whether the incident goes on. */
-  add(seen: Seen): boolean {
+  add(seen: FramePhasors): boolean {
     const ageS = secondsBetween(this.inceptionNs, seen.frame.timeNs);
     const steady = !departs(this.last, seen);
     const capturing = ageS <= CAPTURED_S;
     this.last = seen;
     if (capturing) {
       this.frames.push(seen.frame);
-      this.unsent = this.stages !== undefined || this.verdict?.nature === 'sag';
+      this.unsent = this.sequence !== undefined || this.classification?.nature === 'sag';
     }
     let news = false;
-    if (this.stages) news = this.follow(seen, false);
-    else if (!this.judged || !steady || this.rising.length > 0) {
+    if (this.sequence) news = this.follow(seen, false);
+    else if (!this.classified || !steady || this.rising.length > 0) {
       this.rising.push(seen);
       if (this.hasSettled()) news = this.assess();
     }
     if (news || (!capturing && this.unsent)) this.send();
-    const state = this.stages?.current.state ?? 'healthy';
+    const state = this.sequence?.current.state ?? 'healthy';
     const settled = state === 'healthy' && steady && this.rising.length === 0;
-    if (settled && this.unsent && this.stages) this.send();
-    const ends = settled && (this.stages !== undefined || !capturing || this.verdict?.nature !== 'sag');
-    return !(ends || state === 'lockout' || this.stages?.isFull || ageS > LONGEST_INCIDENT_S);
+    if (settled && this.unsent && this.sequence) this.send();
+    const ends = settled && (this.sequence !== undefined || !capturing || this.classification?.nature !== 'sag');
+    return !(ends || state === 'lockout' || this.sequence?.isFull || ageS > LONGEST_INCIDENT_S);
   }
 
   finish(): void {
-    const news = this.stages ? this.follow(this.last, true) : this.rising.length > 0 && this.assess();
+    const news = this.sequence ? this.follow(this.last, true) : this.rising.length > 0 && this.assess();
     if (news || this.unsent) this.send();
   }
 
   /** A PMU's phasors turn at the frequency's distance from nominal. */
-  private changeTo({ frame, snapshot }: Seen): Change {
+  private changeTo({ frame, snapshot }: FramePhasors): Change {
     const { reference } = this;
     const apartS = secondsBetween(reference.frame.timeNs, frame.timeNs);
     if (apartS > CAPTURED_S) return alignedChange(reference.snapshot, snapshot);
@@ -110,7 +110,7 @@ export class FrameIncident {
     return { before: turned(reference.snapshot, polar(1, 2 * Math.PI * slipHz * apartS)), during: snapshot };
   }
 
-  private sizeOf(seen: Seen): number {
+  private sizeOf(seen: FramePhasors): number {
     const change = this.changeTo(seen);
     const { before, during } = change;
     const residual = abs(
@@ -123,7 +123,7 @@ export class FrameIncident {
     const { rising } = this;
     if (rising.length < 2) return false;
     const [previous, latest] = rising.slice(-2).map((seen) => this.sizeOf(seen));
-    return latest < previous * (1 + SETTLED_SHARE) || rising.length * this.intervalS > LONGEST_SETTLING_S;
+    return latest < previous * (1 + SETTLED_FRACTION) || rising.length * this.intervalS > LONGEST_SETTLING_S;
   }
 
   /** Returns whether there is news. */
@@ -132,58 +132,58 @@ export class FrameIncident {
     const rising = this.rising.splice(0);
     const most = Math.max(...rising.map((seen) => this.sizeOf(seen)));
     // Of frames that are about as large, the later has less of the offset and of the filter's blend.
-    const peak = rising.findLast((seen) => this.sizeOf(seen) >= most * (1 - SETTLED_SHARE)) ?? rising[0];
+    const peak = rising.findLast((seen) => this.sizeOf(seen) >= most * (1 - SETTLED_FRACTION)) ?? rising[0];
     const change = this.changeTo(peak);
     const direction = directionOf(change, settings);
-    const verdict = judge(change, direction, settings);
-    const first = !this.judged;
-    this.judged = true;
-    if (!verdict || (!first && verdict.nature !== 'fault')) return false;
+    const classification = classify(change, direction, settings);
+    const first = !this.classified;
+    this.classified = true;
+    if (!classification || (!first && classification.nature !== 'fault')) return false;
     // A symmetrical filter shows half of a step in the frame that is stamped with the step's own time.
     const half = leastBy(rising, (seen) => (this.sizeOf(seen) >= most / 2 ? rising.indexOf(seen) : Infinity)) ?? peak;
     if (this.revision === 0) this.inceptionNs = addSeconds(half.frame.timeNs, -this.intervalS / 2);
-    this.verdict = verdict;
+    this.classification = classification;
     this.direction = direction;
     this.peakCurrentA = Math.SQRT2 * largest(differences(change.before.amps, change.during.amps));
-    const trend = sourceTrend(origin, this.inceptionNs, change, NOISE_SHARE * largest(change.before.volts));
+    const trend = sourceTrend(origin, this.inceptionNs, change, NOISE_FRACTION * largest(change.before.volts));
     if (trend && direction === 'forward') this.context.emit({ kind: 'trend', trend });
-    if (verdict.nature === 'fault') {
-      this.stages = new Stages(
-        verdict,
+    if (classification.nature === 'fault') {
+      this.sequence = new FaultSequence(
+        classification,
         this.inceptionNs,
         settings,
         this.confirmations,
-        NOISE_SHARE * this.peakCurrentA,
+        NOISE_FRACTION * this.peakCurrentA,
       );
       if (peak !== this.last) this.follow(this.last, false);
     }
     return true;
   }
 
-  private follow({ frame, snapshot }: Seen, last: boolean): boolean {
+  private follow({ frame, snapshot }: FramePhasors, last: boolean): boolean {
     const beganNs = addSeconds(frame.timeNs, -((last ? 1 : this.confirmations) - 1 / 2) * this.intervalS);
     const change = alignedChange(this.reference.snapshot, snapshot);
     const boundary = (_leaves: boolean, _fault: unknown, sinceNs: bigint): bigint =>
       beganNs > sinceNs ? beganNs : frame.timeNs;
-    return this.stages?.observe(change, {}, frame.timeNs, boundary, last) ?? false;
+    return this.sequence?.observe(change, {}, frame.timeNs, boundary, last) ?? false;
   }
 
   private send(): void {
-    const { verdict, stages, inceptionNs, direction, peakCurrentA } = this;
+    const { classification, sequence, inceptionNs, direction, peakCurrentA } = this;
     const { origin, settings } = this.context;
     this.unsent = false;
-    if (!verdict) return;
+    if (!classification) return;
     const disturbance = {
-      nature: verdict.nature,
-      type: verdict.type,
-      faintType: verdict.faintType,
+      nature: classification.nature,
+      type: classification.type,
+      faintType: classification.faintType,
       direction,
       inceptionNs,
       frequencyHz: this.reference.frame.frequencyHz || settings.nominalHz,
-      selfClearing: stages?.selfClearing ?? false,
+      selfClearing: sequence?.selfClearing ?? false,
       highImpedance: false,
       peakCurrentA,
-      segments: stages?.segments.map((segment) => ({ ...segment })) ?? [],
+      segments: sequence?.segments.map((segment) => ({ ...segment })) ?? [],
       defects: [],
     };
     const id = captureId(origin, 'phasor', Math.round(1 / this.intervalS), inceptionNs);

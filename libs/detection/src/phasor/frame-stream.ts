@@ -5,21 +5,21 @@ import type { MonitorContext } from '../output.js';
 import { type Snapshot, largest, listQuantities, snapshotOf } from '../quantities.js';
 import { DEFAULT_TIMING, isEnergised } from '../settings.js';
 import { Cadence } from '../stream/cadence.js';
-import { MOST_LATE_S, type OrderedStream, ReorderBuffer } from '../stream/reorder-buffer.js';
+import { MAX_LATE_S, type OrderedStream, ReorderBuffer } from '../stream/reorder-buffer.js';
 
 import { reportPair } from '../trends/steady-trends.js';
-import { FrameIncident, type Seen, departs } from './frame-incident.js';
+import { FrameIncident, type FramePhasors, departs } from './frame-incident.js';
 
 /** What a capture holds before its inception, and what a restart needs. */
 const HISTORY_S = 0.6;
-const MOST_FRAMES_PER_S = 250;
+const MAX_FRAMES_PER_S = 250;
 const REMEMBERED_STEPS = 8;
 const SLOWEST_INTERVAL_S = 0.1;
 
 /** One monitor's stream of PMU frames. */
 export class FrameStream implements OrderedStream<PhasorFrame> {
   private readonly buffer: ReorderBuffer<PhasorFrame>;
-  private history: Seen[] = [];
+  private history: FramePhasors[] = [];
   private incident?: FrameIncident;
   private cadences?: { trends: Cadence; health: Cadence };
   private steps: number[] = [];
@@ -60,8 +60,8 @@ export class FrameStream implements OrderedStream<PhasorFrame> {
     const seen = { frame, snapshot: snapshotOf(frame.phasors) };
     const last = this.history.at(-1);
     const stepS = last ? secondsBetween(last.frame.timeNs, frame.timeNs) : Infinity;
-    if (stepS > -MOST_LATE_S - 2 * this.intervalS && stepS < 1 / MOST_FRAMES_PER_S) return;
-    if (!last || Math.abs(stepS) > MOST_LATE_S || !sameChannels(last.snapshot, seen.snapshot)) this.restart();
+    if (stepS > -MAX_LATE_S - 2 * this.intervalS && stepS < 1 / MAX_FRAMES_PER_S) return;
+    if (!last || Math.abs(stepS) > MAX_LATE_S || !sameChannels(last.snapshot, seen.snapshot)) this.restart();
     else {
       this.steps.push(stepS);
       if (this.steps.length > REMEMBERED_STEPS) this.steps.shift();
@@ -76,7 +76,7 @@ export class FrameStream implements OrderedStream<PhasorFrame> {
     }
   }
 
-  private detect(seen: Seen): void {
+  private detect(seen: FramePhasors): void {
     if (this.incident) {
       if (!this.incident.add(seen)) this.incident = undefined;
     } else if (this.history.length > 1 && departs(this.history[this.history.length - 1], seen)) {
@@ -84,7 +84,7 @@ export class FrameStream implements OrderedStream<PhasorFrame> {
     }
   }
 
-  private report(last: Seen, { frame, snapshot }: Seen): void {
+  private report(last: FramePhasors, { frame, snapshot }: FramePhasors): void {
     const { context } = this;
     const { nominalHz, trendIntervalS, healthIntervalS } = context.settings;
     const { trends, health } = (this.cadences ??= {
@@ -92,7 +92,7 @@ export class FrameStream implements OrderedStream<PhasorFrame> {
       health: new Cadence(healthIntervalS ?? DEFAULT_TIMING.healthIntervalS, last.frame.timeNs),
     });
     if (frame.timeNs >= trends.dueNs) {
-      const atDue = (seen: Seen): Snapshot => {
+      const atDue = (seen: FramePhasors): Snapshot => {
         const slipHz = seen.frame.frequencyHz - nominalHz || 0;
         return turned(seen.snapshot, polar(1, 2 * Math.PI * slipHz * secondsBetween(seen.frame.timeNs, trends.dueNs)));
       };

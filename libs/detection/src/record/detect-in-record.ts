@@ -7,15 +7,15 @@ import {
   sampleCount,
   secondsBetween,
 } from '#domain';
-import { MOST_RATE_HZ, checkWaveform } from '../check-input.js';
+import { MAX_RATE_HZ, checkWaveform } from '../check-input.js';
 import { CYCLES_AFTER } from '../incident/capture-writer.js';
 import type { DetectorOutput, MonitorContext } from '../output.js';
 import type { DetectorSettings } from '../settings.js';
 import { WaveformWatch } from '../stream/waveform-watch.js';
-import { findStandingFault } from './standing-fault.js';
+import { findPreExistingFault } from './pre-existing-fault.js';
 
 /** Faster than this and shorter than a steady state and a fault take, a record can only be of travelling waves. */
-const LEAST_BURST_HZ = 100_000;
+const MIN_BURST_HZ = 100_000;
 const SHORTEST_POWER_CYCLES = 2;
 const SAME_INCEPTION_CYCLES = 0.2;
 const SETTLING_CYCLES = 3;
@@ -43,7 +43,7 @@ export function analyseRecord(
   };
   if (settings.injector) return [whole('pulse')];
   const cycles = (sampleCount(record) / rateHz) * settings.nominalHz;
-  if (rateHz >= MOST_RATE_HZ || (rateHz >= LEAST_BURST_HZ && cycles < SHORTEST_POWER_CYCLES)) return [whole('burst')];
+  if (rateHz >= MAX_RATE_HZ || (rateHz >= MIN_BURST_HZ && cycles < SHORTEST_POWER_CYCLES)) return [whole('burst')];
 
   const captures = new Map<string, Capture>();
   const outputs: DetectorOutput[] = [];
@@ -55,21 +55,21 @@ export function analyseRecord(
   const watch = new WaveformWatch(context, record, false);
   watch.append(Object.values(channels), 0, sampleCount(record));
   watch.finish();
-  for (const capture of withStandingFault([...captures.values()], record, context)) {
+  for (const capture of withPreExistingFault([...captures.values()], record, context)) {
     outputs.push({ kind: 'capture', capture: { ...capture, warnings: [...capture.warnings, ...warnings] } });
   }
   return outputs;
 }
 
 /** What the trigger makes of the first cycles is void when a fault was already in them. */
-function withStandingFault(found: Capture[], record: Waveform, context: MonitorContext): Capture[] {
-  const standing = findStandingFault(record, context);
-  if (!standing) return found;
+function withPreExistingFault(found: Capture[], record: Waveform, context: MonitorContext): Capture[] {
+  const preExisting = findPreExistingFault(record, context);
+  if (!preExisting) return found;
   const cyclesAfter = (capture: Capture): number =>
-    secondsBetween(evidenceTimeNs(standing), evidenceTimeNs(capture)) * context.settings.nominalHz;
+    secondsBetween(evidenceTimeNs(preExisting), evidenceTimeNs(capture)) * context.settings.nominalHz;
   const isFault = (capture: Capture): boolean => 'disturbance' in capture && capture.disturbance.nature === 'fault';
   if (found.some((capture) => isFault(capture) && cyclesAfter(capture) < SAME_INCEPTION_CYCLES)) return found;
   const isApart = (capture: Capture): boolean =>
     cyclesAfter(capture) > (isFault(capture) ? SETTLING_CYCLES : CYCLES_AFTER);
-  return [standing, ...found.filter(isApart)];
+  return [preExisting, ...found.filter(isApart)];
 }

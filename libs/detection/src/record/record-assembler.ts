@@ -27,10 +27,10 @@ interface OpenRecord {
   stalled: boolean;
 }
 
-const MOST_PARTS = 4096;
+const MAX_PARTS = 4096;
 /** 128 MB, for all the unfinished records of a monitor together. */
-const MOST_VALUES = 32_000_000;
-const MOST_OPEN = 4;
+const MAX_VALUES = 32_000_000;
+const MAX_OPEN = 4;
 /** A record is given up once the feeder's streams have run on this long without another part of it. */
 const PATIENCE_S = 5;
 const REMEMBERED_RECORDS = 64;
@@ -66,7 +66,7 @@ export class RecordAssembler {
     const done = record.parts.size === count ? [this.close(recordId, record)] : [];
     for (const [oldId, old] of this.open) {
       const held = [...this.open.values()].reduce((total, other) => total + other.values, 0);
-      if (this.open.size > MOST_OPEN || held > MOST_VALUES) done.push(this.close(oldId, old));
+      if (this.open.size > MAX_OPEN || held > MAX_VALUES) done.push(this.close(oldId, old));
     }
     return done;
   }
@@ -93,7 +93,7 @@ export class RecordAssembler {
 
   private check(block: Waveform, { recordId, index, count }: Part, record: OpenRecord, values: number): void {
     const place = `monitor ${this.monitorId}, record ${recordId.slice(0, 80)}, part ${index}`;
-    if (count > MOST_PARTS) throw new LimitError(`a record may have ${MOST_PARTS} parts, not ${count}`, place);
+    if (count > MAX_PARTS) throw new LimitError(`a record may have ${MAX_PARTS} parts, not ${count}`, place);
     if (!(Number.isInteger(index) && index >= 0 && index < count))
       throw new InputError(`the record has ${count} parts`, place);
     const [other] = record.parts.values();
@@ -101,8 +101,8 @@ export class RecordAssembler {
       throw new InputError('its rate or its number of parts differs from that of the other parts', place);
     }
     const apart = other ? Math.abs(sampleIndexAt(other, block.startNs)) * Object.keys(block.channels).length : 0;
-    if (Math.max(record.values, apart) + values > MOST_VALUES) {
-      throw new LimitError(`a record may hold ${MOST_VALUES} values`, place);
+    if (Math.max(record.values, apart) + values > MAX_VALUES) {
+      throw new LimitError(`a record may hold ${MAX_VALUES} values`, place);
     }
   }
 

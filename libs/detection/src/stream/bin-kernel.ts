@@ -16,7 +16,7 @@ const EDGE_MARGIN = 1e-3;
 
 export class BinKernel {
   /** Of the last run, a bit for each bin in which a channel stood out, and for each in which one had a gap. */
-  standingOut = 0;
+  overThreshold = 0;
   missing = 0;
   private readonly firstEdge: number;
   private readonly bins: Float32Array;
@@ -53,7 +53,7 @@ export class BinKernel {
 
   /** Takes up to a cycle of the bins that are ready. */
   run(firstBin: number, count: number): void {
-    this.standingOut = this.missing = 0;
+    this.overThreshold = this.missing = 0;
     for (let channel = 0; channel < this.ring.names.length; channel++) this.runChannel(channel, firstBin, count);
   }
 
@@ -85,7 +85,7 @@ export class BinKernel {
         differences += difference * difference;
         products += difference * quadrature;
         quadratures += quadrature * quadrature;
-        if (Math.abs(difference - slip * quadrature) > limit) this.standingOut |= 1 << k;
+        if (Math.abs(difference - slip * quadrature) > limit) this.overThreshold |= 1 << k;
       } else {
         // The prediction stands in for a gap, so that a fault which begins inside one is seen after it.
         value = earlier + slip * quadrature;

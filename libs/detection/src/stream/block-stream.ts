@@ -2,7 +2,7 @@ import { type ChannelName, type SampleBlock, type Waveform, sampleCount } from '
 import { checkWaveform } from '../check-input.js';
 import type { MonitorContext } from '../output.js';
 import { DEFAULT_TIMING } from '../settings.js';
-import { MOST_LATE_S, type OrderedStream, ReorderBuffer } from './reorder-buffer.js';
+import { MAX_LATE_S, type OrderedStream, ReorderBuffer } from './reorder-buffer.js';
 import { copyOf } from './sample-ring.js';
 import { WaveformWatch } from './waveform-watch.js';
 
@@ -44,8 +44,8 @@ export class BlockStream implements OrderedStream<Waveform> {
     const count = sampleCount(block);
     const leadS = this.leadS(block.startNs);
     const endS = leadS + count / block.rateHz;
-    if (endS > -MOST_LATE_S && endS * block.rateHz < 0.5) return;
-    if (!this.watch || leadS > MOST_LATE_S || endS <= -MOST_LATE_S || !fits(block, this.watch)) {
+    if (endS > -MAX_LATE_S && endS * block.rateHz < 0.5) return;
+    if (!this.watch || leadS > MAX_LATE_S || endS <= -MAX_LATE_S || !fits(block, this.watch)) {
       this.watch?.finish();
       this.watch = new WaveformWatch(this.context, block, true);
     }

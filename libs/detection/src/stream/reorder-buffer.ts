@@ -13,8 +13,8 @@ export interface OrderedStream<T> {
 }
 
 /** Further from the stream than this, a piece is not late or early: its clock is wrong, or the stream has restarted. */
-export const MOST_LATE_S = 2;
-const MOST_HELD = 4096;
+export const MAX_LATE_S = 2;
+const MAX_HELD = 4096;
 
 /** Puts pieces back in order and drops repeats. It waits for a missing piece until `holdS` of later ones has come. */
 export class ReorderBuffer<T> {
@@ -38,11 +38,11 @@ export class ReorderBuffer<T> {
 
   push(piece: Piece<T>): void {
     const leadS = this.stream.leadS(piece.startNs);
-    if (leadS <= 0 && leadS + piece.durationS > -MOST_LATE_S) {
+    if (leadS <= 0 && leadS + piece.durationS > -MAX_LATE_S) {
       this.stream.take(piece.item);
       if (this.held.length === 0) return;
       // The stream goes on where it was, so pieces far from it were strays.
-      this.keep(this.held.filter(({ startNs }) => Math.abs(this.stream.leadS(startNs)) <= MOST_LATE_S));
+      this.keep(this.held.filter(({ startNs }) => Math.abs(this.stream.leadS(startNs)) <= MAX_LATE_S));
       this.release();
       return;
     }
@@ -50,7 +50,7 @@ export class ReorderBuffer<T> {
     if (this.held[before]?.startNs === piece.startNs && this.held[before].durationS >= piece.durationS) return;
     this.held.splice(before + 1, 0, { ...piece, item: this.detach(piece.item) });
     this.heldS += piece.durationS;
-    while (this.held.length > 0 && (this.heldS > this.holdS || this.held.length > MOST_HELD)) this.giveUpWaiting();
+    while (this.held.length > 0 && (this.heldS > this.holdS || this.held.length > MAX_HELD)) this.giveUpWaiting();
   }
 
   flush(): void {

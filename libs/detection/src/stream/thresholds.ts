@@ -3,13 +3,13 @@ import type { ChannelName } from '#domain';
 const REMEMBERED_CYCLES = 6;
 /** Times the quietest remembered cycle, which is about 0.8 of the true noise. */
 const SIGMAS = 7;
-/** Changes under these shares of the peak are never worth a look, however clean the signal. */
+/** Changes under these fractions of the peak are never worth a look, however clean the signal. */
 const VOLTAGE_FLOOR = 0.01;
 const CURRENT_FLOOR = 0.02;
 /** Keeps a channel that is exactly zero from triggering on rounding. */
-const LEAST_LIMIT = 1e-6;
+const MIN_LIMIT = 1e-6;
 /** A tenth off nominal. */
-const MOST_SLIP_RAD = 0.63;
+const MAX_SLIP_RAD = 0.63;
 
 // The layout of one channel's running sums: of bins, y^2, d^2, d q and q^2, where d is y less that of a cycle before.
 export const COUNT = 0;
@@ -39,7 +39,7 @@ export class Thresholds {
   private readonly slips = new Float64Array(REMEMBERED_CYCLES - 1);
   /** A bit for each channel. */
   private readonly voltages: number;
-  private readonly slipGivers: number;
+  private readonly frequencyChannels: number;
 
   constructor(names: readonly ChannelName[]) {
     this.limits = new Float64Array(names.length).fill(Infinity);
@@ -49,7 +49,7 @@ export class Thresholds {
     const bitsOf = (holds: (name: ChannelName) => boolean): number =>
       names.reduce((bits, name, channel) => bits | (Number(holds(name)) << channel), 0);
     this.voltages = bitsOf((name) => name.startsWith('V'));
-    this.slipGivers = bitsOf((name) => name.startsWith('V') && name !== 'VN') || bitsOf(() => true);
+    this.frequencyChannels = bitsOf((name) => name.startsWith('V') && name !== 'VN') || bitsOf(() => true);
   }
 
   /** Forgets the bins since the last cycle was closed. */
@@ -83,7 +83,7 @@ export class Thresholds {
         if (variance < least) least = variance;
       }
       const floor = Math.SQRT2 * (voltages & (1 << channel) ? VOLTAGE_FLOOR * volts : CURRENT_FLOOR * amps);
-      limits[channel] = Math.max(SIGMAS * Math.sqrt(least), floor, LEAST_LIMIT);
+      limits[channel] = Math.max(SIGMAS * Math.sqrt(least), floor, MIN_LIMIT);
     }
     this.discard();
     this.cycles++;
@@ -91,15 +91,15 @@ export class Thresholds {
 
   /** Returns the slip of this cycle alone. */
   private learnSlip(): number {
-    const { sums, slips, slipGivers } = this;
+    const { sums, slips, frequencyChannels } = this;
     let products = 0;
     let quadratures = 0;
-    for (let channel = 0; slipGivers >> channel !== 0; channel++) {
-      if (!(slipGivers & (1 << channel))) continue;
+    for (let channel = 0; frequencyChannels >> channel !== 0; channel++) {
+      if (!(frequencyChannels & (1 << channel))) continue;
       products += sums[channel * SUMS + PRODUCTS];
       quadratures += sums[channel * SUMS + QUADRATURES];
     }
-    const slip = Math.abs(products) < MOST_SLIP_RAD * quadratures ? products / quadratures : this.slip;
+    const slip = Math.abs(products) < MAX_SLIP_RAD * quadratures ? products / quadratures : this.slip;
     if (this.cycles === 0) slips.fill(slip);
     slips[this.cycles % slips.length] = slip;
     // An insertion sort, as the built-in one costs more to call than five values take.

@@ -1,14 +1,14 @@
 import { NS_PER_S } from '#domain';
 import { BINS_PER_CYCLE, BinKernel } from './bin-kernel.js';
-import { CREEP_CYCLES, Creep } from './creep.js';
+import { SLOW_RISE_CYCLES, SlowRise } from './slow-rise.js';
 import type { SampleRing } from './sample-ring.js';
 import { Thresholds } from './thresholds.js';
 
 /** A prediction looks this far back. */
 const HISTORY_BINS = BINS_PER_CYCLE + 1;
 /** The fewest bins that give a usable noise level. */
-const FEWEST_BINS = 5;
-const CREEP_STEADY_CYCLES = 4;
+const MIN_BINS = 5;
+const STEADY_BEFORE_RISE_CYCLES = 4;
 
 /** A departure from a steady state. Both are sample indices. */
 export interface Onset {
@@ -17,7 +17,7 @@ export interface Onset {
   /** Where the steady state before it began. */
   steadyFrom: number;
   /** A slow rise, noticed long after `index`. */
-  creeping?: boolean;
+  gradual?: boolean;
 }
 
 /**
@@ -28,14 +28,14 @@ export class Trigger {
   /** Counts each instant once, however many channels lacked it. Whoever reports it sets it back to zero. */
   missingSamples = 0;
   readonly thresholds: Thresholds;
-  readonly creep: Creep;
+  readonly slowRise: SlowRise;
   private readonly kernel: BinKernel;
   private readonly firstSlot: number;
   private bin = 0;
   /** The bins that the thresholds learn from next. */
-  private lessonFrom = 0;
-  private lessonTo = HISTORY_BINS;
-  private stoodOut = false;
+  private learnFrom = 0;
+  private learnTo = HISTORY_BINS;
+  private wasOverThreshold = false;
   private lastHitBin = 0;
 
   constructor(
@@ -48,7 +48,7 @@ export class Trigger {
     const firstBin = Math.ceil(binsIntoSecond);
     this.firstSlot = firstBin % BINS_PER_CYCLE;
     this.thresholds = new Thresholds(ring.names);
-    this.creep = new Creep(ring.names, this.thresholds.limits);
+    this.slowRise = new SlowRise(ring.names, this.thresholds.limits);
     this.kernel = new BinKernel(ring, this.thresholds, (firstBin - binsIntoSecond) * width, width);
   }
 
@@ -63,16 +63,16 @@ export class Trigger {
     const end = kernel.average(this.bin, limit);
     let onset: Onset | undefined;
     while (!onset && this.bin < end) {
-      const count = Math.min(BINS_PER_CYCLE, this.lessonTo - this.bin, end - this.bin);
+      const count = Math.min(BINS_PER_CYCLE, this.learnTo - this.bin, end - this.bin);
       kernel.run(this.bin, count);
-      if (kernel.standingOut | kernel.missing) onset = this.examine(count);
+      if (kernel.overThreshold | kernel.missing) onset = this.examine(count);
       else {
         this.bin += count;
-        this.stoodOut = false;
+        this.wasOverThreshold = false;
       }
-      if (this.bin === this.lessonTo) {
+      if (this.bin === this.learnTo) {
         this.learn();
-        onset ??= this.creepOnset();
+        onset ??= this.slowRiseOnset();
       }
     }
     return onset;
@@ -80,18 +80,18 @@ export class Trigger {
 
   /** Goes through a run bin by bin. It is too short to hold two onsets. */
   private examine(count: number): Onset | undefined {
-    const { standingOut, missing } = this.kernel;
+    const { overThreshold, missing } = this.kernel;
     let onset: Onset | undefined;
     for (let k = 0; k < count; k++, this.bin++) {
       if (missing & (1 << k)) this.noteGap();
-      const standsOut = (standingOut & (1 << k)) !== 0;
-      if (standsOut && this.stoodOut) {
+      const isOverThreshold = (overThreshold & (1 << k)) !== 0;
+      if (isOverThreshold && this.wasOverThreshold) {
         // A bin that agrees with the cycle before vouches for that cycle too.
         const steadyFrom = Math.max(0, this.indexOf(this.lastHitBin + 2 - BINS_PER_CYCLE) + 1);
         if (this.isQuiet) onset = { index: this.indexOf(this.bin), steadyFrom };
         this.lastHitBin = this.bin;
       }
-      this.stoodOut = standsOut;
+      this.wasOverThreshold = isOverThreshold;
     }
     return onset;
   }
@@ -107,24 +107,24 @@ export class Trigger {
   /** The first lesson is as short as can be, so that a record needs little before its fault. The rest end on cycles. */
   private learn(): void {
     const { thresholds, bin } = this;
-    if (this.lessonFrom === 0) {
+    if (this.learnFrom === 0) {
       thresholds.discard();
-      this.lessonTo = bin + FEWEST_BINS;
+      this.learnTo = bin + MIN_BINS;
     } else {
-      thresholds.closeCycle(bin - this.lessonFrom);
-      this.creep.add(thresholds.levels);
+      thresholds.closeCycle(bin - this.learnFrom);
+      this.slowRise.add(thresholds.levels);
       const toCycleEnd = BINS_PER_CYCLE - ((bin + this.firstSlot) & (BINS_PER_CYCLE - 1));
-      this.lessonTo = bin + toCycleEnd + (toCycleEnd < FEWEST_BINS ? BINS_PER_CYCLE : 0);
+      this.learnTo = bin + toCycleEnd + (toCycleEnd < MIN_BINS ? BINS_PER_CYCLE : 0);
     }
-    this.lessonFrom = bin;
+    this.learnFrom = bin;
   }
 
-  private creepOnset(): Onset | undefined {
-    if (!this.creep.isRising) return undefined;
-    const steadyBin = this.bin - (CREEP_CYCLES + CREEP_STEADY_CYCLES) * BINS_PER_CYCLE;
+  private slowRiseOnset(): Onset | undefined {
+    if (!this.slowRise.isRising) return undefined;
+    const steadyBin = this.bin - (SLOW_RISE_CYCLES + STEADY_BEFORE_RISE_CYCLES) * BINS_PER_CYCLE;
     if (steadyBin <= this.lastHitBin) return undefined;
-    const index = this.indexOf(this.bin - CREEP_CYCLES * BINS_PER_CYCLE);
-    return { index, steadyFrom: this.indexOf(steadyBin), creeping: true };
+    const index = this.indexOf(this.bin - SLOW_RISE_CYCLES * BINS_PER_CYCLE);
+    return { index, steadyFrom: this.indexOf(steadyBin), gradual: true };
   }
 
   private indexOf(bin: number): number {

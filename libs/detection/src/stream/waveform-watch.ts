@@ -2,7 +2,7 @@ import { type Waveform, addSeconds } from '#domain';
 import { CYCLES_AFTER } from '../incident/capture-writer.js';
 import { Incident, type Sag } from '../incident/incident.js';
 import type { MonitorContext } from '../output.js';
-import { findStandingFault } from '../record/standing-fault.js';
+import { findPreExistingFault } from '../record/pre-existing-fault.js';
 import { DEFAULT_TIMING, isEnergised } from '../settings.js';
 import { TREND_CYCLES, reportSteadyTrends } from '../trends/steady-trends.js';
 import { Cadence } from './cadence.js';
@@ -13,10 +13,10 @@ import { type Onset, Trigger } from './trigger.js';
 const RING_CYCLES = 26;
 /** Samples are taken in no larger steps, so that a long block overwrites nothing that is still needed. */
 const STEP_CYCLES = 2;
-/** An onset is judged only two cycles later, so the trigger may rest this long and delay nothing. That spares the cache. */
+/** An onset is classified only two cycles later, so the trigger may rest this long and delay nothing. That spares the cache. */
 const REST_CYCLES = 1.75;
-const STANDING_CYCLES = 4;
-/** An onset this soon after a standing fault's start is that start, and the trigger was in time for it. */
+const PRE_EXISTING_CYCLES = 4;
+/** An onset this soon after a pre-existing fault's start is that start, and the trigger was in time for it. */
 const NOTICED_CYCLES = 0.3;
 /** How long the trigger remembers, with the cycles that a capture holds before its inception. */
 const WARM_UP_CYCLES = 30;
@@ -30,10 +30,10 @@ export class WaveformWatch {
   private readonly health: Cadence;
   private incident?: Incident;
   private sag?: Sag;
-  /** An onset that can be judged only later. The incident waits for that. */
-  private doubt?: { dueIndex: number; standing?: boolean; settle(): void };
-  /** What the trigger learnt during a standing fault is void, and so are its onsets before this index. */
-  private deafUntil = 0;
+  /** An onset that can be classified only later. The incident waits for that. */
+  private pendingCheck?: { dueIndex: number; preExisting?: boolean; settle(): void };
+  /** What the trigger learnt during a pre-existing fault is void, and so are its onsets before this index. */
+  private blockedUntil = 0;
   private wakeIndex = 0;
   private trendIndex = 0;
   private healthIndex = 0;
@@ -52,7 +52,7 @@ export class WaveformWatch {
     this.trends = new Cadence(trendIntervalS ?? DEFAULT_TIMING.trendIntervalS, settledNs);
     this.health = new Cadence(healthIntervalS ?? DEFAULT_TIMING.healthIntervalS, settledNs);
     this.schedule();
-    if (live) this.lookForStandingFault(0);
+    if (live) this.checkForPreExistingFault(0);
   }
 
   /** A replay from here gives all that is still to come from this run. */
@@ -80,60 +80,60 @@ export class WaveformWatch {
   /** Everything happens at a sample index that the data fix, and in that order, wherever the blocks were cut. */
   private catchUp(): void {
     for (;;) {
-      const { incident, doubt } = this;
-      const due = Math.min((doubt ?? incident)?.dueIndex ?? Infinity, this.trendIndex, this.healthIndex);
+      const { incident, pendingCheck } = this;
+      const due = Math.min((pendingCheck ?? incident)?.dueIndex ?? Infinity, this.trendIndex, this.healthIndex);
       const onset = this.trigger.scan(Math.min(due, this.ring.end));
       if (onset) this.begin(onset);
       else if (due > this.ring.end) {
         this.wakeIndex = Math.min(due, this.ring.end + Math.floor(REST_CYCLES * this.samplesPerCycle));
         return;
-      } else if (due === doubt?.dueIndex) {
-        this.doubt = undefined;
-        doubt.settle();
+      } else if (due === pendingCheck?.dueIndex) {
+        this.pendingCheck = undefined;
+        pendingCheck.settle();
       } else if (due === incident?.dueIndex) {
-        if (!incident.step(this.trigger.isQuiet && !this.trigger.creep.isRising)) this.close();
+        if (!incident.step(this.trigger.isQuiet && !this.trigger.slowRise.isRising)) this.close();
       } else this.report(due);
     }
   }
 
   private begin(onset: Onset): void {
-    if (onset.index < this.deafUntil) return;
+    if (onset.index < this.blockedUntil) return;
     const { incident, context, ring } = this;
     const open = (): Incident | undefined => Incident.open(context, ring, onset, !this.live, this.sag);
     const handOver = (): void => {
       this.incident?.finish(Math.floor(onset.index - this.samplesPerCycle / 4));
       this.close();
     };
-    if (incident && (onset.creeping || !incident.givesWay)) {
-      const rival = incident.isBehind && !onset.creeping ? open() : undefined;
-      if (!rival) return;
+    if (incident && (onset.gradual || !incident.allowsNewIncident)) {
+      const secondIncident = incident.isBehind && !onset.gradual ? open() : undefined;
+      if (!secondIncident) return;
       const settle = (): void => {
-        if (!rival.isFaultAhead()) return;
+        if (!secondIncident.isFaultAhead()) return;
         handOver();
-        this.incident = rival;
+        this.incident = secondIncident;
       };
-      this.doubt = { dueIndex: rival.dueIndex, settle };
+      this.pendingCheck = { dueIndex: secondIncident.dueIndex, settle };
       return;
     }
     if (incident) handOver();
-    if (!this.doubt?.standing) this.doubt = undefined;
+    if (!this.pendingCheck?.preExisting) this.pendingCheck = undefined;
     this.incident = open();
-    if (!this.incident && !this.doubt && this.live) this.lookForStandingFault(onset.index);
+    if (!this.incident && !this.pendingCheck && this.live) this.checkForPreExistingFault(onset.index);
   }
 
   /** At a stream's start and after a long gap there is no steady state to compare with. */
-  private lookForStandingFault(from: number): void {
-    const dueIndex = from + Math.ceil(STANDING_CYCLES * this.samplesPerCycle);
+  private checkForPreExistingFault(from: number): void {
+    const dueIndex = from + Math.ceil(PRE_EXISTING_CYCLES * this.samplesPerCycle);
     const settle = (): void => {
-      const capture = findStandingFault(this.ring.read(from, dueIndex), this.context);
+      const capture = findPreExistingFault(this.ring.read(from, dueIndex), this.context);
       if (!capture) return;
       const inception = this.ring.indexAt(capture.disturbance.inceptionNs);
       if (this.incident && this.incident.onset.index < inception + NOTICED_CYCLES * this.samplesPerCycle) return;
       this.incident = undefined;
       this.context.emit({ kind: 'capture', capture });
-      this.deafUntil = from + CYCLES_AFTER * this.samplesPerCycle;
+      this.blockedUntil = from + CYCLES_AFTER * this.samplesPerCycle;
     };
-    this.doubt = { dueIndex, standing: true, settle };
+    this.pendingCheck = { dueIndex, preExisting: true, settle };
   }
 
   private close(): void {

@@ -10,12 +10,12 @@ export interface PhasorNoise {
   amps: number;
 }
 
-/** Unequal sensors leak about this share of one sequence into the others. */
+/** Unequal sensors leak about this fraction of one sequence into the others. */
 const SENSOR_MISMATCH = 0.001;
 /** The relative error at which the quality is a half. */
 const HALF_QUALITY_ERROR = 0.1;
 /** A point with less says nothing, and is not sent. */
-const LEAST_QUALITY = 0.05;
+const MIN_QUALITY = 0.05;
 
 function qualityOf(relativeError: number): number {
   return 1 / (1 + (relativeError / HALF_QUALITY_ERROR) ** 2);
@@ -28,7 +28,7 @@ export function trendPoint(
   ohm: Complex,
   quality: number,
 ): TrendPoint | undefined {
-  if (!(quality >= LEAST_QUALITY && Number.isFinite(abs(ohm)))) return undefined;
+  if (!(quality >= MIN_QUALITY && Number.isFinite(abs(ohm)))) return undefined;
   return { ...origin, timeNs, quantity, resistanceOhm: ohm.re, reactanceOhm: ohm.im, quality };
 }
 
@@ -91,7 +91,7 @@ export function lineImpedanceBetween(near: LineEnd, far: LineEnd): { ohm: Comple
   const ohm = div(mul(drop, voltsSum), sub(mul(far.volts, near.amps), mul(near.volts, far.amps)));
   const tappedA = (div(add(near.amps, far.amps), voltsSum).re * abs(voltsSum)) / 2;
   const throughA = abs(sub(near.amps, far.amps)) / 2;
-  // Where along the line the load hangs is unknown, which moves the result by up to half its share of the current.
+  // Where along the line the load hangs is unknown, which moves the result by up to half its fraction of the current.
   const error = Math.hypot((SENSOR_MISMATCH * abs(near.volts)) / abs(drop), tappedA / throughA / 2);
   return { ohm, quality: qualityOf(error) || 0 };
 }

@@ -42,5 +42,5 @@ export function reportPair(
     amps: largest(differences(first.amps, second.amps)) / 2,
   };
   for (const trend of sequenceTrends(context.origin, timeNs, snapshot, noise)) context.emit({ kind: 'trend', trend });
-  if (synchronised) context.share?.(timeNs, snapshot);
+  if (synchronised) context.addLineEnd?.(timeNs, snapshot);
 }

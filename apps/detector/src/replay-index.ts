@@ -3,11 +3,11 @@ import type { Origin } from '#domain';
 
 const MARK_EVERY_MS = 250;
 /** Ten minutes of stream, the longest that a breaker may take to reclose. */
-const MOST_MARKS = 2400;
-const MOST_RECORDS = 64;
+const MAX_MARKS = 2400;
+const MAX_RECORDS = 64;
 
 /** What has come from one monitor and when it was published. It turns a need for event time into one for bus time. */
-export class Intake {
+export class ReplayIndex {
   /** By this process's clock. */
   heardAtMs = 0;
   private marks: { timeNs: bigint; publishedMs: number }[] = [];
@@ -22,11 +22,11 @@ export class Intake {
       const { recordId, count } = input.part;
       const firstMs = this.records.get(recordId)?.publishedMs ?? publishedMs;
       if (count > 1) this.records.set(recordId, { publishedMs: firstMs, heardAtMs: nowMs });
-      if (this.records.size > MOST_RECORDS) this.records.delete(this.records.keys().next().value!);
+      if (this.records.size > MAX_RECORDS) this.records.delete(this.records.keys().next().value!);
     } else if (publishedMs >= this.markDueMs) {
       this.markDueMs = publishedMs + MARK_EVERY_MS;
       this.marks.push({ timeNs: 'phasors' in input ? input.timeNs : input.startNs, publishedMs });
-      if (this.marks.length > MOST_MARKS) this.marks.shift();
+      if (this.marks.length > MAX_MARKS) this.marks.shift();
     }
   }
 

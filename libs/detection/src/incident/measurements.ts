@@ -1,26 +1,26 @@
 import { type Change, alignedChange, differences, dip } from '../classify/change.js';
-import type { BoundaryFinder } from '../classify/stages.js';
-import { type FaultVerdict, SAG_DIP, type Shape } from '../classify/verdict.js';
+import type { BoundaryFinder } from '../classify/fault-sequence.js';
+import { type FaultClassification, SAG_DIP, type WaveShape } from '../classify/classification.js';
 import { mapQuantities } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
 import type { Onset } from '../stream/trigger.js';
 import { ARCING_CYCLES, type Arcing, findArcing, mayBeArcing } from './arcing.js';
 import { ASSESSED_CYCLES, type Assessment, WINDOW_CYCLES, assess, secondHarmonic } from './assessment.js';
 import { type Baseline, GUARD_CYCLES } from './baseline.js';
-import { firstDeparture, settlingIndex, symptomWaves } from './boundary.js';
+import { firstDeparture, settlingIndex, operatingWaves } from './boundary.js';
 import { findInception } from './inception.js';
-import type { WindowReader } from './window.js';
+import type { RingReader } from './ring-reader.js';
 
 /** Three readings half a cycle apart confirm a state, so it began within this many cycles. */
 const BOUNDARY_CYCLES = 4.25;
-/** A fault that reaches this share of its peak within two cycles is a new one; a slower one has been growing. */
-const ABRUPT_SHARE = 0.7;
+/** A fault that reaches this fraction of its peak within two cycles is a new one; a slower one has been growing. */
+const ABRUPT_FRACTION = 0.7;
 const CONFIRMING_CYCLES = 2;
 
 /** Takes the measurements of one incident from the ring. Each is undefined when a gap is in the way. */
-export class Observer {
+export class Measurements {
   constructor(
-    readonly reader: WindowReader,
+    readonly reader: RingReader,
     readonly baseline: Baseline,
     private readonly settings: DetectorSettings,
   ) {}
@@ -59,11 +59,11 @@ export class Observer {
   assessBeforeGap(start: number, now: number): Assessment | undefined {
     const to = this.reader.unbrokenTo(start, now);
     const assessment = to - start >= this.reader.cycles(1 / 2) ? this.assess(start, to, true) : undefined;
-    return assessment?.verdict?.nature === 'fault' && dip(assessment.change) > SAG_DIP ? assessment : undefined;
+    return assessment?.classification?.nature === 'fault' && dip(assessment.change) > SAG_DIP ? assessment : undefined;
   }
 
   /** The phasors of the window that ends at `now`, against the baseline's. */
-  reading(now: number, cycles = WINDOW_CYCLES): { change: Change; shape: Shape } | undefined {
+  reading(now: number, cycles = WINDOW_CYCLES): { change: Change; shape: WaveShape } | undefined {
     const { reader, baseline } = this;
     const length = Math.max(reader.cycles(cycles), baseline.estimator.length);
     const waves = reader.read(now - length, now);
@@ -95,12 +95,12 @@ export class Observer {
   }
 
   /** Where a fault that shows in the last window set in, if it did so at a stroke. */
-  abruptStart(fault: FaultVerdict, now: number): number | undefined {
+  abruptStart(fault: FaultClassification, now: number): number | undefined {
     const from = now - this.reader.cycles(WINDOW_CYCLES + 1.25);
     const waves = this.reader.read(from, now);
     if (!waves) return undefined;
-    const { index, peak } = firstDeparture(symptomWaves(waves, fault), this.baseline.estimator.samplesPerCycle);
-    return peak > ABRUPT_SHARE * Math.SQRT2 * fault.size ? from + index : undefined;
+    const { index, peak } = firstDeparture(operatingWaves(waves, fault), this.baseline.estimator.samplesPerCycle);
+    return peak > ABRUPT_FRACTION * Math.SQRT2 * fault.size ? from + index : undefined;
   }
 
   boundaryFinder(now: number): BoundaryFinder {
@@ -110,7 +110,7 @@ export class Observer {
       const since = Math.round(reader.ring.indexAt(sinceNs));
       const from = Math.max(now - reader.cycles(BOUNDARY_CYCLES), leavesFault ? since : 0);
       const waves = reader.read(from, now);
-      const shown = waves ? symptomWaves(waves, fault) : [];
+      const shown = waves ? operatingWaves(waves, fault) : [];
       let index = now - reader.cycles(CONFIRMING_CYCLES);
       if (shown.length > 0) {
         index =

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { rehearse } from './rehearsal.js';
+import { warmUp } from './warm-up.js';
 
 it('invents a fault that the detector captures in every run', () => {
-  expect(rehearse()).toBeGreaterThanOrEqual(30);
+  expect(warmUp()).toBeGreaterThanOrEqual(30);
 });

@@ -4,9 +4,9 @@ import { PhasorEstimator, sequenceComponents } from '#signal';
 import { captureId } from '../capture-id.js';
 import { type Change, dip, isThreePhase } from '../classify/change.js';
 import { directionOf } from '../classify/direction.js';
-import { type FaultVerdict, SAG_DIP, judge } from '../classify/verdict.js';
+import { type FaultClassification, SAG_DIP, classify } from '../classify/classification.js';
 import { WINDOW_CYCLES } from '../incident/assessment.js';
-import { firstDeparture, symptomWaves } from '../incident/boundary.js';
+import { firstDeparture, operatingWaves } from '../incident/boundary.js';
 import { CYCLES_AFTER } from '../incident/capture-writer.js';
 import { describeDefects, findDefects } from '../incident/defects.js';
 import type { MonitorContext } from '../output.js';
@@ -19,7 +19,10 @@ const ARMED_CYCLES = 1.6;
 const OVER_HEALTHY = 2;
 
 /** A fault that set in before the trigger had a steady state to learn from, as when a relay records late. */
-export function findStandingFault(record: Waveform, { origin, settings }: MonitorContext): WaveformCapture | undefined {
+export function findPreExistingFault(
+  record: Waveform,
+  { origin, settings }: MonitorContext,
+): WaveformCapture | undefined {
   const samplesPerCycle = record.rateHz / settings.nominalHz;
   const cycles = (count: number): number => Math.round(count * samplesPerCycle);
   const length = cycles(ARMED_CYCLES) + cycles(WINDOW_CYCLES);
@@ -30,24 +33,26 @@ export function findStandingFault(record: Waveform, { origin, settings }: Monito
   const later = mapQuantities(waves, (samples) => estimator.estimate(samples, cycles(ARMED_CYCLES), length));
   if (![first, later].flatMap(listQuantities).every((phasor) => Number.isFinite(abs(phasor)))) return undefined;
 
-  const faultIn = (change?: Change): FaultVerdict | undefined => {
-    const verdict =
-      change && dip(change) > SAG_DIP ? judge(change, directionOf(change, settings), settings) : undefined;
-    return verdict?.nature === 'fault' && verdict.symptom === 'amps' ? verdict : undefined;
+  const faultIn = (change?: Change): FaultClassification | undefined => {
+    const classification =
+      change && dip(change) > SAG_DIP ? classify(change, directionOf(change, settings), settings) : undefined;
+    return classification?.nature === 'fault' && classification.operatingQuantity === 'amps'
+      ? classification
+      : undefined;
   };
   const fromStart = faultIn(againstHealthy(first));
   // The first cycle may hold only a part of the fault, so a later one names it if it can.
   const change = [againstHealthy(later), fromStart ? againstHealthy(first) : { before: first, during: later }].find(
     faultIn,
   );
-  const verdict = faultIn(change);
-  if (!change || !verdict) return undefined;
+  const classification = faultIn(change);
+  if (!change || !classification) return undefined;
 
-  const inception = fromStart ? 0 : firstDeparture(symptomWaves(waves, verdict), samplesPerCycle).index;
+  const inception = fromStart ? 0 : firstDeparture(operatingWaves(waves, classification), samplesPerCycle).index;
   const inceptionNs = sampleTimeNs(record, inception);
   const waveform = copyOf(sliceWaveform(record, 0, cycles(CYCLES_AFTER)));
   const defects = findDefects(waveform, samplesPerCycle, inception);
-  const { type } = verdict;
+  const { type } = classification;
   return {
     ...origin,
     id: captureId(origin, 'waveform', record.rateHz, inceptionNs),
@@ -62,7 +67,7 @@ export function findStandingFault(record: Waveform, { origin, settings }: Monito
       frequencyHz: settings.nominalHz,
       selfClearing: false,
       highImpedance: false,
-      peakCurrentA: Math.SQRT2 * verdict.size,
+      peakCurrentA: Math.SQRT2 * classification.size,
       segments: [{ state: 'fault', startNs: inceptionNs, type }],
       defects,
     },

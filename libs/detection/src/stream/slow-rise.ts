@@ -1,12 +1,12 @@
 import { CURRENT_CHANNELS, type ChannelName } from '#domain';
 
-export const CREEP_CYCLES = 12;
+export const SLOW_RISE_CYCLES = 12;
 /** Of the trigger's limit for one bin, which is a peak and has none of a cycle's averaging. */
-const LIMIT_SHARE = 0.35;
-const OTHER_PHASES_SHARE = 0.35;
+const LIMIT_FRACTION = 0.35;
+const OTHER_PHASES_FRACTION = 0.35;
 
 /** Notices a current that grows on one phase too slowly for one cycle to differ from the next, as an arc in soil does. */
-export class Creep {
+export class SlowRise {
   isRising = false;
   private readonly channels: number[];
   private readonly history: Float64Array;
@@ -17,7 +17,7 @@ export class Creep {
     private readonly limits: Float64Array,
   ) {
     this.channels = CURRENT_CHANNELS.map((name) => names.indexOf(name)).filter((channel) => channel >= 0);
-    this.history = new Float64Array(this.channels.length * CREEP_CYCLES).fill(NaN);
+    this.history = new Float64Array(this.channels.length * SLOW_RISE_CYCLES).fill(NaN);
   }
 
   /** Takes each channel's RMS over the cycle that has just ended. */
@@ -27,13 +27,13 @@ export class Creep {
     let allPhases = 0;
     for (let phase = 0; phase < channels.length; phase++) {
       const channel = channels[phase];
-      const at = phase * CREEP_CYCLES + this.slot;
+      const at = phase * SLOW_RISE_CYCLES + this.slot;
       const rise = levels[channel] - history[at];
       history[at] = levels[channel];
       allPhases += Math.abs(rise);
-      if (rise > most && rise > LIMIT_SHARE * this.limits[channel]) most = rise;
+      if (rise > most && rise > LIMIT_FRACTION * this.limits[channel]) most = rise;
     }
-    this.slot = (this.slot + 1) % CREEP_CYCLES;
-    this.isRising = allPhases - most < OTHER_PHASES_SHARE * most;
+    this.slot = (this.slot + 1) % SLOW_RISE_CYCLES;
+    this.isRising = allPhases - most < OTHER_PHASES_FRACTION * most;
   }
 }

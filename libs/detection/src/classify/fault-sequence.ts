@@ -12,40 +12,40 @@ import {
 import { ZERO, abs, sub } from '#numerics';
 import { largest } from '../quantities.js';
 import { DEFAULT_TIMING, type DetectorSettings } from '../settings.js';
-import { type Change, DEAD_SHARE, differences, dip, excessAmps, isThreePhase } from './change.js';
-import { type FaultVerdict, type Shape, judge } from './verdict.js';
+import { type Change, DEAD_FRACTION, differences, dip, excessAmps, isThreePhase } from './change.js';
+import { type FaultClassification, type WaveShape, classify } from './classification.js';
 
 type State = Exclude<Segment['state'], 'lockout'>;
 
 interface Reading {
   state: State;
-  fault?: FaultVerdict;
+  fault?: FaultClassification;
 }
 
 /** When the state that has just been confirmed began. */
-export type BoundaryFinder = (leavesFault: boolean, fault: FaultVerdict, sinceNs: bigint) => bigint;
+export type BoundaryFinder = (leavesFault: boolean, fault: FaultClassification, sinceNs: bigint) => bigint;
 
-/** A fault goes on while its symptom keeps this share of its size. */
+/** A fault goes on while its operating quantity keeps this fraction of its size. */
 const DROP_OUT = 0.3;
-const OPEN_SHARE = 0.15;
+const OPEN_FRACTION = 0.15;
 /** No breaker is as quick as this, and no strike of a failing joint lasts longer than that. */
 const FASTEST_BREAKER_CYCLES = 1.25;
 const LONGEST_STRIKE_CYCLES = 4.25;
 /** With less of the load left, a fuse or a recloser further out did the clearing. */
 const LOAD_KEPT = 0.7;
-/** What the ringing after a fault may add to a phasor, as a share of the fault's current. */
-const RINGING_SHARE = 0.01;
-/** A neutral that rings with its coil loses more than this share of its voltage in a second. */
+/** What the ringing after a fault may add to a phasor, as a fraction of the fault's current. */
+const RINGING_FRACTION = 0.01;
+/** A neutral that rings with its coil loses more than this fraction of its voltage in a second. */
 const RING_DOWN_PER_S = 1;
 const RING_DOWN_CYCLES = 3;
-const MOST_SEGMENTS = 64;
+const MAX_SEGMENTS = 64;
 
 /** Follows a fault through evolution, trip, reclosure and lockout, from phasors at a steady pace. */
-export class Stages {
+export class FaultSequence {
   readonly segments: Segment[];
   selfClearing = false;
   private pending?: { reading: Reading; count: number };
-  /** The last reading of the symptom that showed no sign of dying away. */
+  /** The last reading of the operating quantity that showed no sign of dying away. */
   private held: { size: number; timeNs: bigint };
 
   /**
@@ -53,7 +53,7 @@ export class Stages {
    * @param noiseA The largest current phasor that noise alone gives.
    */
   constructor(
-    private fault: FaultVerdict,
+    private fault: FaultClassification,
     inceptionNs: bigint,
     private readonly settings: DetectorSettings,
     private readonly confirmations: number,
@@ -68,7 +68,7 @@ export class Stages {
   }
 
   get isOvercurrent(): boolean {
-    return this.fault.symptom === 'amps';
+    return this.fault.operatingQuantity === 'amps';
   }
 
   /** No change of state awaits confirmation. */
@@ -77,7 +77,7 @@ export class Stages {
   }
 
   get isFull(): boolean {
-    return this.segments.length >= MOST_SEGMENTS;
+    return this.segments.length >= MAX_SEGMENTS;
   }
 
   /** Healthy, or seen to be so and awaiting confirmation. */
@@ -86,7 +86,7 @@ export class Stages {
   }
 
   /** Returns whether the segments changed. With `last`, no reading follows, so a fault's end needs no confirming. */
-  observe(change: Change, shape: Shape, timeNs: bigint, boundary: BoundaryFinder, last = false): boolean {
+  observe(change: Change, shape: WaveShape, timeNs: bigint, boundary: BoundaryFinder, last = false): boolean {
     const reading = this.read(change, shape, timeNs);
     const evolves = reading.state === 'fault' && this.hasSpread(change, reading.fault?.type);
     if (reading.state === this.current.state && !evolves) {
@@ -112,35 +112,41 @@ export class Stages {
     return spreads(type, to) && (isThreePhase(change.during.amps) || addedPhases(type, to).some(carries));
   }
 
-  private read(change: Change, shape: Shape, timeNs: bigint): Reading {
-    const { symptom, size } = this.fault;
-    const verdict = judge(change, symptom === 'volts' ? 'reverse' : 'unknown', this.settings, shape);
+  private read(change: Change, shape: WaveShape, timeNs: bigint): Reading {
+    const { operatingQuantity, size } = this.fault;
+    const classification = classify(
+      change,
+      operatingQuantity === 'volts' ? 'reverse' : 'unknown',
+      this.settings,
+      shape,
+    );
     // Only its current shows reliably how a fault spreads.
-    const fault = verdict?.nature === 'fault' && verdict.symptom === 'amps' ? verdict : undefined;
+    const fault =
+      classification?.nature === 'fault' && classification.operatingQuantity === 'amps' ? classification : undefined;
     if (this.isOpen(change, timeNs)) return { state: 'open' };
-    const now = symptomSize(change, this.fault);
-    const fadedShare = RING_DOWN_PER_S * secondsBetween(this.held.timeNs, timeNs);
-    if (now > Math.max(DROP_OUT * size, this.held.size * (1 - fadedShare))) this.held = { size: now, timeNs };
-    const stands = now > DROP_OUT * size;
-    if (this.current.state === 'fault') return stands || fault ? { state: 'fault', fault } : { state: 'healthy' };
-    return stands && verdict?.nature === 'fault' ? { state: 'fault', fault } : { state: 'healthy' };
+    const now = operatingMagnitude(change, this.fault);
+    const fadedFraction = RING_DOWN_PER_S * secondsBetween(this.held.timeNs, timeNs);
+    if (now > Math.max(DROP_OUT * size, this.held.size * (1 - fadedFraction))) this.held = { size: now, timeNs };
+    const persists = now > DROP_OUT * size;
+    if (this.current.state === 'fault') return persists || fault ? { state: 'fault', fault } : { state: 'healthy' };
+    return persists && classification?.nature === 'fault' ? { state: 'fault', fault } : { state: 'healthy' };
   }
 
   private isOpen({ before, during }: Change, timeNs: bigint): boolean {
-    const { symptom, type, size } = this.fault;
-    if (symptom === 'volts') {
+    const { operatingQuantity, type, size } = this.fault;
+    if (operatingQuantity === 'volts') {
       const retained = largest(before.volts) - size;
-      const bolted = retained < DEAD_SHARE * largest(before.volts) && type?.startsWith('ABC');
-      if (largest(during.volts) < DEAD_SHARE * largest(before.volts)) return !bolted;
+      const bolted = retained < DEAD_FRACTION * largest(before.volts) && type?.startsWith('ABC');
+      if (largest(during.volts) < DEAD_FRACTION * largest(before.volts)) return !bolted;
       if (largest(during.volts) < LOAD_KEPT * largest(before.volts)) return false;
     }
     if (!before.amps || !during.amps) return false;
-    const phases = type && symptom === 'amps' ? faultedPhases(type) : PHASES;
+    const phases = type && operatingQuantity === 'amps' ? faultedPhases(type) : PHASES;
     const [loadA, nowA] = [before.amps, during.amps].map((amps) => largest(phases.map((phase) => amps[phase])));
-    if (loadA > this.noiseA / OPEN_SHARE) return nowA < OPEN_SHARE * loadA;
+    if (loadA > this.noiseA / OPEN_FRACTION) return nowA < OPEN_FRACTION * loadA;
     // An unloaded line looks the same open or closed, so the fault's length has to tell.
     const tooQuick = this.cyclesSince(timeNs) < FASTEST_BREAKER_CYCLES + 2 && this.segments.length === 1;
-    return symptom === 'amps' && nowA < 2 * this.noiseA && !tooQuick && this.current.state !== 'healthy';
+    return operatingQuantity === 'amps' && nowA < 2 * this.noiseA && !tooQuick && this.current.state !== 'healthy';
   }
 
   private enter({ state, fault }: Reading, { before, during }: Change, boundary: BoundaryFinder): void {
@@ -151,10 +157,11 @@ export class Stages {
     const seenNs = boundary(leavesFault, spread ?? this.fault, previous.startNs);
     const startNs = leavesFault && state === 'healthy' ? this.beforeRingDown(seenNs) : seenNs;
     if (this.segments.every((segment) => segment.state === 'fault') && state === 'healthy') {
-      const longest = this.fault.symptom === 'volts' ? FASTEST_BREAKER_CYCLES : LONGEST_STRIKE_CYCLES;
-      const blurA = this.noiseA + (this.fault.symptom === 'amps' ? RINGING_SHARE * this.fault.size : 0);
+      const longest = this.fault.operatingQuantity === 'volts' ? FASTEST_BREAKER_CYCLES : LONGEST_STRIKE_CYCLES;
+      const toleranceA =
+        this.noiseA + (this.fault.operatingQuantity === 'amps' ? RINGING_FRACTION * this.fault.size : 0);
       const kept = (before.amps ?? []).every(
-        (amps, phase) => abs(during.amps?.[phase] ?? ZERO) >= LOAD_KEPT * abs(amps) - blurA,
+        (amps, phase) => abs(during.amps?.[phase] ?? ZERO) >= LOAD_KEPT * abs(amps) - toleranceA,
       );
       this.selfClearing = this.cyclesSince(startNs) < (kept ? longest : FASTEST_BREAKER_CYCLES / 2);
     } else if (state === 'open') this.selfClearing = false;
@@ -170,7 +177,10 @@ export class Stages {
   private beforeRingDown(settledNs: bigint): bigint {
     const cycleS = 1 / this.settings.nominalHz;
     const heldNs = this.held.timeNs;
-    if (this.fault.symptom !== 'residualVolts' || secondsBetween(heldNs, settledNs) < RING_DOWN_CYCLES * cycleS)
+    if (
+      this.fault.operatingQuantity !== 'residualVolts' ||
+      secondsBetween(heldNs, settledNs) < RING_DOWN_CYCLES * cycleS
+    )
       return settledNs;
     const { startNs } = this.current;
     return addSeconds(startNs, Math.max(cycleS / 2, secondsBetween(startNs, heldNs) - cycleS / 2));
@@ -190,16 +200,16 @@ export class Stages {
   }
 }
 
-function symptomSize(change: Change, { symptom }: FaultVerdict): number {
+function operatingMagnitude(change: Change, { operatingQuantity }: FaultClassification): number {
   const { before, during } = change;
-  if (symptom === 'amps') {
+  if (operatingQuantity === 'amps') {
     const rose = (phase: number): boolean =>
       abs(during.amps?.[phase] ?? ZERO) > LOAD_KEPT * abs(before.amps?.[phase] ?? ZERO);
     return largest(excessAmps(change).filter((_, phase) => rose(phase)));
   }
-  if (symptom === 'volts')
-    return dip(change) > DEAD_SHARE * DROP_OUT ? largest(differences(before.volts, during.volts)) : 0;
-  return abs(sub(during[symptom] ?? ZERO, before[symptom] ?? ZERO));
+  if (operatingQuantity === 'volts')
+    return dip(change) > DEAD_FRACTION * DROP_OUT ? largest(differences(before.volts, during.volts)) : 0;
+  return abs(sub(during[operatingQuantity] ?? ZERO, before[operatingQuantity] ?? ZERO));
 }
 
 function addedPhases(from?: FaultType, to?: FaultType): Phase[] {
@@ -213,7 +223,9 @@ export function spreads(from?: FaultType, to?: FaultType): boolean {
 }
 
 /** What has joined a fault shows when it did so. The rest may still be settling from the inception. */
-function newPartOf(fault: FaultVerdict, was?: FaultType): FaultVerdict {
+function newPartOf(fault: FaultClassification, was?: FaultType): FaultClassification {
   const phases = addedPhases(was, fault.type);
-  return phases.length > 0 ? { ...fault, type: faultTypeOf(phases, true) } : { ...fault, symptom: 'residualAmps' };
+  return phases.length > 0
+    ? { ...fault, type: faultTypeOf(phases, true) }
+    : { ...fault, operatingQuantity: 'residualAmps' };
 }

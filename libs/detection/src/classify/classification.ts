@@ -1,10 +1,10 @@
 import { type Disturbance, type FaultType, faultedPhases } from '#domain';
 import { type Complex, ZERO, abs, arg, sub } from '#numerics';
 import { type Snapshot, largest } from '../quantities.js';
-import { type DetectorSettings, LEAST_LIVE, isEnergised } from '../settings.js';
+import { type DetectorSettings, MIN_LIVE, isEnergised } from '../settings.js';
 import {
   type Change,
-  DEAD_SHARE,
+  DEAD_FRACTION,
   alignedChange,
   differences,
   dip,
@@ -12,28 +12,28 @@ import {
   isThreePhase,
   voltageStep,
 } from './change.js';
-import { type CurrentStep, describeStep, residualShare } from './current-step.js';
+import { type CurrentStep, describeStep, residualRatio } from './current-step.js';
 import type { Direction } from './direction.js';
 import { earthFault } from './earth-fault.js';
 import { isBalanced, typeOfSteps } from './fault-type.js';
 
 /** What a fault shows in: its current, a sag, a shift of the neutral, or the residual current alone. */
-export type Symptom = 'amps' | 'volts' | 'residualVolts' | 'residualAmps';
+export type OperatingQuantity = 'amps' | 'volts' | 'residualVolts' | 'residualAmps';
 
-export type Verdict =
-  | { nature: 'fault'; type?: FaultType; faintType?: never; symptom: Symptom; size: number }
+export type Classification =
+  | { nature: 'fault'; type?: FaultType; faintType?: never; operatingQuantity: OperatingQuantity; size: number }
   | { nature: Exclude<Disturbance['nature'], 'fault'>; type?: FaultType; faintType?: FaultType };
 
-export type FaultVerdict = Extract<Verdict, { nature: 'fault' }>;
+export type FaultClassification = Extract<Classification, { nature: 'fault' }>;
 
 /** What waveforms tell beyond their phasors. */
-export interface Shape {
+export interface WaveShape {
   /** The second harmonic of the change in current, over its fundamental. */
   secondHarmonic?: number;
   /** Set when the change lasted under a cycle, so that its phasors understate it: its peak over root two. */
   strikeA?: number;
-  /** The reactance through which a lobe of current on one phase flowed. */
-  lobeOhm?: number;
+  /** The reactance through which a half-wave of current on one phase flowed. */
+  halfWaveOhm?: number;
   /** The largest current phasor that noise alone gives. */
   noiseA?: number;
 }
@@ -51,29 +51,29 @@ const ANGLE_ERROR = Math.sin(8 * DEGREE);
 const BEYOND_ANY_LOAD = { balanced: 6, unbalanced: 0.5 };
 /** A fault behind a transformer looks like a stalled motor, but few motors draw this many times the whole load. */
 const BEYOND_LARGE_MOTOR = 2;
-/** A lobe of a quarter cycle has a fundamental of 0.3 of its peak, and ringing has much less. */
-const MOST_STRIKE_CREST = 4;
+/** A half-wave of a quarter cycle has a fundamental of 0.3 of its peak, and ringing has much less. */
+const MAX_STRIKE_CREST = 4;
 /** A stalled rotor lags by more than this, and a running load by less. */
 const MOTOR_DEGREES = 55;
 /** A block of running load as large as the feeder's own lags by less than this. */
 const LOAD_DEGREES = 35;
 const OVER_NOISE = 4;
-const NOTABLE = { loadShare: 0.05, voltageStep: 0.015 };
+const NOTABLE = { loadFraction: 0.05, voltageStep: 0.015 };
 
 /** What a change was. Undefined when it is too small to be worth a word. */
-export function judge(
+export function classify(
   change: Change,
   direction: Direction,
   settings: DetectorSettings,
-  shape: Shape = {},
-): Verdict | undefined {
+  shape: WaveShape = {},
+): Classification | undefined {
   if (
     change.before.volts &&
     !isEnergised(settings, Math.max(largest(change.before.volts), largest(change.during.volts)))
   ) {
     // What is induced in a dead line means nothing.
     const currents = ({ amps, residualAmps }: Snapshot): Snapshot => ({ amps, residualAmps });
-    return judge({ before: currents(change.before), during: currents(change.during) }, 'unknown', settings, shape);
+    return classify({ before: currents(change.before), during: currents(change.during) }, 'unknown', settings, shape);
   }
   const measured = describeStep(change, settings);
   const step = measured && measured.amps > OVER_NOISE * (shape.noiseA ?? 0) ? measured : undefined;
@@ -84,7 +84,7 @@ export function judge(
   const earth = earthFault(change, settings);
   // Two phases to ground shift the neutral too.
   if (earth && !(overcurrent && faultedPhases(step.type).length > 1))
-    return { nature: 'fault', type: earth.type, symptom: 'residualVolts', size: earth.volts };
+    return { nature: 'fault', type: earth.type, operatingQuantity: 'residualVolts', size: earth.volts };
   if (inrush) return { nature: 'inrush' };
   if (isLossOfPotential(change, shape)) return { nature: 'sag' };
   if (overcurrent) {
@@ -92,23 +92,30 @@ export function judge(
       !isThreePhase(change.during.amps) &&
       isThreePhase(change.before.volts) &&
       voltageStep(change) > NOTABLE.voltageStep;
-    return { nature: 'fault', type: twoCts ? typeOfSag(change) : step.type, symptom: 'amps', size: step.amps };
+    return {
+      nature: 'fault',
+      type: twoCts ? typeOfSag(change) : step.type,
+      operatingQuantity: 'amps',
+      size: step.amps,
+    };
   }
-  return sagFault(change, direction, shape) ?? residualFault(change, settings) ?? harmless(change, direction, step);
+  return (
+    sagFault(change, direction, shape) ?? residualFault(change, settings) ?? classifyNonFault(change, direction, step)
+  );
 }
 
 /** Whether a step shows no more reactance than the lines ahead have. A load's power factor gives it much more. */
 function isWithinReach({ impedanceOhm, type, loadS }: CurrentStep, { reach }: DetectorSettings): boolean {
   if (!impedanceOhm) return false;
   const reachOhm = (type.length === 2 && type.endsWith('G') ? reach?.groundOhm : reach?.phaseOhm) ?? 0;
-  // The load beside a fault turns its angle further, by about the lines' share of the load's impedance.
+  // The load beside a fault turns its angle further, by about the lines' fraction of the load's impedance.
   return impedanceOhm.im <= reachOhm + (ANGLE_ERROR + (reachOhm * loadS) / 2) * abs(impedanceOhm);
 }
 
 /** A voltage that collapses while the load current goes on as before has only been lost to the recorder. */
-function isLossOfPotential(change: Change, { noiseA = 0 }: Shape): boolean {
+function isLossOfPotential(change: Change, { noiseA = 0 }: WaveShape): boolean {
   const loadA = largest(change.before.amps);
-  const unmovedA = NOTABLE.loadShare * loadA;
+  const unmovedA = NOTABLE.loadFraction * loadA;
   return (
     dip(change) > FAULT_DIP &&
     unmovedA > noiseA &&
@@ -116,16 +123,21 @@ function isLossOfPotential(change: Change, { noiseA = 0 }: Shape): boolean {
   );
 }
 
-function isLikeInrush(step: CurrentStep, change: Change, settings: DetectorSettings, shape: Shape): boolean {
+function isLikeInrush(step: CurrentStep, change: Change, settings: DetectorSettings, shape: WaveShape): boolean {
   const distorted = shape.strikeA === undefined && (shape.secondHarmonic ?? 0) > INRUSH_SECOND_HARMONIC;
-  const notable = step.amps > NOTABLE.loadShare * step.loadA;
+  const notable = step.amps > NOTABLE.loadFraction * step.loadA;
   return distorted && notable && dip(change) < FAULT_DIP && !isWithinReach(step, settings);
 }
 
 /** A dead feeder's transformers, all in parallel, may have less reactance than its lines. */
-function isRestriking(step: CurrentStep, { before }: Change, { reach }: DetectorSettings, { lobeOhm }: Shape): boolean {
-  const wasLive = largest(before.amps) > DEAD_SHARE * step.loadA;
-  return wasLive && step.amps > step.pickupA && Math.abs(lobeOhm ?? Infinity) < (reach?.groundOhm ?? 0);
+function isRestriking(
+  step: CurrentStep,
+  { before }: Change,
+  { reach }: DetectorSettings,
+  { halfWaveOhm }: WaveShape,
+): boolean {
+  const wasLive = largest(before.amps) > DEAD_FRACTION * step.loadA;
+  return wasLive && step.amps > step.pickupA && Math.abs(halfWaveOhm ?? Infinity) < (reach?.groundOhm ?? 0);
 }
 
 function isFaultCurrent(
@@ -133,9 +145,9 @@ function isFaultCurrent(
   change: Change,
   direction: Direction,
   settings: DetectorSettings,
-  shape: Shape,
+  shape: WaveShape,
 ): boolean {
-  const amps = shape.strikeA === undefined ? step.amps : Math.min(shape.strikeA, MOST_STRIKE_CREST * step.amps);
+  const amps = shape.strikeA === undefined ? step.amps : Math.min(shape.strikeA, MAX_STRIKE_CREST * step.amps);
   if (amps < step.pickupA) return false;
   // Inrush is unequal on the three phases, and frames have no harmonic to know it by.
   const beyondLoad = step.amps > step.loadA * BEYOND_ANY_LOAD[step.type.startsWith('ABC') ? 'balanced' : 'unbalanced'];
@@ -143,7 +155,7 @@ function isFaultCurrent(
   if (!step.impedanceOhm) {
     if (!step.rises) return false;
     // With currents alone, a balanced step from nothing may as well be a breaker closing.
-    if (step.balanced) return dip(change) > FAULT_DIP || (beyondLoad && step.loadA > DEAD_SHARE ** 2 * step.amps);
+    if (step.balanced) return dip(change) > FAULT_DIP || (beyondLoad && step.loadA > DEAD_FRACTION ** 2 * step.amps);
     return beyondLoad || dip(change) > SAG_DIP || shape.strikeA !== undefined;
   }
   const angle = arg(step.impedanceOhm);
@@ -151,7 +163,7 @@ function isFaultCurrent(
   // A current that leads and yet pulls the voltage down has come through a saturated CT.
   if (angle < 0 && step.amps > step.loadA && step.rises && dip(change) > SAG_DIP / 2) return true;
   if (!hasFaultAngle(step.impedanceOhm)) return false;
-  const wasDead = largest(change.before.amps) < DEAD_SHARE ** 2 * step.amps && settings.ratedLoadA === undefined;
+  const wasDead = largest(change.before.amps) < DEAD_FRACTION ** 2 * step.amps && settings.ratedLoadA === undefined;
   if (step.balanced && wasDead) return angle > LOAD_DEGREES * DEGREE && isWithinReach(step, settings);
   // Without a model there is no reach, and a motor is told by its angle alone.
   if (!settings.reach && step.amps > 2 * step.loadA && angle < MOTOR_DEGREES * DEGREE) return true;
@@ -168,48 +180,48 @@ function hasFaultAngle(impedanceOhm: Complex): boolean {
 }
 
 function typeOfSag(change: Change): FaultType {
-  return typeOfSteps(differences(change.before.volts, change.during.volts), residualShare(change, 'volts'));
+  return typeOfSteps(differences(change.before.volts, change.during.volts), residualRatio(change, 'volts'));
 }
 
 const lowest = (phasors: readonly Complex[] = []): number => Math.min(...phasors.map(abs));
 
 /** A fault whose current does not pass this monitor. */
-function sagFault(change: Change, direction: Direction, shape: Shape): Verdict | undefined {
+function sagFault(change: Change, direction: Direction, shape: WaveShape): Classification | undefined {
   if (!change.before.volts) return undefined;
   const steps = differences(change.before.volts, change.during.volts);
   const depth = dip(change) * (shape.strikeA === undefined ? 1 : 2);
   const balanced = isBalanced(steps) || !isThreePhase(change.before.volts);
   // Ahead of the monitor, a balanced sag may be a motor, or the supply being switched off.
-  const doubtful = balanced && direction !== 'reverse';
-  const dead = largest(change.during.volts) < DEAD_SHARE * largest(change.before.volts);
+  const ambiguous = balanced && direction !== 'reverse';
+  const dead = largest(change.during.volts) < DEAD_FRACTION * largest(change.before.volts);
   // When an unbalanced fault clears, the healthy phases come down from their swell.
   const recovers = lowest(change.during.volts) > lowest(change.before.volts) * (1 + SAG_DIP);
-  if (recovers || depth < (doubtful ? FAULT_DIP : SAG_DIP) || (doubtful && dead)) return undefined;
+  if (recovers || depth < (ambiguous ? FAULT_DIP : SAG_DIP) || (ambiguous && dead)) return undefined;
   // Later readings cannot see a jump of the phase, so the size that they are held against leaves it out.
   const size = largest(differences(alignedChange(change.before, change.during).before.volts, change.during.volts));
-  return { nature: 'fault', type: typeOfSag(change), symptom: 'volts', size };
+  return { nature: 'fault', type: typeOfSag(change), operatingQuantity: 'volts', size };
 }
 
-const LEAST_RESIDUAL_A = 5;
-const OVER_STANDING = 5;
+const MIN_RESIDUAL_A = 5;
+const OVER_PRE_FAULT = 5;
 
 /** For a monitor that measures 3I0 and no phase current. */
-function residualFault({ before, during }: Change, settings: DetectorSettings): Verdict | undefined {
+function residualFault({ before, during }: Change, settings: DetectorSettings): Classification | undefined {
   if (during.amps || !during.residualAmps) return undefined;
-  const standing = before.residualAmps ?? ZERO;
-  const size = abs(sub(during.residualAmps, standing));
-  const pickupA = settings.pickupA ?? Math.max(LEAST_RESIDUAL_A, OVER_STANDING * abs(standing));
-  const rises = abs(during.residualAmps) > abs(standing);
-  return rises && size > pickupA ? { nature: 'fault', symptom: 'residualAmps', size } : undefined;
+  const preFault = before.residualAmps ?? ZERO;
+  const size = abs(sub(during.residualAmps, preFault));
+  const pickupA = settings.pickupA ?? Math.max(MIN_RESIDUAL_A, OVER_PRE_FAULT * abs(preFault));
+  const rises = abs(during.residualAmps) > abs(preFault);
+  return rises && size > pickupA ? { nature: 'fault', operatingQuantity: 'residualAmps', size } : undefined;
 }
 
-function harmless(change: Change, direction: Direction, step?: CurrentStep): Verdict | undefined {
+function classifyNonFault(change: Change, direction: Direction, step?: CurrentStep): Classification | undefined {
   const { before, during } = change;
   const switched = (of: 'amps' | 'volts'): boolean => {
     const [was, is] = [largest(before[of]), largest(during[of])];
-    return Math.min(was, is) < DEAD_SHARE * Math.max(was, is);
+    return Math.min(was, is) < DEAD_FRACTION * Math.max(was, is);
   };
-  const stepped = step !== undefined && step.amps > Math.max(NOTABLE.loadShare * step.loadA, LEAST_LIVE.amps);
+  const stepped = step !== undefined && step.amps > Math.max(NOTABLE.loadFraction * step.loadA, MIN_LIVE.amps);
   // A clock that is set right turns every phasor alike.
   const moved = voltageStep(alignedChange(before, during)) > NOTABLE.voltageStep;
   const sagged = moved && dip(change) > NOTABLE.voltageStep / 2;

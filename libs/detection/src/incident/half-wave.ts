@@ -1,30 +1,31 @@
-// A strike that comes back each cycle draws the same one-sided lobes as a saturated core, but through less inductance.
-// Between two instants of equal current on either side of a lobe's crest, the resistance takes as much flux on the way
+// A strike that comes back each cycle draws the same one-sided half-waves as a saturated core, but through less inductance.
+// Between two instants of equal current on either side of a half-wave's crest, the resistance takes as much flux on the way
 // up as on the way down, so:   L (crest - flank) = (integral of v while rising - integral of v while falling) / 2
 import { type Complex, mul, polar } from '#numerics';
 import type { Waves } from '../quantities.js';
 import { peakOf, smooth } from './smooth.js';
 
 const FLANK = 0.25;
-const OTHER_PHASES_SHARE = 0.25;
+const OTHER_PHASES_FRACTION = 0.25;
 const RINGING_CYCLES = 1 / 16;
 
-/** The reactance through which the highest lobe of current flowed. Undefined unless it was on one phase alone. */
-export function lobeReactanceOhm(
-  added: Waves,
+/** The reactance through which the highest half-wave of current flowed. Undefined unless it was on one phase alone. */
+export function halfWaveReactanceOhm(
+  superimposed: Waves,
   voltsBefore: Complex[] | undefined,
   samplesPerCycle: number,
 ): number | undefined {
-  if (!added.amps || !added.volts || !voltsBefore) return undefined;
-  const currents = added.amps.map((samples) => smooth(samples, RINGING_CYCLES * samplesPerCycle));
+  if (!superimposed.amps || !superimposed.volts || !voltsBefore) return undefined;
+  const currents = superimposed.amps.map((samples) => smooth(samples, RINGING_CYCLES * samplesPerCycle));
   const peaks = currents.map((samples) => peakOf([samples]));
   const [peakA, nextA] = peaks.toSorted((a, b) => b - a);
-  if (!(nextA < OTHER_PHASES_SHARE * peakA)) return undefined;
+  if (!(nextA < OTHER_PHASES_FRACTION * peakA)) return undefined;
   const phase = peaks.indexOf(peakA);
-  const [amps, addedVolts] = [currents[phase], added.volts[phase]];
+  const [amps, superimposedVolts] = [currents[phase], superimposed.volts[phase]];
   const crest = amps.findIndex((value) => Math.abs(value) === peakA);
   const stepRad = (2 * Math.PI) / samplesPerCycle;
-  const volts = (n: number): number => mul(voltsBefore[phase], polar(Math.SQRT2, stepRad * n)).re + addedVolts[n];
+  const volts = (n: number): number =>
+    mul(voltsBefore[phase], polar(Math.SQRT2, stepRad * n)).re + superimposedVolts[n];
   let [flux, swingA] = [0, 0];
   for (const way of [-1, 1]) {
     let n = crest;

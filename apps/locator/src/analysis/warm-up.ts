@@ -12,7 +12,7 @@ const FAULT_CYCLES = 5;
 const NOISE = 3e-4;
 
 /** A simulated fault, another for each turn. The compiler keeps only what it learns from records like real ones. */
-export function rehearsal(network: Network, turn: number): EvidenceGroup[] {
+export function warmUpEvents(network: Network, turn: number): EvidenceGroup[] {
   const random = seededRandom(turn + 1);
   const cycleS = 1 / network.frequencyHz;
   const { on, ...site } = placeAlong(faultableLines(network), random.uniform());

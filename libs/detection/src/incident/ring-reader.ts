@@ -9,7 +9,7 @@ export const LOOK_BACK_CYCLES = 12;
 const BRIDGED_CYCLES = 1 / 8;
 
 /** Reads stretches of a ring for analysis. Captures are read from the ring itself, and keep their gaps. */
-export class WindowReader {
+export class RingReader {
   readonly samplesPerCycle: number;
   private readonly names: ChannelName[];
 
