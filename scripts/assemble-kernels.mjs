@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import loadWabt from 'wabt';
 
 const wabt = await loadWabt();
-for (const path of ['libs/location/src/methods/wideband-fit/kernels/', 'libs/detection/src/stream/kernels/']) {
+for (const path of ['libs/network/src/wideband/kernels/', 'libs/detection/src/stream/kernels/']) {
   const folder = new URL(`../${path}`, import.meta.url);
   const source = readFileSync(new URL('kernels.wat', folder), 'utf8');
   const { buffer } = wabt.parseWat('kernels.wat', source).toBinary({});

@@ -9,7 +9,7 @@
 import type { Line } from '#network';
 import { abs, absSquared, block, clamp, conj, leastBy, mul, scale, sub } from '#numerics';
 import { inceptionBySecondRate, inceptionBySubtraction } from '#signal';
-import { inceptionDoubtS, type Recording } from '../wideband-fit/recording.js';
+import { inceptionDoubtS, type Recording } from '../wideband-fit/measurements/recording.js';
 import { requireResolution } from './core/earthing.js';
 import { endOf } from './core/end.js';
 import { type FaultLoop, loopOf } from './core/loop.js';

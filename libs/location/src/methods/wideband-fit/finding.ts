@@ -1,17 +1,17 @@
 import type { Candidate, FaultType, Place } from '#domain';
+import { withWorkspace } from '#network/wideband';
 import { Z_95, sum } from '#numerics';
 import { indicatorLikelihood } from '../../factors/indicator.js';
 import type { FaultCase, Finding } from '../method.js';
-import { confidenceIn } from './confidence.js';
-import { curvesOf } from './curves.js';
-import { ARC, RESISTANCE } from './fault-terms.js';
-import { withWorkspace } from './kernels/workspace.js';
-import { isAliased, misfitOf } from './misfit.js';
+import { confidenceIn } from './uncertainty/confidence.js';
+import { curvesOf } from './uncertainty/curves.js';
+import { ARC, RESISTANCE } from './fault/fault-terms.js';
+import { isAliased, misfitOf } from './uncertainty/misfit.js';
 import { candidatesOf } from './posterior.js';
 import { type Problem, problemOf } from './problem.js';
-import type { Fit } from './profile.js';
-import { type Search, search } from './search.js';
-import { withValleysLevelled } from './stretch.js';
+import type { Fit } from './estimation/profile.js';
+import { type Search, search } from './estimation/search.js';
+import { withValleysLevelled } from './estimation/cost-parabola.js';
 
 /** One fit to one choice of monitors and clocks. */
 export interface Attempt {

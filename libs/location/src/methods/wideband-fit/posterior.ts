@@ -3,7 +3,7 @@
 import type { Candidate, Place } from '#domain';
 import type { Line, Topology } from '#network';
 import { Z_95, clamp, sum } from '#numerics';
-import { type Stretch, costWithin, deviationM, lowestPoint } from './stretch.js';
+import { type Stretch, costWithin, deviationM, lowestPoint } from './estimation/cost-parabola.js';
 
 /** A short length of line and the probability that the fault is in it. */
 interface Cell extends Place {

@@ -1,17 +1,15 @@
 import { type FaultType, NotObservableError, type WaveformCapture } from '#domain';
 import { type Network, lumpSecondaries, topologyOf } from '#network';
+import { type Piece, type Workspace, slownessOf } from '#network/wideband';
 import { abs } from '#numerics';
 import type { FaultCase } from '../method.js';
-import { slownessOf } from './conductors.js';
-import { type FaultLaw, faultLawOf } from './fault-law.js';
-import { FaultSource } from './fault-source.js';
-import { type FaultTerm, faultTermsOf } from './fault-terms.js';
-import type { Workspace } from './kernels/workspace.js';
-import { type Measurements, measure } from './measurements.js';
-import type { Piece } from './mesh.js';
-import { type Recording, recordingOf } from './recording.js';
-import { type ZoneModel, zoneModelOf } from './zone-model.js';
-import { type Zone, faultedZone } from './zone.js';
+import { type FaultLaw, faultLawOf } from './fault/fault-law.js';
+import { FaultSource } from './fault/fault-source.js';
+import { type FaultTerm, faultTermsOf } from './fault/fault-terms.js';
+import { type Measurements, measure } from './measurements/measurements.js';
+import { type Recording, recordingOf } from './measurements/recording.js';
+import { type ZoneModel, zoneModelOf } from './model/zone-model.js';
+import { type Zone, faultedZone } from './measurements/zone.js';
 
 /** All that stays fixed while a fault is fitted. */
 export interface Problem {

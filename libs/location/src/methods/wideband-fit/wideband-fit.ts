@@ -5,7 +5,7 @@
 import { type FaultType, LimitError, NotObservableError, type WaveformCapture } from '#domain';
 import type { FaultCase, Finding, LocationMethod, MethodResult } from '../method.js';
 import { type Attempt, attemptFit } from './finding.js';
-import { POOR_MISFIT_SHARE } from './misfit.js';
+import { POOR_MISFIT_SHARE } from './uncertainty/misfit.js';
 
 /** A clock is doubted when the misfit reaches this share of the peak voltage, or it was moved by this many deviations. */
 const DOUBTED = { misfitShare: 0.005, clockStrain: 3 };

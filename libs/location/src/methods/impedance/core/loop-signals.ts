@@ -1,7 +1,7 @@
 import { NotObservableError } from '#domain';
 import { dot, leastSquares, rms } from '#numerics';
 import { sinusoids } from '#signal';
-import { changeOf, type Recording } from '../../wideband-fit/recording.js';
+import { changeOf, type Recording } from '../../wideband-fit/measurements/recording.js';
 import type { FaultLoop } from './loop.js';
 
 /** Samples of the fault, averaged alike. A fault on three phases is read between its first two. */

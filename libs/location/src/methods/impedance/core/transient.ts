@@ -4,7 +4,7 @@ import { NotObservableError, PHASES } from '#domain';
 import { block, type Complex, complex, dot, mul, polar, sum, ZERO } from '#numerics';
 import { sinusoids } from '#signal';
 import type { FaultCase } from '../../method.js';
-import { changeOf, inceptionDoubtS, type Recording, recordingOf } from '../../wideband-fit/recording.js';
+import { changeOf, inceptionDoubtS, type Recording, recordingOf } from '../../wideband-fit/measurements/recording.js';
 import type { End } from './end.js';
 import { cacheBy, orSkipped, shared } from './method.js';
 import type { Span } from './outlook.js';

@@ -1,8 +1,9 @@
 // A source inside a zone is an admittance Y behind a force E (1 + a + jb). The force acts before the fault alone, as
 // the transient is a change. E is the model's, turned and scaled as the first port's voltage is from the model's.
 import type { ModelPriors } from '#domain';
-import { type Network, sourceImpedance } from '#network';
 import { type Complex, ZERO, complex, invertComplex, mul, polar, sub } from '#numerics';
+import { sourceImpedance } from '../elements.js';
+import type { Network } from '../network.js';
 import type { Band } from './band.js';
 import { type Branch, type Terminal, branchesOf, overBand } from './branches.js';
 import type { Parameters, Term } from './parameters.js';

@@ -1,13 +1,20 @@
 // The healthy zone with each port closed by a conductance g and driven by J = I + g V from its measurements.
 // If nothing else drew current, the ports would come out at the measured V. What they miss it by, y = Z_pp J - V,
 // is therefore the fault's doing: y = Z_pf I_f.
+import {
+  type ConductorSpectra,
+  Mesh,
+  NodalMatrix,
+  type NodalValues,
+  type Piece,
+  type Point,
+  type SourceBranch,
+  type Spectrum,
+  addAt,
+  conductorSpectra,
+  shiftOf,
+} from '#network/wideband';
 import { ONE, exp, scale } from '#numerics';
-import { type ConductorSpectra, conductorSpectra } from './conductors.js';
-import { Mesh, type Piece, type Point } from './mesh.js';
-import { NodalMatrix, type NodalValues, addAt } from './nodal-matrix.js';
-import { shiftOf } from './parameters.js';
-import type { SourceBranch } from './sources.js';
-import type { Spectrum } from './spectra.js';
 import type { Channel, ZoneModel } from './zone-model.js';
 
 /** Keeps a node solvable that nothing but capacitance or a winding ties to the ground. */

@@ -1,7 +1,7 @@
 // Along a piece the residuals run straight from one end's to the other's, so the cost is a parabola in the share u:
 //   cost(u) = (1-u)^2 atFrom + 2 u (1-u) across + u^2 atTo.
+import type { Piece, Point, Site } from '#network/wideband';
 import { clamp } from '#numerics';
-import type { Piece, Point, Site } from './mesh.js';
 
 export interface Stretch {
   piece: Piece;

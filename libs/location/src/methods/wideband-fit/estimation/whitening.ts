@@ -2,9 +2,9 @@
 // Each row is therefore replaced by what its own past and the rows before it fail to predict,
 //   u_j[n] = (r_j[n] - sum of a r_i[n - lag]) / deviation_j[n],
 // with the coefficients a and the deviations learnt from the residuals of the best fit.
+import { type Workspace, evenUp } from '#network/wideband';
 import { choleskyFactor, choleskySolve, dot } from '#numerics';
-import { type Workspace, evenUp } from './kernels/workspace.js';
-import type { Problem } from './problem.js';
+import type { Problem } from '../problem.js';
 
 /**
  * The ridge holds back the prediction, so that no part of the band is trusted far above the rest. Sharp weights get

@@ -2,8 +2,8 @@
 // sign that the model is wrong in a way that the fit has no parameter for.
 import { dot } from '#numerics';
 import { type Misfit, POOR_MISFIT_SHARE } from './misfit.js';
-import type { Fit } from './profile.js';
-import { deviationM, overshootM } from './stretch.js';
+import type { Fit } from '../estimation/profile.js';
+import { deviationM, overshootM } from '../estimation/cost-parabola.js';
 
 export interface Confidence {
   temperature: number;

@@ -1,17 +1,24 @@
 import type { ModelPriors, Phase } from '#domain';
 import { type Line, solveSteadyState } from '#network';
+import {
+  type Band,
+  type Branch,
+  type Conductor,
+  type MeshPlan,
+  Parameters,
+  type SourceBranch,
+  type Spectrum,
+  type Term,
+  type Terminal,
+  conductorsOf,
+  shuntBranches,
+  sourceBranches,
+  transformerBranches,
+} from '#network/wideband';
 import { type Complex, ONE, ZERO, abs, clamp, complex, conj, div, median, mul, sum } from '#numerics';
-import type { Band } from './band.js';
-import { type Branch, type Terminal, transformerBranches } from './branches.js';
-import { type Conductor, conductorsOf } from './conductors.js';
-import { shuntBranches } from './loads.js';
-import type { Measurements } from './measurements.js';
-import type { MeshPlan } from './mesh.js';
-import { Parameters, type Term } from './parameters.js';
-import type { Recording } from './recording.js';
-import { type SourceBranch, sourceBranches } from './sources.js';
-import type { Spectrum } from './spectra.js';
-import type { Zone } from './zone.js';
+import type { Measurements } from '../measurements/measurements.js';
+import type { Recording } from '../measurements/recording.js';
+import type { Zone } from '../measurements/zone.js';
 
 /** One recorded channel, with what may be wrong with it. */
 export interface Channel {

@@ -1,11 +1,11 @@
 // What a fit leaves, set against what the recorders' noise alone would leave.
 //   noise^2 = integral over f of |G|^2 sum over channels of |H|^2 density,   H = Z_pp for a current, Z_pp g - 1 for a voltage.
 import { ONE, ZERO, absSquared, mean, mul, rms, sub, sum } from '#numerics';
-import type { Problem } from './problem.js';
-import { type Fit, Profile } from './profile.js';
-import type { Response } from './response.js';
-import { deviationM } from './stretch.js';
-import { Whitening } from './whitening.js';
+import type { Problem } from '../problem.js';
+import { type Fit, Profile } from '../estimation/profile.js';
+import type { Response } from '../model/response.js';
+import { deviationM } from '../estimation/cost-parabola.js';
+import { Whitening } from '../estimation/whitening.js';
 
 export interface Misfit {
   /** The RMS of what noise does not account for, as a share of the peak voltage. */

@@ -1,11 +1,10 @@
 // The source w that drives a fault's current, in the transform. It is the voltage that stood there, switched on at the
 // inception, less each arc's square wave. Exactly when and through what filter it was switched is not known, so
 // a few pulses of fitted height around the inception, and two shapes at the arcs' reversals, make up the difference.
+import type { Band, Spectrum } from '#network/wideband';
 import { type Complex, ONE, add, complex, div, mul, scale, sub } from '#numerics';
-import type { Band } from './band.js';
 import type { Reversal } from './conduction.js';
-import type { Measurements } from './measurements.js';
-import type { Spectrum } from './spectra.js';
+import type { Measurements } from '../measurements/measurements.js';
 
 /** Pulses this many periods of the band's top apart can take any shape that the band shows. */
 const PULSE_SPACING = 0.42;

@@ -2,12 +2,11 @@
 //   cost = min over d of |W (r + J d)|^2 + sum of precision (value + d)^2 = |W r|^2 + prior - |L^-1 g|^2,
 //   L L^T = J^T W^T W J + diag(precision),   g = J^T W^T W r + precision value.
 import { NotObservableError } from '#domain';
+import { type Piece, type Site, type Workspace, otherEnd } from '#network/wideband';
 import { backSubstitute, choleskyFactor, dot, forwardSubstitute } from '#numerics';
-import { ARC, type Held, doubtOf } from './fault-terms.js';
-import type { Workspace } from './kernels/workspace.js';
+import { ARC, type Held, doubtOf } from '../fault/fault-terms.js';
 import type { Guess, Linearisation } from './linearisation.js';
-import { type Piece, type Site, otherEnd } from './mesh.js';
-import { type Stretch, lowestPoint } from './stretch.js';
+import { type Stretch, lowestPoint } from './cost-parabola.js';
 import type { Whitening } from './whitening.js';
 
 interface Projection {

@@ -1,15 +1,14 @@
 // A first look at every site with the model as it stands. The fault's v and i are swept from the first port, and
 // v = R i + V_arc sign(i) is fitted to them by plain least squares, which needs no guess to start from.
+import { type Site, mix } from '#network/wideband';
 import { dot, leastSquares } from '#numerics';
-import { legCurrentsOf } from './conduction.js';
-import { ARC, EARTH, RESISTANCE } from './fault-terms.js';
+import { legCurrentsOf } from '../fault/conduction.js';
+import { ARC, EARTH, RESISTANCE } from '../fault/fault-terms.js';
 import type { Guess } from './linearisation.js';
-import type { Site } from './mesh.js';
-import type { Problem } from './problem.js';
-import { Response } from './response.js';
-import { mix } from './spectral-matrix.js';
-import { type Stretch, lowestPoint, valleysOf } from './stretch.js';
-import { withTrial } from './trial.js';
+import type { Problem } from '../problem.js';
+import { Response } from '../model/response.js';
+import { type Stretch, lowestPoint, valleysOf } from './cost-parabola.js';
+import { withTrial } from '../fault/fault-circuit.js';
 
 /** The recorder's filter has rung down this many of its samples after the inception. */
 const SETTLING_SAMPLES = 6;

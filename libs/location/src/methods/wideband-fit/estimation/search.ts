@@ -1,14 +1,14 @@
 // Gauss-Newton from the scan's best guess, then from the valleys that rival it.
 import { NotObservableError } from '#domain';
+import type { Point } from '#network/wideband';
 import { leastBy } from '#numerics';
-import { ARC, EARTH, RESISTANCE } from './fault-terms.js';
+import { ARC, EARTH, RESISTANCE } from '../fault/fault-terms.js';
 import { type Guess, Linearisation, STENCIL_M } from './linearisation.js';
-import type { Point } from './mesh.js';
-import { POOR_MISFIT_SHARE, misfitOf } from './misfit.js';
-import type { Problem } from './problem.js';
+import { POOR_MISFIT_SHARE, misfitOf } from '../uncertainty/misfit.js';
+import type { Problem } from '../problem.js';
 import { type Fit, Profile, type Solution } from './profile.js';
 import { scan } from './scan.js';
-import { type Stretch, deviationM, lowestPoint, raised, valleysOf } from './stretch.js';
+import { type Stretch, deviationM, lowestPoint, raised, valleysOf } from './cost-parabola.js';
 import { Whitening } from './whitening.js';
 
 /** A poor fit may have started in the wrong valley. */

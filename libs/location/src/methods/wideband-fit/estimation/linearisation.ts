@@ -2,15 +2,13 @@
 // with the fault in the model, y - Z_pf B i. Judged there, noise counts alike for every site; judged at the fault,
 // it would be amplified by whatever resonates beyond, and the fit would flee to the capacitor banks.
 // A residual vector holds each tap's samples, and then each tap's mismatch before the fault.
-import { legCurrentsOf, reversalsOf } from './conduction.js';
-import { type FaultTerm, ohmsOf } from './fault-terms.js';
-import type { Point, Site } from './mesh.js';
-import type { Problem } from './problem.js';
-import { Response } from './response.js';
-import { slopesOf } from './sensitivity.js';
-import type { Spectrum } from './spectra.js';
-import { type SpectralMatrix, inner, mix } from './spectral-matrix.js';
-import { type OpenState, type Trial, withTrial } from './trial.js';
+import { type Point, type Site, type SpectralMatrix, type Spectrum, inner, mix } from '#network/wideband';
+import { legCurrentsOf, reversalsOf } from '../fault/conduction.js';
+import { type FaultTerm, ohmsOf } from '../fault/fault-terms.js';
+import type { Problem } from '../problem.js';
+import { Response } from '../model/response.js';
+import { slopesOf } from '../model/sensitivity.js';
+import { type OpenState, type Trial, withTrial } from '../fault/fault-circuit.js';
 
 /** A guess at everything. */
 export interface Guess {

@@ -1,6 +1,7 @@
 import type { Phase } from '#domain';
-import { type Network, type Source, type Transformer, transformerAdmittance } from '#network';
 import { type Complex, ZERO, add, scale } from '#numerics';
+import type { Network, Source, Transformer } from '../network.js';
+import { transformerAdmittance } from '../transformer.js';
 import type { Band } from './band.js';
 import type { Term } from './parameters.js';
 import type { Spectrum } from './spectra.js';

@@ -1,15 +1,19 @@
 // How a trial moves with each parameter, by the adjoint method. A change dY draws the extra currents q = dY V,
 // and as Y is symmetric, the voltage of any node o moves by -z_o . q, where z_o = Y^-1 e_o is already known.
 // A piece of line counts as a pi section here: slopes need not be as exact as values.
+import {
+  type Branch,
+  type NodalValues,
+  type Piece,
+  type Spectrum,
+  type Term,
+  addAt,
+  inner,
+  shiftOf,
+} from '#network/wideband';
 import { ONE } from '#numerics';
-import type { Branch } from './branches.js';
-import type { Piece } from './mesh.js';
-import { type NodalValues, addAt } from './nodal-matrix.js';
-import { type Term, shiftOf } from './parameters.js';
 import type { Response } from './response.js';
-import type { Spectrum } from './spectra.js';
-import { inner } from './spectral-matrix.js';
-import type { OpenState, Trial } from './trial.js';
+import type { OpenState, Trial } from '../fault/fault-circuit.js';
 import type { Channel } from './zone-model.js';
 
 /** By parameter, for a fault that has these currents. */

@@ -1,5 +1,5 @@
 import type { Phase } from '#domain';
-import type { Line } from '#network';
+import type { Line } from '../network.js';
 import type { Terminal } from './branches.js';
 import { spanM } from './conductors.js';
 

@@ -1,6 +1,6 @@
 import type { MisfitCurve } from '#domain';
 import type { Line, Topology } from '#network';
-import { type Stretch, costWithin, lowestPoint } from './stretch.js';
+import { type Stretch, costWithin, lowestPoint } from '../estimation/cost-parabola.js';
 
 const MOST_CURVES = 60;
 

@@ -1,9 +1,7 @@
 import { NotObservableError, addSeconds, sampleIndexAt, secondsBetween } from '#domain';
+import { Band, type Spectrum, type Workspace } from '#network/wideband';
 import { complex, mul, polar } from '#numerics';
-import { Band } from './band.js';
-import type { Workspace } from './kernels/workspace.js';
 import { type Recording, changeOf, inceptionDoubtS } from './recording.js';
-import type { Spectrum } from './spectra.js';
 
 /** The recordings on one time axis and one set of frequencies. Time zero is a little before the inception. */
 export interface Measurements {

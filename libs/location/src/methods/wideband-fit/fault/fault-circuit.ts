@@ -3,12 +3,20 @@
 //   driven through the fault's resistances R by a source w:  i = (B^T Z_ff B + R)^-1 (B^T Z_fp J + w)
 // Before the fault every phase of the site is swept, which gives its voltage whatever lies beyond.
 import { PHASES, type Phase } from '#domain';
+import {
+  type Site,
+  type Spectra,
+  type SpectralMatrix,
+  type Spectrum,
+  column,
+  inner,
+  invert,
+  mix,
+  subtractProduct,
+} from '#network/wideband';
 import { ONE } from '#numerics';
 import { type FaultLaw, only } from './fault-law.js';
-import type { Site } from './mesh.js';
-import type { Response } from './response.js';
-import type { Spectra, Spectrum } from './spectra.js';
-import { type SpectralMatrix, column, inner, invert, mix, subtractProduct } from './spectral-matrix.js';
+import type { Response } from '../model/response.js';
 
 /** What the healthy zone gives, or its change with a parameter. */
 export interface OpenState {

@@ -1,8 +1,8 @@
 // A load of admittance G + jB at w0 is a blend of two circuits that agree there and differ at other frequencies:
 //   parallel: G + B q(s),   series: 1 / (R - X/q(s)) with R + jX = 1/(G + jB),   q = s/w0 if B > 0, else -w0/s.
 import { type ModelPriors, PHASES } from '#domain';
-import type { Network, Shunt, ShuntLeg } from '#network';
 import { ONE, complex, div, scale, sum } from '#numerics';
+import type { Network, Shunt, ShuntLeg } from '../network.js';
 import type { Band } from './band.js';
 import type { Branch } from './branches.js';
 import type { Parameters, Term } from './parameters.js';

@@ -2,8 +2,9 @@
 //   Y11 =   Z^-1/l + Y l/3 -   YZY l^3/45
 //   Y12 = -(Z^-1/l - Y l/6 + 7 YZY l^3/360),     Z(s) = R + s L + k e(s),  e(s) = -s ln(s/w0) - w0 pi/2.
 import type { ModelPriors } from '#domain';
-import { type Line, earthInductanceDoubt } from '#network';
 import { ONE, complex, log, mul, scale, sub, sum } from '#numerics';
+import { earthInductanceDoubt } from '../earth-doubt.js';
+import type { Line } from '../network.js';
 import type { Band } from './band.js';
 import { type Parameters, type Term, shiftOf } from './parameters.js';
 import type { Spectra, Spectrum } from './spectra.js';

@@ -1,7 +1,7 @@
+import type { Spectrum } from '#network/wideband';
 import { dot } from '#numerics';
 import type { FaultLaw } from './fault-law.js';
-import type { Measurements } from './measurements.js';
-import type { Spectrum } from './spectra.js';
+import type { Measurements } from '../measurements/measurements.js';
 
 /** A current takes a sign at a time. */
 export interface Reversal {
