@@ -5,6 +5,7 @@ export * from './disturbance.js';
 export * from './errors.js';
 export * from './event.js';
 export * from './evidence.js';
+export * from './group-by.js';
 export * from './id.js';
 export * from './json.js';
 export * from './phase.js';

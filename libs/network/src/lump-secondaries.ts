@@ -1,4 +1,4 @@
-import { PHASES } from '#domain';
+import { groupBy, PHASES } from '#domain';
 import { abs, add, block, BlockFactors, type Complex, scale, sum } from '#numerics';
 import type { Network, Shunt, ShuntLeg, Transformer } from './network.js';
 import { NodalModel } from './nodal/nodal-model.js';
@@ -21,7 +21,7 @@ interface Secondary {
 const lumped = new WeakMap<Network, Network>();
 
 /**
- * Service transformers and their secondaries become loads on the primary, equal to them at power frequency.
+ * Service transformers and their secondaries become loads and generators on the primary, equal to them at power frequency.
  * A secondary stays when it has a source or a monitor, is fed from two places, or earths the primary.
  */
 export function lumpSecondaries(network: Network): Network {
@@ -42,15 +42,58 @@ function lump(network: Network): Network {
     );
   });
   const gone = new Set(services.flatMap(({ buses }) => [...buses]));
-  const shares = new Map(network.shunts.map(({ bus, seriesShare }) => [bus, seriesShare]));
-  const loads = services.map(({ primary, buses, transformers: [{ name }] }): Shunt => {
-    const legs = legsOf(admittances(primary));
-    const kind = sum(legs.map(({ conductanceS }) => conductanceS)) < 0 ? 'generator' : 'load';
-    const ownShares = [...buses].flatMap((bus) => shares.get(bus) ?? []);
-    return { name, kind, bus: primary, legs, seriesShare: sum(ownShares) / Math.max(1, ownShares.length) };
+  const shuntsAt = groupBy(network.shunts, ({ bus }) => bus);
+  const demand = network.shunts.filter(({ kind }) => kind !== 'generator');
+  const withoutGeneration =
+    demand.length === network.shunts.length
+      ? admittances
+      : admittanceAtPrimaries({ ...network, shunts: demand }, secondaries);
+  const loads = services.flatMap(({ primary, buses, transformers }): Shunt[] => {
+    const shunts = [...buses].flatMap((bus) => shuntsAt.get(bus) ?? []);
+    const generators = shunts.filter(({ kind }) => kind === 'generator');
+    const others = shunts.filter(({ kind }) => kind !== 'generator');
+    const [{ name }] = transformers;
+    const customers = others.flatMap((shunt) => shunt.customers ?? []);
+    const load: Shunt = {
+      name,
+      kind: 'load',
+      bus: primary,
+      legs: legsOf(withoutGeneration(primary)),
+      seriesShare: sum(others.map(({ seriesShare }) => seriesShare)) / Math.max(1, others.length),
+      ...(customers.length > 0 && { customers: sum(customers) }),
+    };
+    if (generators.length === 0) return [load];
+    const output = legsOf(block.sub(admittances(primary), withoutGeneration(primary)));
+    return [load, generatorAt(primary, output, generators, [...transformers])];
   });
   const rest = partOf(network, (bus) => !gone.has(bus));
-  return { ...rest, shunts: [...rest.shunts, ...loads] };
+  const kept = new Set(rest.lines.map(({ name }) => name));
+  const devices = network.devices?.filter(({ line }) => kept.has(line));
+  return { ...rest, shunts: [...rest.shunts, ...loads], ...(devices && { devices }) };
+}
+
+/** One generator stands for all of a secondary's. It is of the largest one's kind, and lies behind the transformers. */
+function generatorAt(bus: string, output: ShuntLeg[], generators: Shunt[], transformers: Transformer[]): Shunt {
+  const coils = transformers.flatMap(({ windings }) => windings.find((winding) => winding.bus === bus)?.coils ?? []);
+  const idle = coils.flatMap(({ from, to }): ShuntLeg[] =>
+    from === 'neutral' ? [] : [{ from, to: to === 'neutral' ? 'ground' : to, conductanceS: 0, susceptanceS: 0 }],
+  );
+  const shunt: Shunt = {
+    name: generators[0].name,
+    kind: 'generator',
+    bus,
+    legs: output.length > 0 ? output : idle,
+    seriesShare: 0,
+  };
+  const machines = generators.flatMap(({ generation }) => generation ?? []).sort((a, b) => b.ratedVa - a.ratedVa);
+  if (machines.length === 0) return shunt;
+  const ratedVa = sum(machines.map((machine) => machine.ratedVa));
+  const generation = { ...machines[0], ratedVa, ratedW: sum(machines.map(({ ratedW }) => ratedW)) };
+  const shortCircuitVa = sum(
+    transformers.map(({ limbVa, windings, leakagePu }) => (limbVa * windings[0].coils.length) / leakagePu[0]),
+  );
+  if (generation.subtransientPu !== undefined) generation.subtransientPu += ratedVa / shortCircuitVa;
+  return { ...shunt, generation };
 }
 
 function findSecondaries(network: Network): Secondary[] {

@@ -59,11 +59,26 @@ const PROPERTIES: Record<string, string> = {
   RegControl: `transformer winding vreg band ptratio ctprim r x bus delay reversible revvreg revband revr revx
     tapdelay debugtrace maxtapchange inversetime tapwinding vlimit ptphase revthreshold revdelay
     revneutral eventlog remoteptratio tapnum reset ldc_z rev_z cogen basefreq enabled like`,
+  CapControl: `element terminal capacitor type ptratio ctratio onsetting offsetting delay voltoverride vmax vmin
+    delayoff deadtime ctphase ptphase vbus eventlog usermodel userdata pctminkvar reset controlsignal basefreq
+    enabled like`,
+  TCC_Curve: `npts c_array t_array like`,
+  Fuse: `monitoredobj monitoredterm switchedobj switchedterm fusecurve ratedcurrent delay action normal state
+    basefreq enabled like`,
+  Recloser: `monitoredobj monitoredterm switchedobj switchedterm numfast phasefast phasedelayed groundfast
+    grounddelayed phasetrip groundtrip phaseinst groundinst reset shots recloseintervals delay action tdphfast
+    tdgrfast tdphdelayed tdgrdelayed normal state basefreq enabled like`,
+  Relay: `monitoredobj monitoredterm switchedobj switchedterm type phasecurve groundcurve phasetrip groundtrip
+    tdphase tdground phaseinst groundinst reset shots recloseintervals delay overvoltcurve undervoltcurve kvbase
+    47%pickup 46baseamps 46%pickup 46isqt variable overtrip undertrip breakertime action z1mag z1ang z0mag z0ang
+    mphase mground eventlog debugtrace distreverse normal state doc_tiltanglelow doc_tiltanglehigh
+    doc_tripsettinglow doc_tripsettinghigh doc_tripsettingmag doc_delayinner doc_phasecurveinner
+    doc_phasetripinner doc_tdphaseinner doc_p1blocking basefreq enabled like`,
 };
 
 /** Classes that leave the network's impedances as they are. */
 const WITHOUT_BEARING = new Set(
-  `loadshape growthshape tshape priceshape xycurve tcc_curve spectrum capcontrol relay recloser fuse sensor invcontrol
+  `loadshape growthshape tshape priceshape xycurve spectrum sensor invcontrol
   expcontrol storagecontroller gendispatcher upfccontrol espvlcontrol fmonitor dynamicexp`.split(/\s+/),
 );
 

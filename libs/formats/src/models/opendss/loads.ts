@@ -1,4 +1,4 @@
-import type { Shunt } from '#network';
+import type { Generation, Shunt } from '#network';
 import { type Complex, complex, conj, scale } from '#numerics';
 import type { Element } from './circuit.js';
 import type { BuildContext } from './context.js';
@@ -10,17 +10,52 @@ export function readLoad(element: Element, context: BuildContext): Shunt {
   const isFixed = /^[fe]/i.test(element.last('status')?.text ?? '');
   const kva = scale(demandKva(element), isFixed ? 1 : context.circuit.loadMultiplier);
   const seriesShare = Math.min(1, Math.max(0, (element.last('%seriesrl')?.number() ?? 50) / 100));
-  return { name: element.name, kind: 'load', seriesShare, ...drawing(element, kva, context) };
+  const customers = element.last('numcust')?.number();
+  return {
+    name: element.name,
+    kind: 'load',
+    seriesShare,
+    ...drawing(element, kva, context),
+    ...(customers !== undefined && { customers }),
+  };
 }
 
 /** A Generator, PVSystem or Storage, at the output that the model gives it. */
 export function readGenerator(element: Element, context: BuildContext): Shunt {
-  context.warnings.add(
-    element.label,
-    'taken as a negative load, which feeds no fault; model a large machine as a Vsource behind its subtransient impedance',
-  );
   const kva = withReactive(element, outputKw(element), element.elementClass.name === 'Generator' ? 0.88 : 1);
-  return { name: element.name, kind: 'generator', seriesShare: 0, ...drawing(element, scale(kva, -1), context) };
+  return {
+    name: element.name,
+    kind: 'generator',
+    seriesShare: 0,
+    ...drawing(element, scale(kva, -1), context),
+    generation: generationOf(element),
+  };
+}
+
+/** The fallbacks are OpenDSS's defaults. */
+function generationOf(element: Element): Generation {
+  const value = (property: string, fallback: number): number => element.last(property)?.number() ?? fallback;
+  const className = element.elementClass.name;
+  if (className !== 'Generator') {
+    const kw = className === 'PVSystem' ? value('pmpp', 500) : value('kwrated', 25);
+    const kva = value('kva', className === 'PVSystem' ? 500 : kw);
+    const limit = value('amplimit', -1);
+    // AmpLimit is the current of one phase.
+    const phases = element.last('phases')?.count(3) ?? 3;
+    const ratedA = kva / value('kv', 12.47) / (phases === 1 ? 1 : phases / Math.sqrt(3));
+    return {
+      machine: 'inverter',
+      ratedVa: kva * 1e3,
+      ratedW: Math.min(kw, kva) * 1e3,
+      ...(limit > 0 && { currentLimitPu: limit / ratedA }),
+    };
+  }
+  const ratedW = Math.abs(value('kw', 1000)) * 1e3;
+  const rating = element.last('kva', 'mva');
+  const ratedVa = rating ? rating.positive() * (rating.property === 'mva' ? 1e6 : 1e3) : 1.2 * ratedW;
+  // Model 7 is OpenDSS's current-limited inverter.
+  if (value('model', 1) === 7) return { machine: 'inverter', ratedVa, ratedW };
+  return { machine: 'synchronous', ratedVa, ratedW, subtransientPu: element.last('xdpp')?.positive() ?? 0.2 };
 }
 
 function drawing(element: Element, kva: Complex, context: BuildContext): Pick<Shunt, 'bus' | 'legs'> {

@@ -6,6 +6,8 @@ import { type BuildContext, neutralKey } from './context.js';
 import { legsOf, readWiring, type Wiring } from './legs.js';
 import { seriesElement } from './lines.js';
 
+const MAX_STEPS = 100;
+
 /** Records the reactors that earth a neutral node, and returns the others. */
 export function takeEarthingReactors(reactors: Element[], context: BuildContext): Element[] {
   return reactors.filter((element) => {
@@ -18,7 +20,7 @@ export function takeEarthingReactors(reactors: Element[], context: BuildContext)
 }
 
 /** A capacitor or a reactor: in series when its second bus is another one, and otherwise a shunt. */
-export function readReactive(element: Element, context: BuildContext): Line | Shunt | undefined {
+export function readReactive(element: Element, context: BuildContext, hasControl: boolean): Line | Shunt | undefined {
   const wiring = readWiring(element, context);
   const isCapacitor = element.elementClass.name === 'Capacitor';
   const bus2 = element.last('bus2');
@@ -33,37 +35,51 @@ export function readReactive(element: Element, context: BuildContext): Line | Sh
     const constants = { ...matrices, capacitanceNf: fromSequence(wiring.phases, 0, 0), baseHz: context.frequencyHz };
     return seriesElement(element, context, constants, { kind: 'reactor', lengthM: 0, earthReturnH: 0 });
   }
-  if (!element.inService) return undefined;
+  if (!element.inService && !isCapacitor) return undefined;
   if (element.last('cmatrix', 'rmatrix', 'xmatrix', 'z0'))
     context.warnings.add(element.label, 'coupling between the phases of a shunt is ignored');
   if (far) wiring.nodes[wiring.phases] = far.nodes[0];
+  const states = element.last('states')?.numbers() ?? [];
+  const isIn = (step: number): boolean => element.inService && states[step] !== 0;
   const siemens = isCapacitor
-    ? capacitorSiemens(element, wiring, context)
+    ? capacitorSiemens(element, wiring, isIn, context)
     : div(ONE, reactorOhm(element, wiring, context));
   const legs = legsOf(element, wiring, siemens, context);
+  // A bank that the model leaves out, whole or in part, can be put in.
+  const isSwitched = isCapacitor && (hasControl || !element.inService || states.includes(0));
+  const [rated] = isSwitched
+    ? legsOf(
+        element,
+        wiring,
+        capacitorSiemens(element, wiring, () => true, context),
+        context,
+      )
+    : [];
+  const steps = element.last('numsteps')?.count(MAX_STEPS) ?? 1;
   return {
     name: element.name,
     kind: isCapacitor ? 'capacitor' : 'reactor',
     bus: wiring.bus,
     legs,
     seriesShare: siemens.re > 0 ? 1 : 0,
+    ...(rated && { switching: { ratedSusceptanceS: rated.susceptanceS, steps } }),
   };
 }
 
 function capacitorSiemens(
   element: Element,
   { phases, legVolts }: Wiring,
+  isIn: (step: number) => boolean,
   { frequencyHz, warnings }: BuildContext,
 ): Complex {
   const given = element.last('kvar', 'cuf', 'cmatrix');
   const baseHz = element.last('basefreq')?.positive() ?? element.baseHz;
   const microfarads = given !== undefined && given.property !== 'kvar';
   const values = given?.property === 'cmatrix' ? [given.matrix(phases)[0][0]] : (given?.numbers() ?? [1200]);
-  const states = element.last('states')?.numbers() ?? [];
   // One rating that was set before the number of steps is shared among them.
-  const steps = element.last('numsteps')?.count(100) ?? 1;
+  const steps = element.last('numsteps')?.count(MAX_STEPS) ?? 1;
   const sizes = values.length === 1 && !microfarads ? Array<number>(steps).fill(values[0] / steps) : values;
-  const inService = sizes.reduce((sum, size, step) => sum + (states[step] === 0 ? 0 : size), 0);
+  const inService = sizes.reduce((sum, size, step) => sum + (isIn(step) ? size : 0), 0);
   const farads = microfarads ? inService * 1e-6 : (inService * 1e3) / phases / legVolts ** 2 / (2 * Math.PI * baseHz);
   const siemens = complex(0, 2 * Math.PI * frequencyHz * farads);
   const [resistanceOhm, reactanceOhm, harmonic] = ['r', 'xl', 'harm'].map(

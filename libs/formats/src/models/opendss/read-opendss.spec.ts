@@ -147,8 +147,6 @@ describe('an OpenDSS script', () => {
     ['New Line.x b e r1=1 x1=1 length=2', /Line.x: no length unit/],
     ['New Line.x b e length=2 units=km', /Line.x: no impedance/],
     ['New IndMach012.m bus1=b kw=900', /IndMach012.m: this class is not modelled/],
-    ['New Generator.g bus1=b kv=11 kw=900', /Generator.g: .*feeds no fault/],
-    ['New PVSystem.p bus1=b kv=11', /PVSystem.p: .*negative load/],
     ['New Vsource.far bus1=b basekv=11', /Vsource.far: .*2000 MVA/],
     ['New Line.x b e c 900 units=m r1=0.0002', /Line.x: its reactance is over 5 ohm\/km/],
     ['New Line.x b b c 1', /Line.x: left out, as it starts and ends/],

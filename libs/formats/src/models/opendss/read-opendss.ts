@@ -4,15 +4,15 @@ import { looksGeographic } from '../geography.js';
 import type { ModelFile, ModelFileFinder } from '../model.js';
 import type { ModelWarnings } from '../warnings.js';
 import { BusNames } from './buses.js';
-import type { Element } from './circuit.js';
 import type { BuildContext } from './context.js';
+import { openHeldSwitches, readDevices } from './devices.js';
 import { readLine } from './lines.js';
 import { readGenerator, readLoad } from './loads.js';
-import { readMonitors, targetOf } from './monitors.js';
+import { readMonitors } from './monitors.js';
 import { nominalVoltsByBus } from './nominal-volts.js';
 import { readReactive, takeEarthingReactors } from './reactive.js';
+import { regulatorControls, withTapChanger } from './regulators.js';
 import { ScriptRunner } from './script.js';
-import { Setting } from './setting.js';
 import { readSource } from './sources.js';
 import { readTransformer } from './transformers.js';
 
@@ -58,62 +58,36 @@ export function readOpenDss(file: ModelFile, findFile: ModelFileFinder, warnings
   });
   network.geographic = circuit.geographic || looksGeographic(network);
   network.monitors = readMonitors(network, context, file.name);
-  return network;
+  const devices = readDevices(network, context);
+  return devices.length > 0 ? { ...network, devices } : network;
 }
 
 function readElements(context: BuildContext): Pick<Network, 'lines' | 'shunts' | 'transformers'> {
   const { circuit } = context;
-  applyControls(context);
+  openHeldSwitches(context);
+  const regulators = regulatorControls(context);
+  for (const injector of circuit.inService('Isource')) {
+    if (injector.last('amps')?.number()) context.warnings.add(injector.label, 'its steady current is left out');
+  }
   // Lines and earthing reactors come first, since they decide which star points are earthed.
   const lines: Line[] = circuit.all('Line').flatMap((element) => readLine(element, context) ?? []);
   const reactors = takeEarthingReactors(circuit.all('Reactor'), context);
   const transformers = ['Transformer', 'AutoTrans']
     .flatMap((name) => circuit.inService(name))
-    .map((element) => readTransformer(element, context));
+    .map((element) => withTapChanger(readTransformer(element, context), element, regulators.get(element), context));
   const shunts: Shunt[] = [
     ...circuit.inService('Load').map((element) => readLoad(element, context)),
     ...['Generator', 'PVSystem', 'Storage']
       .flatMap((name) => circuit.inService(name))
       .map((element) => readGenerator(element, context)),
   ];
+  const controlled = new Set(
+    circuit.inService('CapControl').map((control) => control.last('capacitor')?.text.toLowerCase()),
+  );
   for (const element of [...circuit.all('Capacitor'), ...reactors]) {
-    const read = readReactive(element, context);
+    const read = readReactive(element, context, controlled.has(element.name.toLowerCase()));
     if (read && 'legs' in read) shunts.push(read);
     else if (read) lines.push(circuit.find('Line', read.name) ? { ...read, name: element.label } : read);
   }
   return { lines, shunts, transformers };
-}
-
-/** `TapNum` counts steps from neutral. A tap that the transformer is given later holds. */
-function setTapNumber(control: Element, transformer: Element): void {
-  const steps = control.required('tapnum');
-  if ((transformer.last('tap', 'taps')?.order ?? 0) > steps.order) return;
-  const value = (property: string, fallback: number): number => transformer.last(property)?.positive() ?? fallback;
-  const tap = 1 + (steps.number() * (value('maxtap', 1.1) - value('mintap', 0.9))) / value('numtaps', 32);
-  const winding = control.last('tapwinding', 'winding')?.text ?? '1';
-  transformer.settings.push(
-    new Setting('wdg', winding, steps.place, steps.order),
-    new Setting('tap', `${tap}`, steps.place, steps.order),
-  );
-}
-
-function applyControls(context: BuildContext): void {
-  const { circuit, warnings } = context;
-  for (const control of circuit.inService('SwtControl')) {
-    const state = control.last('state', 'action') ?? control.last('normal');
-    if (/^o/i.test(state?.text ?? '')) targetOf(control.required('switchedobj'), context).opened.set(1, new Set([0]));
-  }
-  for (const control of circuit.inService('RegControl')) {
-    const transformer = circuit.find('Transformer', control.last('transformer')?.text ?? '');
-    if (!transformer) continue;
-    if (control.last('tapnum')) setTapNumber(control, transformer);
-    else if (!transformer.last('tap', 'taps'))
-      warnings.add(
-        control.label,
-        'tap changing is not modelled, and the model sets no tap, so the regulator stays at neutral',
-      );
-  }
-  for (const injector of circuit.inService('Isource')) {
-    if (injector.last('amps')?.number()) warnings.add(injector.label, 'its steady current is left out');
-  }
 }
