@@ -1,3 +1,4 @@
+import { detailsFrom, type RecordDetails } from './record-details.js';
 import { addSeconds, secondsBetween } from './time.js';
 
 export const VOLTAGE_CHANNELS = ['VA', 'VB', 'VC'] as const;
@@ -23,6 +24,8 @@ export interface Waveform {
   /** False when the recorder is known to have no common time base. */
   synchronised: boolean;
   channels: Partial<Record<ChannelName, Float32Array>>;
+  /** Only of a waveform that came from a file. */
+  details?: RecordDetails;
 }
 
 /** A piece of a monitor's endless stream, or of one finite record. */
@@ -47,6 +50,7 @@ export function sampleIndexAt(waveform: Waveform, timeNs: bigint): number {
 /** Samples `from` up to but excluding `to`, as views of the same memory. */
 export function sliceWaveform(waveform: Waveform, from: number, to: number): Waveform {
   const channels = Object.entries(waveform.channels).map(([name, samples]) => [name, samples.subarray(from, to)]);
-  const { rateHz, synchronised } = waveform;
-  return { startNs: sampleTimeNs(waveform, from), rateHz, synchronised, channels: Object.fromEntries(channels) };
+  const { rateHz, synchronised, details } = waveform;
+  const slice = { startNs: sampleTimeNs(waveform, from), rateHz, synchronised, channels: Object.fromEntries(channels) };
+  return details ? { ...slice, details: detailsFrom(details, from / rateHz) } : slice;
 }

@@ -1,7 +1,8 @@
 import { lstat, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { LimitError, deriveId } from '#domain';
-import { isRecordFile, recordStem } from '#formats';
+import { holdsRecords } from '#files';
+import { recordStem } from '#formats';
 
 export const REJECTED_FOLDER = 'rejected';
 const MOST_DEPTH = 8;
@@ -65,7 +66,8 @@ async function listFiles(root: string, watched: ReadonlySet<string>): Promise<st
       const entryPath = join(path, entry.name);
       if (entry.name.startsWith('.') || entryPath === REJECTED_FOLDER || watched.has(join(root, entryPath))) continue;
       if (entry.isDirectory() && depth < MOST_DEPTH) folders.push({ path: entryPath, depth: depth + 1 });
-      else if (entry.isFile() && (isRecordFile(entry.name) || NOTES.test(entry.name))) files.push(entryPath);
+      else if (entry.isFile() && (NOTES.test(entry.name) || (await holdsRecords(join(root, entryPath)))))
+        files.push(entryPath);
     }
     if (files.length + folders.length > MOST_ENTRIES) {
       throw new LimitError(`holds more than ${MOST_ENTRIES} record files and folders; move the old ones away`, root);

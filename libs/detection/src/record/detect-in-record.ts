@@ -32,10 +32,10 @@ export function analyseRecord(
   warnings: readonly string[],
 ): DetectorOutput[] {
   checkWaveform(record, settings, 'record');
-  const { feederId, monitorId, startNs, rateHz, synchronised, channels } = record;
+  const { feederId, monitorId, startNs, rateHz, synchronised, channels, details } = record;
   const origin = { feederId, monitorId };
   const whole = (medium: 'burst' | 'pulse'): DetectorOutput => {
-    const waveform = { startNs, rateHz, synchronised, channels };
+    const waveform = { startNs, rateHz, synchronised, channels, ...(details && { details }) };
     const id = deriveId(feederId, monitorId, medium, startNs);
     // A record that was completed later replaces the one with a part missing.
     const revision = warnings.length > 0 ? 0 : 1;

@@ -128,6 +128,12 @@ function join(parts: Waveform[]): Waveform {
       (channels[name as ChannelName] ??= new Float32Array(length).fill(NaN)).set(samples, offsetOf(part));
     }
   }
-  const { startNs, rateHz } = first;
-  return { startNs, rateHz, synchronised: parts.every((part) => part.synchronised), channels };
+  const { startNs, rateHz, details } = first;
+  return {
+    startNs,
+    rateHz,
+    synchronised: parts.every((part) => part.synchronised),
+    channels,
+    ...(details && { details }),
+  };
 }

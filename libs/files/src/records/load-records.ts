@@ -1,7 +1,8 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError, LimitError } from '#domain';
-import { isRecordFile, readRecords, recordStem, type RecordBatch } from '#formats';
+import { readRecords, recordStem, type RecordBatch } from '#formats';
+import { holdsRecords } from './holds-records.js';
 import { onPath, readNamedFile } from './read-named-file.js';
 
 const MAX_FOLDER_DEPTH = 8;
@@ -15,7 +16,10 @@ async function listFolder(folder: string, found: string[] = [], depth = 0): Prom
   for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
     if (entry.isDirectory()) {
       if (!entry.name.startsWith('.')) await listFolder(join(folder, entry.name), found, depth + 1);
-    } else if (isRecordFile(entry.name) && found.push(join(folder, entry.name)) > MAX_FOLDER_FILES) {
+    } else if (
+      (await holdsRecords(join(folder, entry.name))) &&
+      found.push(join(folder, entry.name)) > MAX_FOLDER_FILES
+    ) {
       throw new LimitError(`a folder is limited to ${MAX_FOLDER_FILES} record files`, folder);
     }
   }

@@ -1,6 +1,6 @@
 import { zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
-import { LimitError } from '#domain';
+import { formatTime, LimitError } from '#domain';
 import { cfgText, textFile, THREE_ROWS } from '../../../../test/support/comtrade-text.js';
 import { readRecords } from './read-records.js';
 
@@ -37,6 +37,29 @@ describe('readRecords', () => {
     );
     expect(batch.recordings.map(({ name }) => name)).toEqual(['z.zip/x/r.cfg', 'z.zip/in.zip/r.cfg']);
     expect(batch.failures).toEqual([]);
+  });
+
+  it('knows a zip by its bytes, inside another too, and leaves documents alone', () => {
+    const inner = zipSync({ 'r.cfg': cfg, 'r.dat': dat });
+    const { recordings, failures } = readRecords([
+      { name: 'a.ZIC', bytes: inner },
+      { name: 'b', bytes: zipSync({ 'c.evzip': inner, 'notes.docx': zipSync({ 'word.xml': dat }) }) },
+    ]);
+    expect(recordings.map(({ name }) => name)).toEqual(['a.ZIC/r.cfg', 'b/c.evzip/r.cfg']);
+    expect(failures).toEqual([]);
+  });
+
+  it.each([
+    ['260314,095140500,-3,SUB,relay,Co', [], '12:51'],
+    ['260314,095141,+5h30t,SUB', [], '04:21'],
+    ['260314,095140,-3,SUB', ['0,0h0', '0,0'], '12:51'],
+    ['260314,095140,-3,SUB', ['+1,+1', '0,0'], '08:51'],
+    ['260314,065140,-3,SUB', [], '09:51'],
+    ['260314,095140,7 o clock,SUB', [], '09:51'],
+  ])('reads the zone of a header that says 09:51, under the name %s and the time code %j', (stem, code, utc) => {
+    const header = textFile(`${stem}.cfg`, cfgText({ tail: ['ASCII', '1', ...code] }));
+    const [{ startNs }] = readRecords([header, { name: `${stem}.dat`, bytes: dat }]).recordings;
+    expect(formatTime(startNs)).toBe(`2026-03-14T${utc}:40.500000000Z`);
   });
 
   it('notices one changed digit', () => {

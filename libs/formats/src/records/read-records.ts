@@ -1,14 +1,21 @@
 import { InputError, LimitError } from '#domain';
 import { readComtrade } from './comtrade/read-comtrade.js';
 import { readWaveformCsv } from './csv/read-waveform-csv.js';
+import { inZoneOfName } from './name-zone.js';
 import { RECORD_LIMITS, type NamedBytes, type Recording } from './recording.js';
-import { unzip, type ZipBudget } from './zip.js';
+import { isZip, unzip, type ZipBudget } from './zip.js';
 
 export interface RecordBatch {
   recordings: Recording[];
   /** One bad record does not cost the others. */
   failures: { name: string; error: InputError }[];
 }
+
+const RECORD_EXTENSIONS = ['cfg', 'dat', 'cff', 'csv', 'zip'];
+/** Such as the files that macOS adds to a zip. */
+const HIDDEN = /(?:^|[/\\])\.[^/\\]*$/;
+/** Documents that are zips inside, and the names that files bear while they are being copied. */
+const NO_RECORD_ZIP = /\.(?:(?:xls|doc|ppt|vsd)[xm]|od[stpg]|kmz|jar|part|filepart|partial|crdownload|te?mp|hdr|inf)$/i;
 
 function extensionOf(name: string): string {
   return /\.([a-z]+)$/i.exec(name)?.[1].toLowerCase() ?? '';
@@ -19,9 +26,14 @@ export function recordStem(name: string): string {
   return name.replace(/\.[a-z]+$/i, '').toLowerCase();
 }
 
-/** Whether a file may hold a record or a part of one. Hidden files, such as those macOS adds to a zip, do not. */
+/** Whether a file's name says that it holds a record or a part of one. */
 export function isRecordFile(name: string): boolean {
-  return ['cfg', 'dat', 'cff', 'csv', 'zip'].includes(extensionOf(name)) && !/(?:^|[/\\])\.[^/\\]*$/.test(name);
+  return RECORD_EXTENSIONS.includes(extensionOf(name)) && !HIDDEN.test(name);
+}
+
+/** Whether a file of this name is a zip of records, should its bytes be a zip's. Recorders use names such as `.zic`. */
+export function mayBeRecordZip(name: string): boolean {
+  return !HIDDEN.test(name) && !NO_RECORD_ZIP.test(name);
 }
 
 function valueCount({ recordings }: RecordBatch): number {
@@ -33,7 +45,7 @@ function readInto(batch: RecordBatch, files: readonly NamedBytes[], depth: numbe
     new Map(files.filter(({ name }) => extensionOf(name) === extension).map((file) => [recordStem(file.name), file]));
   const [headers, data] = [byStem('cfg'), byStem('dat')];
   const read = (file: NamedBytes): void => {
-    const extension = extensionOf(file.name);
+    const extension = isZip(file.bytes) && mayBeRecordZip(file.name) ? 'zip' : extensionOf(file.name);
     if (file.bytes.length > RECORD_LIMITS.bytes)
       throw new LimitError(`a file is limited to ${RECORD_LIMITS.bytes / 2 ** 20} MiB`, file.name);
     if (depth > 0 && extension !== 'dat' && valueCount(batch) > RECORD_LIMITS.values) {
@@ -43,14 +55,18 @@ function readInto(batch: RecordBatch, files: readonly NamedBytes[], depth: numbe
       );
     }
     if (extension === 'cfg' || extension === 'cff') {
-      batch.recordings.push(readComtrade(file, data.get(recordStem(file.name))));
+      batch.recordings.push(inZoneOfName(readComtrade(file, data.get(recordStem(file.name)))));
     } else if (extension === 'csv' || extension === 'tsv' || extension === 'txt') {
       batch.recordings.push(readWaveformCsv(file));
     } else if (extension === 'zip') {
       if (depth >= RECORD_LIMITS.zipDepth)
         throw new LimitError(`zips are unpacked only ${RECORD_LIMITS.zipDepth} deep`, file.name);
       const budget = shared ?? { bytes: RECORD_LIMITS.bytes, entries: RECORD_LIMITS.zipEntries };
-      const entries = unzip(file, isRecordFile, budget);
+      const entries = unzip(
+        file,
+        (path, head) => isRecordFile(path) || (mayBeRecordZip(path) && isZip(head())),
+        budget,
+      );
       if (entries.length === 0) throw new InputError('the zip holds no .cfg, .cff or .csv record', file.name);
       readInto(batch, entries, depth + 1, budget);
     } else if (extension === 'dat') {

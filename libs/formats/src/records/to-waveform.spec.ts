@@ -25,6 +25,22 @@ describe('toWaveform', () => {
     expect([channels.IA?.[0], channels.VA?.[0]]).toEqual([240, 3000]);
   });
 
+  it('takes per-unit channels for travelling waves, and not for the power frequency', () => {
+    const perUnit = (names: string[], rateHz: number) =>
+      toWaveform(
+        record(
+          names.map((name) => channel(name, 'PU')),
+          steps(4, rateHz),
+          () => [0.5, -0.25, -0.25],
+        ),
+      );
+    const { waveform, warnings } = perUnit(['TWA', 'TWB', 'TWC'], 1e6);
+    expect([waveform.channels.VA?.[0], waveform.details?.perUnit]).toEqual([0.5, true]);
+    expect(warnings.join()).toMatch(/per unit, and are taken as voltages/);
+    expect(Object.keys(perUnit(['TWIA', 'TWIB', 'TWIC'], 1e6).waveform.channels)).toEqual(['IA', 'IB', 'IC']);
+    expect(() => perUnit(['VA', 'VB', 'VC'], 1000)).toThrow(/no voltage or current is recognised/);
+  });
+
   it('sees an even rate through stamps rounded to microseconds', () => {
     const { waveform } = toWaveform(record([channel('VA')], steps(1537, 15_360), (t) => [wave(t)]));
     expect(waveform.rateHz).toBeCloseTo(15_360, 3);

@@ -1,5 +1,6 @@
 import { addSeconds, CHANNEL_NAMES, InputError, VOLTAGE_CHANNELS, type Waveform } from '#domain';
 import { findChannels, type ChannelOptions, type ChannelPlan } from './channels/find-channels.js';
+import { isPerUnit } from './channels/per-unit.js';
 import { primaryScale } from './channels/units.js';
 import { evenGrid, resample } from './even-grid.js';
 import type { Recording } from './recording.js';
@@ -67,8 +68,16 @@ export function toWaveform(recording: Recording, options: ChannelOptions = {}): 
     options.channels?.VN !== undefined || plan.VN?.some(({ index }) => /3[UV]/i.test(recording.analog[index].name));
   if (isTrueResidual) derivePhaseVoltages(channels);
   const startNs = addSeconds(recording.startNs, grid.firstS);
+  const terms = Object.values(plan).flat();
+  const perUnit = terms.every(({ index, gain }) => isPerUnit(recording.analog[index]) && Math.abs(gain) === 1);
   return {
-    waveform: { startNs, rateHz: grid.rateHz, synchronised: recording.synchronised, channels },
+    waveform: {
+      startNs,
+      rateHz: grid.rateHz,
+      synchronised: recording.synchronised,
+      channels,
+      ...(perUnit && { details: { perUnit } }),
+    },
     plan,
     warnings: [...recording.warnings, ...warnings, ...grid.warnings],
   };

@@ -20,6 +20,7 @@ interface Entry {
   size: number;
 }
 
+export const ZIP_SIGNATURE = [0x50, 0x4b, 3, 4];
 const END_SIGNATURE = 0x06054b50;
 const ENTRY_SIGNATURE = 0x02014b50;
 const END_BYTES = 22;
@@ -29,6 +30,8 @@ const ZIP64_MARK = 0xffffffff;
 const [STORED, DEFLATED] = [0, 8];
 /** Deflate expands about a thousandfold at most, so one step yields some 16 MB or less. */
 const STEP_BYTES = 16_384;
+/** Deflate's code tables take some 300 bytes at most, and the first output follows them. */
+const [HEAD_BYTES, HEAD_STEP_BYTES] = [1024, 64];
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;
@@ -110,10 +113,38 @@ function unpack(entry: Entry, name: string): NamedBytes {
   return { name, bytes };
 }
 
-/** Unpacks the wanted files into memory. Their paths only ever serve as names in messages. */
-export function unzip(zip: NamedBytes, wanted: (path: string) => boolean, budget: ZipBudget): NamedBytes[] {
+/** The first bytes of an entry, at little cost whatever it unpacks to. None, if it is unreadable. */
+function headOf({ method, packed, encrypted }: Entry): Uint8Array {
+  if (encrypted || method !== DEFLATED) return method === STORED ? packed : new Uint8Array();
+  const head: number[] = [];
+  const inflater = new Inflate((chunk) => head.push(...chunk.subarray(0, ZIP_SIGNATURE.length)));
   try {
-    const entries = readDirectory(zip, budget).filter(({ path }) => wanted(path));
+    for (
+      let at = 0;
+      at < Math.min(packed.length, HEAD_BYTES) && head.length < ZIP_SIGNATURE.length;
+      at += HEAD_STEP_BYTES
+    ) {
+      inflater.push(packed.subarray(at, at + HEAD_STEP_BYTES));
+    }
+  } catch {
+    return new Uint8Array();
+  }
+  return Uint8Array.from(head);
+}
+
+/** Whether these bytes open a zip that holds a file. */
+export function isZip(bytes: Uint8Array): boolean {
+  return ZIP_SIGNATURE.every((byte, at) => bytes[at] === byte);
+}
+
+/** Unpacks the wanted files into memory. Their paths only ever serve as names in messages. */
+export function unzip(
+  zip: NamedBytes,
+  wanted: (path: string, head: () => Uint8Array) => boolean,
+  budget: ZipBudget,
+): NamedBytes[] {
+  try {
+    const entries = readDirectory(zip, budget).filter((entry) => wanted(entry.path, () => headOf(entry)));
     // Entries may overlap, so the packed bytes count too.
     for (const { size, packed } of entries) budget.bytes -= Math.max(size, packed.length);
     if (budget.bytes < 0)

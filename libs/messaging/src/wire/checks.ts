@@ -1,10 +1,20 @@
 // What a schema cannot say: a message that decodes may still be of no use.
-import { CHANNEL_NAMES, type Calibration, InputError, LimitError, type SampleBlock, type Waveform } from '#domain';
+import {
+  CHANNEL_NAMES,
+  type Calibration,
+  InputError,
+  LimitError,
+  type RecordDetails,
+  STATUS_LIMITS,
+  type SampleBlock,
+  type Waveform,
+} from '#domain';
 import { type Topic, type Topics, feederOf } from '../bus.js';
 
 const LONGEST_ID = 256;
 const HIGHEST_RATE_HZ = 1e9;
 const MOST_PARTS = 10_000;
+const LONGEST_RECORD_S = 86_400;
 const CHANNELS = new Set<string>(CHANNEL_NAMES);
 
 export function checkBlock(block: SampleBlock): void {
@@ -46,7 +56,8 @@ function checkChannelName(name: string): void {
     throw new InputError(`"${name.slice(0, 40)}" is not one of ${CHANNEL_NAMES.join(' ')}`, 'channels');
 }
 
-function checkWaveform({ rateHz, channels }: Waveform): void {
+function checkWaveform({ rateHz, channels, details }: Waveform): void {
+  if (details) checkDetails(details);
   if (!(rateHz >= 1 && rateHz <= HIGHEST_RATE_HZ))
     throw new InputError(`${rateHz} is not between 1 Hz and 1 GHz`, 'rate_hz');
   let count: number | undefined;
@@ -57,6 +68,15 @@ function checkWaveform({ rateHz, channels }: Waveform): void {
       throw new InputError(`${name} has ${length} samples where others have ${count}`, 'channels');
   }
   if (!count) throw new InputError('there are no samples', 'channels');
+}
+
+function checkDetails({ status = [], recordedRateHz = 1 }: RecordDetails): void {
+  if (!(recordedRateHz >= 1)) throw new InputError(`${recordedRateHz} is no sampling rate`, 'details.recorded_rate_hz');
+  const { channels, changes } = STATUS_LIMITS;
+  if (status.length > channels || status.some(({ changesS }) => changesS.length > changes))
+    throw new LimitError(`holds up to ${channels} channels of ${changes} changes each`, 'details.status');
+  if (!status.every(({ changesS }) => changesS.every((timeS) => Math.abs(timeS) < LONGEST_RECORD_S)))
+    throw new InputError('a change must lie within a day of the samples', 'details.status');
 }
 
 function checkCalibration({ impedanceScale, groundImpedanceScale, waveSpeedScale }: Calibration): void {

@@ -99,6 +99,7 @@ function blockFromWire(wire: WireBlock, arena?: SampleArena): SampleBlock {
   const { feederId, monitorId, rateHz, synchronised, part } = wire;
   const block: SampleBlock = { feederId, monitorId, startNs: fromHalves(wire.startNs), rateHz, synchronised, channels };
   if (part) block.part = { recordId: part.recordId, index: part.index, count: part.count };
+  if (wire.details) block.details = fromWire(messageType('RecordDetails'), wire.details);
   checkBlock(block);
   return block;
 }

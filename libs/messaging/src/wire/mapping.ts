@@ -9,7 +9,7 @@ export type Fields = Record<string, unknown>;
 /** Messages that are one of several, and the domain field that says which. */
 const UNION_TAGS: Record<string, string> = { Evidence: 'medium', Control: 'subject' };
 /** Protobuf cannot tell an empty list from none. In these messages the domain has none. */
-const OPTIONAL_LISTS = new Set(['Estimate', 'Diagnostics']);
+const OPTIONAL_LISTS = new Set(['Estimate', 'Diagnostics', 'RecordDetails']);
 
 export function toWire(type: protobuf.Type, value: object): Fields {
   const fields = value as Fields;

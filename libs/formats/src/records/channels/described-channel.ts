@@ -8,4 +8,5 @@ export type DescribedChannel = Pick<AnalogChannel, 'number' | 'name' | 'phase' |
 export interface ChannelSource {
   name: string;
   analog: readonly DescribedChannel[];
+  timesS?: Float64Array;
 }

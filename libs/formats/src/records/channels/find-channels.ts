@@ -4,6 +4,7 @@ import type { ChannelSource, DescribedChannel } from './described-channel.js';
 import { listChannels, resolveChannelSource, type ChannelMap, type ChannelTerm } from './channel-map.js';
 import { channelSets, isResidual, type ChannelSet } from './channel-sets.js';
 import { bayName, commonVoltageSet, describeSet, fullestSets, setNamed } from './choose-set.js';
+import { isPerUnit, withPerUnitWaves } from './per-unit.js';
 import { parseUnit, type Quantity } from './units.js';
 
 export interface ChannelOptions {
@@ -146,7 +147,7 @@ class ChannelFinder {
       );
   }
 
-  private warn(text: string): void {
+  warn(text: string): void {
     this.warnings.push(`${this.source.name}: ${text}`);
   }
 
@@ -160,12 +161,19 @@ export function findChannels(
   source: ChannelSource,
   options: ChannelOptions = {},
 ): { plan: ChannelPlan; warnings: string[] } {
-  const finder = new ChannelFinder(source, options);
+  const isMapped = Object.keys(options.channels ?? {}).length > 0;
+  const finder = new ChannelFinder(isMapped ? source : withPerUnitWaves(source), options);
   finder.followMap();
   for (const quantity of ['I', 'V'] as const) {
     finder.complete(quantity);
     finder.requirePhases(quantity);
   }
   finder.requireAny();
+  const guessed = finder.plan.VA?.[0] && !isMapped ? source.analog[finder.plan.VA[0].index] : undefined;
+  if (guessed && isPerUnit(guessed) && !/[VU]/i.test(guessed.name)) {
+    finder.warn(
+      `${quoted(guessed.name)} and its like are in per unit, and are taken as voltages; ${REMEDY} overrides that`,
+    );
+  }
   return { plan: finder.plan, warnings: finder.warnings };
 }
