@@ -7,8 +7,8 @@ export interface Lobe {
   line: Line;
   offsetM: number;
   /** One standard deviation; infinite when the lobe is spread evenly over `stretchM`. */
-  spreadM: number;
-  stretchM: [number, number];
+  sigmaM: number;
+  boundsM: [number, number];
   probability: number;
 }
 
@@ -56,7 +56,7 @@ export function ambiguityWarnings(lobes: readonly Lobe[], candidates: readonly P
   const [best, ...others] = candidates;
   const rivals = others.filter((other) => other.probability >= RIVAL_SHARE * best.probability);
   const blind = lobes.find(
-    (lobe) => lobe.line.name === best.line && lobe.offsetM === best.offsetM && lobe.spreadM === Infinity,
+    (lobe) => lobe.line.name === best.line && lobe.offsetM === best.offsetM && lobe.sigmaM === Infinity,
   );
   const inWords = ({ line, offsetM }: Place): string => `${line} at ${offsetM.toFixed(0)} m`;
   const warnings: string[] = [];
@@ -84,8 +84,8 @@ function belongsWith(lead: Lobe, topology: Topology): (lobe: Lobe) => boolean {
   };
 }
 
-function isBlind({ spreadM, stretchM, line }: Lobe): boolean {
-  return spreadM === Infinity && stretchM[1] - stretchM[0] > WHOLE_LINE_SHARE * line.lengthM;
+function isBlind({ sigmaM, boundsM, line }: Lobe): boolean {
+  return sigmaM === Infinity && boundsM[1] - boundsM[0] > WHOLE_LINE_SHARE * line.lengthM;
 }
 
 /** The lines that follow on from a line with no junction between: one branch, to a crew. */
@@ -98,16 +98,16 @@ export function runOf(line: Line, topology: Topology): Set<Line> {
   return run;
 }
 
-function offsetBoundsM({ offsetM, spreadM, stretchM }: Lobe): [number, number] {
-  return [Math.max(stretchM[0], offsetM - Z_95 * spreadM), Math.min(stretchM[1], offsetM + Z_95 * spreadM)];
+function offsetBoundsM({ offsetM, sigmaM, boundsM }: Lobe): [number, number] {
+  return [Math.max(boundsM[0], offsetM - Z_95 * sigmaM), Math.min(boundsM[1], offsetM + Z_95 * sigmaM)];
 }
 
 function distanceBoundsM(lobe: Lobe, topology: Topology): number[] {
   const distanceAt = (offsetM: number): number => topology.distanceM({ line: lobe.line.name, offsetM });
-  if (lobe.spreadM < Infinity) return [-Z_95, Z_95].map((score) => distanceAt(lobe.offsetM) + score * lobe.spreadM);
+  if (lobe.sigmaM < Infinity) return [-Z_95, Z_95].map((score) => distanceAt(lobe.offsetM) + score * lobe.sigmaM);
   // On a loop the distance from the source peaks inside the stretch.
-  const [nearM, farM] = lobe.stretchM.map(distanceAt);
-  return [nearM, farM, (nearM + farM + lobe.stretchM[1] - lobe.stretchM[0]) / 2];
+  const [nearM, farM] = lobe.boundsM.map(distanceAt);
+  return [nearM, farM, (nearM + farM + lobe.boundsM[1] - lobe.boundsM[0]) / 2];
 }
 
 function placeOf({ line, offsetM }: Lobe): Place {

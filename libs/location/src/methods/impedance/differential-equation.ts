@@ -7,25 +7,25 @@ import type { FaultCase } from '../method.js';
 import { requireEarthPath, requireResolution } from './core/earthing.js';
 import { loopOf } from './core/loop.js';
 import { loopSignalsOf } from './core/loop-signals.js';
-import { defineMethod, orSkipped } from './core/method.js';
-import { exactSpots, oneEndOf, onFeeder } from './core/one-ended.js';
+import { defineMethod, orSkipped } from '../memoise.js';
+import { exactEstimates, oneEndOf, onFeeder } from './core/one-ended.js';
 import { searchedNetwork } from './core/loading.js';
-import { outlookOf, type OutlookSpan } from './core/outlook.js';
+import { forwardZoneOf, type ZoneSpan } from './core/forward-zone.js';
 import { scaleError } from './core/reactance-error.js';
-import { findingOf, misfitOnSpan, type Spot } from './core/spots.js';
+import { findingOf, misfitOnSpan, type SectionEstimate } from './core/section-estimate.js';
 import { mainRecording, readingBefore } from './core/transient.js';
 
 /** The share of the current that bypasses the fault which is out of phase with it. */
-const BYPASS_ANGLE_SHARE = 0.5;
+const BYPASS_ANGLE_FRACTION = 0.5;
 
 export const differentialEquation = defineMethod('differential-equation', (faultCase) => {
   const recording = mainRecording(faultCase);
   const loop = loopOf(faultCase.type);
   const reading = readingBefore(faultCase, recording);
-  const outlook = outlookOf(searchedNetwork(faultCase.network), recording.monitor);
-  requireEarthPath(outlook.network, loop);
+  const zone = forwardZoneOf(searchedNetwork(faultCase.network), recording.monitor);
+  requireEarthPath(zone.network, loop);
   const signals = loopSignalsOf(recording, loop);
-  const omega = 2 * Math.PI * outlook.network.frequencyHz;
+  const omega = 2 * Math.PI * zone.network.frequencyHz;
   const [plus, minus] = loop.phases;
   // Every voltage below is a weighted sum of these signals, so a span costs nothing for each sample.
   const terms = [
@@ -51,23 +51,26 @@ export const differentialEquation = defineMethod('differential-equation', (fault
   };
 
   const loadSiemens = abs(loop.of(reading.amps.before)) / abs(loop.of(reading.volts.before));
-  const exact = exactEstimates(faultCase);
-  const spots = outlook.spansFor(loop).flatMap((span): Spot<OutlookSpan>[] => {
+  const exact = exactEstimatesIfAny(faultCase);
+  const estimates = zone.spansFor(loop).flatMap((span): SectionEstimate<ZoneSpan>[] => {
     if (span.voltageRatio !== 1) return [];
     const { lengthM } = span.section;
     const [left, own] = [dropOf(span.pathOhm).map((weight, index) => (index === 0 ? 1 : -weight)), dropOf(span.ownOhm)];
     const ownSquared = meanProduct(own, own);
-    const share = meanProduct(left, own) / ownSquared;
-    const rest = left.map((weight, index) => weight - share * own[index]);
+    const distancePu = meanProduct(left, own) / ownSquared;
+    const rest = left.map((weight, index) => weight - distancePu * own[index]);
     const resistanceOhm = dot(rest, resistances);
-    const estimateM = share * lengthM;
+    const estimateM = distancePu * lengthM;
     const ohmPerM = span.ownOhm[8 * plus + 1] / lengthM;
     // The load is the main thing left out: the phasors show what that costs, and without them it is reckoned.
     const reference = exact?.get(span);
     const supplyOhm = abs(loop.of(reading.volts.before)) / signals.faultAmps;
     const neglectM = reference
       ? reference.sigmaM + Math.abs(estimateM - reference.estimateM) / 2
-      : (BYPASS_ANGLE_SHARE * loadSiemens * supplyOhm * Math.hypot(resistanceOhm, ohmPerM * (span.startM + lengthM))) /
+      : (BYPASS_ANGLE_FRACTION *
+          loadSiemens *
+          supplyOhm *
+          Math.hypot(resistanceOhm, ohmPerM * (span.startM + lengthM))) /
         ohmPerM;
     const sigmaM = Math.hypot(
       neglectM,
@@ -76,12 +79,12 @@ export const differentialEquation = defineMethod('differential-equation', (fault
     );
     return [{ span, estimateM, sigmaM, misfit: 0, resistanceOhm: loop.resistanceOhm(resistanceOhm) }];
   });
-  const near = onFeeder(spots);
-  requireResolution(leastBy(near, misfitOnSpan)?.sigmaM ?? 0, outlook.extentM, outlook.network, loop);
+  const near = onFeeder(estimates);
+  requireResolution(leastBy(near, misfitOnSpan)?.sigmaM ?? 0, zone.extentM, zone.network, loop);
   return findingOf(near, faultCase.topology);
 });
 
-function exactEstimates(faultCase: FaultCase): Map<OutlookSpan, Spot> | undefined {
-  const spots = orSkipped(() => exactSpots(oneEndOf(faultCase)));
-  return 'skipped' in spots ? undefined : spots;
+function exactEstimatesIfAny(faultCase: FaultCase): Map<ZoneSpan, SectionEstimate> | undefined {
+  const estimates = orSkipped(() => exactEstimates(oneEndOf(faultCase)));
+  return 'skipped' in estimates ? undefined : estimates;
 }

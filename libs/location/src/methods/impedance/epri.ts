@@ -6,9 +6,9 @@
 import { NotObservableError } from '#domain';
 import { block, div } from '#numerics';
 import { residualOf } from './core/loop.js';
-import { defineMethod } from './core/method.js';
+import { defineMethod } from '../memoise.js';
 import { oneEndOf, searchSpans } from './core/one-ended.js';
-import { findingOf } from './core/spots.js';
+import { findingOf } from './core/section-estimate.js';
 
 export const epri = defineMethod('epri', (faultCase) => {
   const oneEnd = oneEndOf(faultCase);
@@ -16,10 +16,10 @@ export const epri = defineMethod('epri', (faultCase) => {
   if (!loop.isEarthFault) throw new NotObservableError('applies to a fault from one phase to ground');
   const { volts, amps } = oneEnd.end.reading;
   const reactanceOhm = div(loop.of(volts.during), residualOf(amps.during)).im;
-  const spots = searchSpans(oneEnd, ({ pathOhm, ownOhm, voltageRatio }, share) =>
+  const estimates = searchSpans(oneEnd, ({ pathOhm, ownOhm, voltageRatio }, distancePu) =>
     voltageRatio === 1
-      ? reactanceOhm - block.element(block.add(pathOhm, ownOhm, share), 4 * loop.phases[0]).im
+      ? reactanceOhm - block.element(block.add(pathOhm, ownOhm, distancePu), 4 * loop.phases[0]).im
       : undefined,
   );
-  return findingOf(spots, faultCase.topology);
+  return findingOf(estimates, faultCase.topology);
 });

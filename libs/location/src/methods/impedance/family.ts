@@ -8,15 +8,15 @@ import {
   type MethodResult,
   type Skipped,
 } from '../method.js';
-import { orSkipped } from './core/method.js';
+import { orSkipped } from '../memoise.js';
 import { isFull, readingsOf } from './core/readings.js';
-import { findingOf, misfitOnSpan, MOST_DEVIATIONS, type Spot } from './core/spots.js';
+import { findingOf, misfitOnSpan, MOST_DEVIATIONS, type SectionEstimate } from './core/section-estimate.js';
 import { tapFinder } from './core/two-ends.js';
 import { differentialEquation } from './differential-equation.js';
 import { epri } from './epri.js';
 import { eriksson } from './eriksson.js';
 import { impedance } from './impedance.js';
-import { minReactance, minReactanceSpots } from './min-reactance.js';
+import { minReactance, minReactanceEstimates } from './min-reactance.js';
 import { modifiedTakagi } from './modified-takagi.js';
 import { novosel } from './novosel.js';
 import { reactance } from './reactance.js';
@@ -64,23 +64,23 @@ function fromBothEnds(faultCase: FaultCase, results: ReadonlyMap<string, MethodR
   if (!isFinding(twoEnded) || !isFinding(results.get(minReactance.name))) return undefined;
   const { route, alongM, sigmaM } = twoTerminalFit(faultCase);
   const tapOf = tapFinder(route);
-  const oneEnded = minReactanceSpots(faultCase);
-  const joint = oneEnded.map((spot): Spot => {
-    const tapM = tapOf(spot.span);
-    if (tapM !== undefined) return { ...spot, misfit: spot.misfit + ((tapM - alongM) / sigmaM) ** 2 };
-    const gapM = alongM - spot.span.startM - spot.estimateM;
-    const variance = spot.sigmaM ** 2 + sigmaM ** 2;
+  const oneEnded = minReactanceEstimates(faultCase);
+  const joint = oneEnded.map((estimate): SectionEstimate => {
+    const tapM = tapOf(estimate.span);
+    if (tapM !== undefined) return { ...estimate, misfit: estimate.misfit + ((tapM - alongM) / sigmaM) ** 2 };
+    const gapM = alongM - estimate.span.startM - estimate.estimateM;
+    const variance = estimate.sigmaM ** 2 + sigmaM ** 2;
     return {
-      ...spot,
-      estimateM: spot.estimateM + (gapM * spot.sigmaM ** 2) / variance,
+      ...estimate,
+      estimateM: estimate.estimateM + (gapM * estimate.sigmaM ** 2) / variance,
       // The two share the errors of the lines' data, so together they are no surer than the better one.
-      sigmaM: Math.min(spot.sigmaM, sigmaM),
-      misfit: spot.misfit + gapM ** 2 / variance,
+      sigmaM: Math.min(estimate.sigmaM, sigmaM),
+      misfit: estimate.misfit + gapM ** 2 / variance,
       resistanceOhm: twoEnded.resistanceOhm,
     };
   });
-  const least = (spots: Spot[]): number =>
-    spots.reduce((lowest, spot) => Math.min(lowest, misfitOnSpan(spot)), Infinity);
+  const least = (estimates: SectionEstimate[]): number =>
+    estimates.reduce((lowest, estimate) => Math.min(lowest, misfitOnSpan(estimate)), Infinity);
   // Where they contradict each other, the one that assumes nothing of the fault or the earth is right.
   if (least(joint) - least(oneEnded) > MOST_DEVIATIONS ** 2) return { ...twoEnded, basis: [twoTerminal.name] };
   const finding = orSkipped(() => findingOf(joint, faultCase.topology));

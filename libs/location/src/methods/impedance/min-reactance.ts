@@ -3,20 +3,20 @@
 // model's loads are, or lumped at the far end when the model has none. Indicators say which part to search.
 import { indicatorLikelihood } from '../../factors/indicator.js';
 import type { FaultCase } from '../method.js';
-import { defineMethod } from './core/method.js';
-import { exactSpots, oneEndOf, onFeeder } from './core/one-ended.js';
-import type { OutlookSpan } from './core/outlook.js';
-import { findingOf, type Spot } from './core/spots.js';
+import { defineMethod } from '../memoise.js';
+import { exactEstimates, oneEndOf, onFeeder } from './core/one-ended.js';
+import type { ZoneSpan } from './core/forward-zone.js';
+import { findingOf, type SectionEstimate } from './core/section-estimate.js';
 
-export function minReactanceSpots(faultCase: FaultCase): Spot<OutlookSpan>[] {
+export function minReactanceEstimates(faultCase: FaultCase): SectionEstimate<ZoneSpan>[] {
   const likelihood = indicatorLikelihood(faultCase);
-  return onFeeder(exactSpots(oneEndOf(faultCase)).values()).map((spot) => ({
-    ...spot,
-    misfit: spot.misfit - 2 * Math.log(likelihood(spot.span.section.line.name)),
+  return onFeeder(exactEstimates(oneEndOf(faultCase)).values()).map((estimate) => ({
+    ...estimate,
+    misfit: estimate.misfit - 2 * Math.log(likelihood(estimate.span.section.line.name)),
   }));
 }
 
 export const minReactance = defineMethod('min-reactance', (faultCase) => ({
-  ...findingOf(minReactanceSpots(faultCase), faultCase.topology),
+  ...findingOf(minReactanceEstimates(faultCase), faultCase.topology),
   usesIndicators: true,
 }));

@@ -7,14 +7,20 @@ import { abs, block, Z_95 } from '#numerics';
 import { requireEarthPath } from './core/earthing.js';
 import { searchedNetwork } from './core/loading.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
-import { cacheBy, defineMethod } from './core/method.js';
-import { type Outlook, outlookOf, type OutlookSpan, placeOn } from './core/outlook.js';
+import { cacheBy, defineMethod } from '../memoise.js';
+import { type ForwardZone, forwardZoneOf, type ZoneSpan, placeOn } from './core/forward-zone.js';
 import type { Quantity } from './core/quantity.js';
 import { mainReading, type Reading } from './core/readings.js';
-import { deviationsOff, findingOf, MOST_DEVIATIONS, shareOf, type Spot } from './core/spots.js';
+import {
+  deviationsOff,
+  findingOf,
+  MOST_DEVIATIONS,
+  distancePuOf,
+  type SectionEstimate,
+} from './core/section-estimate.js';
 
 /** The loop impedance that the monitor sees for a fault at the start, middle and end of each span. */
-type Index = Map<OutlookSpan, [number, number, number]>;
+type Index = Map<ZoneSpan, [number, number, number]>;
 
 /** How far the supply may be from the model's voltage when it was not measured. */
 const VOLTAGE_ERROR = 0.03;
@@ -22,7 +28,7 @@ const LEAST_ERROR = 0.005;
 /** Faults are about as common in each decade of resistance above this. */
 const TYPICAL_OHM = 1;
 
-const cachedIndex = cacheBy<Outlook, string, Index>();
+const cachedIndex = cacheBy<ForwardZone, string, Index>();
 
 export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
   const { priors, topology } = faultCase;
@@ -31,11 +37,11 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
     (reading): reading is Reading & { amps: Quantity } => reading.amps !== undefined,
   );
   const loop = loopOf(faultCase.type);
-  const outlook = outlookOf(searchedNetwork(faultCase.network), monitor);
-  requireEarthPath(outlook.network, loop);
-  const index = cachedIndex(outlook, loop.type, () => buildIndex(outlook, loop));
+  const zone = forwardZoneOf(searchedNetwork(faultCase.network), monitor);
+  requireEarthPath(zone.network, loop);
+  const index = cachedIndex(zone, loop.type, () => buildIndex(zone, loop));
 
-  const supply = volts?.before ?? shortCircuitStudyOf(outlook.network).healthyVolts(monitor.bus);
+  const supply = volts?.before ?? shortCircuitStudyOf(zone.network).healthyVolts(monitor.bus);
   const measuredOhm = abs(loop.of(supply)) / abs(loop.of(amps.change));
   const sourceOhm = [...index.values()].reduce((least, [start]) => Math.min(least, start), Infinity);
   const lineError = Math.hypot(priors.resistance / 2, priors.earthPath / 4, priors.load / 10, LEAST_ERROR);
@@ -51,7 +57,7 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
     const { lengthM } = span.section;
     return {
       span,
-      estimateM: lengthM * shareAt(ohms, measuredOhm),
+      estimateM: lengthM * distancePuAt(ohms, measuredOhm),
       sigmaM: (sigmaOhm * lengthM) / Math.abs(ohms[2] - ohms[0]),
       spareOhm: measuredOhm - ohms[2],
     };
@@ -63,8 +69,8 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
         : "the current is more than the model's source can supply",
     );
   }
-  const spots = roots.map(({ span, estimateM, sigmaM, spareOhm }): Spot => {
-    const distanceM = topology.distanceM(placeOn(span, shareOf({ span, estimateM })));
+  const estimates = roots.map(({ span, estimateM, sigmaM, spareOhm }): SectionEstimate => {
+    const distanceM = topology.distanceM(placeOn(span, distancePuOf({ span, estimateM })));
     const outwards = distanceM >= monitorM ? 1 : -1;
     const farthestM = Math.max(0, distanceM + outwards * Z_95 * sigmaM);
     const intervalM: [number, number] = [Math.min(monitorM, farthestM), Math.max(monitorM, farthestM)];
@@ -80,26 +86,26 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
     };
   });
   return {
-    ...findingOf(spots, topology),
+    ...findingOf(estimates, topology),
     warnings: ['located by the size of the current alone: a fault with resistance is nearer than this'],
   };
 });
 
-function buildIndex(outlook: Outlook, loop: FaultLoop): Index {
-  const study = shortCircuitStudyOf(outlook.network);
-  const ammeter = study.ammeter(outlook.monitor);
-  const supplyVolts = abs(loop.of(study.healthyVolts(outlook.monitor.bus)));
-  const ohmsAt = ({ section, flipped }: OutlookSpan, along: number): number => {
+function buildIndex(zone: ForwardZone, loop: FaultLoop): Index {
+  const study = shortCircuitStudyOf(zone.network);
+  const ammeter = study.ammeter(zone.monitor);
+  const supplyVolts = abs(loop.of(study.healthyVolts(zone.monitor.bus)));
+  const ohmsAt = ({ section, flipped }: ZoneSpan, along: number): number => {
     const point = { section, share: flipped ? 1 - along : along };
     return (
       supplyVolts / abs(loop.of(block.apply(ammeter.perAmp(point), faultCurrents(study.thevenin(point), loop.type, 0))))
     );
   };
-  return new Map(outlook.spansFor(loop).map((span) => [span, [ohmsAt(span, 0), ohmsAt(span, 0.5), ohmsAt(span, 1)]]));
+  return new Map(zone.spansFor(loop).map((span) => [span, [ohmsAt(span, 0), ohmsAt(span, 0.5), ohmsAt(span, 1)]]));
 }
 
 /** Solves a m^2 + b m + c = 0 within the span, and follows a straight line outside it. */
-function shareAt([start, middle, end]: [number, number, number], ohm: number): number {
+function distancePuAt([start, middle, end]: [number, number, number], ohm: number): number {
   const straight = (ohm - start) / (end - start);
   if (straight <= 0 || straight >= 1) return straight;
   const a = 2 * (start ** 2 - 2 * middle ** 2 + end ** 2);

@@ -11,11 +11,11 @@ import type { FaultCase } from '../method.js';
 import { type End, endOf, farEndOf } from './core/end.js';
 import { fitAlong, whitened } from './core/fit-along.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
-import { defineMethod, shared } from './core/method.js';
-import type { OutlookSpan } from './core/outlook.js';
+import { defineMethod, memoised } from '../memoise.js';
+import type { ZoneSpan } from './core/forward-zone.js';
 import { admittanceError, scaleError } from './core/reactance-error.js';
 import { isFull, mainReading, readingsOf } from './core/readings.js';
-import { shareOf, type Spot } from './core/spots.js';
+import { distancePuOf, type SectionEstimate } from './core/section-estimate.js';
 import {
   farthestFit,
   reversed,
@@ -42,7 +42,7 @@ interface Alignment {
 const LEAST_ANGLE_ERROR_RAD = 3e-4;
 const LEAST_VOLTAGE_ERROR = 1e-4;
 
-export const twoTerminalFit = shared((faultCase: FaultCase): RouteFit => {
+export const twoTerminalFit = memoised((faultCase: FaultCase): RouteFit => {
   const main = mainReading(faultCase, isFull);
   const near = endOf(faultCase, main);
   const loop = loopOf(faultCase.type);
@@ -51,12 +51,12 @@ export const twoTerminalFit = shared((faultCase: FaultCase): RouteFit => {
     .filter((reading) => reading !== main);
   return farthestFit(others, (reading) => {
     if (main.loopOnly || reading.loopOnly) throw new NotObservableError('needs all three phases at both ends');
-    const route = routeOf(near.outlook, reading.monitor);
+    const route = routeOf(near.zone, reading.monitor);
     const pair = { near, far: farEndOf(near, route.far, reading), loop, priors: faultCase.priors };
     const alignment = align(pair, route);
     return routeFitOf(
       route,
-      route.spans.flatMap((span) => spotOn(span, pair, alignment) ?? []),
+      route.spans.flatMap((span) => estimateOn(span, pair, alignment) ?? []),
     );
   });
 });
@@ -68,14 +68,17 @@ export const twoTerminal = defineMethod('two-terminal', (faultCase) =>
 function align({ near, far, loop, priors }: Pair, { spans }: Route): Alignment {
   const span = spans[Math.floor(spans.length / 2)];
   const mode = (volts: block.Vector): Complex => loop.aerial(volts, span.section.line);
-  const [fromNear, fromFar] = [mode(near.trial(span, 0).before.volts), mode(far.trial(reversed(span), 1).before.volts)];
-  const dropShare =
+  const [fromNear, fromFar] = [
+    mode(near.phasorsAt(span, 0).before.volts),
+    mode(far.phasorsAt(reversed(span), 1).before.volts),
+  ];
+  const dropFraction =
     abs(sub(div(fromNear, mode(near.reading.volts.before)), complex(1))) +
     abs(sub(div(fromFar, mode(far.reading.volts.before)), complex(1)));
   const dropError = Math.hypot(priors.resistance / 2, priors.impedance, admittanceError(priors, false));
   const measured = {
     angleRad: arg(mul(fromNear, conj(fromFar))),
-    sigmaRad: Math.hypot(dropShare * dropError, LEAST_ANGLE_ERROR_RAD),
+    sigmaRad: Math.hypot(dropFraction * dropError, LEAST_ANGLE_ERROR_RAD),
   };
   if (!near.reading.synchronised || !far.reading.synchronised) return measured;
 
@@ -88,28 +91,32 @@ function align({ near, far, loop, priors }: Pair, { spans }: Route): Alignment {
     : measured;
 }
 
-function spotOn(
-  span: OutlookSpan,
+function estimateOn(
+  span: ZoneSpan,
   { near, far, loop, priors }: Pair,
   { angleRad, sigmaRad }: Alignment,
-): Spot<OutlookSpan> | undefined {
+): SectionEstimate<ZoneSpan> | undefined {
   const { line, lengthM } = span.section;
   const mode = (values: block.Vector): Complex => loop.aerial(values, line);
   const sides = [
-    { end: near, sign: complex(1), trial: (share: number) => near.trial(span, share) },
-    { end: far, sign: polar(-1, angleRad), trial: (share: number) => far.trial(reversed(span), 1 - share) },
+    { end: near, sign: complex(1), phasorsAt: (distancePu: number) => near.phasorsAt(span, distancePu) },
+    {
+      end: far,
+      sign: polar(-1, angleRad),
+      phasorsAt: (distancePu: number) => far.phasorsAt(reversed(span), 1 - distancePu),
+    },
   ];
-  const gapAt = (share: number): Complex =>
-    sides.map(({ sign, trial }) => mul(sign, mode(trial(share).change.volts))).reduce(add);
+  const gapAt = (distancePu: number): Complex =>
+    sides.map(({ sign, phasorsAt }) => mul(sign, mode(phasorsAt(distancePu).change.volts))).reduce(add);
   const slope = scale(sub(gapAt(1), gapAt(0)), 1 / lengthM);
-  const share = shareOf({ span, estimateM: -div(gapAt(0), slope).re });
+  const distancePu = distancePuOf({ span, estimateM: -div(gapAt(0), slope).re });
 
-  const [a, b] = sides.map(({ end: { reading, outlook }, sign, trial }) => {
-    const { change, volts, amps } = trial(share);
+  const [a, b] = sides.map(({ end: { reading, zone }, sign, phasorsAt }) => {
+    const { change, volts, amps } = phasorsAt(distancePu);
     const [monitorVolts, monitorAmps] = [mode(reading.volts.change), mode(reading.amps.change)];
     const drop = sub(mode(change.volts), monitorVolts);
     const ohm = div(drop, monitorAmps);
-    const tappedAmps = abs(sub(mode(change.amps), scale(monitorAmps, outlook.backwards ? -1 : 1)));
+    const tappedAmps = abs(sub(mode(change.amps), scale(monitorAmps, zone.backwards ? -1 : 1)));
     return {
       volts: mul(sign, monitorVolts),
       drop: mul(sign, drop),
@@ -121,10 +128,10 @@ function spotOn(
       swept: mul(sign, mode(change.volts)),
     };
   });
-  const pathOhm = (abs(slope) / abs(mode(near.trial(span, share).change.amps))) * (span.startM + lengthM);
+  const pathOhm = (abs(slope) / abs(mode(near.phasorsAt(span, distancePu).change.amps))) * (span.startM + lengthM);
   const noise = Math.hypot(a.noise, b.noise, pathOhm * near.reading.amps.error, LEAST_VOLTAGE_ERROR * abs(a.swept));
   const sigma = Math.hypot(noise, (pathOhm / 2) * (a.tapped + b.tapped) * admittanceError(priors, false));
-  const lineError = scaleError(priors, near.reading.disturbance.frequencyHz / near.outlook.network.frequencyHz - 1);
+  const lineError = scaleError(priors, near.reading.disturbance.frequencyHz / near.zone.network.frequencyHz - 1);
   const modes = [
     scale(a.volts, priors.sensorGain),
     scale(b.volts, priors.sensorGain),
@@ -134,14 +141,14 @@ function spotOn(
     mul(b.swept, complex(0, sigmaRad)),
   ];
   const fit = fitAlong(
-    whitened([gapAt(share)], [sigma]),
+    whitened([gapAt(distancePu)], [sigma]),
     whitened([slope], [sigma]),
     modes.map((error) => whitened([error], [sigma])),
   );
   if (!fit) return undefined;
   return {
     span,
-    estimateM: share * lengthM + fit.shift,
+    estimateM: distancePu * lengthM + fit.shift,
     // Two equations that disagree show an error that the priors lack.
     sigmaM: fit.sigma * Math.sqrt(Math.max(1, fit.misfit / 2)),
     misfit: 0,

@@ -15,10 +15,10 @@ import { requireEarthPath } from './core/earthing.js';
 import { fitAlong } from './core/fit-along.js';
 import { searchedNetwork } from './core/loading.js';
 import { FaultLoop } from './core/loop.js';
-import { defineMethod } from './core/method.js';
-import { placeOn } from './core/outlook.js';
+import { defineMethod } from '../memoise.js';
+import { placeOn } from './core/forward-zone.js';
 import { type SagSensor, sagSensorsOf, typesFromSags } from './core/sag-sensors.js';
-import { findingOf, misfitOnSpan, shareOf, type Spot } from './core/spots.js';
+import { findingOf, misfitOnSpan, distancePuOf, type SectionEstimate } from './core/section-estimate.js';
 
 interface Pattern {
   study: ShortCircuitStudy;
@@ -30,13 +30,13 @@ interface Pattern {
 }
 
 const MOST_STEPS = 6;
-const NUDGE = 1e-3;
+const DIFFERENCE_STEP = 1e-3;
 /** Each sensor costs work on every section, so only those that dipped most are used. */
 const MOST_BUSES = 24;
 /** Chi-squared for each sensor beyond which no fault explains the pattern. */
 const HOPELESS_MISFIT = 25;
 /** A section this much worse than the best, even at its own best place, is not refined. */
-const OUT_OF_THE_RUNNING = 200;
+const PRUNED_MISFIT = 200;
 
 export const voltageSag = defineMethod('voltage-sag', (faultCase) => {
   const all = sagSensorsOf(faultCase);
@@ -67,8 +67,12 @@ export const voltageSag = defineMethod('voltage-sag', (faultCase) => {
       ({ line }) => loop.canBeOn(line) && topologyOf(primary).line(line.name),
     );
     const sigmas = sigmasOf(pattern, loop);
-    const spots = sections.flatMap((section) => fitSection(pattern, loop, sigmas, section) ?? []);
-    return { loop, spots, least: spots.reduce((least, spot) => Math.min(least, misfitOnSpan(spot)), Infinity) };
+    const estimates = sections.flatMap((section) => fitSection(pattern, loop, sigmas, section) ?? []);
+    return {
+      loop,
+      estimates,
+      least: estimates.reduce((least, estimate) => Math.min(least, misfitOnSpan(estimate)), Infinity),
+    };
   });
   const best = leastBy(fits, ({ least }) => least);
   if (best) requireEarthPath(network, best.loop);
@@ -77,30 +81,30 @@ export const voltageSag = defineMethod('voltage-sag', (faultCase) => {
 
   // Sensors that disagree by more than their errors are taken to have larger errors.
   const inflation = Math.max(1, best.least / Math.max(1, sensors.length - 2));
-  const spots = best.spots.map((spot) => ({
-    ...spot,
-    misfit: spot.misfit / inflation,
-    sigmaM: spot.sigmaM * Math.sqrt(inflation),
+  const estimates = best.estimates.map((estimate) => ({
+    ...estimate,
+    misfit: estimate.misfit / inflation,
+    sigmaM: estimate.sigmaM * Math.sqrt(inflation),
   }));
-  const distancesM = spots
-    .filter((spot) => misfitOnSpan(spot) < best.least / inflation + Z_95 ** 2)
-    .flatMap((spot) =>
+  const distancesM = estimates
+    .filter((estimate) => misfitOnSpan(estimate) < best.least / inflation + Z_95 ** 2)
+    .flatMap((estimate) =>
       [-1, 1]
         .map((side) =>
-          shareOf({
-            span: spot.span,
-            estimateM: shareOf(spot) * spot.span.section.lengthM + side * Z_95 * spot.sigmaM,
+          distancePuOf({
+            span: estimate.span,
+            estimateM: distancePuOf(estimate) * estimate.span.section.lengthM + side * Z_95 * estimate.sigmaM,
           }),
         )
-        .map((share) => faultCase.topology.distanceM(placeOn(spot.span, share))),
+        .map((distancePu) => faultCase.topology.distanceM(placeOn(estimate.span, distancePu))),
     );
   const [nearestM, farthestM] = [
     distancesM.reduce((a, b) => Math.min(a, b)),
     distancesM.reduce((a, b) => Math.max(a, b)),
   ];
-  const withIntervals = spots.map((spot): Spot => {
-    const distanceM = faultCase.topology.distanceM(placeOn(spot.span, shareOf(spot)));
-    return { ...spot, intervalM: [Math.min(nearestM, distanceM), Math.max(farthestM, distanceM)] };
+  const withIntervals = estimates.map((estimate): SectionEstimate => {
+    const distanceM = faultCase.topology.distanceM(placeOn(estimate.span, distancePuOf(estimate)));
+    return { ...estimate, intervalM: [Math.min(nearestM, distanceM), Math.max(farthestM, distanceM)] };
   });
   return findingOf(withIntervals, faultCase.topology);
 });
@@ -119,72 +123,79 @@ function sigmasOf({ sensors, priors, study }: Pattern, loop: FaultLoop): number[
   });
 }
 
-function fitSection(pattern: Pattern, loop: FaultLoop, sigmas: number[], section: Section): Spot | undefined {
+function fitSection(
+  pattern: Pattern,
+  loop: FaultLoop,
+  sigmas: number[],
+  section: Section,
+): SectionEstimate | undefined {
   const { sensors, priors } = pattern;
   const model = sectionModel(pattern, loop, section);
   const scaled = (values: number[], base: number[], factor: number): number[] =>
     sensors.map((_, index) => ((values[index] - base[index]) * factor) / sigmas[index]);
   const measured = sensors.map(({ retainedPu }) => retainedPu);
-  let [share, solidity] = [0.5, 0.5];
-  let spot: Spot | undefined;
+  let [distancePu, severity] = [0.5, 0.5];
+  let estimate: SectionEstimate | undefined;
   for (let step = 0; step < MOST_STEPS; step++) {
-    const here = model.retained(share, solidity);
+    const here = model.retained(distancePu, severity);
     const residual = scaled(here, measured, 1);
-    const alongLine = scaled(model.retained(share + NUDGE, solidity), here, 1 / NUDGE);
-    const bySolidity = scaled(model.retained(share, solidity - NUDGE), here, -1 / NUDGE);
+    const alongLine = scaled(model.retained(distancePu + DIFFERENCE_STEP, severity), here, 1 / DIFFERENCE_STEP);
+    const bySeverity = scaled(model.retained(distancePu, severity - DIFFERENCE_STEP), here, -1 / DIFFERENCE_STEP);
     // A weaker source lowers every sensor in proportion to what it retains.
     const bySource = sensors.map(({ phase }, index) => {
       const atSource = here[sensors.length + phase];
       return (priors.sourceImpedance * (1 - atSource) * here[index]) / sigmas[index];
     });
-    const free = fitAlong(residual, alongLine, [bySource, bySolidity]);
-    if (!free) return spot;
-    const wouldGivePower = solidity + free.modeShifts[1] > 1;
-    const solid = residual.map((value, index) => value + (1 - solidity) * bySolidity[index]);
+    const free = fitAlong(residual, alongLine, [bySource, bySeverity]);
+    if (!free) return estimate;
+    const wouldGivePower = severity + free.modeShifts[1] > 1;
+    const solid = residual.map((value, index) => value + (1 - severity) * bySeverity[index]);
     const fit = (wouldGivePower && fitAlong(solid, alongLine, [bySource])) || free;
-    const estimate = share + fit.shift;
-    const nextShare = clamp(estimate, 0, 1);
-    const onSpan = residual.map((value, index) => value + (nextShare - share) * alongLine[index]);
-    const nextSolidity = clamp(solidity + (fitAlong(onSpan, bySolidity, [bySource])?.shift ?? 0), solidity / 4, 1);
-    spot = {
+    const rootPu = distancePu + fit.shift;
+    const nextPu = clamp(rootPu, 0, 1);
+    const onSpan = residual.map((value, index) => value + (nextPu - distancePu) * alongLine[index]);
+    const nextSeverity = clamp(severity + (fitAlong(onSpan, bySeverity, [bySource])?.shift ?? 0), severity / 4, 1);
+    estimate = {
       span: { section, flipped: false },
-      estimateM: estimate * section.lengthM,
+      estimateM: rootPu * section.lengthM,
       sigmaM: fit.sigma * section.lengthM,
       misfit: fit.misfit,
-      resistanceOhm: model.resistanceOhm(nextSolidity),
+      resistanceOhm: model.resistanceOhm(nextSeverity),
     };
-    const settled = Math.abs(nextShare - share) < 0.01 && Math.abs(nextSolidity / solidity - 1) < 0.01;
-    if (settled || (step > 1 && misfitOnSpan(spot) > OUT_OF_THE_RUNNING + HOPELESS_MISFIT * sensors.length)) break;
-    [share, solidity] = [nextShare, nextSolidity];
+    const settled = Math.abs(nextPu - distancePu) < 0.01 && Math.abs(nextSeverity / severity - 1) < 0.01;
+    if (settled || (step > 1 && misfitOnSpan(estimate) > PRUNED_MISFIT + HOPELESS_MISFIT * sensors.length)) break;
+    [distancePu, severity] = [nextPu, nextSeverity];
   }
-  return spot;
+  return estimate;
 }
 
 interface SectionModel {
   /** At each sensor, and then on the three phases of the source's bus. */
-  retained(share: number, solidity: number): number[];
-  resistanceOhm(solidity: number): number;
+  retained(distancePu: number, severity: number): number[];
+  resistanceOhm(severity: number): number;
 }
 
 /** Sags are nearly linear in the solidity |Z| / (|Z| + Rf), which is 1 for a fault without resistance. */
 function sectionModel({ study, meters, outputs }: Pattern, loop: FaultLoop, section: Section): SectionModel {
-  const [start, middle, end] = [0, 0.5, 1].map((share) => study.thevenin({ section, share }));
-  const between = (a: block.Matrix, b: block.Matrix, share: number): block.Matrix =>
-    block.add(a, block.sub(b, a), share);
+  const [start, middle, end] = [0, 0.5, 1].map((distancePu) => study.thevenin({ section, share: distancePu }));
+  const between = (a: block.Matrix, b: block.Matrix, distancePu: number): block.Matrix =>
+    block.add(a, block.sub(b, a), distancePu);
   const bulge = block.sub(middle.ohms, between(start.ohms, end.ohms, 0.5));
-  const transfers = meters.map((meter) => [0, 1].map((share) => meter.perAmp({ section, share })));
-  const resistanceOhm = (solidity: number): number =>
-    abs(block.element(middle.ohms, 4 * loop.phases[0])) * (1 / solidity - 1);
+  const transfers = meters.map((meter) => [0, 1].map((distancePu) => meter.perAmp({ section, share: distancePu })));
+  const resistanceOhm = (severity: number): number =>
+    abs(block.element(middle.ohms, 4 * loop.phases[0])) * (1 / severity - 1);
   return {
     resistanceOhm,
-    retained: (share, solidity) => {
-      const ohms = block.add(between(start.ohms, end.ohms, share), bulge, 4 * share * (1 - share));
+    retained: (distancePu, severity) => {
+      const ohms = block.add(between(start.ohms, end.ohms, distancePu), bulge, 4 * distancePu * (1 - distancePu));
       const amps = faultCurrents(
-        { volts: between(start.volts, end.volts, share), ohms },
+        { volts: between(start.volts, end.volts, distancePu), ohms },
         loop.type,
-        resistanceOhm(solidity),
+        resistanceOhm(severity),
       );
-      const changes = transfers.map(([near, far]) => between(block.apply(near, amps), block.apply(far, amps), share));
+      const changes = transfers.map(([near, far]) =>
+        between(block.apply(near, amps), block.apply(far, amps), distancePu),
+      );
       return outputs.map(({ meter, phase }) => {
         const healthy = block.element(meters[meter].healthy, phase);
         return abs(add(healthy, block.element(changes[meter], phase))) / abs(healthy) || 0;

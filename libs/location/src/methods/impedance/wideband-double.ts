@@ -7,10 +7,10 @@ import { endOf, farEndOf } from './core/end.js';
 import type { AtNode } from './core/sweep.js';
 import { fitAlong, whitened } from './core/fit-along.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
-import { defineMethod } from './core/method.js';
-import type { OutlookSpan } from './core/outlook.js';
+import { defineMethod } from '../memoise.js';
+import type { ZoneSpan } from './core/forward-zone.js';
 import { scaleError } from './core/reactance-error.js';
-import { misfitOnSpan, shareOf, type Spot } from './core/spots.js';
+import { misfitOnSpan, distancePuOf, type SectionEstimate } from './core/section-estimate.js';
 import { mainRecording, readingBefore, recordingsOf, type Transient, transientOf } from './core/transient.js';
 import { farthestFit, reversed, routeFinding, routeFitOf, routeOf } from './core/two-ends.js';
 
@@ -22,7 +22,7 @@ const UNMODELLED = 0.002;
 const FILTER_DELAY_SAMPLES = 1;
 /** Beyond this share of the voltage, the ends do not describe one fault on one clock. */
 const MOST_UNEXPLAINED = 0.15;
-const NUDGE = 0.02;
+const DIFFERENCE_STEP = 0.02;
 /** A span is worked through when its first estimate is within this share of the feeder from it. */
 const WITHIN_REACH = 0.03;
 
@@ -41,19 +41,19 @@ export const widebandDouble = defineMethod('wideband-double', (faultCase) => {
         throw new NotObservableError('needs both ends on one clock');
       }
       const near = transientOf(endOf(faultCase, readingBefore(faultCase, main)), main);
-      const route = routeOf(near.end.outlook, other.monitor);
+      const route = routeOf(near.end.zone, other.monitor);
       const far = transientOf(farEndOf(near.end, route.far, readingBefore(faultCase, other)), other);
       const ends = { near, far, lagS, loop, priors: faultCase.priors };
-      const fitted = route.spans.flatMap((span) => spotOn(span, ends) ?? []);
+      const fitted = route.spans.flatMap((span) => estimateOn(span, ends) ?? []);
       const best = leastBy(fitted, misfitOnSpan);
       if (!best || best.unexplained > MOST_UNEXPLAINED)
         throw new NotObservableError('the two ends agree at no place; check their clocks and polarities');
       const inflation = Math.max(1, best.misfit / near.band.length);
       const lineErrorM = scaleError(faultCase.priors) * Math.min(best.span.startM + best.estimateM, route.lengthM);
-      const widened = (spot: Spot<OutlookSpan>): Spot<OutlookSpan> => ({
-        ...spot,
-        misfit: spot.misfit / inflation,
-        sigmaM: Math.hypot(2 * spot.sigmaM * Math.sqrt(inflation), lineErrorM),
+      const widened = (estimate: SectionEstimate<ZoneSpan>): SectionEstimate<ZoneSpan> => ({
+        ...estimate,
+        misfit: estimate.misfit / inflation,
+        sigmaM: Math.hypot(2 * estimate.sigmaM * Math.sqrt(inflation), lineErrorM),
       });
       return routeFitOf(route, fitted.map(widened));
     },
@@ -70,34 +70,34 @@ interface Ends {
   priors: ModelPriors;
 }
 
-type Fitted = Spot<OutlookSpan> & { unexplained: number };
+type Fitted = SectionEstimate<ZoneSpan> & { unexplained: number };
 
-function spotOn(span: OutlookSpan, ends: Ends): Fitted | undefined {
+function estimateOn(span: ZoneSpan, ends: Ends): Fitted | undefined {
   const { near, far, loop } = ends;
   const { line, lengthM } = span.section;
   const rough = fitBetween(
     span,
     ends,
     [0, 1],
-    [0, 1].map((share) => [near.atEnd(span, share ? 1 : 0), far.atEnd(reversed(span), share ? 0 : 1)]),
+    [0, 1].map((distancePu) => [near.atEnd(span, distancePu ? 1 : 0), far.atEnd(reversed(span), distancePu ? 0 : 1)]),
   );
-  if (!rough || Math.abs(rough.estimateM / lengthM - 0.5) > 0.5 + (WITHIN_REACH * near.end.outlook.extentM) / lengthM)
+  if (!rough || Math.abs(rough.estimateM / lengthM - 0.5) > 0.5 + (WITHIN_REACH * near.end.zone.extentM) / lengthM)
     return undefined;
-  const shares = [shareOf(rough), shareOf(rough) + NUDGE];
+  const distancesPu = [distancePuOf(rough), distancePuOf(rough) + DIFFERENCE_STEP];
   const weights = loop.aerialWeights(line);
-  const noise = [near.noiseAt(span, shares[0], weights), far.noiseAt(reversed(span), 1 - shares[0], weights)];
+  const noise = [near.noiseAt(span, distancesPu[0], weights), far.noiseAt(reversed(span), 1 - distancesPu[0], weights)];
   return fitBetween(
     span,
     ends,
-    shares,
-    shares.map((share) => [near.at(span, share), far.at(reversed(span), 1 - share)]),
+    distancesPu,
+    distancesPu.map((distancePu) => [near.at(span, distancePu), far.at(reversed(span), 1 - distancePu)]),
     noise,
   );
 }
 
 /** From what the two ends give at two places. Without their noise, the fit leans on the lowest frequencies. */
 function fitBetween(
-  span: OutlookSpan,
+  span: ZoneSpan,
   { near, far, lagS, loop, priors }: Ends,
   [from, to]: number[],
   swept: AtNode[][][],

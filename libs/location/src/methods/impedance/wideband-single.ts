@@ -13,11 +13,11 @@ import { inceptionDoubtS, type Recording } from '../wideband-fit/measurements/re
 import { requireResolution } from './core/earthing.js';
 import { endOf } from './core/end.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
-import { defineMethod } from './core/method.js';
+import { defineMethod } from '../memoise.js';
 import { onFeeder } from './core/one-ended.js';
-import type { OutlookSpan } from './core/outlook.js';
+import type { ZoneSpan } from './core/forward-zone.js';
 import { scaleError } from './core/reactance-error.js';
-import { findingOf, misfitOnSpan, type Spot } from './core/spots.js';
+import { findingOf, misfitOnSpan, type SectionEstimate } from './core/section-estimate.js';
 import { type StepFit, StepSource, type StepTerms } from './core/step-source.js';
 import type { Swept } from './core/sweep.js';
 import { FEWEST_FREQUENCIES, mainRecording, readingBefore, type Transient, transientOf } from './core/transient.js';
@@ -38,7 +38,7 @@ const UNMODELLED = 0.001;
 const LEAST_ERROR = 0.001;
 const ARC_VOLTS = 1000;
 const REPEATS = 3;
-const NUDGE = 0.02;
+const DIFFERENCE_STEP = 0.02;
 /** A span is worked through when its first estimate is within this share of the feeder from it. */
 const WITHIN_REACH = 0.015;
 /** Errors of the model are alike at neighbouring frequencies, so a fit's own standard deviation is too small. */
@@ -49,7 +49,7 @@ export const widebandSingle = defineMethod('wideband-single', (faultCase) => {
   const recording = mainRecording(faultCase);
   const loop = loopOf(faultCase.type);
   const transient = transientOf(endOf(faultCase, readingBefore(faultCase, recording)), recording);
-  const { outlook, reading } = transient.end;
+  const { zone, reading } = transient.end;
   const { band } = transient;
   const unmodelled = band.map(() => (UNMODELLED * abs(loop.of(reading.volts.before))) / abs(band[0]));
   const setting = {
@@ -59,7 +59,7 @@ export const widebandSingle = defineMethod('wideband-single', (faultCase) => {
     arrivalS: arrivalS(recording, loop),
     unmodelled,
   };
-  const fitted = outlook.spansFor(loop).flatMap((span) => spotOn(span, setting) ?? []);
+  const fitted = zone.spansFor(loop).flatMap((span) => estimateOn(span, setting) ?? []);
 
   // What the best place leaves unexplained, an arc above all, counts as noise.
   const inflation =
@@ -70,13 +70,17 @@ export const widebandSingle = defineMethod('wideband-single', (faultCase) => {
     loop.isEarthFault ? priors.earthPath / 8 : 0,
     priors.capacitance / 8,
   );
-  const spots = fitted.map((spot) => ({
-    ...spot,
-    misfit: spot.misfit / inflation,
-    sigmaM: Math.hypot(spot.sigmaM * Math.sqrt(inflation), spot.arcM, lineError * (spot.span.startM + spot.estimateM)),
+  const estimates = fitted.map((estimate) => ({
+    ...estimate,
+    misfit: estimate.misfit / inflation,
+    sigmaM: Math.hypot(
+      estimate.sigmaM * Math.sqrt(inflation),
+      estimate.arcM,
+      lineError * (estimate.span.startM + estimate.estimateM),
+    ),
   }));
-  requireResolution(leastBy(spots, misfitOnSpan)?.sigmaM ?? 0, outlook.extentM, outlook.network, loop);
-  return findingOf(onFeeder(spots), topology);
+  requireResolution(leastBy(estimates, misfitOnSpan)?.sigmaM ?? 0, zone.extentM, zone.network, loop);
+  return findingOf(onFeeder(estimates), topology);
 });
 
 /** The earlier of the two detectors' findings on a faulted phase's voltage, half a sample back. */
@@ -95,48 +99,54 @@ function slownessSPerM({ inductanceH: [henries], capacitanceF: [farads], lengthM
   return Math.sqrt(Math.abs((henries[0] - (henries[1] ?? 0)) * (farads[0] - (farads[1] ?? 0)))) / lengthM;
 }
 
-function spotOn(span: OutlookSpan, setting: Setting): (Spot<OutlookSpan> & { arcM: number }) | undefined {
+function estimateOn(span: ZoneSpan, setting: Setting): (SectionEstimate<ZoneSpan> & { arcM: number }) | undefined {
   const { lengthM, line } = span.section;
   const { transient, source, loop, unmodelled } = setting;
-  const standing = (share: number): block.Vector => transient.end.trial(span, share).before.volts;
+  const preFault = (distancePu: number): block.Vector => transient.end.phasorsAt(span, distancePu).before.volts;
   const atEnds = (frequencies?: number): StepTerms[] =>
-    ([0, 1] as const).map((share) => source.terms(share, transient.atEnd(span, share, frequencies), standing(share)));
+    ([0, 1] as const).map((distancePu) =>
+      source.terms(distancePu, transient.atEnd(span, distancePu, frequencies), preFault(distancePu)),
+    );
   const lowest = atEnds(FEWEST_FREQUENCIES);
   const startS = setting.arrivalS - slownessSPerM(line) * (span.startM + lengthM / 2);
   // The first steps lean on the lowest frequencies, where a wrong instant does least harm.
   const cautious = unmodelled.map((sigma, index) => sigma * (index + 1));
-  let best = source.fit(lowest[0], lowest[1], cautious, { share: 0.5, resistanceOhm: 0, startS, bend: 0 }, 2);
-  const isOff = ({ share, fit }: StepFit, reach: number): boolean =>
-    !fit || Math.abs(share - 0.5) > 0.5 + (reach * transient.end.outlook.extentM) / lengthM;
+  let best = source.fit(lowest[0], lowest[1], cautious, { distancePu: 0.5, resistanceOhm: 0, startS, bend: 0 }, 2);
+  const isOff = ({ distancePu, fit }: StepFit, reach: number): boolean =>
+    !fit || Math.abs(distancePu - 0.5) > 0.5 + (reach * transient.end.zone.extentM) / lengthM;
   if (isOff(best, 3 * WITHIN_REACH)) return undefined;
   const [start, finish] = atEnds();
   best = source.fit(start, finish, cautious, best, 4);
   if (isOff(best, WITHIN_REACH)) return undefined;
 
-  const noise = transient.noiseAt(span, clamp(best.share, 0, 1), loop.weights);
+  const noise = transient.noiseAt(span, clamp(best.distancePu, 0, 1), loop.weights);
   const sigmas = unmodelled.map((sigma, index) => Math.hypot(sigma, noise[index]));
   if (isOff(best, WITHIN_REACH / 5)) best = source.fit(start, finish, sigmas, best, 3);
-  let estimate = best.share;
+  let rootPu = best.distancePu;
   let places = [start, finish];
   for (let repeat = 0; repeat < REPEATS && !isOff(best, WITHIN_REACH / 5); repeat++) {
-    const share = clamp(best.share, 0, 1);
-    const swept = transient.at(span, share);
+    const distancePu = clamp(best.distancePu, 0, 1);
+    const swept = transient.at(span, distancePu);
     places = [
-      source.terms(share, swept, standing(share)),
-      source.terms(share + NUDGE, transient.at(span, share + NUDGE), standing(share + NUDGE)),
+      source.terms(distancePu, swept, preFault(distancePu)),
+      source.terms(
+        distancePu + DIFFERENCE_STEP,
+        transient.at(span, distancePu + DIFFERENCE_STEP),
+        preFault(distancePu + DIFFERENCE_STEP),
+      ),
     ];
     best = source.fit(places[0], places[1], sigmas, best, 3);
-    const settled = Math.abs(clamp(best.share, 0, 1) - share) < NUDGE;
-    estimate = settled && !isOff(best, 0) ? meanRoot(span, swept, places[0], best, sigmas, setting) : best.share;
+    const settled = Math.abs(clamp(best.distancePu, 0, 1) - distancePu) < DIFFERENCE_STEP;
+    rootPu = settled && !isOff(best, 0) ? meanRoot(span, swept, places[0], best, sigmas, setting) : best.distancePu;
     if (settled) break;
   }
   const { fit, resistanceOhm } = best;
   if (!fit) return undefined;
   // The method knows no arc. How far one would move the answer goes into the interval.
-  const arcM = Math.abs(source.fit(places[0], places[1], sigmas, best, 2, ARC_VOLTS).share - estimate) * lengthM;
+  const arcM = Math.abs(source.fit(places[0], places[1], sigmas, best, 2, ARC_VOLTS).distancePu - rootPu) * lengthM;
   return {
     span,
-    estimateM: estimate * lengthM,
+    estimateM: rootPu * lengthM,
     sigmaM: fit.sigma * lengthM,
     misfit: fit.misfit,
     arcM,
@@ -146,7 +156,7 @@ function spotOn(span: OutlookSpan, setting: Setting): (Spot<OutlookSpan> & { arc
 
 /** Each frequency's root is the one that Newton's rule finds from the last estimate, and weighs as its precision. */
 function meanRoot(
-  span: OutlookSpan,
+  span: ZoneSpan,
   swept: Swept[],
   here: StepTerms,
   best: StepFit,
@@ -165,13 +175,13 @@ function meanRoot(
       scale(loop.of(block.apply(propagation, drop)), -1 / 6),
     ].map((coefficient) => mul(coefficient, conj(here.amps[index])).im);
     const gradient = (x: number): number => b + x * (2 * c + 3 * d * x);
-    let root = here.share;
+    let root = here.distancePu;
     for (let step = 0; step < 4; step++) root -= (a + root * (b + root * (c + root * d))) / gradient(root);
-    if (!(Math.abs(root - here.share) < 1 + (WITHIN_REACH * transient.end.outlook.extentM) / span.section.lengthM))
+    if (!(Math.abs(root - here.distancePu) < 1 + (WITHIN_REACH * transient.end.zone.extentM) / span.section.lengthM))
       return;
-    const weight = gradient(here.share) ** 2 / absSquared(here.amps[index]) / sigmas[index] ** 2;
+    const weight = gradient(here.distancePu) ** 2 / absSquared(here.amps[index]) / sigmas[index] ** 2;
     total += weight * root;
     weights += weight;
   });
-  return weights > 0 ? total / weights : best.share;
+  return weights > 0 ? total / weights : best.distancePu;
 }

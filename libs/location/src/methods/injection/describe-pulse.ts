@@ -1,7 +1,7 @@
 import type { FaultType, ImpedanceSpectrum, TrendPoint } from '#domain';
 import { abs, clamp } from '#numerics';
 import { type FaultCase, type Skipped, isFinding } from '../method.js';
-import { LOW_BAND, mostTellingPulse } from './judge-pulse.js';
+import { LOW_BAND, mostInformativePulse } from './classify-pulse.js';
 import { fitSeries } from './series-fit.js';
 
 export interface PulseDescription {
@@ -14,18 +14,18 @@ export interface PulseDescription {
 }
 
 /** Noise of this share of the impedance leaves a trend point without worth. */
-const WORTHLESS_NOISE_SHARE = 0.2;
+const WORTHLESS_NOISE_FRACTION = 0.2;
 
 /** The state of the network and its impedance, from an injected pulse alone. */
 export function describePulse(faultCase: FaultCase): PulseDescription | Skipped {
-  const judgement = mostTellingPulse(faultCase);
-  if ('skipped' in judgement) return judgement;
-  const { capture, response, state } = judgement;
+  const classification = mostInformativePulse(faultCase);
+  if ('skipped' in classification) return classification;
+  const { capture, response, state } = classification;
   const [low, whole] = [fitSeries(response, LOW_BAND), fitSeries(response)];
   const [{ ohms }] = response.transfers;
   return {
     state,
-    type: judgement.state === 'faulted' && isFinding(judgement.place) ? judgement.place.type : undefined,
+    type: classification.state === 'faulted' && isFinding(classification.place) ? classification.place.type : undefined,
     inceptionNs: response.startNs,
     trend: {
       feederId: capture.feederId,
@@ -34,7 +34,7 @@ export function describePulse(faultCase: FaultCase): PulseDescription | Skipped 
       quantity: 'injection',
       resistanceOhm: low.resistanceOhm,
       reactanceOhm: 2 * Math.PI * faultCase.network.frequencyHz * low.inductanceH,
-      quality: clamp(1 - low.noiseOhm / (WORTHLESS_NOISE_SHARE * abs(low.ohms)), 0, 1),
+      quality: clamp(1 - low.noiseOhm / (WORTHLESS_NOISE_FRACTION * abs(low.ohms)), 0, 1),
     },
     spectrum: {
       frequencyHz: response.frequenciesHz,

@@ -1,14 +1,14 @@
 import { type LocationMethod, type MethodFamily, isFinding } from '../method.js';
-import { mostTellingPulse } from './judge-pulse.js';
+import { mostInformativePulse } from './classify-pulse.js';
 
 const injection: LocationMethod = {
   name: 'injection',
   locate(faultCase) {
-    const judgement = mostTellingPulse(faultCase);
-    if ('skipped' in judgement) return judgement;
-    return judgement.state === 'faulted'
-      ? judgement.place
-      : { skipped: `the pulse found the network ${judgement.state}` };
+    const classification = mostInformativePulse(faultCase);
+    if ('skipped' in classification) return classification;
+    return classification.state === 'faulted'
+      ? classification.place
+      : { skipped: `the pulse found the network ${classification.state}` };
   },
 };
 

@@ -6,26 +6,26 @@
 import type { FaultType } from '#domain';
 import type { Section } from '#network';
 import { type Complex, clamp, dot, leastSquares } from '#numerics';
-import type { Expectation, TrialFault } from './expectation.js';
+import type { ModelResponse, TrialFault } from './model-response.js';
 import type { PulseResponse } from './response.js';
 
 export interface FittedFault extends TrialFault {
   misfit: number;
   /** One standard deviation of the place. */
-  spreadM: number;
+  sigmaM: number;
 }
 
 const MOST_STEPS = 12;
 const MOST_HALVINGS = 4;
 const SETTLED_MISFIT = 0.01;
-const NUDGE = 1e-4;
+const DIFFERENCE_STEP = 1e-4;
 
 export class FaultFit {
   readonly measured: number[];
 
   constructor(
     private readonly response: PulseResponse,
-    private readonly expectation: Expectation,
+    private readonly modelResponse: ModelResponse,
     private readonly errors: readonly number[][] = [],
   ) {
     this.measured = this.weigh((row, bin) => response.transfers[row].ohms[bin]);
@@ -39,20 +39,20 @@ export class FaultFit {
   along(section: Section, type: FaultType, resistanceOhm: number): FittedFault {
     let fault: TrialFault = { section, type, share: 0.5, resistanceOhm };
     let residual = this.residual(fault);
-    let spreadM = Infinity;
+    let sigmaM = Infinity;
     for (let step = 0; step < MOST_STEPS; step++) {
       const slope = (nudged: Partial<TrialFault>): number[] =>
-        this.residual({ ...fault, ...nudged }).map((value, at) => (residual[at] - value) / NUDGE);
-      const byShare = slope({ share: fault.share + NUDGE });
-      const byOhm = slope({ resistanceOhm: fault.resistanceOhm + NUDGE });
-      spreadM = section.lengthM / Math.sqrt(leastSquares([byOhm], byShare)?.residualSquares ?? 0);
+        this.residual({ ...fault, ...nudged }).map((value, at) => (residual[at] - value) / DIFFERENCE_STEP);
+      const byShare = slope({ share: fault.share + DIFFERENCE_STEP });
+      const byOhm = slope({ resistanceOhm: fault.resistanceOhm + DIFFERENCE_STEP });
+      sigmaM = section.lengthM / Math.sqrt(leastSquares([byOhm], byShare)?.residualSquares ?? 0);
       const next = this.descend(fault, boundedStep(fault, byShare, byOhm, residual), dot(residual, residual));
       if (!next) break;
       const gain = dot(residual, residual) - dot(next.residual, next.residual);
       ({ fault, residual } = next);
       if (gain < SETTLED_MISFIT) break;
     }
-    return { ...fault, misfit: dot(residual, residual), spreadM };
+    return { ...fault, misfit: dot(residual, residual), sigmaM };
   }
 
   private descend(
@@ -71,7 +71,7 @@ export class FaultFit {
 
   /** What the model's errors cannot explain, followed by those errors. */
   private residual(fault: TrialFault): number[] {
-    const modelled = this.weighted(this.expectation.faulted(fault));
+    const modelled = this.weighted(this.modelResponse.faulted(fault));
     const left = [...this.measured.map((value, at) => value - modelled[at]), ...this.errors.map(() => 0)];
     const columns = this.errors.map((own) => [...own, ...this.errors.map((other) => Number(own === other))]);
     const sizes = leastSquares(columns, left)?.coefficients ?? [];

@@ -15,7 +15,7 @@ export interface PulseExtent {
 
 /** The peak over the median of what does not repeat: about eight standard deviations of noise. */
 const LEAST_PROMINENCE = 20;
-const EDGE_SHARE = 0.05;
+const EDGE_FRACTION = 0.05;
 const MOST_WIDTH_CYCLES = 0.3;
 const LEAST_SAMPLES = 5;
 const FREQUENCY_CYCLES = 4;
@@ -31,18 +31,18 @@ export function findPulse(waveform: Waveform, nominalHz: number): PulseExtent | 
   const [strongest] = PHASES.flatMap((phase) => {
     const samples = waveform.channels[CURRENT_CHANNELS[phase]];
     if (!samples) return [];
-    const novelty = noveltyOf(samples, Math.round(roughPeriod));
-    const at = novelty.reduce((best, value, n) => (value > novelty[best] ? n : best), 0);
-    return [{ phase, novelty, at, peak: novelty[at] }];
+    const residual = cycleResidualOf(samples, Math.round(roughPeriod));
+    const at = residual.reduce((best, value, n) => (value > residual[best] ? n : best), 0);
+    return [{ phase, residual, at, peak: residual[at] }];
   }).toSorted((a, b) => b.peak - a.peak);
   if (!strongest) return { skipped: 'has no phase current' };
 
-  const { phase, novelty, at, peak } = strongest;
-  const floor = median(novelty);
+  const { phase, residual, at, peak } = strongest;
+  const floor = median(residual);
   if (!(peak > LEAST_PROMINENCE * floor)) return { skipped: 'shows no pulse in its current' };
-  const edge = Math.max(EDGE_SHARE * peak, (LEAST_PROMINENCE / 2) * floor);
+  const edge = Math.max(EDGE_FRACTION * peak, (LEAST_PROMINENCE / 2) * floor);
   const start = Math.max(0, Math.round(at - cycle / 2));
-  const near = novelty.subarray(start, Math.round(at + cycle / 2));
+  const near = residual.subarray(start, Math.round(at + cycle / 2));
   const from = start + near.findIndex((value) => value >= edge);
   const to = start + near.findLastIndex((value) => value >= edge);
   if (to - from + 1 < LEAST_SAMPLES) return { skipped: `has a pulse of fewer than ${LEAST_SAMPLES} samples` };
@@ -60,7 +60,7 @@ export function findPulse(waveform: Waveform, nominalHz: number): PulseExtent | 
 }
 
 /** How far each sample is from the nearer of its likes in two other cycles. Missing samples count as ordinary. */
-function noveltyOf(samples: Float32Array, period: number): Float32Array {
+function cycleResidualOf(samples: Float32Array, period: number): Float32Array {
   return samples.map((value, n) => {
     const earlier = samples[n - period] ?? samples[n + 2 * period] ?? samples[0];
     const later = samples[n + period] ?? samples[n - 2 * period] ?? samples[0];

@@ -3,7 +3,7 @@ import { type Network, type Section, nodalModelOf } from '#network';
 import { dot, sum } from '#numerics';
 import { type Lobe, ambiguityWarnings, candidatesOf } from '../../lobes.js';
 import type { FaultCase, Finding, Skipped } from '../method.js';
-import { Expectation, withLoading, withSourceImpedance } from './expectation.js';
+import { ModelResponse, withLoading, withSourceImpedance } from './model-response.js';
 import { FaultFit, type FittedFault } from './fault-fit.js';
 import type { PulseResponse } from './response.js';
 import { fitSeries } from './series-fit.js';
@@ -11,21 +11,21 @@ import { fitSeries } from './series-fit.js';
 export type PlacedFault = Finding & { type: FaultType };
 
 /** A pulse comes at any hour, and nothing in it measures the load. */
-const LOADING_SPREAD = 0.5;
+const LOADING_SIGMA = 0.5;
 const SHORTLIST = 24;
 /** A fit that leaves more than this share of the response, beyond its noise, has not explained it. */
 const MOST_UNEXPLAINED = 0.1;
 const MOST_NOISES = 2;
-const LEAST_DRIVE = 0.2;
+const LEAST_EXCITATION = 0.2;
 /** As chi-squared: a pulse cannot see every phase of a fault, so each further phase has to earn its place. */
 const COST_PER_PHASE = 8;
-const NUDGE = 0.01;
+const DIFFERENCE_STEP = 0.01;
 
 /** The places at which a fault makes the model answer the pulse as the network did. */
 export function placeFault(faultCase: FaultCase, bus: string, response: PulseResponse): PlacedFault | Skipped {
   const { network, topology } = faultCase;
-  const expectation = new Expectation(network, bus, response);
-  const plain = new FaultFit(response, expectation);
+  const modelResponse = new ModelResponse(network, bus, response);
+  const plain = new FaultFit(response, modelResponse);
   const guessOhm = Math.max(0, fitSeries(response).resistanceOhm / 2);
   const reached = topology.reach([[bus, 0]]).distanceM;
   const shortlist = nodalModelOf(network)
@@ -36,9 +36,9 @@ export function placeFault(faultCase: FaultCase, bus: string, response: PulseRes
     .slice(0, SHORTLIST);
   if (shortlist.length === 0) return { skipped: "no line within the pulse's reach has its phase" };
 
-  const errorsAt = modelErrors(faultCase, plain, expectation, (model) => new Expectation(model, bus, response));
+  const errorsAt = modelErrors(faultCase, plain, modelResponse, (model) => new ModelResponse(model, bus, response));
   const fits = shortlist.map((fit) =>
-    new FaultFit(response, expectation, errorsAt(fit)).along(fit.section, fit.type, fit.resistanceOhm),
+    new FaultFit(response, modelResponse, errorsAt(fit)).along(fit.section, fit.type, fit.resistanceOhm),
   );
   const leastMisfit = Math.min(...fits.map(({ misfit }) => misfit));
   // Where the model is not quite right, the residual says more of the errors than the noise does.
@@ -56,10 +56,12 @@ export function placeFault(faultCase: FaultCase, bus: string, response: PulseRes
   return { candidates, type, resistanceOhm, warnings: ambiguityWarnings(lobes, candidates) };
 }
 
-function typesOn({ line }: Section, { drive }: PulseResponse): FaultType[] {
+function typesOn({ line }: Section, { excitation }: PulseResponse): FaultType[] {
   return FAULT_TYPES.filter((type) => {
     const phases = faultedPhases(type);
-    return phases.every((p) => line.phases.includes(p)) && phases.some((p) => Math.abs(drive[p]) >= LEAST_DRIVE);
+    return (
+      phases.every((p) => line.phases.includes(p)) && phases.some((p) => Math.abs(excitation[p]) >= LEAST_EXCITATION)
+    );
   });
 }
 
@@ -67,17 +69,17 @@ function typesOn({ line }: Section, { drive }: PulseResponse): FaultType[] {
 function modelErrors(
   { network, priors }: FaultCase,
   fit: FaultFit,
-  expectation: Expectation,
-  expect: (model: Network) => Expectation,
+  modelResponse: ModelResponse,
+  expect: (model: Network) => ModelResponse,
 ): (fault: FittedFault) => number[][] {
   const nudges = [
-    { nudged: expect(withSourceImpedance(network, 1 + NUDGE)), spread: priors.sourceImpedance },
-    { nudged: expect(withLoading(network, 1 + NUDGE)), spread: priors.load > 0 ? LOADING_SPREAD : 0 },
+    { nudged: expect(withSourceImpedance(network, 1 + DIFFERENCE_STEP)), sigma: priors.sourceImpedance },
+    { nudged: expect(withLoading(network, 1 + DIFFERENCE_STEP)), sigma: priors.load > 0 ? LOADING_SIGMA : 0 },
   ];
   return (fault) => {
-    const base = fit.weighted(expectation.faulted(fault));
-    const effects = nudges.map(({ nudged, spread }) =>
-      fit.weighted(nudged.faulted(fault)).map((value, at) => ((value - base[at]) * spread) / NUDGE),
+    const base = fit.weighted(modelResponse.faulted(fault));
+    const effects = nudges.map(({ nudged, sigma }) =>
+      fit.weighted(nudged.faulted(fault)).map((value, at) => ((value - base[at]) * sigma) / DIFFERENCE_STEP),
     );
     return [...effects, base.map((value) => value * Math.SQRT2 * priors.sensorGain)];
   };
@@ -88,6 +90,6 @@ function lobeOf(fit: FittedFault, excess: number, probability: number, faultCase
   const { line, startM, lengthM } = fit.section;
   const offsetM = startM + fit.share * lengthM;
   const awayM = topology.distanceM({ line: line.name, offsetM }, topology.reach([[bus, 0]]));
-  const spreadM = Math.hypot(fit.spreadM * Math.sqrt(excess), awayM * priors.length, awayM * priors.impedance);
-  return { line, offsetM, spreadM, stretchM: [0, line.lengthM], probability };
+  const sigmaM = Math.hypot(fit.sigmaM * Math.sqrt(excess), awayM * priors.length, awayM * priors.impedance);
+  return { line, offsetM, sigmaM, boundsM: [0, line.lengthM], probability };
 }

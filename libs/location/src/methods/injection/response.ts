@@ -11,7 +11,7 @@ import {
 import { type Complex, abs, absSquared, conj, div, mul, sum } from '#numerics';
 import type { Skipped } from '../method.js';
 import { findPulse } from './find-pulse.js';
-import { LEAST_CYCLES, type NoisySpectrum, spectrumAboveStanding } from './standing.js';
+import { LEAST_CYCLES, type NoisySpectrum, transientSpectrum } from './transient-spectrum.js';
 
 /** One phase's voltage per ampere of the pulse. */
 export interface Transfer {
@@ -25,15 +25,15 @@ export interface PulseResponse {
   startNs: bigint;
   frequenciesHz: number[];
   /** Each phase's share of the pulse: 1, -1 and 0 for one that goes out on A and returns on B. */
-  drive: number[];
+  excitation: number[];
   /** That of the phase with most of the pulse comes first, and is the impedance. */
   transfers: Transfer[];
 }
 
 /** The lumped models of lines, loads and transformers hold to about here. */
 const HIGHEST_HZ = 3000;
-const HIGHEST_SHARE_OF_RATE = 0.4;
-const LEAST_CURRENT_SHARE = 0.1;
+const HIGHEST_FRACTION_OF_RATE = 0.4;
+const LEAST_CURRENT_FRACTION = 0.1;
 const LEAST_FREQUENCIES = 3;
 const TAPER_CYCLES = 0.05;
 
@@ -52,11 +52,11 @@ export function measureResponse(waveform: Waveform, nominalHz: number): PulseRes
   if (start < 0 || start + length - taper < to + (to - from)) return { skipped: 'has its pulse too near an end' };
   // Frequencies this far apart have independent noise.
   const spacingHz = (nominalHz * period) / length;
-  const count = Math.floor(Math.min(HIGHEST_HZ, HIGHEST_SHARE_OF_RATE * rateHz) / spacingHz);
+  const count = Math.floor(Math.min(HIGHEST_HZ, HIGHEST_FRACTION_OF_RATE * rateHz) / spacingHz);
   const allHz = Array.from({ length: count }, (_, bin) => (bin + 1) * spacingHz);
   const stepsRad = allHz.map((hertz) => (2 * Math.PI * hertz) / rateHz);
   const spectrumOf = (samples: Float32Array | undefined): NoisySpectrum | undefined =>
-    samples && spectrumAboveStanding(samples, { start, length, taper, period }, stepsRad);
+    samples && transientSpectrum(samples, { start, length, taper, period }, stepsRad);
   const currents = CURRENT_CHANNELS.map((name) => spectrumOf(channels[name]));
   const voltages = VOLTAGE_CHANNELS.map((name) => spectrumOf(channels[name]));
   const current = currents[phase];
@@ -64,7 +64,7 @@ export function measureResponse(waveform: Waveform, nominalHz: number): PulseRes
     return { skipped: `needs the pulse's cycle and ${LEAST_CYCLES} others, all without missing samples` };
   }
 
-  const leastAmps = LEAST_CURRENT_SHARE * Math.max(...current.values.map(abs));
+  const leastAmps = LEAST_CURRENT_FRACTION * Math.max(...current.values.map(abs));
   const bins = [...allHz.keys()].filter((bin) => abs(current.values[bin]) >= leastAmps);
   if (bins.length < LEAST_FREQUENCIES) return { skipped: 'has a pulse with too narrow a band' };
   const overlap = (other: NoisySpectrum | undefined): number =>
@@ -72,7 +72,7 @@ export function measureResponse(waveform: Waveform, nominalHz: number): PulseRes
   return {
     startNs: sampleTimeNs(waveform, from - 1),
     frequenciesHz: bins.map((bin) => allHz[bin]),
-    drive: currents.map((other) => overlap(other) / overlap(current)),
+    excitation: currents.map((other) => overlap(other) / overlap(current)),
     transfers: [phase, ...PHASES.filter((other) => other !== phase)].flatMap((measured) => {
       const voltage = voltages[measured];
       return voltage ? [{ phase: measured, ...quotient(voltage, current, bins) }] : [];

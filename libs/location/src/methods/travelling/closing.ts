@@ -1,32 +1,32 @@
 import { solveSteadyState } from '#network';
 import { abs } from '#numerics';
 import { isFinding } from '../method.js';
-import { type Sighting, headingOf } from './sighting.js';
-import { aftermathOf, levelAfter, levelBefore, nominalPeakVolts, wasEnergised } from './standing-wave.js';
-import { type Survey, busCount } from './survey.js';
+import { type Arrival, directionOf } from './fronts/arrival.js';
+import { changeDurationOf, levelAfter, levelBefore, nominalPeakVolts, wasEnergised } from './fronts/power-frequency.js';
+import { type ArrivalSet, busCount } from './fronts/arrival-set.js';
 import { FAULT_MARGIN, closingOf, locateByReclose } from './tw-reclose.js';
 import { locateByReflection } from './tw-reflection.js';
-import type { Verdict } from './verdict.js';
+import type { BurstClassification } from './classification.js';
 
 /** A line that carries less than this share of the model's current is taken to be open. */
-const OPEN_SHARE = 0.05;
+const OPEN_FRACTION = 0.05;
 /** A high-passed current falls back below this share of its first front. */
-const HELD_SHARE = 0.3;
+const HELD_FRACTION = 0.3;
 /** A healthy line takes its load and its surge current. This many times their sum is a fault's. */
 const FAULT_RATIO = 2;
 
 /** Undefined unless the waves are those of a breaker closing, onto a fault or not. */
-export function judgeClosing(survey: Survey): Verdict | undefined {
-  const energised = survey.sightings.find((sighting) => wasEnergised(survey, sighting));
-  const closing = closingOf(survey);
+export function classifyClosing(arrivalSet: ArrivalSet): BurstClassification | undefined {
+  const energised = arrivalSet.arrivals.find((arrival) => wasEnergised(arrivalSet, arrival));
+  const closing = closingOf(arrivalSet);
   if (!closing) return energised && breaker(`a breaker energised the dead bus of ${energised.monitor.name}`);
 
-  const { wasOpen, drawsFaultCurrent } = currentsOf(survey, closing);
+  const { wasOpen, drawsFaultCurrent } = currentsOf(arrivalSet, closing);
   const certain = energised !== undefined || wasOpen;
-  const result = locateByReclose(survey, closing);
+  const result = locateByReclose(arrivalSet, closing);
   // A line may be idle for want of load, and a high-passed current always seems so: a fault may have launched the wave.
-  if (!certain && busCount(survey.sightings) === 1 && headingOf(closing) !== 'into-line') {
-    const rival = locateByReflection(survey, closing);
+  if (!certain && busCount(arrivalSet.arrivals) === 1 && directionOf(closing) !== 'into-line') {
+    const rival = locateByReflection(arrivalSet, closing);
     // A fault at either end of the line echoes as the healthy line does, so against that a tie is not enough.
     const toBeat = 'explained' in result ? result.explained + (isFinding(result) ? 0 : FAULT_MARGIN) : 0;
     if (isFinding(rival) && rival.explained >= toBeat) return undefined;
@@ -36,27 +36,27 @@ export function judgeClosing(survey: Survey): Verdict | undefined {
   if (certain && drawsFaultCurrent)
     return { kind: 'fault', reclosed: true, answer: { skipped: `${closed} onto a fault that left no clear echo` } };
   // A fault behind the monitor sends the same wave into an idle line, but leaves the voltage changed.
-  if ('explained' in result && (certain || aftermathOf(survey, ['voltage']) !== 'lasting'))
+  if ('explained' in result && (certain || changeDurationOf(arrivalSet, ['voltage']) !== 'lasting'))
     return breaker(`${closed}, and ${result.skipped}`);
   return certain ? breaker(`${closed}; the burst shows no fault, but cannot rule one out`) : undefined;
 }
 
-function breaker(reason: string): Verdict {
+function breaker(reason: string): BurstClassification {
   return { kind: 'switching', cause: 'breaker', reason };
 }
 
-function currentsOf(survey: Survey, closing: Sighting): { wasOpen: boolean; drawsFaultCurrent: boolean } {
+function currentsOf(arrivalSet: ArrivalSet, closing: Arrival): { wasOpen: boolean; drawsFaultCurrent: boolean } {
   const { monitor, current } = closing;
   if (!current) return { wasOpen: false, drawsFaultCurrent: false };
-  const { faultCase, paths, lines } = survey;
+  const { faultCase, paths, lines } = arrivalSet;
   const healthyAmps = Math.max(...solveSteadyState(faultCase.network).monitorCurrents(monitor).map(abs));
   const line = lines.find(({ name }) => name === monitor.element.name) ?? lines.at(0);
-  const surgeAmps = line ? nominalPeakVolts(survey, closing) / paths.of(line).aerial.surgeOhm : 0;
+  const surgeAmps = line ? nominalPeakVolts(arrivalSet, closing) / paths.of(line).aerial.surgeOhm : 0;
   const laterAmps = levelAfter(current.quantity, closing);
   return {
     wasOpen:
-      levelBefore(current.quantity, closing) < OPEN_SHARE * healthyAmps &&
-      laterAmps > HELD_SHARE * Math.hypot(...current.phases),
+      levelBefore(current.quantity, closing) < OPEN_FRACTION * healthyAmps &&
+      laterAmps > HELD_FRACTION * Math.hypot(...current.phases),
     drawsFaultCurrent: laterAmps > FAULT_RATIO * (healthyAmps + surgeAmps),
   };
 }

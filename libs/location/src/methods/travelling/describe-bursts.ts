@@ -1,9 +1,9 @@
 import { type FaultType, type WavefrontPick, addSeconds } from '#domain';
 import { type FaultCase, type Skipped, isFinding } from '../method.js';
-import { typeOfBursts } from './burst-type.js';
-import { judge } from './judgement.js';
-import { arrivalNs } from './sighting.js';
-import { earliest, surveyOf, wavefrontsOf } from './survey.js';
+import { typeOfBursts } from './fronts/burst-type.js';
+import { classifyBursts } from './classify-bursts.js';
+import { arrivalNs } from './fronts/arrival.js';
+import { earliest, arrivalSetOf, wavefrontsOf } from './fronts/arrival-set.js';
 
 export interface BurstDescription {
   kind: 'fault' | 'upstream' | 'switching';
@@ -17,35 +17,35 @@ export interface BurstDescription {
 
 /** What happened and when, from travelling-wave records alone. Skipped when none of them shows a wavefront. */
 export function describeBursts(faultCase: FaultCase): BurstDescription | Skipped {
-  const survey = surveyOf(faultCase);
-  if ('skipped' in survey) return survey;
-  const judgement = judge(survey);
-  const first = earliest(survey);
+  const arrivalSet = arrivalSetOf(faultCase);
+  if ('skipped' in arrivalSet) return arrivalSet;
+  const classification = classifyBursts(arrivalSet);
+  const first = earliest(arrivalSet);
   const seen = {
     inceptionNs: arrivalNs(first, first.aerial),
-    wavefronts: wavefrontsOf(survey),
-    warnings: survey.warnings,
+    wavefronts: wavefrontsOf(arrivalSet),
+    warnings: arrivalSet.warnings,
   };
-  if (judgement.kind !== 'fault') {
-    const { kind, reason } = judgement;
-    const warnings = [...survey.warnings, `${reason[0].toUpperCase()}${reason.slice(1)}.`];
+  if (classification.kind !== 'fault') {
+    const { kind, reason } = classification;
+    const warnings = [...arrivalSet.warnings, `${reason[0].toUpperCase()}${reason.slice(1)}.`];
     return kind === 'switching'
-      ? { ...seen, kind, warnings, cause: judgement.cause }
-      : { ...seen, kind, warnings, type: typeOfBursts(survey) };
+      ? { ...seen, kind, warnings, cause: classification.cause }
+      : { ...seen, kind, warnings, type: typeOfBursts(arrivalSet) };
   }
-  const { answer } = judgement;
+  const { answer } = classification;
 
   // A breaker's wave says which poles closed first, not which phases are faulted.
-  if (judgement.reclosed) return { ...seen, kind: 'fault' };
-  if (!isFinding(answer)) return { ...seen, kind: 'fault', type: typeOfBursts(survey) };
+  if (classification.reclosed) return { ...seen, kind: 'fault' };
+  if (!isFinding(answer)) return { ...seen, kind: 'fault', type: typeOfBursts(arrivalSet) };
 
   const wavefronts = answer.diagnostics?.wavefronts ?? seen.wavefronts;
   const isTrusted = (name: string): boolean => !wavefronts.some((pick) => pick.monitorId === name && pick.rejected);
-  const trusted = survey.sightings.filter((sighting) => isTrusted(sighting.monitor.name));
-  const witness = trusted.length > 0 ? earliest({ ...survey, sightings: trusted }) : first;
+  const trusted = arrivalSet.arrivals.filter((arrival) => isTrusted(arrival.monitor.name));
+  const second = trusted.length > 0 ? earliest({ ...arrivalSet, arrivals: trusted }) : first;
   const { line = '', offsetM = 0 } = answer.candidates[0];
-  const start = survey.paths.startAt({ line, offsetM });
-  const travelS = start ? survey.paths.way(start, witness.monitor.bus, 'aerial').timeS : 0;
-  const inceptionNs = addSeconds(arrivalNs(witness, witness.aerial), -travelS);
-  return { ...seen, kind: 'fault', type: typeOfBursts(survey), inceptionNs, wavefronts };
+  const start = arrivalSet.paths.startAt({ line, offsetM });
+  const travelS = start ? arrivalSet.paths.way(start, second.monitor.bus, 'aerial').timeS : 0;
+  const inceptionNs = addSeconds(arrivalNs(second, second.aerial), -travelS);
+  return { ...seen, kind: 'fault', type: typeOfBursts(arrivalSet), inceptionNs, wavefronts };
 }

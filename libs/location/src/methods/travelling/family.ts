@@ -1,6 +1,6 @@
 import type { MethodFamily } from '../method.js';
-import { judge } from './judgement.js';
-import { surveyOf } from './survey.js';
+import { classifyBursts } from './classify-bursts.js';
+import { arrivalSetOf } from './fronts/arrival-set.js';
 import { twArrival } from './tw-arrival.js';
 import { twModal } from './tw-modal.js';
 import { twReclose } from './tw-reclose.js';
@@ -10,9 +10,9 @@ import { twReflection } from './tw-reflection.js';
 export const travellingFamily: MethodFamily = {
   methods: [twModal, twArrival, twReflection, twReclose],
   best(faultCase) {
-    const survey = surveyOf(faultCase);
-    if ('skipped' in survey) return survey;
-    const judgement = judge(survey);
-    return judgement.kind === 'fault' ? judgement.answer : { skipped: judgement.reason };
+    const arrivalSet = arrivalSetOf(faultCase);
+    if ('skipped' in arrivalSet) return arrivalSet;
+    const classification = classifyBursts(arrivalSet);
+    return classification.kind === 'fault' ? classification.answer : { skipped: classification.reason };
   },
 };

@@ -3,9 +3,9 @@
 import type { Place } from '#domain';
 import { dot, sum } from '#numerics';
 import type { FaultCase, Skipped } from '../method.js';
-import { echoTimings } from './echo-timings.js';
-import { surveyOf } from './survey.js';
-import { arrivalTimings } from './timings.js';
+import { echoTimings } from './echoes/echo-timings.js';
+import { arrivalSetOf } from './fronts/arrival-set.js';
+import { arrivalTimings } from './timing/timings.js';
 
 export interface SpeedCalibration {
   /** Multiplies the speeds of the uncalibrated model, whatever scale the case already had. */
@@ -21,17 +21,17 @@ const MOST_MISFIT_PER_TIMING = 9;
 
 /** The wave speed that an event's bursts show, given where its fault was found. */
 export function waveSpeedScaleFrom(faultCase: FaultCase, place: Place): SpeedCalibration | Skipped {
-  const survey = surveyOf({ ...faultCase, waveSpeedScale: 1 });
-  if ('skipped' in survey) return survey;
-  const start = survey.paths.startAt(place);
+  const arrivalSet = arrivalSetOf({ ...faultCase, waveSpeedScale: 1 });
+  if ('skipped' in arrivalSet) return arrivalSet;
+  const start = arrivalSet.paths.startAt(place);
   if (!start) return { skipped: `${place.line} is not a line of the model` };
-  const rows = [...arrivalTimings(survey), ...echoTimings(survey, start, MOST_CORRECTION / 2)].map(
-    ({ kind, sighting, valueS, noiseS }) => {
-      const way = survey.paths.way(start, sighting.monitor.bus, 'aerial');
+  const rows = [...arrivalTimings(arrivalSet), ...echoTimings(arrivalSet, start, MOST_CORRECTION / 2)].map(
+    ({ kind, arrival, valueS, noiseS }) => {
+      const way = arrivalSet.paths.way(start, arrival.monitor.bus, 'aerial');
       const trips = kind === 'echo' ? 2 : 1;
       // The scale stands in for an error in the faulted line's length too, but not for those of the others.
       const lengthsS = trips * faultCase.priors.length * Math.sqrt(way.squaresS2);
-      const weight = 1 / Math.hypot(noiseS, sighting.aerial.uncertaintySamples / sighting.waveform.rateHz, lengthsS);
+      const weight = 1 / Math.hypot(noiseS, arrival.aerial.uncertaintySamples / arrival.waveform.rateHz, lengthsS);
       return {
         common: weight * Number(kind === 'arrival'),
         model: weight * trips * way.timeS,
@@ -41,8 +41,8 @@ export function waveSpeedScaleFrom(faultCase: FaultCase, place: Place): SpeedCal
   );
   const common = rows.map((row) => row.common);
   const [model, measured] = [rows.map((row) => row.model), rows.map((row) => row.measured)].map((values) => {
-    const share = dot(values, common) / dot(common, common) || 0;
-    return values.map((value, row) => value - share * common[row]);
+    const fraction = dot(values, common) / dot(common, common) || 0;
+    return values.map((value, row) => value - fraction * common[row]);
   });
   const uncertainty = dot(model, model) ** -0.5;
   if (!(uncertainty <= MOST_UNCERTAINTY)) {

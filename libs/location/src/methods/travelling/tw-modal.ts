@@ -2,10 +2,10 @@
 // Both times come from one recorder, so no clock is needed. A delay that no place on the network gives is refused.
 import { type Trace, strongFrontByWavelet } from '#signal';
 import type { LocationMethod } from '../method.js';
-import { type Sighting, type StrongFrontFinder, pickFront, pickGround } from './sighting.js';
-import { atBusOf, surveyOf } from './survey.js';
-import { locateByTimings } from './timing-finding.js';
-import { delayTimings } from './timings.js';
+import { type Arrival, type StrongFrontFinder, pickFront, pickGround } from './fronts/arrival.js';
+import { atBusOf, arrivalSetOf } from './fronts/arrival-set.js';
+import { locateByTimings } from './timing/timing-likelihood.js';
+import { delayTimings } from './timing/timings.js';
 
 /** The wavelet transform is taken over this many samples on each side of the fronts, not over the whole burst. */
 const MARGIN_SAMPLES = 1024;
@@ -13,22 +13,22 @@ const MARGIN_SAMPLES = 1024;
 export const twModal: LocationMethod = {
   name: 'tw-modal',
   locate(faultCase) {
-    const whole = surveyOf(faultCase);
+    const whole = arrivalSetOf(faultCase);
     if ('skipped' in whole) return whole;
-    const nearest = whole.sightings.find((sighting) => sighting.ground);
+    const nearest = whole.arrivals.find((arrival) => arrival.ground);
     if (!nearest) return { skipped: 'needs a ground-mode front: a fault to ground, recorded on all three phases' };
     if (whole.groundDisperses)
       return { skipped: 'the earth return disperses the ground mode, so its delay gives no distance' };
-    const survey = atBusOf(whole, nearest);
-    survey.sightings = survey.sightings.map(sightByWavelet);
-    return locateByTimings(survey, delayTimings(survey));
+    const arrivalSet = atBusOf(whole, nearest);
+    arrivalSet.arrivals = arrivalSet.arrivals.map(pickByWavelet);
+    return locateByTimings(arrivalSet, delayTimings(arrivalSet));
   },
 };
 
 /** A front that is too weak or slow for the wavelet's band keeps the pick that it has. */
-function sightByWavelet(sighting: Sighting): Sighting {
-  const { waveform, aerial, ground } = sighting;
-  if (!ground) return sighting;
+function pickByWavelet(arrival: Arrival): Arrival {
+  const { waveform, aerial, ground } = arrival;
+  if (!ground) return arrival;
   const around =
     (index: number): StrongFrontFinder =>
     (traces, start = 0) => {
@@ -39,19 +39,19 @@ function sightByWavelet(sighting: Sighting): Sighting {
       );
       return found === undefined ? undefined : from + found;
     };
-  const modes = faultedModes(sighting);
+  const modes = faultedModes(arrival);
   const picked = modes.length > 0 ? pickFront(modes, waveform, around(aerial.index)) : undefined;
-  const pickedGround = pickGround(sighting, around(ground.index));
+  const pickedGround = pickGround(arrival, around(ground.index));
   // A pick that is later by a whole rise is of a later wave, the first having been missed.
   return {
-    ...sighting,
+    ...arrival,
     aerial: picked && picked.index < aerial.index + aerial.riseSamples ? picked : aerial,
     ground: pickedGround && pickedGround.index < ground.index + ground.riseSamples ? pickedGround : ground,
   };
 }
 
 /** The mode between two healthy phases holds nothing but noise. */
-function faultedModes({ voltage, current }: Sighting): Trace[] {
+function faultedModes({ voltage, current }: Arrival): Trace[] {
   return [voltage, current].flatMap((step) => {
     if (!step) return [];
     const highest = Math.max(...step.heights.map(Math.abs));

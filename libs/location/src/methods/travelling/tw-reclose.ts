@@ -3,13 +3,13 @@
 import { PHASE_LETTERS } from '#domain';
 import { leastBy } from '#numerics';
 import { type LocationMethod, type Skipped, isFinding } from '../method.js';
-import { type EchoFinding, echoFindingOf } from './echo-finding.js';
-import { searchEchoes } from './echo-search.js';
-import { type Sighting, type Step, phaseSteps } from './sighting.js';
-import { wasIdle } from './standing-wave.js';
-import { type Survey, atBusOf, earliest, surveyOf } from './survey.js';
-import { fitTimings } from './timing-fit.js';
-import { arrivalTimings } from './timings.js';
+import { type EchoFinding, echoFindingOf } from './echoes/echo-likelihood.js';
+import { searchEchoes } from './echoes/echo-search.js';
+import { type Arrival, type Step, phaseSteps } from './fronts/arrival.js';
+import { wasIdle } from './fronts/power-frequency.js';
+import { type ArrivalSet, atBusOf, earliest, arrivalSetOf } from './fronts/arrival-set.js';
+import { fitTimings } from './timing/timing-fit.js';
+import { arrivalTimings } from './timing/timings.js';
 
 /** The line echoes as it would with no fault. */
 export interface Healthy extends Skipped {
@@ -20,16 +20,16 @@ const MOST_MISFIT_PER_ARRIVAL = 9;
 const LEAST_HEALTHY_MATCH = 0.5;
 /** A fault has two more freedoms than the healthy line, so it must match better by this much. */
 export const FAULT_MARGIN = 0.1;
-const LEAST_TESTED_SHARE = 0.15;
+const LEAST_TESTED_FRACTION = 0.15;
 
 export const twReclose: LocationMethod = {
   name: 'tw-reclose',
   locate(faultCase) {
-    const survey = surveyOf(faultCase);
-    if ('skipped' in survey) return survey;
-    const closing = closingOf(survey);
+    const arrivalSet = arrivalSetOf(faultCase);
+    if ('skipped' in arrivalSet) return arrivalSet;
+    const closing = closingOf(arrivalSet);
     return closing
-      ? locateByReclose(survey, closing)
+      ? locateByReclose(arrivalSet, closing)
       : { skipped: 'needs the wave of a breaker closing onto a dead line' };
   },
 };
@@ -38,28 +38,28 @@ export const twReclose: LocationMethod = {
  * The sighting, if any, whose front may be that of its own breaker closing: no current flowed before it, and the other
  * monitors saw it as if it began there. Its heading is no guide, since a voltage taken on the bus dips as for a fault.
  */
-export function closingOf(survey: Survey): Sighting | undefined {
-  const closing = atBusOf(survey, earliest(survey)).sightings.find(wasIdle);
+export function closingOf(arrivalSet: ArrivalSet): Arrival | undefined {
+  const closing = atBusOf(arrivalSet, earliest(arrivalSet)).arrivals.find(wasIdle);
   if (!closing) return undefined;
-  const arrivals = arrivalTimings(survey);
-  return fitTimings(survey, arrivals, closing.monitor).misfit <= MOST_MISFIT_PER_ARRIVAL * arrivals.length
+  const arrivalTimes = arrivalTimings(arrivalSet);
+  return fitTimings(arrivalSet, arrivalTimes, closing.monitor).misfit <= MOST_MISFIT_PER_ARRIVAL * arrivalTimes.length
     ? closing
     : undefined;
 }
 
 /** A voltage taken on the bus dips as the line's rises, so only the current shows the launch as it is. */
-export function locateByReclose(survey: Survey, closing: Sighting): EchoFinding | Healthy | Skipped {
-  const whole = locateAlong(survey, closing, closing.current);
+export function locateByReclose(arrivalSet: ArrivalSet, closing: Arrival): EchoFinding | Healthy | Skipped {
+  const whole = locateAlong(arrivalSet, closing, closing.current);
   if (isFinding(whole) || !closing.current) return whole;
   // A phase that closed near its voltage's zero is a small part of the wave, and its fault's echo a smaller one still.
   const found = phaseSteps(closing.current)
-    .map((step) => locateAlong(survey, closing, step))
+    .map((step) => locateAlong(arrivalSet, closing, step))
     .filter((result) => isFinding(result));
   return leastBy(found, ({ explained }) => -explained) ?? withUntestedPhase(whole, closing.current);
 }
 
 function withUntestedPhase(result: Healthy | Skipped, { phases, heights }: Step): Healthy | Skipped {
-  const weak = phases.findIndex((height) => Math.abs(height) < LEAST_TESTED_SHARE * Math.hypot(...phases));
+  const weak = phases.findIndex((height) => Math.abs(height) < LEAST_TESTED_FRACTION * Math.hypot(...phases));
   if (weak < 0 || heights.length < 3 || !('explained' in result)) return result;
   return {
     ...result,
@@ -67,15 +67,19 @@ function withUntestedPhase(result: Healthy | Skipped, { phases, heights }: Step)
   };
 }
 
-function locateAlong(survey: Survey, closing: Sighting, step: Step | undefined): EchoFinding | Healthy | Skipped {
-  const search = searchEchoes(survey, closing, 'breaker', step);
+function locateAlong(
+  arrivalSet: ArrivalSet,
+  closing: Arrival,
+  step: Step | undefined,
+): EchoFinding | Healthy | Skipped {
+  const search = searchEchoes(arrivalSet, closing, 'breaker', step);
   if ('skipped' in search) return search;
-  const ifFaulted = Math.max(0, ...search.lobes.map((lobe) => lobe.explained));
+  const ifFaulted = Math.max(0, ...search.places.map((place) => place.explained));
   if (search.explainedIfHealthy >= Math.max(LEAST_HEALTHY_MATCH, ifFaulted - FAULT_MARGIN)) {
     return {
       explained: search.explainedIfHealthy,
       skipped: `the echoes at ${closing.monitor.name} are those of the healthy line`,
     };
   }
-  return echoFindingOf({ ...survey, sightings: [closing] }, closing, search);
+  return echoFindingOf({ ...arrivalSet, arrivals: [closing] }, closing, search);
 }

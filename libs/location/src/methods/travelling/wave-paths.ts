@@ -4,12 +4,12 @@ import type { FaultCase } from '../method.js';
 import { type LineWaves, type Mode, lineWaves } from './wave-speed.js';
 
 /** The quickest way of one mode from somewhere to a monitored bus. */
-export interface Way {
+export interface TravelPath {
   timeS: number;
   lengthM: number;
   /** What the doubt in the speed of overhead lines, and of cables, does to `timeS`. */
-  overheadDoubtS: number;
-  cableDoubtS: number;
+  overheadSigmaS: number;
+  cableSigmaS: number;
   /** The sum of the squared times of the whole lines on the way, whose lengths err independently. */
   squaresS2: number;
   /** The time spent on the line that the way starts from. */
@@ -23,8 +23,16 @@ export interface Way {
 /** Where a wave starts. */
 export type Start = { bus: string } | { line: Line; offsetM: number };
 
-const STAY: Way = { timeS: 0, lengthM: 0, overheadDoubtS: 0, cableDoubtS: 0, squaresS2: 0, ownS: 0, slopeSPerM: 0 };
-const NO_WAY: Way = { ...STAY, timeS: Infinity };
+const STAY: TravelPath = {
+  timeS: 0,
+  lengthM: 0,
+  overheadSigmaS: 0,
+  cableSigmaS: 0,
+  squaresS2: 0,
+  ownS: 0,
+  slopeSPerM: 0,
+};
+const NO_WAY: TravelPath = { ...STAY, timeS: Infinity };
 
 type Medium = Pick<FaultCase, 'network' | 'topology' | 'priors' | 'waveSpeedScale'>;
 
@@ -42,7 +50,7 @@ export function wavePathsOf({ network, topology, priors, waveSpeedScale }: Mediu
 /** Travel times on one network. */
 export class WavePaths {
   private readonly waves = new Map<Line, LineWaves>();
-  private readonly ways: Record<Mode, Map<string, Map<string, Way>>> = { aerial: new Map(), ground: new Map() };
+  private readonly ways: Record<Mode, Map<string, Map<string, TravelPath>>> = { aerial: new Map(), ground: new Map() };
 
   constructor(readonly medium: Medium) {}
 
@@ -52,21 +60,21 @@ export class WavePaths {
     return waves;
   }
 
-  way(start: Start, toBus: string, mode: Mode): Way {
+  way(start: Start, toBus: string, mode: Mode): TravelPath {
     if ('bus' in start) return this.waysTo(toBus, mode).get(start.bus) ?? NO_WAY;
     const { line, offsetM } = start;
     const [via1, via2] = [line.bus1, line.bus2].map((bus) => this.way({ bus }, toBus, mode));
-    const share = offsetM / line.lengthM;
+    const fraction = offsetM / line.lengthM;
     const lineS = this.of(line)[mode].timeS;
-    const backwards = via1.timeS + share * lineS <= via2.timeS + (1 - share) * lineS;
-    const way = backwards ? this.extend(via1, line, share, mode) : this.extend(via2, line, 1 - share, mode);
-    way.ownS = (backwards ? share : 1 - share) * lineS;
+    const backwards = via1.timeS + fraction * lineS <= via2.timeS + (1 - fraction) * lineS;
+    const way = backwards ? this.extend(via1, line, fraction, mode) : this.extend(via2, line, 1 - fraction, mode);
+    way.ownS = (backwards ? fraction : 1 - fraction) * lineS;
     way.slopeSPerM = (backwards ? lineS : -lineS) / line.lengthM;
     return way;
   }
 
   /** The offset from which both ends of a line lead to a bus equally fast. On a tree it is one of the ends. */
-  watershedM(line: Line, toBus: string, mode: Mode): number {
+  equalTimeOffsetM(line: Line, toBus: string, mode: Mode): number {
     const [via1, via2] = [line.bus1, line.bus2].map((bus) => this.way({ bus }, toBus, mode).timeS);
     return (line.lengthM / 2) * (1 + (via2 - via1) / this.of(line)[mode].timeS);
   }
@@ -86,7 +94,7 @@ export class WavePaths {
     return line && line.lengthM > 0 ? { line, offsetM: place.offsetM } : undefined;
   }
 
-  private waysTo(toBus: string, mode: Mode): Map<string, Way> {
+  private waysTo(toBus: string, mode: Mode): Map<string, TravelPath> {
     const known = this.ways[mode].get(toBus);
     if (known) return known;
     const reach = this.medium.topology.reach([[toBus, 0]], ({ line }) => (line ? this.of(line)[mode].timeS : 0));
@@ -96,7 +104,7 @@ export class WavePaths {
     return ways;
   }
 
-  private fill(ways: Map<string, Way>, { back }: Reach, start: string, mode: Mode): void {
+  private fill(ways: Map<string, TravelPath>, { back }: Reach, start: string, mode: Mode): void {
     const unknown: string[] = [];
     for (let bus: string | undefined = start; bus !== undefined && !ways.has(bus); bus = back.get(bus)?.toBus) {
       unknown.push(bus);
@@ -113,13 +121,13 @@ export class WavePaths {
     }
   }
 
-  private extend(rest: Way, line: Line, share: number, mode: Mode): Way {
+  private extend(rest: TravelPath, line: Line, fraction: number, mode: Mode): TravelPath {
     const { cable, [mode]: wave } = this.of(line);
     return {
-      timeS: rest.timeS + share * wave.timeS,
-      lengthM: rest.lengthM + share * line.lengthM,
-      overheadDoubtS: rest.overheadDoubtS + (cable ? 0 : share * wave.doubtS),
-      cableDoubtS: rest.cableDoubtS + (cable ? share * wave.doubtS : 0),
+      timeS: rest.timeS + fraction * wave.timeS,
+      lengthM: rest.lengthM + fraction * line.lengthM,
+      overheadSigmaS: rest.overheadSigmaS + (cable ? 0 : fraction * wave.sigmaS),
+      cableSigmaS: rest.cableSigmaS + (cable ? fraction * wave.sigmaS : 0),
       squaresS2: rest.squaresS2,
       ownS: 0,
       slopeSPerM: 0,

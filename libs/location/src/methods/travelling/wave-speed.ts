@@ -9,7 +9,7 @@ export interface ModeOfLine {
   /** From end to end. */
   timeS: number;
   /** One standard deviation of `timeS`, in an error that lines of one kind share. */
-  doubtS: number;
+  sigmaS: number;
   surgeOhm: number;
 }
 
@@ -29,11 +29,11 @@ const FASTEST_CABLE_M_PER_S = 0.8 * LIGHT_M_PER_S;
 /** Rounding in a model's matrices may put a lossless line this far beyond the speed of light. */
 const ROUNDING = 1.005;
 /** Whatever its spacing, an overhead line's waves run within a few per cent of light. */
-const MOST_OVERHEAD_DOUBT = 0.01;
-const CALIBRATED_DOUBT = 0.002;
+const MOST_OVERHEAD_SIGMA = 0.01;
+const CALIBRATED_SIGMA = 0.002;
 /** Skin effect slows even the foot of a front by about this much. */
-const LEAST_DOUBT = 3e-4;
-const UNKNOWN_GROUND_DOUBT = 0.2;
+const LEAST_SIGMA = 3e-4;
+const UNKNOWN_GROUND_SIGMA = 0.2;
 
 export function lineWaves(
   line: Line,
@@ -46,20 +46,20 @@ export function lineWaves(
   const known =
     modelS.aerial * ROUNDING > line.lengthM / LIGHT_M_PER_S && (size > 1 || cable || line.earthReturnH === 0);
   const aerialS = known ? modelS.aerial : line.lengthM / USUAL_OVERHEAD_M_PER_S;
-  const aerialDoubt = known ? speedDoubt(priors, cable, waveSpeedScale !== 1) : MOST_OVERHEAD_DOUBT;
+  const aerialSigma = known ? speedSigma(priors, cable, waveSpeedScale !== 1) : MOST_OVERHEAD_SIGMA;
 
   const groundS = known ? modelS.ground : aerialS;
-  const groundDoubt = known ? speedDoubt(priors, true, false) : UNKNOWN_GROUND_DOUBT;
-  const groundDoubtS = Math.hypot(0.5 * priors.earthPath * (groundS - aerialS), groundDoubt * groundS);
+  const groundSigma = known ? speedSigma(priors, true, false) : UNKNOWN_GROUND_SIGMA;
+  const groundSigmaS = Math.hypot(0.5 * priors.earthPath * (groundS - aerialS), groundSigma * groundS);
 
   const groundF = sum(line.capacitanceF.flat()) / size;
   const aerialF = size > 1 ? (trace(line.capacitanceF) - groundF) / (size - 1) : groundF;
-  const mode = (timeS: number, doubtS: number, farads: number): ModeOfLine => ({
+  const mode = (timeS: number, sigmaS: number, farads: number): ModeOfLine => ({
     timeS: timeS / waveSpeedScale,
-    doubtS,
+    sigmaS,
     surgeOhm: known && farads > 0 ? timeS / farads : USUAL_SURGE_OHM,
   });
-  return { aerial: mode(aerialS, aerialDoubt * aerialS, aerialF), ground: mode(groundS, groundDoubtS, groundF), cable };
+  return { aerial: mode(aerialS, aerialSigma * aerialS, aerialF), ground: mode(groundS, groundSigmaS, groundF), cable };
 }
 
 function modalTimesS(henries: number[][], farads: number[][]): Record<Mode, number> {
@@ -69,10 +69,10 @@ function modalTimesS(henries: number[][], farads: number[][]): Record<Mode, numb
   return { aerial: Math.sqrt(Math.max(0, aerial)), ground: Math.sqrt(Math.max(0, ground)) };
 }
 
-function speedDoubt(priors: ModelPriors, cable: boolean, calibrated: boolean): number {
+function speedSigma(priors: ModelPriors, cable: boolean, calibrated: boolean): number {
   const ofModel = Math.hypot(priors.capacitance, priors.impedance) / 2;
-  const most = calibrated ? CALIBRATED_DOUBT : cable ? Infinity : MOST_OVERHEAD_DOUBT;
-  return Math.max(LEAST_DOUBT, Math.min(ofModel, most));
+  const most = calibrated ? CALIBRATED_SIGMA : cable ? Infinity : MOST_OVERHEAD_SIGMA;
+  return Math.max(LEAST_SIGMA, Math.min(ofModel, most));
 }
 
 /** The earth return makes a lone overhead wire as slow as a cable at power frequency, but a cable has ten times its C. */

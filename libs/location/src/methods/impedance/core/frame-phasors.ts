@@ -7,7 +7,7 @@ import { faultWindows } from './waveform-phasors.js';
 const BLEND_CYCLES = 1;
 const CLEAR_BEFORE_CYCLES = 4;
 /** A frame counts as inside the fault when its change is this near the largest. */
-const PLATEAU_SHARE = 0.85;
+const PLATEAU_FRACTION = 0.85;
 /** A lone frame may be a blend of the fault and what came before or after it. */
 const LONE_FRAME_ERROR = 0.05;
 
@@ -42,7 +42,7 @@ export function framePhasors(
   const [[fromS, toS]] = faultWindows(disturbance, Infinity, 0);
   const inside = whole.filter((frame) => afterS(frame) > fromS && afterS(frame) < toS);
   const largest = inside.reduce((most, frame) => Math.max(most, apart(frame, reference)), 0);
-  const plateau = inside.filter((frame) => apart(frame, reference) >= PLATEAU_SHARE * largest);
+  const plateau = inside.filter((frame) => apart(frame, reference) >= PLATEAU_FRACTION * largest);
   if (plateau.length === 0) throw new NotObservableError('needs a frame from within the fault');
   const pairs = plateau.slice(1).map((frame, index) => [plateau[index], frame]);
   // Later frames are steadier, but a frequency error has had longer to turn them.

@@ -17,8 +17,8 @@ import {
   sub,
   sum,
 } from '#numerics';
-import { shared } from './method.js';
-import type { Outlook } from './outlook.js';
+import { memoised } from '../../memoise.js';
+import type { ForwardZone } from './forward-zone.js';
 import type { FullReading } from './readings.js';
 import { Sweep } from './sweep.js';
 
@@ -31,7 +31,7 @@ const MOST_TURN_RAD = 1.2;
 const STAND_IN_VA = 3e3;
 
 /** The primary network. One that has no load and one source gets a load at its far end, to take the pre-fault current. */
-export const searchedNetwork = shared((whole: Network): Network => {
+export const searchedNetwork = memoised((whole: Network): Network => {
   const network = lumpSecondaries(whole);
   if (network.sources.length > 1 || network.shunts.some(({ kind }) => kind === 'load')) return network;
   const { distanceM } = topologyOf(network).fromSource;
@@ -55,7 +55,7 @@ export const searchedNetwork = shared((whole: Network): Network => {
 });
 
 /** Loads between phases cannot be scaled phase by phase. */
-const loadsAreEarthed = shared(({ shunts }: Network): boolean => {
+const loadsAreEarthed = memoised(({ shunts }: Network): boolean => {
   const legs = shunts.filter(({ kind }) => kind === 'load').flatMap((shunt) => shunt.legs);
   return sum(legs.map(({ to, conductanceS }) => (to === 'ground' ? conductanceS : -conductanceS))) > 0;
 });
@@ -71,12 +71,12 @@ export interface Loading {
  * Scales and turns the loads until the model draws the current that was measured before the fault.
  * With a source ahead, that current says little of the loads, and they stay as they are.
  */
-export function fitLoading(outlook: Outlook, { volts, amps }: Pick<FullReading, 'volts' | 'amps'>): Loading {
+export function fitLoading(zone: ForwardZone, { volts, amps }: Pick<FullReading, 'volts' | 'amps'>): Loading {
   let gain = block.IDENTITY;
-  let sweep = new Sweep(outlook, gain);
-  if (outlook.hasSource) return { sweep, gain, meanGain: gain };
-  const unloaded = new Sweep(outlook, block.ZERO_MATRIX);
-  const wanted = unloaded.drive(volts.before, amps.before).excessAmps;
+  let sweep = new Sweep(zone, gain);
+  if (zone.hasSource) return { sweep, gain, meanGain: gain };
+  const unloaded = new Sweep(zone, block.ZERO_MATRIX);
+  const wanted = unloaded.excitation(volts.before, amps.before).excessAmps;
   const conjugateVolts = block.vector(block.elements(volts.before).map(conj));
   let scales = [ONE, ONE, ONE];
   for (let step = 0; step < MOST_STEPS; step++) {
@@ -84,13 +84,13 @@ export function fitLoading(outlook: Outlook, { volts, amps }: Pick<FullReading, 
     const overall = div(block.dot(wanted, conjugateVolts), block.dot(drawn, conjugateVolts));
     const next = PHASES.map((phase) => {
       const own = div(block.element(wanted, phase), block.element(drawn, phase));
-      const hasOwnLoad = loadsAreEarthed(outlook.network) && abs(block.element(drawn, phase)) > 0.1 * block.norm(drawn);
+      const hasOwnLoad = loadsAreEarthed(zone.network) && abs(block.element(drawn, phase)) > 0.1 * block.norm(drawn);
       return bounded(mul(scales[phase], hasOwnLoad ? own : overall));
     });
     if (next.every((scale, phase) => abs(sub(scale, scales[phase])) < SETTLED * abs(scale))) break;
     scales = next;
     gain = block.diagonal(block.vector(scales.map(sqrt)));
-    sweep = new Sweep(outlook, gain);
+    sweep = new Sweep(zone, gain);
   }
   return { sweep, gain, meanGain: block.scale(block.IDENTITY, Math.sqrt(sum(scales.map(abs)) / 3)) };
 }

@@ -70,7 +70,7 @@ export function withHealthyPhases(
 /** Of the load: how unlike the others a phase's current may be. */
 const LOAD_UNBALANCE = 0.15;
 /** Of the other phases' change: what untransposed lines and unequal loads add to a healthy one's. */
-const UNTRANSPOSED_SHARE = 0.02;
+const UNTRANSPOSED_FRACTION = 0.02;
 /** A smaller change of voltage cannot vouch that the unrecorded phase is healthy. */
 const LEAST_VOLTAGE_STEP = 0.015;
 
@@ -103,6 +103,6 @@ export function withThirdCurrent(
   const healthy = recorded.find((phasors, phase) => phasors && !faulted.includes(phase as Phase));
   const change = toEarth ? (healthy ? changeOf(healthy) : ZERO) : changeOf(bySum);
   const faultAmps = Math.max(...known.map((phasors) => abs(changeOf(phasors))));
-  const doubt = Math.hypot(error, LOAD_UNBALANCE * abs(bySum.before), UNTRANSPOSED_SHARE * faultAmps);
-  return { amps: completed({ before: bySum.before, during: add(bySum.before, change), error: doubt }), loopOnly: true };
+  const sigma = Math.hypot(error, LOAD_UNBALANCE * abs(bySum.before), UNTRANSPOSED_FRACTION * faultAmps);
+  return { amps: completed({ before: bySum.before, during: add(bySum.before, change), error: sigma }), loopOnly: true };
 }

@@ -5,9 +5,9 @@
 // and each cause below enters one of the two terms, independently of the others.
 import type { ModelPriors } from '#domain';
 import { abs, block, div, mul, sub } from '#numerics';
-import type { End, Trial } from './end.js';
+import type { End, PhasorsAtPlace } from './end.js';
 import { type FaultLoop, residualOf } from './loop.js';
-import type { OutlookSpan } from './outlook.js';
+import type { ZoneSpan } from './forward-zone.js';
 
 /** One standard deviation each, in ohms of the loop. */
 export interface ReactanceError {
@@ -22,9 +22,9 @@ const LENGTH_AVERAGING = 0.6;
 /** Once their sum is fitted, the loads' own errors leave this share of the prior in what they do together. */
 const LOAD_AVERAGING = 0.15;
 /** A source's impedance is known in angle better than in size. */
-const SOURCE_ANGLE_SHARE = 0.5;
+const SOURCE_ANGLE_FRACTION = 0.5;
 /** The prior moves the mutual reactance by this share of itself: soil acts through a logarithm, a neutral directly. */
-const EARTH_REACTANCE_SHARE = 0.35;
+const EARTH_REACTANCE_FRACTION = 0.35;
 /** What remains with an exact model: the sections' series and the estimate of frequency. */
 const FLOOR = 3e-4;
 
@@ -43,36 +43,37 @@ export function scaleError(priors: ModelPriors, offNominal = 0): number {
 export function admittanceError(priors: ModelPriors, hasSource: boolean): number {
   return Math.hypot(
     LOAD_AVERAGING * priors.load,
-    hasSource ? SOURCE_ANGLE_SHARE * priors.sourceImpedance : priors.capacitance / 2,
+    hasSource ? SOURCE_ANGLE_FRACTION * priors.sourceImpedance : priors.capacitance / 2,
   );
 }
 
 export function earthError(priors: ModelPriors): number {
-  return EARTH_REACTANCE_SHARE * priors.earthPath;
+  return EARTH_REACTANCE_FRACTION * priors.earthPath;
 }
 
 export function reactanceError(
-  { reading, outlook }: End,
+  { reading, zone }: End,
   loop: FaultLoop,
   priors: ModelPriors,
-  { pathOhm, ownOhm, voltageRatio }: OutlookSpan,
-  share: number,
-  trial: Trial,
+  { pathOhm, ownOhm, voltageRatio }: ZoneSpan,
+  distancePu: number,
+  phasors: PhasorsAtPlace,
 ): ReactanceError {
   const { volts, amps, disturbance } = reading;
-  const faultAmps = loop.of(trial.change.faultAmps);
+  const faultAmps = loop.of(phasors.change.faultAmps);
   const perAmp = 1 / abs(faultAmps);
-  const faultOhm = abs(loop.of(trial.volts)) * perAmp;
-  const drop = sub(loop.of(block.scale(volts.during, voltageRatio)), loop.of(trial.volts));
+  const faultOhm = abs(loop.of(phasors.volts)) * perAmp;
+  const drop = sub(loop.of(block.scale(volts.during, voltageRatio)), loop.of(phasors.volts));
   const dropOhm = div(drop, faultAmps);
-  const throughShare = div(loop.of(amps.during), faultAmps);
+  const throughFraction = div(loop.of(amps.during), faultAmps);
   const lineOhm = div(drop, loop.of(amps.during));
 
   const [phase] = loop.phases;
-  const selfOhm = block.element(block.add(pathOhm, ownOhm, share), 4 * phase);
+  const selfOhm = block.element(block.add(pathOhm, ownOhm, distancePu), 4 * phase);
   const earthOhm = loop.isEarthFault ? mul(selfOhm, div(residualOf(amps.during), faultAmps)).im / 2 : 0;
-  const bypassShare = abs(sub(faultAmps, loop.of(block.scale(amps.change, 1 / voltageRatio)))) * perAmp;
-  const loadDropOhm = abs(sub(loop.of(block.scale(volts.before, voltageRatio)), loop.of(trial.before.volts))) * perAmp;
+  const bypassFraction = abs(sub(faultAmps, loop.of(block.scale(amps.change, 1 / voltageRatio)))) * perAmp;
+  const loadDropOhm =
+    abs(sub(loop.of(block.scale(volts.before, voltageRatio)), loop.of(phasors.before.volts))) * perAmp;
 
   const noiseOhm =
     Math.hypot(volts.error * voltageRatio, (faultOhm + abs(dropOhm)) * (amps.error / voltageRatio)) *
@@ -80,11 +81,11 @@ export function reactanceError(
     block.norm(loop.weights);
   const totalOhm = Math.hypot(
     noiseOhm,
-    dropOhm.im * scaleError(priors, disturbance.frequencyHz / outlook.network.frequencyHz - 1),
+    dropOhm.im * scaleError(priors, disturbance.frequencyHz / zone.network.frequencyHz - 1),
     earthOhm * earthError(priors),
-    lineOhm.re * throughShare.im * priors.resistance,
-    outlook.hasSource ? 0 : loadDropOhm * LOAD_AVERAGING * priors.load,
-    faultOhm * Math.hypot(priors.sensorGain, bypassShare * admittanceError(priors, outlook.hasSource), FLOOR),
+    lineOhm.re * throughFraction.im * priors.resistance,
+    zone.hasSource ? 0 : loadDropOhm * LOAD_AVERAGING * priors.load,
+    faultOhm * Math.hypot(priors.sensorGain, bypassFraction * admittanceError(priors, zone.hasSource), FLOOR),
   );
   return {
     totalOhm,

@@ -13,9 +13,9 @@ import type { Monitor } from '#network';
 import type { FaultCase } from '../../method.js';
 import type { PhasorsByChannel, Window } from './channel-phasors.js';
 import { framePhasors } from './frame-phasors.js';
-import { orSkipped, shared } from './method.js';
+import { orSkipped, memoised } from '../../memoise.js';
 import { type Quantity, quantityOf, voltsFromDifferences, withHealthyPhases, withThirdCurrent } from './quantity.js';
-import { SHORTEST_WINDOW, soundWindow, waveformPhasors } from './waveform-phasors.js';
+import { SHORTEST_WINDOW, validWindow, waveformPhasors } from './waveform-phasors.js';
 
 /** What one monitor shows at power frequency, from its waveforms or else its PMU frames. */
 export interface Reading {
@@ -38,7 +38,7 @@ export function isFull(reading: Reading): reading is FullReading {
 }
 
 /** Nearest the source first. */
-export const readingsOf = shared((faultCase: FaultCase): Reading[] => {
+export const readingsOf = memoised((faultCase: FaultCase): Reading[] => {
   const { waveforms, phasors, topology } = faultCase;
   const frequencyHz = (waveforms[0] ?? phasors[0])?.disturbance.frequencyHz;
   const window = commonWindow(waveforms, frequencyHz);
@@ -58,7 +58,7 @@ export const readingsOf = shared((faultCase: FaultCase): Reading[] => {
 /** Ends that are read over the same span of the fault agree however the fault varies. */
 function commonWindow(captures: readonly WaveformCapture[], frequencyHz: number): Window | undefined {
   const windows = captures
-    .map((capture) => orSkipped(() => soundWindow(capture, CHANNEL_NAMES)))
+    .map((capture) => orSkipped(() => validWindow(capture, CHANNEL_NAMES)))
     .filter((window) => Array.isArray(window));
   const common: Window = [Math.max(...windows.map(([fromS]) => fromS)), Math.min(...windows.map(([, toS]) => toS))];
   return windows.length === captures.length && (common[1] - common[0]) * frequencyHz >= SHORTEST_WINDOW
@@ -79,7 +79,7 @@ function read(
   const present = CHANNEL_NAMES.filter((name) => recorded[name]);
   const estimate = (names: readonly ChannelName[]): PhasorsByChannel =>
     isWaveform
-      ? waveformPhasors(capture, names, window ?? soundWindow(capture, names), frequencyHz)
+      ? waveformPhasors(capture, names, window ?? validWindow(capture, names), frequencyHz)
       : framePhasors(capture, names, frequencyHz, network.frequencyHz);
 
   // A defect in one kind of channel leaves the other kind to the methods that need no more.

@@ -12,7 +12,7 @@ import type { Transient } from './transient.js';
 
 /** The terms of the fault's equation V = Vf + Rf If at one place, by frequency. */
 export interface StepTerms {
-  share: number;
+  distancePu: number;
   volts: Complex[];
   amps: Complex[];
   /** The two fractions of Vf, before they are turned and delayed. */
@@ -20,7 +20,7 @@ export interface StepTerms {
 }
 
 export interface StepFit {
-  share: number;
+  distancePu: number;
   resistanceOhm: number;
   startS: number;
   /** In its own standard deviations. */
@@ -49,13 +49,13 @@ export class StepSource {
     this.bends = transient.band.map((s) => scale(mul(s, mul(s, s)), BEND_RAD / ((Math.PI / 2) * rateHz) ** 3));
   }
 
-  terms(share: number, swept: readonly AtNode[], standingVolts: block.Vector): StepTerms {
+  terms(distancePu: number, swept: readonly AtNode[], standingVolts: block.Vector): StepTerms {
     const { loop, omega } = this;
     const [ahead, behind] = [standingVolts, block.vector(block.elements(standingVolts).map(conj))].map((volts) =>
       scale(loop.of(volts), -Math.SQRT1_2),
     );
     return {
-      share,
+      distancePu,
       volts: swept.map(({ volts }) => loop.of(volts)),
       amps: swept.map(({ faultAmps }) => loop.of(faultAmps)),
       fractions: this.transient.band
@@ -86,13 +86,13 @@ export class StepSource {
     arcVolts = 0,
   ): StepFit {
     const band = this.bandOf(one);
-    const apart = other.share - one.share;
+    const apart = other.distancePu - one.distancePu;
     let best = from;
     for (let step = 0; step < steps; step++) {
       const { resistanceOhm, startS, bend } = best;
       const [source, otherSource] = this.spectra([one, other], best);
       const turn = polar(1, this.omega * startS);
-      const along = clamp((best.share - one.share) / apart, -1, 2);
+      const along = clamp((best.distancePu - one.distancePu) / apart, -1, 2);
       const [gap, slope, byOhms, byDelay, byBend, byArc]: Complex[][] = [[], [], [], [], [], []];
       band.forEach((s, index) => {
         const here = sub(sub(one.volts[index], source[index]), scale(one.amps[index], resistanceOhm));
@@ -117,7 +117,7 @@ export class StepSource {
       if (!fit) break;
       const laterS = clamp(fit.modeShifts[1] * ANY_DELAY_S, -LONGEST_STEP_S, LONGEST_STEP_S);
       best = {
-        share: one.share + fit.shift,
+        distancePu: one.distancePu + fit.shift,
         resistanceOhm: resistanceOhm + fit.modeShifts[0] * ANY_OHM,
         startS: startS + laterS,
         bend: clamp(fit.modeShifts[2], -3, 3),

@@ -7,10 +7,10 @@
 // form it also holds through regulators and round loops. It needs nothing of the network behind the monitor.
 import { type CurrentTerms, endWeight, innerImpedance, type SectionEquations } from '#network';
 import { block, BlockFactors, type BlockMatrix, type Complex, ONE } from '#numerics';
-import type { Outlook, Span } from './outlook.js';
+import type { ForwardZone, Span } from './forward-zone.js';
 
 /** A monitor's measurement, split into what the healthy network explains and what it does not. */
-export interface Drive {
+export interface Excitation {
   volts: block.Vector;
   excessAmps: block.Vector;
   /** By node, from the sources ahead of the monitor. */
@@ -45,15 +45,15 @@ export class Sweep {
   /** G by node. */
   private readonly transfer: block.Matrix[];
   /** Z, and H transposed by node. */
-  private faulted?: { impedance: BlockMatrix; shares: block.Matrix[] };
+  private faulted?: { impedance: BlockMatrix; distributionFactors: block.Matrix[] };
 
   /** At power frequency unless `s` is given. */
   constructor(
-    readonly outlook: Outlook,
+    readonly zone: ForwardZone,
     loadGain: block.Matrix,
     s?: Complex,
   ) {
-    const { model, monitor, neighbours, backwards } = outlook;
+    const { model, monitor, neighbours, backwards } = zone;
     const node = (this.node = model.node(monitor.bus));
     const matrix = model.admittance(s, loadGain);
     const own = model.monitorTerms(monitor, s);
@@ -74,17 +74,16 @@ export class Sweep {
   }
 
   /** @param sourceTurn Turns the model's sources into the measurement's frame. A change leaves it out: sources do not change. */
-  drive(volts: block.Vector, measuredAmps: block.Vector, sourceTurn?: Complex): Drive {
-    const amps = this.outlook.backwards ? block.scale(measuredAmps, -1) : measuredAmps;
+  excitation(volts: block.Vector, measuredAmps: block.Vector, sourceTurn?: Complex): Excitation {
+    const amps = this.zone.backwards ? block.scale(measuredAmps, -1) : measuredAmps;
     let excessAmps = block.sub(amps, block.apply(this.admittance, volts));
-    if (!sourceTurn || !this.outlook.hasSource) return { volts, excessAmps };
-    const injected = this.outlook.model.sourceCurrents();
+    if (!sourceTurn || !this.zone.hasSource) return { volts, excessAmps };
+    const injected = this.zone.model.sourceCurrents();
     const turned = block.scale(ONES, sourceTurn.re, sourceTurn.im);
     const sourceVolts = this.factors.solve(injected).map((columns) => block.apply(columns, turned));
     for (const [node, term] of this.terms) excessAmps = block.sub(excessAmps, block.apply(term, sourceVolts[node]));
     for (const [node, currents] of injected) {
-      if (node === this.node && this.outlook.backwards)
-        excessAmps = block.add(excessAmps, block.apply(currents, turned));
+      if (node === this.node && this.zone.backwards) excessAmps = block.add(excessAmps, block.apply(currents, turned));
     }
     return { volts, excessAmps, sourceVolts };
   }
@@ -93,16 +92,18 @@ export class Sweep {
     return this.sections[section.index];
   }
 
-  at(span: Span, share: number): (drive: Drive) => Swept {
+  at(span: Span, distancePu: number): (excitation: Excitation) => Swept {
     const { section, flipped } = span;
     const [near, far] = flipped ? [section.node2, section.node1] : [section.node1, section.node2];
-    const { impedance, shares } = (this.faulted ??= this.solveFaulted());
+    const { impedance, distributionFactors } = (this.faulted ??= this.solveFaulted());
     const equations = this.equationsOf(span);
-    const [nearWeight, farWeight] = [endWeight(equations, 1 - share), endWeight(equations, share)];
-    const [nearShare, farShare] = [near, far].map((node) => this.shareOf(span, node, shares));
-    const faultAmpsOf = solverOf(block.mulAdd(block.mul(nearWeight, nearShare), farWeight, farShare), span);
+    const [nearWeight, farWeight] = [endWeight(equations, 1 - distancePu), endWeight(equations, distancePu)];
+    const [nearFactor, farFactor] = [near, far].map((node) =>
+      this.distributionFactorAt(span, node, distributionFactors),
+    );
+    const faultAmpsOf = solverOf(block.mulAdd(block.mul(nearWeight, nearFactor), farWeight, farFactor), span);
     const across = impedance.at(near, far);
-    const inner = share === 0 || share === 1 ? block.ZERO_MATRIX : innerImpedance(equations, share);
+    const inner = distancePu === 0 || distancePu === 1 ? block.ZERO_MATRIX : innerImpedance(equations, distancePu);
 
     return ({ volts: monitorVolts, excessAmps, sourceVolts }) => {
       const faultAmps = faultAmpsOf(excessAmps);
@@ -125,15 +126,19 @@ export class Sweep {
         nearAmps,
         block.add(block.apply(equations.self, startVolts), block.apply(equations.mutual, endVolts)),
       );
-      const amps = block.add(startAmps, block.apply(equations.admittance, block.add(startVolts, volts)), -share / 2);
+      const amps = block.add(
+        startAmps,
+        block.apply(equations.admittance, block.add(startVolts, volts)),
+        -distancePu / 2,
+      );
       return { volts, amps, faultAmps, startVolts, startAmps };
     };
   }
 
   /** At one of a span's two nodes, for a change. */
-  atNode(span: Span, node: number, { volts, excessAmps }: Drive): AtNode {
-    const { impedance, shares } = (this.faulted ??= this.solveFaulted());
-    const faultAmps = solverOf(this.shareOf(span, node, shares), span)(excessAmps);
+  atNode(span: Span, node: number, { volts, excessAmps }: Excitation): AtNode {
+    const { impedance, distributionFactors } = (this.faulted ??= this.solveFaulted());
+    const faultAmps = solverOf(this.distributionFactorAt(span, node, distributionFactors), span)(excessAmps);
     return {
       faultAmps,
       volts: block.sub(block.apply(this.transfer[node], volts), block.apply(impedance.diagonal[node], faultAmps)),
@@ -141,16 +146,18 @@ export class Sweep {
   }
 
   /** A fault just past the current transformer draws all its current through it. */
-  private shareOf({ section }: Span, node: number, shares: block.Matrix[]): block.Matrix {
-    if (node !== this.node) return shares[node];
-    return (section.line.name === this.outlook.monitor.element.name) === this.outlook.backwards
+  private distributionFactorAt({ section }: Span, node: number, distributionFactors: block.Matrix[]): block.Matrix {
+    if (node !== this.node) return distributionFactors[node];
+    return (section.line.name === this.zone.monitor.element.name) === this.zone.backwards
       ? block.ZERO_MATRIX
       : block.IDENTITY;
   }
 
   private solveFaulted(): NonNullable<Sweep['faulted']> {
-    const shares = this.factors.solve(this.terms.map(([node, term]) => [node, block.scale(block.transpose(term), -1)]));
-    return { impedance: this.factors.inverse(), shares };
+    const distributionFactors = this.factors.solve(
+      this.terms.map(([node, term]) => [node, block.scale(block.transpose(term), -1)]),
+    );
+    return { impedance: this.factors.inverse(), distributionFactors };
   }
 }
 

@@ -6,8 +6,8 @@ import { sinusoids } from '#signal';
 import type { FaultCase } from '../../method.js';
 import { changeOf, inceptionDoubtS, type Recording, recordingOf } from '../../wideband-fit/measurements/recording.js';
 import type { End } from './end.js';
-import { cacheBy, orSkipped, shared } from './method.js';
-import type { Span } from './outlook.js';
+import { cacheBy, orSkipped, memoised } from '../../memoise.js';
+import type { Span } from './forward-zone.js';
 import type { Quantity } from './quantity.js';
 import { type FullReading, isFull, nearestBehindFault, readingsOf } from './readings.js';
 import { type AtNode, Sweep, type Swept } from './sweep.js';
@@ -17,13 +17,13 @@ const STEP_HZ = 250;
 /** From above the supply's main harmonics to where instrument transformers still hold. */
 const BAND = Array.from({ length: 12 }, (_, index) => complex(DAMPING_PER_S, 2 * Math.PI * STEP_HZ * (index + 1)));
 /** Above this, a recorder's own filter bends the spectrum. */
-const HIGHEST_SHARE_OF_RATE = 1 / 6;
+const HIGHEST_FRACTION_OF_RATE = 1 / 6;
 export const FEWEST_FREQUENCIES = 4;
 const [SHORTEST_S, LONGEST_S] = [0.012, 0.018];
-const TAPERED_SHARE = 0.3;
+const TAPERED_FRACTION = 0.3;
 
 /** The recordings that have every voltage and current, nearest the source first. */
-export const recordingsOf = shared(({ waveforms, topology }: FaultCase): Recording[] => {
+export const recordingsOf = memoised(({ waveforms, topology }: FaultCase): Recording[] => {
   const outcomes = waveforms.map((capture) => orSkipped(() => recordingOf(capture, topology)));
   const recordings = outcomes.filter((outcome) => 'steady' in outcome);
   if (recordings.length > 0) return recordings;
@@ -49,7 +49,7 @@ function byPhase({ phases }: Recording, values: readonly Complex[]): block.Vecto
 }
 
 /** A fault shorter than a cycle has no phasors of its own, but those from before it still give the load. */
-const standingReading = shared((recording: Recording): FullReading => {
+const preFaultReading = memoised((recording: Recording): FullReading => {
   const { steady, inception, rateHz, monitor, capture } = recording;
   const toInception = polar(Math.SQRT1_2, (2 * Math.PI * steady.frequencyHz * inception) / rateHz);
   const [volts, amps] = byPhase(
@@ -72,7 +72,7 @@ export function readingBefore(faultCase: FaultCase, recording: Recording): FullR
   const own = readingsOf(faultCase)
     .filter(isFull)
     .find(({ disturbance }) => disturbance === recording.capture.disturbance);
-  return own ?? standingReading(recording);
+  return own ?? preFaultReading(recording);
 }
 
 /** One monitor's change at each frequency of the band, ready to be swept. Time runs from its inception. */
@@ -82,7 +82,7 @@ export class Transient {
   /** The standard deviations of the spectra's real and imaginary parts. */
   private readonly noise: { volts: number; amps: number };
   readonly sweeps: Sweep[];
-  private readonly drives;
+  private readonly excitations;
   private readonly atNodes = new Map<number, AtNode[]>();
 
   constructor(
@@ -90,10 +90,10 @@ export class Transient {
     readonly recording: Recording,
   ) {
     const { rateHz, inception, soundS, lastsS, steady, phases } = recording;
-    this.band = BAND.filter(({ im }) => im / (2 * Math.PI) <= HIGHEST_SHARE_OF_RATE * rateHz);
+    this.band = BAND.filter(({ im }) => im / (2 * Math.PI) <= HIGHEST_FRACTION_OF_RATE * rateHz);
     if (this.band.length < FEWEST_FREQUENCIES) {
       throw new NotObservableError(
-        `needs ${(FEWEST_FREQUENCIES * STEP_HZ) / HIGHEST_SHARE_OF_RATE} samples a second or more`,
+        `needs ${(FEWEST_FREQUENCIES * STEP_HZ) / HIGHEST_FRACTION_OF_RATE} samples a second or more`,
       );
     }
     const spanS = Math.min(soundS, lastsS, LONGEST_S);
@@ -101,7 +101,7 @@ export class Transient {
     const from = Math.ceil(inception - inceptionDoubtS(rateHz) * rateHz);
     const window = Float64Array.from({ length: Math.floor(inception + spanS * rateHz) - from }, (_, n) => {
       const timeS = (from + n - inception) / rateHz;
-      const tapered = Math.max(0, (timeS / spanS - 1) / TAPERED_SHARE + 1);
+      const tapered = Math.max(0, (timeS / spanS - 1) / TAPERED_FRACTION + 1);
       return (Math.exp(-DAMPING_PER_S * timeS) * Math.cos((Math.PI / 2) * tapered) ** 2) / rateHz;
     });
     const windowed = changeOf(recording, from, window.length).map((change) =>
@@ -119,34 +119,35 @@ export class Transient {
       Math.sqrt(dot(window, window) / 2);
     this.noise = { volts: noiseOf(0), amps: noiseOf(phases.length) };
 
-    this.sweeps = this.band.map((s) => new Sweep(end.outlook, end.loading.meanGain, s));
-    this.drives = spectra.map(([volts, amps], index) => this.sweeps[index].drive(volts, amps));
+    this.sweeps = this.band.map((s) => new Sweep(end.zone, end.loading.meanGain, s));
+    this.excitations = spectra.map(([volts, amps], index) => this.sweeps[index].excitation(volts, amps));
   }
 
-  at(span: Span, share: number): Swept[] {
-    return this.sweeps.map((sweep, index) => sweep.at(span, share)(this.drives[index]));
+  at(span: Span, distancePu: number): Swept[] {
+    return this.sweeps.map((sweep, index) => sweep.at(span, distancePu)(this.excitations[index]));
   }
 
   /** The voltages and fault currents alone at the lowest frequencies, which neighbouring spans share. */
-  atEnd(span: Span, share: 0 | 1, frequencies = this.band.length): AtNode[] {
+  atEnd(span: Span, distancePu: 0 | 1, frequencies = this.band.length): AtNode[] {
     const { node1, node2, line } = span.section;
-    const node = span.flipped === (share === 0) ? node2 : node1;
+    const node = span.flipped === (distancePu === 0) ? node2 : node1;
     const key = 8 * node + sum(line.phases.map((phase) => 1 << phase));
     const values = this.atNodes.get(key) ?? [];
     for (let index = values.length; index < frequencies; index++)
-      values.push(this.sweeps[index].atNode(span, node, this.drives[index]));
+      values.push(this.sweeps[index].atNode(span, node, this.excitations[index]));
     this.atNodes.set(key, values);
     return values.slice(0, frequencies);
   }
 
   /** The standard deviation of the loop's voltage at a place: the sweep amplifies the recorder's noise. */
-  noiseAt(span: Span, share: number, weights: block.Vector): number[] {
+  noiseAt(span: Span, distancePu: number, weights: block.Vector): number[] {
     const probe = block.scale(weights, 1 / block.norm(weights));
     return this.sweeps.map((sweep) => {
-      const swept = sweep.at(span, share);
-      const [byVolts, byAmps] = [sweep.drive(probe, block.ZERO_VECTOR), sweep.drive(block.ZERO_VECTOR, probe)].map(
-        (drive) => block.norm(swept(drive).volts),
-      );
+      const swept = sweep.at(span, distancePu);
+      const [byVolts, byAmps] = [
+        sweep.excitation(probe, block.ZERO_VECTOR),
+        sweep.excitation(block.ZERO_VECTOR, probe),
+      ].map((excitation) => block.norm(swept(excitation).volts));
       return block.norm(weights) * Math.hypot(byVolts * this.noise.volts, byAmps * this.noise.amps);
     });
   }

@@ -3,34 +3,34 @@ import { type Line, type Monitor, topologyOf } from '#network';
 import { leastBy, Z_95 } from '#numerics';
 import type { FaultCase, Finding } from '../../method.js';
 import type { FaultLoop } from './loop.js';
-import { orSkipped } from './method.js';
-import { type Outlook, outlookOf, type OutlookSpan, type Span } from './outlook.js';
-import { findingOf, misfitOnSpan, MOST_DEVIATIONS, type Spot } from './spots.js';
+import { orSkipped } from '../../memoise.js';
+import { type ForwardZone, forwardZoneOf, type ZoneSpan, type Span } from './forward-zone.js';
+import { findingOf, misfitOnSpan, MOST_DEVIATIONS, type SectionEstimate } from './section-estimate.js';
 
 /** The way between two monitors, as each of them sees it. */
 export interface Route {
-  near: Outlook;
-  far: Outlook;
-  spans: OutlookSpan[];
+  near: ForwardZone;
+  far: ForwardZone;
+  spans: ZoneSpan[];
   lengthM: number;
 }
 
 /** Where along a route the fault current leaves it. */
 export interface RouteFit {
   route: Route;
-  spots: Spot<OutlookSpan>[];
+  estimates: SectionEstimate<ZoneSpan>[];
   /** From the near monitor. */
   alongM: number;
   sigmaM: number;
 }
 
-export function routeOf(near: Outlook, monitor: Monitor): Route {
+export function routeOf(near: ForwardZone, monitor: Monitor): Route {
   const spans = near.spansTo(monitor.bus);
   if (spans.length === 0) throw new NotObservableError(`needs a second monitor ahead of ${near.monitor.name}`);
   const facesBack = near.reach.back.get(monitor.bus)?.name === monitor.element.name;
   return {
     near,
-    far: outlookOf(near.network, monitor, !facesBack),
+    far: forwardZoneOf(near.network, monitor, !facesBack),
     spans,
     lengthM: near.reach.distanceM.get(monitor.bus) ?? 0,
   };
@@ -41,13 +41,13 @@ export function reversed({ section, flipped }: Span): Span {
   return { section, flipped: !flipped };
 }
 
-export function routeFitOf(route: Route, spots: Spot<OutlookSpan>[]): RouteFit {
-  const best = leastBy(spots, misfitOnSpan);
+export function routeFitOf(route: Route, estimates: SectionEstimate<ZoneSpan>[]): RouteFit {
+  const best = leastBy(estimates, misfitOnSpan);
   // With the fault outside the route the two sweeps agree everywhere, and no place stands out.
   if (!best || Z_95 * best.sigmaM > route.lengthM / 2 || misfitOnSpan(best) - best.misfit > MOST_DEVIATIONS ** 2) {
     throw new NotObservableError(`finds no fault between ${route.near.monitor.name} and ${route.far.monitor.name}`);
   }
-  return { route, spots, alongM: best.span.startM + best.estimateM, sigmaM: best.sigmaM };
+  return { route, estimates, alongM: best.span.startM + best.estimateM, sigmaM: best.sigmaM };
 }
 
 /** Of the routes to several monitors, the one that follows the fault current farthest. */
@@ -62,7 +62,7 @@ export function farthestFit<T>(others: readonly T[], fit: (other: T) => RouteFit
 }
 
 /** For each span off the route, how far along the route its lateral starts. */
-export function tapFinder({ near, spans, far }: Route): (span: OutlookSpan) => number | undefined {
+export function tapFinder({ near, spans, far }: Route): (span: ZoneSpan) => number | undefined {
   const onRoute = new Set<Line>(spans.map(({ section }) => section.line));
   const tapM = new Map([[near.monitor.bus, 0]]);
   for (let bus: string | undefined = far.monitor.bus; bus !== undefined; bus = near.reach.back.get(bus)?.toBus) {
@@ -81,11 +81,11 @@ export function tapFinder({ near, spans, far }: Route): (span: OutlookSpan) => n
 
 /** Two ends cannot tell a tap from the lateral that hangs on it, so the interval takes in any lateral within reach. */
 export function routeFinding(
-  { route, spots, alongM, sigmaM }: RouteFit,
+  { route, estimates, alongM, sigmaM }: RouteFit,
   loop: FaultLoop,
   { topology }: FaultCase,
 ): Finding {
-  const finding = findingOf(spots, topology);
+  const finding = findingOf(estimates, topology);
   const tapOf = tapFinder(route);
   const laterals = route.near.spans.filter(
     (span) => loop.canBeOn(span.section.line) && Math.abs((tapOf(span) ?? Infinity) - alongM) < 3 * sigmaM,

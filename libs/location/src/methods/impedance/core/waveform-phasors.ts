@@ -38,7 +38,7 @@ export function faultWindows(
 }
 
 /** The first ample span of fault in which none of these channels has a defect, or else the longest. */
-export function soundWindow({ waveform, disturbance }: WaveformCapture, channels: readonly ChannelName[]): Window {
+export function validWindow({ waveform, disturbance }: WaveformCapture, channels: readonly ChannelName[]): Window {
   const { inceptionNs, frequencyHz } = disturbance;
   const inception = sampleIndexAt(waveform, inceptionNs);
   const cyclesOf = ([fromS, toS]: Window): number => (toS - fromS) * frequencyHz;

@@ -2,7 +2,7 @@
 // v runs on into every other span and v - a runs back. A fault draws on the sum of both modes, and so mixes them.
 import type { Line, Monitor } from '#network';
 import { sum } from '#numerics';
-import type { Survey } from './survey.js';
+import type { ArrivalSet } from '../fronts/arrival-set.js';
 
 export interface LatticeFault {
   line: Line;
@@ -33,7 +33,7 @@ interface Node {
   spans: Span[];
   station: 'own' | 'other' | 'capacitor' | undefined;
   /** The aerial time to the monitor, below which nothing from here can arrive. */
-  homeS: number;
+  toMonitorS: number;
 }
 
 /** Index 0 is the aerial mode and 1 the ground mode. */
@@ -60,19 +60,19 @@ const CAPACITOR_ADMITTANCES = 50;
 /** The fronts that one monitor would see. */
 export class Lattice {
   private readonly spans = new Map<Line, Span>();
-  private readonly home: Node;
+  private readonly monitorNode: Node;
   private readonly groundDisperses: boolean;
   private readonly watched: Line | undefined;
 
-  constructor(survey: Survey, monitor: Monitor) {
-    const { faultCase, paths } = survey;
+  constructor(arrivalSet: ArrivalSet, monitor: Monitor) {
+    const { faultCase, paths } = arrivalSet;
     const { network, topology } = faultCase;
-    this.groundDisperses = survey.groundDisperses;
+    this.groundDisperses = arrivalSet.groundDisperses;
     const nodes = new Map<string, Node>();
     const nodeOf = (bus: string): Node => {
       const known = nodes.get(bus);
       if (known) return known;
-      const node: Node = { spans: [], station: undefined, homeS: paths.way({ bus }, monitor.bus, 'aerial').timeS };
+      const node: Node = { spans: [], station: undefined, toMonitorS: paths.way({ bus }, monitor.bus, 'aerial').timeS };
       // Switches and transformers take no time to cross, so the buses that they join are one node.
       const joined = new Set([bus]);
       for (const member of joined) {
@@ -82,7 +82,7 @@ export class Lattice {
       }
       return node;
     };
-    for (const line of survey.lines) {
+    for (const line of arrivalSet.lines) {
       const modes = [paths.of(line).aerial, paths.of(line).ground];
       const ends: Span['ends'] = [nodeOf(line.bus1), nodeOf(line.bus2)];
       const span = {
@@ -96,16 +96,16 @@ export class Lattice {
     }
     for (const { bus } of [...network.sources, ...network.monitors]) nodeOf(bus).station = 'other';
     for (const { bus, kind } of network.shunts) if (kind === 'capacitor') nodeOf(bus).station = 'capacitor';
-    this.home = nodeOf(monitor.bus);
-    this.home.station = 'own';
+    this.monitorNode = nodeOf(monitor.bus);
+    this.monitorNode.station = 'own';
     const named = topology.line(monitor.element.name);
-    this.watched = (this.home.spans.find((span) => span.line === named) ?? this.home.spans[0])?.line;
+    this.watched = (this.monitorNode.spans.find((span) => span.line === named) ?? this.monitorNode.spans[0])?.line;
   }
 
   /** The admittance of the monitor's bus to a wave on the monitored line, from the other modelled lines alone. */
   get neighbourAdmittances(): number {
     const own = this.watched && this.spans.get(this.watched);
-    return own ? sum(this.home.spans.map((span) => span.admittanceS[0])) / own.admittanceS[0] - 1 : 0;
+    return own ? sum(this.monitorNode.spans.map((span) => span.admittanceS[0])) / own.admittanceS[0] - 1 : 0;
   }
 
   get surgeOhm(): number | undefined {
@@ -117,40 +117,43 @@ export class Lattice {
   fronts(scene: LatticeCase): LatticeFront[] {
     const { fault, launch, spanS } = scene;
     const whole = fault && this.spans.get(fault.line);
-    const spot = whole && split(whole, fault.offsetM / fault.line.lengthM);
+    const faultNode = whole && split(whole, fault.offsetM / fault.line.lengthM);
     const cut =
-      spot && whole.ends.map(({ spans }, side) => spans.map((span) => (span === whole ? spot.spans[side] : span)));
+      faultNode &&
+      whole.ends.map(({ spans }, side) => spans.map((span) => (span === whole ? faultNode.spans[side] : span)));
     const spansAt = (node: Node): Span[] => {
       if (cut && node === whole.ends[0]) return cut[0];
       return cut && node === whole.ends[1] ? cut[1] : node.spans;
     };
-    const lastS = spanS + (launch === 'fault' && spot ? spot.homeS : 0);
+    const lastS = spanS + (launch === 'fault' && faultNode ? faultNode.toMonitorS : 0);
     const fronts: LatticeFront[] = [];
     const waves: Wave[] = [];
     const send = (span: Span, from: Node, mode: number, height: number, timeS: number): void => {
       const to = span.ends[span.ends[0] === from ? 1 : 0];
       const arrivalS = timeS + span.timeS[mode];
-      if (Math.abs(height) < LEAST_HEIGHT || arrivalS + to.homeS > lastS || (mode === 1 && this.groundDisperses))
+      if (Math.abs(height) < LEAST_HEIGHT || arrivalS + to.toMonitorS > lastS || (mode === 1 && this.groundDisperses))
         return;
       waves.push({ span, to, mode, height, timeS: arrivalS });
     };
-    const shares = fault && whole ? modeShares(fault, whole) : [];
+    const fractions = fault && whole ? modeFractions(fault, whole) : [];
 
     if (launch === 'breaker') {
-      for (const span of spansAt(this.home)) if (span.line === this.watched) send(span, this.home, 0, 1, 0);
+      for (const span of spansAt(this.monitorNode))
+        if (span.line === this.watched) send(span, this.monitorNode, 0, 1, 0);
       // A voltage taken on the bus dips as the line's rises, so only a current is sure to show the launch as it is.
       fronts.push({ timeS: 0, height: 1 });
-    } else if (spot) {
-      for (const span of spot.spans) shares.forEach((share, mode) => send(span, spot, mode, share / shares[0], 0));
+    } else if (faultNode) {
+      for (const span of faultNode.spans)
+        fractions.forEach((fraction, mode) => send(span, faultNode, mode, fraction / fractions[0], 0));
     }
     for (let next = 0; next < waves.length && next < MOST_WAVES; next++) {
       const { span: over, to, mode, height, timeS } = waves[next];
       const spans = spansAt(to);
-      if (fault && to === spot) {
+      if (fault && to === faultNode) {
         for (const span of spans) {
-          for (let out = 0; out < shares.length; out++) {
+          for (let out = 0; out < fractions.length; out++) {
             const passing = span !== over && out === mode ? height : 0;
-            send(span, to, out, passing - fault.depth * shares[out] * height, timeS);
+            send(span, to, out, passing - fault.depth * fractions[out] * height, timeS);
           }
         }
         continue;
@@ -159,7 +162,7 @@ export class Lattice {
       for (const span of spans) totalS += span.admittanceS[mode];
       const volts = (2 * height * over.admittanceS[mode]) / totalS;
       for (const span of spans) send(span, to, mode, span === over ? volts - height : volts, timeS);
-      if (to !== this.home || mode !== 0) continue;
+      if (to !== this.monitorNode || mode !== 0) continue;
       fronts.push({
         timeS,
         height: scene.quantity === 'current' && over.line === this.watched ? volts - 2 * height : volts,
@@ -170,10 +173,10 @@ export class Lattice {
 }
 
 /** A node on a span. The network's own nodes are left as they are, to serve the next trial place. */
-function split(whole: Span, share: number): Node {
-  const parts = [share, 1 - share];
-  const homeS = Math.min(...whole.ends.map((end, side) => end.homeS + parts[side] * whole.timeS[0]));
-  const node: Node = { spans: [], station: undefined, homeS };
+function split(whole: Span, fraction: number): Node {
+  const parts = [fraction, 1 - fraction];
+  const toMonitorS = Math.min(...whole.ends.map((end, side) => end.toMonitorS + parts[side] * whole.timeS[0]));
+  const node: Node = { spans: [], station: undefined, toMonitorS };
   node.spans = whole.ends.map((end, side) => ({
     line: whole.line,
     ends: [end, node],
@@ -184,9 +187,9 @@ function split(whole: Span, share: number): Node {
 }
 
 /** A current in one phase makes aerial and ground voltages on it in the ratio 2 Z1 to Z0. */
-function modeShares({ singlePhase, line }: LatticeFault, { admittanceS: [aerial, ground] }: Span): number[] {
-  const aerialShare = singlePhase && line.phases.length > 1 ? (2 * ground) / (2 * ground + aerial) : 1;
-  return [aerialShare, 1 - aerialShare];
+function modeFractions({ singlePhase, line }: LatticeFault, { admittanceS: [aerial, ground] }: Span): number[] {
+  const aerialFraction = singlePhase && line.phases.length > 1 ? (2 * ground) / (2 * ground + aerial) : 1;
+  return [aerialFraction, 1 - aerialFraction];
 }
 
 function stationAdmittances({ station }: Node, scene: LatticeCase): number {

@@ -1,6 +1,6 @@
 import { dot } from '#numerics';
-import type { Survey } from './survey.js';
-import type { Start } from './wave-paths.js';
+import type { ArrivalSet } from '../fronts/arrival-set.js';
+import type { Start } from '../wave-paths.js';
 
 /** A current transformer wired backwards, or two waves that arrive together. */
 const WRONG_SIGN = 0.002;
@@ -10,12 +10,12 @@ const WRONG_SIGN = 0.002;
  * the voltage's sign where the wave runs into the monitored line, and the other where it comes out of it.
  * With no voltage at hand, the currents are still compared with each other.
  */
-export function polarityLogLikelihood({ sightings, paths }: Survey, start: Start): number {
-  const voltage = sightings.find((sighting) => sighting.voltage)?.voltage;
-  const reference = voltage ?? sightings.find((sighting) => sighting.current)?.current;
+export function polarityLogLikelihood({ arrivals, paths }: ArrivalSet, start: Start): number {
+  const voltage = arrivals.find((arrival) => arrival.voltage)?.voltage;
+  const reference = voltage ?? arrivals.find((arrival) => arrival.current)?.current;
   if (!reference) return 0;
   let [asTaken, turnedOver] = [1, 1];
-  for (const { monitor, current } of sightings) {
+  for (const { monitor, current } of arrivals) {
     if (!current) continue;
     const intoLine =
       paths.way(start, monitor.bus, 'aerial').lastElement?.toLowerCase() !== monitor.element.name.toLowerCase();

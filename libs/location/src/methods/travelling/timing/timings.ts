@@ -1,6 +1,6 @@
 import { secondsBetween } from '#domain';
-import { type Sighting, arrivalNs } from './sighting.js';
-import type { Survey } from './survey.js';
+import { type Arrival, arrivalNs } from '../fronts/arrival.js';
+import type { ArrivalSet } from '../fronts/arrival-set.js';
 
 /**
  * One measured time. With T1 and T0 the aerial and ground travel times from the origin to the monitor:
@@ -8,7 +8,7 @@ import type { Survey } from './survey.js';
  */
 export interface Timing {
   kind: 'arrival' | 'delay' | 'echo';
-  sighting: Sighting;
+  arrival: Arrival;
   valueS: number;
   /** The error that is this timing's alone. That of the aerial pick is shared by a sighting's timings. */
   noiseS: number;
@@ -19,26 +19,26 @@ const LEAST_CLOCK_S = 40e-9;
 /** Recorders of different rates have different filters, whose delays differ by about a sample of the slower. */
 const FILTER_SAMPLES = 1;
 
-export function arrivalTimings({ sightings, faultCase }: Survey): Timing[] {
-  const timed = sightings.filter((sighting) => sighting.waveform.synchronised);
-  const fastestHz = Math.max(...timed.map((sighting) => sighting.waveform.rateHz));
-  return timed.map((sighting) => ({
+export function arrivalTimings({ arrivals, faultCase }: ArrivalSet): Timing[] {
+  const timed = arrivals.filter((arrival) => arrival.waveform.synchronised);
+  const fastestHz = Math.max(...timed.map((arrival) => arrival.waveform.rateHz));
+  return timed.map((arrival) => ({
     kind: 'arrival',
-    sighting,
-    valueS: secondsBetween(arrivalNs(timed[0], timed[0].aerial), arrivalNs(sighting, sighting.aerial)),
+    arrival,
+    valueS: secondsBetween(arrivalNs(timed[0], timed[0].aerial), arrivalNs(arrival, arrival.aerial)),
     noiseS: Math.hypot(
       Math.max(LEAST_CLOCK_S, faultCase.priors.clockS),
-      FILTER_SAMPLES * (1 / sighting.waveform.rateHz - 1 / fastestHz),
+      FILTER_SAMPLES * (1 / arrival.waveform.rateHz - 1 / fastestHz),
     ),
   }));
 }
 
-export function delayTimings({ sightings, groundDisperses }: Survey): Timing[] {
+export function delayTimings({ arrivals, groundDisperses }: ArrivalSet): Timing[] {
   if (groundDisperses) return [];
-  return sightings.flatMap((sighting) => {
-    const { aerial, ground, waveform } = sighting;
+  return arrivals.flatMap((arrival) => {
+    const { aerial, ground, waveform } = arrival;
     if (!ground) return [];
     const valueS = (ground.index - aerial.index) / waveform.rateHz;
-    return { kind: 'delay', sighting, valueS, noiseS: ground.uncertaintySamples / waveform.rateHz };
+    return { kind: 'delay', arrival, valueS, noiseS: ground.uncertaintySamples / waveform.rateHz };
   });
 }

@@ -1,17 +1,17 @@
 import type { WavefrontPick } from '#domain';
-import type { Finding, MethodResult } from '../method.js';
-import { type Lobe, ambiguityWarnings, candidatesOf } from '../../lobes.js';
+import type { Finding, MethodResult } from '../../method.js';
+import { type Lobe, ambiguityWarnings, candidatesOf } from '../../../lobes.js';
 import { type Consensus, findConsensus, probabilityOf } from './consensus.js';
-import { type Survey, wavefrontsOf } from './survey.js';
-import { edgesOfModel } from './suspects.js';
+import { type ArrivalSet, wavefrontsOf } from '../fronts/arrival-set.js';
+import { edgesOfModel } from './origin-hypotheses.js';
 import type { Timing } from './timings.js';
 
-export function locateByTimings(survey: Survey, timings: readonly Timing[]): MethodResult {
-  const consensus = findConsensus(survey, timings, edgesOfModel(survey));
-  return 'skipped' in consensus ? consensus : findingOf(survey, consensus);
+export function locateByTimings(arrivalSet: ArrivalSet, timings: readonly Timing[]): MethodResult {
+  const consensus = findConsensus(arrivalSet, timings, edgesOfModel(arrivalSet));
+  return 'skipped' in consensus ? consensus : findingOf(arrivalSet, consensus);
 }
 
-export function lobesOf({ origins }: Consensus): Lobe[] {
+export function placesOf({ origins }: Consensus): Lobe[] {
   return origins.filter((origin) => origin.kind === 'line');
 }
 
@@ -21,22 +21,26 @@ export function entryBus(consensus: Consensus): string | undefined {
   return consensus.origins.find((origin) => origin.kind !== 'line')?.bus;
 }
 
-export function findingOf(survey: Survey, consensus: Consensus): MethodResult {
+export function findingOf(arrivalSet: ArrivalSet, consensus: Consensus): MethodResult {
   const entry = entryBus(consensus);
   if (entry !== undefined) return { skipped: `the fault is external: its waves came in through bus ${entry}` };
-  const lobes = lobesOf(consensus);
-  const candidates = candidatesOf(lobes, survey.faultCase.topology);
-  const wavefronts = wavefrontsOf(survey, survey.paths.startAt(candidates[0])).map((pick) =>
+  const places = placesOf(consensus);
+  const candidates = candidatesOf(places, arrivalSet.faultCase.topology);
+  const wavefronts = wavefrontsOf(arrivalSet, arrivalSet.paths.startAt(candidates[0])).map((pick) =>
     withRejection(pick, consensus),
   );
-  const warnings = [...survey.warnings, ...clockWarnings(survey, consensus), ...ambiguityWarnings(lobes, candidates)];
+  const warnings = [
+    ...arrivalSet.warnings,
+    ...clockWarnings(arrivalSet, consensus),
+    ...ambiguityWarnings(places, candidates),
+  ];
   return { candidates, warnings, diagnostics: { wavefronts } } satisfies Finding;
 }
 
 function withRejection(pick: WavefrontPick, { rejections }: Consensus): WavefrontPick {
   const kind = pick.wave === 'aerial' ? 'arrival' : 'delay';
   const rejected = rejections[0].some(
-    (timing) => timing.kind === kind && timing.sighting.monitor.name === pick.monitorId,
+    (timing) => timing.kind === kind && timing.arrival.monitor.name === pick.monitorId,
   );
   if (!rejected) return pick;
   return {
@@ -45,15 +49,15 @@ function withRejection(pick: WavefrontPick, { rejections }: Consensus): Wavefron
   };
 }
 
-export function clockWarnings({ sightings }: Survey, { rejections }: Consensus): string[] {
+export function clockWarnings({ arrivals }: ArrivalSet, { rejections }: Consensus): string[] {
   const namesOf = (timings: Timing[], kind: Timing['kind']): string[] => [
-    ...new Set(timings.filter((timing) => timing.kind === kind).map((timing) => timing.sighting.monitor.name)),
+    ...new Set(timings.filter((timing) => timing.kind === kind).map((timing) => timing.arrival.monitor.name)),
   ];
   const suspected = namesOf(rejections.flat(), 'arrival');
   const certain = suspected.filter((name) => rejections.every((timings) => namesOf(timings, 'arrival').includes(name)));
   const possible = suspected.filter((name) => !certain.includes(name));
   const delays = namesOf(rejections[0], 'delay');
-  const free = sightings.length > 1 ? sightings.filter((sighting) => !sighting.waveform.synchronised) : [];
+  const free = arrivals.length > 1 ? arrivals.filter((arrival) => !arrival.waveform.synchronised) : [];
   return [
     ...free.map(({ monitor }) => `The clock of ${monitor.name} is not synchronised, so its arrival time was left out.`),
     ...certain.map(

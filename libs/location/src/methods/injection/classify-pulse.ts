@@ -4,12 +4,12 @@ import type { RecordCapture } from '#domain';
 import type { Network } from '#network';
 import { abs } from '#numerics';
 import { type FaultCase, type Skipped, isFinding } from '../method.js';
-import { healthyResponse, withLoading, withoutSupply } from './expectation.js';
+import { healthyResponse, withLoading, withoutSupply } from './model-response.js';
 import { type PlacedFault, placeFault } from './place-fault.js';
 import { type PulseResponse, measureResponse } from './response.js';
 import { fitSeries } from './series-fit.js';
 
-export type PulseJudgement = { capture: RecordCapture; response: PulseResponse } & (
+export type PulseClassification = { capture: RecordCapture; response: PulseResponse } & (
   { state: 'healthy' | 'islanded' } | { state: 'faulted'; place: PlacedFault | Skipped }
 );
 
@@ -20,22 +20,25 @@ const LEAST_MARGIN = 0.1;
 const DEVIATIONS = 3;
 /** Losing one of two or three transformers is no island. */
 const ISLAND_RATIO = 4;
-const MOST_NOISE_SHARE = 0.15;
+const MOST_NOISE_FRACTION = 0.15;
 
 // The account and the method both ask, and the fit is most of the cost.
-const judged = new WeakMap<RecordCapture, Pick<FaultCase, 'network' | 'priors'> & { as: PulseJudgement | Skipped }>();
+const classified = new WeakMap<
+  RecordCapture,
+  Pick<FaultCase, 'network' | 'priors'> & { as: PulseClassification | Skipped }
+>();
 
-export function judgePulse(capture: RecordCapture, faultCase: FaultCase): PulseJudgement | Skipped {
+export function classifyPulse(capture: RecordCapture, faultCase: FaultCase): PulseClassification | Skipped {
   const { network, priors } = faultCase;
-  const known = judged.get(capture);
+  const known = classified.get(capture);
   if (known?.network === network && known.priors === priors) return known.as;
-  const result = judge(capture, faultCase);
+  const result = classify(capture, faultCase);
   const as = 'skipped' in result ? { skipped: `the record from ${capture.monitorId} ${result.skipped}` } : result;
-  judged.set(capture, { network, priors, as });
+  classified.set(capture, { network, priors, as });
   return as;
 }
 
-function judge(capture: RecordCapture, faultCase: FaultCase): PulseJudgement | Skipped {
+function classify(capture: RecordCapture, faultCase: FaultCase): PulseClassification | Skipped {
   const { network, topology, priors } = faultCase;
   const bus = topology.monitor(capture.monitorId)?.bus;
   if (bus === undefined) return { skipped: 'belongs to no monitor of the model' };
@@ -69,21 +72,21 @@ function judge(capture: RecordCapture, faultCase: FaultCase): PulseJudgement | S
     const halfwayOhm = Math.sqrt(mostOhm * sizesOhm(withoutSupply(network)).low);
     if (leastSureOhm > Math.min(halfwayOhm, ISLAND_RATIO * mostOhm)) return { capture, response, state: 'islanded' };
   }
-  if (whole.noiseOhm > MOST_NOISE_SHARE * Math.min(...healthy.map((sizes) => sizes.whole))) {
+  if (whole.noiseOhm > MOST_NOISE_FRACTION * Math.min(...healthy.map((sizes) => sizes.whole))) {
     return { skipped: 'is too noisy or unsteady around its pulse to be judged' };
   }
   return { capture, response, state: 'healthy' };
 }
 
 /** Of several units' pulses, the one that says most: a placed fault, then any fault, then an island. */
-export function mostTellingPulse(faultCase: FaultCase): PulseJudgement | Skipped {
-  const rank = (judgement: PulseJudgement | Skipped): number => {
-    if ('skipped' in judgement) return 0;
-    if (judgement.state !== 'faulted') return judgement.state === 'islanded' ? 2 : 1;
-    if (!isFinding(judgement.place)) return 3;
-    const [{ intervalM, probability }] = judgement.place.candidates;
+export function mostInformativePulse(faultCase: FaultCase): PulseClassification | Skipped {
+  const rank = (classification: PulseClassification | Skipped): number => {
+    if ('skipped' in classification) return 0;
+    if (classification.state !== 'faulted') return classification.state === 'islanded' ? 2 : 1;
+    if (!isFinding(classification.place)) return 3;
+    const [{ intervalM, probability }] = classification.place.candidates;
     return 4 + probability / (1 + intervalM[1] - intervalM[0]);
   };
-  const judgements = faultCase.pulses.map((capture) => judgePulse(capture, faultCase));
-  return judgements.toSorted((a, b) => rank(b) - rank(a))[0] ?? { skipped: 'needs an injected pulse' };
+  const classifications = faultCase.pulses.map((capture) => classifyPulse(capture, faultCase));
+  return classifications.toSorted((a, b) => rank(b) - rank(a))[0] ?? { skipped: 'needs an injected pulse' };
 }

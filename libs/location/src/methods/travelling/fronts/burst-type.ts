@@ -2,9 +2,9 @@
 // ground points along (2, -1, -1), two phases along (1, -1, 0), and a healthy phase has aerial + ground = 0.
 import { type FaultType, PHASES, faultTypeOf } from '#domain';
 import { dot, leastBy, rms } from '#numerics';
-import { type Sighting, clearestStep } from './sighting.js';
-import { changeAfterFront } from './standing-wave.js';
-import type { Survey } from './survey.js';
+import { type Arrival, clearestStep } from './arrival.js';
+import { changeAfterFront } from './power-frequency.js';
+import type { ArrivalSet } from './arrival-set.js';
 
 /** An untransposed line turns a front by about this much. */
 const ONE_PHASE_COSINE = Math.cos((12 * Math.PI) / 180);
@@ -13,16 +13,13 @@ const TWO_PHASE_SINE = Math.sin((6 * Math.PI) / 180);
 
 /** Shares of the energy of the change in current. */
 const LEAST_TURNING = 0.003;
-const LEAST_GROUND_SHARE = 0.01;
-const LEAST_DOUBTS = 3;
+const LEAST_GROUND_FRACTION = 0.01;
+const LEAST_SIGMAS = 3;
 
 /** From the monitor that shows the fronts most clearly. Undefined when its channels cannot tell. */
-export function typeOfBursts({ sightings, faultCase }: Survey): FaultType | undefined {
-  const grounded = sightings.filter((sighting) => sighting.ground);
-  const clearest = leastBy(
-    grounded.length > 0 ? grounded : sightings,
-    (sighting) => -(clearestStep(sighting)?.clarity ?? 0),
-  );
+export function typeOfBursts({ arrivals, faultCase }: ArrivalSet): FaultType | undefined {
+  const grounded = arrivals.filter((arrival) => arrival.ground);
+  const clearest = leastBy(grounded.length > 0 ? grounded : arrivals, (arrival) => -(clearestStep(arrival)?.snr ?? 0));
   return clearest && (widerType(clearest, faultCase.network.frequencyHz) ?? typeOf(clearest));
 }
 
@@ -30,9 +27,9 @@ export function typeOfBursts({ sightings, faultCase }: Survey): FaultType | unde
  * A fault of two phases and ground, or of three, may happen to start like a simpler one. A long burst shows it, since
  * the aerial current of the simpler faults keeps its direction while theirs turns.
  */
-function widerType(sighting: Sighting, frequencyHz: number): FaultType | undefined {
-  const current = sighting.quantities.find(({ name, ground }) => name === 'current' && ground);
-  const change = current && changeAfterFront(current, sighting, frequencyHz);
+function widerType(arrival: Arrival, frequencyHz: number): FaultType | undefined {
+  const current = arrival.quantities.find(({ name, ground }) => name === 'current' && ground);
+  const change = current && changeAfterFront(current, arrival, frequencyHz);
   if (!change) return undefined;
   const [a, b, c] = change.channels;
   const x = a.map((value, n) => (2 * value - b[n] - c[n]) / Math.sqrt(6));
@@ -41,8 +38,8 @@ function widerType(sighting: Sighting, frequencyHz: number): FaultType | undefin
   const aerialSquares = dot(x, x) + dot(y, y);
   const turning = (dot(x, x) * dot(y, y) - dot(x, y) ** 2) / aerialSquares ** 2;
   const sidewaysAmps = Math.sqrt((turning * aerialSquares) / x.length);
-  if (!(turning > LEAST_TURNING && sidewaysAmps > LEAST_DOUBTS * change.doubt)) return undefined;
-  if (dot(ground, ground) < LEAST_GROUND_SHARE * aerialSquares) return 'ABC';
+  if (!(turning > LEAST_TURNING && sidewaysAmps > LEAST_SIGMAS * change.sigma)) return undefined;
+  if (dot(ground, ground) < LEAST_GROUND_FRACTION * aerialSquares) return 'ABC';
   const healthy = leastBy(PHASES, (phase) => rms(change.channels[phase]));
   return faultTypeOf(
     PHASES.filter((phase) => phase !== healthy),
@@ -50,13 +47,13 @@ function widerType(sighting: Sighting, frequencyHz: number): FaultType | undefin
   );
 }
 
-function typeOf(sighting: Sighting): FaultType | undefined {
-  const step = clearestStep(sighting);
+function typeOf(arrival: Arrival): FaultType | undefined {
+  const step = clearestStep(arrival);
   if (!step || step.heights.length < 3) return undefined;
   // The cosine of the angle between the front and each phase's own axis.
   const cosines = step.phases.map((value) => (Math.sqrt(1.5) * value) / Math.hypot(...step.phases));
-  const column = sighting.quantities.filter((quantity) => quantity.ground).indexOf(step.quantity);
-  const groundSign = Math.sign(sighting.ground?.heights[column] ?? 0);
+  const column = arrival.quantities.filter((quantity) => quantity.ground).indexOf(step.quantity);
+  const groundSign = Math.sign(arrival.ground?.heights[column] ?? 0);
   const [weakest, , strongest] = PHASES.toSorted((a, b) => Math.abs(cosines[a]) - Math.abs(cosines[b]));
   const allBut = (healthy: number): typeof PHASES => PHASES.filter((phase) => phase !== healthy);
 

@@ -1,5 +1,5 @@
-import type { Suspect } from './origins.js';
-import type { Survey } from './survey.js';
+import type { OriginHypothesis } from './origins.js';
+import type { ArrivalSet } from '../fronts/arrival-set.js';
 
 /** Where every line of a bus is monitored, the currents' signs settle the matter, so the prior can be generous. */
 const WATCHED_EDGE_PRIOR = 0.05;
@@ -8,11 +8,11 @@ const CAPACITOR_PRIOR = 0.05;
 const OPEN_SWITCH_PRIOR = 0.005;
 
 /** The buses at which a wave may come in from beyond the model: those of sources, and monitored ends. */
-export function edgesOfModel({ faultCase, sightings }: Survey): Suspect[] {
+export function edgesOfModel({ faultCase, arrivals }: ArrivalSet): OriginHypothesis[] {
   const { network, topology } = faultCase;
-  const ends = sightings.map(({ monitor }) => monitor.bus).filter((bus) => topology.links(bus).length === 1);
+  const ends = arrivals.map(({ monitor }) => monitor.bus).filter((bus) => topology.links(bus).length === 1);
   return [...new Set([...network.sources.map((source) => source.bus), ...ends])].map((bus) => {
-    const watched = sightings.filter(({ monitor, current }) => monitor.bus === bus && current).length;
+    const watched = arrivals.filter(({ monitor, current }) => monitor.bus === bus && current).length;
     return {
       kind: 'outside',
       bus,
@@ -22,11 +22,11 @@ export function edgesOfModel({ faultCase, sightings }: Survey): Suspect[] {
 }
 
 /** The buses at which closing a switch starts a wave like a fault's. */
-export function switchedBuses({ faultCase: { network } }: Survey): Suspect[] {
+export function switchedBuses({ faultCase: { network } }: ArrivalSet): OriginHypothesis[] {
   const capacitors = new Set(network.shunts.filter((shunt) => shunt.kind === 'capacitor').map((shunt) => shunt.bus));
   const switches = new Set(network.lines.filter((line) => !line.closed).flatMap((line) => [line.bus1, line.bus2]));
   return [
-    ...Array.from(capacitors, (bus): Suspect => ({ kind: 'capacitor', bus, prior: CAPACITOR_PRIOR })),
-    ...Array.from(switches, (bus): Suspect => ({ kind: 'switch', bus, prior: OPEN_SWITCH_PRIOR })),
+    ...Array.from(capacitors, (bus): OriginHypothesis => ({ kind: 'capacitor', bus, prior: CAPACITOR_PRIOR })),
+    ...Array.from(switches, (bus): OriginHypothesis => ({ kind: 'switch', bus, prior: OPEN_SWITCH_PRIOR })),
   ];
 }

@@ -1,14 +1,14 @@
 import { clamp, sum } from '#numerics';
 import type { EchoTrain, Front } from '#signal';
-import { explainedShare, pairEchoes } from './echo-match.js';
+import { explainedFraction, pairEchoes } from './echo-pairing.js';
 import { echoOdds } from './echo-odds.js';
 import { Lattice, type LatticeCase, type LatticeFault } from './lattice.js';
-import { type Sighting, headingOf } from './sighting.js';
-import type { Survey } from './survey.js';
-import type { WavePaths } from './wave-paths.js';
+import { type Arrival, directionOf } from '../fronts/arrival.js';
+import type { ArrivalSet } from '../fronts/arrival-set.js';
+import type { WavePaths } from '../wave-paths.js';
 
 /** How well a lattice accounts for a train. */
-export interface Account {
+export interface EchoMatch {
   /** The share of the echoes, at best. */
   explained: number;
   /** Against their all being strays, on average. */
@@ -24,42 +24,42 @@ const STIFFEST_STATION = 50;
 const BARE_STATION_PRIOR = { step: 0.6, spike: 0.1 };
 
 // The account, the method and the best answer all try the same places, and a lattice is costly.
-const matchesByFront = new WeakMap<Front, { paths: WavePaths; byHearing: Map<string, Map<string, Account>> }>();
+const matchesByFront = new WeakMap<Front, { paths: WavePaths; byTrain: Map<string, Map<string, EchoMatch>> }>();
 
-function matchesOf(front: Front, paths: WavePaths, heard: string): Map<string, Account> {
+function matchesOf(front: Front, paths: WavePaths, traced: string): Map<string, EchoMatch> {
   const kept = matchesByFront.get(front);
-  const byHearing = kept?.paths === paths ? kept.byHearing : new Map<string, Map<string, Account>>();
-  const matches = byHearing.get(heard) ?? new Map<string, Account>();
-  matchesByFront.set(front, { paths, byHearing: byHearing.set(heard, matches) });
+  const byTrain = kept?.paths === paths ? kept.byTrain : new Map<string, Map<string, EchoMatch>>();
+  const matches = byTrain.get(traced) ?? new Map<string, EchoMatch>();
+  matchesByFront.set(front, { paths, byTrain: byTrain.set(traced, matches) });
   return matches;
 }
 
-export function together(accounts: readonly (Account & { prior: number })[]): Account {
+export function averaged(matches: readonly (EchoMatch & { prior: number })[]): EchoMatch {
   return {
-    explained: Math.max(...accounts.map(({ explained }) => explained)),
-    odds: sum(accounts.map(({ odds, prior }) => odds * prior)) / sum(accounts.map(({ prior }) => prior)),
+    explained: Math.max(...matches.map(({ explained }) => explained)),
+    odds: sum(matches.map(({ odds, prior }) => odds * prior)) / sum(matches.map(({ prior }) => prior)),
   };
 }
 
 /** How far off a predicted delay may be, in samples. */
-export function slackOf({ paths, lines, faultCase }: Survey, train: EchoTrain): (delay: number) => number {
-  const speedDoubt =
-    sum(lines.map((line) => paths.of(line).aerial.doubtS)) / sum(lines.map((line) => paths.of(line).aerial.timeS));
-  const doubt = Math.hypot(speedDoubt, faultCase.priors.length);
-  return (delay) => Math.hypot(train.shadowSamples / 6, doubt * delay, (doubt * train.spanSamples) / 2);
+export function delaySigmaOf({ paths, lines, faultCase }: ArrivalSet, train: EchoTrain): (delay: number) => number {
+  const speedSigma =
+    sum(lines.map((line) => paths.of(line).aerial.sigmaS)) / sum(lines.map((line) => paths.of(line).aerial.timeS));
+  const sigma = Math.hypot(speedSigma, faultCase.priors.length);
+  return (delay) => Math.hypot(train.shadowSamples / 6, sigma * delay, (sigma * train.spanSamples) / 2);
 }
 
 /** Over what the model does not say: how the stations look to a front. */
-export function explainer(
-  survey: Survey,
-  sighting: Sighting,
+export function echoMatcher(
+  arrivalSet: ArrivalSet,
+  arrival: Arrival,
   { launch, quantity }: Pick<LatticeCase, 'launch' | 'quantity'>,
   train: EchoTrain,
-): (fault?: LatticeFault) => Account {
-  const { rateHz } = sighting.waveform;
-  const lattice = new Lattice(survey, sighting.monitor);
+): (fault?: LatticeFault) => EchoMatch {
+  const { rateHz } = arrival.waveform;
+  const lattice = new Lattice(arrivalSet, arrival.monitor);
   const common = { launch, quantity, spanS: train.spanSamples / rateHz };
-  const stations = launch === 'fault' ? ownStations(sighting, lattice, quantity) : STATION_ADMITTANCES;
+  const stations = launch === 'fault' ? ownStations(arrival, lattice, quantity) : STATION_ADMITTANCES;
   const scenes = stations.flatMap((ownStation) =>
     [0, ...DRAWING_ADMITTANCES].map((otherStations) => ({ ...common, ownStation, otherStations })),
   );
@@ -68,21 +68,21 @@ export function explainer(
     ...train,
     echoes: train.echoes.map((echo) => (echo.turned ? { ...echo, height: -echo.height } : echo)),
   };
-  const slackAt = slackOf(survey, train);
-  const heard = JSON.stringify([scenes, train, survey.groundDisperses, sighting.monitor.name]);
-  const matches = matchesOf(sighting.aerial, survey.paths, heard);
+  const delaySigmaAt = delaySigmaOf(arrivalSet, train);
+  const traced = JSON.stringify([scenes, train, arrivalSet.groundDisperses, arrival.monitor.name]);
+  const matches = matchesOf(arrival.aerial, arrivalSet.paths, traced);
   return (fault) => {
     const key = fault ? `${fault.line.name} ${fault.offsetM} ${fault.depth} ${fault.singlePhase}` : '';
     const match =
       matches.get(key) ??
-      together(
+      averaged(
         scenes.flatMap((scene) => {
           const fronts = lattice.fronts({ ...scene, fault });
           const prior = scene.otherStations > 0 ? 1 : BARE_STATION_PRIOR[train.spiked ? 'spike' : 'step'];
           const stiff = scene.otherStations > 0 && scene.ownStation >= DRAWING_ADMITTANCES[0];
           return (firstSwings && stiff ? [train, firstSwings] : [train]).map((reading) => {
-            const pairing = pairEchoes(reading, fronts, rateHz, slackAt);
-            return { explained: explainedShare(reading, pairing), odds: echoOdds(reading, pairing), prior };
+            const pairing = pairEchoes(reading, fronts, rateHz, delaySigmaAt);
+            return { explained: explainedFraction(reading, pairing), odds: echoOdds(reading, pairing), prior };
           });
         }),
       );
@@ -92,9 +92,9 @@ export function explainer(
 }
 
 /** A wave that comes off the line shows the admittance of the bus as the ratio of its current to its voltage. */
-function ownStations(sighting: Sighting, lattice: Lattice, quantity: LatticeCase['quantity']): number[] {
-  const { voltage, current } = sighting;
-  if (!voltage || !current || headingOf(sighting) !== 'from-line' || lattice.surgeOhm === undefined)
+function ownStations(arrival: Arrival, lattice: Lattice, quantity: LatticeCase['quantity']): number[] {
+  const { voltage, current } = arrival;
+  if (!voltage || !current || directionOf(arrival) !== 'from-line' || lattice.surgeOhm === undefined)
     return quantity === 'current' && lattice.neighbourAdmittances === 0 ? DRAWING_ADMITTANCES : STATION_ADMITTANCES;
   const admittances = (lattice.surgeOhm * Math.hypot(...current.phases)) / Math.hypot(...voltage.phases);
   const measured = clamp(admittances - lattice.neighbourAdmittances, 0, STIFFEST_STATION);

@@ -37,7 +37,7 @@ const QUIET = [
 const CHANCE_VARIANCES = 16;
 
 /** The spectrum of what the frame holds beyond the standing waveform. Undefined without sound cycles to compare. */
-export function spectrumAboveStanding(
+export function transientSpectrum(
   samples: Float32Array,
   frame: Frame,
   stepsRad: readonly number[],

@@ -1,51 +1,54 @@
 import type { FamilyAnswer, FaultCase, Finding, Skipped } from '../method.js';
 import { isFinding } from '../method.js';
-import { judgeClosing } from './closing.js';
-import { type Consensus, findConsensus, freedom, probabilityOf } from './consensus.js';
-import { speedCheckingEchoes } from './echo-timings.js';
+import { classifyClosing } from './closing.js';
+import { type Consensus, findConsensus, degreesOfFreedom, probabilityOf } from './timing/consensus.js';
+import { speedCheckingEchoes } from './echoes/echo-timings.js';
 
-import { aftermathOf } from './standing-wave.js';
-import { type Survey, busCount, earliest } from './survey.js';
-import { edgesOfModel, switchedBuses } from './suspects.js';
-import { clockWarnings, entryBus, findingOf, lobesOf } from './timing-finding.js';
-import { type Timing, arrivalTimings, delayTimings } from './timings.js';
+import { changeDurationOf } from './fronts/power-frequency.js';
+import { type ArrivalSet, busCount, earliest } from './fronts/arrival-set.js';
+import { edgesOfModel, switchedBuses } from './timing/origin-hypotheses.js';
+import { clockWarnings, entryBus, findingOf, placesOf } from './timing/timing-likelihood.js';
+import { type Timing, arrivalTimings, delayTimings } from './timing/timings.js';
 
 import { locateByReflection } from './tw-reflection.js';
-import type { Verdict } from './verdict.js';
+import type { BurstClassification } from './classification.js';
 
 /** An answer this sure has no need of the echoes to choose its branch. */
 const SURE = 0.9;
 const LEAST_ECHO_PROBABILITY = 0.5;
 
-export function judge(survey: Survey): Verdict {
-  const timings = allTimings(survey);
-  const consensus = findConsensus(survey, timings, edgesOfModel(survey));
+export function classifyBursts(arrivalSet: ArrivalSet): BurstClassification {
+  const timings = allTimings(arrivalSet);
+  const consensus = findConsensus(arrivalSet, timings, edgesOfModel(arrivalSet));
   const entry = 'skipped' in consensus ? undefined : entryBus(consensus);
-  const closing = judgeClosing(survey);
+  const closing = classifyClosing(arrivalSet);
   if (closing) return closing;
-  const switching = isKnownFault(survey.faultCase) ? undefined : judgeSwitching(survey, timings);
+  const switching = isKnownFault(arrivalSet.faultCase) ? undefined : classifySwitching(arrivalSet, timings);
   if (switching) return switching;
   if (entry !== undefined)
     return { kind: 'upstream', reason: `the fault is external: its waves came in through bus ${entry}` };
-  return { kind: 'fault', answer: bestAnswer(survey, consensus) };
+  return { kind: 'fault', answer: bestAnswer(arrivalSet, consensus) };
 }
 
-function allTimings(survey: Survey): Timing[] {
-  const arrivals = arrivalTimings(survey);
-  return [...(busCount(arrivals.map((timing) => timing.sighting)) > 1 ? arrivals : []), ...delayTimings(survey)];
+function allTimings(arrivalSet: ArrivalSet): Timing[] {
+  const arrivalTimes = arrivalTimings(arrivalSet);
+  return [
+    ...(busCount(arrivalTimes.map((timing) => timing.arrival)) > 1 ? arrivalTimes : []),
+    ...delayTimings(arrivalSet),
+  ];
 }
 
 function isKnownFault({ waveforms, phasors }: FaultCase): boolean {
   return [...waveforms, ...phasors].some((capture) => capture.disturbance.nature === 'fault');
 }
 
-function judgeSwitching(survey: Survey, timings: readonly Timing[]): Verdict | undefined {
-  const aftermath = aftermathOf(survey);
-  if (aftermath === 'lasting') return undefined;
-  const switched = switchedBuses(survey);
+function classifySwitching(arrivalSet: ArrivalSet, timings: readonly Timing[]): BurstClassification | undefined {
+  const changeDuration = changeDurationOf(arrivalSet);
+  if (changeDuration === 'lasting') return undefined;
+  const switched = switchedBuses(arrivalSet);
   const consensus =
-    switched.length > 0 && freedom(timings) > 0
-      ? findConsensus(survey, timings, [...switched, ...edgesOfModel(survey)])
+    switched.length > 0 && degreesOfFreedom(timings) > 0
+      ? findConsensus(arrivalSet, timings, [...switched, ...edgesOfModel(arrivalSet)])
       : undefined;
   if (
     consensus &&
@@ -54,13 +57,15 @@ function judgeSwitching(survey: Survey, timings: readonly Timing[]): Verdict | u
   ) {
     const origin = consensus.origins.find(({ kind }) => kind === 'capacitor' || kind === 'switch');
     if (origin && origin.kind !== 'line') {
-      const caveat = aftermath ? '' : '; the bursts cannot show whether fault current followed, so check for a trip';
+      const caveat = changeDuration
+        ? ''
+        : '; the bursts cannot show whether fault current followed, so check for a trip';
       const reason = `the waves began at the ${origin.kind} on bus ${origin.bus}${caveat}`;
       return { kind: 'switching', cause: origin.kind === 'capacitor' ? 'capacitor' : 'breaker', reason };
     }
   }
   return (
-    aftermath && {
+    changeDuration && {
       kind: 'switching',
       cause: 'transient',
       reason: 'the waves left no change at power frequency, so no fault followed',
@@ -68,10 +73,10 @@ function judgeSwitching(survey: Survey, timings: readonly Timing[]): Verdict | u
   );
 }
 
-function bestAnswer(survey: Survey, found: Consensus | Skipped): FamilyAnswer | Skipped {
-  const first = earliest(survey);
+function bestAnswer(arrivalSet: ArrivalSet, found: Consensus | Skipped): FamilyAnswer | Skipped {
+  const first = earliest(arrivalSet);
   if ('skipped' in found) {
-    const echoed = locateByReflection(survey, first);
+    const echoed = locateByReflection(arrivalSet, first);
     if (!isFinding(echoed)) return found;
     return {
       ...echoed,
@@ -79,36 +84,36 @@ function bestAnswer(survey: Survey, found: Consensus | Skipped): FamilyAnswer | 
       basis: ['tw-reflection'],
     };
   }
-  const consensus = withCheckedSpeed(survey, found);
+  const consensus = withCheckedSpeed(arrivalSet, found);
   const kinds = new Set(consensus.kept.map((timing) => timing.kind));
   const basis = Object.entries({ arrival: 'tw-arrival', delay: 'tw-modal', echo: 'tw-reflection' })
     .filter(([kind]) => kinds.has(kind as Timing['kind']))
     .map(([, method]) => method);
-  const timed = kinds.size > 0 ? findingOf(survey, consensus) : undefined;
+  const timed = kinds.size > 0 ? findingOf(arrivalSet, consensus) : undefined;
   if (
     isFinding(timed) &&
     kinds.has('arrival') &&
     timed.candidates[0].probability >= SURE &&
-    lobesOf(consensus)[0].spreadM < Infinity
+    placesOf(consensus)[0].sigmaM < Infinity
   ) {
     return { ...timed, basis };
   }
-  const witness = survey.sightings.find(({ monitor }) => monitor.bus !== first.monitor.bus);
-  const echoed = locateByReflection(survey, first, lobesOf(consensus), witness);
+  const second = arrivalSet.arrivals.find(({ monitor }) => monitor.bus !== first.monitor.bus);
+  const echoed = locateByReflection(arrivalSet, first, placesOf(consensus), second);
   if (isFinding(echoed) && (!isFinding(timed) || isSharper(echoed, timed))) {
-    const warnings = [...clockWarnings(survey, consensus), ...(echoed.warnings ?? [])];
+    const warnings = [...clockWarnings(arrivalSet, consensus), ...(echoed.warnings ?? [])];
     return { ...echoed, warnings, basis: [...new Set([...basis, 'tw-reflection'])] };
   }
   if (isFinding(timed)) return { ...timed, basis };
   return { skipped: `needs a second monitor, a ground-mode front or a clear echo at ${first.monitor.name}` };
 }
 
-function withCheckedSpeed(survey: Survey, consensus: Consensus): Consensus {
-  const [best] = lobesOf(consensus);
-  const twoEnded = freedom(consensus.kept.filter((timing) => timing.kind === 'arrival')) > 0;
-  const echoes = twoEnded && best.spreadM < Infinity ? speedCheckingEchoes(survey, best) : [];
+function withCheckedSpeed(arrivalSet: ArrivalSet, consensus: Consensus): Consensus {
+  const [best] = placesOf(consensus);
+  const twoEnded = degreesOfFreedom(consensus.kept.filter((timing) => timing.kind === 'arrival')) > 0;
+  const echoes = twoEnded && best.sigmaM < Infinity ? speedCheckingEchoes(arrivalSet, best) : [];
   if (echoes.length === 0) return consensus;
-  const checked = findConsensus(survey, [...consensus.kept, ...echoes], edgesOfModel(survey));
+  const checked = findConsensus(arrivalSet, [...consensus.kept, ...echoes], edgesOfModel(arrivalSet));
   return 'skipped' in checked || checked.rejections[0].length > 0
     ? consensus
     : { ...checked, rejections: consensus.rejections };

@@ -2,11 +2,11 @@ import { type Candidate, NotObservableError, type Place } from '#domain';
 import type { Topology } from '#network';
 import { clamp, sum, Z_95 } from '#numerics';
 import type { Finding } from '../../method.js';
-import { ancestryOf } from './ancestry.js';
-import { placeOn, type Span } from './outlook.js';
+import { ancestryOf } from '../../../posterior/feeder-tree.js';
+import { placeOn, type Span } from './forward-zone.js';
 
 /** What a method makes of one span, supposing that the fault is on it. */
-export interface Spot<S extends Span = Span> {
+export interface SectionEstimate<S extends Span = Span> {
   span: S;
   /** From the span's near end. It may lie off the span. */
   estimateM: number;
@@ -29,21 +29,24 @@ const CERTAINTY = 0.98;
 const LEAST_SIGMA_M = 0.05;
 
 /** The estimate, moved onto the span. */
-export function shareOf({ span, estimateM }: Pick<Spot, 'span' | 'estimateM'>): number {
+export function distancePuOf({ span, estimateM }: Pick<SectionEstimate, 'span' | 'estimateM'>): number {
   return clamp(estimateM / span.section.lengthM, 0, 1);
 }
 
-export function deviationsOff(spot: Pick<Spot, 'span' | 'estimateM' | 'sigmaM'>): number {
-  return Math.abs(spot.estimateM - shareOf(spot) * spot.span.section.lengthM) / Math.max(spot.sigmaM, LEAST_SIGMA_M);
+export function deviationsOff(estimate: Pick<SectionEstimate, 'span' | 'estimateM' | 'sigmaM'>): number {
+  return (
+    Math.abs(estimate.estimateM - distancePuOf(estimate) * estimate.span.section.lengthM) /
+    Math.max(estimate.sigmaM, LEAST_SIGMA_M)
+  );
 }
 
 /** Chi-squared at the best place on the span itself. */
-export function misfitOnSpan(spot: Spot): number {
-  return spot.misfit + deviationsOff(spot) ** 2;
+export function misfitOnSpan(estimate: SectionEstimate): number {
+  return estimate.misfit + deviationsOff(estimate) ** 2;
 }
 
 interface Weighed extends Place {
-  spot: Spot;
+  estimate: SectionEstimate;
   distanceM: number;
   intervalM: [number, number];
   /** The likelihood at its best place, against that of the best spot. */
@@ -53,22 +56,22 @@ interface Weighed extends Place {
 }
 
 /** Ranks the branches. Every metre of line is as likely as any other beforehand, and spots on one path count as one. */
-export function findingOf(spots: readonly Spot[], topology: Topology): Finding {
-  const ranked = spots
-    .filter((spot) => Number.isFinite(misfitOnSpan(spot) + spot.sigmaM))
+export function findingOf(estimates: readonly SectionEstimate[], topology: Topology): Finding {
+  const ranked = estimates
+    .filter((estimate) => Number.isFinite(misfitOnSpan(estimate) + estimate.sigmaM))
     .sort((a, b) => misfitOnSpan(a) - misfitOnSpan(b));
   if (ranked.length === 0) throw new NotObservableError('its equations point to no place on the feeder');
   const least = misfitOnSpan(ranked[0]);
   const weighed = ranked
-    .filter((spot) => misfitOnSpan(spot) - least < -2 * Math.log(LEAST_ODDS))
-    .map((spot) => weigh(spot, least, topology));
+    .filter((estimate) => misfitOnSpan(estimate) - least < -2 * Math.log(LEAST_ODDS))
+    .map((estimate) => weigh(estimate, least, topology));
 
   const onOnePath = ancestryOf(topology);
   const explains = (leader: Weighed, other: Weighed): boolean => {
     const [lowM, highM] = leader.intervalM;
     return (
       Math.abs(other.distanceM - leader.distanceM) <= 1.5 * (highM - lowM) &&
-      onOnePath(leader.spot.span.section.line, other.spot.span.section.line)
+      onOnePath(leader.estimate.span.section.line, other.estimate.span.section.line)
     );
   };
   const leaders: Weighed[] = [];
@@ -84,41 +87,41 @@ export function findingOf(spots: readonly Spot[], topology: Topology): Finding {
   }
   const total = sum(weighed.map(({ mass }) => mass));
   const best = [...masses].sort(([, a], [, b]) => b - a);
-  const candidates = best.map(([{ line, offsetM, distanceM, intervalM, spot }, mass]): Candidate => {
-    return { line, offsetM, distanceM, intervalM, probability: (CERTAINTY * mass) / total, noiseM: spot.noiseM };
+  const candidates = best.map(([{ line, offsetM, distanceM, intervalM, estimate }, mass]): Candidate => {
+    return { line, offsetM, distanceM, intervalM, probability: (CERTAINTY * mass) / total, noiseM: estimate.noiseM };
   });
-  return { candidates, resistanceOhm: best[0][0].spot.resistanceOhm };
+  return { candidates, resistanceOhm: best[0][0].estimate.resistanceOhm };
 }
 
-function weigh(spot: Spot, leastMisfit: number, topology: Topology): Weighed {
-  const place = placeOn(spot.span, shareOf(spot));
+function weigh(estimate: SectionEstimate, leastMisfit: number, topology: Topology): Weighed {
+  const place = placeOn(estimate.span, distancePuOf(estimate));
   const distanceM = topology.distanceM(place);
-  const sigmaM = Math.max(spot.sigmaM, LEAST_SIGMA_M);
-  const intervalM = spot.intervalM ?? [Math.max(0, distanceM - Z_95 * sigmaM), distanceM + Z_95 * sigmaM];
-  const odds = Math.exp((leastMisfit - misfitOnSpan(spot)) / 2);
+  const sigmaM = Math.max(estimate.sigmaM, LEAST_SIGMA_M);
+  const intervalM = estimate.intervalM ?? [Math.max(0, distanceM - Z_95 * sigmaM), distanceM + Z_95 * sigmaM];
+  const odds = Math.exp((leastMisfit - misfitOnSpan(estimate)) / 2);
   return {
     line: place.line,
     offsetM: place.offsetM,
-    spot,
+    estimate,
     distanceM,
     intervalM,
     odds,
-    mass: odds * widthM(spot, sigmaM),
+    mass: odds * widthM(estimate, sigmaM),
   };
 }
 
 const STEPS = 16;
 
 /** The integral along the span of the likelihood, relative to its peak there. */
-function widthM(spot: Spot, sigmaM: number): number {
-  const { lengthM } = spot.span.section;
-  const peakM = shareOf(spot) * lengthM;
+function widthM(estimate: SectionEstimate, sigmaM: number): number {
+  const { lengthM } = estimate.span.section;
+  const peakM = distancePuOf(estimate) * lengthM;
   const fromM = Math.max(0, peakM - MOST_DEVIATIONS * sigmaM);
   const stepM = (Math.min(lengthM, peakM + MOST_DEVIATIONS * sigmaM) - fromM) / STEPS;
-  const atPeak = deviationsOff(spot) ** 2;
+  const atPeak = deviationsOff(estimate) ** 2;
   let total = 0;
   for (let step = 0.5; step < STEPS; step++) {
-    total += Math.exp((atPeak - ((fromM + step * stepM - spot.estimateM) / sigmaM) ** 2) / 2);
+    total += Math.exp((atPeak - ((fromM + step * stepM - estimate.estimateM) / sigmaM) ** 2) / 2);
   }
   return total * stepM;
 }

@@ -2,8 +2,8 @@ import { PHASES, type RecordCapture, type Waveform, sampleTimeNs } from '#domain
 import type { Monitor } from '#network';
 import { dot } from '#numerics';
 import { type Front, type Trace, firstFront, karenbauer, strongFrontBySteps } from '#signal';
-import type { Skipped } from '../method.js';
-import { type Quantity, quantitiesOf, soundStretches } from './burst-modes.js';
+import type { Skipped } from '../../method.js';
+import { type Quantity, quantitiesOf, gaplessParts } from './burst-modes.js';
 
 /** A front's height in one quantity, present only where it stands clear of the noise. */
 export interface Step {
@@ -12,11 +12,11 @@ export interface Step {
   heights: number[];
   phases: number[];
   /** The height over its noise. */
-  clarity: number;
+  snr: number;
 }
 
 /** The first fronts of one burst. Indices count in `waveform`, the part of the burst that has no gap. */
-export interface Sighting {
+export interface Arrival {
   monitor: Monitor;
   waveform: Waveform;
   quantities: Quantity[];
@@ -35,31 +35,29 @@ const LOOK_BACK_S = 100e-6;
 const QUIET_SAMPLES = 1024;
 /** Farther than the ground mode's front survives. */
 const LONGEST_GROUND_DELAY_S = 1e-3;
-const LEAST_CLARITY = 4;
+const LEAST_SNR = 4;
 /** Unequal sensors and untransposed lines put up to this share of an aerial front into the ground mode. */
 const MOST_LEAK = 0.2;
-const LEAST_GROUND_SHARE = 0.06;
+const LEAST_GROUND_FRACTION = 0.06;
 
-export function sight(capture: RecordCapture, monitor: Monitor): Sighting | Skipped {
-  const { stretches, gapped } = soundStretches(capture.waveform);
-  for (const waveform of stretches) {
+export function pickArrival(capture: RecordCapture, monitor: Monitor): Arrival | Skipped {
+  const { parts, gapped } = gaplessParts(capture.waveform);
+  for (const waveform of parts) {
     const quantities = quantitiesOf(waveform);
     if (quantities.length === 0) return { skipped: 'has no phase voltages or currents' };
     const traces = quantities.flatMap((quantity) => quantity.aerial);
     const aerial = pickFront(traces, waveform, strongFrontBySteps);
     if (!aerial) continue;
-    const sighting: Sighting = { monitor, waveform, quantities, aerial };
+    const arrival: Arrival = { monitor, waveform, quantities, aerial };
     let offset = 0;
     for (const quantity of quantities) {
       const heights = aerial.heights.slice(offset, offset + quantity.aerial.length);
-      const clarity =
-        Math.hypot(...heights) / Math.hypot(...aerial.heightNoises.slice(offset, offset + heights.length));
-      if (clarity > LEAST_CLARITY)
-        sighting[quantity.name] = { quantity, heights, phases: quantity.toPhases(heights), clarity };
+      const snr = Math.hypot(...heights) / Math.hypot(...aerial.heightNoises.slice(offset, offset + heights.length));
+      if (snr > LEAST_SNR) arrival[quantity.name] = { quantity, heights, phases: quantity.toPhases(heights), snr };
       offset += heights.length;
     }
-    sighting.ground = pickGround(sighting, strongFrontBySteps);
-    return sighting;
+    arrival.ground = pickGround(arrival, strongFrontBySteps);
+    return arrival;
   }
   return { skipped: gapped ? 'has missing samples and no wavefront before them' : 'shows no wavefront' };
 }
@@ -73,9 +71,9 @@ export function pickFront(
   return strong === undefined ? undefined : firstFront(traces, strong, Math.ceil(LOOK_BACK_S * rateHz));
 }
 
-export function pickGround(sighting: Sighting, finder: StrongFrontFinder): Front | undefined {
-  const { aerial, waveform } = sighting;
-  const quantities = sighting.quantities.filter((quantity) => quantity.ground);
+export function pickGround(arrival: Arrival, finder: StrongFrontFinder): Front | undefined {
+  const { aerial, waveform } = arrival;
+  const quantities = arrival.quantities.filter((quantity) => quantity.ground);
   const from = Math.max(0, Math.floor(aerial.index - LOOK_BACK_S * waveform.rateHz) - QUIET_SAMPLES);
   const to = Math.ceil(aerial.index + LONGEST_GROUND_DELAY_S * waveform.rateHz);
   const traces = quantities.flatMap((quantity) => quantity.ground?.subarray(from, to) ?? []);
@@ -83,7 +81,7 @@ export function pickGround(sighting: Sighting, finder: StrongFrontFinder): Front
     const front = pickFront(among, waveform, (cut) => finder(cut, from));
     return front && { ...front, index: from + front.index };
   };
-  const steps = quantities.map((quantity) => sighting[quantity.name]);
+  const steps = quantities.map((quantity) => arrival[quantity.name]);
   const shareOfAerial = ({ heights }: Front): number =>
     Math.max(0, ...steps.map((step, k) => (step ? Math.abs(heights[k]) / Math.max(...step.heights.map(Math.abs)) : 0)));
 
@@ -93,7 +91,7 @@ export function pickGround(sighting: Sighting, finder: StrongFrontFinder): Front
     const cleaned = traces.map((trace, k) => withoutLeak(trace, from, heights[k], steps[k]));
     ground = pick(cleaned);
   }
-  return ground && shareOfAerial(ground) >= LEAST_GROUND_SHARE ? ground : undefined;
+  return ground && shareOfAerial(ground) >= LEAST_GROUND_FRACTION ? ground : undefined;
 }
 
 function withoutLeak(ground: Trace, from: number, height: number, step: Step | undefined): Trace {
@@ -119,20 +117,20 @@ export function phaseSteps(step: Step): Step[] {
   return PHASES.map((phase) => {
     const phases = PHASES.map((other) => step.phases[phase] * (other === phase ? 1 : -0.5));
     const heights = karenbauer([phases[0]], [phases[1]], [phases[2]]).aerial.map(([height]) => height);
-    return { ...step, heights, phases, clarity: (step.clarity * Math.hypot(...phases)) / Math.hypot(...step.phases) };
-  }).filter(({ clarity }) => clarity > LEAST_CLARITY);
+    return { ...step, heights, phases, snr: (step.snr * Math.hypot(...phases)) / Math.hypot(...step.phases) };
+  }).filter(({ snr }) => snr > LEAST_SNR);
 }
 
-export function clearestStep({ voltage, current }: Sighting): Step | undefined {
-  return voltage && (!current || voltage.clarity > current.clarity) ? voltage : current;
+export function clearestStep({ voltage, current }: Arrival): Step | undefined {
+  return voltage && (!current || voltage.snr > current.snr) ? voltage : current;
 }
 
 /** A wave that runs into the line has voltage and current of one sign. */
-export function headingOf({ voltage, current }: Sighting): 'from-line' | 'into-line' | undefined {
+export function directionOf({ voltage, current }: Arrival): 'from-line' | 'into-line' | undefined {
   if (!voltage || !current) return undefined;
   return dot(voltage.phases, current.phases) > 0 ? 'into-line' : 'from-line';
 }
 
-export function arrivalNs({ waveform }: Sighting, front: Front): bigint {
+export function arrivalNs({ waveform }: Arrival, front: Front): bigint {
   return sampleTimeNs(waveform, front.index);
 }

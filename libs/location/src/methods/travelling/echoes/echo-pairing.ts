@@ -8,11 +8,11 @@ const tempered = (height: number): number => Math.sign(height) * Math.sqrt(Math.
 /** A predicted echo just above the noise may well go unseen. */
 const SURELY_SEEN = 1.5;
 /** The echo of a spike swings both ways, and which swing stands out depends on the stations that it has met. */
-const UNSIGNED_WORTH = 0.9;
+const UNSIGNED_WEIGHT = 0.9;
 
 export interface Pairing {
   /** `score` is how far apart the two are, in units of `slackSamples`. */
-  pairs: { seen: Echo; predicted: Echo; score: number; slackSamples: number }[];
+  pairs: { seen: Echo; predicted: Echo; score: number; sigmaSamples: number }[];
   /** Predicted, and not seen. */
   missed: Echo[];
 }
@@ -22,25 +22,25 @@ export function pairEchoes(
   train: EchoTrain,
   fronts: readonly LatticeFront[],
   rateHz: number,
-  slackAt: (delay: number) => number,
+  delaySigmaAt: (delay: number) => number,
 ): Pairing {
   const unmatched = new Set(asRecorded(fronts, train, rateHz));
   // A weak echo must not take the prediction that belongs to a strong one beside it.
   const pairs = train.echoes
     .toSorted((a, b) => Math.abs(b.height) - Math.abs(a.height))
     .flatMap((seen) => {
-      const slackSamples = slackAt(seen.delaySamples);
-      const scoreOf = (other: Echo): number => Math.abs(other.delaySamples - seen.delaySamples) / slackSamples;
+      const sigmaSamples = delaySigmaAt(seen.delaySamples);
+      const scoreOf = (other: Echo): number => Math.abs(other.delaySamples - seen.delaySamples) / sigmaSamples;
       const predicted = leastBy(unmatched, scoreOf);
       if (!predicted || scoreOf(predicted) > 3) return [];
       unmatched.delete(predicted);
-      return { seen, predicted, score: scoreOf(predicted), slackSamples };
+      return { seen, predicted, score: scoreOf(predicted), sigmaSamples };
     });
   return { pairs, missed: [...unmatched] };
 }
 
 /** The share of the recorded echoes that a lattice accounts for, from 0 to 1: the squared correlation of the trains. */
-export function explainedShare(train: EchoTrain, { pairs, missed }: Pairing): number {
+export function explainedFraction(train: EchoTrain, { pairs, missed }: Pairing): number {
   const seenSquares = sum(train.echoes.map(({ height }) => Math.abs(height)));
   let [product, unsignedProduct, predictedSquares] = [0, 0, 0];
   for (const { seen, predicted, score } of pairs) {
@@ -51,7 +51,7 @@ export function explainedShare(train: EchoTrain, { pairs, missed }: Pairing): nu
   }
   for (const { height } of missed)
     if (Math.abs(height) > SURELY_SEEN * train.leastHeight) predictedSquares += Math.abs(height);
-  const matched = Math.max(Math.max(0, product) ** 2, train.spiked ? UNSIGNED_WORTH * unsignedProduct ** 2 : 0);
+  const matched = Math.max(Math.max(0, product) ** 2, train.spiked ? UNSIGNED_WEIGHT * unsignedProduct ** 2 : 0);
   return matched > 0 ? matched / (seenSquares * predictedSquares) : 0;
 }
 

@@ -1,11 +1,11 @@
 import type { Line, Topology } from '#network';
-import { shared } from './method.js';
+import { memoised } from '../methods/memoise.js';
 
 /** Whether one of two lines lies on the shortest way from the source to the other. */
 export type OnOnePath = (a: Line, b: Line) => boolean;
 
 /** Buses are numbered depth first, so that those which a line feeds have one run of numbers. */
-export const ancestryOf = shared((topology: Topology): OnOnePath => {
+export const ancestryOf = memoised((topology: Topology): OnOnePath => {
   const { back } = topology.fromSource;
   const order: string[] = [];
   const children = new Map<string, string[]>();

@@ -13,7 +13,7 @@ import {
 } from '#network';
 import { block, complex } from '#numerics';
 import type { FaultLoop } from './loop.js';
-import { cacheBy } from './method.js';
+import { cacheBy } from '../../memoise.js';
 
 /** A section with a direction. A share of it runs from its near end. */
 export interface Span {
@@ -22,7 +22,7 @@ export interface Span {
   flipped: boolean;
 }
 
-export interface OutlookSpan extends Span {
+export interface ZoneSpan extends Span {
   /** From the monitor to the near end. */
   startM: number;
   /** The lines' series impedance over that way, and that of the section itself. */
@@ -32,14 +32,17 @@ export interface OutlookSpan extends Span {
   voltageRatio: number;
 }
 
-export function placeOn({ section, flipped }: Span, share: number): Place {
-  return { line: section.line.name, offsetM: section.startM + (flipped ? 1 - share : share) * section.lengthM };
+export function placeOn({ section, flipped }: Span, distancePu: number): Place {
+  return {
+    line: section.line.name,
+    offsetM: section.startM + (flipped ? 1 - distancePu : distancePu) * section.lengthM,
+  };
 }
 
 /** The part of a network that a monitor's current feeds, as far as transformers pass a fault's type on unchanged. */
-export class Outlook {
+export class ForwardZone {
   readonly model: NodalModel;
-  readonly spans: OutlookSpan[] = [];
+  readonly spans: ZoneSpan[] = [];
   readonly reach: Reach;
   /** To the farthest place. */
   readonly extentM: number;
@@ -71,7 +74,7 @@ export class Outlook {
     this.neighbours = [...later[node], ...[...later.keys()].filter((other) => later[other].includes(node))];
   }
 
-  spansFor(loop: FaultLoop): OutlookSpan[] {
+  spansFor(loop: FaultLoop): ZoneSpan[] {
     const spans = this.spans.filter(({ section }) => loop.canBeOn(section.line));
     if (spans.length === 0)
       throw new NotObservableError(`no line ahead of ${this.monitor.name} can have a fault of type ${loop.type}`);
@@ -79,7 +82,7 @@ export class Outlook {
   }
 
   /** The spans on the shortest way to a bus, from the monitor on. */
-  spansTo(bus: string): OutlookSpan[] {
+  spansTo(bus: string): ZoneSpan[] {
     const lines = new Set<unknown>();
     for (let link = this.reach.back.get(bus); link; link = this.reach.back.get(link.toBus)) lines.add(link.line);
     return this.spans.filter(({ section }) => lines.has(section.line)).sort((a, b) => a.startM - b.startM);
@@ -137,8 +140,8 @@ function shiftsPhase({ windings }: Transformer): boolean {
   return isDelta.includes(true) && isDelta.includes(false);
 }
 
-const cached = cacheBy<Network, string, Outlook>();
+const cached = cacheBy<Network, string, ForwardZone>();
 
-export function outlookOf(network: Network, monitor: Monitor, backwards = false): Outlook {
-  return cached(network, `${backwards} ${monitor.name}`, () => new Outlook(network, monitor, backwards));
+export function forwardZoneOf(network: Network, monitor: Monitor, backwards = false): ForwardZone {
+  return cached(network, `${backwards} ${monitor.name}`, () => new ForwardZone(network, monitor, backwards));
 }

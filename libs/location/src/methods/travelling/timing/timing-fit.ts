@@ -3,14 +3,14 @@
 // where u marks the arrivals, a holds the slopes along the line, and C joins the errors of picks and clocks with those
 // of the wave speeds and line lengths on each way. The inception t0 is integrated out.
 import { choleskyFactor, dot, forwardSubstitute } from '#numerics';
-import type { Survey } from './survey.js';
+import type { ArrivalSet } from '../fronts/arrival-set.js';
 import type { Timing } from './timings.js';
-import type { Start, Way } from './wave-paths.js';
+import type { Start, TravelPath } from '../wave-paths.js';
 
 /** chi-squared(dx) = misfit - 2 pull dx + curvature dx^2 */
 export interface TimingFit {
   misfit: number;
-  pull: number;
+  gradient: number;
   curvature: number;
   /** The log of the likelihood's normalising factor. */
   logScale: number;
@@ -23,29 +23,35 @@ const WEIGHTS: Record<Timing['kind'], { aerial: number; ground: number; pick: nu
 };
 
 /** @param unknownDelayS The doubt in a ground-mode delay that the wave had gathered before it reached `start`. */
-export function fitTimings(survey: Survey, timings: readonly Timing[], start: Start, unknownDelayS = 0): TimingFit {
-  const { paths, faultCase } = survey;
-  const lengthDoubt = faultCase.priors.length;
+export function fitTimings(
+  arrivalSet: ArrivalSet,
+  timings: readonly Timing[],
+  start: Start,
+  unknownDelayS = 0,
+): TimingFit {
+  const { paths, faultCase } = arrivalSet;
+  const lengthSigma = faultCase.priors.length;
   const rows = timings.map((timing) => {
-    const { kind, sighting } = timing;
+    const { kind, arrival } = timing;
     const weights = WEIGHTS[kind];
-    const aerial = paths.way(start, sighting.monitor.bus, 'aerial');
-    const ground = weights.ground ? paths.way(start, sighting.monitor.bus, 'ground') : aerial;
-    const predict = (of: (way: Way) => number): number => weights.aerial * of(aerial) + weights.ground * of(ground);
+    const aerial = paths.way(start, arrival.monitor.bus, 'aerial');
+    const ground = weights.ground ? paths.way(start, arrival.monitor.bus, 'ground') : aerial;
+    const predict = (of: (way: TravelPath) => number): number =>
+      weights.aerial * of(aerial) + weights.ground * of(ground);
     return {
       timing,
       residualS: timing.valueS - predict((way) => way.timeS),
       slope: predict((way) => way.slopeSPerM),
       sharedS: [
-        weights.aerial * aerial.overheadDoubtS,
-        weights.aerial * aerial.cableDoubtS,
-        weights.ground * ground.overheadDoubtS,
-        weights.ground * ground.cableDoubtS,
+        weights.aerial * aerial.overheadSigmaS,
+        weights.aerial * aerial.cableSigmaS,
+        weights.ground * ground.overheadSigmaS,
+        weights.ground * ground.cableSigmaS,
         weights.ground * unknownDelayS,
-        lengthDoubt * predict((way) => way.ownS),
+        lengthSigma * predict((way) => way.ownS),
       ],
-      ofBusS: lengthDoubt * predict((way) => Math.sqrt(way.squaresS2)),
-      ofPickS: (weights.pick * sighting.aerial.uncertaintySamples) / sighting.waveform.rateHz,
+      ofBusS: lengthSigma * predict((way) => Math.sqrt(way.squaresS2)),
+      ofPickS: (weights.pick * arrival.aerial.uncertaintySamples) / arrival.waveform.rateHz,
     };
   });
 
@@ -54,7 +60,7 @@ export function fitTimings(survey: Survey, timings: readonly Timing[], start: St
   rows.forEach((a, row) => {
     for (let column = 0; column <= row; column++) {
       const b = rows[column];
-      const [first, second] = [a.timing.sighting, b.timing.sighting];
+      const [first, second] = [a.timing.arrival, b.timing.arrival];
       factor[row * size + column] =
         dot(a.sharedS, b.sharedS) +
         (first.monitor.bus === second.monitor.bus ? a.ofBusS * b.ofBusS : 0) +
@@ -62,17 +68,22 @@ export function fitTimings(survey: Survey, timings: readonly Timing[], start: St
         (a === b ? a.timing.noiseS ** 2 : 0);
     }
   });
-  if (!choleskyFactor(factor, size)) return { misfit: Infinity, pull: 0, curvature: 0, logScale: 0 };
+  if (!choleskyFactor(factor, size)) return { misfit: Infinity, gradient: 0, curvature: 0, logScale: 0 };
 
   const whiten = (of: (row: (typeof rows)[number]) => number): Float64Array =>
     forwardSubstitute(factor, new Float64Array(rows.map(of)));
   const common = whiten((row) => Number(row.timing.kind === 'arrival'));
   const commonSquares = dot(common, common);
   const [residuals, slopes] = [whiten((row) => row.residualS), whiten((row) => row.slope)].map((values) => {
-    const share = commonSquares > 0 ? dot(values, common) / commonSquares : 0;
-    return values.map((value, row) => value - share * common[row]);
+    const fraction = commonSquares > 0 ? dot(values, common) / commonSquares : 0;
+    return values.map((value, row) => value - fraction * common[row]);
   });
   let logScale = commonSquares > 0 ? 0.5 * Math.log((2 * Math.PI) / commonSquares) : 0;
   for (let row = 0; row < size; row++) logScale -= Math.log(Math.sqrt(2 * Math.PI) * factor[row * size + row]);
-  return { misfit: dot(residuals, residuals), pull: dot(residuals, slopes), curvature: dot(slopes, slopes), logScale };
+  return {
+    misfit: dot(residuals, residuals),
+    gradient: dot(residuals, slopes),
+    curvature: dot(slopes, slopes),
+    logScale,
+  };
 }

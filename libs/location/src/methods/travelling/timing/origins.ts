@@ -4,7 +4,7 @@ import { faultedPhases } from '#domain';
 import type { Line } from '#network';
 import { clamp, sum } from '#numerics';
 import { polarityLogLikelihood } from './polarity.js';
-import type { Survey } from './survey.js';
+import type { ArrivalSet } from '../fronts/arrival-set.js';
 import { fitTimings } from './timing-fit.js';
 import type { Timing } from './timings.js';
 
@@ -20,9 +20,9 @@ export interface LineOrigin extends Weighed {
   line: Line;
   offsetM: number;
   /** The stretch of the line that was searched. */
-  stretchM: [number, number];
+  boundsM: [number, number];
   /** One standard deviation; infinite where every point of the stretch fits alike. */
-  spreadM: number;
+  sigmaM: number;
 }
 
 /** A wave that came from beyond the model, or from switching. */
@@ -34,7 +34,7 @@ export interface BusOrigin extends Weighed {
 export type WaveOrigin = LineOrigin | BusOrigin;
 
 /** A bus at which something other than a line fault may start a wave. A prior of 1 equals all the lines together. */
-export interface Suspect {
+export interface OriginHypothesis {
   kind: BusOrigin['kind'];
   bus: string;
   prior: number;
@@ -43,25 +43,29 @@ export interface Suspect {
 const OUTSIDE_DELAY_S = 20e-6;
 const SHORTEST_STRETCH_M = 1e-3;
 /** A spread beyond this is rounding error on a slope of zero. */
-const BLIND_M = 1e7;
+const UNOBSERVABLE_M = 1e7;
 const STEPS = 24;
 const HOPELESS_MISFIT = 1e4;
 
-export function weighOrigins(survey: Survey, timings: readonly Timing[], suspects: readonly Suspect[]): WaveOrigin[] {
-  const totalM = sum(survey.lines.map((line) => line.lengthM));
-  const phases = survey.faultCase.type ? faultedPhases(survey.faultCase.type) : [];
-  const onLines = survey.lines
+export function weighOrigins(
+  arrivalSet: ArrivalSet,
+  timings: readonly Timing[],
+  hypotheses: readonly OriginHypothesis[],
+): WaveOrigin[] {
+  const totalM = sum(arrivalSet.lines.map((line) => line.lengthM));
+  const phases = arrivalSet.faultCase.type ? faultedPhases(arrivalSet.faultCase.type) : [];
+  const onLines = arrivalSet.lines
     .filter((line) => phases.every((phase) => line.phases.includes(phase)))
     .flatMap((line) =>
-      stretchesOf(survey, line).map((stretch) => weighStretch(survey, timings, line, stretch, totalM)),
+      linearPartsOf(arrivalSet, line).map((part) => weighPart(arrivalSet, timings, line, part, totalM)),
     );
-  const atBuses = suspects.map(({ kind, bus, prior }): BusOrigin => {
-    const { misfit, logScale } = fitTimings(survey, timings, { bus }, kind === 'outside' ? OUTSIDE_DELAY_S : 0);
+  const atBuses = hypotheses.map(({ kind, bus, prior }): BusOrigin => {
+    const { misfit, logScale } = fitTimings(arrivalSet, timings, { bus }, kind === 'outside' ? OUTSIDE_DELAY_S : 0);
     return {
       kind,
       bus,
       misfit,
-      logWeight: Math.log(prior) + logScale - misfit / 2 + polarityLogLikelihood(survey, { bus }),
+      logWeight: Math.log(prior) + logScale - misfit / 2 + polarityLogLikelihood(arrivalSet, { bus }),
     };
   });
   return [...onLines, ...atBuses]
@@ -69,48 +73,50 @@ export function weighOrigins(survey: Survey, timings: readonly Timing[], suspect
     .sort((a, b) => b.logWeight - a.logWeight);
 }
 
-function stretchesOf({ sightings, paths }: Survey, line: Line): [number, number][] {
-  const watersheds = sightings.flatMap(({ monitor }) => [
-    paths.watershedM(line, monitor.bus, 'aerial'),
-    paths.watershedM(line, monitor.bus, 'ground'),
+function linearPartsOf({ arrivals, paths }: ArrivalSet, line: Line): [number, number][] {
+  const equalTimeOffsets = arrivals.flatMap(({ monitor }) => [
+    paths.equalTimeOffsetM(line, monitor.bus, 'aerial'),
+    paths.equalTimeOffsetM(line, monitor.bus, 'ground'),
   ]);
-  const cuts = [0, line.lengthM, ...watersheds.map((offsetM) => clamp(offsetM, 0, line.lengthM))].sort((a, b) => a - b);
+  const cuts = [0, line.lengthM, ...equalTimeOffsets.map((offsetM) => clamp(offsetM, 0, line.lengthM))].sort(
+    (a, b) => a - b,
+  );
   return cuts.slice(1).flatMap((toM, index) => (toM - cuts[index] > SHORTEST_STRETCH_M ? [[cuts[index], toM]] : []));
 }
 
-function weighStretch(
-  survey: Survey,
+function weighPart(
+  arrivalSet: ArrivalSet,
   timings: readonly Timing[],
   line: Line,
-  stretchM: [number, number],
+  boundsM: [number, number],
   totalM: number,
 ): LineOrigin {
   // Staying just inside keeps every way on this side of its watershed.
   const inside = (offsetM: number): number =>
-    clamp(offsetM, stretchM[0] + SHORTEST_STRETCH_M / 4, stretchM[1] - SHORTEST_STRETCH_M / 4);
-  let trialM = (stretchM[0] + stretchM[1]) / 2;
-  let fit = fitTimings(survey, timings, { line, offsetM: trialM });
-  const blind = fit.curvature < BLIND_M ** -2;
-  const peakM = (): number => (blind ? trialM : inside(trialM + fit.pull / fit.curvature));
+    clamp(offsetM, boundsM[0] + SHORTEST_STRETCH_M / 4, boundsM[1] - SHORTEST_STRETCH_M / 4);
+  let trialM = (boundsM[0] + boundsM[1]) / 2;
+  let fit = fitTimings(arrivalSet, timings, { line, offsetM: trialM });
+  const unobservable = fit.curvature < UNOBSERVABLE_M ** -2;
+  const peakM = (): number => (unobservable ? trialM : inside(trialM + fit.gradient / fit.curvature));
   const misfitAt = (offsetM: number): number =>
-    Math.max(0, fit.misfit - 2 * fit.pull * (offsetM - trialM) + fit.curvature * (offsetM - trialM) ** 2);
-  if (!blind && misfitAt(peakM()) < HOPELESS_MISFIT) {
+    Math.max(0, fit.misfit - 2 * fit.gradient * (offsetM - trialM) + fit.curvature * (offsetM - trialM) ** 2);
+  if (!unobservable && misfitAt(peakM()) < HOPELESS_MISFIT) {
     // The model's errors grow with the ways, so they are worked out again where the fault seems to be.
     trialM = peakM();
-    fit = fitTimings(survey, timings, { line, offsetM: trialM });
+    fit = fitTimings(arrivalSet, timings, { line, offsetM: trialM });
   }
-  const [offsetM, spreadM] = [peakM(), blind ? Infinity : fit.curvature ** -0.5];
+  const [offsetM, sigmaM] = [peakM(), unobservable ? Infinity : fit.curvature ** -0.5];
   const misfit = misfitAt(offsetM);
 
-  const reachM = Math.min(4 * spreadM, 8 / Math.abs(fit.pull - fit.curvature * (offsetM - trialM)));
-  const [fromM, toM] = [Math.max(stretchM[0], offsetM - reachM), Math.min(stretchM[1], offsetM + reachM)];
+  const reachM = Math.min(4 * sigmaM, 8 / Math.abs(fit.gradient - fit.curvature * (offsetM - trialM)));
+  const [fromM, toM] = [Math.max(boundsM[0], offsetM - reachM), Math.min(boundsM[1], offsetM + reachM)];
   const stepM = (toM - fromM) / STEPS;
   let widthM = 0;
   for (let step = 0.5; step < STEPS; step++)
     widthM += stepM * Math.exp(Math.min(0, misfit - misfitAt(fromM + step * stepM)) / 2);
   const logWeight =
-    Math.log(widthM / totalM) + fit.logScale - misfit / 2 + polarityLogLikelihood(survey, { line, offsetM });
-  return { kind: 'line', line, offsetM, stretchM, spreadM, misfit, logWeight };
+    Math.log(widthM / totalM) + fit.logScale - misfit / 2 + polarityLogLikelihood(arrivalSet, { line, offsetM });
+  return { kind: 'line', line, offsetM, boundsM, sigmaM, misfit, logWeight };
 }
 
 /** The log of the sum of the weights, which are sorted with the greatest first. */

@@ -16,22 +16,22 @@ export function healthyResponse(network: Network, bus: string, response: PulseRe
   const node = model.node(bus);
   return response.frequenciesHz.map((hertz) => {
     const ohms = new BlockFactors(model.admittance(complex(0, 2 * Math.PI * hertz))).solve([[node, block.IDENTITY]]);
-    return block.elements(block.apply(ohms[node], driveOf(response)));
+    return block.elements(block.apply(ohms[node], excitationOf(response)));
   });
 }
 
-function driveOf({ drive }: PulseResponse): block.Vector {
-  return block.vector(drive.map((share) => complex(share)));
+function excitationOf({ excitation }: PulseResponse): block.Vector {
+  return block.vector(excitation.map((share) => complex(share)));
 }
 
 /** The same with a fault. */
-export class Expectation {
-  private readonly drive: block.Vector;
+export class ModelResponse {
+  private readonly excitation: block.Vector;
   private readonly studies: { study: ShortCircuitStudy; healthy: block.Vector; meter: Meter }[];
 
   constructor(network: Network, bus: string, response: PulseResponse) {
     const healthy = healthyResponse(network, bus, response);
-    this.drive = driveOf(response);
+    this.excitation = excitationOf(response);
     this.studies = response.frequenciesHz.map((hertz, bin) => {
       // A model keeps the equations of a few frequencies only, so each gets its own.
       const study = new ShortCircuitStudy(new NodalModel(network), complex(0, 2 * Math.PI * hertz));
@@ -42,7 +42,7 @@ export class Expectation {
   faulted(fault: TrialFault): Complex[][] {
     return this.studies.map(({ study, healthy, meter }) => {
       const perAmp = meter.perAmp(fault);
-      const volts = block.scale(block.applyTransposed(perAmp, this.drive), -1);
+      const volts = block.scale(block.applyTransposed(perAmp, this.excitation), -1);
       const amps = faultCurrents({ volts, ohms: study.thevenin(fault).ohms }, fault.type, fault.resistanceOhm);
       return block.elements(block.add(healthy, block.apply(perAmp, amps)));
     });

@@ -55,16 +55,16 @@ function markMissing(samples: Float32Array, missing: Uint8Array): void {
 }
 
 /** The stretches without a missing sample that may hold the first front, in order, and whether any sample is missing. */
-export function soundStretches(waveform: Waveform): { stretches: Waveform[]; gapped: boolean } {
+export function gaplessParts(waveform: Waveform): { parts: Waveform[]; gapped: boolean } {
   const missing = new Uint8Array(sampleCount(waveform));
   for (const samples of Object.values(waveform.channels)) markMissing(samples, missing);
-  const stretches: Waveform[] = [];
+  const parts: Waveform[] = [];
   for (let end = 0; end < missing.length;) {
     const start = missing.indexOf(0, end);
     if (start < 0 || (start - end) / waveform.rateHz > LONGEST_GAP_S) break;
     const next = missing.indexOf(1, start);
     end = next < 0 ? missing.length : next;
-    stretches.push(sliceWaveform(waveform, start, end));
+    parts.push(sliceWaveform(waveform, start, end));
   }
-  return { stretches, gapped: missing.includes(1) };
+  return { parts, gapped: missing.includes(1) };
 }

@@ -3,29 +3,29 @@
 import { faultedPhases } from '#domain';
 import { sum } from '#numerics';
 import { type EchoTrain, atOnsets, findEchoes } from '#signal';
-import type { Lobe } from '../../lobes.js';
-import type { Skipped } from '../method.js';
-import { typeOfBursts } from './burst-type.js';
-import { explainer, slackOf, together } from './echo-explainer.js';
-import { type Trial, plausibleS, priorOf, trialsOf } from './echo-trials.js';
+import type { Lobe } from '../../../lobes.js';
+import type { Skipped } from '../../method.js';
+import { typeOfBursts } from '../fronts/burst-type.js';
+import { echoMatcher, delaySigmaOf, averaged } from './echo-matcher.js';
+import { type EchoHypothesis, plausibleS, priorOf, echoHypotheses } from './echo-hypotheses.js';
 import type { LatticeCase } from './lattice.js';
-import { type Sighting, type Step, alongStep, clearestStep } from './sighting.js';
-import type { Survey } from './survey.js';
+import { type Arrival, type Step, alongStep, clearestStep } from '../fronts/arrival.js';
+import type { ArrivalSet } from '../fronts/arrival-set.js';
 
-export interface EchoLobe extends Trial {
+export interface EchoPlace extends EchoHypothesis {
   explained: number;
 }
 
 export interface EchoSearch {
   /** Most probable first. */
-  lobes: EchoLobe[];
+  places: EchoPlace[];
   /** The share of the echoes that the network would give with no fault on it. */
   explainedIfHealthy: number;
 }
 
 const MARGIN_SAMPLES = 1024;
 const MOST_ECHOES = 12;
-const MOST_TRIALS = 32;
+const MOST_HYPOTHESES = 32;
 const MOST_WITH_UNLIKELY = 12;
 /** Most faults are a short circuit to a wave. The last is some 500 ohms on an overhead line, or 50 on a cable. */
 const FAULT_DEPTHS = [
@@ -34,22 +34,26 @@ const FAULT_DEPTHS = [
   { depth: 0.25, prior: 0.07 },
 ];
 /** A place this far behind the best at a middling depth is tried at no other. */
-const HOPELESS_SHARE = 0.005;
+const HOPELESS_FRACTION = 0.005;
 /** Few of the places that the other evidence speaks against this strongly are tried. */
-const UNLIKELY_SHARE = 0.02;
+const UNLIKELY_FRACTION = 0.02;
 /** The odds that the fault left no echo in the record, so that all of them are strays. */
 const UNSEEN_ODDS = 0.1;
 
-export function echoesOf(survey: Survey, sighting: Sighting, step = clearestStep(sighting)): EchoTrain | undefined {
-  const heard = step && listen(survey, sighting, step);
-  return heard && findEchoes(heard.trace, heard.first, heard.spanSamples);
+export function echoesOf(
+  arrivalSet: ArrivalSet,
+  arrival: Arrival,
+  step = clearestStep(arrival),
+): EchoTrain | undefined {
+  const traced = step && echoTrace(arrivalSet, arrival, step);
+  return traced && findEchoes(traced.trace, traced.first, traced.spanSamples);
 }
 
-function listen(
-  { paths }: Survey,
-  { aerial, monitor, waveform }: Sighting,
+function echoTrace(
+  { paths }: ArrivalSet,
+  { aerial, monitor, waveform }: Arrival,
   step: Step,
-): { trace: Float64Array; first: Sighting['aerial']; spanSamples: number } {
+): { trace: Float64Array; first: Arrival['aerial']; spanSamples: number } {
   const spanSamples = 2.1 * paths.farthestS(monitor.bus, 'aerial') * waveform.rateHz + 8 * aerial.riseSamples;
   const from = Math.max(0, Math.floor(aerial.index) - MARGIN_SAMPLES);
   const trace = alongStep(step, from, Math.ceil(aerial.index + spanSamples) + MARGIN_SAMPLES);
@@ -61,76 +65,79 @@ function listen(
  * @param expected Where the other travelling-wave evidence puts the fault, if anywhere.
  */
 export function searchEchoes(
-  survey: Survey,
-  sighting: Sighting,
+  arrivalSet: ArrivalSet,
+  arrival: Arrival,
   launch: LatticeCase['launch'],
   step: Step | undefined,
   expected?: readonly Lobe[],
 ): EchoSearch | Skipped {
-  const train = step && timedTrain(survey, sighting, step);
+  const train = step && timedTrain(arrivalSet, arrival, step);
   if (!train || train.echoes.length === 0)
-    return { skipped: `no echo stands out from the noise at ${sighting.monitor.name}` };
-  return weighTrials(survey, sighting, { launch, step }, train, expected);
+    return { skipped: `no echo stands out from the noise at ${arrival.monitor.name}` };
+  return weighHypotheses(arrivalSet, arrival, { launch, step }, train, expected);
 }
 
 // The account, the method and the best answer all listen to the same step, and timing its echoes is costly.
-const trainsByStep = new WeakMap<Step, { paths: Survey['paths']; train: EchoTrain }>();
+const trainsByStep = new WeakMap<Step, { paths: ArrivalSet['paths']; train: EchoTrain }>();
 
-function timedTrain(survey: Survey, sighting: Sighting, step: Step): EchoTrain | undefined {
+function timedTrain(arrivalSet: ArrivalSet, arrival: Arrival, step: Step): EchoTrain | undefined {
   const kept = trainsByStep.get(step);
-  if (kept?.paths === survey.paths) return kept.train;
-  const { trace, first, spanSamples } = listen(survey, sighting, step);
+  if (kept?.paths === arrivalSet.paths) return kept.train;
+  const { trace, first, spanSamples } = echoTrace(arrivalSet, arrival, step);
   const whole = findEchoes(trace, first, spanSamples);
   if (!whole) return undefined;
   const chosen = firstOf(strongest(whole), MOST_ECHOES);
   const train = { ...chosen, echoes: atOnsets(trace, first, chosen.echoes) };
-  trainsByStep.set(step, { paths: survey.paths, train });
+  trainsByStep.set(step, { paths: arrivalSet.paths, train });
   return train;
 }
 
-function weighTrials(
-  survey: Survey,
-  sighting: Sighting,
+function weighHypotheses(
+  arrivalSet: ArrivalSet,
+  arrival: Arrival,
   { launch, step }: { launch: LatticeCase['launch']; step: Step },
   train: EchoTrain,
   expected: readonly Lobe[] | undefined,
 ): EchoSearch {
-  const explain = explainer(survey, sighting, { launch, quantity: step.quantity.name }, train);
-  const singlePhases = launch === 'fault' ? singlePhaseReadings(survey) : [true, false];
-  const ranked = trialsOf(survey, sighting, launch, train)
-    .map((trial) => ({ ...trial, probability: priorOf(trial, survey, expected) }))
+  const explain = echoMatcher(arrivalSet, arrival, { launch, quantity: step.quantity.name }, train);
+  const singlePhases = launch === 'fault' ? singlePhaseReadings(arrivalSet) : [true, false];
+  const ranked = echoHypotheses(arrivalSet, arrival, launch, train)
+    .map((hypothesis) => ({ ...hypothesis, probability: priorOf(hypothesis, arrivalSet, expected) }))
     .sort((a, b) => b.probability - a.probability || Math.abs(b.echo.height) - Math.abs(a.echo.height));
-  const isLikely = (trial: Trial): boolean => trial.probability > UNLIKELY_SHARE * ranked[0].probability;
-  const trials = ranked.filter((trial, rank) => rank < (isLikely(trial) ? MOST_TRIALS : MOST_WITH_UNLIKELY));
+  const isLikely = (hypothesis: EchoHypothesis): boolean =>
+    hypothesis.probability > UNLIKELY_FRACTION * ranked[0].probability;
+  const hypotheses = ranked.filter(
+    (hypothesis, rank) => rank < (isLikely(hypothesis) ? MOST_HYPOTHESES : MOST_WITH_UNLIKELY),
+  );
 
   // A trial stands for the places whose echo would be as near, out of all those that the other evidence allows.
-  const slackAt = slackOf(survey, train);
-  const allSamples = plausibleS(survey, expected) * sighting.waveform.rateHz;
-  const weigh = (trial: Trial, depths: typeof FAULT_DEPTHS): EchoLobe => {
-    const { explained, odds } = together(
+  const delaySigmaAt = delaySigmaOf(arrivalSet, train);
+  const allSamples = plausibleS(arrivalSet, expected) * arrival.waveform.rateHz;
+  const weigh = (hypothesis: EchoHypothesis, depths: typeof FAULT_DEPTHS): EchoPlace => {
+    const { explained, odds } = averaged(
       depths.flatMap(({ depth, prior }) =>
-        singlePhases.map((singlePhase) => ({ ...explain({ ...trial, depth, singlePhase }), prior })),
+        singlePhases.map((singlePhase) => ({ ...explain({ ...hypothesis, depth, singlePhase }), prior })),
       ),
     );
-    const share = Math.min(1, (Math.sqrt(2 * Math.PI) * slackAt(trial.echo.delaySamples)) / allSamples);
-    return { ...trial, explained, probability: trial.probability * share * odds };
+    const fraction = Math.min(1, (Math.sqrt(2 * Math.PI) * delaySigmaAt(hypothesis.echo.delaySamples)) / allSamples);
+    return { ...hypothesis, explained, probability: hypothesis.probability * fraction * odds };
   };
-  const rough = trials.map((trial) => weigh(trial, [FAULT_DEPTHS[1]]));
-  const least = HOPELESS_SHARE * Math.max(...rough.map((lobe) => lobe.probability));
-  const lobes = rough.map((lobe, k) => (lobe.probability >= least ? weigh(trials[k], FAULT_DEPTHS) : lobe));
-  const total = UNSEEN_ODDS + sum(lobes.map((lobe) => lobe.probability));
-  for (const lobe of lobes) lobe.probability /= total;
+  const rough = hypotheses.map((hypothesis) => weigh(hypothesis, [FAULT_DEPTHS[1]]));
+  const least = HOPELESS_FRACTION * Math.max(...rough.map((place) => place.probability));
+  const places = rough.map((place, k) => (place.probability >= least ? weigh(hypotheses[k], FAULT_DEPTHS) : place));
+  const total = UNSEEN_ODDS + sum(places.map((place) => place.probability));
+  for (const place of places) place.probability /= total;
   return {
-    lobes: lobes.sort((a, b) => b.probability - a.probability),
+    places: places.sort((a, b) => b.probability - a.probability),
     explainedIfHealthy: launch === 'breaker' ? explain().explained : 0,
   };
 }
 
 /** Whether the fault is of one phase. Without a ground front, one of three phases may start just like it. */
-function singlePhaseReadings(survey: Survey): boolean[] {
-  const type = survey.faultCase.type ?? typeOfBursts(survey);
+function singlePhaseReadings(arrivalSet: ArrivalSet): boolean[] {
+  const type = arrivalSet.faultCase.type ?? typeOfBursts(arrivalSet);
   if (type && faultedPhases(type).length > 1) return [false];
-  return survey.faultCase.waveforms.length > 0 || survey.sightings.some(({ ground }) => ground)
+  return arrivalSet.faultCase.waveforms.length > 0 || arrivalSet.arrivals.some(({ ground }) => ground)
     ? [true]
     : [true, false];
 }
