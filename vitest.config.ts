@@ -31,7 +31,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'services',
-          include: ['test/{integration,browser}/**/*.spec.ts'],
+          include: ['test/{integration,browser,compatibility}/**/*.spec.ts'],
           testTimeout: 300_000,
           globalSetup: 'test/support/servers/global-setup.ts',
           hookTimeout: 300_000,

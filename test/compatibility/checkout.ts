@@ -1,0 +1,20 @@
+// Runs a built checkout from outside, as its users do: a release to make the fixtures, and today's code to read them.
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../support/cache.js';
+import { Child } from '../support/processes.js';
+
+export const RELEASES_FOLDER = join(ROOT, 'test/compatibility/releases');
+
+export const releases = () => readdirSync(RELEASES_FOLDER);
+
+export const readJson = (path: string) => JSON.parse(readFileSync(path, 'utf8'));
+
+export const commandOf = (checkout: string) => join(checkout, readJson(join(checkout, 'package.json')).bin.faultline);
+
+/** Starts `faultline serve` on a free port. */
+export async function serve(checkout: string, args: string[], nodeArgs: string[] = []) {
+  const child = new Child(process.execPath, [...nodeArgs, commandOf(checkout), 'serve', '--port', '0', ...args]);
+  const [, url] = await child.until('the service listened', () => /is watching .* at (\S+)/.exec(child.output));
+  return { url, child, stop: () => child.exit('SIGTERM') };
+}
