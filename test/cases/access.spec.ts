@@ -43,6 +43,7 @@ it('names the types of its OpenAPI document, and refers to none that it lacks', 
   const names = Object.keys(document.components.schemas);
   expect(references).toEqual(new Set(names.map((name) => `#/components/schemas/${name}`)));
   expect(document.components.schemas.Event.required).toContain('feederId');
+  expect(document.paths['/api/v1/events/{id}'].get.parameters).toMatchObject([{ name: 'id', in: 'path' }]);
 });
 
 describe('every route', () => {

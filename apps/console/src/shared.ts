@@ -2,14 +2,14 @@
 export type * from './alerts/alert-schemas.js';
 export type * from './calibration/calibration-schemas.js';
 export type * from './events/event-schemas.js';
-export * from './events/event-words.js';
+export * from './events/event-labels.js';
 export type { CaptureView, EvidenceView } from './evidence/evidence.controller.js';
 export type { Trace } from './evidence/trace.js';
 export type * from './fleet/fleet-schemas.js';
 export type { SessionView } from './session/session.controller.js';
 export type * from './spots/spot-schemas.js';
-export * from './trends/trend-words.js';
+export * from './trends/trend-labels.js';
 export type { TrendFlagsView, TrendsView } from './trends/trends.controller.js';
 export type { UploadView } from './uploads/find-captures.js';
-export type { ActionRequest } from './work/actions.controller.js';
-export type { AuditEntry } from './work/audit-log.js';
+export type { ActionRequest } from './events/actions.controller.js';
+export type { AuditEntry } from './audit/audit-log.js';

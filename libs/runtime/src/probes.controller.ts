@@ -14,13 +14,13 @@ export class ProbesController {
 
   @Allow('anyone')
   @Get('healthz')
-  alive(@Res({ passthrough: true }) response: Response): Verdict {
+  alive(@Res({ passthrough: true }) response: Response): ProbeResult {
     return answer(response, this.health.livenessProblems());
   }
 
   @Allow('anyone')
   @Get('readyz')
-  ready(@Res({ passthrough: true }) response: Response): Verdict {
+  ready(@Res({ passthrough: true }) response: Response): ProbeResult {
     return answer(response, this.health.readinessProblems());
   }
 
@@ -32,12 +32,12 @@ export class ProbesController {
   }
 }
 
-interface Verdict {
+interface ProbeResult {
   status: 'ok' | 'failing';
   problems?: Record<string, string>;
 }
 
-function answer(response: Response, problems: Record<string, string>): Verdict {
+function answer(response: Response, problems: Record<string, string>): ProbeResult {
   if (Object.keys(problems).length === 0) return { status: 'ok' };
   response.status(HttpStatus.SERVICE_UNAVAILABLE);
   return { status: 'failing', problems };

@@ -1,4 +1,10 @@
-import { type BeforeApplicationShutdown, type DynamicModule, Inject, Module } from '@nestjs/common';
+import {
+  type BeforeApplicationShutdown,
+  type DynamicModule,
+  type INestApplication,
+  Inject,
+  Module,
+} from '@nestjs/common';
 import type { Config } from '#config';
 import { type Bus, KafkaBus, MemoryBus } from '#messaging';
 import { observeBus } from './bus-observer.js';
@@ -9,7 +15,7 @@ import { Metrics } from './metrics.js';
 import { ModelWatcher } from './model-watcher.js';
 import { ProbesController } from './probes.controller.js';
 import { SqliteBusStore } from './sqlite-bus-store.js';
-import { BUS, CONFIG, LOGGER } from './tokens.js';
+import { APPLICATION, BUS, CONFIG, LOGGER } from './tokens.js';
 
 /**
  * What every app may inject. Apps subscribe in `onModuleInit` and start their sources in `onApplicationBootstrap`.
@@ -19,7 +25,7 @@ import { BUS, CONFIG, LOGGER } from './tokens.js';
 export class RuntimeModule implements BeforeApplicationShutdown {
   constructor(@Inject(BUS) private readonly bus: Bus) {}
 
-  static forRoot(config: Config, logger: Logger, fleet: Fleet): DynamicModule {
+  static forRoot(config: Config, logger: Logger, fleet: Fleet, application: () => INestApplication): DynamicModule {
     return {
       module: RuntimeModule,
       global: true,
@@ -28,12 +34,13 @@ export class RuntimeModule implements BeforeApplicationShutdown {
         Health,
         Metrics,
         ModelWatcher,
+        { provide: APPLICATION, useValue: application },
         { provide: CONFIG, useValue: config },
         { provide: LOGGER, useValue: logger },
         { provide: Fleet, useValue: fleet },
         { provide: BUS, inject: [CONFIG, LOGGER, Metrics, Health], useFactory: openBus },
       ],
-      exports: [Health, Metrics, CONFIG, LOGGER, Fleet, BUS],
+      exports: [Health, Metrics, APPLICATION, CONFIG, LOGGER, Fleet, BUS],
     };
   }
 

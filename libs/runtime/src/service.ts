@@ -30,8 +30,9 @@ export async function startService(config: Config, modules: readonly AppModule[]
   const httpsOptions = tlsOptions(config.access);
   const access = AccessModule.forRoot(config.access, config.http.host);
   await mkdir(config.data, { recursive: true });
-  const app = await NestFactory.create<NestExpressApplication>(
-    { module: ServiceModule, imports: [access, RuntimeModule.forRoot(config, logger, fleet), ...modules] },
+  const runtime = RuntimeModule.forRoot(config, logger, fleet, () => app);
+  const app: NestExpressApplication = await NestFactory.create<NestExpressApplication>(
+    { module: ServiceModule, imports: [access, runtime, ...modules] },
     { logger: false, abortOnError: false, bodyParser: false, forceCloseConnections: true, httpsOptions },
   );
   app.useLogger(nestLogger(logger));

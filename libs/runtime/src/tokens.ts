@@ -6,3 +6,5 @@ export const BUS = Symbol('bus');
 export const LOGGER = Symbol('logger');
 /** The `TimeSeriesStore`, for a module that imports `TimeSeriesModule`. */
 export const TIME_SERIES = Symbol('time series');
+/** `() => INestApplication`, to be called once the service has started. */
+export const APPLICATION = Symbol('application');

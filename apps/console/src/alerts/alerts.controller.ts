@@ -4,8 +4,8 @@ import type { Config } from '#config';
 import { Allow, CONFIG, Caller, Describe, type Identity } from '#runtime';
 import { Database } from '#storage';
 import { PublicUrl } from '../page/public-url.js';
-import { AuditLog } from '../work/audit-log.js';
-import { AlertBook } from './alert-book.js';
+import { AuditLog } from '../audit/audit-log.js';
+import { AlertsService } from './alerts.service.js';
 import type { AlarmView, ChannelView, TestResult } from './alert-schemas.js';
 import { alarmSchema, channelSchema, testResultSchema } from './alert-schemas.js';
 import { Dispatcher } from './dispatcher.js';
@@ -15,7 +15,7 @@ import { sendTestAlert } from './test-alert.js';
 export class AlertsController {
   constructor(
     @Inject(Database) private readonly database: Database,
-    @Inject(AlertBook) private readonly book: AlertBook,
+    @Inject(AlertsService) private readonly alerts: AlertsService,
     @Inject(Dispatcher) private readonly dispatcher: Dispatcher,
     @Inject(AuditLog) private readonly audit: AuditLog,
     @Inject(PublicUrl) private readonly publicUrl: PublicUrl,
@@ -29,7 +29,7 @@ export class AlertsController {
     response: z.object({ alarms: z.array(alarmSchema) }),
   })
   alarms(): { alarms: AlarmView[] } {
-    return { alarms: this.book.alarms() };
+    return { alarms: this.alerts.alarms() };
   }
 
   @Post('alarms/:id/acknowledge')
@@ -37,13 +37,13 @@ export class AlertsController {
   @Allow('operator')
   @Describe({ summary: 'Acknowledge an alarm, which stops its escalation', response: alarmSchema })
   acknowledge(@Param('id') id: string, @Caller() caller: Identity): AlarmView | undefined {
-    const alarm = this.book.alarm(id);
+    const alarm = this.alerts.alarm(id);
     if (!alarm) throw new NotFoundException('There is no such alarm');
     this.database.transaction(() => {
-      this.book.acknowledge(id, caller.name);
+      this.alerts.acknowledge(id, caller.name);
       this.audit.record(caller.name, 'acknowledge alarm', id, alarm.title);
     });
-    return this.book.alarm(id);
+    return this.alerts.alarm(id);
   }
 
   @Get('channels')

@@ -6,7 +6,7 @@ import { until } from '../../../../test/support/processes.js';
 import { WEBHOOK_SECRET, startWebhook } from '../../../../test/support/receivers.js';
 import { Incidents } from '../events/incidents.js';
 import { MonitorWatch } from '../fleet/monitor-watch.js';
-import { AlertBook } from './alert-book.js';
+import { AlertsService } from './alerts.service.js';
 import { signWebhook } from './channels/webhook-channel.js';
 
 const MINUTE_MS = 60_000;
@@ -189,7 +189,7 @@ it('escalates once, across a restart, what nobody has acknowledged', async () =>
   onTestFinished(() => void vi.useRealTimers());
   const wait = (minutes) => {
     vi.setSystemTime(Date.now() + minutes * MINUTE_MS);
-    service.app.get(AlertBook).escalate(Date.now());
+    service.app.get(AlertsService).escalate(Date.now());
     return sent(service);
   };
   await wait(8);

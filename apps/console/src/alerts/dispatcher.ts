@@ -1,25 +1,25 @@
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import type { Config } from '#config';
 import { CONFIG, Fleet, LOGGER, type Logger, Metrics } from '#runtime';
-import { Chores } from '../store/chores.js';
+import { Scheduler } from '../scheduler/scheduler.js';
 import type { ChannelView } from './alert-schemas.js';
 import { openChannel } from './channels/open-channel.js';
-import { Courier } from './courier.js';
+import { ChannelSender } from './channel-sender.js';
 import { Outbox } from './outbox.js';
 import { unknownRouteTargets } from './routing.js';
 
 const LOOK_EVERY_MS = 500;
 
-/** Gives each channel a courier, so that one that is down delays no other. */
+/** Gives each channel a sender, so that one that is down delays no other. */
 @Injectable()
 export class Dispatcher implements OnModuleDestroy {
-  private readonly couriers: Courier[];
+  private readonly senders: ChannelSender[];
 
   constructor(
     @Inject(CONFIG) { alerts }: Config,
     @Inject(Outbox) private readonly outbox: Outbox,
     @Inject(Fleet) fleet: Fleet,
-    @Inject(Chores) chores: Chores,
+    @Inject(Scheduler) scheduler: Scheduler,
     @Inject(LOGGER) logger: Logger,
     @Inject(Metrics) metrics: Metrics,
   ) {
@@ -28,26 +28,26 @@ export class Dispatcher implements OnModuleDestroy {
     }
     const attempts = metrics.counter('alert_attempts_total', 'Attempts to send an alert', ['channel', 'result']);
     const waiting = metrics.gauge('alerts_waiting', 'Messages in the outbox', ['channel']);
-    this.couriers = alerts.channels.map((settings) => {
+    this.senders = alerts.channels.map((settings) => {
       const channel = settings.name;
-      const courier = new Courier(settings, openChannel(settings), outbox, (reason) => {
+      const sender = new ChannelSender(settings, openChannel(settings), outbox, (reason) => {
         attempts.inc({ channel, result: reason === undefined ? 'sent' : 'failed' });
         if (reason !== undefined) logger.warn({ channel, reason }, 'alert not delivered; it will be tried again');
       });
-      chores.every(LOOK_EVERY_MS, `keep the outbox of ${channel}`, () => {
+      scheduler.every(LOOK_EVERY_MS, `keep the outbox of ${channel}`, () => {
         waiting.set({ channel }, outbox.backlog(channel).waiting);
-        return courier.deliver();
+        return sender.deliver();
       });
-      // The chore meets any lasting failure within a moment, and reports it.
-      outbox.filled.subscribe(() => void courier.deliver().catch(() => {}));
-      return courier;
+      // The task meets any lasting failure within a moment, and reports it.
+      outbox.filled.subscribe(() => void sender.deliver().catch(() => {}));
+      return sender;
     });
     const dropped = outbox.keepOnly(alerts.channels.map(({ name }) => name));
     if (dropped > 0) logger.warn({ dropped }, 'dropped the alerts that waited for channels no longer configured');
   }
 
   channels(): ChannelView[] {
-    return this.couriers.map(({ settings: { name, type }, failure }) => {
+    return this.senders.map(({ settings: { name, type }, failure }) => {
       const { waiting, oldestMs } = this.outbox.backlog(name);
       const oldest = oldestMs === null ? undefined : new Date(oldestMs).toISOString();
       return { name, type, waiting, oldest, failure: waiting > 0 ? failure : undefined };
@@ -55,6 +55,6 @@ export class Dispatcher implements OnModuleDestroy {
   }
 
   async onModuleDestroy(): Promise<void> {
-    await Promise.all(this.couriers.map((courier) => courier.stop()));
+    await Promise.all(this.senders.map((sender) => sender.stop()));
   }
 }

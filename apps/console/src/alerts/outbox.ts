@@ -7,7 +7,7 @@ import type { Digest, Message, Notice } from './alert.js';
 
 const MAX_ALERTS_A_DIGEST = 200;
 
-export interface Parcel {
+export interface OutboxEntry {
   message: Message;
   attempts: number;
 }
@@ -17,7 +17,7 @@ interface Row {
   attempts: number;
 }
 
-const parcelOf = ({ message, attempts }: Row): Parcel => ({ message: JSON.parse(message) as Message, attempts });
+const entryOf = ({ message, attempts }: Row): OutboxEntry => ({ message: JSON.parse(message) as Message, attempts });
 
 /** Messages that have not yet been taken by their receivers. It holds one notice at most for each alert and channel. */
 @Injectable()
@@ -42,7 +42,7 @@ export class Outbox {
   }
 
   /** What has never been tried goes first, so that a message which the receiver refuses holds up no other. */
-  next(channel: string, nowMs: number, withRetries: boolean): Parcel | undefined {
+  next(channel: string, nowMs: number, withRetries: boolean): OutboxEntry | undefined {
     const row = this.database.get<Row>(
       `SELECT message, attempts FROM outbox WHERE channel = ? AND attempts <= ? AND due_ms <= ?
        ORDER BY attempts, due_ms, rowid LIMIT 1`,
@@ -50,7 +50,7 @@ export class Outbox {
       withRetries ? Number.MAX_SAFE_INTEGER : 0,
       nowMs,
     );
-    return row && parcelOf(row);
+    return row && entryOf(row);
   }
 
   /** Folds the notices that are due into digests, worst first. A single one stays as it is. */
@@ -58,7 +58,7 @@ export class Outbox {
     this.database.transaction(() => {
       const notices = this.database
         .all<Row>('SELECT * FROM outbox WHERE channel = ? AND alert_id IS NOT NULL AND due_ms <= ?', channel, nowMs)
-        .map((row) => parcelOf(row).message as Notice)
+        .map((row) => entryOf(row).message as Notice)
         .sort((a, b) => SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity));
       if (notices.length < 2) return;
       for (const notice of notices) this.remove(notice);

@@ -1,19 +1,19 @@
-import { Controller, Get, Inject } from '@nestjs/common';
-import { DiscoveryService } from '@nestjs/core';
-import { Allow, Describe } from '#runtime';
-import { openApiOf } from './openapi.js';
+import { Controller, Get, type INestApplication, Inject } from '@nestjs/common';
+import { Allow, APPLICATION, Describe } from '#runtime';
 
 @Controller('api/v1')
 export class OpenApiController {
   private document?: object;
 
-  constructor(@Inject(DiscoveryService) private readonly discovery: DiscoveryService) {}
+  constructor(@Inject(APPLICATION) private readonly application: () => INestApplication) {}
 
   @Get('openapi.json')
   @Allow('viewer')
   @Describe({ summary: 'This document', response: 'application/json' })
-  describe(): object {
-    this.document ??= openApiOf(this.discovery.getControllers().flatMap(({ metatype }) => metatype ?? []));
+  async describe(): Promise<object> {
+    // Loaded on first use, since @nestjs/swagger takes about 10 MB.
+    const { openApiOf } = await import('./openapi.js');
+    this.document ??= openApiOf(this.application());
     return this.document;
   }
 }

@@ -1,10 +1,12 @@
 import { createRequire } from 'node:module';
-import { RequestMethod } from '@nestjs/common';
-import { HTTP_CODE_METADATA, METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
+import type { INestApplication } from '@nestjs/common';
+import { DiscoveryService, MetadataScanner, Reflector } from '@nestjs/core';
+import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { z } from 'zod';
 import { ALLOWED_ROLE, ROUTE_DESCRIPTION, type RouteDescription, SESSION_COOKIE } from '#runtime';
 
-type Controller = { name: string; prototype: object };
+type Operation = NonNullable<OpenAPIObject['paths'][string]['get']>;
+type Route = Partial<RouteDescription> & { role?: string };
 
 const { version } = createRequire(import.meta.url)('faultline/package.json') as { version: string };
 const FAILURE = z.object({ error: z.string() }).meta({ id: 'Failure' });
@@ -32,47 +34,59 @@ function contentOf(body: z.ZodType | string, io: 'input' | 'output'): object {
   return typeof body === 'string' ? { [body]: {} } : { 'application/json': { schema: schemaOf(body, io) } };
 }
 
-function parametersOf(path: string, query: z.ZodObject | undefined): object[] {
-  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+function pathParameters(path: string): object[] {
+  return [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
     name,
     in: 'path',
     required: true,
     schema: { type: 'string' },
   }));
+}
+
+function queryParameters(query: z.ZodObject | undefined): object[] {
   const { properties = {}, required = [] } = query ? schemaOf(query, 'input') : {};
-  const inQuery = Object.entries(properties).map(([name, schema]) => ({
+  return Object.entries(properties).map(([name, schema]) => ({
     name,
     in: 'query',
     required: required.includes(name),
     schema,
   }));
-  return [...inPath, ...inQuery];
 }
 
-function operationOf(controller: Controller, handler: Controller): [string, string, object] {
-  const read = <T>(key: string): T | undefined =>
-    (Reflect.getMetadata(key, handler) ?? Reflect.getMetadata(key, controller)) as T | undefined;
-  const parts = [controller, handler].flatMap((owner) => String(Reflect.getMetadata(PATH_METADATA, owner)).split('/'));
-  const path = `/${parts.filter(Boolean).join('/')}`.replace(/:(\w+)/g, '{$1}');
-  const method = RequestMethod[read<RequestMethod>(METHOD_METADATA) ?? RequestMethod.GET].toLowerCase();
-  const { summary, query, body, response } = read<RouteDescription>(ROUTE_DESCRIPTION) ?? {};
-  const role = read<string>(ALLOWED_ROLE);
-  const tag = controller.name.replace(/Controller$/, '');
-  const status = read<number>(HTTP_CODE_METADATA) ?? (method === 'post' ? 201 : 200);
-  const operation = {
-    operationId: `${tag}_${handler.name}`,
-    tags: [tag],
+function operationIdFactory(controller: string, method: string): string {
+  return `${controller.replace(/Controller$/, '')}_${method}`;
+}
+
+/** What `@Describe` and `@Allow` say of each route, by its operation id. */
+function routesOf(app: INestApplication): Map<string, Route> {
+  const routes = new Map<string, Route>();
+  const reflector = new Reflector();
+  for (const { metatype: controller } of app.get(DiscoveryService).getControllers()) {
+    if (!controller) continue;
+    const handlers = controller.prototype as Record<string, () => unknown>;
+    for (const method of new MetadataScanner().getAllMethodNames(handlers)) {
+      routes.set(operationIdFactory(controller.name, method), {
+        ...reflector.get<RouteDescription | undefined>(ROUTE_DESCRIPTION, handlers[method]),
+        role: reflector.getAllAndOverride<string | undefined>(ALLOWED_ROLE, [handlers[method], controller]),
+      });
+    }
+  }
+  return routes;
+}
+
+function described(path: string, operation: Operation, { summary, role, query, body, response }: Route = {}): object {
+  const [status] = Object.keys(operation.responses);
+  return {
     summary,
     'x-role': role,
     security: role === 'anyone' ? [] : undefined,
-    parameters: parametersOf(path, query),
+    parameters: [...pathParameters(path), ...queryParameters(query)],
     requestBody: body && { required: true, content: contentOf(body, 'input') },
     responses: {
       [status]: { description: 'Success', content: response && contentOf(response, 'output') },
       default: { description: 'Failure', content: contentOf(FAILURE, 'output') },
     },
   };
-  return [path, method, operation];
 }
 
 /** Zod leaves each schema that has an id beside its use. Gathered in one place, they become a client's named types. */
@@ -84,29 +98,27 @@ function gatherNamed(paths: object): { paths: object; schemas: object } {
   return { paths: JSON.parse(text, gather) as object, schemas };
 }
 
-/** An OpenAPI 3.1 document of all that these controllers serve, read from their own decorators. */
-export function openApiOf(controllers: readonly Controller[]): object {
-  const paths: Record<string, Record<string, object>> = {};
-  for (const controller of controllers) {
-    for (const { value } of Object.values(Object.getOwnPropertyDescriptors(controller.prototype))) {
-      if (typeof value !== 'function' || !Reflect.hasMetadata(METHOD_METADATA, value)) continue;
-      const [path, method, operation] = operationOf(controller, value as Controller);
-      paths[path] = { ...paths[path], [method]: operation };
+/**
+ * The OpenAPI 3.1 document of all that the application serves. @nestjs/swagger finds the routes with their paths,
+ * methods and statuses, and Zod gives the schemas. Swagger's own decorators would load it into every process.
+ */
+export function openApiOf(app: INestApplication): object {
+  const head = new DocumentBuilder()
+    .setOpenAPIVersion('3.1.0')
+    .setTitle('Faultline')
+    .setVersion(version)
+    .setDescription('The `x-role` of each operation is the role that it needs.')
+    .addSecurity('token', { type: 'http', scheme: 'bearer' })
+    .addSecurity('password', { type: 'http', scheme: 'basic' })
+    .addSecurity('session', { type: 'apiKey', in: 'cookie', name: SESSION_COOKIE });
+  for (const scheme of ['token', 'password', 'session']) head.addSecurityRequirements(scheme);
+  const document = SwaggerModule.createDocument(app, head.build(), { operationIdFactory });
+  const routes = routesOf(app);
+  for (const [path, item] of Object.entries(document.paths)) {
+    for (const operation of Object.values(item) as Operation[]) {
+      Object.assign(operation, described(path, operation, routes.get(operation.operationId ?? '')));
     }
   }
-  const gathered = gatherNamed(paths);
-  return {
-    openapi: '3.1.0',
-    info: { title: 'Faultline', version, description: 'The `x-role` of each operation is the role that it needs.' },
-    security: [{ token: [] }, { password: [] }, { session: [] }],
-    paths: gathered.paths,
-    components: {
-      schemas: gathered.schemas,
-      securitySchemes: {
-        token: { type: 'http', scheme: 'bearer' },
-        password: { type: 'http', scheme: 'basic' },
-        session: { type: 'apiKey', in: 'cookie', name: SESSION_COOKIE },
-      },
-    },
-  };
+  const { paths, schemas } = gatherNamed(document.paths);
+  return { ...document, paths, components: { ...document.components, schemas } };
 }

@@ -7,13 +7,13 @@ import { Database } from '#storage';
 import { parseBody } from '../api/parse-input.js';
 import { EventStore } from '../events/event-store.js';
 import { feederOrNotFound } from '../fleet/feeders.controller.js';
-import { AuditLog } from '../work/audit-log.js';
+import { AuditLog } from '../audit/audit-log.js';
 import { accuracyOf } from './accuracy.js';
 import type { AccuracyView, CalibrationView, ProposalView } from './calibration-schemas.js';
 import { accuracySchema, calibrationSchema, proposalSchema, versionRequest } from './calibration-schemas.js';
 import { Calibrations } from './calibrations.js';
 import { Confirmations } from './confirmations.js';
-import { Learner } from './learner.js';
+import { ProposalsService } from './proposals.service.js';
 import { Relocator } from './relocator.js';
 
 const CONFIRMATIONS_SHOWN = 200;
@@ -24,7 +24,7 @@ export class CalibrationController {
     @Inject(Database) private readonly database: Database,
     @Inject(Calibrations) private readonly calibrations: Calibrations,
     @Inject(Confirmations) private readonly confirmations: Confirmations,
-    @Inject(Learner) private readonly learner: Learner,
+    @Inject(ProposalsService) private readonly proposals: ProposalsService,
     @Inject(Relocator) private readonly relocator: Relocator,
     @Inject(EventStore) private readonly events: EventStore,
     @Inject(AuditLog) private readonly audit: AuditLog,
@@ -49,7 +49,7 @@ export class CalibrationController {
       versions: this.calibrations
         .versions(feeder.id)
         .map(({ calibration, ...origin }) => ({ ...toJson(calibration), ...origin })),
-      proposal: this.learner.latest(feeder),
+      proposal: this.proposals.latest(feeder),
       relocations: this.relocator.backlogOf(feeder.id),
     };
   }
@@ -62,7 +62,7 @@ export class CalibrationController {
     response: proposalSchema,
   })
   propose(@Param('id') id: string): Promise<ProposalView> {
-    return this.learner.propose(feederOrNotFound(this.fleet, id));
+    return this.proposals.propose(feederOrNotFound(this.fleet, id));
   }
 
   @Post('calibration/versions')
@@ -97,7 +97,7 @@ export class CalibrationController {
   }
 
   private adopt(feeder: Feeder, proposalId: string | undefined, user: string): void {
-    const proposal = this.learner.latest(feeder);
+    const proposal = this.proposals.latest(feeder);
     if (!proposal || proposal.id !== proposalId) {
       throw new ConflictException('That proposal is out of date; ask for a new one');
     }

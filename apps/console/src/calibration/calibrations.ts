@@ -6,8 +6,8 @@ import { type Scales, UNCORRECTED } from '#recurrence';
 import { BUS } from '#runtime';
 import { Database } from '#storage';
 import { ChangeFeed } from '../live/change-feed.js';
-import { Chores } from '../store/chores.js';
-import { AuditLog } from '../work/audit-log.js';
+import { Scheduler } from '../scheduler/scheduler.js';
+import { AuditLog } from '../audit/audit-log.js';
 
 const PUBLISH_EVERY_MS = 500;
 
@@ -35,16 +35,16 @@ export class Calibrations implements OnModuleInit {
     @Inject(Database) private readonly database: Database,
     @Inject(AuditLog) private readonly audit: AuditLog,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
-    @Inject(Chores) private readonly chores: Chores,
+    @Inject(Scheduler) private readonly scheduler: Scheduler,
     @Inject(BUS) private readonly bus: Bus,
   ) {
-    chores.every(PUBLISH_EVERY_MS, 'publish calibrations', () => this.publish());
+    scheduler.every(PUBLISH_EVERY_MS, 'publish calibrations', () => this.publish());
   }
 
   /** A console that lost its database must not issue a version below the one that the locator has. */
   async onModuleInit(): Promise<void> {
     const receive = (versions: Version[]): Promise<void> =>
-      this.chores.attempt('store calibrations', () => versions.forEach((version) => this.add(version, true)));
+      this.scheduler.attempt('store calibrations', () => versions.forEach((version) => this.add(version, true)));
     await this.bus.subscribe({
       topic: 'state',
       handle: (entries) => receive(entries.flatMap((entry) => ('version' in entry ? [{ calibration: entry }] : []))),

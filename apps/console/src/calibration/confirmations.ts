@@ -5,7 +5,7 @@ import type { Lesson } from '#recurrence';
 import { Database } from '#storage';
 import { EventStore } from '../events/event-store.js';
 import { ChangeFeed } from '../live/change-feed.js';
-import { Chores } from '../store/chores.js';
+import { Scheduler } from '../scheduler/scheduler.js';
 
 const COPY_EVERY_MS = 2000;
 /** So many of a feeder's latest confirmed faults keep their waveforms here, and teach its calibration. */
@@ -32,9 +32,9 @@ export class Confirmations {
     @Inject(Database) private readonly database: Database,
     @Inject(EventStore) private readonly events: EventStore,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
-    @Inject(Chores) chores: Chores,
+    @Inject(Scheduler) scheduler: Scheduler,
   ) {
-    chores.every(COPY_EVERY_MS, 'keep confirmed places', () => this.copyNew());
+    scheduler.every(COPY_EVERY_MS, 'keep confirmed places', () => this.copyNew());
   }
 
   copyNew(): void {

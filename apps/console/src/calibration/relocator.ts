@@ -8,8 +8,8 @@ import { EventStore } from '../events/event-store.js';
 import { EventViews } from '../events/event-views.js';
 import { placeViewOf } from '../events/place-view.js';
 import { ChangeFeed } from '../live/change-feed.js';
-import { Chores } from '../store/chores.js';
-import { Analyst } from './analyst.js';
+import { Scheduler } from '../scheduler/scheduler.js';
+import { CalibrationWorker } from './calibration-worker.js';
 import { Calibrations } from './calibrations.js';
 
 const WORK_EVERY_MS = 500;
@@ -30,15 +30,15 @@ export class Relocator {
     @Inject(EventStore) private readonly events: EventStore,
     @Inject(EventViews) private readonly views: EventViews,
     @Inject(Calibrations) private readonly calibrations: Calibrations,
-    @Inject(Analyst) private readonly analyst: Analyst,
+    @Inject(CalibrationWorker) private readonly worker: CalibrationWorker,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(BUS) private readonly bus: Bus,
     @Inject(CONFIG) private readonly config: Config,
     @Inject(LOGGER) private readonly logger: Logger,
-    @Inject(Chores) chores: Chores,
+    @Inject(Scheduler) scheduler: Scheduler,
   ) {
-    chores.every(WORK_EVERY_MS, 'locate stored events again', () => this.work());
+    scheduler.every(WORK_EVERY_MS, 'locate stored events again', () => this.work());
   }
 
   /** Queues every fault of a feeder that still has evidence. */
@@ -73,7 +73,7 @@ export class Relocator {
       const feeder = this.fleet.find(feederId);
       const version = this.calibrations.inForce(feederId)?.version;
       const record = feeder && (await this.upToDate(id, feeder));
-      if (this.analyst.isClosed) return;
+      if (this.worker.isClosed) return;
       // It is stored already, so the console takes this for a replay. The historian and the spots need it.
       if (record) await this.bus.publish('events', [record]);
       if (version !== this.calibrations.inForce(feederId)?.version) continue;
@@ -93,8 +93,8 @@ export class Relocator {
 
     const group = { id, feederId: feeder.id, revision: old.revision + 1, evidence };
     const settings = { network, modelVersion, priors, method, calibration };
-    const event = await this.analyst.run('locate', { group, settings }).catch((error: unknown) => {
-      if (!this.analyst.isClosed) this.logger.warn({ event: id, reason: messageOf(error) }, 'not located again');
+    const event = await this.worker.run('locate', { group, settings }).catch((error: unknown) => {
+      if (!this.worker.isClosed) this.logger.warn({ event: id, reason: messageOf(error) }, 'not located again');
     });
     if (!event?.location || this.events.revision(id)?.event.revision !== old.revision) return;
     const { mapUrl } = this.config.console;

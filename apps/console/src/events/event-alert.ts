@@ -11,7 +11,7 @@ import {
   rivalsOf,
   sureInWords,
   whatHappened,
-} from './event-words.js';
+} from './event-labels.js';
 
 const RIVALS_TOLD = 3;
 

@@ -3,11 +3,11 @@ import type { Config } from '#config';
 import { type FaultEvent, type OperatorAction, toJson } from '#domain';
 import { topologyOf } from '#network';
 import { CONFIG, Fleet } from '#runtime';
-import { ActionStore } from '../work/action-store.js';
+import { ActionStore } from './action-store.js';
 import type { EventDetail, EventView, RevisionView } from './event-schemas.js';
 import { EventStore, type StoredRevision } from './event-store.js';
 import { placeViewOf } from './place-view.js';
-import { severityOf, workOf } from './triage.js';
+import { severityOf, workflowOf } from './triage.js';
 
 export function orNoSuchEvent<T>(found: T | undefined): T {
   if (found === undefined) throw new NotFoundException('There is no such event');
@@ -44,7 +44,7 @@ export class EventViews {
 
   private viewOf({ event, places, receivedMs, uploadedBy }: StoredRevision): EventView {
     const { diagnostics: _, ...summary } = event;
-    const { confirmation, ...work } = workOf(event, this.actions.of(event.id), uploadedBy);
+    const { confirmation, ...work } = workflowOf(event, this.actions.of(event.id), uploadedBy);
     return {
       ...toJson(summary),
       ...places,

@@ -11,16 +11,16 @@ import {
 import type { Bus } from '#messaging';
 import { BUS, CONFIG, Fleet } from '#runtime';
 import { Database } from '#storage';
-import { AlertBook } from '../alerts/alert-book.js';
+import { AlertsService } from '../alerts/alerts.service.js';
 import { ChangeFeed } from '../live/change-feed.js';
-import { Chores } from '../store/chores.js';
-import { ActionStore } from '../work/action-store.js';
-import { AuditLog } from '../work/audit-log.js';
+import { Scheduler } from '../scheduler/scheduler.js';
+import { ActionStore } from './action-store.js';
+import { AuditLog } from '../audit/audit-log.js';
 import { alertOf } from './event-alert.js';
 import { EventStore } from './event-store.js';
 import { EventViews } from './event-views.js';
 import { placeViewOf } from './place-view.js';
-import { severityOf, workOf } from './triage.js';
+import { severityOf, workflowOf } from './triage.js';
 
 const GROUP = 'console';
 const PUBLISH_EVERY_MS = 500;
@@ -34,15 +34,15 @@ export class Incidents implements OnModuleInit {
     @Inject(EventViews) private readonly views: EventViews,
     @Inject(ActionStore) private readonly actions: ActionStore,
     @Inject(AuditLog) private readonly audit: AuditLog,
-    @Inject(AlertBook) private readonly alerts: AlertBook,
+    @Inject(AlertsService) private readonly alerts: AlertsService,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
-    @Inject(Chores) private readonly chores: Chores,
+    @Inject(Scheduler) private readonly scheduler: Scheduler,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(BUS) private readonly bus: Bus,
     @Inject(CONFIG) private readonly config: Config,
   ) {
     // An action is stored first and published after, so operators can work while the broker is away.
-    chores.every(PUBLISH_EVERY_MS, "publish operators' actions", () => this.publishActions());
+    scheduler.every(PUBLISH_EVERY_MS, "publish operators' actions", () => this.publishActions());
   }
 
   async onModuleInit(): Promise<void> {
@@ -51,14 +51,14 @@ export class Incidents implements OnModuleInit {
         topic: 'events',
         group: GROUP,
         handle: (records, delivery) =>
-          this.chores.attempt('store events', () =>
+          this.scheduler.attempt('store events', () =>
             this.receive(records, Date.now(), (index) => delivery.publishedMs(index)),
           ),
       }),
       this.bus.subscribe({
         topic: 'control',
         group: GROUP,
-        handle: (messages) => this.chores.attempt('store actions', () => this.receiveControl(messages)),
+        handle: (messages) => this.scheduler.attempt('store actions', () => this.receiveControl(messages)),
       }),
     ]);
   }
@@ -79,7 +79,7 @@ export class Incidents implements OnModuleInit {
         changedIds.add(id);
         if (before) this.reopenIfWorse(before, record.event, publishedMs(index));
       }
-      for (const id of changedIds) this.settle(id);
+      for (const id of changedIds) this.applyStatus(id);
     });
   }
 
@@ -89,7 +89,7 @@ export class Incidents implements OnModuleInit {
       if (!this.actions.add(action, published)) return;
       const detail = [place && `${place.line} at ${place.offsetM.toFixed(1)} m`, text].filter(Boolean).join(': ');
       this.audit.record(user, action.action, eventId, detail || undefined);
-      this.settle(eventId);
+      this.applyStatus(eventId);
     });
   }
 
@@ -100,7 +100,7 @@ export class Incidents implements OnModuleInit {
     const timeNs = BigInt(Math.round(publishedMs)) * NS_PER_MS;
     // When the topics are read again, actions that came after this revision may be stored already.
     const earlier = this.actions.of(eventId).filter((action) => action.timeNs <= timeNs);
-    if (workOf(before, earlier).status !== 'closed') return;
+    if (workflowOf(before, earlier).status !== 'closed') return;
     const id = deriveId(eventId, revision, 'reopen');
     const text = 'New evidence makes it critical.';
     this.act({ subject: 'action', id, feederId, eventId, timeNs, action: 'reopen', user: 'Faultline', text });
@@ -117,7 +117,7 @@ export class Incidents implements OnModuleInit {
     this.actions.markPublished(actions);
   }
 
-  private settle(id: string): void {
+  private applyStatus(id: string): void {
     const event = this.views.summary(id);
     if (!event) return;
     this.events.setStatus(id, event.status);

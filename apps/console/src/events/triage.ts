@@ -12,17 +12,17 @@ export function severityOf({ kind, selfClearing, highImpedance, segments }: Faul
   return selfClearing || reclosed ? 'warning' : 'critical';
 }
 
-export interface Work {
+export interface Workflow {
   status: Status;
   acknowledgedBy?: string;
   confirmation?: OperatorAction;
 }
 
 /** Where an event stands after these actions, oldest first. Whoever uploads a record has seen its event. */
-export function workOf(event: FaultEvent, actions: readonly OperatorAction[], uploadedBy?: string): Work {
+export function workflowOf(event: FaultEvent, actions: readonly OperatorAction[], uploadedBy?: string): Workflow {
   const severity = severityOf(event);
   const needsWork = severity === 'critical' || (severity === 'warning' && !event.selfClearing);
-  const work: Work = { status: needsWork ? 'open' : 'logged' };
+  const work: Workflow = { status: needsWork ? 'open' : 'logged' };
   const acknowledge = (user: string): void => {
     if (work.status === 'open') Object.assign(work, { status: 'acknowledged', acknowledgedBy: user });
   };

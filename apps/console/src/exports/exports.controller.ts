@@ -9,7 +9,7 @@ import type { EventView } from '../events/event-schemas.js';
 import { EventSearch, type Filter, filterSchema } from '../events/event-search.js';
 import { EventStore } from '../events/event-store.js';
 import { EventViews, orNoSuchEvent } from '../events/event-views.js';
-import { ActionStore } from '../work/action-store.js';
+import { ActionStore } from '../events/action-store.js';
 import { comtradeZip, fileNameOf } from './comtrade-zip.js';
 import { BYTE_ORDER_MARK, EVENT_HEADER, csvRows, eventRow, samplesCsv } from './csv.js';
 import { featuresOf } from './geojson.js';

@@ -1,5 +1,5 @@
 import type { EventView, PlaceView } from '../events/event-schemas.js';
-import { rivalsOf } from '../events/event-words.js';
+import { rivalsOf } from '../events/event-labels.js';
 
 /** An event's place, its rivals and where it was found. A model without latitudes gives features with no geometry. */
 export function featuresOf(event: EventView): object[] {

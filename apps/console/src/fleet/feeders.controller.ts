@@ -3,7 +3,7 @@ import { type Network, topologyOf } from '#network';
 import { Allow, Caller, Describe, type Feeder, Fleet, Health, type Identity } from '#runtime';
 import { Database } from '#storage';
 import { Dispatcher } from '../alerts/dispatcher.js';
-import { AuditLog } from '../work/audit-log.js';
+import { AuditLog } from '../audit/audit-log.js';
 import { drawingOf } from './drawing.js';
 import type { Drawing, FeederView, FleetView } from './fleet-schemas.js';
 import { drawingSchema, feederSchema, fleetSchema } from './fleet-schemas.js';

@@ -5,10 +5,10 @@ import type { Bus } from '#messaging';
 import { topologyOf } from '#network';
 import { BUS, CONFIG, Fleet } from '#runtime';
 import { Database } from '#storage';
-import { AlertBook } from '../alerts/alert-book.js';
+import { AlertsService } from '../alerts/alerts.service.js';
 import { localTime } from '../events/event-alert.js';
 import { ChangeFeed } from '../live/change-feed.js';
-import { Chores } from '../store/chores.js';
+import { Scheduler } from '../scheduler/scheduler.js';
 import type { MonitorView } from './fleet-schemas.js';
 
 const CHECK_EVERY_MS = 1000;
@@ -35,14 +35,14 @@ export class MonitorWatch implements OnModuleInit {
 
   constructor(
     @Inject(Database) private readonly database: Database,
-    @Inject(AlertBook) private readonly alerts: AlertBook,
+    @Inject(AlertsService) private readonly alerts: AlertsService,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(BUS) private readonly bus: Bus,
     @Inject(CONFIG) private readonly config: Config,
-    @Inject(Chores) chores: Chores,
+    @Inject(Scheduler) scheduler: Scheduler,
   ) {
-    chores.every(CHECK_EVERY_MS, 'watch the monitors', () => this.check(Date.now()));
+    scheduler.every(CHECK_EVERY_MS, 'watch the monitors', () => this.check(Date.now()));
   }
 
   async onModuleInit(): Promise<void> {
@@ -122,7 +122,7 @@ export class MonitorWatch implements OnModuleInit {
     if (monitor.energised === undefined) return undefined;
     if (monitor.unsynchronisedSinceMs === undefined) return 'streaming';
     const hasLasted = nowMs - monitor.unsynchronisedSinceMs > limitMs;
-    return hasLasted || this.alerts.isStanding(alarmIdOf(monitor, 'unsynchronised')) ? 'unsynchronised' : 'streaming';
+    return hasLasted || this.alerts.isActive(alarmIdOf(monitor, 'unsynchronised')) ? 'unsynchronised' : 'streaming';
   }
 
   private announce(monitor: Watched, state: MonitorView['state'], nowMs: number): void {
@@ -132,7 +132,7 @@ export class MonitorWatch implements OnModuleInit {
     for (const alarmState of ALARM_STATES) {
       const id = alarmIdOf(monitor, alarmState);
       if (state !== alarmState) this.alerts.resolve(id, nowMs);
-      else if (!this.alerts.isStanding(id)) this.raise(monitor, alarmState, Math.max(heardMs, this.startedMs), nowMs);
+      else if (!this.alerts.isActive(id)) this.raise(monitor, alarmState, Math.max(heardMs, this.startedMs), nowMs);
     }
   }
 

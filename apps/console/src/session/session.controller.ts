@@ -15,7 +15,7 @@ import { z } from 'zod';
 import { type Config, ROLES } from '#config';
 import { Allow, Authenticator, CONFIG, Caller, Describe, type Identity, SESSION_COOKIE, cookieOf } from '#runtime';
 import { parseBody } from '../api/parse-input.js';
-import { AuditLog } from '../work/audit-log.js';
+import { AuditLog } from '../audit/audit-log.js';
 import { SESSION_MS, Sessions } from './sessions.js';
 
 const signInSchema = z.strictObject({ name: z.string().max(64), password: z.string().max(1024) });

@@ -3,8 +3,8 @@ import { describeFaultType, formatProbability } from '#domain';
 import { formatLength } from '#network';
 import type { RankedSpot } from '#recurrence';
 import type { Alert } from '../alerts/alert.js';
-import { intervalInWords, originInWords, placeInWords, rivalsOf, sureInWords } from '../events/event-words.js';
-import type { FeederSpot } from './spot-book.js';
+import { intervalInWords, originInWords, placeInWords, rivalsOf, sureInWords } from '../events/event-labels.js';
+import type { FeederSpot } from './spots.service.js';
 import { spotViewOf } from './spot-views.js';
 
 const RIVALS_TOLD = 3;

@@ -1,7 +1,7 @@
 import { formatTime, toJson } from '#domain';
 import type { RankedSpot, Strike } from '#recurrence';
 import { placeViewOf } from '../events/place-view.js';
-import type { FeederSpot } from './spot-book.js';
+import type { FeederSpot } from './spots.service.js';
 import type { SpotView, StrikeView } from './spot-schemas.js';
 
 export function spotViewOf(ranked: RankedSpot<FeederSpot>, mapUrl: string): SpotView {

@@ -5,7 +5,7 @@ import { type RankedSpot, SPOT_STATUSES, type Spot, type Strike } from '#recurre
 import { Allow, CONFIG, Caller, Describe, Fleet, type Identity } from '#runtime';
 import { parseInput } from '../api/parse-input.js';
 import { feederOrNotFound } from '../fleet/feeders.controller.js';
-import { type FeederSpot, SpotBook } from './spot-book.js';
+import { type FeederSpot, SpotsService } from './spots.service.js';
 import type { SpotDetail, SpotList, StrikeView } from './spot-schemas.js';
 import { spotDetailSchema, spotListSchema, strikeSchema } from './spot-schemas.js';
 import { spotViewOf, strikeViewOf } from './spot-views.js';
@@ -23,7 +23,7 @@ const historyOf = ({ strikes, failures }: Spot): Strike[] => [...strikes, ...fai
 @Controller('api/v1')
 export class SpotsController {
   constructor(
-    @Inject(SpotBook) private readonly book: SpotBook,
+    @Inject(SpotsService) private readonly spots: SpotsService,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(CONFIG) private readonly config: Config,
   ) {}
@@ -34,7 +34,7 @@ export class SpotsController {
   async list(@Query() query: unknown): Promise<SpotList> {
     const { feeder, group, status, event, limit } = parseInput(spotQuery, query, 'query');
     const feederId = feeder === undefined ? undefined : feederOrNotFound(this.fleet, feeder).id;
-    const spots = (await this.book.ranked())
+    const spots = (await this.spots.ranked())
       .filter((spot) => feederId === undefined || spot.feeder.id === feederId)
       .filter((spot) => group === undefined || spot.feeder.groups.includes(group))
       .filter((spot) => status === undefined || spot.status === status)
@@ -57,7 +57,7 @@ export class SpotsController {
   @Describe({ summary: 'Mark a spot as repaired, which ends its warning', response: spotDetailSchema })
   async repair(@Param('id') id: string, @Caller() caller: Identity): Promise<SpotDetail> {
     const spot = await this.find(id);
-    if (spot.repairedNs === undefined) this.book.setRepaired(spot, true, caller.name);
+    if (spot.repairedNs === undefined) this.spots.setRepaired(spot, true, caller.name);
     return this.detail(id);
   }
 
@@ -66,10 +66,10 @@ export class SpotsController {
   @Describe({ summary: 'Take back the mark of a repair', response: spotDetailSchema })
   async reopen(@Param('id') id: string, @Caller() caller: Identity): Promise<SpotDetail> {
     const spot = await this.find(id);
-    if (spot.repairedNs !== undefined) this.book.setRepaired(spot, false, caller.name);
+    if (spot.repairedNs !== undefined) this.spots.setRepaired(spot, false, caller.name);
     // It may have become one with a later spot, under that one's id.
     const [{ eventId }] = spot.strikes;
-    const { spots } = await this.book.of(spot.feeder);
+    const { spots } = await this.spots.of(spot.feeder);
     return this.detail(spots.find(({ strikes }) => strikes.some((strike) => strike.eventId === eventId))?.id ?? id);
   }
 
@@ -80,13 +80,13 @@ export class SpotsController {
     response: z.object({ strikes: z.array(strikeSchema) }),
   })
   async strikes(@Param('id') id: string): Promise<{ strikes: StrikeView[] }> {
-    const { strikes, spots } = await this.book.of(feederOrNotFound(this.fleet, id));
+    const { strikes, spots } = await this.spots.of(feederOrNotFound(this.fleet, id));
     const spotIds = new Map(spots.flatMap((spot) => historyOf(spot).map(({ eventId }) => [eventId, spot.id])));
     return { strikes: strikes.map((strike) => strikeViewOf(strike, spotIds.get(strike.eventId))) };
   }
 
   private async find(id: string): Promise<RankedSpot<FeederSpot>> {
-    const spot = (await this.book.ranked()).find((each) => each.id === id);
+    const spot = (await this.spots.ranked()).find((each) => each.id === id);
     if (!spot) throw new NotFoundException('There is no such spot');
     return spot;
   }

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { Database } from '#storage';
 import { fault, startConsole } from '../../../../test/support/console.js';
 import { TIME_NS, capture } from '../../../../test/support/messages.js';
-import { AuditLog } from '../work/audit-log.js';
+import { AuditLog } from '../audit/audit-log.js';
 import { Retention } from './retention.js';
 
 const DAY_MS = 86_400_000;

@@ -3,7 +3,7 @@ import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import type { Config } from '#config';
 import { CONFIG, LOGGER, type Logger } from '#runtime';
 import { Database } from '#storage';
-import { Chores } from './chores.js';
+import { Scheduler } from '../scheduler/scheduler.js';
 
 const DAY_MS = 86_400_000;
 const SWEEP_EVERY_MS = 10_000;
@@ -40,9 +40,9 @@ export class Retention implements OnModuleDestroy {
     @Inject(Database) private readonly database: Database,
     @Inject(CONFIG) private readonly config: Config,
     @Inject(LOGGER) private readonly logger: Logger,
-    @Inject(Chores) chores: Chores,
+    @Inject(Scheduler) scheduler: Scheduler,
   ) {
-    chores.every(SWEEP_EVERY_MS, 'remove old events', () => this.sweep(Date.now()));
+    scheduler.every(SWEEP_EVERY_MS, 'remove old events', () => this.sweep(Date.now()));
   }
 
   async sweep(nowMs: number): Promise<void> {

@@ -4,9 +4,9 @@ import { flagTrends, type TrendFlag } from '#recurrence';
 import { type Feeder, Fleet, LOGGER, type Logger, TIME_SERIES } from '#runtime';
 import type { TimeSeriesStore } from '#storage';
 import type { Alert } from '../alerts/alert.js';
-import { AlertBook } from '../alerts/alert-book.js';
-import { Chores } from '../store/chores.js';
-import { flagInWords } from './trend-words.js';
+import { AlertsService } from '../alerts/alerts.service.js';
+import { Scheduler } from '../scheduler/scheduler.js';
+import { flagInWords } from './trend-labels.js';
 
 const [HOUR_MS, DAY_MS] = [3_600_000, 86_400_000];
 const WINDOW_DAYS = 56;
@@ -21,12 +21,12 @@ export class TrendWatch {
 
   constructor(
     @Inject(TIME_SERIES) private readonly store: TimeSeriesStore,
-    @Inject(AlertBook) private readonly alerts: AlertBook,
+    @Inject(AlertsService) private readonly alerts: AlertsService,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(LOGGER) private readonly logger: Logger,
-    @Inject(Chores) chores: Chores,
+    @Inject(Scheduler) scheduler: Scheduler,
   ) {
-    chores.every(TURN_MS, 'review trends', () => this.reviewNext(Date.now()));
+    scheduler.every(TURN_MS, 'review trends', () => this.reviewNext(Date.now()));
   }
 
   /** From whole days only, so that a flag near its threshold cannot come and go within one. */
@@ -49,7 +49,7 @@ export class TrendWatch {
       this.logger.warn({ feeder: feeder.id, reason: messageOf(error) }, 'trends not reviewed');
     });
     if (flags)
-      this.alerts.keepStanding(
+      this.alerts.syncActive(
         'impedance-change',
         feeder.id,
         flags.map((flag) => alertOf(flag, feeder)),

@@ -9,7 +9,7 @@ import { Database } from '#storage';
 import { parseInput } from '../api/parse-input.js';
 import { EventStore } from '../events/event-store.js';
 import { feederOrNotFound } from '../fleet/feeders.controller.js';
-import { AuditLog } from '../work/audit-log.js';
+import { AuditLog } from '../audit/audit-log.js';
 import { type UploadView, findCaptures, uploadSchema } from './find-captures.js';
 
 const MAX_UPLOAD_BYTES = 64 * 2 ** 20;

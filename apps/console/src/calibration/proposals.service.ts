@@ -6,7 +6,7 @@ import type { Feeder } from '#runtime';
 import { Database } from '#storage';
 import { EventStore } from '../events/event-store.js';
 import { ChangeFeed } from '../live/change-feed.js';
-import { Analyst } from './analyst.js';
+import { CalibrationWorker } from './calibration-worker.js';
 import type { ProposalView } from './calibration-schemas.js';
 import { Calibrations } from './calibrations.js';
 import { Confirmations, MOST_LESSONS } from './confirmations.js';
@@ -17,7 +17,7 @@ const MOST_TWO_ENDED_A_LINE = 2;
 
 /** Works out proposals, one at a time, and remembers each feeder's latest until its model or calibration changes. */
 @Injectable()
-export class Learner {
+export class ProposalsService {
   private readonly proposals = new Map<string, { proposal: ProposalView; basis: string }>();
   private isBusy = false;
 
@@ -26,7 +26,7 @@ export class Learner {
     @Inject(EventStore) private readonly events: EventStore,
     @Inject(Confirmations) private readonly confirmations: Confirmations,
     @Inject(Calibrations) private readonly calibrations: Calibrations,
-    @Inject(Analyst) private readonly analyst: Analyst,
+    @Inject(CalibrationWorker) private readonly worker: CalibrationWorker,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
   ) {}
 
@@ -37,7 +37,7 @@ export class Learner {
       const { id, network, priors } = feeder;
       const basis = this.basisOf(feeder);
       const lessons = this.lessonsOf(id);
-      const learnt = await this.analyst.run('propose', [
+      const learnt = await this.worker.run('propose', [
         lessons,
         { network, priors },
         this.calibrations.scalesInForce(id),

@@ -6,51 +6,51 @@ import type { Bus } from '#messaging';
 import { carryOver, gatherInSteps, type RankedSpot, rankSpots, type Spot, type Strike } from '#recurrence';
 import { BUS, CONFIG, type Feeder, Fleet } from '#runtime';
 import { Database } from '#storage';
-import { AlertBook } from '../alerts/alert-book.js';
+import { AlertsService } from '../alerts/alerts.service.js';
 import { Calibrations } from '../calibration/calibrations.js';
 import { ChangeFeed } from '../live/change-feed.js';
-import { Chores } from '../store/chores.js';
-import { AuditLog } from '../work/audit-log.js';
+import { Scheduler } from '../scheduler/scheduler.js';
+import { AuditLog } from '../audit/audit-log.js';
 import { keepIds } from './keep-ids.js';
 import { spotAlert } from './spot-alert.js';
 import { StrikeStore } from './strike-store.js';
 
-const SETTLE_EVERY_MS = 500;
-/** A spot goes quiet with no event to say so. */
+const STORE_EVERY_MS = 500;
+/** A spot becomes quiet by the passing of time alone, so all are reviewed hourly. */
 const REVIEW_EVERY_MS = 3_600_000;
-/** So many strikes take a few milliseconds, after which alerts and requests get their turn. */
-const STRIKES_A_TURN = 50;
+/** Clustering this many strikes takes a few milliseconds. The event loop then serves alerts and requests. */
+const STRIKES_PER_BATCH = 50;
 
 export type FeederSpot = Spot & { feeder: Feeder };
 
-export interface Gathering {
+export interface FeederSpots {
   strikes: Strike[];
   spots: FeederSpot[];
 }
 
 /** Keeps the strikes of every feeder, gathers them into spots, and warns of those that speed up. */
 @Injectable()
-export class SpotBook implements OnModuleInit {
-  private readonly gatherings = new Map<string, Promise<Gathering>>();
+export class SpotsService implements OnModuleInit {
+  private readonly cache = new Map<string, Promise<FeederSpots>>();
   /** The feeders whose spots' ids and warnings are yet to be stored. */
-  private readonly unsettled = new Set<string>();
+  private readonly stale = new Set<string>();
 
   constructor(
     @Inject(Database) private readonly database: Database,
     @Inject(StrikeStore) private readonly store: StrikeStore,
     @Inject(Calibrations) private readonly calibrations: Calibrations,
-    @Inject(AlertBook) private readonly alerts: AlertBook,
+    @Inject(AlertsService) private readonly alerts: AlertsService,
     @Inject(AuditLog) private readonly audit: AuditLog,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
-    @Inject(Chores) private readonly chores: Chores,
+    @Inject(Scheduler) private readonly scheduler: Scheduler,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(BUS) private readonly bus: Bus,
     @Inject(CONFIG) private readonly config: Config,
   ) {
-    chores.every(SETTLE_EVERY_MS, 'gather weak spots', () => this.settleAll());
-    chores.every(REVIEW_EVERY_MS, 'review weak spots', () => this.reviewAll());
-    fleet.reloaded.subscribe(({ id }) => this.touch(id));
-    calibrations.changed.subscribe((feederId) => this.touch(feederId));
+    scheduler.every(STORE_EVERY_MS, 'gather weak spots', () => this.storeStale());
+    scheduler.every(REVIEW_EVERY_MS, 'review weak spots', () => this.reviewAll());
+    fleet.reloaded.subscribe(({ id }) => this.invalidate(id));
+    calibrations.changed.subscribe((feederId) => this.invalidate(feederId));
   }
 
   async onModuleInit(): Promise<void> {
@@ -58,17 +58,17 @@ export class SpotBook implements OnModuleInit {
     await this.bus.subscribe({
       topic: 'events',
       group: 'console-spots',
-      handle: (records) => this.chores.attempt('store strikes', () => this.receive(records)),
+      handle: (records) => this.scheduler.attempt('store strikes', () => this.receive(records)),
     });
   }
 
-  of(feeder: Feeder): Promise<Gathering> {
-    const known = this.gatherings.get(feeder.id);
+  of(feeder: Feeder): Promise<FeederSpots> {
+    const known = this.cache.get(feeder.id);
     if (known) return known;
-    const gathering = this.gather(feeder);
-    this.gatherings.set(feeder.id, gathering);
-    gathering.catch(() => this.touch(feeder.id));
-    return gathering;
+    const clustered = this.gather(feeder);
+    this.cache.set(feeder.id, clustered);
+    clustered.catch(() => this.invalidate(feeder.id));
+    return clustered;
   }
 
   /** The spots of the whole fleet. */
@@ -87,7 +87,7 @@ export class SpotBook implements OnModuleInit {
       if (isRepaired) this.store.setRepaired(last.eventId, timeNs);
       this.audit.record(user, isRepaired ? 'mark spot repaired' : 'reopen spot', id, feeder.id);
     });
-    this.touch(feeder.id);
+    this.invalidate(feeder.id);
   }
 
   private receive(records: readonly EventRecord[]): void {
@@ -97,21 +97,21 @@ export class SpotBook implements OnModuleInit {
       );
       for (const feederId of new Set(changed.map(({ event }) => event.feederId))) {
         this.store.trim(feederId);
-        this.touch(feederId);
+        this.invalidate(feederId);
       }
     });
   }
 
-  private touch(feederId: string): void {
-    this.gatherings.delete(feederId);
-    this.unsettled.add(feederId);
+  private invalidate(feederId: string): void {
+    this.cache.delete(feederId);
+    this.stale.add(feederId);
   }
 
   private reviewAll(): void {
-    for (const { id } of this.fleet.feeders) this.unsettled.add(id);
+    for (const { id } of this.fleet.feeders) this.stale.add(id);
   }
 
-  private async gather(feeder: Feeder): Promise<Gathering> {
+  private async gather(feeder: Feeder): Promise<FeederSpots> {
     const { id, network } = feeder;
     const stored = this.store.of(id);
     const scalesOf = this.calibrations.scalesByVersion(id);
@@ -121,30 +121,30 @@ export class SpotBook implements OnModuleInit {
     for (let count = 1; ; count++) {
       const step = steps.next();
       if (step.done) return { strikes, spots: keepIds(step.value, stored).map((spot) => ({ ...spot, feeder })) };
-      if (count % STRIKES_A_TURN === 0) await yieldTurn();
+      if (count % STRIKES_PER_BATCH === 0) await yieldTurn();
     }
   }
 
-  private async settleAll(): Promise<void> {
-    for (const feederId of Array.from(this.unsettled)) {
+  private async storeStale(): Promise<void> {
+    for (const feederId of Array.from(this.stale)) {
       const feeder = this.fleet.find(feederId);
       if (feeder) {
         const pending = this.of(feeder);
-        const gathering = await pending;
+        const clustered = await pending;
         // It changed meanwhile, and is left for the next round.
-        if (this.gatherings.get(feederId) !== pending) continue;
-        this.database.transaction(() => this.settle(feeder, gathering));
+        if (this.cache.get(feederId) !== pending) continue;
+        this.database.transaction(() => this.storeAndAlert(feeder, clustered));
       }
-      this.unsettled.delete(feederId);
+      this.stale.delete(feederId);
       await yieldTurn();
     }
   }
 
-  private settle(feeder: Feeder, { strikes, spots }: Gathering): void {
+  private storeAndAlert(feeder: Feeder, { strikes, spots }: FeederSpots): void {
     for (const spot of spots) this.store.assign(spot.id, spot.strikes);
     const warned = rankSpots(spots, nowNs()).filter(({ status }) => status === 'warning');
     const alerts = warned.map((spot) => spotAlert(spot, this.config.console));
-    this.alerts.keepStanding('weak-spot', feeder.id, alerts);
+    this.alerts.syncActive('weak-spot', feeder.id, alerts);
     if (strikes.length > 0) this.feed.append('spots', { feederId: feeder.id });
   }
 }

@@ -16,7 +16,7 @@ type Jobs = typeof worker;
 
 /** Locates in one thread, which exists only while it has work, so that the console goes on answering. */
 @Injectable()
-export class Analyst implements OnModuleDestroy {
+export class CalibrationWorker implements OnModuleDestroy {
   private readonly pool = new Piscina({ filename: WORKER, minThreads: 0, maxThreads: 1, idleTimeout: IDLE_MS });
   isClosed = false;
 

@@ -5,7 +5,7 @@ import { CONFIG } from '#runtime';
 import { Database } from '#storage';
 import { ChangeFeed } from '../live/change-feed.js';
 import { PublicUrl } from '../page/public-url.js';
-import { Chores } from '../store/chores.js';
+import { Scheduler } from '../scheduler/scheduler.js';
 import type { Alert, Notice } from './alert.js';
 import type { AlarmView } from './alert-schemas.js';
 import { Outbox } from './outbox.js';
@@ -19,43 +19,43 @@ interface Entry {
   raisedMs: number;
   acknowledgedBy: string | null;
   resolvedMs: number | null;
-  /** The channels that have been told, and so get every later word. */
-  told: string[];
+  /** The channels that have had a notice of it, which also get every later one. */
+  notified: string[];
 }
 
 const SELECT = `SELECT alert, revision, raised_ms AS raisedMs, acknowledged_by AS acknowledgedBy,
-  resolved_ms AS resolvedMs, told_channels AS told FROM alerts`;
+  resolved_ms AS resolvedMs, told_channels AS notified FROM alerts`;
 
-const wording = ({ severity, title, lines }: Alert): string => JSON.stringify([severity, title, lines]);
+const contentOf = ({ severity, title, lines }: Alert): string => JSON.stringify([severity, title, lines]);
 
 /** The life of each alert: raised, updated, escalated, acknowledged, resolved. Each step joins the caller's transaction. */
 @Injectable()
-export class AlertBook {
+export class AlertsService {
   constructor(
     @Inject(Database) private readonly database: Database,
     @Inject(Outbox) private readonly outbox: Outbox,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Inject(PublicUrl) private readonly publicUrl: PublicUrl,
     @Inject(CONFIG) private readonly config: Config,
-    @Inject(Chores) chores: Chores,
+    @Inject(Scheduler) scheduler: Scheduler,
   ) {
-    chores.every(ESCALATE_EVERY_MS, 'escalate alerts', () => this.escalate(Date.now()));
+    scheduler.every(ESCALATE_EVERY_MS, 'escalate alerts', () => this.escalate(Date.now()));
   }
 
   /** Raises an alert, updates it if its wording has changed, or raises it anew if it was resolved. */
   raise(alert: Alert, nowMs = Date.now()): void {
     const known = this.find(alert.id);
-    const standing = known?.resolvedMs === null ? known : undefined;
-    if (standing && wording(standing.alert) === wording(alert)) return;
+    const active = known?.resolvedMs === null ? known : undefined;
+    if (active && contentOf(active.alert) === contentOf(alert)) return;
     const routes = routesFor(alert, this.config.alerts);
     if (!known && alert.eventId !== undefined && routes.length === 0) return;
-    const fresh = { raisedMs: nowMs, acknowledgedBy: null, resolvedMs: null, told: [] };
-    const entry: Entry = { ...(standing ?? fresh), alert, revision: (known?.revision ?? 0) + 1 };
-    const isUrgent = alert.severity === 'critical' && standing?.alert.severity !== 'critical';
+    const fresh = { raisedMs: nowMs, acknowledgedBy: null, resolvedMs: null, notified: [] };
+    const entry: Entry = { ...(active ?? fresh), alert, revision: (known?.revision ?? 0) + 1 };
+    const isUrgent = alert.severity === 'critical' && active?.alert.severity !== 'critical';
     this.database.transaction(() => {
-      const added = routes.flatMap(({ channels }) => channels).filter((name) => !entry.told.includes(name));
-      this.tell(entry, entry.told, 'updated', nowMs, !isUrgent);
-      this.tell(entry, added, 'raised', nowMs);
+      const added = routes.flatMap(({ channels }) => channels).filter((name) => !entry.notified.includes(name));
+      this.notify(entry, entry.notified, 'updated', nowMs, !isUrgent);
+      this.notify(entry, added, 'raised', nowMs);
       this.save(entry);
       this.cancelEscalations(alert.id);
       if (!alert.needsAcknowledging || entry.acknowledgedBy !== null) return;
@@ -81,17 +81,17 @@ export class AlertBook {
     if (known?.resolvedMs !== null) return;
     const entry = { ...known, revision: known.revision + 1, resolvedMs: nowMs };
     this.database.transaction(() => {
-      this.tell(entry, entry.told, 'resolved', nowMs);
+      this.notify(entry, entry.notified, 'resolved', nowMs);
       this.save(entry);
       this.cancelEscalations(id);
     });
   }
 
-  /** Makes these the feeder's standing alarms of their kind. One that stands already is not told again. */
-  keepStanding(kind: Alert['kind'], feederId: string, alerts: readonly Alert[]): void {
-    const standing = this.alarms().filter((alarm) => alarm.kind === kind && alarm.feederId === feederId);
-    for (const { id } of standing) if (!alerts.some((alert) => alert.id === id)) this.resolve(id);
-    for (const alert of alerts) if (!standing.some(({ id }) => id === alert.id)) this.raise(alert);
+  /** Makes these the feeder's only active alarms of their kind. One that is active already is not sent again. */
+  syncActive(kind: Alert['kind'], feederId: string, alerts: readonly Alert[]): void {
+    const active = this.alarms().filter((alarm) => alarm.kind === kind && alarm.feederId === feederId);
+    for (const { id } of active) if (!alerts.some((alert) => alert.id === id)) this.resolve(id);
+    for (const alert of alerts) if (!active.some(({ id }) => id === alert.id)) this.raise(alert);
   }
 
   escalate(nowMs: number): void {
@@ -102,7 +102,7 @@ export class AlertBook {
       for (const { id, channel } of due) {
         for (const entry of this.select('WHERE id = ?', id)) {
           entry.revision++;
-          this.tell(entry, [channel], 'escalated', nowMs);
+          this.notify(entry, [channel], 'escalated', nowMs);
           this.save(entry);
         }
       }
@@ -115,7 +115,7 @@ export class AlertBook {
     return this.select('WHERE resolved_ms IS NULL AND event_id IS NULL ORDER BY raised_ms DESC').map(alarmOf);
   }
 
-  isStanding(id: string): boolean {
+  isActive(id: string): boolean {
     return this.find(id)?.resolvedMs === null;
   }
 
@@ -123,17 +123,17 @@ export class AlertBook {
     return this.select('WHERE id = ? AND event_id IS NULL', id).map(alarmOf)[0];
   }
 
-  private tell(entry: Entry, names: string[], state: Notice['state'], nowMs: number, mayWait = false): void {
+  private notify(entry: Entry, names: string[], state: Notice['state'], nowMs: number, mayWait = false): void {
     const { path, needsAcknowledging: _, ...alert } = entry.alert;
     const { revision, raisedMs } = entry;
     for (const { name, updateDelayS } of this.config.alerts.channels.filter(({ name }) => names.includes(name))) {
       // An event's keys come from its data alone, so a console that is rebuilt repeats them; an alarm can recur.
-      const key = deriveId(alert.eventId ?? raisedMs, alert.id, name, revision, wording(entry.alert));
+      const key = deriveId(alert.eventId ?? raisedMs, alert.id, name, revision, contentOf(entry.alert));
       const time = new Date(nowMs).toISOString();
       const url = this.publicUrl.of(path);
       const notice: Notice = { version: 1, type: 'alert', key, state, revision, time, url, ...alert };
       this.outbox.put(name, notice, nowMs, mayWait ? updateDelayS * 1000 : 0);
-      if (!entry.told.includes(name)) entry.told = [...entry.told, name];
+      if (!entry.notified.includes(name)) entry.notified = [...entry.notified, name];
     }
   }
 
@@ -153,7 +153,7 @@ export class AlertBook {
       entry.raisedMs,
       entry.acknowledgedBy,
       entry.resolvedMs,
-      JSON.stringify(entry.told),
+      JSON.stringify(entry.notified),
       JSON.stringify(alert),
     );
     if (alert.eventId === undefined) this.feed.append('alarm', alarmOf(entry));
@@ -165,8 +165,12 @@ export class AlertBook {
 
   private select(rest: string, ...parameters: string[]): Entry[] {
     return this.database
-      .all<Omit<Entry, 'alert' | 'told'> & { alert: string; told: string }>(`${SELECT} ${rest}`, ...parameters)
-      .map((row) => ({ ...row, alert: JSON.parse(row.alert) as Alert, told: JSON.parse(row.told) as string[] }));
+      .all<Omit<Entry, 'alert' | 'notified'> & { alert: string; notified: string }>(`${SELECT} ${rest}`, ...parameters)
+      .map((row) => ({
+        ...row,
+        alert: JSON.parse(row.alert) as Alert,
+        notified: JSON.parse(row.notified) as string[],
+      }));
   }
 }
 

@@ -1,7 +1,7 @@
 import type { ChannelSettings } from '#config';
 import { messageOf } from '#domain';
 import type { Channel, Message } from './alert.js';
-import type { Outbox, Parcel } from './outbox.js';
+import type { Outbox, OutboxEntry } from './outbox.js';
 
 const MINUTE_MS = 60_000;
 const FIRST_RETRY_MS = 1000;
@@ -12,7 +12,7 @@ const MAX_DIGEST_BYTES = 100_000;
 const backoffMs = (failures: number): number => Math.min(FIRST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS);
 
 /** Takes one channel's messages from the outbox, one at a time, and never gives one up. */
-export class Courier {
+export class ChannelSender {
   /** Why the last attempt failed, until one succeeds. */
   failure?: string;
   private sentMs: number[] = [];
@@ -42,26 +42,26 @@ export class Courier {
   }
 
   private async sendDue(): Promise<void> {
-    for (let parcel = this.next(); parcel; parcel = this.next()) await this.send(parcel);
+    for (let entry = this.next(); entry; entry = this.next()) await this.send(entry);
   }
 
-  private next(): Parcel | undefined {
+  private next(): OutboxEntry | undefined {
     const { name, type, maxPerMinute, digestEveryS, updateDelayS } = this.settings;
     const nowMs = Date.now();
     if (this.delivered) this.outbox.delivered(name, this.delivered, Math.round(nowMs + updateDelayS * 1000));
     this.delivered = undefined;
     if (this.stopped) return undefined;
-    const take = (): Parcel | undefined => this.outbox.next(name, nowMs, nowMs >= this.retryAtMs);
+    const take = (): OutboxEntry | undefined => this.outbox.next(name, nowMs, nowMs >= this.retryAtMs);
     this.sentMs = this.sentMs.filter((timeMs) => timeMs > nowMs - MINUTE_MS);
-    const parcel = take();
-    if (parcel?.message.type !== 'alert' || this.sentMs.length < maxPerMinute) return parcel;
+    const entry = take();
+    if (entry?.message.type !== 'alert' || this.sentMs.length < maxPerMinute) return entry;
     if (nowMs - this.sentMs[this.sentMs.length - 1] < digestEveryS * 1000) return undefined;
     // An e-mail carries the words alone, which are a small part of the JSON.
     this.outbox.fold(name, nowMs, type === 'email' ? Infinity : MAX_DIGEST_BYTES);
     return take();
   }
 
-  private async send({ message, attempts }: Parcel): Promise<void> {
+  private async send({ message, attempts }: OutboxEntry): Promise<void> {
     try {
       await this.channel.send(message);
       this.failure = undefined;

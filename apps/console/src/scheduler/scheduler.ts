@@ -6,8 +6,8 @@ type Work = () => void | Promise<void>;
 
 /** Runs the console's periodic work, and keeps account of any of its work that is failing, such as on a full disk. */
 @Injectable()
-export class Chores implements OnApplicationBootstrap, OnModuleDestroy {
-  private readonly chores: Periodic[] = [];
+export class Scheduler implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly tasks: Periodic[] = [];
   private readonly failures = new Map<string, string>();
 
   constructor(
@@ -20,7 +20,7 @@ export class Chores implements OnApplicationBootstrap, OnModuleDestroy {
   /** Runs `work` after each pause. The name reads as "Cannot NAME". */
   every(pauseMs: number, name: string, work: Work): void {
     // `attempt` logs a failure once, where Periodic would log it on every turn.
-    this.chores.push(new Periodic(name, pauseMs, () => this.attempt(name, work).catch(() => {}), this.logger));
+    this.tasks.push(new Periodic(name, pauseMs, () => this.attempt(name, work).catch(() => {}), this.logger));
   }
 
   /** Runs `work` once. A failure is thrown on, and shown to operators until the same work succeeds. */
@@ -40,10 +40,10 @@ export class Chores implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   onApplicationBootstrap(): void {
-    for (const chore of this.chores) chore.start();
+    for (const task of this.tasks) task.start();
   }
 
   async onModuleDestroy(): Promise<void> {
-    await Promise.all(this.chores.map((chore) => chore.stop()));
+    await Promise.all(this.tasks.map((task) => task.stop()));
   }
 }

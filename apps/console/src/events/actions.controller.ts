@@ -7,9 +7,9 @@ import { quoted } from '#formats';
 import { topologyOf } from '#network';
 import { Allow, Caller, Describe, Fleet, type Identity } from '#runtime';
 import { parseBody } from '../api/parse-input.js';
-import { ACTIONS, type EventDetail, eventDetailSchema } from '../events/event-schemas.js';
-import { EventViews, orNoSuchEvent } from '../events/event-views.js';
-import { Incidents } from '../events/incidents.js';
+import { ACTIONS, type EventDetail, eventDetailSchema } from './event-schemas.js';
+import { EventViews, orNoSuchEvent } from './event-views.js';
+import { Incidents } from './incidents.js';
 import { ActionStore } from './action-store.js';
 
 /** Comments stop first, so that an incident can still be closed. */

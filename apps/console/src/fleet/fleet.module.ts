@@ -1,0 +1,16 @@
+import { Module } from '@nestjs/common';
+import { AlertsModule } from '../alerts/alerts.module.js';
+import { AuditModule } from '../audit/audit.module.js';
+import { LiveModule } from '../live/live.module.js';
+import { SchedulerModule } from '../scheduler/scheduler.module.js';
+import { StoreModule } from '../store/store.module.js';
+import { FeedersController } from './feeders.controller.js';
+import { MonitorWatch } from './monitor-watch.js';
+
+/** The state of the feeders and their monitors. */
+@Module({
+  imports: [StoreModule, SchedulerModule, AuditModule, LiveModule, AlertsModule],
+  controllers: [FeedersController],
+  providers: [MonitorWatch],
+})
+export class FleetModule {}
