@@ -8,7 +8,7 @@ import { temporaryFolder } from '../support/temporary.js';
 
 const [truth, otherTruth] = truthsOf('field');
 const MODEL = fixturePath('field', 'feeder.dss');
-const LOCATE = ['locate', '--feeder', MODEL];
+const LOCATE = ['locate', '--model-quality', 'surveyed', '--feeder', MODEL];
 const [SUB, DAT, END, INDICATORS] = ['SUB.cfg', 'SUB.dat', 'END.cfg', 'indicators.json'].map((name) =>
   fixturePath('field', truth.id, name),
 );

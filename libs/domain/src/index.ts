@@ -1,5 +1,6 @@
 export * from './calibration.js';
 export * from './control.js';
+export * from './deprecated.js';
 export * from './diagnostics.js';
 export * from './disturbance.js';
 export * from './errors.js';

@@ -1,6 +1,6 @@
 import { Subject } from 'rxjs';
 import type { Config, FeederSettings } from '#config';
-import { EXACT_PRIORS, InputError, type ModelPriors, UTILITY_PRIORS, messageOf } from '#domain';
+import { InputError, type ModelPriors, messageOf, priorsFor } from '#domain';
 import { loadFeederModel } from '#files';
 import type { Network } from '#network';
 import type { Logger } from './logger.js';
@@ -87,7 +87,7 @@ export class Fleet {
       const names = network.monitors.map(({ name }) => name).join(', ');
       throw new InputError(`monitor "${monitor.id}" is not in the model, which has ${names}`, `feeder ${settings.id}`);
     });
-    const defaults = settings.exactModel ? EXACT_PRIORS : { ...UTILITY_PRIORS, ...this.config.priors };
+    const defaults = { ...priorsFor(settings), ...(!settings.exactModel && this.config.priors) };
     const priors = { ...defaults, ...settings.priors };
     return { ...settings, name: settings.name ?? settings.id, monitors, priors, network, modelVersion: version };
   }

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { UTILITY_PRIORS } from '#domain';
+import { TYPICAL_PRIORS } from '#domain';
 import { startEmbedded } from '../../../test/support/embedded.js';
 import { MODEL } from '../../../test/support/known-faults.js';
 import { trend } from '../../../test/support/messages.js';
@@ -55,7 +55,7 @@ describe('the fleet', () => {
       priors: { length: 0.1, load: 0.5 },
       ...north({ priors: { load: 0 } }),
     });
-    expect(app.get(Fleet).get('north').priors).toEqual({ ...UTILITY_PRIORS, length: 0.1, load: 0 });
+    expect(app.get(Fleet).get('north').priors).toEqual({ ...TYPICAL_PRIORS, length: 0.1, load: 0 });
   });
 
   it('refuses a monitor that the model lacks, and a model with an unknown line code', async () => {

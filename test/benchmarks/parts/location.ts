@@ -1,5 +1,5 @@
 import { detectInRecord, detectorSettingsFor } from '#detection';
-import { UTILITY_PRIORS } from '#domain';
+import { TYPICAL_PRIORS } from '#domain';
 import { loadFeederModel } from '#files';
 import { type EvidenceGroup, analyseEvent, groupEvidence } from '#location';
 import { type Network, topologyOf } from '#network';
@@ -49,7 +49,7 @@ export default async function measure({ feeder = IEEE_34 }: PartOptions): Promis
     // A worker is given a fresh copy, so nothing that was worked out for these captures may be used again.
     const fresh = structuredClone(group);
     const [startMs, startS] = [performance.now(), cpuS()];
-    const { event } = analyseEvent(fresh, { network, modelVersion, priors: UTILITY_PRIORS });
+    const { event } = analyseEvent(fresh, { network, modelVersion, priors: TYPICAL_PRIORS });
     const [wallMs, cpuMs] = [performance.now() - startMs, 1000 * (cpuS() - startS)];
     ensure(event?.location, `a fault was not located: ${event?.reason ?? event?.kind}`);
     const methods = event.estimates.filter((estimate) => !('skipped' in estimate)).length;

@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { MODEL_QUALITIES } from '#domain';
 import type { LocateOptions } from './locate.js';
 
 export function repeated(value: string, earlier: string[] = []): string[] {
@@ -9,6 +10,13 @@ export function channelsOption(): Option {
   const description =
     'channels by number or name, as in VA=1,VB=2,VC=3,IA=-4*600/5,IB=5+8,IC=6; repeat with MONITOR: in front';
   return new Option('--channels <[MONITOR:]MAP>', description).argParser(repeated);
+}
+
+export function modelQualityOption(): Option {
+  return new Option('--model-quality <quality>', 'how good the model is, which sets the width of the intervals')
+    .choices(MODEL_QUALITIES)
+    .default('typical')
+    .conflicts('exactModel');
 }
 
 export function addAnalysisCommands(program: Command): void {
@@ -22,6 +30,7 @@ export function addAnalysisCommands(program: Command): void {
     .option('--sags <file>', 'voltage dips, as [{"bus": "840", "retainedPu": {"A": 0.42}}] or CSV', repeated)
     .addOption(channelsOption())
     .option('--exact-model', 'take the model as exact, as for a simulated study')
+    .addOption(modelQualityOption())
     .addOption(
       new Option('--units <units>', 'for the text; JSON is always in metres').choices(['km', 'miles']).default('km'),
     )

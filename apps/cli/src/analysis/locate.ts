@@ -1,5 +1,5 @@
 import { detectInRecord, detectorSettingsFor } from '#detection';
-import { compareNs, EXACT_PRIORS, InputError, sampleCount, toJson, UTILITY_PRIORS, type Capture } from '#domain';
+import { compareNs, InputError, priorsFor, sampleCount, toJson, type Capture, type ModelQuality } from '#domain';
 import { loadFeederModel } from '#files';
 import { quoted } from '#formats';
 import { analyseEvent, METHOD_NAMES } from '#location';
@@ -18,6 +18,7 @@ export interface LocateOptions {
   sags?: string[];
   channels?: string[];
   exactModel?: boolean;
+  modelQuality?: ModelQuality;
   units: LengthUnits;
   json?: boolean;
 }
@@ -71,7 +72,7 @@ export async function locate(args: string[], options: LocateOptions): Promise<vo
   const warnings = [...modelWarnings];
   const reports = await loadReports(options, network);
   const captures = await detectAll(args, network, options, warnings);
-  const priors = options.exactModel ? EXACT_PRIORS : UTILITY_PRIORS;
+  const priors = priorsFor(options);
   const analyses = groupWithReports(captures, reports, network.name, warnings).map((group) =>
     analyseEvent(group, { network, modelVersion, priors, method }),
   );

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CHANNEL_NAMES, type ModelPriors } from '#domain';
+import { CHANNEL_NAMES, MODEL_QUALITIES, type ModelPriors } from '#domain';
 import { nameField, pathField } from '../fields.js';
 import { protectionSection } from './detector.js';
 
@@ -10,13 +10,17 @@ const share = z.number().min(0).max(1).optional();
 export const priorsSection = z
   .strictObject({
     length: share,
+    commonLength: share,
     impedance: share,
     resistance: share,
+    conductor: share,
     capacitance: share,
     earthPath: share,
     sourceImpedance: share,
     load: share,
+    motorFraction: share,
     sensorGain: share,
+    sensorPhaseRad: share,
     clockS: z.number().min(0).optional(),
   } satisfies Record<keyof ModelPriors, z.ZodType>)
   .describe('How wrong a model may be: one standard deviation each, as a share (0.04 is 4 %)');
@@ -37,6 +41,7 @@ const feeder = z.strictObject({
   name: nameField.optional().describe('Shown to people in place of the id'),
   model: pathField.describe('An OpenDSS file or a table of sections'),
   groups: z.array(nameField).default([]).describe('Districts or teams, for filters and alert routes'),
+  modelQuality: z.enum(MODEL_QUALITIES).default('typical').describe('How good the model is, which chooses the priors'),
   exactModel: z.boolean().default(false).describe('Starts all priors from zero, as for a simulated feeder'),
   priors: priorsSection.optional(),
   method: z.string().min(1).optional().describe("Takes this method's answer in place of the best of all"),

@@ -5,7 +5,7 @@
 // It is taken without its zero sequence, so neither the fault's resistance nor the earth path enters. The clocks'
 // angle delta is what makes the pre-fault voltages agree, unless they show that the ends are in fact synchronised.
 // The real and imaginary parts are two equations for x, weighed by what the errors of the model do to each.
-import { type ModelPriors, NotObservableError, secondsBetween } from '#domain';
+import { commonReactanceError, type ModelPriors, NotObservableError, secondsBetween } from '#domain';
 import { abs, arg, type block, type Complex, complex, conj, div, mul, polar, scale, sub, add } from '#numerics';
 import type { FaultCase } from '../method.js';
 import { type End, endOf, farEndOf } from './core/end.js';
@@ -75,7 +75,7 @@ function align({ near, far, loop, priors }: Pair, { spans }: Route): Alignment {
   const dropFraction =
     abs(sub(div(fromNear, mode(near.reading.volts.before)), complex(1))) +
     abs(sub(div(fromFar, mode(far.reading.volts.before)), complex(1)));
-  const dropError = Math.hypot(priors.resistance / 2, priors.impedance, admittanceError(priors, false));
+  const dropError = Math.hypot(priors.resistance / 2, commonReactanceError(priors), admittanceError(priors, false));
   const measured = {
     angleRad: arg(mul(fromNear, conj(fromFar))),
     sigmaRad: Math.hypot(dropFraction * dropError, LEAST_ANGLE_ERROR_RAD),

@@ -1,4 +1,4 @@
-import { FAULT_TYPES, type FaultType, faultedPhases } from '#domain';
+import { commonReactanceError, FAULT_TYPES, type FaultType, faultedPhases } from '#domain';
 import { type Network, type Section, nodalModelOf } from '#network';
 import { dot, sum } from '#numerics';
 import { type Lobe, ambiguityWarnings, candidatesOf } from '../../lobes.js';
@@ -90,6 +90,10 @@ function lobeOf(fit: FittedFault, excess: number, probability: number, faultCase
   const { line, startM, lengthM } = fit.section;
   const offsetM = startM + fit.share * lengthM;
   const awayM = topology.distanceM({ line: line.name, offsetM }, topology.reach([[bus, 0]]));
-  const sigmaM = Math.hypot(fit.sigmaM * Math.sqrt(excess), awayM * priors.length, awayM * priors.impedance);
+  const sigmaM = Math.hypot(
+    fit.sigmaM * Math.sqrt(excess),
+    awayM * priors.length,
+    awayM * commonReactanceError(priors),
+  );
   return { line, offsetM, sigmaM, boundsM: [0, line.lengthM], probability };
 }

@@ -70,7 +70,7 @@ function modalTimesS(henries: number[][], farads: number[][]): Record<Mode, numb
 }
 
 function speedSigma(priors: ModelPriors, cable: boolean, calibrated: boolean): number {
-  const ofModel = Math.hypot(priors.capacitance, priors.impedance) / 2;
+  const ofModel = Math.hypot(priors.capacitance / 2, priors.impedance / 2, priors.commonLength ?? 0);
   const most = calibrated ? CALIBRATED_SIGMA : cable ? Infinity : MOST_OVERHEAD_SIGMA;
   return Math.max(LEAST_SIGMA, Math.min(ofModel, most));
 }

@@ -3,7 +3,7 @@
 //   Im(error of the drop / J)  +  Rf * (error of the angle of J against V)
 //
 // and each cause below enters one of the two terms, independently of the others.
-import type { ModelPriors } from '#domain';
+import { commonReactanceError, type ModelPriors } from '#domain';
 import { abs, block, div, mul, sub } from '#numerics';
 import type { End, PhasorsAtPlace } from './end.js';
 import { type FaultLoop, residualOf } from './loop.js';
@@ -31,7 +31,7 @@ const FLOOR = 3e-4;
 /** The share by which all the lines' reactance may be wrong as the sensors see it, with the frequency this share off. */
 export function scaleError(priors: ModelPriors, offNominal = 0): number {
   return Math.hypot(
-    priors.impedance,
+    commonReactanceError(priors),
     LENGTH_AVERAGING * priors.length,
     Math.SQRT2 * priors.sensorGain,
     offNominal,
