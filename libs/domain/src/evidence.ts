@@ -1,5 +1,6 @@
 import type { Disturbance } from './disturbance.js';
 import type { PhasorFrame } from './phasor-frame.js';
+import type { PlantQuantity } from './plant.js';
 import type { Origin, Waveform } from './waveform.js';
 
 interface CaptureBase extends Origin {
@@ -57,6 +58,15 @@ export interface SwitchReport extends ReportBase {
   medium: 'switch';
   line: string;
   closed: boolean;
+}
+
+/** A regulator's tap, a bank's state, a generator's output or a coil's current, from `timeNs` onward. */
+export interface PlantReport extends ReportBase {
+  medium: 'plant';
+  /** The model's transformer, bank or generator. A coil goes by the transformer whose star point it earths. */
+  element: string;
+  quantity: PlantQuantity;
+  value: number;
 }
 
 export type Evidence = Capture | IndicatorReport | SagReport | SwitchReport;

@@ -11,6 +11,7 @@ export * from './id.js';
 export * from './json.js';
 export * from './phase.js';
 export * from './phasor-frame.js';
+export * from './plant.js';
 export * from './priors.js';
 export * from './record-details.js';
 export * from './stream-health.js';

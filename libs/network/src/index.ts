@@ -11,3 +11,7 @@ export * from './nodal/nodal-model.js';
 export { endWeight, innerImpedance, type Section, type SectionEquations } from './nodal/section.js';
 export * from './nodal/short-circuit.js';
 export * from './earth-doubt.js';
+export * from './operating-state/estimate.js';
+export type { MeasuredFlow } from './operating-state/observations.js';
+export * from './operating-state/reported.js';
+export * from './operating-state/state.js';

@@ -5,6 +5,7 @@ import type {
   IndicatorReport,
   ModelPriors,
   PhasorCapture,
+  PlantReport,
   RecordCapture,
   SagReport,
   WaveformCapture,
@@ -25,6 +26,8 @@ export interface FaultCase {
   pulses: RecordCapture[];
   indicators: IndicatorReport[];
   sags: SagReport[];
+  /** Methods read these through `stateEstimateOf`. */
+  plantReports?: PlantReport[];
   /** The impedance methods' answer, which the travelling-wave methods use to choose among reflections. */
   impedanceCandidates?: Candidate[];
 }

@@ -175,7 +175,8 @@ export class NodalModel {
     );
   }
 
-  private transformerBlocks(transformer: Transformer, s: Complex): [row: number, column: number, block.Matrix][] {
+  /** Between each pair of its buses, both ways round. */
+  transformerBlocks(transformer: Transformer, s = this.powerS): [row: number, column: number, block.Matrix][] {
     const { terminals, matrix } = transformerAdmittance(transformer, s, this.network.frequencyHz);
     const buses = [...new Set(terminals.map(({ bus }) => bus))];
     const indices = buses.map((bus) =>
