@@ -43,6 +43,16 @@ describe('faultline locate', () => {
     expect(faultlineJson(...LOCATE, END, SUB, DAT, '--indicators', INDICATORS)).toEqual(answer);
   });
 
+  it('takes reports of any kind with --reports', () => {
+    const answer = faultlineJson(...LOCATE, SUB, '--reports', INDICATORS);
+    expect(answer).toEqual(faultlineJson(...LOCATE, SUB, '--indicators', INDICATORS));
+    const opened = saved('r.csv', `line,closed\n${truth.line},no`);
+    expect(answer.events[0].location.line).toBe(truth.line);
+    expect(faultlineJson(...LOCATE, SUB, '--reports', opened).events[0].location?.line).not.toBe(truth.line);
+    expect(faultline(...LOCATE, '--reports', INDICATORS).status).toBe(0);
+    expect(faultline(...LOCATE)).toMatchObject({ status: 2, stderr: expect.stringContaining('or --reports FILE') });
+  });
+
   it('tells a crew where to go', () => {
     const { status, stdout } = faultline(...LOCATE, SUB, '--units', 'miles');
     expect(status).toBe(0);

@@ -71,6 +71,9 @@ export interface PlantReport extends ReportBase {
 
 export type Evidence = Capture | IndicatorReport | SagReport | SwitchReport;
 
+/** Evidence that a sensor or a control system states, as against what a monitor records. */
+export type Report = Exclude<Evidence, Capture>;
+
 export function isCapture(evidence: Evidence): evidence is Capture {
   return 'monitorId' in evidence;
 }

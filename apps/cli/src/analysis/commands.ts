@@ -23,9 +23,10 @@ export function addAnalysisCommands(program: Command): void {
   program
     .command('locate')
     .description('find and locate the faults in recorded waveforms')
-    .argument('<records...>', 'COMTRADE or CSV files, folders or zips, each as [MONITOR=]PATH')
+    .argument('[records...]', 'COMTRADE or CSV files, folders or zips, each as [MONITOR=]PATH')
     .requiredOption('--feeder <model>', 'an OpenDSS file or a table of sections')
     .option('--method <name>', "give this method's own answer in place of the best of all")
+    .option('--reports <file>', 'reports of any kinds, as the reports route takes them, or CSV', repeated)
     .option('--indicators <file>', 'fault indicators, as [{"line": "L816_818", "tripped": true}] or CSV', repeated)
     .option('--sags <file>', 'voltage dips, as [{"bus": "840", "retainedPu": {"A": 0.42}}] or CSV', repeated)
     .addOption(channelsOption())

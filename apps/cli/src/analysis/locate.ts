@@ -14,6 +14,7 @@ import { wiringDoubts } from './wiring-doubts.js';
 export interface LocateOptions {
   feeder: string;
   method?: string;
+  reports?: string[];
   indicators?: string[];
   sags?: string[];
   channels?: string[];
@@ -67,6 +68,7 @@ async function detectAll(
 }
 
 export async function locate(args: string[], options: LocateOptions): Promise<void> {
+  if (args.length === 0 && !options.reports) throw new InputError('give at least one record, or --reports FILE');
   const method = methodNamed(options.method);
   const { network, version: modelVersion, warnings: modelWarnings } = await loadFeederModel(options.feeder);
   const warnings = [...modelWarnings];

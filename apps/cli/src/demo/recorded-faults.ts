@@ -1,8 +1,8 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { deriveId, type IndicatorReport, sampleCount, sampleTimeNs } from '#domain';
+import { type Report, sampleCount, sampleTimeNs } from '#domain';
 import { loadRecords, readNamedFile } from '#files';
-import { readIndicators, waveformForMonitor } from '#formats';
+import { identifyReport, readIndicators, waveformForMonitor } from '#formats';
 import type { Feeder } from '#runtime';
 import type { SimulatedRecord } from '#simulation';
 import { DEMO_FOLDER } from './demo-folder.js';
@@ -19,7 +19,7 @@ export async function recordedFault(
   name: string,
   { id: feederId, network }: Feeder,
   nowNs: bigint,
-): Promise<{ records: SimulatedRecord[]; indicators: IndicatorReport[] }> {
+): Promise<{ records: SimulatedRecord[]; indicators: Report[] }> {
   const recordings = await loadRecords(network.monitors.map((monitor) => join(FOLDER, name, `${monitor.name}.cfg`)));
   const taken = recordings.map((recording) => waveformForMonitor(recording, network, {}));
   const shiftNs = nowNs - sampleTimeNs(taken[0].waveform, sampleCount(taken[0].waveform));
@@ -31,13 +31,6 @@ export async function recordedFault(
       monitorId: monitor.name,
       startNs: waveform.startNs + shiftNs,
     })),
-    indicators: reports.map(({ line, tripped }) => ({
-      medium: 'indicator',
-      id: deriveId(feederId, line, nowNs),
-      feederId,
-      timeNs: nowNs,
-      line,
-      tripped,
-    })),
+    indicators: reports.map((report) => identifyReport(report, feederId, nowNs)),
   };
 }

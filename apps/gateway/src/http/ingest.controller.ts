@@ -3,13 +3,14 @@ import type { Request } from 'express';
 import { z } from 'zod';
 import type { Config } from '#config';
 import { NS_PER_MS } from '#domain';
+import { REPORT_LIMITS, reportMessageSchema } from '#formats';
 import { decodeBatch } from '#messaging';
 import { Allow, CONFIG, Caller, Describe, Fleet, type Identity, readBody, readJson } from '#runtime';
 import { type InputStatus, InputStatuses, inputSummarySchema } from '../inputs/input-status.js';
 import { monitorNamed } from '../inputs/station-router.js';
 import { Outlet } from '../outlet/outlet.js';
 import { SpoolFullError } from '../outlet/spool.js';
-import { MOST_REPORT_BYTES, readReports, reportsSchema } from '../reports/read-reports.js';
+import { receiveReports } from '../reports/receive-reports.js';
 import { ReportPublisher } from '../reports/report-publisher.js';
 import { IngestLimits, TooManyRequests } from './ingest-limits.js';
 
@@ -59,13 +60,13 @@ export class IngestController {
   @HttpCode(HttpStatus.ACCEPTED)
   @Describe({
     summary: 'Take in fault indicators, voltage sags and switch positions, up to 1 MiB',
-    body: reportsSchema,
+    body: reportMessageSchema,
     response: receiptSchema,
   })
   reports(@Req() request: Request, @Caller() caller: Identity): Promise<Receipt> {
-    return this.receive(request, caller, MOST_REPORT_BYTES, async () => {
+    return this.receive(request, caller, REPORT_LIMITS.message.bytes, async () => {
       const arrival = { timeNs: BigInt(Date.now()) * NS_PER_MS };
-      const reports = readReports(await readJson(request, MOST_REPORT_BYTES), this.fleet, arrival);
+      const reports = receiveReports(await readJson(request, REPORT_LIMITS.message.bytes), this.fleet, arrival);
       await this.publisher.publish(reports);
       return reports.length;
     });

@@ -2,13 +2,14 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { type IPublishPacket, type MqttClient, connect } from 'mqtt';
 import type { MqttSettings } from '#config';
-import { InputError, LimitError, NS_PER_MS, messageOf } from '#domain';
+import { InputError, LimitError, NS_PER_MS, type Report, messageOf } from '#domain';
+import { REPORT_LIMITS } from '#formats';
 import type { Bus } from '#messaging';
 import type { Fleet } from '#runtime';
 import type { InputStatus } from '../inputs/input-status.js';
 import type { Input } from '../inputs/input.js';
 import { pause } from '../pause.js';
-import { MOST_REPORT_BYTES, type Report, readReports } from '../reports/read-reports.js';
+import { receiveReports } from '../reports/receive-reports.js';
 import type { ReportPublisher } from '../reports/report-publisher.js';
 import { deliverPulseRequests } from './pulse-requests.js';
 import { feederOfTopic, reportsFilter } from './topics.js';
@@ -88,7 +89,7 @@ export class MqttInput implements Input {
     } catch (error) {
       status.dropped(1);
       status.report('message', `the last unusable message, on ${packet.topic}: ${messageOf(error)}`);
-      const kept = payload.subarray(0, MOST_REPORT_BYTES / 2);
+      const kept = payload.subarray(0, REPORT_LIMITS.message.bytes / 2);
       const letter = { topic: 'mqtt', key: packet.topic, reason: messageOf(error), payload: kept };
       // The log has the reason, so a message that is no use need not hold up the others while Kafka is away.
       return bus.deadLetter(letter).catch((failure: unknown) => status.logger.warn(messageOf(failure)));
@@ -109,10 +110,11 @@ export class MqttInput implements Input {
   private read({ topic, retain }: IPublishPacket, payload: Buffer): Report[] {
     // An empty message is how a retained one is erased.
     if (payload.length === 0) return [];
-    if (payload.length > MOST_REPORT_BYTES) throw new LimitError(`it is larger than ${MOST_REPORT_BYTES} bytes`);
+    if (payload.length > REPORT_LIMITS.message.bytes)
+      throw new LimitError(`it is larger than ${REPORT_LIMITS.message.bytes} bytes`);
     const feederId = feederOfTopic(this.settings.prefix, topic);
     const arrival = { timeNs: BigInt(Date.now()) * NS_PER_MS, feederId, retained: retain };
-    return readReports(parseJson(payload), this.context.fleet, arrival);
+    return receiveReports(parseJson(payload), this.context.fleet, arrival);
   }
 }
 

@@ -1,7 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { SwitchReport } from '#domain';
+import type { Report, SwitchReport } from '#domain';
 import { Outlet } from '../outlet/outlet.js';
-import type { Report } from './read-reports.js';
 import { SwitchHistory } from './switch-history.js';
 
 /** Sends reports to the locator, and keeps switch positions in force. Doing any of it twice does no harm. */

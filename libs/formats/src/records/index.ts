@@ -6,5 +6,5 @@ export { waveformForMonitor, type MonitorOptions, type MonitorWaveform } from '.
 export { isRecordFile, mayBeRecordZip, readRecords, recordStem, type RecordBatch } from './read-records.js';
 export { RECORD_LIMITS, type AnalogChannel, type NamedBytes, type Recording } from './recording.js';
 export { toWaveform, type RecordWaveform } from './to-waveform.js';
-export { readIndicators, readSags, type FiledReport } from './reports/read-reports.js';
+
 export { isZip, ZIP_SIGNATURE } from './zip.js';

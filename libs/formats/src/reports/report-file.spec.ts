@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { textFile } from '../../../../../test/support/comtrade-text.js';
-import { loadCase, truthsOf } from '../../../../../test/support/records.js';
-import { readIndicators, readSags } from './read-reports.js';
+import { textFile } from '../../../../test/support/comtrade-text.js';
+import { loadCase, truthsOf } from '../../../../test/support/records.js';
+import { readIndicators, readReportFile, readSags } from './report-file.js';
 
 const { network } = await loadCase('field', truthsOf('field')[0].id);
 
@@ -53,5 +53,35 @@ describe('readSags', () => {
 
   it('refuses a bare percentage', () => {
     expect(() => read('bus,A\n840,42')).toThrow(/should be per unit/);
+  });
+});
+
+describe('readReportFile', () => {
+  const read = (text: string) => readReportFile(textFile('r', text), network);
+
+  it.each([
+    '[{"line": "L816_818", "closed": false, "tags": ["a"]}, {"bus": "840", "retainedPu": {"B": 0.5}}]',
+    '{"line": "L816_818", "closed": false}\n{"bus": "840", "retainedPu": {"B": 0.5}}',
+    'line,bus,tripped,closed,B\nL816_818,,,0,\n,840,,,0.5',
+  ])('tells the kinds apart in %j', (text) => {
+    expect(read(text)).toEqual([
+      { medium: 'switch', line: 'L816_818', closed: false },
+      { medium: 'sag', bus: '840', retainedPu: { B: 0.5 } },
+    ]);
+  });
+
+  it("takes the model's own from the reports of several feeders", () => {
+    const table = `feeder,line,tripped\nsouth,L9,1\n${network.name.toUpperCase()},L816_818,0`;
+    expect(read(table)).toMatchObject([{ line: 'L816_818', tripped: false }]);
+  });
+
+  it.each([
+    ['[{"line": "L816_818"}]', /r report 1: needs exactly one of "tripped"/],
+    ['line,tripped,closed\nL816_818,1,1', /r line 2: needs exactly one of/],
+    ['line,closed\nL816_818,1\nL816_818,0', /r line 3: "L816_818" is given as both closed and not/],
+    ['bus,A\n840,-0.1', /r line 2: retainedPu.A: Too small/],
+    ['feeder,line,tripped\nsouth,L816_818,1\neast,L816_818,1', /name 2 feeders, and none is the model's/],
+  ])('refuses %j', (text, message) => {
+    expect(() => read(text)).toThrow(message);
   });
 });

@@ -1,19 +1,42 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { InputError, parseTime } from '#domain';
+import { identifyReport, readReportFile } from '#formats';
 import { decodeBatch, encodeBatch } from '#messaging';
+import { textFile } from '../../../../test/support/comtrade-text.js';
 import { FORKED_FEEDER } from '../../../../test/support/gateway.js';
 import { networkOf } from '../../../../test/support/models.js';
-import { readReports } from './read-reports.js';
+import { receiveReports } from './receive-reports.js';
 
 const feeder = { id: 'north', network: networkOf(FORKED_FEEDER) };
 const fleet: any = { feeders: [feeder], get: () => feeder };
-const read = (json: unknown) => readReports(json, fleet, { timeNs: parseTime('2026-03-14T10:00:00Z') });
+const read = (json: unknown) => receiveReports(json, fleet, { timeNs: parseTime('2026-03-14T10:00:00Z') });
 
-describe('readReports', () => {
+describe('receiveReports', () => {
   it('allows for a wrong zone, and refuses a position that would outrank the true ones for years', () => {
     expect(read({ line: 'tie', closed: true, time: '2026-03-15T00:00:00Z' })).toHaveLength(1);
     expect(() => read({ line: 'tie', closed: true, time: '2062-03-14T10:00:00Z' })).toThrow('more than a day ahead');
+  });
+
+  it('gives a report the id that it has in a file, and that release 583db9d gave it', () => {
+    const reports = [
+      { feeder: 'north', line: 'EAST', tripped: true, time: '2026-03-14T09:00:00Z' },
+      { feeder: 'north', line: 'tie', closed: false, time: '2026-03-14T09:00:00Z' },
+      { feeder: 'north', bus: 'e', retainedPu: { C: 1, A: 0.5 }, time: '2026-03-14T09:00:00Z' },
+    ];
+    const table = `Feeder;Line;Bus;Tripped;Closed;A;C;Time
+      north;Line.east;;yes;;;;2026-03-14T10:00:00+0100
+      north;tie;;;no;;;2026-03-14T09:00:00Z
+      north;;E;;;50%;1;2026-03-14T09:00:00Z`;
+    for (const text of [JSON.stringify(reports), table]) {
+      const filed = readReportFile(textFile('r', text), feeder.network);
+      expect(filed.map((report) => identifyReport(report, 'north', 0n))).toEqual(read(reports));
+    }
+    expect(read(reports).map(({ id }) => id)).toEqual([
+      '2fa716ea327c91b3f60f',
+      '69bc35dd5f9e2a108150',
+      'ed8c07d4e63407afa2e9',
+    ]);
   });
 
   it('gives reports that the bus takes, or a named error, for any value in any field', () => {

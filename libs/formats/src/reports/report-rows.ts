@@ -1,9 +1,9 @@
-import { InputError, LimitError, messageOf, parseTime } from '#domain';
-import { decodeText, parseDecimal, printable, quoted, readTable } from '../../text/index.js';
-import type { NamedBytes } from '../recording.js';
+import { InputError, LimitError, messageOf } from '#domain';
+import { decodeText, parseDecimal, printable, quoted, readTable } from '../text/index.js';
+import type { NamedBytes } from '../records/recording.js';
+import { REPORT_LIMITS } from './report-kinds.js';
 
-const MAX_REPORT_BYTES = 16 * 2 ** 20;
-const MAX_REPORTS = 100_000;
+const { bytes: MAX_REPORT_BYTES, reports: MAX_REPORTS } = REPORT_LIMITS.file;
 const YES = /^(?:true|yes|y|1(?:[.,]0+)?|on|tripped|wahr|vrai|verdadero)$/i;
 const NO = /^(?:false|no|n|0(?:[.,]0+)?|off|normal|falsch|faux|falso)$/i;
 
@@ -21,7 +21,7 @@ export class ReportRow {
     private readonly decimalComma = false,
   ) {
     for (const [heading, value] of entries) {
-      const isGroup = typeof value === 'object' && value !== null;
+      const isGroup = typeof value === 'object' && value !== null && !Array.isArray(value);
       const members = isGroup
         ? Object.entries(value).map(([key, member]) => [heading + key, member] as const)
         : [[heading, value] as const];
@@ -42,16 +42,18 @@ export class ReportRow {
     return texts.find(Boolean);
   }
 
-  required(key: string): string {
-    const text = this.text(key);
-    if (text === undefined) throw new InputError(`"${key}" is missing`, this.place);
-    return text;
+  /** A JSON list, or a cell of words. */
+  list(key: string): unknown[] | undefined {
+    const value = this.fields.get(keyOf(key));
+    return Array.isArray(value) ? value : this.text(key)?.split(/[\s,;]+/);
   }
 
-  flag(key: string): boolean {
-    const text = this.required(key);
-    if (!YES.test(text) && !NO.test(text))
-      throw new InputError(`"${key}" should be true or false, but is ${quoted(text)}`, this.place);
+  flag(...keys: string[]): boolean | undefined {
+    const text = this.text(...keys);
+    if (text === undefined) return undefined;
+    if (!YES.test(text) && !NO.test(text)) {
+      throw new InputError(`"${keys[0]}" should be true or false, but is ${quoted(text)}`);
+    }
     return YES.test(text);
   }
 
@@ -59,20 +61,8 @@ export class ReportRow {
     const text = this.text(...keys);
     if (text === undefined) return undefined;
     const value = parseDecimal(text.replace(/%$/, ''), this.decimalComma) / (text.endsWith('%') ? 100 : 1);
-    if (!(value >= 0))
-      throw new InputError(`"${keys[0]}" should be a number from 0 up, but is ${quoted(text)}`, this.place);
+    if (Number.isNaN(value)) throw new InputError(`"${keys[0]}" should be a number, but is ${quoted(text)}`);
     return value;
-  }
-
-  timeNs(): bigint | undefined {
-    const text = this.text('time', 'timestamp');
-    try {
-      return text === undefined
-        ? undefined
-        : parseTime(printable(text).replace(/(?<=:\d\d[.\d]{0,10}[+-]\d\d)(?=\d\d$)/, ':'));
-    } catch (error) {
-      throw new InputError(messageOf(error), this.place);
-    }
   }
 }
 
@@ -86,21 +76,26 @@ function parseJson(text: string, name: string): unknown {
   }
 }
 
+function isListOfObjects(value: unknown): value is unknown[] {
+  return Array.isArray(value) && value.every((item) => typeof item === 'object');
+}
+
 function jsonRows(text: string, name: string): ReportRow[] {
   const lines = text.split('\n').filter((line) => line.trim() !== '');
   const isJsonLines = lines.length > 1 && lines.every((line) => /^\{.*\}$/.test(line.trim()));
   const parsed = parseJson(isJsonLines ? `[${lines.join(',\n')}]` : text, name);
-  const lists = Array.isArray(parsed) ? [parsed] : Object.values(parsed as object).filter(Array.isArray);
+  const lists = Array.isArray(parsed) ? [parsed] : Object.values(parsed as object).filter(isListOfObjects);
   const items: unknown[] = lists.length === 1 ? lists[0] : [parsed];
   if (items.length > MAX_REPORTS) throw new LimitError(`a file is limited to ${MAX_REPORTS} reports`, name);
   return items.map((item, index) => new ReportRow(Object.entries(item ?? {}), `${name} report ${index + 1}`));
 }
 
-function tableRows({ name, bytes }: NamedBytes, key: string): ReportRow[] {
+function tableRows({ name, bytes }: NamedBytes, keys: string[]): ReportRow[] {
   const { rows, decimalComma } = readTable(bytes, name);
   if (rows.length > MAX_REPORTS) throw new LimitError(`a file is limited to ${MAX_REPORTS} reports`, name);
-  const header = rows.findIndex(({ cells }) => cells.some((cell) => keyOf(cell) === key));
-  if (header < 0) throw new InputError(`a JSON list or a table with a "${key}" column was expected`, name);
+  const header = rows.findIndex(({ cells }) => cells.some((cell) => keys.includes(keyOf(cell))));
+  if (header < 0)
+    throw new InputError(`a JSON list or a table with a "${keys.join('" or "')}" column was expected`, name);
   const headings = rows[header].cells;
   return rows.slice(header + 1).map(({ line, cells }) => {
     const place = `${name} line ${line}`;
@@ -114,10 +109,10 @@ function tableRows({ name, bytes }: NamedBytes, key: string): ReportRow[] {
   });
 }
 
-/** The reports in a JSON list or in a table whose header has the column `key`. */
-export function readReportRows(file: NamedBytes, key: string): ReportRow[] {
+/** The reports in a JSON list or in a table whose header has one of the columns `keys`. */
+export function readReportRows(file: NamedBytes, keys: string[]): ReportRow[] {
   if (file.bytes.length > MAX_REPORT_BYTES)
     throw new LimitError(`a file of reports is limited to ${MAX_REPORT_BYTES / 2 ** 20} MiB`, file.name);
   const text = decodeText(file.bytes, file.name);
-  return /^[[{]/.test(text.trimStart()) ? jsonRows(text, file.name) : tableRows(file, key);
+  return /^[[{]/.test(text.trimStart()) ? jsonRows(text, file.name) : tableRows(file, keys);
 }

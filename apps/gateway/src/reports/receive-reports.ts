@@ -1,0 +1,53 @@
+import { InputError, LimitError, type Report, secondsBetween } from '#domain';
+import { REPORT_LIMITS, holdsFromItsTime, identifyReport, readReport } from '#formats';
+import type { Feeder, Fleet } from '#runtime';
+
+/** A switch position from a clock that is years ahead would outrank every true one. A day allows for any wrong zone. */
+const MOST_AHEAD_S = 86_400;
+
+export interface Arrival {
+  timeNs: bigint;
+  /** The feeder that an MQTT topic names. */
+  feederId?: string;
+  /** The broker kept this message from some earlier time. */
+  retained?: boolean;
+}
+
+/** The reports of one message, checked against the fleet and the clock. If one is wrong, all are refused. */
+export function receiveReports(json: unknown, fleet: Fleet, arrival: Arrival): Report[] {
+  const items: unknown[] = Array.isArray(json) ? json : [json];
+  const most = REPORT_LIMITS.message.reports;
+  if (items.length > most) throw new LimitError(`a message holds at most ${most} reports`);
+  return items.map((item, index) => {
+    try {
+      return receiveReport(item, fleet, arrival);
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(error.message, `report ${index + 1}`) : error;
+    }
+  });
+}
+
+function receiveReport(item: unknown, fleet: Fleet, arrival: Arrival): Report {
+  const filed = readReport(item, (named) => feederOf(named, arrival, fleet));
+  if (arrival.retained && filed.timeNs === undefined && !holdsFromItsTime(filed)) {
+    throw new InputError('is retained and has no "time", so it could be of any age');
+  }
+  const report = identifyReport(filed, feederOf(filed.feeder, arrival, fleet).id, arrival.timeNs);
+  if (report.timeNs < 0n) throw new InputError('is before 1970', 'time');
+  if (secondsBetween(arrival.timeNs, report.timeNs) > MOST_AHEAD_S) {
+    throw new InputError("is more than a day ahead of the gateway's clock", 'time');
+  }
+  return report;
+}
+
+function feederOf(named: string | undefined, { feederId }: Arrival, fleet: Fleet): Feeder {
+  // The broker's access list guards topics, so a payload may not reach past its own.
+  if (named !== undefined && feederId !== undefined && named !== feederId) {
+    throw new InputError(`names feeder "${named}" on the topic of feeder "${feederId}"`);
+  }
+  const id = named ?? feederId;
+  if (id !== undefined) return fleet.get(id);
+  const { feeders } = fleet;
+  if (feeders.length !== 1) throw new InputError(`needs "feeder", since ${feeders.length} are configured`);
+  return feeders[0];
+}

@@ -1,0 +1,3 @@
+export { identifyReport, readReport, type FiledReport } from './read-report.js';
+export { readIndicators, readReportFile, readSags } from './report-file.js';
+export { REPORT_LIMITS, holdsFromItsTime, reportMessageSchema } from './report-kinds.js';

@@ -1,0 +1,101 @@
+// People save reports more loosely than devices send them. Each row is brought to the JSON form, and read as that.
+import { z } from 'zod';
+import { InputError, type IndicatorReport, type Report, type SagReport } from '#domain';
+import type { Network } from '#network';
+import type { NamedBytes } from '../records/recording.js';
+import { quoted } from '../text/index.js';
+import { mediumOf, readReport, statementOf, type FiledReport } from './read-report.js';
+import { REPORT_KINDS, REPORT_MEDIA, type ReportKind } from './report-kinds.js';
+import { readReportRows, type ReportRow } from './report-rows.js';
+
+function required(schema: z.core.$ZodType): z.core.$ZodType {
+  return schema instanceof z.ZodOptional ? schema.unwrap() : schema;
+}
+
+/** The headings under which a field, or each of its nested fields, may stand. */
+function columnsOf(field: string, { fields, headings }: ReportKind): [key: string, z.ZodType, headings: string[]][] {
+  const schema = required(fields[field]);
+  if (!(schema instanceof z.ZodObject)) return [];
+  return Object.entries<z.ZodType>(schema.shape).map(([key, nested]) => [
+    key,
+    nested,
+    [`${field}.${key}`, key, ...(headings?.(key) ?? [])],
+  ]);
+}
+
+function cellOf(row: ReportRow, schema: z.ZodType, headings: string[]): unknown {
+  const type = required(schema);
+  if (type instanceof z.ZodBoolean) return row.flag(...headings);
+  if (type instanceof z.ZodNumber) return row.number(...headings);
+  return type instanceof z.ZodArray ? row.list(headings[0]) : row.text(...headings);
+}
+
+function fieldOf(row: ReportRow, field: string, kind: ReportKind): unknown {
+  const columns = columnsOf(field, kind);
+  if (columns.length === 0) return cellOf(row, kind.fields[field], [field]);
+  const cells = columns.map(([key, schema, headings]) => [key, cellOf(row, schema, headings)]);
+  const filled = cells.filter(([, value]) => value !== undefined);
+  return filled.length > 0 ? Object.fromEntries(filled) : undefined;
+}
+
+function jsonOf(row: ReportRow, medium?: Report['medium']): object {
+  const has = (field: string, kind: ReportKind): boolean =>
+    row.text(field, ...(field in kind.fields ? columnsOf(field, kind).flatMap(([, , headings]) => headings) : [])) !==
+    undefined;
+  const kind = REPORT_KINDS[medium ?? mediumOf(has)];
+  const json: Record<string, unknown> = {
+    // A file of one kind is about the model in hand, whatever else its columns say.
+    feeder: medium ? undefined : row.text('feeder'),
+    time: row.text('time', 'timestamp'),
+    [kind.subject]: row.text(kind.subject),
+  };
+  for (const field of Object.keys(kind.fields)) json[field] = fieldOf(row, field, kind);
+  const missing = [kind.subject, kind.marker].find((field) => json[field] === undefined);
+  if (missing) throw new InputError(`"${missing}" is missing`);
+  return Object.fromEntries(Object.entries(json).filter(([, value]) => value !== undefined));
+}
+
+/** Of a file that names several feeders, the rows of this model's. One name alone need not be the model's. */
+function rowsOfFeeder(rows: ReportRow[], network: Network, fileName: string): ReportRow[] {
+  const feederOf = (row: ReportRow): string | undefined => row.text('feeder')?.toLowerCase();
+  const named = new Set(rows.flatMap((row) => feederOf(row) ?? []));
+  const own = network.name.toLowerCase();
+  if (named.size <= 1) return rows;
+  if (named.has(own)) return rows.filter((row) => (feederOf(row) ?? own) === own);
+  throw new InputError(
+    `the reports name ${named.size} feeders, and none is the model's ${quoted(network.name)}; give one feeder's alone`,
+    fileName,
+  );
+}
+
+/** Reads a JSON list, JSON lines or a table of reports: of any kinds, or all of the one that is given. */
+export function readReportFile(file: NamedBytes, network: Network, medium?: Report['medium']): FiledReport[] {
+  const subjects = new Set((medium ? [medium] : REPORT_MEDIA).map((each) => REPORT_KINDS[each].subject));
+  const rows = readReportRows(file, [...subjects]);
+  const flags = new Map<string, boolean>();
+  return (medium ? rows : rowsOfFeeder(rows, network, file.name)).map((row) => {
+    try {
+      const report = readReport(jsonOf(row, medium), () => ({ network }));
+      const { subject, value } = statementOf(report);
+      if (typeof value !== 'boolean') return report;
+      const key = `${report.medium} ${subject} ${report.timeNs}`;
+      if (flags.get(key) === !value) {
+        throw new InputError(`${quoted(subject)} is given as both ${REPORT_KINDS[report.medium].marker} and not`);
+      }
+      flags.set(key, value);
+      return report;
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(error.message, row.place) : error;
+    }
+  });
+}
+
+/** Reads `[{"line": "L816_818", "tripped": true}]`, or a table with those columns. */
+export function readIndicators(file: NamedBytes, network: Network): FiledReport<IndicatorReport>[] {
+  return readReportFile(file, network, 'indicator') as FiledReport<IndicatorReport>[];
+}
+
+/** Reads `[{"bus": "840", "retainedPu": {"A": 0.42}}]`, or a table with the columns bus, A, B and C. */
+export function readSags(file: NamedBytes, network: Network): FiledReport<SagReport>[] {
+  return readReportFile(file, network, 'sag') as FiledReport<SagReport>[];
+}
