@@ -3,7 +3,7 @@ import { UTILITY_PRIORS } from '#domain';
 import { groupEvidence } from '#location';
 import { type Network, topologyOf, withCalibration } from '#network';
 import { median, seededRandom } from '#numerics';
-import { type Lesson, proposeCalibration } from '#recurrence';
+import { type ReferenceFault, proposeCalibration } from '#recurrence';
 import { faultableLines, placeAlong, randomType, simulateBurst } from '#simulation';
 import { demoNetwork, locateWith, recordFault, strikeEvent } from '../support/strikes.js';
 
@@ -25,7 +25,7 @@ function faultsOn(real: Network, count: number, seed: number, monitors = 1) {
 describe('calibration, on a feeder whose impedances are 5 % above its model', { timeout: 180_000 }, () => {
   const real = offBy(town, 1.05);
   const settings = { network: town, priors };
-  const lessons = faultsOn(real, 5, 1).map(({ site, group }): Lesson => ({
+  const lessons = faultsOn(real, 5, 1).map(({ site, group }): ReferenceFault => ({
     ...locateWith(town, group),
     confirmed: site,
   }));
@@ -67,7 +67,7 @@ describe('calibration of the wave speed', () => {
       ...line,
       capacitanceF: line.capacitanceF.map((row) => row.map((farad) => farad / 0.98 ** 2)),
     }));
-    const lessons = [1600, 2000, 2400].map((offsetM, seed): Lesson => {
+    const lessons = [1600, 2000, 2400].map((offsetM, seed): ReferenceFault => {
       const confirmed = { line: 'Mill_Ford', offsetM };
       const fault = { kind: 'fault', atS: 2e-4, site: confirmed, type: 'AG', resistanceOhm: 5, onWaveDeg: 90 } as const;
       const { records } = simulateBurst(

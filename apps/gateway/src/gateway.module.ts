@@ -4,7 +4,7 @@ import { GATEWAY_DATABASE, openGatewayDatabase } from './gateway-database.js';
 import { IngestController } from './http/ingest.controller.js';
 import { InputStatuses } from './inputs/input-status.js';
 import { Inputs } from './inputs/inputs.js';
-import { Outlet } from './outlet/outlet.js';
+import { SpoolingPublisher } from './publishing/spooling-publisher.js';
 import { ReportPublisher } from './reports/report-publisher.js';
 import { SwitchHistory } from './reports/switch-history.js';
 
@@ -15,7 +15,7 @@ import { SwitchHistory } from './reports/switch-history.js';
     { provide: GATEWAY_DATABASE, inject: [CONFIG], useFactory: openGatewayDatabase },
     InputStatuses,
     Inputs,
-    Outlet,
+    SpoolingPublisher,
     ReportPublisher,
     SwitchHistory,
   ],

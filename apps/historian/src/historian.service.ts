@@ -8,9 +8,9 @@ import { HOUR_NS, type TimeSeriesStore } from '#storage';
 import { eventPointOf } from './event-point.js';
 
 const AGE_EVERY_MS = 600_000;
-const MOST_REMEMBERED_EVENTS = 100_000;
+const MAX_REMEMBERED_EVENTS = 100_000;
 /** Inside one process nothing can hold a backlog for long, and a full queue would stop detection. */
-const EMBEDDED_PATIENCE_MS = 120_000;
+const EMBEDDED_RETRY_LIMIT_MS = 120_000;
 
 /** Writes `trends` and `events` to the time-series store. The bus delivers a batch again until it is written. */
 @Injectable()
@@ -89,7 +89,7 @@ export class HistorianService implements OnModuleInit, OnModuleDestroy {
     await this.write('events', points.length, () => this.store.writeEvents(points));
     for (const { id, revision } of points) {
       this.revisions.set(id, revision);
-      if (this.revisions.size > MOST_REMEMBERED_EVENTS) this.revisions.delete(this.revisions.keys().next().value!);
+      if (this.revisions.size > MAX_REMEMBERED_EVENTS) this.revisions.delete(this.revisions.keys().next().value!);
     }
   }
 
@@ -101,7 +101,7 @@ export class HistorianService implements OnModuleInit, OnModuleDestroy {
       this.counts.written.inc({ topic }, count);
     } catch (error) {
       if (error instanceof InputError || this.config.kafka) throw error;
-      if (Date.now() - (this.failingSinceMs ??= Date.now()) < EMBEDDED_PATIENCE_MS) throw error;
+      if (Date.now() - (this.failingSinceMs ??= Date.now()) < EMBEDDED_RETRY_LIMIT_MS) throw error;
       this.counts.dropped.inc({ topic }, count);
     }
   }

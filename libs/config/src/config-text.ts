@@ -4,9 +4,9 @@ import { type Environment, substitute, valueOf } from './environment.js';
 import { type SettingPath, formatPath, isNumberOrSwitch, isOnly } from './setting-shape.js';
 import { syntaxAdvice } from './syntax-advice.js';
 
-const MOST_NESTING = 32;
+const MAX_NESTING = 32;
 /** Counted with aliases expanded, since a few nested ones can stand for billions of values. */
-const MOST_VALUES = 1_000_000;
+const MAX_VALUES = 1_000_000;
 
 /** A configuration file's YAML or JSON, which remembers where each setting stands. */
 export class ConfigText {
@@ -54,8 +54,8 @@ export class ConfigText {
   }
 
   private readNode(node: unknown, path: SettingPath, depth = 0): unknown {
-    if (depth > MOST_NESTING) throw new LimitError(`is nested more than ${MOST_NESTING} deep`, this.name);
-    if (++this.valueCount > MOST_VALUES) throw new LimitError(`holds more than ${MOST_VALUES} values`, this.name);
+    if (depth > MAX_NESTING) throw new LimitError(`is nested more than ${MAX_NESTING} deep`, this.name);
+    if (++this.valueCount > MAX_VALUES) throw new LimitError(`holds more than ${MAX_VALUES} values`, this.name);
     if (isAlias(node)) {
       if (!this.anchors.has(node.source))
         throw new InputError(`*${node.source} has no anchor above it`, this.placeOf(path));

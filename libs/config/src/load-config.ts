@@ -8,8 +8,8 @@ import { withBaseDirectory } from './fields.js';
 import { type Config, type ConfigInput, configSchema } from './schema.js';
 import { type SettingPath, formatPath, keysAt } from './setting-shape.js';
 
-const MOST_BYTES = 16 * 2 ** 20;
-const MOST_PROBLEMS_SHOWN = 10;
+const MAX_BYTES = 16 * 2 ** 20;
+const MAX_PROBLEMS_SHOWN = 10;
 const TYPE_ADVICE: Partial<Record<string, string>> = {
   number: 'expected number, such as 12 or 0.5, with no unit or comma',
   boolean: 'expected true or false',
@@ -40,7 +40,7 @@ async function readText(file: string): Promise<string> {
     throw new InputError(`cannot be read (${messageOf(error)})`, file);
   };
   const { size } = await stat(file).catch(cannotRead);
-  if (size > MOST_BYTES) throw new LimitError(`is larger than ${MOST_BYTES / 2 ** 20} MiB`, file);
+  if (size > MAX_BYTES) throw new LimitError(`is larger than ${MAX_BYTES / 2 ** 20} MiB`, file);
   const text = decodeUnicode(await readFile(file).catch(cannotRead), file);
   // Text copied from a web page has no-break spaces, which YAML takes for letters.
   return text.replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
@@ -72,7 +72,7 @@ function validate(
     overrides.findLast((override) => override.path.every((key, index) => key === path[index]))?.origin ?? placeOf(path);
   const problems = result.error.issues.flatMap(problemsOf);
   const lines = problems
-    .slice(0, MOST_PROBLEMS_SHOWN)
+    .slice(0, MAX_PROBLEMS_SHOWN)
     .map(({ path, text }) => `${originOf(path)}: ${formatPath(path)}: ${text}`);
   if (problems.length > lines.length) lines.push(`and ${problems.length - lines.length} more`);
   throw new InputError(lines.join('\n'));

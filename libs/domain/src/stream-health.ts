@@ -1,6 +1,6 @@
 import type { Origin } from './waveform.js';
 
-/** The detector's periodic word on a stream. A monitor whose reports stop is silent. */
+/** The detector's periodic report on a stream. A monitor whose reports stop is silent. */
 export interface StreamHealth extends Origin {
   /** The time of the newest sample or frame. */
   timeNs: bigint;

@@ -5,11 +5,14 @@ import type { Logger } from './logger.js';
 import { Periodic } from './periodic.js';
 import { LOGGER } from './tokens.js';
 
-const LEAST_PAUSE_MS = 1000;
-/** Keeps the looking at a large fleet to a small share of a core. */
+const MIN_PAUSE_MS = 1000;
+/** Keeps the polling of a large fleet to a small share of a core. */
 const PAUSE_PER_MODEL_MS = 5;
 
-/** Reloads a model when one of its files changes. It polls, since network shares and mounted ConfigMaps send no events. */
+/**
+ * Reloads a model when one of its files changes. It polls, since network shares and mounted ConfigMaps send no
+ * events.
+ */
 @Injectable()
 export class ModelWatcher implements OnModuleInit, OnModuleDestroy {
   private readonly stamps = new Map<string, { loaded: string; seen: string }>();
@@ -19,7 +22,7 @@ export class ModelWatcher implements OnModuleInit, OnModuleDestroy {
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(LOGGER) logger: Logger,
   ) {
-    const pauseMs = Math.max(LEAST_PAUSE_MS, PAUSE_PER_MODEL_MS * fleet.filesByModel.size);
+    const pauseMs = Math.max(MIN_PAUSE_MS, PAUSE_PER_MODEL_MS * fleet.filesByModel.size);
     this.poller = new Periodic('watching the models', pauseMs, () => this.look(), logger);
   }
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '#domain';
 import type { Logger } from './logger.js';
 
-/** Work that is done again after each pause. A failure is logged, and the next turn tries again. */
+/** Work that is done again after each pause. A failure is logged, and the next run tries again. */
 export class Periodic {
   private readonly stopped = new AbortController();
   private running?: Promise<void>;
@@ -18,7 +18,7 @@ export class Periodic {
     this.running ??= this.run();
   }
 
-  /** Waits for the turn in hand. */
+  /** Waits for a run that is in progress. */
   async stop(): Promise<void> {
     this.stopped.abort();
     await this.running;

@@ -14,11 +14,14 @@ const MIGRATIONS = [
    INSERT INTO journal_handled VALUES (0);`,
 ];
 
-const MOST_LETTERS = 10_000;
-const MOST_LETTER_BYTES = 256 * 2 ** 20;
+const MAX_LETTERS = 10_000;
+const MAX_LETTER_BYTES = 256 * 2 ** 20;
 const LETTER = 'SELECT id, topic, key, reason, time_ms AS timeMs, payload FROM dead_letters';
 
-/** An embedded service's lasting state, recent evidence and dead letters. A command may open it while the service runs. */
+/**
+ * An embedded service's lasting state, recent evidence and dead letters. A command may open it while the service
+ * runs.
+ */
 export class SqliteBusStore implements BusStore, DeadLetterOffice {
   private readonly database: Database;
 
@@ -74,7 +77,7 @@ export class SqliteBusStore implements BusStore, DeadLetterOffice {
         'SELECT count(*) AS count, total(bytes) AS bytes FROM dead_letters',
       )!;
       // A tenth goes at once, so that a flood does not pay for this on every letter.
-      if (held.count > MOST_LETTERS || held.bytes > MOST_LETTER_BYTES) this.dropOldest();
+      if (held.count > MAX_LETTERS || held.bytes > MAX_LETTER_BYTES) this.dropOldest();
     });
   }
 
@@ -108,8 +111,8 @@ export class SqliteBusStore implements BusStore, DeadLetterOffice {
            SELECT rowid AS place, count(*) OVER newer AS count, total(bytes) OVER newer AS bytes
            FROM dead_letters WINDOW newer AS (ORDER BY rowid DESC))
          WHERE count > ? OR bytes > ?)`,
-      0.9 * MOST_LETTERS,
-      0.9 * MOST_LETTER_BYTES,
+      0.9 * MAX_LETTERS,
+      0.9 * MAX_LETTER_BYTES,
     );
   }
 }

@@ -17,12 +17,16 @@ export interface SteadyState {
   channels: SteadyChannel[];
 }
 
+/** The fundamental, the second harmonic of inrush, and the odd harmonics that loads commonly draw. */
 const ORDERS = [1, 2, 3, 5, 7, 9, 11, 13];
+/** Keeps each harmonic clear of the Nyquist frequency, at 0.5. */
 const HIGHEST_SHARE_OF_RATE = 0.45;
-const MOST_OFF_NOMINAL = 0.1;
+/** Wider than the frequency range in which a grid stays in service. */
+const MAX_OFF_NOMINAL = 0.1;
 const ROUGH_SAMPLES_PER_CYCLE = 32;
-const MOST_STEPS = 6;
-const SETTLED_HZ = 2e-4;
+const MAX_STEPS = 6;
+/** An error of this size shifts the phase by about a milliradian in a second. */
+const TOLERANCE_HZ = 2e-4;
 
 /** Fits samples `from` up to `to`. Undefined when they are too few: it takes a little over one cycle. */
 export function fitSteadyState(
@@ -41,10 +45,10 @@ export function fitSteadyState(
     const fits = basis && windows.map((window) => fitChannel(basis, window));
     if (!fits) return undefined;
     const changeHz = (frequencyStep(basis, fits) * rateHz) / (2 * Math.PI);
-    if (!(Math.abs(changeHz) > SETTLED_HZ) || step === MOST_STEPS) {
+    if (!(Math.abs(changeHz) > TOLERANCE_HZ) || step === MAX_STEPS) {
       return { frequencyHz, orders, channels: fits.map((fit) => describe(fit, orders)) };
     }
-    frequencyHz = clamp(frequencyHz + changeHz, nominalHz * (1 - MOST_OFF_NOMINAL), nominalHz * (1 + MOST_OFF_NOMINAL));
+    frequencyHz = clamp(frequencyHz + changeHz, nominalHz * (1 - MAX_OFF_NOMINAL), nominalHz * (1 + MAX_OFF_NOMINAL));
   }
 }
 

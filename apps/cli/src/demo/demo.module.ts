@@ -3,9 +3,9 @@ import { Module } from '@nestjs/common';
 import { type Config, loadConfig, type Override } from '#config';
 import type { AppModule } from '#runtime';
 import { DEMO_FOLDER } from './demo-folder.js';
-import { Director } from './director.js';
+import { DemoRunner } from './demo-runner.js';
 
-@Module({ providers: [Director] })
+@Module({ providers: [DemoRunner] })
 class DemoModule {}
 
 export async function prepareDemo(overrides: Override[]): Promise<{ config: Config; modules: AppModule[] }> {

@@ -3,8 +3,8 @@ import { type Complex, div, seededRandom } from '#numerics';
 import { estimatePhasor, sequenceComponents } from '#signal';
 import type { SimulatedRecord } from '#simulation';
 import { DAY_S, loadingAt } from './daily-load.js';
-import { HARMONICS, jointStrike, STREAM_RATES_HZ, type StreamingFeeder } from './scenes.js';
-import type { World } from './world.js';
+import { HARMONICS, jointStrike, STREAM_RATES_HZ, type StreamingFeeder } from './scenarios.js';
+import type { DemoSimulator } from './demo-simulator.js';
 
 // All of the history follows from the instant at which it ends, so sending it again overwrites it.
 
@@ -16,7 +16,7 @@ const HOUR_S = 3600;
 const DAY_TO_DAY_SCATTER = 0.02;
 
 /** Oldest first. */
-export async function* jointHistory(world: World, endNs: bigint): AsyncGenerator<SimulatedRecord> {
+export async function* jointHistory(simulator: DemoSimulator, endNs: bigint): AsyncGenerator<SimulatedRecord> {
   const random = seededRandom(1);
   const floor = Math.exp(-HISTORY_DAYS / GROWTH_DAYS);
   for (let strike = 0; strike < PAST_STRIKES; strike++) {
@@ -26,7 +26,7 @@ export async function* jointHistory(world: World, endNs: bigint): AsyncGenerator
     const { feederId, durationS, events } = jointStrike(random, 0.1);
     const conditions = { startNs, loading: loadingAt(startNs), harmonics: HARMONICS, seed: strike };
     yield* (
-      await world.simulate(feederId, {
+      await simulator.simulate(feederId, {
         durationS,
         events,
         ...conditions,
@@ -46,9 +46,13 @@ function positiveSequenceOhm(record: SimulatedRecord, frequencyHz: number): Comp
 }
 
 /** The impedance that each monitor saw, hour by hour, as the load rose and fell. */
-export async function trendHistory(world: World, feederId: StreamingFeeder, endNs: bigint): Promise<TrendPoint[]> {
+export async function trendHistory(
+  simulator: DemoSimulator,
+  feederId: StreamingFeeder,
+  endNs: bigint,
+): Promise<TrendPoint[]> {
   const random = seededRandom(2);
-  const { frequencyHz } = world.network(feederId);
+  const { frequencyHz } = simulator.network(feederId);
   const points: TrendPoint[] = [];
   for (let hour = 1; hour <= 24; hour++) {
     const latestNs = addSeconds(endNs, -hour * HOUR_S);
@@ -58,7 +62,7 @@ export async function trendHistory(world: World, feederId: StreamingFeeder, endN
       loading: loadingAt(latestNs),
       recorder: { rateHz: 32 * frequencyHz },
     };
-    for (const record of (await world.simulate(feederId, scenario)).records) {
+    for (const record of (await simulator.simulate(feederId, scenario)).records) {
       const { re, im } = positiveSequenceOhm(record, frequencyHz);
       for (let day = 0; day < HISTORY_DAYS; day++) {
         const factor = 1 + DAY_TO_DAY_SCATTER * random.normal();

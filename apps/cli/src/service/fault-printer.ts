@@ -3,7 +3,7 @@ import { type FaultEvent, formatProbability, formatTime } from '#domain';
 import type { Bus } from '#messaging';
 import { BUS, Fleet } from '#runtime';
 
-const MOST_REMEMBERED = 10_000;
+const MAX_REMEMBERED = 10_000;
 
 type Finding = Pick<FaultEvent, 'kind' | 'type' | 'selfClearing' | 'location' | 'reason'>;
 
@@ -31,7 +31,7 @@ export class FaultPrinterModule implements OnModuleInit {
     const before = this.printed.get(event.id);
     if (before && !isNews(finding, before)) return;
     this.printed.set(event.id, finding);
-    if (this.printed.size > MOST_REMEMBERED) this.printed.delete(this.printed.keys().next().value!);
+    if (this.printed.size > MAX_REMEMBERED) this.printed.delete(this.printed.keys().next().value!);
     const { name = event.feederId, network } = this.fleet.find(event.feederId) ?? {};
     const line = `${formatTime(event.inceptionNs).slice(0, 23)}Z  ${name}  ${before ? 'revised: ' : ''}${summarise(finding, network?.sources[0].bus)}`;
     process.stdout.write(`${line.replace(/\p{Cc}/gu, '?')}\n`);

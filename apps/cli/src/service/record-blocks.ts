@@ -13,9 +13,9 @@ import {
 
 const LIVE_BLOCK_S = 0.02;
 /** Under 900 kB with every channel, so that no block has to be chunked. */
-const MOST_BLOCK_SAMPLES = 20_000;
+const MAX_BLOCK_SAMPLES = 20_000;
 /** The detector takes a record in up to 4096 parts. */
-const MOST_BLOCKS = 4000;
+const MAX_BLOCKS = 4000;
 /** Records may be months apart, and nobody wants to wait for that. */
 const LONGEST_PAUSE_S = 1;
 
@@ -36,8 +36,8 @@ export function blocksOf(records: readonly (Origin & Waveform)[], live: boolean)
     skippedS += Math.max(0, sinceFirstS(startNs) - busyUntilS - LONGEST_PAUSE_S);
     busyUntilS = Math.max(busyUntilS, sinceFirstS(sampleTimeNs(record, samples)));
 
-    const wanted = Math.min(live ? LIVE_BLOCK_S * rateHz : Infinity, MOST_BLOCK_SAMPLES);
-    const size = Math.ceil(Math.max(wanted, samples / MOST_BLOCKS));
+    const wanted = Math.min(live ? LIVE_BLOCK_S * rateHz : Infinity, MAX_BLOCK_SAMPLES);
+    const size = Math.ceil(Math.max(wanted, samples / MAX_BLOCKS));
     const count = Math.ceil(samples / size);
     const recordId = deriveId(feederId, monitorId, startNs, rateHz, samples, size, ...Object.keys(record.channels));
     return Array.from({ length: count }, (_, index) => {

@@ -9,7 +9,7 @@ import { type TimedBlock, blocksOf } from './record-blocks.js';
 import { type SampleSink, sinkFor } from './sample-sink.js';
 
 /** Keeps a request under the gateway's 16 MiB. */
-const MOST_BLOCKS_AT_ONCE = 16;
+const MAX_BLOCKS_AT_ONCE = 16;
 
 export interface ReplayOptions extends ServiceOptions {
   feeder?: string;
@@ -75,7 +75,7 @@ export async function send(blocks: readonly TimedBlock[], sink: SampleSink, live
   for (let next = 0; next < blocks.length;) {
     if (waitMs(blocks[next]) > 0) await sleep(waitMs(blocks[next]));
     const due = blocks
-      .slice(next, next + MOST_BLOCKS_AT_ONCE)
+      .slice(next, next + MAX_BLOCKS_AT_ONCE)
       .filter((block, index) => index === 0 || waitMs(block) <= 0);
     await sink.send(due.map(({ block }) => block));
     next += due.length;

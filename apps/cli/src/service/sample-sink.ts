@@ -6,7 +6,7 @@ import { commandBus } from './options.js';
 
 const TOO_MANY_REQUESTS = 429;
 const BUSY_PAUSE_MS = 500;
-const MOST_BUSY_TRIES = 60;
+const MAX_BUSY_TRIES = 60;
 const TIMEOUT_MS = 60_000;
 
 export interface SampleSink {
@@ -48,7 +48,7 @@ async function post(url: string, body: Uint8Array): Promise<void> {
     });
     const answer = (await response.text()).slice(0, 500).replace(/\p{Cc}/gu, ' ');
     if (response.ok) return;
-    if (response.status !== TOO_MANY_REQUESTS || tries === MOST_BUSY_TRIES) {
+    if (response.status !== TOO_MANY_REQUESTS || tries === MAX_BUSY_TRIES) {
       const advice =
         response.status === 401 || response.status === 403
           ? '; put a token with the ingest role in FAULTLINE_TOKEN'

@@ -11,7 +11,7 @@ export interface Alert {
   lines: string[];
   /** The console's page for it, such as /events/ID. */
   path: string;
-  /** An alert with an event is acknowledged through that event; any other stands as an alarm until it is resolved. */
+  /** An alert with an event is acknowledged through that event; any other is an active alarm until it is resolved. */
   eventId?: string;
   /** Whether someone is expected to acknowledge it, and so whether it escalates. */
   needsAcknowledging: boolean;
@@ -19,7 +19,7 @@ export interface Alert {
   data?: object;
 }
 
-/** One telling of an alert on one channel. */
+/** One notification of an alert on one channel. */
 export interface Notice extends Omit<Alert, 'path' | 'needsAcknowledging' | 'kind'> {
   version: 1;
   type: 'alert';
@@ -27,7 +27,7 @@ export interface Notice extends Omit<Alert, 'path' | 'needsAcknowledging' | 'kin
   key: string;
   kind: AlertKind | 'test';
   state: 'raised' | 'updated' | 'escalated' | 'resolved';
-  /** Of two notices of one id, the higher revision is the later word. */
+  /** Of two notices of one id, the higher revision is the later one. */
   revision: number;
   time: string;
   url: string;
@@ -44,7 +44,7 @@ export interface Digest {
 
 export type Message = Notice | Digest;
 
-/** A way out. `send` resolves only once the other end has taken the message. */
+/** A means of delivery. `send` resolves only once the other end has taken the message. */
 export interface Channel {
   send(message: Message): Promise<void>;
   close(): Promise<void>;

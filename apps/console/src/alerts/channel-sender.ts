@@ -11,7 +11,7 @@ const MAX_DIGEST_BYTES = 100_000;
 
 const backoffMs = (failures: number): number => Math.min(FIRST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS);
 
-/** Takes one channel's messages from the outbox, one at a time, and never gives one up. */
+/** Takes one channel's messages from the outbox, one at a time, and retries each until it is delivered. */
 export class ChannelSender {
   /** Why the last attempt failed, until one succeeds. */
   failure?: string;
@@ -56,7 +56,7 @@ export class ChannelSender {
     const entry = take();
     if (entry?.message.type !== 'alert' || this.sentMs.length < maxPerMinute) return entry;
     if (nowMs - this.sentMs[this.sentMs.length - 1] < digestEveryS * 1000) return undefined;
-    // An e-mail carries the words alone, which are a small part of the JSON.
+    // An e-mail carries only the text, which is a small part of the JSON.
     this.outbox.fold(name, nowMs, type === 'email' ? Infinity : MAX_DIGEST_BYTES);
     return take();
   }

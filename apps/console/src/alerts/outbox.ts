@@ -27,7 +27,7 @@ export class Outbox {
 
   constructor(@Inject(Database) private readonly database: Database) {}
 
-  /** A newer word on an alert takes the place, and the turn, of one that is still waiting. */
+  /** A newer notice of an alert replaces one that is still waiting, and keeps its place in the queue. */
   put(channel: string, notice: Notice, nowMs: number, delayMs: number): void {
     const waiting = this.database.get<{ due_ms: number; queued_ms: number; state: Notice['state'] }>(
       "SELECT due_ms, queued_ms, message ->> 'state' AS state FROM outbox WHERE alert_id = ? AND channel = ?",
@@ -66,7 +66,7 @@ export class Outbox {
     });
   }
 
-  /** A revision that took the place of a first word while that was on its way is an update after all. */
+  /** If a revision replaced the first notice while that was being sent, the revision becomes an update. */
   delivered(channel: string, message: Message, updateDueMs: number): void {
     if (this.remove(message) || message.type !== 'alert' || message.state !== 'raised') return;
     this.database.run(

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { FAULT_TYPES } from '#domain';
-import { LESSON_VERDICTS } from '#recurrence';
+import { REFERENCE_STATUSES } from '#recurrence';
 
 const time = z.iso.datetime();
 
@@ -20,7 +20,7 @@ export const proposalSchema = z.object({
       eventId: z.string(),
       time,
       reference: z.enum(['crew', 'two-ended']),
-      verdict: z.enum(LESSON_VERDICTS),
+      verdict: z.enum(REFERENCE_STATUSES),
       beforeM: z.number().optional().describe('How far beyond the reference one monitor alone locates it now'),
       afterM: z.number().optional().describe('And with the proposed scales'),
     }),

@@ -9,7 +9,7 @@ import type * as worker from './worker.js';
 /** A thread needs the compiled file, even when a test runs this one from its source. */
 const WORKER = join(dirname(createRequire(import.meta.url).resolve('#apps/console')), 'calibration/worker.js');
 const IDLE_MS = 30_000;
-/** A task is many locations, and may have to wait for another. */
+/** In units of `locator.timeoutS`. A task locates many faults, and may have to wait for another task. */
 const TIMEOUTS_A_TASK = 10;
 
 type Jobs = typeof worker;

@@ -13,7 +13,7 @@ const PUBLISH_EVERY_MS = 500;
 
 export interface Version {
   calibration: Calibration;
-  /** Unknown for one that outlasted the `control` topic and this console's database. */
+  /** Unknown for a version that was recovered from the `state` topic alone. */
   user?: string;
   /** The earlier version that it issued anew. 0 is the model as its file has it. */
   restores?: number;

@@ -1,21 +1,24 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Candidate, FaultType, Place } from '#domain';
 import { decodeMessage, encodeMessage } from '#messaging';
-import type { Lesson } from '#recurrence';
+import type { ReferenceFault } from '#recurrence';
 import { Database } from '#storage';
 import { EventStore } from '../events/event-store.js';
 import { ChangeFeed } from '../live/change-feed.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 
 const COPY_EVERY_MS = 2000;
-/** So many of a feeder's latest confirmed faults keep their waveforms here, and teach its calibration. */
-export const MOST_LESSONS = 16;
+/**
+ * So many of a feeder's latest confirmed faults keep their waveforms here, for calibration. It bounds the time that
+ * one takes.
+ */
+export const MAX_REFERENCE_FAULTS = 16;
 
 export interface Confirmation extends Place {
   eventId: string;
   timeNs: bigint;
   type?: FaultType;
-  /** The answer that stood when a crew first confirmed a place, which that confirmation cannot have flattered. */
+  /** The answer that stood when a crew first confirmed a place, before any calibration could use that place. */
   told?: Candidate;
 }
 
@@ -56,7 +59,7 @@ export class Confirmations {
         record.evidence.length > 0 ? bytes : undefined,
       );
       const older = `SELECT event_id FROM confirmations WHERE feeder_id = ? AND record NOT NULL
-        ORDER BY time_ns DESC LIMIT -1 OFFSET ${MOST_LESSONS}`;
+        ORDER BY time_ns DESC LIMIT -1 OFFSET ${MAX_REFERENCE_FAULTS}`;
       this.database.run(`UPDATE confirmations SET record = NULL WHERE event_id IN (${older})`, feederId);
       this.feed.append('calibration', { feederId });
     }
@@ -72,7 +75,7 @@ export class Confirmations {
   }
 
   /** Newest first. */
-  lessonsOf(feederId: string): Lesson[] {
+  referenceFaultsOf(feederId: string): ReferenceFault[] {
     const sql = `SELECT line, offset_m AS offsetM, record FROM confirmations
       WHERE feeder_id = ? AND record NOT NULL ORDER BY time_ns DESC`;
     return this.database

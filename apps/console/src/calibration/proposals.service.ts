@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { ConflictException, Inject, Injectable } from '@nestjs/common';
 import { formatTime } from '#domain';
-import type { Lesson } from '#recurrence';
+import type { ReferenceFault } from '#recurrence';
 import type { Feeder } from '#runtime';
 import { Database } from '#storage';
 import { EventStore } from '../events/event-store.js';
@@ -9,11 +9,11 @@ import { ChangeFeed } from '../live/change-feed.js';
 import { CalibrationWorker } from './calibration-worker.js';
 import type { ProposalView } from './calibration-schemas.js';
 import { Calibrations } from './calibrations.js';
-import { Confirmations, MOST_LESSONS } from './confirmations.js';
+import { Confirmations, MAX_REFERENCE_FAULTS } from './confirmations.js';
 
 const FAULTS_SEARCHED = 200;
 /** The strikes of one joint share their error, and must not outvote the rest of the feeder. */
-const MOST_TWO_ENDED_A_LINE = 2;
+const MAX_TWO_ENDED_A_LINE = 2;
 
 /** Works out proposals, one at a time, and remembers each feeder's latest until its model or calibration changes. */
 @Injectable()
@@ -36,7 +36,7 @@ export class ProposalsService {
     try {
       const { id, network, priors } = feeder;
       const basis = this.basisOf(feeder);
-      const lessons = this.lessonsOf(id);
+      const lessons = this.referenceFaultsOf(id);
       const learnt = await this.worker.run('propose', [
         lessons,
         { network, priors },
@@ -62,16 +62,16 @@ export class ProposalsService {
   }
 
   /** Confirmed faults first, and then those that two monitors saw. */
-  private lessonsOf(feederId: string): Lesson[] {
+  private referenceFaultsOf(feederId: string): ReferenceFault[] {
     this.confirmations.copyNew();
-    const lessons = this.confirmations.lessonsOf(feederId);
+    const lessons = this.confirmations.referenceFaultsOf(feederId);
     const sql = `SELECT id FROM events WHERE feeder_id = ? AND kind = 'fault'
       AND id NOT IN (SELECT event_id FROM confirmations) ORDER BY inception_ns DESC LIMIT ${FAULTS_SEARCHED}`;
     for (const { id } of this.database.all<{ id: string }>(sql, feederId)) {
-      if (lessons.length >= MOST_LESSONS) break;
+      if (lessons.length >= MAX_REFERENCE_FAULTS) break;
       const { monitors = [], location } = this.events.revision(id)?.event ?? {};
       const alike = lessons.filter(({ event, confirmed }) => !confirmed && event.location?.line === location?.line);
-      if (monitors.length < 2 || !location || alike.length >= MOST_TWO_ENDED_A_LINE) continue;
+      if (monitors.length < 2 || !location || alike.length >= MAX_TWO_ENDED_A_LINE) continue;
       const record = this.events.record(id);
       if (record?.evidence.length) lessons.push(record);
     }

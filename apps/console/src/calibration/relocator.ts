@@ -15,7 +15,7 @@ import { Calibrations } from './calibrations.js';
 const WORK_EVERY_MS = 500;
 const EVENTS_A_TURN = 8;
 
-/** A place must not move under a crew that is looking for it, nor a revision be taken that the locator may yet send. */
+/** Leaves out events that a crew is working on, and those for which the locator may still send a revision. */
 const DUE = `SELECT id, feeder_id AS feederId FROM relocations CROSS JOIN events ON id = event_id
   WHERE status = 'closed' OR received_ms < ? AND (
     status = 'logged' OR uploaded_by NOT NULL OR id IN (SELECT event_id FROM confirmations))`;

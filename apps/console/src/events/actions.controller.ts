@@ -12,7 +12,7 @@ import { EventViews, orNoSuchEvent } from './event-views.js';
 import { Incidents } from './incidents.js';
 import { ActionStore } from './action-store.js';
 
-/** Comments stop first, so that an incident can still be closed. */
+/** Comments have a lower limit than other actions, so that an incident can still be closed. */
 const MAX_ACTIONS = { withComment: 1000, otherwise: 1100 };
 /** A crew's figure for the far end of a line is rounded. */
 const OFFSET_SLACK_M = 1;

@@ -4,7 +4,7 @@ import type { CandidateView, EventView, PlaceView } from './event-schemas.js';
 
 // The page and the alerts share these words, so that an operator reads out what the crew was sent.
 
-const LEAST_RIVAL_PROBABILITY = 0.01;
+const MIN_RIVAL_PROBABILITY = 0.01;
 
 type Happening = Pick<EventView, 'kind' | 'type' | 'cause' | 'selfClearing' | 'highImpedance'>;
 
@@ -64,7 +64,7 @@ export function reachInWords(
 export function rivalsOf({ candidates, location }: Pick<EventView, 'candidates' | 'location'>): CandidateView[] {
   return candidates.filter(
     ({ line, distanceM, probability }) =>
-      probability >= LEAST_RIVAL_PROBABILITY && (line !== location?.line || distanceM !== location?.distanceM),
+      probability >= MIN_RIVAL_PROBABILITY && (line !== location?.line || distanceM !== location?.distanceM),
   );
 }
 

@@ -66,7 +66,7 @@ export class EventSearch {
     }
     if (feeder !== undefined) yield ['feeder_id = ?', feeder];
     if (group !== undefined) {
-      // The plus keeps SQLite on the index of time, which can stop at the end of the page.
+      // The unary plus keeps SQLite on the index of time, which can stop at the end of the page.
       yield [`+feeder_id ${ANY_OF}`, idsOf(this.fleet.feeders.filter(({ groups }) => groups.includes(group)))];
     }
     if (from !== undefined) yield ['inception_ns >= ?', timeOf(from, 'query.from')];

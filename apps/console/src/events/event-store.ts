@@ -6,7 +6,7 @@ import { Database } from '#storage';
 import type { EventView, Status } from './event-schemas.js';
 import { severityOf } from './triage.js';
 
-/** An event's places in the words of the model that located it, which may since have changed. */
+/** An event's places as named by the model that located it, which may since have changed. */
 export type Places = Pick<EventView, 'location' | 'candidates'>;
 
 export interface StoredRevision {
@@ -51,7 +51,7 @@ export class EventStore {
     this.database.run('UPDATE events SET status = ? WHERE id = ?', status, id);
   }
 
-  /** Notes that evidence comes from a person's files, and so is no news to the control room. */
+  /** Notes that evidence comes from a person's files, so that its event raises no alert. */
   noteUpload(evidenceId: string, user: string): void {
     this.database.run('INSERT OR IGNORE INTO uploads VALUES (?, ?, ?)', evidenceId, user, Date.now());
   }

@@ -1,7 +1,10 @@
 import type { EventView, PlaceView } from '../events/event-schemas.js';
 import { rivalsOf } from '../events/event-labels.js';
 
-/** An event's place, its rivals and where it was found. A model without latitudes gives features with no geometry. */
+/**
+ * An event's place, its alternatives and where it was found. A model without latitudes gives features with no
+ * geometry.
+ */
 export function featuresOf(event: EventView): object[] {
   const { id, feederId, feederName, inception, kind, type, status, location, confirmed } = event;
   const feature = (role: string, { coordinates, between: _between, mapUrl: _mapUrl, ...place }: PlaceView): object => ({

@@ -7,7 +7,7 @@ import { intervalInWords, originInWords, placeInWords, rivalsOf, sureInWords } f
 import type { FeederSpot } from './spots.service.js';
 import { spotViewOf } from './spot-views.js';
 
-const RIVALS_TOLD = 3;
+const ALTERNATIVES_LISTED = 3;
 
 export function spotAlert(spot: RankedSpot<FeederSpot>, { units, mapUrl }: ConsoleSettings): Alert {
   const { rank: _withinFeeder, ...view } = spotViewOf(spot, mapUrl);
@@ -23,7 +23,7 @@ export function spotAlert(spot: RankedSpot<FeederSpot>, { units, mapUrl }: Conso
       `Where: ${describeFaultType(type)} on line ${location.line}, ${placeInWords(location, units)}.`,
       `How sure: ${sureInWords(location)}; search ${intervalInWords(location.intervalM, units)} ${originInWords(location)}.`,
       ...rivalsOf(view)
-        .slice(0, RIVALS_TOLD)
+        .slice(0, ALTERNATIVES_LISTED)
         .map((rival) => `Or (${formatProbability(rival.probability)}): ${placeInWords(rival, units)}.`),
       `When raised: ${reasons.map(({ text }) => text.toLowerCase()).join('; ')}.`,
     ],

@@ -3,7 +3,7 @@ import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
 import { type EventRecord, NS_PER_MS } from '#domain';
 import type { Bus } from '#messaging';
-import { carryOver, gatherInSteps, type RankedSpot, rankSpots, type Spot, type Strike } from '#recurrence';
+import { rescaleStrike, gatherInSteps, type RankedSpot, rankSpots, type Spot, type Strike } from '#recurrence';
 import { BUS, CONFIG, type Feeder, Fleet } from '#runtime';
 import { Database } from '#storage';
 import { AlertsService } from '../alerts/alerts.service.js';
@@ -116,7 +116,9 @@ export class SpotsService implements OnModuleInit {
     const stored = this.store.of(id);
     const scalesOf = this.calibrations.scalesByVersion(id);
     const inForce = this.calibrations.scalesInForce(id);
-    const strikes = stored.map((strike) => carryOver(strike, scalesOf(strike.calibrationVersion), inForce, network));
+    const strikes = stored.map((strike) =>
+      rescaleStrike(strike, scalesOf(strike.calibrationVersion), inForce, network),
+    );
     const steps = gatherInSteps(strikes, network, this.store.historyOf(id));
     for (let count = 1; ; count++) {
       const step = steps.next();

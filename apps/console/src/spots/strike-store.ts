@@ -4,7 +4,7 @@ import { type FeederHistory, type Repair, type Strike, strikeOf } from '#recurre
 import { Database } from '#storage';
 
 /** Beyond this many of one feeder, the oldest go. Age removes none. */
-const MOST_STRIKES = 2000;
+const MAX_STRIKES = 2000;
 
 export interface StoredStrike extends Strike {
   /** The spot that it was last found to belong to. */
@@ -47,7 +47,7 @@ export class StrikeStore {
 
   trim(feederId: string): void {
     const surplus = 'SELECT event_id FROM strikes WHERE feeder_id = ? ORDER BY time_ns DESC LIMIT -1 OFFSET ?';
-    this.database.run(`DELETE FROM strikes WHERE event_id IN (${surplus})`, feederId, MOST_STRIKES);
+    this.database.run(`DELETE FROM strikes WHERE event_id IN (${surplus})`, feederId, MAX_STRIKES);
   }
 
   /** Oldest first. */

@@ -8,7 +8,7 @@ import { Scheduler } from '../scheduler/scheduler.js';
 const DAY_MS = 86_400_000;
 const SWEEP_EVERY_MS = 10_000;
 /** Small steps, so that a long sweep never holds up a fault. */
-const ROWS_A_STEP = 20;
+const ROWS_PER_STEP = 20;
 /** Anyone can cause these, and they must not crowd events out of the file. */
 const FAILED_SIGN_INS_KEPT = 10_000;
 
@@ -16,17 +16,17 @@ const FINISHED = "status IN ('logged', 'closed')";
 const oldestEvidence = (condition: string): string => `
   DELETE FROM evidence WHERE rowid IN (
     SELECT evidence.rowid FROM evidence CROSS JOIN events ON events.id = event_id
-    WHERE ${condition} ORDER BY evidence.received_ms LIMIT ${ROWS_A_STEP})`;
+    WHERE ${condition} ORDER BY evidence.received_ms LIMIT ${ROWS_PER_STEP})`;
 const oldestEvents = (condition: string): string => `
   DELETE FROM events WHERE id IN (
-    SELECT id FROM events INDEXED BY events_by_age WHERE ${condition} ORDER BY received_ms LIMIT ${ROWS_A_STEP})`;
+    SELECT id FROM events INDEXED BY events_by_age WHERE ${condition} ORDER BY received_ms LIMIT ${ROWS_PER_STEP})`;
 
 /** What goes when the file is over its size, least valuable first. Unfinished incidents go last. */
-const SACRIFICES = [
+const EVICTION_ORDER = [
   oldestEvidence(`${FINISHED} AND severity = 'info'`),
   oldestEvidence(FINISHED),
   oldestEvidence('TRUE'),
-  `DELETE FROM changes WHERE id < (SELECT min(min(id) + ${ROWS_A_STEP}, max(id)) FROM changes)`,
+  `DELETE FROM changes WHERE id < (SELECT min(min(id) + ${ROWS_PER_STEP}, max(id)) FROM changes)`,
   oldestEvents(FINISHED),
   oldestEvents('TRUE'),
 ];
@@ -52,7 +52,7 @@ export class Retention implements OnModuleDestroy {
     await this.repeat(oldestEvents(`${FINISHED} AND received_ms < ?`), [cutoffMs]);
 
     const isOverSize = (): boolean => this.usedBytes() > maxMegabytes * 1e6;
-    for (const sql of SACRIFICES) {
+    for (const sql of EVICTION_ORDER) {
       const rows = await this.repeat(sql, [], isOverSize);
       if (rows > 0) this.logger.warn({ rows }, 'over console.retention.maxMegabytes: the oldest data was removed');
     }

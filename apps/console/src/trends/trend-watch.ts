@@ -10,7 +10,7 @@ import { flagInWords } from './trend-labels.js';
 
 const [HOUR_MS, DAY_MS] = [3_600_000, 86_400_000];
 const WINDOW_DAYS = 56;
-/** One feeder a turn spreads the load on the store, and gets round a thousand in two hours. */
+/** One feeder is examined after each pause, which spreads the load and covers a thousand in two hours. */
 const TURN_MS = 5000;
 const REVIEW_AFTER_MS = 6 * HOUR_MS;
 

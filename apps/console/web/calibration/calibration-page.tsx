@@ -9,7 +9,7 @@ import { useResource } from '../data/use-resource.js';
 import { Failure, Panel, Table, Waiting, useTitle } from '../parts/basics.js';
 import { Time } from '../parts/time.js';
 import { Accuracy } from './accuracy.js';
-import { Lessons, changeOf, scalesInWords } from './proposal.js';
+import { ReferenceFaults, changeOf, scalesInWords } from './proposal.js';
 
 interface Props {
   feederId: string;
@@ -45,7 +45,7 @@ function Learning({ feederId, view: { proposal } }: Props): ReactNode {
             : `No change is proposed: ${proposal.reason}.`}
         </p>
       )}
-      {proposal && <Lessons proposal={proposal} />}
+      {proposal && <ReferenceFaults proposal={proposal} />}
     </Panel>
   );
 }

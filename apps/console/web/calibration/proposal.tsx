@@ -22,9 +22,9 @@ export function scalesInWords({ impedanceScale, groundImpedanceScale, waveSpeedS
   return `impedance ${line}, ground impedance ${ground}, wave speed ${waves}`;
 }
 
-export function Lessons({ proposal: { lessons } }: { proposal: ProposalView }): ReactNode {
+export function ReferenceFaults({ proposal: { lessons } }: { proposal: ProposalView }): ReactNode {
   const { length } = useUnits();
-  const missOf = (errorM: number | undefined): string =>
+  const residualFunctionOf = (errorM: number | undefined): string =>
     errorM === undefined ? '–' : `${length(Math.abs(errorM))} ${errorM > 0 ? 'too far' : 'short'}`;
   if (lessons.length === 0) return undefined;
   return (
@@ -37,8 +37,8 @@ export function Lessons({ proposal: { lessons } }: { proposal: ProposalView }): 
             </a>
           </td>
           <td>{reference === 'crew' ? 'The crew' : 'Both ends'}</td>
-          <td>{missOf(beforeM)}</td>
-          <td>{missOf(afterM)}</td>
+          <td>{residualFunctionOf(beforeM)}</td>
+          <td>{residualFunctionOf(afterM)}</td>
           <td>{verdict === 'outlier' ? <b>{VERDICTS[verdict]}</b> : VERDICTS[verdict]}</td>
         </tr>
       ))}

@@ -5,7 +5,7 @@ import { type Resource, useResource } from '../data/use-resource.js';
 import { unitOf } from '../parts/figures.js';
 import { type Marker, Plot, type Range } from '../plot/plot.js';
 
-/** A phase keeps its pen from plot to plot. */
+/** A phase keeps its colour and dashes from plot to plot. */
 export const penOf = (channel: string): number => 'ABCN'.indexOf(channel[1]);
 
 /** The server thins a long record, so each zoom asks again for the samples in view. */

@@ -8,7 +8,7 @@ import { ZoomTools } from '../plot/zoom-tools.js';
 import { TracePlots, useTrace } from './trace-plots.js';
 import type { CapturesProps } from './waveforms.js';
 
-const LEAST_MARGIN_S = 15e-6;
+const MIN_MARGIN_S = 15e-6;
 
 export const WAVE_NAMES = { aerial: 'Aerial', ground: 'Ground', reflection: 'Reflection' };
 
@@ -47,7 +47,7 @@ function BurstPanel({
     .filter(({ monitorId }) => monitorId === capture.monitorId)
     .map(({ wave, time }) => ({ x: secondsFrom(event.inception, time), label: WAVE_NAMES[wave] }));
   const [firstS, lastS] = [Math.min(...markers.map(({ x }) => x)), Math.max(...markers.map(({ x }) => x))];
-  const marginS = Math.max(LEAST_MARGIN_S, 0.3 * (lastS - firstS));
+  const marginS = Math.max(MIN_MARGIN_S, 0.3 * (lastS - firstS));
   const wanted =
     zooms[capture.id] ?? (markers.length > 0 ? ([firstS - marginS, lastS + 2 * marginS] as Range) : undefined);
   const trace = useTrace(event.id, capture, wanted);

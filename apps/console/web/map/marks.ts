@@ -23,7 +23,7 @@ function spanOf({ distanceM, intervalM: [fromM, toM] }: CandidateView): Mark['sp
   return [Math.max(0, distanceM - (fromM ?? 0)), Math.max(0, (toM ?? Infinity) - distanceM)];
 }
 
-/** An event's place and rivals. A distance without a branch is every place that lies that far out. */
+/** An event's place and its alternatives. A distance without a branch is every place that lies that far out. */
 export function marksOf(event: EventView, geometry: Geometry, length: (lengthM: number) => string): Mark[] {
   const { location, confirmed } = event;
   const tone = toneOf(event);

@@ -3,7 +3,7 @@ import type { SpotView, StrikeView } from '#shared';
 import { useUnits } from '../data/preferences.js';
 import { type Curve, type Marker, Plot, type Range } from '../plot/plot.js';
 
-/** Beyond this many, spots share the pen of the other faults. */
+/** Beyond this many, spots share the colour of the other faults. */
 const SPOTS_NAMED = 3;
 const GREY_PEN = 3;
 

@@ -10,14 +10,14 @@ import type { FolderLedger } from './folder-ledger.js';
 import { type RecordBlock, recordBlocks } from './record-blocks.js';
 import { inTimeZone } from './record-time.js';
 import { type RecordFiles, scanFolder, stateOf } from './scan-folder.js';
-import { setAside } from './set-aside.js';
+import { quarantine } from './quarantine.js';
 
 /** A large folder is looked at less often, so that looking takes at most a tenth of the time. */
 const REST_PER_SCAN = 9;
 
 interface FolderContext extends InputContext {
   ledger: FolderLedger;
-  publisher: ReportPublisher;
+  reportPublisher: ReportPublisher;
   /** The folders of all the inputs. */
   watched: ReadonlySet<string>;
 }
@@ -31,7 +31,9 @@ interface Sighting {
 /** Takes the records that relays leave in a folder. It polls, because network shares give no notice of changes. */
 export class FolderInput implements Input {
   private sightings = new Map<string, Sighting>();
-  /** Bad files that could not be moved. They are tried again after a restart, which may bring a mended configuration. */
+  /**
+   * Bad files that could not be moved. They are tried again after a restart, which may bring a mended configuration.
+   */
   private readonly refused = new Set<string>();
 
   constructor(
@@ -121,9 +123,9 @@ export class FolderInput implements Input {
   }
 
   private async publish(block: RecordBlock): Promise<void> {
-    const { publisher, outlet, ledger, status } = this.context;
-    await publisher.recallPositions(block.feederId, block.startNs, sampleTimeNs(block, sampleCount(block)));
-    await outlet.publish('samples', [block]);
+    const { reportPublisher, publisher, ledger, status } = this.context;
+    await reportPublisher.recallPositions(block.feederId, block.startNs, sampleTimeNs(block, sampleCount(block)));
+    await publisher.publish('samples', [block]);
     ledger.addRecord(block.part.recordId);
     status.accepted(1);
     status.clear('file');
@@ -131,7 +133,7 @@ export class FolderInput implements Input {
 
   private async reject(files: RecordFiles, reason: string): Promise<void> {
     const { status } = this.context;
-    const outcome = await setAside(this.settings.path, files, reason).then(
+    const outcome = await quarantine(this.settings.path, files, reason).then(
       (folder) => `set aside in ${folder}`,
       (error: unknown) => {
         this.refused.add(files.signature);

@@ -1,11 +1,11 @@
 import type { Database } from '#storage';
 
 /**
- * The in-process bus loses what it holds when the process is killed. So a record is written off only once it has
- * surely been located, or at a clean stop. Taking one again does no harm: its event has the same id.
+ * The in-process bus loses what it holds when the process is killed. So a record is marked as taken only once it has
+ * had time to be located, or at a clean stop. Taking one again does no harm: its event has the same id.
  */
 const SURELY_LOCATED_MS = 120_000;
-const MOST_RECORDS = 1_000_000;
+const MAX_RECORDS = 1_000_000;
 
 /** What has been taken from one folder: files by their signature, and records by their content, whatever their name. */
 export class FolderLedger {
@@ -65,7 +65,7 @@ export class FolderLedger {
       }
       this.database.run(
         'DELETE FROM taken_records WHERE number <= (SELECT max(number) FROM taken_records) - ?',
-        MOST_RECORDS,
+        MAX_RECORDS,
       );
     });
     for (const entry of due) if ('recordId' in entry) this.recentRecordIds.delete(entry.recordId);

@@ -5,8 +5,8 @@ import { holdsRecords } from '#files';
 import { recordStem } from '#formats';
 
 export const REJECTED_FOLDER = 'rejected';
-const MOST_DEPTH = 8;
-const MOST_ENTRIES = 100_000;
+const MAX_DEPTH = 8;
+const MAX_ENTRIES = 100_000;
 const PAIRED = /\.(?:cfg|dat)$/i;
 const NOTES = /\.(?:hdr|inf)$/i;
 
@@ -65,12 +65,12 @@ async function listFiles(root: string, watched: ReadonlySet<string>): Promise<st
     for (const entry of entries) {
       const entryPath = join(path, entry.name);
       if (entry.name.startsWith('.') || entryPath === REJECTED_FOLDER || watched.has(join(root, entryPath))) continue;
-      if (entry.isDirectory() && depth < MOST_DEPTH) folders.push({ path: entryPath, depth: depth + 1 });
+      if (entry.isDirectory() && depth < MAX_DEPTH) folders.push({ path: entryPath, depth: depth + 1 });
       else if (entry.isFile() && (NOTES.test(entry.name) || (await holdsRecords(join(root, entryPath)))))
         files.push(entryPath);
     }
-    if (files.length + folders.length > MOST_ENTRIES) {
-      throw new LimitError(`holds more than ${MOST_ENTRIES} record files and folders; move the old ones away`, root);
+    if (files.length + folders.length > MAX_ENTRIES) {
+      throw new LimitError(`holds more than ${MAX_ENTRIES} record files and folders; move the old ones away`, root);
     }
   }
   return files.sort();

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { HttpException, HttpStatus } from '@nestjs/common';
 
 /** All the bodies being read or published at one time. */
-const MOST_BYTES_IN_HAND = 256 * 2 ** 20;
+const MAX_BYTES_IN_FLIGHT = 256 * 2 ** 20;
 
 export class TooManyRequests extends HttpException {
   constructor(message: string) {
@@ -29,7 +29,8 @@ export class IngestLimits {
   ): Promise<T> {
     this.spend(caller);
     const bytes = Math.min(Number(request.headers['content-length'] ?? maxBytes), maxBytes);
-    if (this.bytesInHand + bytes > MOST_BYTES_IN_HAND) throw new TooManyRequests('Too much is waiting to be published');
+    if (this.bytesInHand + bytes > MAX_BYTES_IN_FLIGHT)
+      throw new TooManyRequests('Too much is waiting to be published');
     this.bytesInHand += bytes;
     try {
       return await work();

@@ -8,13 +8,13 @@ import { decodeBatch } from '#messaging';
 import { Allow, CONFIG, Caller, Describe, Fleet, type Identity, readBody, readJson } from '#runtime';
 import { type InputStatus, InputStatuses, inputSummarySchema } from '../inputs/input-status.js';
 import { monitorNamed } from '../inputs/station-router.js';
-import { Outlet } from '../outlet/outlet.js';
-import { SpoolFullError } from '../outlet/spool.js';
+import { SpoolingPublisher } from '../publishing/spooling-publisher.js';
+import { SpoolFullError } from '../publishing/spool.js';
 import { receiveReports } from '../reports/receive-reports.js';
 import { ReportPublisher } from '../reports/report-publisher.js';
 import { IngestLimits, TooManyRequests } from './ingest-limits.js';
 
-const MOST_SAMPLE_BYTES = 16 * 2 ** 20;
+const MAX_SAMPLE_BYTES = 16 * 2 ** 20;
 
 const receiptSchema = z.object({ accepted: z.int() });
 const inputsSchema = z.object({ inputs: z.array(inputSummarySchema), spooledBytes: z.int() });
@@ -28,8 +28,8 @@ export class IngestController {
   constructor(
     @Inject(CONFIG) config: Config,
     @Inject(Fleet) private readonly fleet: Fleet,
-    @Inject(Outlet) private readonly outlet: Outlet,
-    @Inject(ReportPublisher) private readonly publisher: ReportPublisher,
+    @Inject(SpoolingPublisher) private readonly publisher: SpoolingPublisher,
+    @Inject(ReportPublisher) private readonly reportPublisher: ReportPublisher,
     @Inject(InputStatuses) private readonly statuses: InputStatuses,
   ) {
     this.limits = new IngestLimits(config.gateway.requestsPerS);
@@ -45,12 +45,12 @@ export class IngestController {
     response: receiptSchema,
   })
   samples(@Req() request: Request, @Caller() caller: Identity): Promise<Receipt> {
-    return this.receive(request, caller, MOST_SAMPLE_BYTES, async () => {
-      const messages = decodeBatch('samples', await readBody(request, MOST_SAMPLE_BYTES));
+    return this.receive(request, caller, MAX_SAMPLE_BYTES, async () => {
+      const messages = decodeBatch('samples', await readBody(request, MAX_SAMPLE_BYTES));
       for (const message of messages) {
         message.monitorId = monitorNamed(this.fleet.get(message.feederId), message.monitorId);
       }
-      await this.outlet.publish('samples', messages);
+      await this.publisher.publish('samples', messages);
       return messages.length;
     });
   }
@@ -67,7 +67,7 @@ export class IngestController {
     return this.receive(request, caller, REPORT_LIMITS.message.bytes, async () => {
       const arrival = { timeNs: BigInt(Date.now()) * NS_PER_MS };
       const reports = receiveReports(await readJson(request, REPORT_LIMITS.message.bytes), this.fleet, arrival);
-      await this.publisher.publish(reports);
+      await this.reportPublisher.publish(reports);
       return reports.length;
     });
   }
@@ -76,7 +76,7 @@ export class IngestController {
   @Allow('viewer')
   @Describe({ summary: "How each of the gateway's inputs is doing, and what is wrong with it", response: inputsSchema })
   inputs(): z.infer<typeof inputsSchema> {
-    return { inputs: this.statuses.summaries(), spooledBytes: this.outlet.spooledBytes };
+    return { inputs: this.statuses.summaries(), spooledBytes: this.publisher.spooledBytes };
   }
 
   private async receive(

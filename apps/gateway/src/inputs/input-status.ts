@@ -21,11 +21,11 @@ interface Meters {
   troubled: Gauge<'kind'>;
 }
 
-const MOST_PROBLEMS = 50;
-/** A device can come and go, or send a new kind of nonsense, many times a second. */
+const MAX_PROBLEMS = 50;
+/** Limits the log, since a device can reconnect or send a different bad frame many times a second. */
 const LOG_EVERY_MS = 10_000;
 
-/** How one input is doing. A problem stands under its subject until it is cleared or replaced. */
+/** How one input is doing. It keeps one problem for each subject, until that is cleared or replaced. */
 export class InputStatus {
   private readonly counts = { accepted: 0, dropped: 0 };
   private readonly problems = new Map<string, string>();
@@ -49,11 +49,11 @@ export class InputStatus {
 
   report(subject: string, problem: string, { alwaysLog = false } = {}): void {
     const before = this.problems.get(subject);
-    if (before === problem || (before === undefined && this.problems.size >= MOST_PROBLEMS)) return;
+    if (before === problem || (before === undefined && this.problems.size >= MAX_PROBLEMS)) return;
     if (this.problems.size === 0) this.meters.troubled.inc({ kind: this.input.kind });
     this.problems.set(subject, problem);
     if (!alwaysLog && Date.now() - (this.loggedMs.get(subject) ?? 0) < LOG_EVERY_MS) return;
-    if (this.loggedMs.size >= MOST_PROBLEMS) this.loggedMs.clear();
+    if (this.loggedMs.size >= MAX_PROBLEMS) this.loggedMs.clear();
     this.loggedMs.set(subject, Date.now());
     this.logger.warn(problem);
   }

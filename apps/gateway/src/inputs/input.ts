@@ -1,4 +1,4 @@
-import type { Outlet } from '../outlet/outlet.js';
+import type { SpoolingPublisher } from '../publishing/spooling-publisher.js';
 import type { InputStatus } from './input-status.js';
 import type { StationRouter } from './station-router.js';
 
@@ -12,5 +12,5 @@ export interface Input {
 export interface InputContext {
   router: StationRouter;
   status: InputStatus;
-  outlet: Outlet;
+  publisher: SpoolingPublisher;
 }

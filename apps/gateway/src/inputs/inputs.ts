@@ -16,7 +16,7 @@ import { FolderInput } from '../folder/folder-input.js';
 import { FolderLedger } from '../folder/folder-ledger.js';
 import { GATEWAY_DATABASE } from '../gateway-database.js';
 import { MqttInput } from '../mqtt/mqtt-input.js';
-import { Outlet } from '../outlet/outlet.js';
+import { SpoolingPublisher } from '../publishing/spooling-publisher.js';
 import { PmuInput } from '../pmu/pmu-input.js';
 import { ReportPublisher } from '../reports/report-publisher.js';
 import { SampledValuesInput } from '../sampled-values/sampled-values-input.js';
@@ -37,8 +37,8 @@ export class Inputs implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
     @Inject(BUS) private readonly bus: Bus,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(Health) private readonly health: Health,
-    @Inject(Outlet) private readonly outlet: Outlet,
-    @Inject(ReportPublisher) private readonly publisher: ReportPublisher,
+    @Inject(SpoolingPublisher) private readonly publisher: SpoolingPublisher,
+    @Inject(ReportPublisher) private readonly reportPublisher: ReportPublisher,
     @Inject(InputStatuses) private readonly statuses: InputStatuses,
     @Inject(GATEWAY_DATABASE) private readonly database: Database,
   ) {
@@ -46,7 +46,7 @@ export class Inputs implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
   }
 
   async onModuleInit(): Promise<void> {
-    const { fleet, bus, publisher } = this;
+    const { fleet, bus, reportPublisher } = this;
     const { pmus, sampledValues, folders, mqtt } = this.config.gateway;
     pmus.forEach((settings, index) => {
       const source = settings.address ?? settings.listen ?? settings.capture ?? '';
@@ -64,13 +64,13 @@ export class Inputs implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
         JSON.stringify([settings.path, settings.feeder, settings.monitor]),
       );
       this.ledgers.push(ledger);
-      this.inputs.push(new FolderInput(settings, { ...context, ledger, publisher, watched }));
+      this.inputs.push(new FolderInput(settings, { ...context, ledger, reportPublisher, watched }));
     });
     if (mqtt) {
       // The address may hold a password.
       const { protocol, host } = new URL(mqtt.url);
       const status = this.statuses.add({ name: 'gateway.mqtt', kind: 'mqtt', source: `${protocol}//${host}` });
-      const input = new MqttInput(mqtt, { fleet, bus, publisher, status });
+      const input = new MqttInput(mqtt, { fleet, bus, reportPublisher, status });
       this.inputs.push(input);
       await input.subscribe();
     }
@@ -86,7 +86,7 @@ export class Inputs implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
   async onModuleDestroy(): Promise<void> {
     this.stopping.abort();
     await Promise.all(this.running);
-    await this.outlet.stopDraining();
+    await this.publisher.stopDraining();
   }
 
   /** The bus has drained by now, so whatever was taken has been dealt with. */
@@ -98,6 +98,6 @@ export class Inputs implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
   private contextOf(setting: string, kind: InputSummary['kind'], source: string, target: Target): InputContext {
     const name = `gateway.${setting}`;
     const router = new StationRouter(this.fleet, target, name);
-    return { router, status: this.statuses.add({ name, kind, source }), outlet: this.outlet };
+    return { router, status: this.statuses.add({ name, kind, source }), publisher: this.publisher };
   }
 }

@@ -31,7 +31,7 @@ export async function readCapture(path: string, sink: PacketSink, signal: AbortS
     }
     reader.end();
   } catch (error) {
-    // The damage is the cause of whatever the sink then finds missing.
+    // The read error is reported, since it causes any error that the sink then finds.
     await sink.end().catch(() => undefined);
     throw error;
   }

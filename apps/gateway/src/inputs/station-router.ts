@@ -15,12 +15,12 @@ export interface Route extends Origin {
   channels?: MonitorSettings['channels'];
 }
 
-const MOST_NAMES_SHOWN = 8;
+const MAX_NAMES_SHOWN = 8;
 
 const sameName = (a: string, b: string): boolean => a.trim().toLowerCase() === b.trim().toLowerCase();
 
 function listed(names: readonly string[]): string {
-  return names.slice(0, MOST_NAMES_SHOWN).join(', ') + (names.length > MOST_NAMES_SHOWN ? ' and more' : '');
+  return names.slice(0, MAX_NAMES_SHOWN).join(', ') + (names.length > MAX_NAMES_SHOWN ? ' and more' : '');
 }
 
 /** A monitor's name as the model spells it. */

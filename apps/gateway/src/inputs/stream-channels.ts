@@ -11,8 +11,8 @@ export interface StreamChannel {
 /** Each of a monitor's quantities as a weighted sum of a stream's channels. */
 export type ChannelPlan = [ChannelName, ChannelTerm[]][];
 
-const MOST_CHANNELS = 1000;
-/** Any rate will do that passes for a waveform's. */
+const MAX_CHANNELS = 1000;
+/** The mapping does not depend on the rate, as long as it is that of a waveform record. */
 const IMPULSE_RATE_HZ = 4096;
 
 /**
@@ -25,7 +25,7 @@ export function planChannels(
   route: Route,
 ): { plan: ChannelPlan; warnings: string[] } {
   const place = `station "${station}"`;
-  if (channels.length > MOST_CHANNELS) throw new LimitError(`has more than ${MOST_CHANNELS} channels`, place);
+  if (channels.length > MAX_CHANNELS) throw new LimitError(`has more than ${MAX_CHANNELS} channels`, place);
   const timesS = Float64Array.from({ length: channels.length + 2 }, (_, sample) => sample / IMPULSE_RATE_HZ);
   const analog = channels.map(({ name, unit, phase = '' }, index) => {
     const values = timesS.map((_, sample) => Number(sample === index));
@@ -48,7 +48,8 @@ export function planChannels(
   });
 
   const weights = waveform.channels;
-  // What looks like a stream's residual may be a third of it, the negative sequence, or an input with nothing connected.
+  // What looks like a stream's residual may be a third of it, the negative sequence, or an input with nothing
+  // connected.
   for (const name of ['VN', 'IN'] as const) if (route.channels?.[name] === undefined) delete weights[name];
   const plan = CHANNEL_NAMES.flatMap((name): ChannelPlan => {
     const terms = Array.from(weights[name] ?? [], (gain, index) => ({ index, gain })).filter(({ gain }) => gain !== 0);

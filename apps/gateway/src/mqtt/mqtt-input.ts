@@ -19,7 +19,7 @@ const RETRY_MS = 1000;
 export interface MqttContext {
   fleet: Fleet;
   bus: Bus;
-  publisher: ReportPublisher;
+  reportPublisher: ReportPublisher;
   status: InputStatus;
 }
 
@@ -81,7 +81,7 @@ export class MqttInput implements Input {
   }
 
   private async take(packet: IPublishPacket, signal: AbortSignal): Promise<void> {
-    const { bus, publisher, status } = this.context;
+    const { bus, reportPublisher, status } = this.context;
     const payload = Buffer.from(packet.payload);
     let reports: Report[];
     try {
@@ -97,7 +97,7 @@ export class MqttInput implements Input {
     for (;;) {
       signal.throwIfAborted();
       try {
-        await publisher.publish(reports);
+        await reportPublisher.publish(reports);
         status.clear('publishing');
         return status.accepted(reports.length);
       } catch (error) {

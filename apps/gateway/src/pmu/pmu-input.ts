@@ -3,7 +3,7 @@ import { InputError, messageOf } from '#domain';
 import { CapturedPmuStreams, type PmuMessage } from '#formats';
 import type { Input, InputContext } from '../inputs/input.js';
 import { type PacketSink, followCapture } from '../inputs/read-capture.js';
-import { LiveQueue } from '../outlet/live-queue.js';
+import { LiveQueue } from '../publishing/live-queue.js';
 import { pause } from '../pause.js';
 import { PhasorMapper } from './phasor-mapper.js';
 import { PmuSession } from './pmu-session.js';
@@ -33,8 +33,8 @@ export class PmuInput implements Input {
   }
 
   private async stayConnected(signal: AbortSignal): Promise<void> {
-    const { status, outlet } = this.context;
-    const queue = new LiveQueue((frames) => outlet.publishWhenPossible('samples', frames, signal), status);
+    const { status, publisher } = this.context;
+    const queue = new LiveQueue((frames) => publisher.publishWhenPossible('samples', frames, signal), status);
     let retryMs = FIRST_RETRY_MS;
     while (!signal.aborted) {
       const session = new PmuSession(this.settings, (data) => {
@@ -50,7 +50,7 @@ export class PmuInput implements Input {
   }
 
   private captureSink(signal: AbortSignal): PacketSink {
-    const { status, outlet } = this.context;
+    const { status, publisher } = this.context;
     const { idCode } = this.settings;
     const streams = new CapturedPmuStreams();
     let described = false;
@@ -60,7 +60,7 @@ export class PmuInput implements Input {
       const data = wanted.filter((message) => message.type === 'data');
       const frames = data.flatMap((message) => this.mapper.frames(message));
       described ||= data.length > 0;
-      await outlet.publishWhenPossible('samples', frames, signal);
+      await publisher.publishWhenPossible('samples', frames, signal);
       status.accepted(frames.length);
     };
     return {

@@ -22,7 +22,9 @@ function endpointOf(address: string): { tcp: boolean; host: string; port: number
   return { tcp: protocol === 'tcp:', host: hostname.replace(/^\[|\]$/g, ''), port: Number(port) };
 }
 
-/** The sockets of the standard's four methods: TCP alone, UDP alone, TCP commands with UDP data, and UDP unasked. */
+/**
+ * The sockets of the standard's four methods: TCP alone, UDP alone, TCP commands with UDP data, and spontaneous UDP.
+ */
 export class PmuLink {
   private tcp?: Socket;
   private udp?: UdpSocket;

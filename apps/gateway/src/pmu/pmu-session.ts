@@ -8,7 +8,7 @@ export type SessionSettings = Pick<PmuSettings, 'address' | 'listen' | 'idCode' 
 
 const CHECK_MS = 100;
 const ASK_AGAIN_MS = 1000;
-/** A device that sends unasked repeats its configuration once a minute. */
+/** A device in spontaneous mode repeats its configuration once a minute. */
 const UNASKED_CONFIGURATION_S = 70;
 const FRAMES_OF_SILENCE = 3;
 

@@ -32,8 +32,8 @@ export interface ProbeResult {
   warnings: string[];
 }
 
-const MOST_STREAMS = 512;
-const MOST_WARNINGS = 20;
+const MAX_STREAMS = 512;
+const MAX_WARNINGS = 20;
 
 /** Lists the streams that it is shown. */
 class Inventory {
@@ -49,7 +49,7 @@ class Inventory {
 
   addData(data: DescribedData): void {
     const stream = this.streams.get(data.configuration.idCode) ?? { first: data, frames: 0 };
-    if (this.streams.size < MOST_STREAMS) this.streams.set(data.configuration.idCode, stream);
+    if (this.streams.size < MAX_STREAMS) this.streams.set(data.configuration.idCode, stream);
     stream.frames++;
   }
 
@@ -59,7 +59,7 @@ class Inventory {
       unit: { svId, clock, simulated, valuesPerSample: values.length, samples: 0 } as ProbedMergingUnit,
       assembler: new SampledValuesAssembler({ nominalHz: NaN }),
     };
-    if (this.units.size < MOST_STREAMS) this.units.set(svId, known);
+    if (this.units.size < MAX_STREAMS) this.units.set(svId, known);
     known.unit.samples++;
     // A rate stated for each cycle means nothing without a model, so it is observed as if unstated.
     const stated = statedRate?.per === 'second' ? statedRate : undefined;
@@ -84,7 +84,7 @@ class Inventory {
   }
 
   private warn(text: string): void {
-    if (this.warnings.size < MOST_WARNINGS) this.warnings.add(text);
+    if (this.warnings.size < MAX_WARNINGS) this.warnings.add(text);
   }
 }
 

@@ -1,13 +1,13 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Report, SwitchReport } from '#domain';
-import { Outlet } from '../outlet/outlet.js';
+import { SpoolingPublisher } from '../publishing/spooling-publisher.js';
 import { SwitchHistory } from './switch-history.js';
 
 /** Sends reports to the locator, and keeps switch positions in force. Doing any of it twice does no harm. */
 @Injectable()
 export class ReportPublisher {
   constructor(
-    @Inject(Outlet) private readonly outlet: Outlet,
+    @Inject(SpoolingPublisher) private readonly publisher: SpoolingPublisher,
     @Inject(SwitchHistory) private readonly history: SwitchHistory,
   ) {}
 
@@ -18,13 +18,13 @@ export class ReportPublisher {
     const ids = new Set(switches.map(({ id }) => id));
     const feederIds = new Set(switches.map(({ feederId }) => feederId));
     const newest = [...feederIds].flatMap((feederId) => this.history.inForce(feederId)).filter(({ id }) => ids.has(id));
-    await this.outlet.publish('state', newest);
-    await this.outlet.publish('evidence', reports);
+    await this.publisher.publish('state', newest);
+    await this.publisher.publish('evidence', reports);
   }
 
   /** Tells the locator how the switches stood during a record, which it may have forgotten. */
   async recallPositions(feederId: string, fromNs: bigint, toNs: bigint): Promise<void> {
     const reports = [fromNs, toNs].flatMap((atNs) => this.history.inForce(feederId, atNs));
-    await this.outlet.publish('evidence', [...new Map(reports.map((report) => [report.id, report])).values()]);
+    await this.publisher.publish('evidence', [...new Map(reports.map((report) => [report.id, report])).values()]);
   }
 }

@@ -3,7 +3,7 @@ import type { SwitchReport } from '#domain';
 import type { Database } from '#storage';
 import { GATEWAY_DATABASE } from '../gateway-database.js';
 
-const MOST_REPORTS_PER_SWITCH = 1000;
+const MAX_REPORTS_PER_SWITCH = 1000;
 const END_OF_TIME_NS = 2n ** 63n - 1n;
 
 /** The positions that switches have had, so that a record which comes late meets the network of its own time. */
@@ -21,7 +21,7 @@ export class SwitchHistory {
              SELECT rowid FROM switch_reports WHERE feeder = ? AND line = ? ORDER BY time_ns DESC LIMIT -1 OFFSET ?)`,
           feederId,
           line,
-          MOST_REPORTS_PER_SWITCH,
+          MAX_REPORTS_PER_SWITCH,
         );
       }
     });

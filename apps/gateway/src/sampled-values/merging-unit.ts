@@ -20,7 +20,7 @@ export class MergingUnit {
     this.assembler = new SampledValuesAssembler({ nominalHz, rateHz, trustLocalClock });
   }
 
-  /** Sends the samples to these monitors from now on. Returns the doubts about their channels. */
+  /** Sends the samples to these monitors from now on. Returns the warnings about their channels. */
   feed(routes: readonly Route[], valueCount: number): string[] {
     this.channels = dataSetChannels(this.svId, valueCount, this.settings.dataSet);
     const planned = routes.map((route) => ({ route, ...planChannels(this.svId, this.channels, route) }));

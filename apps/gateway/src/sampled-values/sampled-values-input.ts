@@ -5,23 +5,23 @@ import type { Input, InputContext } from '../inputs/input.js';
 import { type PacketSink, followCapture } from '../inputs/read-capture.js';
 import type { Route } from '../inputs/station-router.js';
 import { MergingUnit } from './merging-unit.js';
-import { PassedOver } from './passed-over.js';
+import { IgnoredStreams } from './ignored-streams.js';
 
-const MOST_STREAMS = 512;
+const MAX_STREAMS = 512;
 
-/** The merging units in one capture. A process bus carries many, and those that feed no monitor are passed over. */
+/** The merging units in one capture. A process bus carries many, and those that feed no monitor are ignored. */
 export class SampledValuesInput implements Input {
   /** By svID. */
   private readonly units = new Map<string, MergingUnit>();
   /** The svIDs that have been matched against the models in force, whether or not they found a monitor. */
   private readonly met = new Set<string>();
-  private passedOver: PassedOver;
+  private ignored: IgnoredStreams;
 
   constructor(
     private readonly settings: SampledValuesSettings,
     private readonly context: InputContext,
   ) {
-    this.passedOver = new PassedOver(settings);
+    this.ignored = new IgnoredStreams(settings);
   }
 
   modelChanged(): void {
@@ -29,19 +29,19 @@ export class SampledValuesInput implements Input {
   }
 
   run(signal: AbortSignal): Promise<void> {
-    const { status, outlet } = this.context;
+    const { status, publisher } = this.context;
     const publish = async (blocks: SampleBlock[]): Promise<void> => {
-      await outlet.publishWhenPossible('samples', blocks, signal);
+      await publisher.publishWhenPossible('samples', blocks, signal);
       status.accepted(blocks.length);
       if (blocks.length > 0) status.clear('capture');
     };
     const sink: PacketSink = {
       take: (packets) => publish(packets.flatMap((packet) => this.blocksOf(packet))),
       end: async () => {
-        const [units, explanation] = [[...this.units], this.passedOver.explanation()];
+        const [units, explanation] = [[...this.units], this.ignored.explanation()];
         this.units.clear();
         this.met.clear();
-        this.passedOver = new PassedOver(this.settings);
+        this.ignored = new IgnoredStreams(this.settings);
         await publish(units.flatMap(([svId, unit]) => this.reporting(svId, () => unit.end())));
         if (units.length === 0) throw new InputError(explanation);
       },
@@ -56,11 +56,11 @@ export class SampledValuesInput implements Input {
 
   private take(asdu: Asdu): SampleBlock[] {
     const { status } = this.context;
-    // A live capture has no end at which to say so.
-    if (this.units.size === 0 && this.passedOver.hasHeardAll(asdu)) {
-      status.report('capture', this.passedOver.explanation());
+    // A live capture never ends, so this cannot wait for the end.
+    if (this.units.size === 0 && this.ignored.hasHeardAll(asdu)) {
+      status.report('capture', this.ignored.explanation());
     }
-    if (this.passedOver.excludes(asdu)) return [];
+    if (this.ignored.excludes(asdu)) return [];
     if (!this.met.has(asdu.svId)) this.meet(asdu);
     const blocks = this.units.get(asdu.svId)?.push(asdu) ?? [];
     if (blocks.length > 0) status.clear(`svID ${asdu.svId}`);
@@ -71,7 +71,7 @@ export class SampledValuesInput implements Input {
   private meet(first: Asdu): void {
     const { svId } = first;
     const { router, status } = this.context;
-    if (this.met.size >= MOST_STREAMS) throw new LimitError(`a capture carries at most ${MOST_STREAMS} svIDs`);
+    if (this.met.size >= MAX_STREAMS) throw new LimitError(`a capture carries at most ${MAX_STREAMS} svIDs`);
     this.met.add(svId);
     const known = this.units.get(svId);
     this.units.delete(svId);
@@ -85,7 +85,7 @@ export class SampledValuesInput implements Input {
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const isOurs = known !== undefined || routes.length > 0;
-      if (isOurs || !this.passedOver.unrouted) this.passedOver.unrouted = error.message;
+      if (isOurs || !this.ignored.unrouted) this.ignored.unrouted = error.message;
       if (isOurs) throw error;
     }
     for (const { feederId, monitorId } of routes) {

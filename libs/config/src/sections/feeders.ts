@@ -3,7 +3,7 @@ import { CHANNEL_NAMES, MODEL_QUALITIES, type ModelPriors } from '#domain';
 import { nameField, pathField } from '../fields.js';
 import { protectionSection } from './detector.js';
 
-const MOST_FEEDERS = 50_000;
+const MAX_FEEDERS = 50_000;
 
 const share = z.number().min(0).max(1).optional();
 
@@ -48,7 +48,7 @@ const feeder = z.strictObject({
   monitors: z.array(monitor).default([]).superRefine(refuseTwins).describe('Only those that need settings'),
 });
 
-export const feedersSection = z.array(feeder).max(MOST_FEEDERS).default([]).superRefine(refuseTwins);
+export const feedersSection = z.array(feeder).max(MAX_FEEDERS).default([]).superRefine(refuseTwins);
 
 function refuseTwins(items: readonly { id: string }[], context: z.RefinementCtx): void {
   const seen = new Set<string>();

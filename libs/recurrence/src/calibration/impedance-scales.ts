@@ -1,19 +1,26 @@
 // The unknowns have unit normal priors: ln(impedanceScale) = s1 x1, and ln(groundImpedanceScale) = s1 x1 + s2 x2.
-// A located place sticks at buses and hops between branches as they move, so a scan of x1 finds where to start,
+// The located place is not smooth in them, since it stops at buses and changes branch, so a scan of x1 finds where
+// to start,
 // and Gauss-Newton steps on measured slopes finish.
 import { leastBy, sum } from '#numerics';
-import { type Miss, type Scales, UNCORRECTED } from './lesson.js';
-import { type Reading, type ReadingVerdict, robustFit } from './robust-fit.js';
+import { type Residual, type Scales, UNCORRECTED } from './reference-fault.js';
+import { type Observation, type ObservationStatus, robustFit } from './robust-fit.js';
 
-export type MissFunction = (scales: Scales) => Miss | undefined;
+export type ResidualFunction = (scales: Scales) => Residual | undefined;
 
-/** The locator fits the earth path of each fault itself, which leaves little for a separate ground scale. */
+/**
+ * Prior standard deviations of the logarithms of the scales. A judgement: the first covers a model that is 5 to 10 %
+ * off, and the second is small because the locator already fits the earth path of each fault.
+ */
 const PRIOR = { common: 0.06, groundExtra: 0.03 };
-/** These and the nudge are in units of the priors. */
+/** Starting points, in prior standard deviations. They span 9 % either way. */
 const STARTS = [0, -0.7, 0.7, -1.5, 1.5];
-const NUDGE = 0.25;
-const MOST_STEPS = 3;
-const SETTLED = 0.1;
+/** For finite differences, in prior standard deviations: 1.5 %, which moves a place past the buses where it sticks. */
+const DIFFERENCE_STEP = 0.25;
+/** Each step locates every fault three times, so this bounds the cost. */
+const MAX_STEPS = 3;
+/** In prior standard deviations: a step of 0.6 % in the common scale. */
+const TOLERANCE = 0.1;
 
 function scalesAt([common, groundExtra]: readonly number[]): Scales {
   const impedanceScale = Math.exp(PRIOR.common * common);
@@ -21,35 +28,46 @@ function scalesAt([common, groundExtra]: readonly number[]): Scales {
   return { ...UNCORRECTED, impedanceScale, groundImpedanceScale };
 }
 
-/** The scales that the faults agree on. A fault that is not located has no verdict. */
-export function fitImpedanceScales(faults: readonly MissFunction[]): {
+/** The scales that the faults agree on. A fault that is not located has no status. */
+export function fitImpedanceScales(faults: readonly ResidualFunction[]): {
   scales: Scales;
-  verdicts: (ReadingVerdict | undefined)[];
+  statuses: (ObservationStatus | undefined)[];
 } {
-  const missesAt = (at: number[]): (Miss | undefined)[] => faults.map((fault) => fault(scalesAt(at)));
-  const scan = STARTS.map((common) => ({ at: [common, 0], misses: missesAt([common, 0]) }));
-  let { at, misses } = leastBy(scan, (start) => sum(start.misses.map(boundedLoss))) ?? scan[0];
+  const residualsAt = (at: number[]): (Residual | undefined)[] => faults.map((fault) => fault(scalesAt(at)));
+  const scan = STARTS.map((common) => ({ at: [common, 0], residuals: residualsAt([common, 0]) }));
+  let { at, residuals } = leastBy(scan, (start) => sum(start.residuals.map(boundedLoss))) ?? scan[0];
   for (let step = 1; ; step++) {
     const from = at;
-    const nudged = [missesAt([from[0] + NUDGE, from[1]]), missesAt([from[0], from[1] + NUDGE])];
-    const readings = misses.map((miss, index) => readingOf(from, miss, [nudged[0][index], nudged[1][index]]));
-    const located = readings.filter((reading) => reading !== undefined);
-    const { values, verdicts } = robustFit(located, 2);
+    const perturbed = [
+      residualsAt([from[0] + DIFFERENCE_STEP, from[1]]),
+      residualsAt([from[0], from[1] + DIFFERENCE_STEP]),
+    ];
+    const observations = residuals.map((residual, index) =>
+      observationOf(from, residual, [perturbed[0][index], perturbed[1][index]]),
+    );
+    const located = observations.filter((observation) => observation !== undefined);
+    const { values, statuses } = robustFit(located, 2);
     at = [...values];
-    if (step === MOST_STEPS || Math.hypot(at[0] - from[0], (at[1] - from[1]) / 2) < SETTLED) {
-      return { scales: scalesAt(at), verdicts: readings.map((each) => each && verdicts[located.indexOf(each)]) };
+    if (step === MAX_STEPS || Math.hypot(at[0] - from[0], (at[1] - from[1]) / 2) < TOLERANCE) {
+      return { scales: scalesAt(at), statuses: observations.map((each) => each && statuses[located.indexOf(each)]) };
     }
-    misses = missesAt(at);
+    residuals = residualsAt(at);
   }
 }
 
-/** Near 1 for any miss of many standard deviations, so that a wrong place counts the same however wrong it is. */
-function boundedLoss(miss: Miss | undefined): number {
-  return miss ? 1 - 1 / (1 + (miss.errorM / miss.deviationM / 3) ** 2) : 1;
+/** The Geman-McClure loss. It is near 1 for any large residual, which bounds the effect of an outlier. */
+function boundedLoss(residual: Residual | undefined): number {
+  return residual ? 1 - 1 / (1 + (residual.errorM / residual.deviationM / 3) ** 2) : 1;
 }
 
-function readingOf(at: number[], miss: Miss | undefined, [common, ground]: (Miss | undefined)[]): Reading | undefined {
-  if (!miss || !common || !ground) return undefined;
-  const slopes = [common, ground].map(({ errorM }) => (errorM - miss.errorM) / NUDGE / miss.deviationM);
-  return { slopes, value: slopes[0] * at[0] + slopes[1] * at[1] - miss.errorM / miss.deviationM };
+function observationOf(
+  at: number[],
+  residual: Residual | undefined,
+  [common, ground]: (Residual | undefined)[],
+): Observation | undefined {
+  if (!residual || !common || !ground) return undefined;
+  const slopes = [common, ground].map(
+    ({ errorM }) => (errorM - residual.errorM) / DIFFERENCE_STEP / residual.deviationM,
+  );
+  return { slopes, value: slopes[0] * at[0] + slopes[1] * at[1] - residual.errorM / residual.deviationM };
 }

@@ -1,16 +1,23 @@
 import { median } from '#numerics';
-import { fitImpedanceScales, type MissFunction } from './impedance-scales.js';
-import { type Lesson, type LessonSettings, type Miss, missOf, type Scales, UNCORRECTED } from './lesson.js';
-import type { ReadingVerdict } from './robust-fit.js';
+import { fitImpedanceScales, type ResidualFunction } from './impedance-scales.js';
+import {
+  type ReferenceFault,
+  type CalibrationSettings,
+  type Residual,
+  residualFunctionOf,
+  type Scales,
+  UNCORRECTED,
+} from './reference-fault.js';
+import type { ObservationStatus } from './robust-fit.js';
 import { fitWaveSpeed } from './wave-speed.js';
 
-export const LESSON_VERDICTS = ['used', 'outlier', 'uncorroborated', 'unusable'] as const;
-export type LessonVerdict = (typeof LESSON_VERDICTS)[number];
+export const REFERENCE_STATUSES = ['used', 'outlier', 'uncorroborated', 'unusable'] as const;
+export type ReferenceStatus = (typeof REFERENCE_STATUSES)[number];
 
-export interface LessonOutcome {
+export interface ReferenceOutcome {
   eventId: string;
   reference: 'crew' | 'two-ended';
-  verdict: LessonVerdict;
+  verdict: ReferenceStatus;
   /** How far beyond the reference one end locates it, with the scales in force and with those proposed. */
   beforeM?: number;
   afterM?: number;
@@ -21,46 +28,49 @@ export interface Proposal {
   scales?: Scales;
   /** Why there are none. */
   reason?: string;
-  lessons: LessonOutcome[];
+  lessons: ReferenceOutcome[];
 }
 
-/** Of two that differ, either may be the wrong one. */
-const FEWEST_AGREEING = 3;
-const MOST_CORRECTION = 0.25;
+/** Three is the least that can outvote one wrong place. */
+const MIN_AGREEING = 3;
+/** On the logarithm of a scale: about four prior standard deviations. A larger error is a mistake in the model. */
+const MAX_CORRECTION = 0.25;
 
 /** The correction that these faults call for. It locates each of them about a dozen times. */
 export function proposeCalibration(
-  lessons: readonly Lesson[],
-  settings: LessonSettings,
+  referenceFaults: readonly ReferenceFault[],
+  settings: CalibrationSettings,
   inForce: Scales = UNCORRECTED,
 ): Proposal {
-  const faults = lessons.map((lesson): MissFunction => remembering(missOf(lesson, settings)));
+  const faults = referenceFaults.map((referenceFault): ResidualFunction =>
+    memoised(residualFunctionOf(referenceFault, settings)),
+  );
   const impedance = fitImpedanceScales(faults);
-  const waves = fitWaveSpeed(lessons, settings);
+  const waves = fitWaveSpeed(referenceFaults, settings);
   const [beforeM, afterM] = [inForce, impedance.scales].map((scales) => faults.map((fault) => fault(scales)?.errorM));
 
   const typicalM = (errorsM: (number | undefined)[]): number =>
-    median(errorsM.flatMap((errorM, at) => (impedance.verdicts[at] === 'used' ? [Math.abs(errorM ?? Infinity)] : [])));
+    median(errorsM.flatMap((errorM, at) => (impedance.statuses[at] === 'used' ? [Math.abs(errorM ?? Infinity)] : [])));
   const { impedanceScale, groundImpedanceScale } = impedance.scales;
-  const objection =
-    lackOfAgreement(impedance.verdicts) ??
-    ([impedanceScale, groundImpedanceScale].some((scale) => Math.abs(Math.log(scale)) > MOST_CORRECTION)
+  const rejection =
+    lackOfAgreement(impedance.statuses) ??
+    ([impedanceScale, groundImpedanceScale].some((scale) => Math.abs(Math.log(scale)) > MAX_CORRECTION)
       ? 'the model is too far off for a scale to mend: check its lengths, its conductors and the sensors’ ratios'
       : undefined) ??
     (typicalM(afterM) < typicalM(beforeM) ? undefined : 'the model in force locates these faults as well as any');
-  const speedObjection = lackOfAgreement(waves.verdicts);
-  const hasSpeed = speedObjection === undefined;
+  const speedRejection = lackOfAgreement(waves.statuses);
+  const hasSpeed = speedRejection === undefined;
 
-  const outcomes = lessons.map(({ event, confirmed }, at): LessonOutcome => {
+  const outcomes = referenceFaults.map(({ event, confirmed }, at): ReferenceOutcome => {
     const verdict =
-      (objection && hasSpeed ? waves.verdicts[at] : (impedance.verdicts[at] ?? waves.verdicts[at])) ?? 'unusable';
+      (rejection && hasSpeed ? waves.statuses[at] : (impedance.statuses[at] ?? waves.statuses[at])) ?? 'unusable';
     const reference = confirmed ? 'crew' : 'two-ended';
-    return { eventId: event.id, reference, verdict, beforeM: beforeM[at], afterM: objection ? undefined : afterM[at] };
+    return { eventId: event.id, reference, verdict, beforeM: beforeM[at], afterM: rejection ? undefined : afterM[at] };
   });
-  if (objection && speedObjection) {
-    return { reason: impedance.verdicts.some(Boolean) ? objection : speedObjection, lessons: outcomes };
+  if (rejection && speedRejection) {
+    return { reason: impedance.statuses.some(Boolean) ? rejection : speedRejection, lessons: outcomes };
   }
-  const impedances = objection ? inForce : impedance.scales;
+  const impedances = rejection ? inForce : impedance.scales;
   const scales = {
     impedanceScale: rounded(impedances.impedanceScale),
     groundImpedanceScale: rounded(impedances.groundImpedanceScale),
@@ -70,8 +80,8 @@ export function proposeCalibration(
 }
 
 /** The scales in force are often among those that the scan has tried. */
-function remembering(fault: MissFunction | undefined): MissFunction {
-  const known = new Map<string, Miss | undefined>();
+function memoised(fault: ResidualFunction | undefined): ResidualFunction {
+  const known = new Map<string, Residual | undefined>();
   return (scales) => {
     const key = `${scales.impedanceScale} ${scales.groundImpedanceScale}`;
     if (!known.has(key)) known.set(key, fault?.(scales));
@@ -79,10 +89,10 @@ function remembering(fault: MissFunction | undefined): MissFunction {
   };
 }
 
-function lackOfAgreement(verdicts: readonly (ReadingVerdict | undefined)[]): string | undefined {
-  const [used, outliers] = ['used', 'outlier'].map((wanted) => verdicts.filter((each) => each === wanted).length);
-  if (used < FEWEST_AGREEING) {
-    return `it takes ${FEWEST_AGREEING} confirmed or two-ended faults that bear one another out, and there ${used === 1 ? 'is' : 'are'} ${used}`;
+function lackOfAgreement(statuses: readonly (ObservationStatus | undefined)[]): string | undefined {
+  const [used, outliers] = ['used', 'outlier'].map((wanted) => statuses.filter((each) => each === wanted).length);
+  if (used < MIN_AGREEING) {
+    return `it takes ${MIN_AGREEING} confirmed or two-ended faults that bear one another out, and there ${used === 1 ? 'is' : 'are'} ${used}`;
   }
   return used > outliers ? undefined : 'the faults disagree: no one correction fits most of them';
 }

@@ -4,23 +4,27 @@
 import type { Candidate } from '#domain';
 import type { Topology } from '#network';
 import { leastBy, sum, Z_95 } from '#numerics';
-import { type Measured, placeOnWayTo } from '../ways.js';
+import { type Measured, placeOnPathTo } from '../paths.js';
 import type { LinePlace } from './strike.js';
 
-/** Model error moves with the load and the arc, so this share of it differs between the strikes of one place. */
-const WANDERING_SHARE = 0.5;
-const LEAST_DEVIATION_M = 0.05;
+/**
+ * The fraction of the model error that varies between strikes at one place, with load and arc. A judgement, not fitted
+ * to data.
+ */
+const VARYING_MODEL_FRACTION = 0.5;
+/** Only keeps the weights finite. */
+const MIN_DEVIATION_M = 0.05;
 
 export function deviationM({ intervalM }: Pick<Candidate, 'intervalM'>): number {
-  return Math.max(LEAST_DEVIATION_M, (intervalM[1] - intervalM[0]) / (2 * Z_95));
+  return Math.max(MIN_DEVIATION_M, (intervalM[1] - intervalM[0]) / (2 * Z_95));
 }
 
-/** A method that does not split its error gets no credit for repetition. */
+/** Without `noiseM`, the whole error is taken as systematic, so repeated strikes do not reduce it. */
 function errorsOf(candidate: LinePlace): { noiseM: number; modelM: number; scatterM: number } {
   const totalM = deviationM(candidate);
   const noiseM = Math.min(candidate.noiseM ?? 0, totalM);
   const modelM = Math.sqrt(totalM ** 2 - noiseM ** 2);
-  const scatterM = candidate.noiseM === undefined ? totalM : Math.hypot(noiseM, WANDERING_SHARE * modelM);
+  const scatterM = candidate.noiseM === undefined ? totalM : Math.hypot(noiseM, VARYING_MODEL_FRACTION * modelM);
   return { noiseM, modelM, scatterM };
 }
 
@@ -62,13 +66,13 @@ export class Branch {
     return this.weightedModelM / this.weight;
   }
 
-  /** The variance by which another group's mean may differ from this one's on this one's account. */
+  /** This group's contribution to the variance of the difference between two groups' means. */
   get scatterM2(): number {
-    return 1 / this.weight + (WANDERING_SHARE * this.modelM) ** 2 * (1 - 1 / this.candidates.length);
+    return 1 / this.weight + (VARYING_MODEL_FRACTION * this.modelM) ** 2 * (1 - 1 / this.candidates.length);
   }
 
   get place(): Measured {
-    this.middle ??= placeOnWayTo(this.guide(), this.distanceM, this.topology);
+    this.middle ??= placeOnPathTo(this.guide(), this.distanceM, this.topology);
     return this.middle;
   }
 
@@ -89,7 +93,7 @@ export class Branch {
     return { ...place, intervalM, probability, noiseM };
   }
 
-  /** A candidate on the first line that has one beyond the mean, whose way from the source passes through it. */
+  /** A candidate on the first line that has one beyond the mean, whose path from the source passes through it. */
   private guide(): LinePlace {
     const { distanceM } = this;
     const gapM = (candidate: LinePlace): number => (candidate.distanceM < distanceM ? Infinity : candidate.distanceM);

@@ -4,26 +4,28 @@
 // or a joint would split into two groups, each ever surer of its own branch. What is reported pools the n strikes',
 //   P ~ (geometric mean of p_i) ^ m,  m = n / (1 + (n - 1) r),
 // where r is the share of their error that they have in common, which no repetition removes.
+//
+// The constants below are judgements. docs/weak-spots.md gives what they achieve on simulated strikes.
 import { faultedPhases } from '#domain';
 import type { Topology } from '#network';
 import { leastBy, sum } from '#numerics';
-import { apartM } from '../ways.js';
+import { pathDistanceM } from '../paths.js';
 import { Branch } from './branch.js';
 import { inOrderOfTime, type LinePlace, type Strike } from './strike.js';
 import { twoGroups } from './two-groups.js';
 
-/** What a strike is taken to give to a branch that it does not list. */
+/** The probability assumed for a branch that a strike does not list. */
 const UNLISTED_PROBABILITY = 0.003;
-/** However noisy the strikes, all of them count for at most five on the question of the branch. */
-const LEAST_COMMON_SHARE = 0.2;
+/** The least r in the formula above, so that any number of strikes weighs as at most five in choosing the branch. */
+const MIN_COMMON_SHARE = 0.2;
 /** Candidates are on one branch within this many standard deviations, and beyond twice as many are not compared. */
 const BRANCH_DEVIATIONS = 4;
-const MOST_BRANCHES = 24;
-const LEAST_LISTED_PROBABILITY = 0.005;
+const MAX_BRANCHES = 24;
+const MIN_LISTED_PROBABILITY = 0.005;
 /** A joint's arc and a wet branch differ in resistance by more than this factor, once a few ohms are added to each. */
 const LIKE_RESISTANCE = { factor: 8, addedOhm: 5 };
-/** This share of strikes is taken to scatter so many times more widely than the locator says. */
-const STRAYS = { share: 0.05, widening: 2.5 };
+/** A contaminated normal distribution: this fraction of strikes scatters so many times more than the locator states. */
+const OUTLIERS = { share: 0.05, widening: 2.5 };
 
 /** Strikes that are taken to come from one place. */
 export class Cluster {
@@ -76,14 +78,14 @@ export class Cluster {
     return density;
   }
 
-  /** The density, per metre, of a lone strike being one of these that was located worse than it says. */
-  strayPerM(lone: Cluster): number {
-    return STRAYS.share * this.overlapPerM(lone, true, STRAYS.widening);
+  /** The density, per metre, of a single strike belonging here though its error exceeds its stated interval. */
+  outlierDensityPerM(lone: Cluster): number {
+    return OUTLIERS.share * this.overlapPerM(lone, true, OUTLIERS.widening);
   }
 
-  /** A stray counts as a strike, and has no say in the place. */
-  adopt(stray: Cluster): void {
-    this.strikes.push(...stray.strikes);
+  /** An outlier counts as a strike, but is left out of the estimate of the place. */
+  adopt(outlier: Cluster): void {
+    this.strikes.push(...outlier.strikes);
     this.strikes.sort(inOrderOfTime);
   }
 
@@ -125,7 +127,7 @@ export class Cluster {
     }
     this.branches = [...this.branches, ...other.branches.filter((branch) => !paired.has(branch))]
       .sort((a, b) => b.candidates.length - a.candidates.length)
-      .slice(0, MOST_BRANCHES);
+      .slice(0, MAX_BRANCHES);
     const isInOrder = inOrderOfTime(this.strikes[this.strikes.length - 1], other.strikes[0]) <= 0;
     this.strikes.push(...other.strikes);
     if (!isInOrder) this.strikes.sort(inOrderOfTime);
@@ -141,7 +143,7 @@ export class Cluster {
     return this.pooledProbabilities()
       .map((probability, index) => this.branches[index].pooled(probability))
       .sort((a, b) => b.probability - a.probability)
-      .filter(({ probability }, rank) => rank === 0 || probability >= LEAST_LISTED_PROBABILITY);
+      .filter(({ probability }, rank) => rank === 0 || probability >= MIN_LISTED_PROBABILITY);
   }
 
   private measureReach(): void {
@@ -153,7 +155,7 @@ export class Cluster {
 
   private deviationsBetween(a: Branch, b: Branch, scatterM: number): number {
     if (Math.abs(a.distanceM - b.distanceM) > 2 * BRANCH_DEVIATIONS * scatterM) return Infinity;
-    return apartM(a.place, b.place, this.topology) / scatterM;
+    return pathDistanceM(a.place, b.place, this.topology) / scatterM;
   }
 
   private pooledProbabilities(): number[] {
@@ -165,7 +167,7 @@ export class Cluster {
     );
     const elsewhere = sum(this.strikes.map(({ candidates }) => logOf(1 - sum(candidates.map((c) => c.probability)))));
     const likeliest = leastBy(this.branches.keys(), (index) => -logs[index]) ?? 0;
-    const common = Math.max(LEAST_COMMON_SHARE, this.branches[likeliest].commonShare());
+    const common = Math.max(MIN_COMMON_SHARE, this.branches[likeliest].commonShare());
     const weightOf = (log: number): number => Math.exp(log / (1 + (count - 1) * common));
     const total = sum([...logs, elsewhere].map(weightOf));
     return logs.map((log) => weightOf(log) / total);

@@ -3,8 +3,8 @@ import { describe, expect, it } from 'vitest';
 import type { FaultEvent } from '#domain';
 import { seededRandom } from '#numerics';
 import { candidateAt, demoNetwork, onDay, strikeEvent } from '../../../../test/support/strikes.js';
-import { carryOver } from '../calibration/carry-over.js';
-import { UNCORRECTED } from '../calibration/lesson.js';
+import { rescaleStrike } from '../calibration/rescale-strike.js';
+import { UNCORRECTED } from '../calibration/reference-fault.js';
 import { gatherSpots, type Repair } from './gather.js';
 import { rankSpots } from './rank.js';
 import { latestStrikes } from './strike.js';
@@ -76,7 +76,7 @@ describe('gatherSpots', () => {
     expect(counts.filter(([count]) => count === 6).length).toBeGreaterThanOrEqual(97);
   });
 
-  it('counts a stray strike without being moved by it, and repairs the spot by it', () => {
+  it('counts an outlying strike without being moved by it, and repairs the spot by it', () => {
     const events = [...days(5).map((day) => strike(day)), strike(5, 740)];
     expect(gather(events)).toMatchObject([{ strikes: { length: 6 }, location: { offsetM: expect.closeTo(600, 6) } }]);
     expect(gather(events, [{ eventId: events[5].id, timeNs: onDay(6) }])).toMatchObject([{ repairedNs: onDay(6) }]);
@@ -143,7 +143,7 @@ describe('gatherSpots', () => {
     'lets no impedance factor move a place from %j',
     (how) => {
       const [old] = latestStrikes([strike(0, 600, how)]);
-      expect(carryOver(old, UNCORRECTED, { ...UNCORRECTED, impedanceScale: 1.05 }, town)).toEqual(old);
+      expect(rescaleStrike(old, UNCORRECTED, { ...UNCORRECTED, impedanceScale: 1.05 }, town)).toEqual(old);
     },
   );
 
@@ -152,7 +152,7 @@ describe('gatherSpots', () => {
     const early = latestStrikes([strike(0, 850), strike(1, 850)]);
     const late = latestStrikes([strike(2), strike(3)]);
     expect(gatherSpots([...early, ...late], town)).toHaveLength(2);
-    const moved = early.map((old) => carryOver(old, UNCORRECTED, scales, town));
+    const moved = early.map((old) => rescaleStrike(old, UNCORRECTED, scales, town));
     expect(gatherSpots([...moved, ...late], town)).toMatchObject([
       { strikes: { length: 4 }, location: { distanceM: expect.closeTo(5000, 3) } },
     ]);

@@ -3,7 +3,7 @@ import type { Network } from '#network';
 import { daysBetween } from '../days.js';
 import type { Cluster } from './cluster.js';
 import { OpenClusters } from './open-clusters.js';
-import { speedingUpAt } from './speeding-up.js';
+import { accelerationDetectedAt } from './acceleration.js';
 import { finalFailure, inOrderOfTime, type LinePlace, type Signature, type Strike } from './strike.js';
 
 /** Says that the spot which holds this event's strike was mended. */
@@ -38,7 +38,10 @@ export interface FeederHistory {
   watchedSinceNs?: bigint;
 }
 
-/** A spot that strikes again sooner after a failure was not mended, or the fault was another's, and so it goes on. */
+/**
+ * A spot with no strike for this long after a sustained fault is taken to have been repaired. A judgement, not fitted
+ * to data.
+ */
 const MENDED_AFTER_DAYS = 30;
 
 /** The spots of one feeder, oldest first. The order in which strikes are given does not matter. */
@@ -66,7 +69,7 @@ export function* gatherInSteps(
   const repair = ({ eventId, timeNs }: Repair): void => {
     const isMended = (cluster: Cluster): boolean => cluster.strikes.some((strike) => strike.eventId === eventId);
     const holder = open.all().find(isMended);
-    // A lone strike may be a stray of the spot that was meant.
+    // A lone strike may be an outlier of the spot that was meant.
     const mended = holder && open.review(holder.strikes.length > 1 ? [holder] : open.all()).find(isMended);
     if (mended) end(mended, timeNs);
   };
@@ -90,7 +93,7 @@ function spotOf(cluster: Cluster, watchedSinceNs: bigint | undefined): Spot {
   const { strikes, failures } = cluster;
   const [{ eventId, type, signature }] = strikes;
   const candidates = cluster.places();
-  const warnedNs = speedingUpAt(
+  const warnedNs = accelerationDetectedAt(
     strikes.map(({ timeNs }) => timeNs),
     watchedSinceNs,
   );

@@ -3,11 +3,12 @@ import { sum } from '#numerics';
 import { Cluster } from './cluster.js';
 import { finalFailure, type Strike } from './strike.js';
 
-/** Strikes join at these odds. They are below 1, since a place that has struck is likelier than others to strike. */
-const LEAST_ODDS = 0.2;
-/** A failure ends a spot's warning, and a stray fits no spot well, so those links need better. */
-const LEAST_LINK_ODDS = 1;
-const FEWEST_TO_ADOPT = 3;
+/** The odds at which strikes are merged. A judgement: below 1, since a place that has struck is likelier to strike. */
+const MIN_ODDS = 0.2;
+/** Even odds, to link a sustained fault (which ends a spot's warning) or an outlier to a spot. */
+const MIN_LINK_ODDS = 1;
+/** A cluster needs this many strikes before its place is firm enough to take in outliers. */
+const MIN_TO_ADOPT = 3;
 
 /** The clusters of one feeder that may yet strike again. It is given strikes in order of time. */
 export class OpenClusters {
@@ -21,7 +22,7 @@ export class OpenClusters {
   }
 
   all(): Cluster[] {
-    return [...this.byKind.values()].flatMap((kin) => [...kin]);
+    return [...this.byKind.values()].flatMap((sameKind) => [...sameKind]);
   }
 
   take(strike: Strike): void {
@@ -33,25 +34,25 @@ export class OpenClusters {
   }
 
   remove(cluster: Cluster): void {
-    this.kinOf(cluster).delete(cluster);
+    this.sameKindAs(cluster).delete(cluster);
     this.failed.delete(cluster);
   }
 
   /**
-   * Mends, with hindsight, what taking one strike at a time gets wrong: two near joints that were taken for one,
+   * Corrects two errors of clustering one strike at a time: two near joints that were taken for one,
    * and a badly located strike that was left alone.
    * @returns What these clusters have become.
    */
   review(clusters: readonly Cluster[]): Cluster[] {
-    const isOpen = (cluster: Cluster): boolean => this.kinOf(cluster).has(cluster);
+    const isOpen = (cluster: Cluster): boolean => this.sameKindAs(cluster).has(cluster);
     const divided = clusters.flatMap((cluster) => (isOpen(cluster) ? this.divide(cluster) : []));
     const reviewed = [...new Set(divided)].filter(isOpen);
-    const hosts = reviewed.filter(({ strikes }) => strikes.length >= FEWEST_TO_ADOPT);
-    for (const kin of new Set(hosts.map((host) => this.kinOf(host)))) {
-      const own = hosts.filter((host) => kin.has(host));
-      for (const lone of [...kin].filter(({ strikes }) => strikes.length === 1)) {
-        const host = this.likeliest(own, LEAST_LINK_ODDS, (other) =>
-          mayAdopt(other, lone) ? other.strayPerM(lone) : 0,
+    const hosts = reviewed.filter(({ strikes }) => strikes.length >= MIN_TO_ADOPT);
+    for (const sameKind of new Set(hosts.map((host) => this.sameKindAs(host)))) {
+      const own = hosts.filter((host) => sameKind.has(host));
+      for (const lone of [...sameKind].filter(({ strikes }) => strikes.length === 1)) {
+        const host = this.likeliest(own, MIN_LINK_ODDS, (other) =>
+          mayAdopt(other, lone) ? other.outlierDensityPerM(lone) : 0,
         );
         if (!host) continue;
         host.adopt(lone);
@@ -70,9 +71,9 @@ export class OpenClusters {
 
   /** @returns The cluster that now holds its strikes. */
   private join(cluster: Cluster): Cluster {
-    const host = this.hostOf(cluster, this.kinOf(cluster));
+    const host = this.hostOf(cluster, this.sameKindAs(cluster));
     if (!host) {
-      this.kinOf(cluster).add(cluster);
+      this.sameKindAs(cluster).add(cluster);
       if (cluster.failures.length > 0) this.failed.add(cluster);
       return cluster;
     }
@@ -83,7 +84,7 @@ export class OpenClusters {
   }
 
   private hostOf(cluster: Cluster, among: Iterable<Cluster>): Cluster | undefined {
-    return this.likeliest(among, LEAST_ODDS, (other) =>
+    return this.likeliest(among, MIN_ODDS, (other) =>
       other.hasLikeResistance(cluster) ? other.overlapPerM(cluster, true) : 0,
     );
   }
@@ -93,7 +94,7 @@ export class OpenClusters {
     const spots = this.all().filter(
       ({ strikes, phases }) => strikes.length > 1 && strikes[0].signature !== 'sustained' && fault.phases & phases,
     );
-    return this.likeliest(spots, LEAST_LINK_ODDS, (other) => other.overlapPerM(fault, false));
+    return this.likeliest(spots, MIN_LINK_ODDS, (other) => other.overlapPerM(fault, false));
   }
 
   private likeliest(
@@ -109,14 +110,14 @@ export class OpenClusters {
     return best;
   }
 
-  private kinOf({ kind }: Cluster): Set<Cluster> {
-    const kin = this.byKind.get(kind) ?? new Set();
-    this.byKind.set(kind, kin);
-    return kin;
+  private sameKindAs({ kind }: Cluster): Set<Cluster> {
+    const sameKind = this.byKind.get(kind) ?? new Set();
+    this.byKind.set(kind, sameKind);
+    return sameKind;
   }
 }
 
-/** So doubtful a strike must not be what says that a failed spot goes on. */
+/** An outlier is too uncertain to show that a spot still strikes after its failure. */
 function mayAdopt(host: Cluster, lone: Cluster): boolean {
   const failure = finalFailure(host);
   return host.hasLikeResistance(lone) && (!failure || lone.strikes[0].timeNs < failure.timeNs);

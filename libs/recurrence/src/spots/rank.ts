@@ -2,7 +2,7 @@ import { median, sum } from '#numerics';
 import { daysBetween } from '../days.js';
 import type { Spot } from './gather.js';
 import { type StrikeRate, strikeRate } from './rate.js';
-import { boutsOf } from './speeding-up.js';
+import { boutsOf } from './acceleration.js';
 import { finalFailure, type Strike } from './strike.js';
 
 /** Most urgent first. */
@@ -24,6 +24,7 @@ export type RankedSpot<S extends Spot = Spot> = S &
     reasons: Reason[];
   };
 
+/** These three are conventions for ordering visits, and were not fitted to failures. */
 const QUIET_DAYS = 60;
 const POINTS = { warning: 40, rising: 15, perDoubledRate: 10, perDoubledBouts: 5, heavier: 10, grave: 10 };
 /** The later half of the strikes is heavier when its median energy is this many times that of the earlier half. */

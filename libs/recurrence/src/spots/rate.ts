@@ -1,8 +1,9 @@
 // At a steady rate the n bouts after the first are spread evenly over the time T since, so their mean time, as a share
-// u of T, gives Laplace's z = (u - 1/2) sqrt(12 n). For a rate that grows as exp(g t / T), u = 1 / (1 - exp(-g)) - 1 / g.
+// u of T, gives Laplace's z = (u - 1/2) sqrt(12 n). For a rate that grows as exp(g t / T), u = 1 / (1 - exp(-g)) - 1
+// / g.
 import { mean, sum, Z_95 } from '#numerics';
 import { daysBetween } from '../days.js';
-import { boutsOf } from './speeding-up.js';
+import { boutsOf } from './acceleration.js';
 
 export const RATE_TRENDS = ['rising', 'steady', 'falling', 'unknown'] as const;
 export type RateTrend = (typeof RATE_TRENDS)[number];
@@ -17,13 +18,14 @@ export interface StrikeRate {
 }
 
 const WEEK_DAYS = 7;
-const FEWEST_BOUTS = 5;
+/** Laplace's test uses a normal approximation, which needs about four intervals. */
+const MIN_BOUTS = 5;
 
 /** The rate at `nowNs` of strikes at these times, which are in order. */
 export function strikeRate(timesNs: readonly bigint[], nowNs: bigint): StrikeRate {
   const strikesPerWeek = sum(timesNs.map((timeNs) => Math.exp(-Math.max(0, daysBetween(timeNs, nowNs)) / WEEK_DAYS)));
   const [first, ...later] = boutsOf(timesNs);
-  if (later.length + 1 < FEWEST_BOUTS) return { strikesPerWeek, trend: 'unknown' };
+  if (later.length + 1 < MIN_BOUTS) return { strikesPerWeek, trend: 'unknown' };
   const days = later.map(({ timeNs }) => daysBetween(first.timeNs, timeNs));
   const spanDays = Math.max(daysBetween(first.timeNs, nowNs), days[days.length - 1]);
   const share = mean(days) / spanDays;

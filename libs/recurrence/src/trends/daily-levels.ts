@@ -13,8 +13,8 @@ export interface DailyLevel {
 }
 
 const HOUR_NS = 3600n * NS_PER_S;
-/** A median of fewer would take a lone hour's or day's own noise for a cycle. */
-const FEWEST_REPEATS = 3;
+/** Three values are the fewest whose median ignores one odd hour or day. */
+const MIN_REPEATS = 3;
 
 /** One value a day, oldest first, with the cycles of the day and of the week taken out. */
 export function dailyLevels(samples: readonly Sample[]): DailyLevel[] {
@@ -35,7 +35,7 @@ export function dailyLevels(samples: readonly Sample[]): DailyLevel[] {
 }
 
 function cycleOf(departures: readonly { phase: number; value: number }[]): (phase: number) => number {
-  const medians = mediansBy(departures, ({ phase }) => phase, FEWEST_REPEATS);
+  const medians = mediansBy(departures, ({ phase }) => phase, MIN_REPEATS);
   return (phase) => medians.get(phase) ?? 0;
 }
 

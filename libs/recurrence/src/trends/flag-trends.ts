@@ -20,8 +20,9 @@ export interface TrendFlag extends Pick<TrendPoint, 'feederId' | 'monitorId' | '
 /**
  * The least change that is flagged. What a monitor sees ahead is mostly load, which follows the weather, and a
  * conductor's resistance follows its temperature. A fault's loop differs with each fault, and is never flagged.
+ * The figures are judgements of those ordinary variations; none has been checked on field data.
  */
-const LEAST_FLAGGED_SHARE: Readonly<Partial<Record<TrendQuantity, number>>> = {
+const MIN_FLAGGED_SHARE: Readonly<Partial<Record<TrendQuantity, number>>> = {
   positive: 0.3,
   negative: 0.2,
   zero: 0.2,
@@ -30,14 +31,15 @@ const LEAST_FLAGGED_SHARE: Readonly<Partial<Record<TrendQuantity, number>>> = {
   line: 0.05,
 };
 
-const LEAST_QUALITY = 0.5;
-/** A change must be this many times the days' mean distance from its shape, which is about 5 standard deviations. */
-const LEAST_MISFITS = 6;
+/** The middle of the quality scale, which runs from 0 (noise) to 1. */
+const MIN_QUALITY = 0.5;
+/** A change must be this many mean absolute residuals. Each is 0.8 standard deviations, so this is about five. */
+const MIN_MISFITS = 6;
 
 /** At most one flag for each series among these points, which may come in any order. */
 export function flagTrends(points: readonly TrendPoint[]): TrendFlag[] {
   const series = new Map<string, TrendPoint[]>();
-  for (const point of points.filter(({ quality }) => quality >= LEAST_QUALITY)) {
+  for (const point of points.filter(({ quality }) => quality >= MIN_QUALITY)) {
     const key = JSON.stringify([point.feederId, point.monitorId, point.quantity]);
     const own = series.get(key) ?? [];
     own.push(point);
@@ -48,7 +50,7 @@ export function flagTrends(points: readonly TrendPoint[]): TrendFlag[] {
 
 function flagOf(points: readonly TrendPoint[]): TrendFlag | undefined {
   const [{ feederId, monitorId, quantity }] = points;
-  const leastShare = LEAST_FLAGGED_SHARE[quantity];
+  const leastShare = MIN_FLAGGED_SHARE[quantity];
   if (leastShare === undefined) return undefined;
   const flags = (['resistance', 'reactance'] as const).flatMap((part): TrendFlag[] => {
     const fit = bestShape(dailyLevels(points.map((point) => ({ timeNs: point.timeNs, value: point[`${part}Ohm`] }))));
@@ -58,7 +60,7 @@ function flagOf(points: readonly TrendPoint[]): TrendFlag | undefined {
     const earlier = points.filter(({ timeNs }) => timeNs < sinceNs + BigInt(DAY_S) * NS_PER_S);
     const otherOhm = median(earlier.map((point) => (part === 'resistance' ? point.reactanceOhm : point.resistanceOhm)));
     const share = (after - before) / Math.hypot(before, otherOhm);
-    if (!(Math.abs(share) >= leastShare && Math.abs(after - before) >= LEAST_MISFITS * misfit)) return [];
+    if (!(Math.abs(share) >= leastShare && Math.abs(after - before) >= MIN_MISFITS * misfit)) return [];
     return [{ feederId, monitorId, quantity, shape, part, sinceNs, beforeOhm: before, afterOhm: after, share }];
   });
   return leastBy(flags, ({ share }) => -Math.abs(share));

@@ -14,9 +14,11 @@ export interface Shape {
   lasts: boolean;
 }
 
+/** One whole weekly cycle. */
 const DAYS_BEFORE_STEP = 7;
 /** Longer than a holiday weekend. */
 const DAYS_AFTER_STEP = 5;
+/** Three weekly cycles, the fewest from which that cycle is estimated. */
 const DAYS_OF_DRIFT = 21;
 
 /** Undefined when there are too few days for either. */

@@ -5,7 +5,8 @@ import { type Complex, choleskyFactor, choleskySolve, complex, dot, mul, polar }
 import { sinusoids } from '../steady-state.js';
 
 const ORDERS = [1, 2, 3];
-const FEWEST_SAMPLES = 7;
+/** As many as there are unknowns: the mean, and two for each order. */
+const MIN_SAMPLES = 7;
 
 export class CycleFilter {
   /** How many samples one window takes. */
@@ -16,8 +17,8 @@ export class CycleFilter {
   private readonly weights: Float64Array[] = [];
 
   constructor(samplesPerCycle: number) {
-    if (!(samplesPerCycle >= FEWEST_SAMPLES)) {
-      throw new InputError(`a phasor needs ${FEWEST_SAMPLES} samples a cycle, not ${samplesPerCycle.toFixed(1)}`);
+    if (!(samplesPerCycle >= MIN_SAMPLES)) {
+      throw new InputError(`a phasor needs ${MIN_SAMPLES} samples a cycle, not ${samplesPerCycle.toFixed(1)}`);
     }
     this.length = Math.round(samplesPerCycle);
     this.stepRad = (2 * Math.PI) / samplesPerCycle;

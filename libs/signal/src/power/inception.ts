@@ -4,11 +4,13 @@
 //   time-domain subtraction:  D(n) = x(n) - x(n - one cycle)
 
 const NOISE_SAMPLES = 256;
-const FEWEST_NOISE_SAMPLES = 3;
-/** SRC has heavier tails than its RMS suggests, and nothing confirms it. */
+const MIN_NOISE_SAMPLES = 3;
+/** Empirical, and high because SRC has heavier tails than a normal distribution and one sample decides. */
 const SECOND_RATE_SIGMAS = 7;
+/** Normal noise exceeds this once in 150,000 samples, and two samples in a row must exceed it. */
 const SUBTRACTION_SIGMAS = 4.5;
-const FOOT_SIGMAS = 1.5;
+/** Empirical: the level down to which a gradual start is followed back. */
+const ONSET_SIGMAS = 1.5;
 /** Stands in for the noise of a simulation that has none, as a share of the largest value found. */
 const NOISE_FLOOR = 5e-4;
 
@@ -16,7 +18,7 @@ const NOISE_FLOOR = 5e-4;
 export function inceptionBySecondRate(samples: ArrayLike<number>, from: number, to: number): number | undefined {
   const secondRate = (n: number): number =>
     Math.abs(Math.abs(samples[n] - samples[n - 1]) - Math.abs(samples[n - 1] - samples[n - 2]));
-  const start = Math.max(from, 2 + FEWEST_NOISE_SAMPLES);
+  const start = Math.max(from, 2 + MIN_NOISE_SAMPLES);
   const threshold = SECOND_RATE_SIGMAS * noiseOf(secondRate, 2, start, to);
   for (let n = start; n < to; n++) if (secondRate(n) > threshold) return n;
   return undefined;
@@ -33,14 +35,14 @@ export function inceptionBySubtraction(
   const part = samplesPerCycle - whole;
   const difference = (n: number): number =>
     samples[n] - (1 - part) * samples[n - whole] - part * samples[n - whole - 1];
-  const start = Math.max(from, whole + 1 + FEWEST_NOISE_SAMPLES);
+  const start = Math.max(from, whole + 1 + MIN_NOISE_SAMPLES);
   const noise = noiseOf(difference, whole + 1, start, to);
-  const stands = (n: number): boolean => Math.abs(difference(n)) > SUBTRACTION_SIGMAS * noise;
+  const exceeds = (n: number): boolean => Math.abs(difference(n)) > SUBTRACTION_SIGMAS * noise;
   for (let n = start; n < to - 1; n++) {
-    if (!stands(n) || !stands(n + 1)) continue;
+    if (!exceeds(n) || !exceeds(n + 1)) continue;
     const sign = Math.sign(difference(n));
-    const onSlope = (k: number): boolean => sign * difference(k) > FOOT_SIGMAS * noise;
-    // A step has no foot: a raised sample before it is noise.
+    const onSlope = (k: number): boolean => sign * difference(k) > ONSET_SIGMAS * noise;
+    // A step has no gradual start: a raised sample before it is noise.
     if (!onSlope(n - 2) && sign * difference(n) > 3 * SUBTRACTION_SIGMAS * noise) return n;
     while (n > start && onSlope(n - 1)) n--;
     return n;

@@ -4,9 +4,11 @@ import { InputError } from '#domain';
 import { type Complex, ZERO, add, mul, polar, scale, sub } from '#numerics';
 import { CycleFilter } from './cycle-filter.js';
 
-/** A drop to less than this between the two means is noise or a transient, and is taken as a straight line. */
-const LEAST_DECAY_RATIO = 0.02;
-const MOST_SHIFT_CYCLES = 0.5;
+/**
+ * A drop below this in half a cycle is a time constant under 2.6 ms at 50 Hz: noise or a transient, taken as a line.
+ */
+const MIN_DECAY_RATIO = 0.02;
+const MAX_SHIFT_CYCLES = 0.5;
 
 /**
  * The RMS phasor of samples `from` up to `to`, with its angle at sample 0 and a decaying offset removed.
@@ -35,7 +37,7 @@ export class PhasorEstimator extends CycleFilter {
     }
     if (spare === 0) return this.phasor(samples, from, order);
     // One decay does not hold for long, so a long window is the mean of short ones.
-    const shift = Math.min(spare, Math.ceil(MOST_SHIFT_CYCLES * this.length));
+    const shift = Math.min(spare, Math.ceil(MAX_SHIFT_CYCLES * this.length));
     const steps = Math.ceil((spare - shift) / this.length);
     let total = ZERO;
     for (let step = 0; step <= steps; step++) {
@@ -48,7 +50,7 @@ export class PhasorEstimator extends CycleFilter {
   private withoutOffset(samples: ArrayLike<number>, from: number, shift: number, order: 1 | 2 | 3): Complex {
     const means = [this.mean(samples, from), this.mean(samples, from + shift)];
     const ratio = means[1] / means[0];
-    const decays = ratio < 1 && ratio > LEAST_DECAY_RATIO;
+    const decays = ratio < 1 && ratio > MIN_DECAY_RATIO;
     const response = this.response(order, decays ? ratio ** (1 / shift) : undefined);
     const [first, last] = [from, from + shift].map((at, index) => {
       const size = decays ? means[index] / response.mean : (means[1] - means[0]) / shift;

@@ -1,5 +1,7 @@
+// Constants with no derivation beside them are empirical: they suit simulated wavefronts. They have not been
+// fitted to field records.
 import { median } from '#numerics';
-import { boxSteps } from './boxes.js';
+import { boxSteps } from './boxcar.js';
 import type { Front } from './first-front.js';
 import { type Trace, robustDeviation } from './noise.js';
 
@@ -8,9 +10,9 @@ export interface Echo {
   delaySamples: number;
   /** As a signed share of the first front's height. */
   height: number;
-  /** What the doubt in its shape adds to that in its delay, once `atOnsets` has weighed it. */
+  /** The standard deviation of its delay that is due to its unknown shape. `atOnsets` sets it. */
   uncertaintySamples?: number;
-  /** Its first swing is a smaller one, against `height`. */
+  /** It starts with a smaller swing, of the opposite sign to `height`. */
   turned?: boolean;
 }
 
@@ -27,11 +29,11 @@ export interface EchoTrain {
 }
 
 const NOISE_MARGIN = 4.5;
-const LEAST_HEIGHT = 0.04;
+const MIN_HEIGHT = 0.04;
 const QUIET_SAMPLES = 1024;
 const SHADOW_WIDTHS = 3;
 /** A bus's capacitance reflects a front as a short circuit would, then swings back by up to this many times as much. */
-const MOST_BACKSWING = 3.5;
+const MAX_BACKSWING = 3.5;
 const SPIKE_BACKSWING = 0.8;
 const RAMP_SHARE = 0.5;
 
@@ -43,14 +45,14 @@ export function findEchoes(trace: Trace, first: Front, spanSamples: number): Ech
   const width = Math.max(3, Math.round(first.riseSamples));
   const from = Math.max(0, Math.floor(first.index) - QUIET_SAMPLES);
   const raw = boxSteps(trace.subarray(from, Math.ceil(first.index + spanSamples) + 3 * width), width);
-  const foot = Math.floor(first.index) - from;
-  if (foot < 4 * width) return undefined;
-  const drift = median(raw.subarray(width, foot - 2 * width));
+  const onset = Math.floor(first.index) - from;
+  if (onset < 4 * width) return undefined;
+  const drift = median(raw.subarray(width, onset - 2 * width));
   const steps = raw.map((step) => step - drift);
-  let top = foot;
+  let top = onset;
   while (Math.abs(steps[top + 1]) > Math.abs(steps[top])) top++;
-  const noise = robustDeviation(steps.subarray(width, foot - 2 * width));
-  const leastHeight = Math.max(LEAST_HEIGHT, (NOISE_MARGIN * noise) / Math.abs(steps[top]));
+  const noise = robustDeviation(steps.subarray(width, onset - 2 * width));
+  const leastHeight = Math.max(MIN_HEIGHT, (NOISE_MARGIN * noise) / Math.abs(steps[top]));
   if (!(leastHeight < 1)) return undefined;
   // A current through an inductance has no front, only a ramp that its echoes bend.
   if (median(steps.subarray(top + 2 * width, top + 5 * width)) / steps[top] > RAMP_SHARE) return undefined;
@@ -68,7 +70,7 @@ export function findEchoes(trace: Trace, first: Front, spanSamples: number): Ech
     const height = ((1 - tail) * steps[n]) / steps[top];
     const ratio = height / last.height;
     // Each further bounce off a capacitance adds a swing, and shrinks the leading one.
-    const isBackswing = n - last.index < shadowSamples && (spiked || (ratio < 0 && ratio > -MOST_BACKSWING));
+    const isBackswing = n - last.index < shadowSamples && (spiked || (ratio < 0 && ratio > -MAX_BACKSWING));
     if (Math.abs(height) < leastHeight || isBackswing) continue;
     echoes.push({ delaySamples: halfWayUp(steps, n) - halfWayUp(steps, top), height });
     last = { index: n, height };

@@ -3,41 +3,42 @@ import { median, rms } from '#numerics';
 /** Samples of one quantity. Several traces of one event share their time base. */
 export type Trace = Float32Array | Float64Array;
 
-const MEDIAN_OF_NORMAL_SIZE = 0.6745;
+/** The median of |x| for a standard normal x. */
+const NORMAL_MEDIAN_ABSOLUTE = 0.6745;
 /** Enough for a deviation within 5 %. */
-const MOST_RANKED = 512;
-const MOST_SCANNED = 4096;
+const MAX_RANKED = 512;
+const MAX_SCANNED = 4096;
 const KEPT_SHARE = 0.98;
 /** Dropping the largest 2 % of normal values leaves this much of their standard deviation. */
 const KEPT_DEVIATION = 0.935;
 /** A noiseless trace still needs a finite weight. */
-const LEAST_NOISE_SHARE = 1e-4;
+const MIN_NOISE_SHARE = 1e-4;
 
 /** The standard deviation of values around zero, unmoved by a minority of large ones. */
 export function robustDeviation(values: Trace): number {
-  const stride = Math.ceil(values.length / MOST_RANKED);
+  const stride = Math.ceil(values.length / MAX_RANKED);
   const sizes = new Float64Array(Math.ceil(values.length / stride) || 0);
   for (let k = 0; k < sizes.length; k++) sizes[k] = Math.abs(values[k * stride]);
-  return median(sizes) / MEDIAN_OF_NORMAL_SIZE;
+  return median(sizes) / NORMAL_MEDIAN_ABSOLUTE;
 }
 
 /** The white noise of the samples before `to`. Differences ignore the power frequency, and trimming ignores spikes. */
 export function whiteNoise(trace: Trace, to: number): number {
   const count = Math.min(to, trace.length) - 1;
-  const stride = Math.ceil(count / MOST_RANKED);
+  const stride = Math.ceil(count / MAX_RANKED);
   const sizes = new Float64Array(Math.ceil(count / stride) || 0);
   for (let k = 0; k < sizes.length; k++) sizes[k] = Math.abs(trace[k * stride + 1] - trace[k * stride]);
   const kept = sizes.sort().subarray(0, Math.ceil(KEPT_SHARE * sizes.length));
   let swing = 0;
-  for (let n = 0, step = Math.ceil(trace.length / MOST_SCANNED); n < trace.length; n += step) {
+  for (let n = 0, step = Math.ceil(trace.length / MAX_SCANNED); n < trace.length; n += step) {
     const apart = Math.abs(trace[n] - trace[0]);
     if (apart > swing) swing = apart;
   }
-  return Math.max(rms(kept) / KEPT_DEVIATION / Math.SQRT2, LEAST_NOISE_SHARE * swing, 1e-12);
+  return Math.max(rms(kept) / KEPT_DEVIATION / Math.SQRT2, MIN_NOISE_SHARE * swing, 1e-12);
 }
 
 /** The sum of squared standard scores that noise on this many traces passes less than once in ten million samples. */
-export function alarmLevel(traceCount: number): number {
+export function detectionThreshold(traceCount: number): number {
   return 30 + 7 * traceCount;
 }
 

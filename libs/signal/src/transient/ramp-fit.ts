@@ -1,32 +1,34 @@
-// Least squares of y(n) = level + height * clamp((n - foot) / rise, 0, 1). Level and height are linear, so each trial
-// of (foot, rise) costs a few running sums. A grid finds the valley and a shrinking pattern search its floor.
+// Least squares of y(n) = level + height * clamp((n - onset) / rise, 0, 1). Level and height are linear, so each trial
+// of (onset, rise) costs a few running sums. A grid search finds the
+// neighbourhood of the minimum, and a pattern search refines it.
 import { clamp } from '#numerics';
-import { runningSum } from './boxes.js';
+import { runningSum } from './boxcar.js';
 
 export interface Ramp {
-  foot: number;
+  onset: number;
   rise: number;
   height: number;
   /** The sum of squares that the ramp accounts for. */
   explained: number;
 }
 
-/** The earliest and the latest that the foot may be. */
-export type Feet = readonly [number, number];
+/** The earliest and the latest that the onset may be. */
+export type OnsetRange = readonly [number, number];
 
-const GRID_FEET = 16;
+/** These four set only the cost and the resolution of the search, which is far finer than noise allows. */
+const GRID_ONSETS = 16;
 const GRID_RISE_RATIO = 1.4;
-const SETTLED_SAMPLES = 0.004;
-const MOST_MOVES = 200;
-/** Along the foot, along the top, and both together. */
+const TOLERANCE_SAMPLES = 0.004;
+const MAX_MOVES = 200;
+/** Along the onset, along the top, and both together. */
 const MOVES = [
   [1, -1],
   [0, 1],
   [1, 0],
   [1, -2],
-].flatMap(([foot, rise]) => [
-  [foot, rise],
-  [-foot, -rise],
+].flatMap(([onset, rise]) => [
+  [onset, rise],
+  [-onset, -rise],
 ]);
 
 export class RampFitter {
@@ -38,18 +40,18 @@ export class RampFitter {
     this.moments = runningSum(samples.map((value, n) => value * n));
   }
 
-  /** The best ramp on the first `count` samples, with its foot within `feet`. */
-  best(count: number, feet: Feet, longestRise: number): Ramp {
-    let step = (feet[1] - feet[0]) / GRID_FEET;
-    let best = this.at(count, feet[0], 1);
-    for (let foot = feet[0]; foot <= feet[1]; foot += step) {
-      for (let rise = 1; rise <= longestRise; rise *= GRID_RISE_RATIO) best = better(best, this.at(count, foot, rise));
+  /** The best ramp on the first `count` samples, with its onset within `onsetRange`. */
+  best(count: number, onsetRange: OnsetRange, longestRise: number): Ramp {
+    let step = (onsetRange[1] - onsetRange[0]) / GRID_ONSETS;
+    let best = this.at(count, onsetRange[0], 1);
+    for (let onset = onsetRange[0]; onset <= onsetRange[1]; onset += step) {
+      for (let rise = 1; rise <= longestRise; rise *= GRID_RISE_RATIO) best = better(best, this.at(count, onset, rise));
     }
-    for (let move = 0; step > SETTLED_SAMPLES && move < MOST_MOVES; move++) {
+    for (let move = 0; step > TOLERANCE_SAMPLES && move < MAX_MOVES; move++) {
       const from = best;
-      for (const [alongFoot, alongRise] of MOVES) {
-        const foot = clamp(from.foot + alongFoot * step, feet[0], feet[1]);
-        best = better(best, this.at(count, foot, clamp(from.rise + alongRise * step, 1, longestRise)));
+      for (const [alongOnset, alongRise] of MOVES) {
+        const onset = clamp(from.onset + alongOnset * step, onsetRange[0], onsetRange[1]);
+        best = better(best, this.at(count, onset, clamp(from.rise + alongRise * step, 1, longestRise)));
       }
       if (best === from) step /= 2;
     }
@@ -57,19 +59,19 @@ export class RampFitter {
   }
 
   /** The height of a ramp of known shape. */
-  at(count: number, foot: number, rise: number): Ramp {
+  at(count: number, onset: number, rise: number): Ramp {
     const { sums, moments } = this;
-    const from = Math.min(count, Math.ceil(foot));
-    const to = Math.min(count, Math.ceil(foot + rise));
+    const from = Math.min(count, Math.ceil(onset));
+    const to = Math.min(count, Math.ceil(onset + rise));
     const [rising, level] = [to - from, count - to];
-    const middle = ((from + to - 1) / 2 - foot) / rise;
+    const middle = ((from + to - 1) / 2 - onset) / rise;
     const shapeSum = rising * middle + level;
     const shapeSquares = rising * (middle ** 2 + (rising ** 2 - 1) / (12 * rise ** 2)) + level;
-    const product = (moments[to] - moments[from] - foot * (sums[to] - sums[from])) / rise + sums[count] - sums[to];
+    const product = (moments[to] - moments[from] - onset * (sums[to] - sums[from])) / rise + sums[count] - sums[to];
     const covariance = product - (shapeSum * sums[count]) / count;
     const variance = shapeSquares - shapeSum ** 2 / count;
     const height = variance > 1e-9 ? covariance / variance : 0;
-    return { foot, rise, height, explained: height * covariance };
+    return { onset, rise, height, explained: height * covariance };
   }
 }
 

@@ -1,16 +1,27 @@
 // Two ways to find, to a few samples, the first front that is a fair share of the largest in a record.
+//
+// Constants with no derivation beside them are empirical: they suit simulated wavefronts. They have not been
+// fitted to field records.
 import { bandPass } from './band-pass.js';
-import { addDepartureEnergy, addEnergy, departureNoise, firstReaching, largest, runningSum } from './boxes.js';
-import { type Trace, alarmLevel, robustDeviation, whiteNoise, withoutSpikes } from './noise.js';
+import {
+  addPredictionErrorEnergy,
+  addEnergy,
+  predictionErrorNoise,
+  firstReaching,
+  largest,
+  runningSum,
+} from './boxcar.js';
+import { type Trace, detectionThreshold, robustDeviation, whiteNoise, withoutSpikes } from './noise.js';
 import { waveletDetails } from './wavelet.js';
 
 const STRONG_SHARE = 0.3;
 /** The wider box is for records in which the narrower sees nothing clearly. */
 const BOX_WIDTHS = [8, 32];
-const LOOKS_PER_BOX = 4;
+const EVALUATIONS_PER_BOX = 4;
 const END_SAMPLES = 48;
 const HEAD_SAMPLES = 256;
 
+/** The band and the levels are those of the wavelet method in docs/travelling-waves.md. */
 const LOW_HZ = 50e3;
 const HIGH_HZ = 1e6;
 const HIGHEST_SHARE_OF_RATE = 0.4;
@@ -24,15 +35,15 @@ export function strongFrontBySteps(traces: readonly Trace[]): number | undefined
   const noises = traces.map((trace) => whiteNoise(trace, HEAD_SAMPLES));
   let found: number | undefined;
   for (const width of BOX_WIDTHS) {
-    const stride = width / LOOKS_PER_BOX;
+    const stride = width / EVALUATIONS_PER_BOX;
     const energy = new Float64Array(Math.ceil(length / stride));
     traces.forEach((trace, k) => {
       runningSum(withoutSpikes(trace, cleaned), sums);
-      addDepartureEnergy(energy, stride, sums, width, departureNoise(noises[k], width));
+      addPredictionErrorEnergy(energy, stride, sums, width, predictionErrorNoise(noises[k], width));
     });
     const peak = firstStrongPeak(energy, traces.length);
     if (peak !== undefined) found = Math.min(found ?? Infinity, stride * peak - width);
-    if (STRONG_SHARE ** 2 * largest(energy) > alarmLevel(traces.length)) break;
+    if (STRONG_SHARE ** 2 * largest(energy) > detectionThreshold(traces.length)) break;
   }
   return found;
 }
@@ -53,7 +64,7 @@ export function strongFrontByWavelet(traces: readonly Trace[], rateHz: number): 
 }
 
 function firstStrongPeak(energy: Float64Array, traceCount: number): number | undefined {
-  const level = Math.max(alarmLevel(traceCount), STRONG_SHARE ** 2 * largest(energy));
+  const level = Math.max(detectionThreshold(traceCount), STRONG_SHARE ** 2 * largest(energy));
   let index = firstReaching(energy, level);
   if (index < 0) return undefined;
   while (energy[index + 1] > energy[index]) index++;

@@ -3,27 +3,31 @@ import type { Bus } from '#messaging';
 import type { Random } from '#numerics';
 import { type Conditions, MonitorStream, type SimulatedRecord } from '#simulation';
 import { loadingAt } from './daily-load.js';
-import { HARMONICS, type Scene, STREAM_RATES_HZ, type StreamingFeeder } from './scenes.js';
-import type { World } from './world.js';
+import { HARMONICS, type StreamScenario, STREAM_RATES_HZ, type StreamingFeeder } from './scenarios.js';
+import type { DemoSimulator } from './demo-simulator.js';
 
 const NOISE_SHARE = 5e-4;
 
 export const nowNs = (): bigint => BigInt(Date.now()) * NS_PER_MS;
 
 /** Puts what the demo's sensors measure on the bus, as a gateway would. */
-export class Stage {
+export class SimulatedSensors {
   private readonly streams = new Map<StreamingFeeder, MonitorStream[]>();
   private readonly loading = loadingAt(nowNs());
 
   constructor(
     private readonly bus: Bus,
-    private readonly world: World,
+    private readonly simulator: DemoSimulator,
     private readonly random: Random,
   ) {}
 
   async openStream(feederId: StreamingFeeder): Promise<void> {
-    const durationS = 1 / this.world.network(feederId).frequencyHz;
-    const { records } = await this.world.simulate(feederId, { ...this.conditions(feederId), durationS, events: [] });
+    const durationS = 1 / this.simulator.network(feederId).frequencyHz;
+    const { records } = await this.simulator.simulate(feederId, {
+      ...this.conditions(feederId),
+      durationS,
+      events: [],
+    });
     const startNs = (nowNs() / NS_PER_S) * NS_PER_S;
     this.streams.set(
       feederId,
@@ -32,15 +36,18 @@ export class Stage {
   }
 
   /** Sends what every stream has measured since the last call. */
-  async flow(): Promise<void> {
+  async sendBlocks(): Promise<void> {
     const timeNs = nowNs();
     const blocks = [...this.streams.values()].flat().flatMap((stream) => stream.until(timeNs) ?? []);
     if (blocks.length > 0) await this.bus.publish('samples', blocks);
   }
 
-  /** Lays a scene over its feeder's streams, and returns what the indicators will report. */
-  async play({ feederId, aftermath, ...script }: Scene): Promise<IndicatorReport[]> {
-    const { records, indicators } = await this.world.simulate(feederId, { ...this.conditions(feederId), ...script });
+  /** Lays a scenario over its feeder's streams, and returns what the indicators will report. */
+  async inject({ feederId, aftermath, ...script }: StreamScenario): Promise<IndicatorReport[]> {
+    const { records, indicators } = await this.simulator.simulate(feederId, {
+      ...this.conditions(feederId),
+      ...script,
+    });
     const [startNs] = (this.streams.get(feederId) ?? []).map((stream, index) => stream.play(records[index], aftermath));
     return indicators.map((report) => {
       const timeNs = report.timeNs - records[0].startNs + startNs;

@@ -1,25 +1,27 @@
 import type { Trace } from './noise.js';
 
+/** The length of each of the two boxes that predict the next, in widths. Longer ones add less noise. */
 const BASE_WIDTHS = 4;
-/** A departure looks at this many widths of samples. */
-export const DEPARTURE_WIDTHS = 2 * BASE_WIDTHS + 1;
-/** The line is carried 2.5 widths past the centre of the nearer box. */
+/** A prediction error looks at this many widths of samples. */
+export const PREDICTION_WIDTHS = 2 * BASE_WIDTHS + 1;
+/** The line is extrapolated from the centre of the nearer box to that of the last: 4 / 2 + 1 / 2 widths. */
 const REACH = 2.5 / BASE_WIDTHS;
+/** An empirical margin for the three-point median filter, after which the noise is no longer white. */
 const SPIKE_FILTER_GAIN = 1.1;
 
 /**
  * Element n is the mean of the `width` samples up to n, less the straight line through two longer boxes before them.
  * The slope of the power-frequency wave thus drops out. Takes a `runningSum`.
  */
-export function departuresOf(sums: Float64Array, width: number): Float64Array {
-  const departures = new Float64Array(sums.length - 1);
-  for (let n = DEPARTURE_WIDTHS * width - 1; n < departures.length; n++)
-    departures[n] = departureAt(sums, width, n) / width;
-  return departures;
+export function predictionErrorsOf(sums: Float64Array, width: number): Float64Array {
+  const errors = new Float64Array(sums.length - 1);
+  for (let n = PREDICTION_WIDTHS * width - 1; n < errors.length; n++)
+    errors[n] = predictionErrorAt(sums, width, n) / width;
+  return errors;
 }
 
-/** Adds the squares of the departures over their noise to `energy`, whose elements are `stride` samples apart. */
-export function addDepartureEnergy(
+/** Adds the squares of the errors over their noise to `energy`, whose elements are `stride` samples apart. */
+export function addPredictionErrorEnergy(
   energy: Float64Array,
   stride: number,
   sums: Float64Array,
@@ -27,14 +29,14 @@ export function addDepartureEnergy(
   noise: number,
 ): void {
   const weight = (noise * width) ** -2;
-  for (let k = Math.ceil((DEPARTURE_WIDTHS * width) / stride); k < energy.length; k++) {
-    const departure = departureAt(sums, width, k * stride);
-    energy[k] += weight * departure * departure;
+  for (let k = Math.ceil((PREDICTION_WIDTHS * width) / stride); k < energy.length; k++) {
+    const error = predictionErrorAt(sums, width, k * stride);
+    energy[k] += weight * error * error;
   }
 }
 
 /** Times `width`. */
-function departureAt(sums: Float64Array, width: number, n: number): number {
+function predictionErrorAt(sums: Float64Array, width: number, n: number): number {
   const start = n + 1 - width;
   const base = BASE_WIDTHS * width;
   const nearer = sums[start] - sums[start - base];
@@ -42,7 +44,7 @@ function departureAt(sums: Float64Array, width: number, n: number): number {
   return sums[n + 1] - sums[start] - (nearer + REACH * (nearer - farther)) / BASE_WIDTHS;
 }
 
-export function departureNoise(whiteNoise: number, width: number): number {
+export function predictionErrorNoise(whiteNoise: number, width: number): number {
   return SPIKE_FILTER_GAIN * whiteNoise * Math.sqrt((1 + ((1 + REACH) ** 2 + REACH ** 2) / BASE_WIDTHS) / width);
 }
 

@@ -5,9 +5,9 @@ import type { InputStatus } from '../inputs/input-status.js';
 type Message = Topics['samples'];
 
 /** Several seconds of a concentrator with a hundred PMUs: longer than it takes to learn that Kafka is away. */
-const MOST_WAITING = 50_000;
+const MAX_WAITING = 50_000;
 
-/** Stands between the outlet and a device that cannot be slowed. What does not fit is dropped, and counted. */
+/** Stands between the publisher and a device that cannot be slowed. What does not fit is dropped, and counted. */
 export class LiveQueue {
   private waiting: Message[] = [];
   private sending?: Promise<void>;
@@ -15,7 +15,7 @@ export class LiveQueue {
   constructor(
     private readonly publish: (messages: Message[]) => Promise<void>,
     private readonly status: InputStatus,
-    private readonly mostWaiting = MOST_WAITING,
+    private readonly mostWaiting = MAX_WAITING,
   ) {}
 
   push(messages: readonly Message[]): void {

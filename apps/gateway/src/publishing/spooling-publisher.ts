@@ -14,7 +14,7 @@ const DRAIN_BYTES = 4 * 2 ** 20;
 
 /** Where every input hands over its messages. While Kafka is away they wait on disk, and then leave in order. */
 @Injectable()
-export class Outlet implements OnApplicationBootstrap, OnApplicationShutdown {
+export class SpoolingPublisher implements OnApplicationBootstrap, OnApplicationShutdown {
   /** The in-process bus is never away, so it has none. */
   private readonly spool?: Spool;
   private readonly stopping = new AbortController();

@@ -8,7 +8,7 @@ import { type BurstScenario, type BurstSimulation, perturbNetwork, type Scenario
 const MODEL_ERROR_SEED = 7;
 
 /** The demo's feeders as they really are, which is not quite as their models say. */
-export class World {
+export class DemoSimulator {
   // A simulation takes up to a second, which the service's own thread cannot spare.
   private readonly pool = new Piscina({
     filename: new URL('./simulation-worker.js', import.meta.url).href,

@@ -2,12 +2,12 @@ import type { SampledValuesSettings } from '#config';
 import { secondsBetween } from '#domain';
 import type { Asdu } from '#formats';
 
-const MOST_NAMES_SHOWN = 8;
-/** Every unit of a process bus has spoken by then. */
-const HEARING_S = 1;
+const MAX_NAMES_SHOWN = 8;
+/** Every merging unit on a process bus has sent a frame within this time. */
+const DISCOVERY_S = 1;
 
 /** Remembers why frames were of no use, to explain a capture that feeds no monitor. */
-export class PassedOver {
+export class IgnoredStreams {
   /** Why a stream that the settings select has no monitor. */
   unrouted?: string;
   private readonly otherIds = new Set<string>();
@@ -19,7 +19,7 @@ export class PassedOver {
   /** Whether the settings leave this sample out. */
   excludes({ svId, simulated }: Asdu): boolean {
     if (svId !== (this.settings.svId ?? svId)) {
-      if (this.otherIds.size < MOST_NAMES_SHOWN) this.otherIds.add(svId);
+      if (this.otherIds.size < MAX_NAMES_SHOWN) this.otherIds.add(svId);
       return true;
     }
     const otherMode = simulated !== this.settings.acceptSimulated;
@@ -29,7 +29,7 @@ export class PassedOver {
 
   hasHeardAll({ capturedNs }: Asdu): boolean {
     this.firstNs ??= capturedNs;
-    return secondsBetween(this.firstNs, capturedNs) > HEARING_S;
+    return secondsBetween(this.firstNs, capturedNs) > DISCOVERY_S;
   }
 
   explanation(): string {

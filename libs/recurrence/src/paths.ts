@@ -5,10 +5,11 @@ import { clamp } from '#numerics';
 export type Measured = Place & { distanceM: number };
 
 /**
- * The way between two places, through the bus where their ways from the source part or one that their lines share.
+ * The distance along the lines between two places, through the bus where their paths from the source divide, or one
+ * that their lines share.
  * Unlike `Topology.measureFrom` it searches no whole network, so it can be asked for every pair of strikes.
  */
-export function apartM(a: Measured, b: Measured, topology: Topology): number {
+export function pathDistanceM(a: Measured, b: Measured, topology: Topology): number {
   if (a.line.toLowerCase() === b.line.toLowerCase()) return Math.abs(a.offsetM - b.offsetM);
   const [lineA, lineB] = [topology.line(a.line), topology.line(b.line)];
   if (!lineA || !lineB) return Infinity;
@@ -22,8 +23,8 @@ export function apartM(a: Measured, b: Measured, topology: Topology): number {
   return Math.min(Math.abs(a.distanceM + b.distanceM - 2 * sharedM), ...viaBusM);
 }
 
-/** The place at this distance on the way to another, or as far past it as its line goes. */
-export function placeOnWayTo(end: Measured, distanceM: number, topology: Topology): Measured {
+/** The place at this distance on the path to another, or as far past it as its line goes. */
+export function placeOnPathTo(end: Measured, distanceM: number, topology: Topology): Measured {
   const path = topology.pathTo(end);
   const last = path.at(-1);
   // A line that the model no longer has, or no longer feeds, keeps its strikes where they were.

@@ -12,7 +12,7 @@ import { until } from '../../../../test/support/processes.js';
 import { temporaryFolder } from '../../../../test/support/temporary.js';
 import { InputStatuses } from '../inputs/input-status.js';
 import { LiveQueue } from './live-queue.js';
-import { Outlet } from './outlet.js';
+import { SpoolingPublisher } from './spooling-publisher.js';
 import { Spool, SpoolFullError } from './spool.js';
 
 const logger = pino({ level: 'silent' });
@@ -36,35 +36,35 @@ function outletOn(data: string) {
     },
   };
   const config = parseConfig({ data, kafka: { brokers: ['127.0.0.1:1'] }, gateway: { spoolMiB: 1 } });
-  const outlet = new Outlet(config, bus as any, logger, new Metrics());
-  const stop = () => outlet.stopDraining().then(() => outlet.onApplicationShutdown());
+  const publisher = new SpoolingPublisher(config, bus as any, logger, new Metrics());
+  const stop = () => publisher.stopDraining().then(() => publisher.onApplicationShutdown());
   onTestFinished(stop);
-  outlet.onApplicationBootstrap();
-  return { bus, outlet, stop, emptied: () => until('an empty spool', () => outlet.spooledBytes === 0) };
+  publisher.onApplicationBootstrap();
+  return { bus, publisher, stop, emptied: () => until('an empty spool', () => publisher.spooledBytes === 0) };
 }
 
-describe('Outlet', () => {
+describe('SpoolingPublisher', () => {
   it('keeps the order through an outage and a restart', async () => {
     const data = temporaryFolder();
     const first = outletOn(data);
-    for (const number of [1, 2]) await first.outlet.publish('samples', [block(number)]);
+    for (const number of [1, 2]) await first.publisher.publish('samples', [block(number)]);
     await first.stop();
-    const { bus, outlet, emptied } = outletOn(data);
+    const { bus, publisher, emptied } = outletOn(data);
     bus.up = true;
-    await outlet.publish('samples', [block(3)]);
+    await publisher.publish('samples', [block(3)]);
     await emptied();
-    await outlet.publish('samples', [block(4)]);
+    await publisher.publish('samples', [block(4)]);
     expect(bus.received).toEqual(['1', '2', '3', '4']);
   });
 
   it('refuses samples beyond its size, keeps room for reports, and holds a patient source until there is room', async () => {
-    const { bus, outlet, emptied } = outletOn(temporaryFolder());
-    for (let number = 1; number <= 8; number++) await outlet.publish('samples', [block(number)]);
-    await expect(outlet.publish('samples', [block(0)])).rejects.toThrow(SpoolFullError);
-    await outlet.publish('evidence', [
+    const { bus, publisher, emptied } = outletOn(temporaryFolder());
+    for (let number = 1; number <= 8; number++) await publisher.publish('samples', [block(number)]);
+    await expect(publisher.publish('samples', [block(0)])).rejects.toThrow(SpoolFullError);
+    await publisher.publish('evidence', [
       { medium: 'switch', id: 'a', feederId: 'north', timeNs: 1n, line: 'tie', closed: true },
     ]);
-    const patient = outlet.publishWhenPossible('samples', [block(9)], new AbortController().signal);
+    const patient = publisher.publishWhenPossible('samples', [block(9)], new AbortController().signal);
     bus.up = true;
     await patient;
     await emptied();
@@ -72,8 +72,8 @@ describe('Outlet', () => {
   });
 
   it('does not let an entry that can never be sent hold up the rest', async () => {
-    const { bus, outlet, emptied } = outletOn(temporaryFolder());
-    for (const number of [12, 13, 14]) await outlet.publish('samples', [block(number)]);
+    const { bus, publisher, emptied } = outletOn(temporaryFolder());
+    for (const number of [12, 13, 14]) await publisher.publish('samples', [block(number)]);
     bus.up = true;
     await emptied();
     expect(bus.received).toEqual(['12', '14']);
@@ -84,7 +84,7 @@ describe('Outlet', () => {
     const data = temporaryFolder();
     const first = outletOn(data);
     first.bus.publish = () => new Promise(() => undefined);
-    for (const number of [1, 2]) await first.outlet.publish('samples', [block(number)]);
+    for (const number of [1, 2]) await first.publisher.publish('samples', [block(number)]);
     await sleep(600);
     await first.stop();
 
@@ -95,12 +95,12 @@ describe('Outlet', () => {
   });
 
   it('leaves the disk again under a stream that never pauses', async () => {
-    const { bus, outlet } = outletOn(temporaryFolder());
+    const { bus, publisher } = outletOn(temporaryFolder());
     const small = (number: number) => block(100 + number, 0.001);
     let sent = 0;
-    await outlet.publish('samples', [small(sent++)]);
+    await publisher.publish('samples', [small(sent++)]);
     bus.up = true;
-    while (outlet.spooledBytes > 0) await outlet.publish('samples', [small(sent++)]);
+    while (publisher.spooledBytes > 0) await publisher.publish('samples', [small(sent++)]);
     expect(bus.received).toEqual(Array.from({ length: sent }, (_, number) => `${100 + number}`));
   });
 

@@ -22,12 +22,12 @@ export const HARMONICS = [
   { order: 7, share: 0.005 },
 ];
 
-export interface Scene extends Pick<Scenario, 'durationS' | 'events' | 'indicators'> {
+export interface StreamScenario extends Pick<Scenario, 'durationS' | 'events' | 'indicators'> {
   feederId: StreamingFeeder;
   aftermath: Aftermath;
 }
 
-/** A scene's first cycle is at rest, and shows what the rest of it changes. */
+/** A scenario's first cycle is at rest, and shows what the rest of it changes. */
 const ONSET_S = 0.04;
 const DRIFT_BACK: Aftermath = { holdS: 0, fadeS: 20 };
 const VALLEY_INDICATORS = ['Mill_Farm', 'Ford_Quarry', 'Cross_Chapel', 'Heath_Sawmill'];
@@ -46,7 +46,7 @@ function randomFault(network: Network, random: Random): Fault {
 }
 
 /** Both ends trip and reclose. A lasting fault trips them again, and the feeder stays dead for a while. */
-export function valleyFault(network: Network, random: Random, lasting: boolean): Scene {
+export function valleyFault(network: Network, random: Random, lasting: boolean): StreamScenario {
   const fault = {
     ...randomFault(network, random),
     arcVolts: random.uniform(200, 700),
@@ -59,12 +59,12 @@ export function valleyFault(network: Network, random: Random, lasting: boolean):
   return { feederId: 'valley', durationS: 0.8, events: [fault, ...breakers], indicators: VALLEY_INDICATORS, aftermath };
 }
 
-export function switching(feederId: StreamingFeeder, device: Omit<Switching, 'atS'>): Scene {
+export function switching(feederId: StreamingFeeder, device: Omit<Switching, 'atS'>): StreamScenario {
   const durationS = device.kind === 'capacitor' || device.kind === 'load' ? 0.2 : 0.9;
   return { feederId, durationS, events: [{ ...device, atS: ONSET_S }], aftermath: DRIFT_BACK };
 }
 
-export function upstreamFault(random: Random): Scene {
+export function upstreamFault(random: Random): StreamScenario {
   const fault: Fault = {
     kind: 'fault',
     atS: ONSET_S,
@@ -77,7 +77,7 @@ export function upstreamFault(random: Random): Scene {
 }
 
 /** Moisture in a joint flashes over near the voltage's peak, and the arc blows itself out. */
-export function jointStrike(random: Random, atS = ONSET_S): Scene {
+export function jointStrike(random: Random, atS = ONSET_S): StreamScenario {
   const onWaveDeg = random.pick([0, 180]) + random.uniform(65, 95);
   const law = { resistanceOhm: random.uniform(0.3, 1), arcVolts: random.uniform(500, 800) };
   const strike: Fault = { kind: 'fault', atS, site: JOINT, type: 'BG', onWaveDeg, durationS: 0.004, ...law };

@@ -2,8 +2,11 @@ import { lstat, mkdir, rename, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { REJECTED_FOLDER, type RecordFiles } from './scan-folder.js';
 
-/** Moves a record's files to a folder of their own under `rejected`, beside a note of the reason. Returns that folder. */
-export async function setAside(root: string, files: RecordFiles, reason: string): Promise<string> {
+/**
+ * Moves a record's files to a folder of their own under `rejected`, beside a note of the reason. Returns that
+ * folder.
+ */
+export async function quarantine(root: string, files: RecordFiles, reason: string): Promise<string> {
   const rejected = join(root, REJECTED_FOLDER);
   await mkdir(rejected, { recursive: true });
   if (!(await lstat(rejected)).isDirectory()) throw new Error(`${rejected} is a link`);

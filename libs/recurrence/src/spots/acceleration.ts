@@ -9,13 +9,16 @@ import { addSeconds, secondsBetween } from '#domain';
 import { mean } from '#numerics';
 import { DAY_S } from '../days.js';
 
-/** The most chance that a spot with a steady rate is ever warned of. */
+/** The greatest probability that a spot with a steady rate ever gives a warning: one in 200, chosen as tolerable. */
 export const FALSE_WARNING_CHANCE = 0.005;
 
-/** Strikes this soon after one that counts are the same bout: one gust, or one wetting of a crack. */
+/**
+ * Strikes within this time count as one bout, since one gust or shower causes several. A judgement, not fitted to data.
+ */
 const BOUT_S = 3 * 3600;
-/** No more of the silence before a first strike counts, or on a feeder watched for years any few strikes would warn. */
-const MOST_SILENCE_S = 60 * DAY_S;
+/** The most time before a first strike that counts. Without a limit, any few strikes on an old feeder would warn. */
+const MAX_QUIET_S = 60 * DAY_S;
+/** The exponents g that are averaged over. Any set keeps the bound; this one spans slow to sudden growth. */
 const GROWTHS = [2, 3, 5, 9];
 
 /** The first strike of each bout, on a clock that stands still during bouts, which keeps a steady rate steady. */
@@ -30,8 +33,8 @@ export function boutsOf(timesNs: readonly bigint[]): { timeNs: bigint; clockS: n
 }
 
 /** The first of these times, which are in order, at which the strikes are shown to be speeding up. */
-export function speedingUpAt(timesNs: readonly bigint[], watchedSinceNs = timesNs[0]): bigint | undefined {
-  const silenceS = Math.min(secondsBetween(watchedSinceNs, timesNs[0]), MOST_SILENCE_S);
+export function accelerationDetectedAt(timesNs: readonly bigint[], watchedSinceNs = timesNs[0]): bigint | undefined {
+  const silenceS = Math.min(secondsBetween(watchedSinceNs, timesNs[0]), MAX_QUIET_S);
   const start = silenceS > BOUT_S ? [addSeconds(timesNs[0], -silenceS)] : [];
   const bouts = boutsOf([...start, ...timesNs]);
   let begun = GROWTHS.map(() => 0);

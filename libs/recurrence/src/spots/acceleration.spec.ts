@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { type Random, seededRandom } from '#numerics';
 import { onDay } from '../../../../test/support/strikes.js';
 import { strikeRate } from './rate.js';
-import { FALSE_WARNING_CHANCE, speedingUpAt } from './speeding-up.js';
+import { FALSE_WARNING_CHANCE, accelerationDetectedAt } from './acceleration.js';
 
 /** A Poisson process, given the day by which so many strikes are expected. */
 function poisson(random: Random, count: number, dayOf: (expected: number) => number): bigint[] {
@@ -13,8 +13,8 @@ function poisson(random: Random, count: number, dayOf: (expected: number) => num
 function shareWarned(spots: number, count: number, dayOf: (expected: number) => number, sinceNs?: bigint): number {
   const random = seededRandom(7);
   return (
-    Array.from({ length: spots }, () => speedingUpAt(poisson(random, count, dayOf), sinceNs)).filter(Boolean).length /
-    spots
+    Array.from({ length: spots }, () => accelerationDetectedAt(poisson(random, count, dayOf), sinceNs)).filter(Boolean)
+      .length / spots
   );
 }
 
@@ -37,7 +37,7 @@ describe('the early warning', () => {
 
   it('does not come for a strike a month, however long the silence before', () => {
     expect(
-      speedingUpAt(
+      accelerationDetectedAt(
         [0, 30, 60, 90, 120, 150, 180].map((day) => onDay(day)),
         onDay(-3650),
       ),
@@ -51,9 +51,9 @@ describe('the early warning', () => {
 
   it('takes the strikes of one gale for a few', () => {
     const gale = Array.from({ length: 60 }, (_, index) => 40 + index / 180);
-    expect(speedingUpAt([0, 11, 25, ...gale].map((day) => onDay(day)))).toBeUndefined();
+    expect(accelerationDetectedAt([0, 11, 25, ...gale].map((day) => onDay(day)))).toBeUndefined();
     expect(
-      speedingUpAt(
+      accelerationDetectedAt(
         gale.map((day) => onDay(day)),
         onDay(-60),
       ),

@@ -8,24 +8,24 @@ import { BUS, CONFIG, Fleet, LOGGER, type Logger } from '#runtime';
 import { type DemoState, loadState, saveState } from './demo-state.js';
 import { jointHistory, PAST_STRIKES, trendHistory } from './history.js';
 import { recordedFault, recordedFaultNames } from './recorded-faults.js';
-import * as scenes from './scenes.js';
-import { nowNs, Stage } from './stage.js';
-import { World } from './world.js';
+import * as scenarios from './scenarios.js';
+import { nowNs, SimulatedSensors } from './simulated-sensors.js';
+import { DemoSimulator } from './demo-simulator.js';
 
 const BLOCK_S = 0.1;
 const PULSE_EVERY_S = 15;
 const INDICATOR_DELAY_S = 2;
 /** Events come thick at first, for someone who has just started the demo, and thin out for one left running. */
 const GAP = { firstS: 3, growth: 1.12, longestS: 120 };
-const STREAMING = Object.keys(scenes.STREAM_RATES_HZ) as scenes.StreamingFeeder[];
+const STREAMING = Object.keys(scenarios.STREAM_RATES_HZ) as scenarios.StreamingFeeder[];
 
 /** Runs the demo: keeps the streams flowing, sends the history once, and lets things happen. */
 @Injectable()
-export class Director implements OnApplicationBootstrap, OnModuleDestroy {
+export class DemoRunner implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly stop = new AbortController();
   private readonly random = seededRandom(Date.now() % 2 ** 31);
-  private readonly world: World;
-  private readonly stage: Stage;
+  private readonly simulator: DemoSimulator;
+  private readonly sensors: SimulatedSensors;
   private tasks: Promise<void>[] = [];
 
   constructor(
@@ -34,29 +34,29 @@ export class Director implements OnApplicationBootstrap, OnModuleDestroy {
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(LOGGER) private readonly logger: Logger,
   ) {
-    this.world = new World(fleet);
-    this.stage = new Stage(bus, this.world, this.random);
+    this.simulator = new DemoSimulator(fleet);
+    this.sensors = new SimulatedSensors(bus, this.simulator, this.random);
   }
 
   async onApplicationBootstrap(): Promise<void> {
     const state = await loadState(this.config.data, Number(nowNs() / NS_PER_S));
     saveState(this.config.data, state);
-    this.tasks = [this.every(BLOCK_S, () => this.stage.flow()), this.attempt(() => this.perform(state))];
+    this.tasks = [this.every(BLOCK_S, () => this.sensors.sendBlocks()), this.attempt(() => this.runScenarios(state))];
   }
 
   async onModuleDestroy(): Promise<void> {
     this.stop.abort();
-    await this.world.close();
+    await this.simulator.close();
     await Promise.all(this.tasks);
   }
 
-  private async perform(state: DemoState): Promise<void> {
+  private async runScenarios(state: DemoState): Promise<void> {
     const names = await recordedFaultNames();
     // Each is played once in a run, or it would pass for a weak spot.
     const unplayed = names.map((_, index) => names[(state.recordsPlayed + index) % names.length]);
     const recorded = (): Promise<void> => this.playRecorded(unplayed.shift(), state);
     const opening = this.attempt(recorded);
-    for (const feederId of STREAMING) await this.stage.openStream(feederId);
+    for (const feederId of STREAMING) await this.sensors.openStream(feederId);
     await opening;
     if (!state.historyDone) await this.attempt(() => this.sendHistory(state));
     this.tasks.push(this.every(PULSE_EVERY_S, () => this.pulse('healthy')));
@@ -68,23 +68,23 @@ export class Director implements OnApplicationBootstrap, OnModuleDestroy {
     }
   }
 
-  /** The valley's lockout comes last, so that the feeder is live again before its next scene. */
+  /** The valley's lockout comes last, so that the feeder is live again before its next scenario. */
   private programme(recorded: () => Promise<void>): (() => Promise<void>)[] {
     const { random } = this;
     const valley = this.fleet.get('valley').network;
     return [
-      () => this.play(scenes.valleyFault(valley, random, false)),
+      () => this.inject(scenarios.valleyFault(valley, random, false)),
       () => this.burst(),
-      () => this.play(scenes.jointStrike(random)),
+      () => this.inject(scenarios.jointStrike(random)),
       () => this.pulse('faulted'),
-      () => this.play(scenes.switching('valley', { kind: 'capacitor', bus: 'Cross', ratingVa: 900e3 })),
+      () => this.inject(scenarios.switching('valley', { kind: 'capacitor', bus: 'Cross', ratingVa: 900e3 })),
       recorded,
-      () => this.play(scenes.switching('town', { kind: 'motor', bus: 'Works', ratingVa: 500e3 })),
-      () => this.play(scenes.upstreamFault(random)),
+      () => this.inject(scenarios.switching('town', { kind: 'motor', bus: 'Works', ratingVa: 500e3 })),
+      () => this.inject(scenarios.upstreamFault(random)),
       () => this.pulse('islanded'),
-      () => this.play(scenes.switching('town', { kind: 'inrush', bus: 'Harbour', ratingVa: 1e6 })),
-      () => this.play(scenes.valleyFault(valley, random, true)),
-      () => this.play(scenes.switching('rural', { kind: 'load', bus: '848', ratingVa: 300e3 })),
+      () => this.inject(scenarios.switching('town', { kind: 'inrush', bus: 'Harbour', ratingVa: 1e6 })),
+      () => this.inject(scenarios.valleyFault(valley, random, true)),
+      () => this.inject(scenarios.switching('rural', { kind: 'load', bus: '848', ratingVa: 300e3 })),
       () => this.burst(),
       recorded,
     ];
@@ -93,7 +93,7 @@ export class Director implements OnApplicationBootstrap, OnModuleDestroy {
   private async playRecorded(name: string | undefined, state: DemoState): Promise<void> {
     if (name === undefined) return;
     const { records, indicators } = await recordedFault(name, this.fleet.get('rural'), nowNs());
-    await this.stage.sendRecords(records);
+    await this.sensors.sendRecords(records);
     await this.bus.publish('evidence', indicators);
     state.recordsPlayed++;
     saveState(this.config.data, state);
@@ -116,27 +116,32 @@ export class Director implements OnApplicationBootstrap, OnModuleDestroy {
         settle();
       },
     });
-    for await (const record of jointHistory(this.world, endNs)) await this.stage.sendRecords([record]);
-    for (const feederId of STREAMING) await this.bus.publish('trends', await trendHistory(this.world, feederId, endNs));
+    for await (const record of jointHistory(this.simulator, endNs)) await this.sensors.sendRecords([record]);
+    for (const feederId of STREAMING)
+      await this.bus.publish('trends', await trendHistory(this.simulator, feederId, endNs));
     sent = true;
     settle();
   }
 
-  private async play(scene: scenes.Scene): Promise<void> {
-    const reports = await this.stage.play(scene);
+  private async inject(scenario: scenarios.StreamScenario): Promise<void> {
+    const reports = await this.sensors.inject(scenario);
     if (reports.length === 0) return;
     await this.pause(INDICATOR_DELAY_S);
     await this.bus.publish('evidence', reports);
   }
 
   private async burst(): Promise<void> {
-    const scenario = scenes.meshBurst(this.fleet.get('mesh').network, this.random);
-    await this.stage.sendRecords((await this.world.simulateBurst('mesh', { ...scenario, ...this.justNow() })).records);
+    const scenario = scenarios.meshBurst(this.fleet.get('mesh').network, this.random);
+    await this.sensors.sendRecords(
+      (await this.simulator.simulateBurst('mesh', { ...scenario, ...this.justNow() })).records,
+    );
   }
 
-  private async pulse(state: Parameters<typeof scenes.zonalPulse>[2]): Promise<void> {
-    const scenario = scenes.zonalPulse(this.fleet.get('zonal').network, this.random, state);
-    await this.stage.sendRecords((await this.world.simulate('zonal', { ...scenario, ...this.justNow() })).records);
+  private async pulse(state: Parameters<typeof scenarios.zonalPulse>[2]): Promise<void> {
+    const scenario = scenarios.zonalPulse(this.fleet.get('zonal').network, this.random, state);
+    await this.sensors.sendRecords(
+      (await this.simulator.simulate('zonal', { ...scenario, ...this.justNow() })).records,
+    );
   }
 
   private justNow(): { startNs: bigint; seed: number } {
@@ -147,7 +152,7 @@ export class Director implements OnApplicationBootstrap, OnModuleDestroy {
     while (!this.stop.signal.aborted) await this.attempt(() => action().finally(() => this.pause(periodS)));
   }
 
-  /** One scene that fails, as when Kafka is away, does not end the demo. */
+  /** One scenario that fails, as when Kafka is away, does not end the demo. */
   private async attempt(action: () => Promise<void>): Promise<void> {
     try {
       await action();

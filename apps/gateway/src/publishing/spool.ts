@@ -21,7 +21,7 @@ const SAMPLES_SHARE = 0.98;
 /** What SQLite adds to a row, at most. */
 const ROW_OVERHEAD_BYTES = 48;
 const PAGE_BYTES = 4096;
-const MOST_ROWS_READ = 2000;
+const MAX_ROWS_READ = 2000;
 
 /** A first-in, first-out queue on disk, of bounded size. */
 export class Spool {
@@ -57,7 +57,7 @@ export class Spool {
   oldest(maxBytes: number): (SpoolEntry & { id: number })[] {
     const heads = this.database.all<{ id: number; topic: string; bytes: number }>(
       'SELECT id, topic, bytes FROM entries ORDER BY id LIMIT ?',
-      MOST_ROWS_READ,
+      MAX_ROWS_READ,
     );
     let bytes = 0;
     const beyond = heads.findIndex((head) => head.topic !== heads[0].topic || (bytes += head.bytes) > maxBytes);
