@@ -1,3 +1,5 @@
+export * from './backoff.js';
+export * from './bounded-map.js';
 export * from './calibration.js';
 export * from './control.js';
 export * from './deprecated.js';
