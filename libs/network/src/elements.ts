@@ -2,7 +2,7 @@
 //
 //   line     Z(s) = R + s L - k s ln(s/w0) - k w0 pi/2        Y(s) = s C
 //   shunt    a share of R in series with L or C, and the rest in parallel; both give G + jB at s = j w0
-//   source   Zself = (Z0 + 2 Z1)/3, Zmutual = (Z0 - Z1)/3, each R + s X/w0
+//   source   Zself = (Z0 + 2 Z1)/3, Zmutual = (Z0 - Z1)/3, each R + s X/w0, behind EMFs of equal size
 
 import {
   add,
@@ -13,6 +13,7 @@ import {
   log,
   mul,
   ONE,
+  polar,
   scale,
   squareMatrix,
   sub,
@@ -20,10 +21,15 @@ import {
 } from '#numerics';
 import type { Line, Shunt, ShuntLeg, Source } from './network.js';
 
+/** How Carson's earth return differs from its value at the network's frequency, for one henry of k. */
+export function earthReturnOhmPerH(s: Complex, frequencyHz: number): Complex {
+  const omega0 = 2 * Math.PI * frequencyHz;
+  return scale(add(mul(s, log(scale(s, 1 / omega0))), complex((omega0 * Math.PI) / 2)), -1);
+}
+
 /** The whole line's series impedance, indexed like its `phases`. */
 export function lineImpedance(line: Line, s: Complex, frequencyHz: number): ComplexMatrix {
-  const omega0 = 2 * Math.PI * frequencyHz;
-  const earth = scale(add(mul(s, log(scale(s, 1 / omega0))), complex((omega0 * Math.PI) / 2)), -line.earthReturnH);
+  const earth = scale(earthReturnOhmPerH(s, frequencyHz), line.earthReturnH);
   return line.resistanceOhm.map((row, i) =>
     row.map((ohm, j) =>
       complex(ohm + s.re * line.inductanceH[i][j] + earth.re, s.im * line.inductanceH[i][j] + earth.im),
@@ -51,7 +57,12 @@ export function shuntAdmittance(shunt: Shunt, s: Complex, frequencyHz: number): 
   return matrix;
 }
 
-function legAdmittance({ conductanceS, susceptanceS }: ShuntLeg, seriesShare: number, perUnitS: Complex): Complex {
+/** `perUnitS` is s/w0. */
+export function legAdmittance(
+  { conductanceS, susceptanceS }: Pick<ShuntLeg, 'conductanceS' | 'susceptanceS'>,
+  seriesShare: number,
+  perUnitS: Complex,
+): Complex {
   const [rising, falling] = [perUnitS, div(ONE, perUnitS)];
   const capacitive = susceptanceS > 0;
   const parallel = add(complex(conductanceS), scale(capacitive ? rising : falling, Math.abs(susceptanceS)));
@@ -68,4 +79,9 @@ export function sourceImpedance(source: Source, s: Complex, frequencyHz: number)
   const positive = at(source.positiveOhm);
   const mutual = scale(sub(at(source.zeroOhm), positive), 1 / 3);
   return squareMatrix(source.phases.length, (i, j) => (i === j ? add(positive, mutual) : mutual));
+}
+
+/** RMS phasors, indexed like the source's `phases`. As in OpenDSS, n phases lie 360/n degrees apart, so two are opposed. */
+export function sourceEmfs({ phases, volts, angleRad }: Source): Complex[] {
+  return phases.map((_, index) => polar(volts, angleRad - (2 * Math.PI * index) / phases.length));
 }

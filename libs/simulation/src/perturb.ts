@@ -1,5 +1,5 @@
 import type { ModelPriors } from '#domain';
-import { earthInductanceDoubt, type Line, type Network } from '#network';
+import { earthInductanceSigma, type Line, type Network } from '#network';
 import { clamp, seededRandom } from '#numerics';
 import { mapMatrix } from './map-matrix.js';
 import { earthResistanceOhm, mutual } from './plant/earth-return.js';
@@ -26,7 +26,7 @@ export function perturbNetwork(network: Network, priors: ModelPriors, seed: numb
     const earthOhm = earthResistanceOhm(line, network.frequencyHz);
     const loneShare = line.earthReturnH > 0 ? LONE_EARTH_SHARE : 0;
     const earthH = mutual(line.inductanceH) ?? loneShare * line.inductanceH[0][0];
-    const earthChangeH = earthH * Math.expm1(earthInductanceDoubt(line, priors) * earthDeviate);
+    const earthChangeH = earthH * Math.expm1(earthInductanceSigma(line, priors) * earthDeviate);
     const series = length * impedance;
     return {
       ...line,

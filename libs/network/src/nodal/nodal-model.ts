@@ -1,16 +1,5 @@
-import {
-  block,
-  BlockMatrix,
-  BlockPattern,
-  clamp,
-  type Complex,
-  complex,
-  polar,
-  squareMatrix,
-  sum,
-  ZERO,
-} from '#numerics';
-import { shuntAdmittance, sourceImpedance } from '../elements.js';
+import { block, BlockMatrix, BlockPattern, clamp, type Complex, complex, squareMatrix, sum, ZERO } from '#numerics';
+import { shuntAdmittance, sourceEmfs, sourceImpedance } from '../elements.js';
 import type { Line, Monitor, Network, Source, Transformer } from '../network.js';
 import { transformerAdmittance } from '../transformer.js';
 import { type Section, sectionEquations, type SectionEquations } from './section.js';
@@ -101,9 +90,7 @@ export class NodalModel {
   sourceCurrents(): [node: number, currents: block.Matrix][] {
     return this.network.sources.map((source) => {
       const volts = [ZERO, ZERO, ZERO];
-      source.phases.forEach((phase, index) => {
-        volts[phase] = polar(source.volts, source.angleRad - (2 * Math.PI * index) / source.phases.length);
-      });
+      sourceEmfs(source).forEach((emf, index) => (volts[source.phases[index]] = emf));
       return [
         this.node(source.bus),
         block.diagonal(block.apply(this.sourceAdmittance(source, this.powerS), block.vector(volts))),

@@ -1,4 +1,4 @@
-// The numerical Laplace transform of the fit: X(s_k) = integral of x(t) exp(-s_k t) dt at s_k = sigma + j 2 pi k / T,
+// The numerical Laplace transform of a record: X(s_k) = integral of x(t) exp(-s_k t) dt at s_k = sigma + j 2 pi k / T,
 // times the transform G(s) of a Kaiser pulse of half-length D. The pulse is the low-pass filter. It is short, so a step
 // at the inception or at the record's end spoils only the samples within D of it, and G is nil beyond the last s_k:
 //   G(s) = sinh(q)/q * beta/sinh(beta),  q = sqrt(beta^2 + (s D)^2),  D = beta / (2 pi bandHz).
@@ -8,6 +8,7 @@ import { sinusoids } from '#signal';
 import type { Workspace } from './kernels/workspace.js';
 import { Spectra, type Spectrum } from './spectra.js';
 
+/** Puts the pulse's side lobes 90 dB down, which leaves a margin after the damping is undone. */
 const KAISER_BETA = 12;
 /** sigma T. What wraps around the period is damped by exp(-sigma T), while the filter's leakage grows by as much. */
 const DAMPING = 6;
@@ -21,7 +22,7 @@ export interface BandRequest {
   spanS: number;
   mostHz: number;
   mostSamples: number;
-  /** The standing waveform's fundamental first, then its harmonics. */
+  /** The pre-fault waveform's fundamental first, then its harmonics. */
   steadyHz: number[];
 }
 
@@ -128,7 +129,7 @@ export class Band {
     return out;
   }
 
-  /** Adds the standing waveform whose peak phasors are in the steady slots. */
+  /** Adds the pre-fault waveform whose peak phasors are in the steady slots. */
   addSteady(spectrum: Spectrum, out: Float64Array): Float64Array {
     this.steadyWaves.forEach(([cosine, sine], index) => {
       const { re, im } = this.all.get(spectrum, this.steady.from + index);

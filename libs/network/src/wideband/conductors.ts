@@ -1,21 +1,19 @@
-// A stretch of line of length l, with Z and Y per metre, as a symmetric two-port (the series of coth and csch):
+// A piece of line of length l, with Z and Y per metre, as a symmetric two-port (the series of coth and csch):
 //   Y11 =   Z^-1/l + Y l/3 -   YZY l^3/45
-//   Y12 = -(Z^-1/l - Y l/6 + 7 YZY l^3/360),     Z(s) = R + s L + k e(s),  e(s) = -s ln(s/w0) - w0 pi/2.
-import type { ModelPriors } from '#domain';
-import { ONE, complex, log, mul, scale, sub, sum } from '#numerics';
-import { earthInductanceDoubt } from '../earth-doubt.js';
+//   Y12 = -(Z^-1/l - Y l/6 + 7 YZY l^3/360),     Z(s) = R + s L + k e(s), with the earth return e of elements.ts.
+import { ONE, sum } from '#numerics';
+import { earthInductanceSigma } from '../earth-uncertainty.js';
+import { earthReturnOhmPerH } from '../elements.js';
 import type { Line } from '../network.js';
-import type { Band } from './band.js';
-import { type Parameters, type Term, shiftOf } from './parameters.js';
+import type { ModelContext } from './circuit-model.js';
+import { type Factor, type Term, shiftOf } from './parameters.js';
 import type { Spectra, Spectrum } from './spectra.js';
 import { type SpectralMatrix, invert, sandwich, symmetric } from './spectral-matrix.js';
 
-/** A real matrix times a function of frequency, times `base` plus the shift of its terms. */
-interface Part {
+/** A real matrix times a function of frequency, times a factor. */
+interface Part extends Factor {
   matrix: number[][];
   shape: Spectrum;
-  base: number;
-  terms: Term[];
 }
 
 /** What lines of one construction share, per metre. */
@@ -36,10 +34,10 @@ export interface ConductorSpectra {
 
 /** Keeps an ideal switch solvable. */
 const LEAST_OHM = 1e-6;
-/** A model without an earth return is taken to be missing up to this much of one. */
+/** A model without an earth return may be missing this much of one: 30 % of Carson's k = mu0 / 4 pi. */
 const LEAST_EARTH_RETURN_H_PER_M = 3e-8;
-/** The earth's share of a lone conductor's impedance, which has no mutual term to show it. */
-const LONE_EARTH_SHARE = 0.4;
+/** A lone conductor has no mutual term to show its earth path. On the IEEE 34 feeder's lines, Xm / Xs is about this. */
+const LONE_EARTH_FRACTION = 0.4;
 
 /** A switch or reactor has no length, and counts as one metre. */
 export function spanM(line: Line): number {
@@ -52,39 +50,36 @@ export function slownessOf(line: Line): number {
   return Math.sqrt(Math.max(0, rowSums(line.inductanceH) * diagonal(line.capacitanceF))) / spanM(line);
 }
 
-export function conductorsOf(
-  lines: readonly Line[],
-  band: Band,
-  nominalHz: number,
-  priors: ModelPriors,
-  parameters: Parameters,
-): Conductor[] {
-  const omega = 2 * Math.PI * nominalHz;
+export function conductorsOf({ network, band, priors, parameters }: ModelContext): Conductor[] {
+  const omega = 2 * Math.PI * network.frequencyHz;
   const one = band.all.constant(ONE);
   const s = band.all.of((slot) => band.s[slot]);
-  const earth = band.all.of((slot) =>
-    sub(scale(mul(band.s[slot], log(scale(band.s[slot], 1 / omega))), -1), complex((omega * Math.PI) / 2)),
-  );
+  const earth = band.all.of((slot) => earthReturnOhmPerH(band.s[slot], network.frequencyHz));
   const describe = (line: Line): Conductor => {
     const perM = (matrix: number[][]): number[][] => matrix.map((row) => row.map((value) => value / spanM(line)));
-    const term = (name: string, deviation: number): Term[] =>
-      line.kind === 'line' ? parameters.term(name, deviation) : [];
+    const term = (name: string, sigma: number, scale?: number): Term[] =>
+      line.kind === 'line' ? parameters.term(name, sigma, scale) : [];
     const ones = line.phases.map(() => line.phases.map(() => 1));
     const k = line.earthReturnH / spanM(line);
-    const doubtOfK = priors.earthPath * Math.max(k, LEAST_EARTH_RETURN_H_PER_M);
     const resistance = perM(line.resistanceOhm.map((row, at) => row.with(at, Math.max(row[at], LEAST_OHM))));
     const inductance = perM(line.inductanceH);
     const earthOhm = Math.max(commonPart(resistance), (k * omega * Math.PI) / 2);
+    const earthH = commonPart(inductance) * earthInductanceSigma(line, { ...priors, earthPath: 1 });
     const series = [
       { matrix: resistance, shape: one, base: 1, terms: term('resistance', priors.resistance) },
       { matrix: inductance, shape: s, base: 1, terms: term('inductance', priors.impedance) },
-      { matrix: ones, shape: earth, base: k, terms: term('earth return', doubtOfK) },
-      { matrix: ones, shape: one, base: 0, terms: term('earth resistance', priors.earthPath * earthOhm) },
+      {
+        matrix: ones,
+        shape: earth,
+        base: k,
+        terms: term('earth return', priors.earthPath, Math.max(k, LEAST_EARTH_RETURN_H_PER_M)),
+      },
+      { matrix: ones, shape: one, base: 0, terms: term('earth resistance', priors.earthPath, earthOhm) },
       {
         matrix: ones,
         shape: s,
         base: 0,
-        terms: term('earth inductance', earthInductanceDoubt(line, priors) * commonPart(inductance)),
+        terms: term('earth inductance', priors.earthPath, earthH),
       },
     ].filter(({ base, terms }) => base !== 0 || terms.length > 0);
     const shunt = {
@@ -97,7 +92,7 @@ export function conductorsOf(
   };
 
   const known = new Map<string, Conductor>();
-  return lines.map((line) => {
+  return network.lines.map((line) => {
     const values = [line.resistanceOhm, line.inductanceH, line.capacitanceF, line.earthReturnH].flat(2);
     const key = line.kind + values.map((value) => Math.fround(value / spanM(line))).join();
     const conductor = known.get(key) ?? describe(line);
@@ -109,7 +104,7 @@ export function conductorsOf(
 /** What every element of a matrix has from the path that all phases share. */
 function commonPart(matrix: number[][]): number {
   const mutuals = matrix.flatMap((row, at) => row.slice(0, at));
-  return mutuals.length > 0 ? Math.abs(sum(mutuals)) / mutuals.length : LONE_EARTH_SHARE * matrix[0][0];
+  return mutuals.length > 0 ? Math.abs(sum(mutuals)) / mutuals.length : LONE_EARTH_FRACTION * matrix[0][0];
 }
 
 export function conductorSpectra(
@@ -131,12 +126,12 @@ export function conductorSpectra(
   const inverseZ = invert(spectra, z);
   let slopes: ReturnType<ConductorSpectra['slopes']> | undefined;
   const slopesOf = (part: Part): NonNullable<typeof slopes> =>
-    part.terms.map(({ parameter, deviation }) => ({
+    part.terms.map(({ parameter, slope }) => ({
       parameter,
       matrix: sandwich(
         spectra,
         inverseZ,
-        total([part], () => -deviation),
+        total([part], () => -slope),
       ),
     }));
   return { inverseZ, y, yzy: sandwich(spectra, y, z), slopes: () => (slopes ??= series.flatMap(slopesOf)) };

@@ -1,19 +1,20 @@
-// A load of admittance G + jB at w0 is a blend of two circuits that agree there and differ at other frequencies:
-//   parallel: G + B q(s),   series: 1 / (R - X/q(s)) with R + jX = 1/(G + jB),   q = s/w0 if B > 0, else -w0/s.
-import { type ModelPriors, PHASES } from '#domain';
-import { ONE, complex, div, scale, sum } from '#numerics';
+// A load of admittance G + jB at w0 is a blend of the series and the parallel circuit of elements.ts, which agree
+// there and differ at other frequencies. Loads are grouped by phase and by region, and a group shares its parameters.
+import { PHASES } from '#domain';
+import { scale, sum } from '#numerics';
+import { legAdmittance } from '../elements.js';
 import type { Network, Shunt, ShuntLeg } from '../network.js';
 import type { Band } from './band.js';
 import type { Branch } from './branches.js';
-import type { Parameters, Term } from './parameters.js';
+import type { ModelContext } from './circuit-model.js';
+import type { Term } from './parameters.js';
 import type { Spectrum } from './spectra.js';
 
-/** Doubts, as multiples of the prior on one load. */
-const TOTAL_DOUBT = 2;
-const REACTIVE_DOUBT = 1;
-const SERIES_SHARE_DOUBT = 2;
+/** Standard deviations as multiples of the `load` prior. The total's is wide, so that the measured flow decides it. */
+const SIGMA = { total: 2, reactive: 1, seriesFraction: 2 };
 /** No utility knows which circuit its loads are, whatever its model says. */
-const UNKNOWN_SERIES_SHARE = 0.5;
+const UNKNOWN_SERIES_FRACTION = 0.5;
+/** Each region costs two parameters for each phase. */
 const MOST_REGIONS = 2;
 /** Beyond this the model's loads say nothing about the real ones. */
 const MOST_LOAD_SCALE = 20;
@@ -27,13 +28,8 @@ interface Lump {
   sizeVa: number;
 }
 
-/** `drawnW` is the power that the zone drew before the fault, when that tells how heavily it was loaded. */
-export function shuntBranches(
-  network: Network,
-  buses: readonly string[],
-  band: Band,
-  { priors, parameters, drawnW }: { priors: ModelPriors; parameters: Parameters; drawnW?: number },
-): Branch[] {
+/** `drawnW` is the power that the network drew before the fault, when that tells how heavily it was loaded. */
+export function shuntBranches({ network, buses, band, priors, parameters }: ModelContext, drawnW?: number): Branch[] {
   const { lumps, loading } = scaledLumps(network, priors.load > 0 ? drawnW : undefined);
   const loads = lumps.filter(({ kind }) => kind === 'load');
   const groupOf = groupsOf(loads, buses);
@@ -48,23 +44,27 @@ export function shuntBranches(
     };
     const [nominal, moreSeries, reactive] = [all.zero(), all.zero(), all.zero()];
     for (const leg of lump.legs) {
-      const { series, parallel, q } = circuits(leg);
-      const share = priors.load > 0 && lump.kind === 'load' ? UNKNOWN_SERIES_SHARE : leg.seriesShare;
-      all.addScaled(all.addScaled(nominal, series, share), parallel, 1 - share);
-      all.addScaled(all.addScaled(moreSeries, series, 1), parallel, -1);
-      all.addScaled(reactive, q, leg.susceptanceS);
+      const { series, parallel } = circuits(leg);
+      const sizeS = Math.hypot(leg.conductanceS, leg.susceptanceS);
+      const fraction = priors.load > 0 && lump.kind === 'load' ? UNKNOWN_SERIES_FRACTION : leg.seriesShare;
+      all.addScaled(all.addScaled(nominal, series, sizeS * fraction), parallel, sizeS * (1 - fraction));
+      all.addScaled(all.addScaled(moreSeries, series, sizeS), parallel, -sizeS);
+      if (leg.susceptanceS !== 0)
+        all.addScaled(reactive, circuits({ ...leg, conductanceS: 0 }).parallel, Math.abs(leg.susceptanceS));
     }
+    const branch = (admittance: Spectrum, base: number, terms: Term[]): Branch[] =>
+      base !== 0 || terms.length > 0 ? [{ ...ends, admittance, factors: [{ base, terms }] }] : [];
     if (lump.kind !== 'load') {
-      const doubt = lump.kind === 'generator' ? priors.load * TOTAL_DOUBT : priors.capacitance;
-      return [{ ...ends, admittance: nominal, base: 1, terms: parameters.term(`all ${lump.kind}s`, doubt) }];
+      const sigma = lump.kind === 'generator' ? priors.load * SIGMA.total : priors.capacitance;
+      return branch(nominal, 1, parameters.term(`all ${lump.kind}s`, sigma));
     }
     const { name, spread } = groupOf(lump);
-    const term = (what: string, doubt: number): Term[] => parameters.term(what, doubt * priors.load * loading);
+    const term = (what: string, sigma: number): Term[] => parameters.term(what, sigma * priors.load, loading);
     return [
-      { ...ends, admittance: nominal, base: loading, terms: [...term('loads', TOTAL_DOUBT), ...term(name, spread)] },
-      { ...ends, admittance: moreSeries, base: 0, terms: term(`circuit of ${name}`, SERIES_SHARE_DOUBT * spread) },
-      { ...ends, admittance: reactive, base: 0, terms: term('reactive loads', REACTIVE_DOUBT) },
-    ].filter(({ base, terms }) => base !== 0 || terms.length > 0);
+      ...branch(nominal, loading, [...term('loads', SIGMA.total), ...term(name, spread)]),
+      ...branch(moreSeries, 0, term(`circuit of ${name}`, SIGMA.seriesFraction * spread)),
+      ...branch(reactive, 0, term('reactive loads', SIGMA.reactive)),
+    ];
   });
 }
 
@@ -127,19 +127,20 @@ function groupsOf(loads: Lump[], buses: readonly string[]): (lump: Lump) => { na
   return (lump) => groups.get(lump) as { name: string; spread: number };
 }
 
-function circuitsOf(band: Band, nominalHz: number): (leg: ShuntLeg) => Record<'series' | 'parallel' | 'q', Spectrum> {
-  const { all } = band;
-  const omega = 2 * Math.PI * nominalHz;
-  const one = all.constant(ONE);
-  const capacitive = all.of((slot) => scale(band.s[slot], 1 / omega));
-  const inductive = all.of((slot) => div(complex(-omega), band.s[slot]));
+type Circuits = Record<'series' | 'parallel', Spectrum>;
+
+/** For a leg of one siemens at the same power factor. Most loads share theirs with others, so each is worked out once. */
+function circuitsOf(band: Band, frequencyHz: number): (leg: ShuntLeg) => Circuits {
+  const perUnitS = band.s.map((s) => scale(s, 1 / (2 * Math.PI * frequencyHz)));
+  const known = new Map<number, Circuits>();
   return ({ conductanceS, susceptanceS }) => {
-    const [q, other] = susceptanceS > 0 ? [capacitive, inductive] : [inductive, capacitive];
-    const parallel = all.addScaled(all.scaled(one, conductanceS), q, susceptanceS);
-    const square = conductanceS ** 2 + susceptanceS ** 2;
-    // A negative resistance in series with a reactance would be an unstable circuit.
-    if (conductanceS <= 0) return { series: parallel, parallel, q };
-    const impedance = all.addScaled(all.scaled(one, conductanceS / square), other, -susceptanceS / square);
-    return { series: all.inverse(impedance), parallel, q };
+    const angleRad = Math.fround(Math.atan2(susceptanceS, conductanceS));
+    const sizeS = Math.hypot(conductanceS, susceptanceS) || 1;
+    const unit = { conductanceS: conductanceS / sizeS, susceptanceS: susceptanceS / sizeS };
+    const circuit = (inSeries: number): Spectrum =>
+      band.all.of((slot) => legAdmittance(unit, inSeries, perUnitS[slot]));
+    const circuits = known.get(angleRad) ?? { series: circuit(1), parallel: circuit(0) };
+    known.set(angleRad, circuits);
+    return circuits;
   };
 }

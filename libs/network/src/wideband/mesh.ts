@@ -1,9 +1,9 @@
 import type { Phase } from '#domain';
 import type { Line } from '../network.js';
-import type { Terminal } from './branches.js';
+import type { Terminal } from '../transformer.js';
 import { spanM } from './conductors.js';
 
-/** A point on one of a zone's lines, by its index. */
+/** A point on one of the plan's lines, by its index. */
 export interface Point {
   line: number;
   offsetM: number;
@@ -16,7 +16,7 @@ export interface Site {
   pieces: Piece[];
 }
 
-/** A stretch of line, short enough for the series of its two-port. */
+/** A length of line, short enough for the series of its two-port. */
 export interface Piece {
   line: number;
   from: Site;
@@ -37,7 +37,7 @@ export interface MeshPlan {
 /** Points closer than this are one site. */
 const SAME_POINT_M = 0.01;
 
-/** A zone cut into sites and pieces. Its nodes are numbered from the far ends inwards, so a tree factors without fill. */
+/** A network cut into sites and pieces. Its nodes are numbered from the far ends inwards, so a tree factors without fill. */
 export class Mesh {
   readonly pieces: Piece[] = [];
   nodeCount = 0;

@@ -41,7 +41,7 @@ export function addSource(circuit: Circuit, source: Source, nodes: number[], ome
     earth: [],
   };
   circuit.coils.push(coil);
-  const anglesRad = phases.map((phase) => source.angleRad - (2 * Math.PI * (phase - phases[0])) / 3);
+  const anglesRad = phases.map((_, index) => source.angleRad - (2 * Math.PI * index) / phases.length);
   circuit.supplies.push({ coil, peakVolts: Math.SQRT2 * source.volts, anglesRad });
 }
 

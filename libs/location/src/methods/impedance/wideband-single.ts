@@ -9,7 +9,7 @@
 import type { Line } from '#network';
 import { abs, absSquared, block, clamp, conj, leastBy, mul, scale, sub } from '#numerics';
 import { inceptionBySecondRate, inceptionBySubtraction } from '#signal';
-import { inceptionDoubtS, type Recording } from '../wideband-fit/measurements/recording.js';
+import { inceptionMarginS, type Recording } from '../wideband-fit/measurements/recording.js';
 import { requireResolution } from './core/earthing.js';
 import { endOf } from './core/end.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
@@ -86,7 +86,7 @@ export const widebandSingle = defineMethod('wideband-single', (faultCase) => {
 /** The earlier of the two detectors' findings on a faulted phase's voltage, half a sample back. */
 function arrivalS({ channels, phases, inception, rateHz, steady }: Recording, loop: FaultLoop): number {
   const volts = channels[Math.max(0, phases.indexOf(loop.phases[0]))];
-  const [from, to] = [Math.floor(inception - inceptionDoubtS(rateHz) * rateHz), Math.ceil(inception + 3)];
+  const [from, to] = [Math.floor(inception - inceptionMarginS(rateHz) * rateHz), Math.ceil(inception + 3)];
   const found = [
     inceptionBySecondRate(volts, from, to),
     inceptionBySubtraction(volts, rateHz / steady.frequencyHz, from, to),

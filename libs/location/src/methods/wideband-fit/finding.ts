@@ -54,7 +54,7 @@ function describe(problem: Problem, { best, surveys }: Search, faultCase: FaultC
     probability: onModel * candidate.probability,
     noiseM: Math.min(noiseM, (candidate.intervalM[1] - candidate.intervalM[0]) / (2 * Z_95)),
   }));
-  const clocks = problem.model.taps.flatMap(({ voltage }) => voltage.clock);
+  const clocks = problem.model.terminals.flatMap(({ voltage }) => voltage.clock);
   return {
     finding: {
       candidates,

@@ -20,8 +20,8 @@ export interface Problem {
   terms: FaultTerm[];
   /** The peak voltage at the first port before the fault. */
   peakVolts: number;
-  /** By tap: how closely the state before the fault should be met, in the volts of y. Empty when it cannot be. */
-  steadyDoubts: number[];
+  /** By terminal: how closely the state before the fault should be met, in the volts of y. Empty when it cannot be. */
+  preFaultSigmas: number[];
   isLarge: boolean;
   isBrief: boolean;
   canFault(piece: Pick<Piece, 'line'>): boolean;
@@ -35,9 +35,9 @@ const SAMPLES = { large: 64, usual: 128, exact: 256 };
 const BRIEF_CYCLES = 1.2;
 const LARGE_BUSES = 1000;
 /** Of the load current, and of the voltage at a further port. */
-const STEADY_CURRENT_DOUBT = 0.02;
-const STEADY_VOLTAGE_DOUBT = 0.001;
-const HARMONIC_DOUBT = 0.2;
+const STEADY_CURRENT_SIGMA = 0.02;
+const STEADY_VOLTAGE_SIGMA = 0.001;
+const HARMONIC_SIGMA = 0.2;
 const LEAST_HARMONIC_SHARE = 0.002;
 
 export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Workspace): Problem {
@@ -54,7 +54,7 @@ export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Work
 
   const reference = usable[zone.ports[0].feeds[0].recording];
   const isLarge = zone.buses.length > LARGE_BUSES;
-  const isExact = Object.values(priors).every((doubt) => doubt === 0);
+  const isExact = Object.values(priors).every((sigma) => sigma === 0);
   const mostSamples = SAMPLES[isLarge ? 'large' : isExact ? 'exact' : 'usual'];
   const measured = measure(usable, reference, { workspace, mostSamples, travelS: travelAcrossS(zone) });
   const model = zoneModelOf(zone, usable, measured, priors);
@@ -62,13 +62,13 @@ export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Work
   const { all, steady } = model.band;
   const peak = (spectrum: number): number => abs(all.get(spectrum, steady.from));
   const peakVolts = Math.max(
-    ...model.taps.filter(({ port }) => port === 0).map(({ voltage }) => peak(voltage.spectrum)),
+    ...model.terminals.filter(({ port }) => port === 0).map(({ voltage }) => peak(voltage.spectrum)),
   );
-  const source = new FaultSource(measured, harmonicDoubts(model, peakVolts));
-  const loadA = Math.max(...model.taps.flatMap(({ currents }) => currents.map(({ spectrum }) => peak(spectrum))));
-  const doubtA = STEADY_CURRENT_DOUBT * loadA + 1e-3 * reference.capture.disturbance.peakCurrentA;
-  const steadyDoubts = model.taps.map(({ port, closing }) =>
-    port === 0 ? doubtA / peak(closing) : STEADY_VOLTAGE_DOUBT * peakVolts,
+  const source = new FaultSource(measured, harmonicSigmas(model, peakVolts));
+  const loadA = Math.max(...model.terminals.flatMap(({ currents }) => currents.map(({ spectrum }) => peak(spectrum))));
+  const sigmaA = STEADY_CURRENT_SIGMA * loadA + 1e-3 * reference.capture.disturbance.peakCurrentA;
+  const preFaultSigmas = model.terminals.map(({ port, termination }) =>
+    port === 0 ? sigmaA / peak(termination) : STEADY_VOLTAGE_SIGMA * peakVolts,
   );
   const canFault = model.plan.lines.map(
     (line) => line.kind === 'line' && law.phases.every((p) => line.phases.includes(p) && reference.phases.includes(p)),
@@ -82,7 +82,7 @@ export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Work
     source,
     terms: faultTermsOf(law, source.extras.length),
     peakVolts,
-    steadyDoubts: model.parameterCount > 0 ? steadyDoubts : [],
+    preFaultSigmas: model.parameterCount > 0 ? preFaultSigmas : [],
     isLarge,
     isBrief: (measured.endS - measured.inceptionS) * network.frequencyHz < BRIEF_CYCLES,
     canFault: ({ line }) => canFault[line],
@@ -92,11 +92,13 @@ export function problemOf(faultCase: FaultCase, type: FaultType, workspace: Work
 }
 
 /** By steady slot. What harmonics a further source adds is not known, and so neither is their path. */
-function harmonicDoubts({ band, taps, sources }: ZoneModel, peakVolts: number): number[] {
-  if (sources.length === 0) return [];
+function harmonicSigmas({ band, terminals, injections }: ZoneModel, peakVolts: number): number[] {
+  if (injections.length === 0) return [];
   return band.s.slice(band.steady.from).map((_, index) => {
-    const volts = Math.max(...taps.map(({ voltage }) => abs(band.all.get(voltage.spectrum, band.steady.from + index))));
-    return index > 0 && volts > LEAST_HARMONIC_SHARE * peakVolts ? (HARMONIC_DOUBT * volts) / peakVolts : 0;
+    const volts = Math.max(
+      ...terminals.map(({ voltage }) => abs(band.all.get(voltage.spectrum, band.steady.from + index))),
+    );
+    return index > 0 && volts > LEAST_HARMONIC_SHARE * peakVolts ? (HARMONIC_SIGMA * volts) / peakVolts : 0;
   });
 }
 

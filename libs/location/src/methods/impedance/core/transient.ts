@@ -4,7 +4,7 @@ import { NotObservableError, PHASES } from '#domain';
 import { block, type Complex, complex, dot, mul, polar, sum, ZERO } from '#numerics';
 import { sinusoids } from '#signal';
 import type { FaultCase } from '../../method.js';
-import { changeOf, inceptionDoubtS, type Recording, recordingOf } from '../../wideband-fit/measurements/recording.js';
+import { changeOf, inceptionMarginS, type Recording, recordingOf } from '../../wideband-fit/measurements/recording.js';
 import type { End } from './end.js';
 import { cacheBy, orSkipped, memoised } from '../../memoise.js';
 import type { Span } from './forward-zone.js';
@@ -98,7 +98,7 @@ export class Transient {
     }
     const spanS = Math.min(soundS, lastsS, LONGEST_S);
     if (spanS < SHORTEST_S) throw new NotObservableError(`needs ${SHORTEST_S * 1e3} ms of fault without a defect`);
-    const from = Math.ceil(inception - inceptionDoubtS(rateHz) * rateHz);
+    const from = Math.ceil(inception - inceptionMarginS(rateHz) * rateHz);
     const window = Float64Array.from({ length: Math.floor(inception + spanS * rateHz) - from }, (_, n) => {
       const timeS = (from + n - inception) / rateHz;
       const tapered = Math.max(0, (timeS / spanS - 1) / TAPERED_FRACTION + 1);

@@ -1,14 +1,14 @@
 // The residuals of a fault at any site, and their slopes at one site. A residual is what the ports' voltages miss by
 // with the fault in the model, y - Z_pf B i. Judged there, noise counts alike for every site; judged at the fault,
 // it would be amplified by whatever resonates beyond, and the fit would flee to the capacitor banks.
-// A residual vector holds each tap's samples, and then each tap's mismatch before the fault.
+// A residual vector holds each terminal's samples, and then each terminal's mismatch before the fault.
 import { type Point, type Site, type SpectralMatrix, type Spectrum, inner, mix } from '#network/wideband';
 import { legCurrentsOf, reversalsOf } from '../fault/conduction.js';
 import { type FaultTerm, ohmsOf } from '../fault/fault-terms.js';
 import type { Problem } from '../problem.js';
 import { Response } from '../model/response.js';
 import { slopesOf } from '../model/sensitivity.js';
-import { type OpenState, type Trial, withTrial } from '../fault/fault-circuit.js';
+import { type OpenState, type FaultCircuit, withFaultCircuit } from '../fault/fault-circuit.js';
 
 /** A guess at everything. */
 export interface Guess {
@@ -48,8 +48,8 @@ export class Linearisation {
     this.response = new Response(model, guess.model, stencil);
     this.site = this.response.mesh.siteAt(guess.point);
     this.ohms = ohmsOf(terms, (term) => guess.fault[term], law.currents.length);
-    this.legCurrents = withTrial(this.response, this.site, law, (trial) =>
-      legCurrentsOf(measured, law.legs, trial.swept().currents),
+    this.legCurrents = withFaultCircuit(this.response, this.site, law, (circuit) =>
+      legCurrentsOf(measured, law.legs, circuit.swept().currents),
     );
 
     const arcs = this.legCurrents.map((current) => source.arcShapes(reversalsOf(current, measured)));
@@ -70,18 +70,22 @@ export class Linearisation {
         sources.map((byFree) => byFree[free]),
       ),
     );
-    const columns = withTrial(this.response, this.site, law, (trial) => this.columnsAt(trial, sources));
+    const columns = withFaultCircuit(this.response, this.site, law, (circuit) => this.columnsAt(circuit, sources));
     this.size = columns[0].length;
     this.columns = columns.map((column) => model.band.workspace.put(column));
   }
 
   residualAt(site: Site): number {
     const { law, model } = this.problem;
-    const compute = (trial: Trial): Float64Array => {
-      const { mismatch } = trial.open;
-      return this.vectorOf(trial.unexplained(this.currentsAt(trial, trial.admittance(this.ohms)), mismatch), mismatch);
+    const compute = (circuit: FaultCircuit): Float64Array => {
+      const { mismatch } = circuit.open;
+      return this.vectorOf(
+        circuit.unexplained(this.currentsAt(circuit, circuit.admittance(this.ohms)), mismatch),
+        mismatch,
+      );
     };
-    const residual = this.residuals.get(site) ?? model.band.workspace.put(withTrial(this.response, site, law, compute));
+    const residual =
+      this.residuals.get(site) ?? model.band.workspace.put(withFaultCircuit(this.response, site, law, compute));
     this.residuals.set(site, residual);
     return residual;
   }
@@ -90,51 +94,53 @@ export class Linearisation {
     return this.problem.model.band.workspace.data.slice(vector, vector + this.size);
   }
 
-  private columnsAt(trial: Trial, sources: Spectrum[][]): Float64Array[] {
+  private columnsAt(circuit: FaultCircuit, sources: Spectrum[][]): Float64Array[] {
     const { terms, law, model } = this.problem;
-    const admittance = trial.admittance(this.ohms);
-    const currents = this.currentsAt(trial, admittance);
+    const admittance = circuit.admittance(this.ohms);
+    const currents = this.currentsAt(circuit, admittance);
     const ofFault = terms.map((term, index) => {
       const ohms = ohmsOf([term], () => -1, law.currents.length);
-      const drive =
+      const excitation =
         term.quantity === 'resistance' ? ohms.map((row) => mix(model.band.transient, row, currents)) : sources[index];
-      return this.vectorOf(trial.unexplained(this.through(admittance, drive)));
+      return this.vectorOf(circuit.unexplained(this.through(admittance, excitation)));
     });
-    this.modelSlopes ??= slopesOf(trial, currents).map((slope) =>
+    this.modelSlopes ??= slopesOf(circuit, currents).map((slope) =>
       this.vectorOf(
-        trial.unexplained(this.through(admittance, this.driveOf(trial, slope)), slope.mismatch),
+        circuit.unexplained(this.through(admittance, this.excitationOf(circuit, slope)), slope.mismatch),
         slope.mismatch,
       ),
     );
     return [...ofFault, ...this.modelSlopes];
   }
 
-  private driveOf(trial: Trial, state: OpenState): Spectrum[] {
-    return trial.standing(state).map((voltage) => this.problem.source.switchOn(voltage));
+  private excitationOf(circuit: FaultCircuit, state: OpenState): Spectrum[] {
+    return circuit.openVoltages(state).map((voltage) => this.problem.source.switchOn(voltage));
   }
 
-  private currentsAt(trial: Trial, admittance: SpectralMatrix): Spectrum[] {
+  private currentsAt(circuit: FaultCircuit, admittance: SpectralMatrix): Spectrum[] {
     const { transient } = this.problem.model.band;
     return this.through(
       admittance,
-      this.driveOf(trial, trial.open).map((drive, free) => transient.addScaled(drive, this.shaped[free], 1)),
+      this.excitationOf(circuit, circuit.open).map((excitation, free) =>
+        transient.addScaled(excitation, this.shaped[free], 1),
+      ),
     );
   }
 
-  private through(admittance: SpectralMatrix, drive: Spectrum[]): Spectrum[] {
-    return admittance.map((row) => inner(this.problem.model.band.transient, row, drive));
+  private through(admittance: SpectralMatrix, excitation: Spectrum[]): Spectrum[] {
+    return admittance.map((row) => inner(this.problem.model.band.transient, row, excitation));
   }
 
   private vectorOf(unexplained: Spectrum[], mismatch?: Spectrum[]): Float64Array {
-    const { measured, steadyDoubts } = this.problem;
+    const { measured, preFaultSigmas } = this.problem;
     const { band, count } = measured;
     const start = unexplained.length * count;
-    const vector = band.toTimes(unexplained, new Float64Array(start + 2 * steadyDoubts.length), count);
+    const vector = band.toTimes(unexplained, new Float64Array(start + 2 * preFaultSigmas.length), count);
     if (!mismatch) return vector;
-    steadyDoubts.forEach((doubt, tap) => {
-      const { re, im } = band.all.get(mismatch[tap], band.steady.from);
-      vector[start + 2 * tap] = re / doubt;
-      vector[start + 2 * tap + 1] = im / doubt;
+    preFaultSigmas.forEach((sigma, terminal) => {
+      const { re, im } = band.all.get(mismatch[terminal], band.steady.from);
+      vector[start + 2 * terminal] = re / sigma;
+      vector[start + 2 * terminal + 1] = im / sigma;
     });
     return vector;
   }

@@ -4,7 +4,7 @@
 import { NotObservableError } from '#domain';
 import { type Piece, type Site, type Workspace, otherEnd } from '#network/wideband';
 import { backSubstitute, choleskyFactor, dot, forwardSubstitute } from '#numerics';
-import { ARC, type Held, doubtOf } from '../fault/fault-terms.js';
+import { ARC, type Held, priorSigmaOf } from '../fault/fault-terms.js';
 import type { Guess, Linearisation } from './linearisation.js';
 import { type Stretch, lowestPoint } from './cost-parabola.js';
 import type { Whitening } from './whitening.js';
@@ -57,19 +57,19 @@ export class Profile {
     this.hold({ resistance: false, arc: false }, 0);
   }
 
-  /** Holds terms at zero. `price` is added to the cost, for the terms that are left free. */
-  hold(held: Held, price: number): void {
+  /** Holds terms at zero. `penalty` is added to the cost, for the terms that are left free. */
+  hold(held: Held, penalty: number): void {
     const { problem, guess } = this.linear;
     const size = this.columns.length;
     this.precisions = this.columns.map((_, index) =>
-      index < problem.terms.length ? doubtOf(problem.terms[index], guess.fault, held, problem.peakVolts) ** -2 : 1,
+      index < problem.terms.length ? priorSigmaOf(problem.terms[index], guess.fault, held, problem.peakVolts) ** -2 : 1,
     );
     this.factor = this.normal.slice();
     this.precisions.forEach((precision, index) => (this.factor[index * size + index] += precision));
     if (!choleskyFactor(this.factor, size)) throw new NotObservableError('the record does not determine the fault');
     this.priorCost = this.precisions.reduce(
       (total, precision, index) => total + precision * this.values[index] ** 2,
-      price,
+      penalty,
     );
     this.projections.clear();
   }

@@ -8,7 +8,7 @@ import type { Guess } from './linearisation.js';
 import type { Problem } from '../problem.js';
 import { Response } from '../model/response.js';
 import { type Stretch, lowestPoint, valleysOf } from './cost-parabola.js';
-import { withTrial } from '../fault/fault-circuit.js';
+import { withFaultCircuit } from '../fault/fault-circuit.js';
 
 /** The recorder's filter has rung down this many of its samples after the inception. */
 const SETTLING_SAMPLES = 6;
@@ -52,8 +52,8 @@ function fitLaw({ law, measured, terms }: Problem, response: Response, site: Sit
   const equations = law.legs.length === 3 ? DIFFERENCES : law.legs;
   const paths = law.legs.length === 2 && law.earth ? [...law.legs, law.earth] : law.legs;
   const residual = new Float64Array(equations.length * count);
-  const currents = withTrial(response, site, law, (trial) => {
-    const swept = trial.swept();
+  const currents = withFaultCircuit(response, site, law, (circuit) => {
+    const swept = circuit.swept();
     const voltages = equations.map((weights) => mix(band.all, weights, swept.voltages));
     band.toTimes(voltages, residual, count);
     voltages.forEach((voltage, row) => band.addSteady(voltage, residual.subarray(row * count, (row + 1) * count)));

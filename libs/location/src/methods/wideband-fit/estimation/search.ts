@@ -71,7 +71,9 @@ export function search(problem: Problem): Search {
   const { whitening } = best.profile;
   const others = rivals
     .flatMap(({ profile }) => [profile, descend(profile.linear, whitening).profile])
-    .map((profile) => profile.around(NEGLIGIBLE_COST).map((s) => raised(s, profile.whitening.price - whitening.price)));
+    .map((profile) =>
+      profile.around(NEGLIGIBLE_COST).map((s) => raised(s, profile.whitening.penalty - whitening.penalty)),
+    );
   return { best, surveys: [everywhere, ...others] };
 }
 
@@ -81,7 +83,7 @@ function sharpened({ profile: { linear }, solution }: Fit): Fit {
 
 /** Weights flatter the residuals that they were learnt from, so each fit has its own and pays for them. */
 function scoreOf({ profile, solution }: Fit): number {
-  return solution.cost + profile.whitening.price;
+  return solution.cost + profile.whitening.penalty;
 }
 
 function isRival(stretch: Stretch, best: Solution, tried: readonly Point[]): boolean {
@@ -199,9 +201,9 @@ function descend(linear: Linearisation, whitening: Whitening): Fit {
     return profile.solve(stretch);
   };
   const arc = lowest().guess.fault[ARC] < ARC_DEVIATIONS * profile.arcDeviationVolts();
-  const price = arc ? 0 : ARC_DEVIATIONS ** 2;
-  if (arc) profile.hold({ arc, resistance: false }, price);
+  const penalty = arc ? 0 : ARC_DEVIATIONS ** 2;
+  if (arc) profile.hold({ arc, resistance: false }, penalty);
   const resistance = lowest().guess.fault[RESISTANCE] < 0;
-  if (resistance || !arc) profile.hold({ arc, resistance }, price);
+  if (resistance || !arc) profile.hold({ arc, resistance }, penalty);
   return { profile, solution: lowest() };
 }

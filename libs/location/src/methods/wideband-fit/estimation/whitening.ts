@@ -45,7 +45,7 @@ export class Whitening {
     const first = Math.max(evenUp(Math.max(lags, GRADES.soft.lags)), measured.first);
     const weights = new Float64Array(residual.length);
     const used = count - first;
-    const rows = model.taps.map((_, row): RowFilter => {
+    const rows = model.terminals.map((_, row): RowFilter => {
       const own = Array.from({ length: lags }, (__, lag) => lag + 1);
       const others = Array.from({ length: row }, (__, back) => [(back + 1) * count, (back + 1) * count + 1]).flat();
       const backs = plain ? [] : [...own, ...others].slice(0, used / 4);
@@ -73,7 +73,7 @@ export class Whitening {
   }
 
   /** The log-determinant of the covariance. With it, costs under different weights can be compared. */
-  get price(): number {
+  get penalty(): number {
     return this.weights.reduce((total, weight) => (weight > 0 ? total - 2 * Math.log(weight) : total), 0);
   }
 

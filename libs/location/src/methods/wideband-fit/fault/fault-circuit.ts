@@ -20,22 +20,22 @@ import type { Response } from '../model/response.js';
 
 /** What the healthy zone gives, or its change with a parameter. */
 export interface OpenState {
-  /** y, by tap. */
+  /** y, by terminal. */
   mismatch: Spectrum[];
   /** B^T Z_fp J, by free current. */
   voltages: Spectrum[];
 }
 
-/** Some currents drawn at the site: their effect on the taps and on the fault's voltages, and how the first port sees them. */
+/** Some currents drawn at the site: their effect on the terminals and on the fault's voltages, and how the first port sees them. */
 interface Draw {
   spectra: Spectra;
-  toTaps: SpectralMatrix;
+  toTerminals: SpectralMatrix;
   drop: SpectralMatrix;
   seen: number[][];
   sweep?: SpectralMatrix;
 }
 
-export class Trial {
+export class FaultCircuit {
   readonly nodes: number[];
   /** B, over the site's phases. */
   readonly shares: number[][];
@@ -48,30 +48,31 @@ export class Trial {
     site: Site,
     law: FaultLaw,
   ) {
-    const { band, taps } = response.model;
-    const atFirstPort = (phase: Phase): boolean => taps.some((tap) => tap.port === 0 && tap.phase === phase);
+    const { band, terminals } = response.model;
+    const atFirstPort = (phase: Phase): boolean =>
+      terminals.some((terminal) => terminal.port === 0 && terminal.phase === phase);
     const phases = PHASES.filter((phase) => site.nodes[phase] !== undefined && atFirstPort(phase));
     this.nodes = phases.map((phase) => site.nodes[phase] as number);
     this.shares = law.currents.map((weights) => phases.map((phase) => weights[phase]));
     const driving = (values: Spectrum[]): Spectrum[] => this.shares.map((weights) => mix(band.all, weights, values));
     this.open = { mismatch: response.mismatch, voltages: driving(this.nodes.map((node) => response.open[node])) };
 
-    const toTaps = response.transfers.map((transfer) => this.nodes.map((node) => transfer[node]));
+    const toTerminals = response.transfers.map((transfer) => this.nodes.map((node) => transfer[node]));
     const byPhase = this.nodes.map((row) => driving(this.nodes.map((node) => response.matrix.impedance(row, node))));
     const drop = this.shares.map((_, free) => column(byPhase, free));
     const draw = (spectra: Spectra, currents: number[][]): Draw => {
       const shares = currents.map((weights) => phases.map((phase) => weights[phase]));
       const through = (matrix: SpectralMatrix): SpectralMatrix =>
         matrix.map((row) => shares.map((weights) => mix(spectra, weights, row)));
-      const seen = currents.map((weights) => taps.map(({ port, phase }) => (port === 0 ? weights[phase] : 0)));
-      return { spectra, toTaps: through(toTaps), drop: through(drop), seen };
+      const seen = currents.map((weights) => terminals.map(({ port, phase }) => (port === 0 ? weights[phase] : 0)));
+      return { spectra, toTerminals: through(toTerminals), drop: through(drop), seen };
     };
     this.during = draw(band.transient, law.currents);
     this.before = draw(band.steady, phases.map(only));
   }
 
   /** The open-circuit voltages during the fault, and in the steady slots the site's voltages before it. */
-  standing({ mismatch, voltages }: OpenState): Spectrum[] {
+  openVoltages({ mismatch, voltages }: OpenState): Spectrum[] {
     const own = voltages.map((voltage) => this.response.model.band.all.scaled(voltage, 1));
     return subtractProduct(this.before.spectra, own, this.before.drop, sweep(this.before, mismatch));
   }
@@ -81,7 +82,7 @@ export class Trial {
     const currents = sweep(this.during, this.open.mismatch);
     return {
       currents,
-      voltages: subtractProduct(this.during.spectra, this.standing(this.open), this.during.drop, currents),
+      voltages: subtractProduct(this.during.spectra, this.openVoltages(this.open), this.during.drop, currents),
     };
   }
 
@@ -97,9 +98,9 @@ export class Trial {
 
   /** y - Z_pf B i, or its second part alone. */
   unexplained(currents: Spectrum[], mismatch?: Spectrum[]): Spectrum[] {
-    const { spectra, toTaps } = this.during;
-    const rest = toTaps.map((_, tap) => (mismatch ? spectra.scaled(mismatch[tap], 1) : spectra.zero()));
-    return subtractProduct(spectra, rest, toTaps, currents);
+    const { spectra, toTerminals } = this.during;
+    const rest = toTerminals.map((_, terminal) => (mismatch ? spectra.scaled(mismatch[terminal], 1) : spectra.zero()));
+    return subtractProduct(spectra, rest, toTerminals, currents);
   }
 
   /** What the site draws from each of its phases, in all slots, when the fault has these currents. */
@@ -114,22 +115,27 @@ export class Trial {
 }
 
 function sweep(draw: Draw, mismatch: Spectrum[]): Spectrum[] {
-  const { spectra, seen, toTaps } = draw;
+  const { spectra, seen, toTerminals } = draw;
   draw.sweep ??= invert(
     spectra,
-    seen.map((weights) => seen.map((_, free) => mix(spectra, weights, column(toTaps, free)))),
+    seen.map((weights) => seen.map((_, free) => mix(spectra, weights, column(toTerminals, free)))),
   );
   const measured = seen.map((weights) => mix(spectra, weights, mismatch));
   return draw.sweep.map((row) => inner(spectra, row, measured));
 }
 
-/** Hands over a trial, and frees its spectra afterwards. */
-export function withTrial<T>(response: Response, site: Site, law: FaultLaw, use: (trial: Trial) => T): T {
+/** Hands over a circuit, and frees its spectra afterwards. */
+export function withFaultCircuit<T>(
+  response: Response,
+  site: Site,
+  law: FaultLaw,
+  use: (circuit: FaultCircuit) => T,
+): T {
   const { workspace } = response.model.band;
   // The site's impedances are kept for its neighbours, so they must be made before the mark.
   for (const node of site.nodes) if (node !== undefined) response.matrix.impedance(node, node);
   const mark = workspace.used;
-  const result = use(new Trial(response, site, law));
+  const result = use(new FaultCircuit(response, site, law));
   workspace.used = mark;
   return result;
 }

@@ -21,10 +21,10 @@ export class FaultSource {
   /** By steady slot: the transforms of its cosine and sine while the fault lasts. */
   private readonly waves: [Spectrum, Spectrum][];
 
-  /** `doubts` says by steady slot, as a share of the peak voltage, how wrong the standing waveform may be at the fault. */
+  /** `sigmas` says by steady slot, as a share of the peak voltage, how wrong the pre-fault waveform may be at the fault. */
   constructor(
     private readonly measured: Measurements,
-    doubts: readonly number[],
+    sigmas: readonly number[],
   ) {
     const { band, inceptionS, travelS, rateHz, endS } = measured;
     this.band = band;
@@ -52,13 +52,13 @@ export class FaultSource {
         });
       return [wave(0), wave(Math.PI / 2)];
     });
-    const harmonics = doubts.flatMap((doubt, slot) =>
-      doubt > 0 ? this.waves[slot].map((wave) => band.transient.scaled(wave, doubt)) : [],
+    const harmonics = sigmas.flatMap((sigma, slot) =>
+      sigma > 0 ? this.waves[slot].map((wave) => band.transient.scaled(wave, sigma)) : [],
     );
     this.extras = [...pulses, ...harmonics];
   }
 
-  /** Adds to a spectrum the standing waveform in its own steady slots, switched on. */
+  /** Adds to a spectrum the pre-fault waveform in its own steady slots, switched on. */
   switchOn(spectrum: Spectrum): Spectrum {
     const { all, transient, steady } = this.band;
     this.waves.forEach(([cosine, leading], index) => {

@@ -14,12 +14,12 @@ export const ARC = 1;
 export const EARTH = 2;
 
 /** The legs of one fault differ by this share of what they have in common, and by at least the amount after it. */
-const OWN_RESISTANCE_DOUBT = { share: 0.1, leastOhm: 0.05 };
-const OWN_ARC_DOUBT_SHARE = 0.2;
-const EDGE_DOUBT_SHARE = 0.5;
+const OWN_RESISTANCE_SIGMA = { share: 0.1, leastOhm: 0.05 };
+const OWN_ARC_SIGMA_FRACTION = 0.2;
+const EDGE_SIGMA_FRACTION = 0.5;
 /** Wide enough to say nothing, and finite so that an open path to the earth stays solvable. */
-const FREE_DOUBT = 1e6;
-const HELD_DOUBT = 1e-4;
+const FREE_SIGMA = 1e6;
+const HELD_SIGMA = 1e-4;
 
 export function faultTermsOf({ legs, earth, currents }: FaultLaw, extraCount: number): FaultTerm[] {
   const all = legs.map((_, leg) => leg);
@@ -44,16 +44,16 @@ export interface Held {
 }
 
 /** A term's prior standard deviation about zero, given the terms' present values. */
-export function doubtOf(term: FaultTerm, values: Float64Array, held: Held, peakVolts: number): number {
+export function priorSigmaOf(term: FaultTerm, values: Float64Array, held: Held, peakVolts: number): number {
   if (term.quantity === 'extra') return peakVolts;
   if (term.quantity === 'resistance') {
     if (term.role === 'own')
-      return OWN_RESISTANCE_DOUBT.leastOhm + OWN_RESISTANCE_DOUBT.share * Math.abs(values[RESISTANCE]);
-    return term.role === 'common' && held.resistance ? HELD_DOUBT : FREE_DOUBT;
+      return OWN_RESISTANCE_SIGMA.leastOhm + OWN_RESISTANCE_SIGMA.share * Math.abs(values[RESISTANCE]);
+    return term.role === 'common' && held.resistance ? HELD_SIGMA : FREE_SIGMA;
   }
-  if (held.arc) return HELD_DOUBT;
-  if (term.role === 'common') return FREE_DOUBT;
-  return HELD_DOUBT + (term.role === 'own' ? OWN_ARC_DOUBT_SHARE : EDGE_DOUBT_SHARE) * Math.abs(values[ARC]);
+  if (held.arc) return HELD_SIGMA;
+  if (term.role === 'common') return FREE_SIGMA;
+  return HELD_SIGMA + (term.role === 'own' ? OWN_ARC_SIGMA_FRACTION : EDGE_SIGMA_FRACTION) * Math.abs(values[ARC]);
 }
 
 /** The ohms between each pair of free currents, for the given value of each term. */

@@ -1,7 +1,7 @@
 import { NotObservableError, addSeconds, sampleIndexAt, secondsBetween } from '#domain';
 import { Band, type Spectrum, type Workspace } from '#network/wideband';
 import { complex, mul, polar } from '#numerics';
-import { type Recording, changeOf, inceptionDoubtS } from './recording.js';
+import { type Recording, changeOf, inceptionMarginS } from './recording.js';
 
 /** The recordings on one time axis and one set of frequencies. Time zero is a little before the inception. */
 export interface Measurements {
@@ -37,7 +37,7 @@ const MOST_CYCLES = 2.5;
 const LEAST_RECORDED_SAMPLES = 160;
 /** A slow recorder may fold the ringing of the first instants into its band, where no model can match it. */
 const ALIASING = { belowHz: 6000, samples: 14 };
-const CLEARING_DOUBT_SAMPLES = 3;
+const CLEARING_MARGIN_SAMPLES = 3;
 const LEAST_SOUND_SAMPLES = 10;
 const LEAST_CYCLES = 0.12;
 
@@ -45,8 +45,8 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
   const { mostSamples, travelS } = resolution;
   const { frequencyHz, orders } = reference.steady;
   const rateHz = Math.min(...recordings.map((recording) => recording.rateHz));
-  const doubtS = inceptionDoubtS(rateHz);
-  const inceptionS = doubtS + travelS + 0.5 / MOST_HZ;
+  const marginS = inceptionMarginS(rateHz);
+  const inceptionS = marginS + travelS + 0.5 / MOST_HZ;
   const inceptionNs = reference.capture.disturbance.inceptionNs;
 
   const apartS = recordings.map(({ capture }) => secondsBetween(inceptionNs, capture.disturbance.inceptionNs));
@@ -61,7 +61,7 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
   );
   const soundS = Math.min(...recordings.map(({ soundS }, index) => soundS + (freeRunning[index] ? 0 : apartS[index])));
   const wantedS = Math.max(MOST_CYCLES / frequencyHz, LEAST_RECORDED_SAMPLES / rateHz);
-  const lastsS = Math.min(soundS, wantedS, reference.lastsS - travelS - CLEARING_DOUBT_SAMPLES / rateHz);
+  const lastsS = Math.min(soundS, wantedS, reference.lastsS - travelS - CLEARING_MARGIN_SAMPLES / rateHz);
   if (lastsS < Math.max(LEAST_CYCLES / frequencyHz, LEAST_SOUND_SAMPLES / rateHz)) {
     throw new NotObservableError(
       `only ${(1000 * Math.max(0, lastsS)).toFixed(1)} ms of the fault was recorded soundly`,

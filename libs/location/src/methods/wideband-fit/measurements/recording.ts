@@ -33,14 +33,14 @@ export interface Recording {
 
 const MOST_STEADY_CYCLES = 4;
 /** A slow fault may have begun this long before it was noticed. */
-const INCEPTION_DOUBT_S = 0.001;
-const INCEPTION_DOUBT_SAMPLES = 2;
+const INCEPTION_MARGIN_S = 0.001;
+const INCEPTION_MARGIN_SAMPLES = 2;
 /** A fault ends with its breaker's last pole, and the first may have opened this much sooner. */
 const POLE_SPREAD_CYCLES = 0.6;
 const SIGNIFICANT_DEVIATIONS = 4;
 
-export function inceptionDoubtS(rateHz: number): number {
-  return INCEPTION_DOUBT_S + INCEPTION_DOUBT_SAMPLES / rateHz;
+export function inceptionMarginS(rateHz: number): number {
+  return INCEPTION_MARGIN_S + INCEPTION_MARGIN_SAMPLES / rateHz;
 }
 
 /** Several methods ask for the same one. */
@@ -69,7 +69,7 @@ function split(capture: WaveformCapture, monitor: Monitor, phases: Phase[]): Rec
   const { rateHz } = waveform;
   const inception = sampleIndexAt(waveform, disturbance.inceptionNs);
   const nominalHz = disturbance.frequencyHz;
-  const to = Math.floor(inception - inceptionDoubtS(rateHz) * rateHz);
+  const to = Math.floor(inception - inceptionMarginS(rateHz) * rateHz);
   let from = Math.max(0, Math.ceil(to - (MOST_STEADY_CYCLES * rateHz) / nominalHz));
   let end = sampleCount(waveform);
   for (const samples of channels) {
@@ -99,7 +99,7 @@ function split(capture: WaveformCapture, monitor: Monitor, phases: Phase[]): Rec
   return { monitor, capture, phases, rateHz, channels, steady, present, inception, soundS, lastsS };
 }
 
-/** Each channel less its standing waveform, for `count` samples from index `from`. */
+/** Each channel less its pre-fault waveform, for `count` samples from index `from`. */
 export function changeOf(
   { channels, steady, present, rateHz }: Recording,
   from: number,

@@ -1,20 +1,6 @@
 import type { ModelPriors, Phase } from '#domain';
-import { type Line, solveSteadyState } from '#network';
-import {
-  type Band,
-  type Branch,
-  type Conductor,
-  type MeshPlan,
-  Parameters,
-  type SourceBranch,
-  type Spectrum,
-  type Term,
-  type Terminal,
-  conductorsOf,
-  shuntBranches,
-  sourceBranches,
-  transformerBranches,
-} from '#network/wideband';
+import { type Line, type Terminal, solveSteadyState } from '#network';
+import { type Band, type CircuitModel, Parameters, type Spectrum, type Term, circuitModelOf } from '#network/wideband';
 import { type Complex, ONE, ZERO, abs, clamp, complex, conj, div, median, mul, sum } from '#numerics';
 import type { Measurements } from '../measurements/measurements.js';
 import type { Recording } from '../measurements/recording.js';
@@ -32,37 +18,25 @@ export interface Channel {
 }
 
 /** One phase of one port. */
-export interface Tap extends Terminal {
+export interface PortTerminal extends Terminal {
   port: number;
   voltage: Channel;
   currents: Channel[];
   /** The conductance that closes the port. */
-  closing: Spectrum;
+  termination: Spectrum;
 }
 
 /** A zone's elements and measurements at the frequencies of a band, as functions of the parameters. */
-export interface ZoneModel {
-  band: Band;
-  plan: MeshPlan;
-  /** By line. */
-  conductors: Conductor[];
-  lengths: Term[][];
-  branches: Branch[];
-  /** Those among them that a source drives. */
-  sources: SourceBranch[];
+export interface ZoneModel extends CircuitModel {
   /** The first port's come first. */
-  taps: Tap[];
+  terminals: PortTerminal[];
   parameterCount: number;
 }
 
-/** Errors in the lengths of shorter lines only widen the interval. */
-const MOST_FITTED_LENGTHS = 8;
 /** A record that was lined up by its inception is within about this of the truth. */
 const FREE_CLOCK_S = 0.002;
 /** Holds the first port at its measured voltage in the state before the fault. */
 const STIFF_OHM = 0.01;
-/** The longest piece, in radians at the top of the band. */
-const LONGEST_PIECE_RAD = 1;
 
 export function zoneModelOf(
   zone: Zone,
@@ -73,43 +47,33 @@ export function zoneModelOf(
   const { network, buses } = zone;
   const { band } = measured;
   const parameters = new Parameters();
-  const taps = tapsOf(zone, recordings, measured, priors, parameters);
-  const conductors = conductorsOf(network.lines, band, network.frequencyHz, priors, parameters);
-  const longest = new Set(network.lines.toSorted((a, b) => b.lengthM - a.lengthM).slice(0, MOST_FITTED_LENGTHS));
-  const lengths = network.lines.map((line) =>
-    longest.has(line) && line.kind === 'line' ? parameters.term(`length ${line.name}`, priors.length) : [],
-  );
-  const drawnW = network.sources.length === 0 ? powerIntoW(band, taps, measured) : undefined;
-  const asMeasured = network.sources.length > 0 ? measuredOverModel(zone, recordings, band, taps[0]) : ONE;
-  const sources = sourceBranches(network, band, { priors, parameters, asMeasured });
-  const branches = [
-    ...sources,
-    ...transformerBranches(network, band),
-    ...shuntBranches(network, buses, band, { priors, parameters, drawnW }),
-  ];
-  const plan = {
-    lines: network.lines,
-    buses,
-    terminals: [...taps, ...branches.flatMap(({ from, to }) => (to ? [from, to] : [from]))],
-    longestPieceM: conductors.map(({ secondsPerM }) => LONGEST_PIECE_RAD / (2 * Math.PI * band.bandHz * secondsPerM)),
-  };
-  return { band, plan, conductors, lengths, branches, sources, taps, parameterCount: parameters.count };
+  const terminals = terminalsOf(zone, recordings, measured, priors, parameters);
+  const drawnW = network.sources.length === 0 ? powerIntoW(band, terminals, measured) : undefined;
+  const emfScale = network.sources.length > 0 ? measuredOverModel(zone, recordings, band, terminals[0]) : ONE;
+  const terminations = terminals.map((from) => ({ from, admittance: from.termination, factors: [] }));
+  const circuit = circuitModelOf({ network, buses, band, priors, parameters }, terminations, { drawnW, emfScale });
+  return { ...circuit, terminals, parameterCount: parameters.list.length };
 }
 
 /** The first port's voltage before the fault, over what the whole model gives there. */
-function measuredOverModel({ whole, ports }: Zone, recordings: readonly Recording[], band: Band, tap: Tap): Complex {
+function measuredOverModel(
+  { whole, ports }: Zone,
+  recordings: readonly Recording[],
+  band: Band,
+  terminal: PortTerminal,
+): Complex {
   const { bus } = recordings[ports[0].feeds[0].recording].monitor;
-  const modelled = solveSteadyState(whole).voltages(bus)[tap.phase];
-  return abs(modelled) > 0 ? div(band.all.get(tap.voltage.spectrum, band.steady.from), modelled) : ZERO;
+  const modelled = solveSteadyState(whole).voltages(bus)[terminal.phase];
+  return abs(modelled) > 0 ? div(band.all.get(terminal.voltage.spectrum, band.steady.from), modelled) : ZERO;
 }
 
-function tapsOf(
+function terminalsOf(
   zone: Zone,
   recordings: readonly Recording[],
   measured: Measurements,
   priors: ModelPriors,
   parameters: Parameters,
-): Tap[] {
+): PortTerminal[] {
   const { band, spectra, freeRunning } = measured;
   const first = zone.ports[0].feeds[0].recording;
   const channel = (recording: number, index: number, sign: number): Channel => ({
@@ -122,10 +86,10 @@ function tapsOf(
         ? []
         : parameters.term(`clock ${recording}`, freeRunning[recording] ? FREE_CLOCK_S : priors.clockS),
   });
-  const closingOhm = surgeOhm(zone.network.lines);
+  const terminationOhm = surgeOhm(zone.network.lines);
   return zone.ports.flatMap(({ bus, feeds }, port) => {
-    const closing = band.all.of((slot) =>
-      complex(1 / (port === 0 && slot === band.steady.from ? STIFF_OHM : closingOhm)),
+    const termination = band.all.of((slot) =>
+      complex(1 / (port === 0 && slot === band.steady.from ? STIFF_OHM : terminationOhm)),
     );
     const widest = feeds.reduce((a, b) =>
       recordings[b.recording].phases.length > recordings[a.recording].phases.length ? b : a,
@@ -135,7 +99,7 @@ function tapsOf(
         const { phases } = recordings[recording];
         return phases.includes(phase) ? [channel(recording, phases.length + phases.indexOf(phase), sign)] : [];
       });
-      return { bus, phase, port, closing, voltage: channel(widest.recording, index, 1), currents };
+      return { bus, phase, port, termination, voltage: channel(widest.recording, index, 1), currents };
     });
   });
 }
@@ -149,9 +113,9 @@ function surgeOhm(lines: readonly Line[]): number {
 }
 
 /** The power that flowed in before the fault, or undefined when it is lost in the power that flowed through. */
-function powerIntoW(band: Band, taps: readonly Tap[], { freeRunning }: Measurements): number | undefined {
+function powerIntoW(band: Band, terminals: readonly PortTerminal[], { freeRunning }: Measurements): number | undefined {
   const phasor = ({ spectrum }: Channel): Complex => band.all.get(spectrum, band.steady.from);
-  const flowsW = taps.flatMap(({ voltage, currents }) =>
+  const flowsW = terminals.flatMap(({ voltage, currents }) =>
     currents.map((current) => (current.sign * mul(phasor(voltage), conj(phasor(current))).re) / 2),
   );
   const netW = sum(flowsW) / band.gain[band.steady.from].re ** 2;

@@ -25,7 +25,7 @@ const UNSEEN = { close: 0.12, poor: 0.6 };
 /** The sum of the squared parameters, which a model that is within its priors seldom exceeds. */
 const USUAL_STRAIN = 30;
 const OVERSHOOT_DEVIATIONS = 3;
-const ON_MODEL_WHEN_IN_DOUBT = 0.7;
+const ON_MODEL_WHEN_IN_SIGMA = 0.7;
 
 export function confidenceIn({ profile, solution }: Fit, misfit: Misfit): Confidence {
   const { stretch, guess, cost } = solution;
@@ -54,7 +54,7 @@ export function confidenceIn({ profile, solution }: Fit, misfit: Misfit): Confid
   return {
     temperature,
     valleyTrust: Math.min(1, temperature / VALLEY_TEMPERATURE[isLarge ? 'unfitted' : 'fitted']),
-    onModel: isBeyond ? ON_MODEL_WHEN_IN_DOUBT : 1,
+    onModel: isBeyond ? ON_MODEL_WHEN_IN_SIGMA : 1,
     noiseM: Math.hypot(profile.noiseShare(stretch) * deviationM(stretch) * Math.sqrt(ofNoise), unseenM / 2),
     warnings,
   };

@@ -53,23 +53,25 @@ export function isAliased(problem: Problem, { solution: { residual } }: Fit): bo
 
 function powerOf({ model, measured }: Problem, residual: Float64Array, from: number, to: number): number {
   return mean(
-    model.taps.map((_, tap) => rms(residual.subarray(tap * measured.count + from, tap * measured.count + to)) ** 2),
+    model.terminals.map(
+      (_, terminal) => rms(residual.subarray(terminal * measured.count + from, terminal * measured.count + to)) ** 2,
+    ),
   );
 }
 
-/** The mean over the taps. */
-function noisePower({ model: { band, taps }, transfers, tapNodes }: Response): number {
+/** The mean over the terminals. */
+function noisePower({ model: { band, terminals }, transfers, terminalNodes }: Response): number {
   let power = 0;
   for (let slot = 0; slot < band.transient.to; slot++) {
     const weight = (2 * absSquared(band.gain[slot])) / band.periodS;
-    taps.forEach(({ voltage, currents, closing }, from) => {
+    terminals.forEach(({ voltage, currents, termination }, from) => {
       const currentDensity = sum(currents.map(({ noiseDensity }) => noiseDensity));
-      tapNodes.forEach((node, to) => {
+      terminalNodes.forEach((node, to) => {
         const ohms = band.all.get(transfers[from][node], slot);
-        const gain = sub(mul(ohms, band.all.get(closing, slot)), from === to ? ONE : ZERO);
+        const gain = sub(mul(ohms, band.all.get(termination, slot)), from === to ? ONE : ZERO);
         power += weight * (absSquared(ohms) * currentDensity + absSquared(gain) * voltage.noiseDensity);
       });
     });
   }
-  return power / taps.length;
+  return power / terminals.length;
 }

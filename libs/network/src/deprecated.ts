@@ -1,0 +1,4 @@
+import { earthInductanceSigma } from './earth-uncertainty.js';
+
+/** @deprecated Use `earthInductanceSigma`. */
+export const earthInductanceDoubt = earthInductanceSigma;
