@@ -1,5 +1,5 @@
 import type { DetectorInput } from '#detection';
-import type { Origin } from '#domain';
+import { BoundedMap, type Origin } from '#domain';
 
 const MARK_EVERY_MS = 250;
 /** Ten minutes of stream, the longest that a breaker may take to reclose. */
@@ -12,7 +12,7 @@ export class ReplayIndex {
   heardAtMs = 0;
   private marks: { timeNs: bigint; publishedMs: number }[] = [];
   private markDueMs = -Infinity;
-  private readonly records = new Map<string, { publishedMs: number; heardAtMs: number }>();
+  private readonly records = new BoundedMap<string, { publishedMs: number; heardAtMs: number }>(MAX_RECORDS);
 
   constructor(readonly origin: Origin) {}
 
@@ -22,7 +22,6 @@ export class ReplayIndex {
       const { recordId, count } = input.part;
       const firstMs = this.records.get(recordId)?.publishedMs ?? publishedMs;
       if (count > 1) this.records.set(recordId, { publishedMs: firstMs, heardAtMs: nowMs });
-      if (this.records.size > MAX_RECORDS) this.records.delete(this.records.keys().next().value!);
     } else if (publishedMs >= this.markDueMs) {
       this.markDueMs = publishedMs + MARK_EVERY_MS;
       this.marks.push({ timeNs: 'phasors' in input ? input.timeNs : input.startNs, publishedMs });

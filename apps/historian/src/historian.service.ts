@@ -1,6 +1,6 @@
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
-import { type EventRecord, InputError, NS_PER_MS, type TrendPoint } from '#domain';
+import { BoundedMap, type EventRecord, InputError, NS_PER_MS, type TrendPoint } from '#domain';
 import type { Bus, Delivery } from '#messaging';
 import { topologyOf } from '#network';
 import { BUS, CONFIG, Fleet, LOGGER, type Logger, Metrics, Periodic, TIME_SERIES } from '#runtime';
@@ -16,7 +16,7 @@ const EMBEDDED_RETRY_LIMIT_MS = 120_000;
 @Injectable()
 export class HistorianService implements OnModuleInit, OnModuleDestroy {
   /** A replay may bring an old revision after a newer one. */
-  private readonly revisions = new Map<string, number>();
+  private readonly revisions = new BoundedMap<string, number>(MAX_REMEMBERED_EVENTS);
   private failingSinceMs?: number;
   private readonly ageing: Periodic;
   private readonly counts;
@@ -89,7 +89,6 @@ export class HistorianService implements OnModuleInit, OnModuleDestroy {
     await this.write('events', points.length, () => this.store.writeEvents(points));
     for (const { id, revision } of points) {
       this.revisions.set(id, revision);
-      if (this.revisions.size > MAX_REMEMBERED_EVENTS) this.revisions.delete(this.revisions.keys().next().value!);
     }
   }
 

@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '#domain';
+import { InputError, backoffMs } from '#domain';
 import { type BusObserver, type Consumer, type NewDeadLetter, type Topic, type Topics, keyOf } from './bus.js';
 import { encodeMessage } from './wire/codec.js';
 
-const FIRST_RETRY_MS = 50;
-const LONGEST_RETRY_MS = 5000;
+const BACKOFF = { firstMs: 50, longestMs: 5000 };
 
 export interface Batch<T extends Topic> {
   messages: Topics[T][];
@@ -29,7 +28,7 @@ export async function deliver<T extends Topic>(
   stop: AbortSignal,
 ): Promise<Rejection<T>[]> {
   const { messages, publishedMs, replayed } = batch;
-  for (let waitMs = FIRST_RETRY_MS; ; waitMs = Math.min(2 * waitMs, LONGEST_RETRY_MS)) {
+  for (let retries = 0; ; retries++) {
     const rejections: Rejection<T>[] = [];
     try {
       await consumer.handle(messages, {
@@ -47,7 +46,7 @@ export async function deliver<T extends Topic>(
           : halve(consumer, batch, observer, stop);
       }
       observer.trouble(`${consumer.group ?? 'a consumer'} could not handle ${consumer.topic}`, error);
-      await sleep(waitMs, undefined, { signal: stop });
+      await sleep(backoffMs(BACKOFF, retries), undefined, { signal: stop });
     }
   }
 }

@@ -1,18 +1,14 @@
-import type { Calibration, SwitchReport } from '#domain';
+import { BoundedMap, type Calibration, type SwitchReport } from '#domain';
 import type { Line, Network } from './network.js';
 
 // Solvers cache their work by network object, so the same revision of the same network is the same object.
-const revisions = new WeakMap<Network, Map<string, Network>>();
+const revisions = new WeakMap<Network, BoundedMap<string, Network>>();
 const MAX_REVISIONS_KEPT = 8;
 
 function revised(network: Network, key: string, revise: (line: Line) => Line): Network {
-  const known = revisions.get(network) ?? new Map<string, Network>();
+  const known = revisions.get(network) ?? new BoundedMap<string, Network>(MAX_REVISIONS_KEPT);
   revisions.set(network, known);
-  const revision = known.get(key) ?? { ...network, lines: network.lines.map(revise) };
-  known.delete(key);
-  known.set(key, revision);
-  if (known.size > MAX_REVISIONS_KEPT) known.delete([...known.keys()][0]);
-  return revision;
+  return known.getOrCreate(key, () => ({ ...network, lines: network.lines.map(revise) }));
 }
 
 /** The network after the latest report of each switch. Reports of lines that it does not have change nothing. */

@@ -1,5 +1,5 @@
 import { Inject, Module, type OnModuleInit } from '@nestjs/common';
-import { type FaultEvent, formatProbability, formatTime } from '#domain';
+import { BoundedMap, type FaultEvent, formatProbability, formatTime } from '#domain';
 import type { Bus } from '#messaging';
 import { BUS, Fleet } from '#runtime';
 
@@ -10,7 +10,7 @@ type Finding = Pick<FaultEvent, 'kind' | 'type' | 'selfClearing' | 'location' | 
 /** Prints a line for each fault, and another when a revision would change what a crew does. */
 @Module({})
 export class FaultPrinterModule implements OnModuleInit {
-  private readonly printed = new Map<string, Finding>();
+  private readonly printed = new BoundedMap<string, Finding>(MAX_REMEMBERED);
 
   constructor(
     @Inject(BUS) private readonly bus: Bus,
@@ -31,7 +31,6 @@ export class FaultPrinterModule implements OnModuleInit {
     const before = this.printed.get(event.id);
     if (before && !isNews(finding, before)) return;
     this.printed.set(event.id, finding);
-    if (this.printed.size > MAX_REMEMBERED) this.printed.delete(this.printed.keys().next().value!);
     const { name = event.feederId, network } = this.fleet.find(event.feederId) ?? {};
     const line = `${formatTime(event.inceptionNs).slice(0, 23)}Z  ${name}  ${before ? 'revised: ' : ''}${summarise(finding, network?.sources[0].bus)}`;
     process.stdout.write(`${line.replace(/\p{Cc}/gu, '?')}\n`);

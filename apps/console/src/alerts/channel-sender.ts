@@ -1,15 +1,12 @@
 import type { ChannelSettings } from '#config';
-import { messageOf } from '#domain';
+import { backoffMs, messageOf } from '#domain';
 import type { Channel, Message } from './alert.js';
 import type { Outbox, OutboxEntry } from './outbox.js';
 
 const MINUTE_MS = 60_000;
-const FIRST_RETRY_MS = 1000;
-const LONGEST_RETRY_MS = 30_000;
+const BACKOFF = { firstMs: 1000, longestMs: 30_000 };
 /** Under the 100 KiB beyond which Express, as it comes, would refuse a digest on every attempt. */
 const MAX_DIGEST_BYTES = 100_000;
-
-const backoffMs = (failures: number): number => Math.min(FIRST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS);
 
 /** Takes one channel's messages from the outbox, one at a time, and retries each until it is delivered. */
 export class ChannelSender {
@@ -74,10 +71,10 @@ export class ChannelSender {
       this.failuresInARow = this.retryAtMs = 0;
       this.delivered = message;
     } else {
-      this.retryAtMs = Date.now() + backoffMs(this.failuresInARow);
+      this.retryAtMs = Date.now() + backoffMs(BACKOFF, this.failuresInARow);
       // A burst of new alerts against a receiver that is down counts as one failure.
       if (attempts > 0) this.failuresInARow++;
-      this.outbox.postpone(message, Date.now() + backoffMs(attempts));
+      this.outbox.postpone(message, Date.now() + backoffMs(BACKOFF, attempts));
     }
   }
 }

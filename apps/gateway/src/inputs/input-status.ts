@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Counter, Gauge } from 'prom-client';
 import { z } from 'zod';
+import { BoundedMap } from '#domain';
 import { LOGGER, type Logger, Metrics } from '#runtime';
 
 export const inputSummarySchema = z.object({
@@ -29,7 +30,7 @@ const LOG_EVERY_MS = 10_000;
 export class InputStatus {
   private readonly counts = { accepted: 0, dropped: 0 };
   private readonly problems = new Map<string, string>();
-  private readonly loggedMs = new Map<string, number>();
+  private readonly loggedMs = new BoundedMap<string, number>(MAX_PROBLEMS);
   private lastAcceptedMs?: number;
 
   constructor(
@@ -53,7 +54,6 @@ export class InputStatus {
     if (this.problems.size === 0) this.meters.troubled.inc({ kind: this.input.kind });
     this.problems.set(subject, problem);
     if (!alwaysLog && Date.now() - (this.loggedMs.get(subject) ?? 0) < LOG_EVERY_MS) return;
-    if (this.loggedMs.size >= MAX_PROBLEMS) this.loggedMs.clear();
     this.loggedMs.set(subject, Date.now());
     this.logger.warn(problem);
   }

@@ -1,5 +1,5 @@
 import type { PmuSettings } from '#config';
-import { InputError, messageOf } from '#domain';
+import { InputError, backoffMs, messageOf } from '#domain';
 import { CapturedPmuStreams, type PmuMessage } from '#formats';
 import type { Input, InputContext } from '../inputs/input.js';
 import { type PacketSink, followCapture } from '../inputs/read-capture.js';
@@ -8,8 +8,7 @@ import { pause } from '../pause.js';
 import { PhasorMapper } from './phasor-mapper.js';
 import { PmuSession } from './pmu-session.js';
 
-const FIRST_RETRY_MS = 250;
-const LONGEST_RETRY_MS = 5000;
+const BACKOFF = { firstMs: 250, longestMs: 5000 };
 
 /** One C37.118 stream, from a device or from a capture. */
 export class PmuInput implements Input {
@@ -35,16 +34,15 @@ export class PmuInput implements Input {
   private async stayConnected(signal: AbortSignal): Promise<void> {
     const { status, publisher } = this.context;
     const queue = new LiveQueue((frames) => publisher.publishWhenPossible('samples', frames, signal), status);
-    let retryMs = FIRST_RETRY_MS;
+    let retries = 0;
     while (!signal.aborted) {
       const session = new PmuSession(this.settings, (data) => {
-        retryMs = FIRST_RETRY_MS;
+        retries = 0;
         status.clear('connection');
         queue.push(this.mapper.frames(data));
       });
       await session.run(signal).catch((error: unknown) => status.report('connection', messageOf(error)));
-      await pause(retryMs, signal);
-      retryMs = Math.min(2 * retryMs, LONGEST_RETRY_MS);
+      await pause(backoffMs(BACKOFF, retries++), signal);
     }
     await queue.flush();
   }

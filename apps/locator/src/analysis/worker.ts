@@ -1,4 +1,5 @@
 import { getPriority, setPriority } from 'node:os';
+import { BoundedMap } from '#domain';
 import { analyseEvent } from '#location';
 import type { Network } from '#network';
 import { warmUpEvents } from './warm-up.js';
@@ -16,14 +17,12 @@ try {
 }
 
 /** By version, the least recently used first. */
-const networks = new Map<string, Network>();
+const networks = new BoundedMap<string, Network>(MAX_NETWORKS);
 
 export default function work({ subject, ...task }: Task): Answer {
   const network = networks.get(task.modelVersion) ?? task.network;
   if (!network) return 'needs the network';
-  networks.delete(task.modelVersion);
-  networks.set(task.modelVersion, network);
-  if (networks.size > MAX_NETWORKS) networks.delete(networks.keys().next().value!);
+  networks.getOrCreate(task.modelVersion, () => network);
 
   const settings = { ...task, network };
   if ('evidence' in subject) return analyseEvent(subject, settings);

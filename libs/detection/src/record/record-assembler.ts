@@ -1,4 +1,5 @@
 import {
+  BoundedMap,
   type ChannelName,
   InputError,
   LimitError,
@@ -38,7 +39,7 @@ const REMEMBERED_RECORDS = 64;
 /** Puts one monitor's finite records together from their parts, which may come repeated and in any order. */
 export class RecordAssembler {
   private readonly open = new Map<string, OpenRecord>();
-  private readonly completed = new Set<string>();
+  private readonly completed = new BoundedMap<string, true>(REMEMBERED_RECORDS);
 
   constructor(private readonly monitorId: string) {}
 
@@ -109,8 +110,7 @@ export class RecordAssembler {
   private close(recordId: string, { parts, count }: OpenRecord): AssembledRecord {
     this.open.delete(recordId);
     const missing = Array.from({ length: count }, (_, index) => index).filter((index) => !parts.has(index));
-    if (missing.length === 0) this.completed.add(recordId);
-    for (const oldId of this.completed) if (this.completed.size > REMEMBERED_RECORDS) this.completed.delete(oldId);
+    if (missing.length === 0) this.completed.set(recordId, true);
     const numbers = missing.slice(0, 10).map((index) => index + 1);
     const warning = `${this.monitorId}: ${missing.length} of the record's ${count} parts never came (${numbers.join(', ')})`;
     return { waveform: join([...parts.values()]), warnings: missing.length > 0 ? [warning] : [] };

@@ -1,4 +1,4 @@
-import type { Origin, TrendPoint } from '#domain';
+import { BoundedMap, type Origin, type TrendPoint } from '#domain';
 import { sequenceComponents } from '#signal';
 import { isThreePhase } from '../classify/change.js';
 import type { Snapshot } from '../quantities.js';
@@ -14,10 +14,13 @@ export class LinePairs {
   add(origin: Origin, farId: string | undefined, timeNs: bigint, { volts, amps }: Snapshot): TrendPoint[] {
     if (!volts || !amps || !isThreePhase(volts) || !isThreePhase(amps)) return [];
     const id = origin.monitorId.toLowerCase();
-    const own = this.monitors.get(id) ?? { origin, farId: farId?.toLowerCase(), ends: new Map<bigint, LineEnd>() };
+    const own = this.monitors.get(id) ?? {
+      origin,
+      farId: farId?.toLowerCase(),
+      ends: new BoundedMap<bigint, LineEnd>(KEPT_INSTANTS),
+    };
     this.monitors.set(id, own);
     own.ends.set(timeNs, { volts: sequenceComponents(volts).positive, amps: sequenceComponents(amps).positive });
-    for (const oldNs of own.ends.keys()) if (own.ends.size > KEPT_INSTANTS) own.ends.delete(oldNs);
     return [...this.monitors.values()].flatMap((monitor) => {
       if (monitor.farId === undefined || (monitor !== own && monitor.farId !== id)) return [];
       const [near, far] = [monitor, this.monitors.get(monitor.farId)].map((end) => end?.ends.get(timeNs));

@@ -1,4 +1,5 @@
 import {
+  BoundedMap,
   type Capture,
   type Evidence,
   type IndicatorReport,
@@ -55,7 +56,10 @@ export function eventIdOf({ feederId, id }: Evidence): string {
 /** Joins one feeder's evidence into events as it arrives, in any order. */
 export class Correlator {
   private groups: OpenGroup[] = [];
-  private readonly reports = new Map<string, Required<Held<IndicatorReport | SagReport>> & { group?: OpenGroup }>();
+  private readonly reports = new BoundedMap<
+    string,
+    Required<Held<IndicatorReport | SagReport>> & { group?: OpenGroup }
+  >(MOST_REPORTS);
   private readonly switches = new Map<string, Held<SwitchReport>>();
 
   /** @param positions Those of the switches, as far as they are known already. */
@@ -134,7 +138,6 @@ export class Correlator {
     if (group && group.reports.size >= MOST_REPORTS) return [];
     group?.reports.add(report);
     this.reports.set(report.id, { report, arrivedNs, group });
-    if (this.reports.size > MOST_REPORTS) this.reports.delete(this.reports.keys().next().value!);
     return [group];
   }
 

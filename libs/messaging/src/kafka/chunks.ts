@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { IHeaders, KafkaMessage } from 'kafkajs';
-import { LimitError } from '#domain';
+import { BoundedMap, LimitError } from '#domain';
 
 /** Leaves room for keys and headers under a default broker's limit of 1 MiB for a batch. */
 export const CHUNK_BYTES = 900_000;
@@ -54,7 +54,7 @@ interface Unfinished {
 /** Joins the chunks of one partition. Those of different messages may interleave, and any may come twice. */
 export class ChunkJoiner {
   private readonly unfinished = new Map<string, Unfinished>();
-  private readonly finished = new Set<string>();
+  private readonly finished = new BoundedMap<string, true>(MOST_UNFINISHED);
   private bytes = 0;
 
   /** A restart must go back this far to lose nothing. */
@@ -115,8 +115,7 @@ export class ChunkJoiner {
     const value = Buffer.concat([...pieces].sort(([a], [b]) => a - b).map(([, piece]) => piece));
     this.bytes -= value.length;
     this.unfinished.delete(id);
-    this.finished.add(id);
-    if (this.finished.size > MOST_UNFINISHED) this.finished.delete(this.finished.values().next().value!);
+    this.finished.set(id, true);
     return value;
   }
 }

@@ -1,3 +1,4 @@
+import { BoundedMap } from '#domain';
 import { block, BlockMatrix, BlockPattern, clamp, type Complex, complex, squareMatrix, sum, ZERO } from '#numerics';
 import { shuntAdmittance, sourceEmfs, sourceImpedance } from '../elements.js';
 import type { Line, Monitor, Network, Source, Transformer } from '../network.js';
@@ -31,7 +32,7 @@ export class NodalModel {
   readonly pattern: BlockPattern;
   private readonly nodes: Map<string, number>;
   private readonly sectionsByLine = new Map<string, Section[]>();
-  private readonly equationsByFrequency = new Map<string, NodalEquations>();
+  private readonly equationsByFrequency = new BoundedMap<string, NodalEquations>(MAX_FREQUENCIES_KEPT);
 
   constructor(readonly network: Network) {
     this.nodes = new Map(network.buses.map(({ name }, node) => [name, node]));
@@ -69,12 +70,7 @@ export class NodalModel {
 
   /** At power frequency unless `s` is given. */
   equations(s = this.powerS): NodalEquations {
-    const key = `${s.re} ${s.im}`;
-    if (!this.equationsByFrequency.has(key) && this.equationsByFrequency.size >= MAX_FREQUENCIES_KEPT)
-      this.equationsByFrequency.clear();
-    const equations = this.equationsByFrequency.get(key) ?? this.assemble(s);
-    this.equationsByFrequency.set(key, equations);
-    return equations;
+    return this.equationsByFrequency.getOrCreate(`${s.re} ${s.im}`, () => this.assemble(s));
   }
 
   /** The whole admittance matrix. Each load's admittance Y becomes G Y G, so a gain of g on all phases scales it by g^2. */

@@ -1,3 +1,4 @@
+import { BoundedMap } from '#domain';
 import { type Complex, ZERO, add, scale } from '#numerics';
 import type { Network, Source, Transformer } from '../network.js';
 import { type Terminal, type TerminalAdmittance, transformerAdmittance } from '../transformer.js';
@@ -37,7 +38,7 @@ export function transformerBranches(network: Network, band: Band): Branch[] {
 }
 
 const MOST_BANDS_KEPT = 8;
-const kept = new WeakMap<Source | Transformer, Map<string, TerminalAdmittance[]>>();
+const kept = new WeakMap<Source | Transformer, BoundedMap<string, TerminalAdmittance[]>>();
 
 /** An element's matrix in each slot. The transient's frequencies recur from fault to fault, so theirs are kept. */
 export function overBand(
@@ -45,11 +46,10 @@ export function overBand(
   band: Band,
   at: (s: Complex) => TerminalAdmittance,
 ): TerminalAdmittance[] {
-  const bands = kept.get(element) ?? new Map<string, TerminalAdmittance[]>();
+  const bands = kept.get(element) ?? new BoundedMap<string, TerminalAdmittance[]>(MOST_BANDS_KEPT);
   const key = `${band.transient.to} ${band.periodS}`;
-  if (bands.size >= MOST_BANDS_KEPT && !bands.has(key)) bands.clear();
-  const transient = bands.get(key) ?? band.s.slice(0, band.transient.to).map(at);
-  kept.set(element, bands.set(key, transient));
+  const transient = bands.getOrCreate(key, () => band.s.slice(0, band.transient.to).map(at));
+  kept.set(element, bands);
   return [...transient, ...band.s.slice(band.steady.from).map(at)];
 }
 

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { HttpException, HttpStatus } from '@nestjs/common';
 import { type Credential, ROLES } from '#config';
+import { BoundedMap } from '#domain';
 import type { Identity } from './allow.js';
 import { hashToken, matchesHash } from './secrets.js';
 
@@ -25,7 +26,7 @@ function identityOf(credential: Credential | undefined): Identity | undefined {
 export class Authenticator {
   private readonly byHash: Map<string, Credential>;
   private readonly provenPasswords = new Map<string, string>();
-  private readonly failures = new Map<string, number>();
+  private readonly failures = new BoundedMap<string, number>(MAX_TRACKED_ADDRESSES);
   private failuresMinute = 0;
   private credentialHashOfSession: (session: string) => string | undefined = () => undefined;
 
@@ -71,7 +72,7 @@ export class Authenticator {
 
   private countFailure(address: string): void {
     const minute = Math.floor(Date.now() / 60_000);
-    if (minute !== this.failuresMinute || this.failures.size > MAX_TRACKED_ADDRESSES) this.failures.clear();
+    if (minute !== this.failuresMinute) this.failures.clear();
     this.failuresMinute = minute;
     const count = this.failures.get(address) ?? 0;
     if (count >= MAX_FAILURES_A_MINUTE) {

@@ -1,4 +1,5 @@
 import type Libsql from 'libsql';
+import { BoundedMap } from '#domain';
 import { explainFailure } from './storage-error.js';
 
 /** `undefined` is stored as NULL and a boolean as 0 or 1. */
@@ -23,7 +24,7 @@ function readable(row: Record<string, unknown>): Record<string, unknown> {
 
 /** One SQLite file. Parameters are positional (`?`), and statements are prepared once. */
 export class Database {
-  private readonly statements = new Map<string, Libsql.Statement>();
+  private readonly statements = new BoundedMap<string, Libsql.Statement>(MAX_CACHED_STATEMENTS);
   private depth = 0;
 
   constructor(
@@ -74,13 +75,7 @@ export class Database {
   }
 
   private prepared(sql: string): Libsql.Statement {
-    let statement = this.statements.get(sql);
-    if (statement === undefined) {
-      if (this.statements.size >= MAX_CACHED_STATEMENTS) this.statements.clear();
-      statement = this.connection.prepare(sql).safeIntegers(true);
-      this.statements.set(sql, statement);
-    }
-    return statement;
+    return this.statements.getOrCreate(sql, () => this.connection.prepare(sql).safeIntegers(true));
   }
 
   private explained<T>(work: () => T): T {

@@ -1,3 +1,4 @@
+import { BoundedMap } from '#domain';
 import { type Packet, type Segment, transportSegment } from '../capture/packet.js';
 import { PmuDecoder, type PmuMessage } from './decoder.js';
 
@@ -43,16 +44,12 @@ class Flow {
 
 /** Finds the C37.118 streams in captured packets, on any port. */
 export class CapturedPmuStreams {
-  private readonly flows = new Map<string, Flow>();
+  private readonly flows = new BoundedMap<string, Flow>(MAX_FLOWS);
 
   push(packet: Packet): PmuMessage[] {
     const segment = transportSegment(packet);
     if (!segment) return [];
-    const flow = this.flows.get(segment.flow) ?? new Flow();
-    // A map keeps its order of insertion, so the flow that has been quiet longest comes first.
-    this.flows.delete(segment.flow);
-    this.flows.set(segment.flow, flow);
-    if (this.flows.size > MAX_FLOWS) this.flows.delete(this.flows.keys().next().value as string);
+    const flow = this.flows.getOrCreate(segment.flow, () => new Flow());
     return flow.push(segment);
   }
 
