@@ -23,7 +23,8 @@ export interface Candidate extends Partial<Place> {
 
 export type Estimate =
   | ({ method: string; distanceM: number; intervalM: [number, number]; resistanceOhm?: number } & Partial<Place>)
-  | { method: string; skipped: string };
+  /** `failed` marks a defect in the method, as against evidence that it does not apply to. */
+  | { method: string; skipped: string; failed?: boolean };
 
 /** Anything that the locator reports, harmless events included. */
 export interface FaultEvent {

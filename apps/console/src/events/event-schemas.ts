@@ -39,7 +39,7 @@ const estimateSchema = z.union([
     intervalM: interval,
     resistanceOhm: z.number().optional(),
   }),
-  z.object({ method: z.string(), skipped: z.string() }),
+  z.object({ method: z.string(), skipped: z.string(), failed: z.boolean().optional() }),
 ]);
 
 const segmentSchema = z.object({

@@ -1,7 +1,7 @@
 import { type Diagnostics, type FaultEvent, type TrendPoint, secondsBetween } from '#domain';
-import { describePulse } from '../methods/injection/index.js';
-import type { FaultCase } from '../methods/method.js';
-import { describeBursts } from '../methods/travelling/index.js';
+import { describePulse } from '../methods/injection/describe-pulse.js';
+import { type FaultCase, type Skipped, guarded, isSkipped } from '../methods/method.js';
+import { describeBursts } from '../methods/travelling/describe-bursts.js';
 import { type Verdict, verdictOn } from './verdict.js';
 
 type Told = 'cause' | 'type' | 'durationS' | 'peakCurrentA';
@@ -20,14 +20,14 @@ export interface Accounting {
 
 export function accountOf(faultCase: FaultCase): Accounting {
   const verdict = verdictOn(faultCase);
-  const waves = faultCase.bursts.length > 0 ? describeBursts(faultCase) : undefined;
+  const waves = faultCase.bursts.length > 0 ? guarded(() => describeBursts(faultCase)) : undefined;
   const bursts = waves && unlessSkipped(waves);
-  const pulses = faultCase.pulses.map((capture) => describePulse({ ...faultCase, pulses: [capture] }));
-  const pulse = unlessSkipped(describePulse(faultCase));
+  const pulses = faultCase.pulses.map((capture) => guarded(() => describePulse({ ...faultCase, pulses: [capture] })));
+  const pulse = unlessSkipped(guarded(() => describePulse(faultCase)));
   const trends = pulses.flatMap((each) => unlessSkipped(each)?.trend ?? []);
   const unjudged = [
-    ...(waves && 'skipped' in waves ? [waves.skipped] : []),
-    ...pulses.flatMap((each) => ('skipped' in each ? `No pulse was judged: ${each.skipped}.` : [])),
+    ...(waves && isSkipped(waves) ? [waves.skipped] : []),
+    ...pulses.flatMap((each) => (isSkipped(each) ? `No pulse was judged: ${each.skipped}.` : [])),
   ];
   const diagnostics: Diagnostics = { wavefronts: bursts?.wavefronts, spectrum: pulse?.spectrum };
   const plain = {
@@ -54,8 +54,8 @@ export function accountOf(faultCase: FaultCase): Accounting {
   return { account: { ...earlier, kind, cause: undefined, type: pulse.type }, trends, unjudged };
 }
 
-function unlessSkipped<T extends object>(result: T | { skipped: string }): T | undefined {
-  return 'skipped' in result ? undefined : result;
+function unlessSkipped<T extends object>(result: T | Skipped): T | undefined {
+  return isSkipped(result) ? undefined : result;
 }
 
 function fromVerdict({ kind, cause, witness }: Verdict): Omit<Account, 'warnings' | 'diagnostics'> {

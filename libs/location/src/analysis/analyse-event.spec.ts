@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { type IndicatorReport, InputError } from '#domain';
 import { eventOf, evidenceOf, forkedFeeder } from '../../../../test/support/forked-feeder.js';
-import { METHOD_NAMES } from './answer.js';
+import { METHOD_NAMES } from '../methods/families.js';
 
 const network = forkedFeeder();
 const { head, far, sags } = evidenceOf(network, {}, { sagBuses: ['east_end', 'west_end'] });

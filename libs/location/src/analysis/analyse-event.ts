@@ -1,8 +1,7 @@
 import { type Calibration, type FaultEvent, type ModelPriors, type TrendPoint, isCapture } from '#domain';
 import type { Network } from '#network';
 import type { EvidenceGroup } from '../grouping/correlator.js';
-import { indicatorWarnings } from '../factors/indicator.js';
-import { type FaultCase, isFinding } from '../methods/method.js';
+import { type FaultCase, isSkipped } from '../methods/method.js';
 import { accountOf } from './account.js';
 import { answerFor } from './answer.js';
 import { faultCaseOf } from './fault-case.js';
@@ -24,10 +23,6 @@ export interface Analysis {
   /** Without an event to carry them: why a record could not be judged, which is not the same as all being well. */
   warnings?: string[];
 }
-
-/** Less likely places are not worth a crew's attention. */
-const LEAST_PROBABILITY = 0.005;
-const MOST_CANDIDATES = 12;
 
 /** Says what an event was and, for a fault, where. The same evidence always gives the same answer. */
 export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): Analysis {
@@ -60,17 +55,12 @@ export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): 
 }
 
 function located(event: FaultEvent, faultCase: FaultCase, method: string | undefined): FaultEvent {
-  const { best, estimates } = answerFor(faultCase, method);
-  if (!isFinding(best)) {
-    const warnings = [...event.warnings, ...indicatorWarnings(faultCase, undefined)];
-    return { ...event, reason: best.skipped, estimates, warnings };
-  }
-  const { resistanceOhm, arcVolts, energyJ, basis } = best;
-  const candidates = best.candidates
-    .filter(({ probability }, rank) => rank === 0 || probability >= LEAST_PROBABILITY)
-    .slice(0, MOST_CANDIDATES);
+  const { best, estimates, warnings: ofReports } = answerFor(faultCase, { method });
+  if (isSkipped(best))
+    return { ...event, reason: best.skipped, estimates, warnings: [...event.warnings, ...ofReports] };
+  const { resistanceOhm, arcVolts, energyJ, basis, candidates } = best;
   const [location] = candidates;
-  const warnings = [...event.warnings, ...(best.warnings ?? []), ...indicatorWarnings(faultCase, location.line)];
+  const warnings = [...event.warnings, ...(best.warnings ?? []), ...ofReports];
   return {
     ...event,
     resistanceOhm,

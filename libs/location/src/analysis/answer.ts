@@ -1,87 +1,100 @@
-import { type Estimate, InputError } from '#domain';
-import { impedanceFamily } from '../methods/impedance/index.js';
-import { weighByIndicators } from '../factors/indicator.js';
-import { injectionFamily } from '../methods/injection/index.js';
-import {
-  type FamilyAnswer,
-  type FaultCase,
-  type LocationMethod,
-  type MethodResult,
-  type Skipped,
-  isFinding,
-} from '../methods/method.js';
-import { weighBySags } from '../factors/sag.js';
-import { travellingFamily } from '../methods/travelling/index.js';
-import { widebandFit } from '../methods/wideband-fit/wideband-fit.js';
-import { fuse } from './fusion.js';
-import { ifSupported } from './support.js';
-
-const POWER_METHODS = [widebandFit, ...impedanceFamily.methods];
-const METHODS = [...POWER_METHODS, ...travellingFamily.methods, ...injectionFamily.methods];
-
-export const METHOD_NAMES: readonly string[] = METHODS.map(({ name }) => name);
+// Location in three stages: each method gives a likelihood, each factor a weight, and one posterior joins them.
+import { type Estimate, InputError, NotObservableError } from '#domain';
+import type { Factor } from '../factors/factor.js';
+import { FACTORS } from '../factors/factors.js';
+import { FAMILIES, METHOD_NAMES } from '../methods/families.js';
+import { type Family, type FaultCase, type Skipped, guarded, isSkipped, required } from '../methods/method.js';
+import { type FindingOptions, type PlacedFinding, findingOf } from '../posterior/finding.js';
+import type { Likelihood } from '../posterior/likelihood.js';
+import { requireUseful } from '../posterior/support.js';
+import { weightOf, weightingOf } from '../posterior/weighting.js';
 
 export interface Answer {
-  best: FamilyAnswer | Skipped;
+  best: (PlacedFinding & { basis: string[] }) | Skipped;
   estimates: Estimate[];
+  /** Of the reports. */
+  warnings: string[];
 }
 
-/** Runs every method. The best answer is that of the method named `only`, or else what all of them support. */
-export function answerFor(faultCase: FaultCase, only?: string): Answer {
-  if (only !== undefined && !METHOD_NAMES.includes(only)) {
+export interface AnswerOptions {
+  /** Makes the best answer this method's own. */
+  method?: string;
+  families?: readonly Family[];
+  factors?: readonly Factor[];
+}
+
+export function answerFor(faultCase: FaultCase, options: AnswerOptions = {}): Answer {
+  const { method: only, families = FAMILIES, factors = FACTORS } = options;
+  if (only !== undefined && !METHOD_NAMES.includes(only))
     throw new InputError(`there is no method "${only}"; the methods are ${METHOD_NAMES.join(', ')}`);
+  const { locate, warnings } = locatorOf(faultCase, factors);
+
+  const results = new Map<string, Likelihood | Skipped>();
+  const outcomes: (Likelihood | Skipped)[] = [];
+  let informed = faultCase;
+  for (const family of families) {
+    for (const method of family.methods)
+      results.set(
+        method.name,
+        guarded(() => method.likelihood(informed)),
+      );
+    if (!family.hasEvidence(faultCase)) continue;
+    const best = guarded(() => family.best(informed, results));
+    const own = guarded(() => locate([required(best)]));
+    outcomes.push(isSkipped(best) || !isSkipped(own) ? best : own);
+    if (family === families[0] && !isSkipped(own)) informed = { ...faultCase, impedanceCandidates: own.candidates };
   }
-  const results = new Map(POWER_METHODS.map((method) => [method.name, attempt(method, faultCase)]));
-  const power = powerAnswer(faultCase, results);
-  const informed = { ...faultCase, impedanceCandidates: isFinding(power) ? power.candidates : undefined };
-  for (const method of METHODS.slice(POWER_METHODS.length)) results.set(method.name, attempt(method, informed));
 
-  const weighed = new Map([...results].map(([name, result]) => [name, withIndicators(result, faultCase)]));
-  const estimates = [...weighed].map(([name, result]) => estimateOf(name, result));
-  const own = only === undefined ? undefined : weighed.get(only);
-  if (only !== undefined && own) {
-    const diagnostics = { ...(isFinding(power) && power.diagnostics), ...(isFinding(own) && own.diagnostics) };
-    return { best: isFinding(own) ? { ...own, diagnostics, basis: [only] } : own, estimates };
-  }
-
-  const answers = [
-    ...(faultCase.waveforms.length + faultCase.phasors.length + faultCase.sags.length > 0 ? [power] : []),
-    ...(faultCase.bursts.length > 0 ? [travellingFamily.best(informed, results)] : []),
-    ...(faultCase.pulses.length > 0 ? [injectionFamily.best(informed, results)] : []),
-  ];
-  const found = answers.filter((answer) => isFinding(answer));
-  if (found.length === 0) return { best: answers[0] ?? power, estimates };
-  // The reports count once: through the power-frequency answer where there is one.
-  if (!isFinding(power)) found[0] = withIndicators(found[0], faultCase);
-  const joined = found.reduce((a, b) => fuse(a, b, faultCase.topology));
-  return { best: ifSupported(joined, faultCase), estimates };
+  const estimates = [...results].map(([method, result]): Estimate => {
+    const found = isSkipped(result) ? result : guarded(() => locate([result], { mostCandidates: 1 }));
+    if (isSkipped(found)) return { method, ...found };
+    const { line, offsetM, distanceM, intervalM } = found.candidates[0];
+    return { method, line, offsetM, distanceM, intervalM, resistanceOhm: found.resistanceOhm };
+  });
+  const likelihoods = outcomes.filter((outcome): outcome is Likelihood => !isSkipped(outcome));
+  const best = guarded(() => {
+    const own = only === undefined ? undefined : results.get(only);
+    if (only !== undefined && own) {
+      const found = locate([required(own)]);
+      return { ...found, diagnostics: { ...likelihoods[0]?.diagnostics, ...found.diagnostics }, basis: [only] };
+    }
+    if (likelihoods.length === 0)
+      throw new NotObservableError(outcomes.find(isSkipped)?.skipped ?? 'needs waveforms or PMU frames');
+    const found = locate(likelihoods, { reportsMayOverrule: true });
+    requireUseful(found.candidates[0], faultCase);
+    return { ...found, basis: likelihoods.flatMap(({ basis }) => basis ?? []) };
+  });
+  const place = isSkipped(best) ? undefined : best.candidates[0];
+  return {
+    best,
+    estimates,
+    warnings: [...warnings, ...factors.flatMap((factor) => factor.warnings?.(faultCase, place) ?? [])],
+  };
 }
 
-/** The fit uses all that the other impedance methods do and more, so they only stand in for it. */
-function powerAnswer(faultCase: FaultCase, results: ReadonlyMap<string, MethodResult>): FamilyAnswer | Skipped {
-  const fit = results.get(widebandFit.name);
-  const others = impedanceFamily.best(faultCase, results);
-  if (!isFinding(fit)) return withIndicators(others, faultCase);
-  const diagnostics = { ...(isFinding(others) && others.diagnostics), ...fit.diagnostics };
-  const candidates = weighBySags(fit.candidates, fit.resistanceOhm ?? 0, faultCase);
-  return { ...fit, candidates, diagnostics, basis: [widebandFit.name] };
-}
-
-function attempt(method: LocationMethod, faultCase: FaultCase): MethodResult {
-  const result = method.locate(faultCase);
-  const sound =
-    !isFinding(result) ||
-    (result.candidates.length > 0 && result.candidates.every((c) => Number.isFinite(c.distanceM + c.probability)));
-  return sound ? result : { skipped: 'its equations have no solution for this record' };
-}
-
-function withIndicators<T extends MethodResult>(result: T, faultCase: FaultCase): T {
-  if (!isFinding(result) || result.usesIndicators) return result;
-  return { ...result, candidates: weighByIndicators(result.candidates, faultCase) };
-}
-
-function estimateOf(method: string, result: MethodResult): Estimate {
-  if (!isFinding(result)) return { method, skipped: result.skipped };
-  const { line, offsetM, distanceM, intervalM } = result.candidates[0];
-  return { method, line, offsetM, distanceM, intervalM, resistanceOhm: result.resistanceOhm };
+/** The posterior of any likelihoods under the case's reports, with a warning for each factor that could not be used. */
+export function locatorOf(
+  faultCase: FaultCase,
+  factors: readonly Factor[] = FACTORS,
+): { locate: (likelihoods: readonly Likelihood[], options?: FindingOptions) => PlacedFinding; warnings: string[] } {
+  const warnings: string[] = [];
+  const weights = factors.flatMap((factor) => {
+    const outcome = guarded(() => ({ name: factor.name, at: weightOf(factor, faultCase) }));
+    if (isSkipped(outcome)) warnings.push(`the ${factor.name} reports were not used: ${outcome.skipped}`);
+    return isSkipped(outcome) || !outcome.at ? [] : [{ name: outcome.name, at: outcome.at }];
+  });
+  const weightingWithout = (names: readonly string[]): FindingOptions['weighting'] =>
+    weightingOf(
+      weights.flatMap(({ name, at }) => (names.includes(name) ? [] : [at])),
+      faultCase,
+    );
+  const whole = weightingWithout([]);
+  return {
+    warnings,
+    locate(likelihoods, options) {
+      const counted = likelihoods.flatMap(({ includesFactors }) => includesFactors ?? []);
+      const weighting = counted.length > 0 ? weightingWithout(counted) : whole;
+      return findingOf(likelihoods, faultCase.topology, { ...options, weighting });
+    },
+  };
 }

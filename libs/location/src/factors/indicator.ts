@@ -1,10 +1,12 @@
-import type { Candidate, IndicatorReport } from '#domain';
-import { sum } from '#numerics';
+// A fault indicator trips when fault current passes it, so it says on which side of it the fault is.
+import type { IndicatorReport } from '#domain';
 import type { Line, Topology } from '#network';
+import { sum } from '#numerics';
 import { sideOf } from '../analysis/side.js';
 import type { FaultCase } from '../methods/method.js';
+import type { Factor } from './factor.js';
 
-/** The share of indicator reports that are right. */
+/** The fraction of reports that are right. A judgement, with no field data to measure it by. */
 const RELIABILITY = 0.98;
 /** A source beyond an indicator may or may not feed enough current back to trip it. */
 const TRIPS_ON_BACKFEED = 0.5;
@@ -15,49 +17,31 @@ interface Reading {
   tripChance(line: string): number;
 }
 
-/** How likely the indicators' reports are if the fault is on a line. */
-export function indicatorLikelihood(faultCase: FaultCase): (line: string) => number {
-  const readings = readingsOf(faultCase);
-  return (line) => readings.reduce((product, reading) => product * chanceOfReport(reading, line), 1);
-}
-
-/** Shifts the probabilities by the indicators' reports, keeping their sum, and puts the best first. */
-export function weighByIndicators(candidates: readonly Candidate[], faultCase: FaultCase): Candidate[] {
-  if (faultCase.indicators.length === 0 || candidates.some(({ line }) => line === undefined)) return [...candidates];
-  const likelihood = indicatorLikelihood(faultCase);
-  const weights = candidates.map(({ line = '', probability }) => probability * likelihood(line));
-  const stated = sum(candidates.map(({ probability }) => probability));
-  // When no candidate agrees with the reports, part of the belief goes to places that the method did not list.
-  const agreement = Math.min(1, Math.max(...candidates.map(({ line = '' }) => likelihood(line))) / bestCase(faultCase));
-  const kept = agreement > 0.5 ? 1 : 0.7;
-  return candidates
-    .map((candidate, index) => ({ ...candidate, probability: (kept * stated * weights[index]) / (sum(weights) || 1) }))
-    .toSorted((a, b) => b.probability - a.probability);
-}
-
-/** A warning for each report that a place contradicts, or that names no line of the model. */
-export function indicatorWarnings(faultCase: FaultCase, line: string | undefined): string[] {
-  const unknown = faultCase.indicators
-    .filter((report) => !faultCase.topology.line(report.line))
-    .map((report) => `the indicator on ${report.line} was ignored: the model has no such line`);
-  if (line === undefined) return unknown;
-  const contradicted = readingsOf(faultCase)
-    .filter((reading) => chanceOfReport(reading, line) < 1 - TRIPS_ON_BACKFEED)
-    .map(({ report }) =>
-      report.tripped
-        ? `the indicator on ${report.line} tripped, but a fault on ${line} sends no current through it`
-        : `the indicator on ${report.line} did not trip, but a fault on ${line} is fed through it`,
-    );
-  return [...unknown, ...contradicted];
-}
+export const indicator: Factor = {
+  name: 'indicator',
+  logLikelihood(faultCase) {
+    const readings = readingsOf(faultCase);
+    if (readings.length === 0) return undefined;
+    return (line) => sum(readings.map((reading) => Math.log(chanceOfReport(reading, line.name))));
+  },
+  warnings(faultCase, place) {
+    const unknown = faultCase.indicators
+      .filter((report) => !faultCase.topology.line(report.line))
+      .map((report) => `the indicator on ${report.line} was ignored: the model has no such line`);
+    if (!place) return unknown;
+    const contradicted = readingsOf(faultCase)
+      .filter((reading) => chanceOfReport(reading, place.line) < 1 - TRIPS_ON_BACKFEED)
+      .map(({ report }) =>
+        report.tripped
+          ? `the indicator on ${report.line} tripped, but a fault on ${place.line} sends no current through it`
+          : `the indicator on ${report.line} did not trip, but a fault on ${place.line} is fed through it`,
+      );
+    return [...unknown, ...contradicted];
+  },
+};
 
 function chanceOfReport(reading: Reading, line: string): number {
   return reading.report.tripped ? reading.tripChance(line) : 1 - reading.tripChance(line);
-}
-
-function bestCase(faultCase: FaultCase): number {
-  const likelihood = indicatorLikelihood(faultCase);
-  return faultCase.network.lines.reduce((best, { name }) => Math.max(best, likelihood(name)), Number.MIN_VALUE);
 }
 
 function readingsOf({ indicators, topology }: FaultCase): Reading[] {

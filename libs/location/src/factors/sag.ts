@@ -1,59 +1,97 @@
-// Sag reports choose among candidates. A fault at each predicts the dip d = 1 - retained at every sensor, and the
-// reports should be a d, with a near 1: the common factor takes up an arc, or a source that is weaker than its model.
-import { type Candidate, type FaultType, PHASES, type SagReport } from '#domain';
-import { solveSteadyState } from '#network';
-import { abs, dot, sum } from '#numerics';
-import type { FaultCase } from '../methods/method.js';
+// A fault at x through the resistance R predicts the dip d = 1 - retained at every sensor, and the reports should be
+// a d. The common gain a is near 1: it takes up an arc, or a source that is weaker than its model. R is not known, so
+// the likeliest of a ladder of values counts. Each report's error follows Student's t, so that none decides alone.
+import { type FaultType, PHASE_LETTERS, PHASES, type Phase, type SagReport } from '#domain';
+import { type Line, type Section, type ShortCircuitStudy, faultCurrents, shortCircuitStudyOf } from '#network';
+import { abs, block, clamp, dot, sum } from '#numerics';
+import type { Factor } from './factor.js';
 
-const SENSOR_DOUBT_PU = 0.01;
-const MODEL_DOUBT_SHARE = 0.03;
-const FACTOR_DOUBT = 0.2;
-/** Of Student's t. A sensor can be wrong, and then it should not decide alone. */
-const FREEDOM = 3;
-const MOST_REPORTS = 24;
-
-/** Shifts the probabilities by the sag reports, keeping their sum, and puts the best first. */
-export function weighBySags(
-  candidates: readonly Candidate[],
-  resistanceOhm: number,
-  faultCase: FaultCase,
-): Candidate[] {
-  const { type, sags, topology } = faultCase;
-  const deepest = ({ retainedPu }: SagReport): number => Math.min(...Object.values(retainedPu));
-  const reports = sags
-    .filter(({ bus }) => topology.links(bus).length > 0)
-    .toSorted((a, b) => deepest(a) - deepest(b) || a.bus.localeCompare(b.bus))
-    .slice(0, MOST_REPORTS);
-  if (!type || reports.length === 0 || candidates.length < 2) return [...candidates];
-  const weights = candidates.map(
-    (candidate) => candidate.probability * likelihoodOf(candidate, { type, resistanceOhm }, reports, faultCase),
-  );
-  const scale = sum(candidates.map(({ probability }) => probability)) / sum(weights);
-  if (!Number.isFinite(scale)) return [...candidates];
-  return candidates
-    .map((candidate, index) => ({ ...candidate, probability: scale * weights[index] }))
-    .toSorted((a, b) => b.probability - a.probability);
+interface Dip {
+  /** Index into the meters. */
+  meter: number;
+  phase: Phase;
+  /** The reported dip in standard deviations, and the standard deviation. */
+  reported: number;
+  sigmaPu: number;
 }
 
-function likelihoodOf(
-  { line, offsetM }: Candidate,
-  fault: { type: FaultType; resistanceOhm: number },
+/** A meter's rounding and its choice of cycle, and the model's error as a fraction of the dip. Both are judgements. */
+const SENSOR_SIGMA_PU = 0.01;
+const MODEL_SIGMA = 0.03;
+/** Of the gain a. With the ladder's ratio of 1.6, some step is always within about one of these. */
+const GAIN_SIGMA = 0.2;
+const RESISTANCES_OHM = [0, ...Array.from({ length: 14 }, (_, step) => 0.5 * 1.6 ** step)];
+const DEGREES_OF_FREEDOM = 3;
+/** Each report costs work at every place, so only the deepest are used. */
+const MOST_REPORTS = 24;
+/** The sags change smoothly along a line, so they are worked out this far apart and interpolated. */
+const STEP_M = 250;
+
+export const sag: Factor = {
+  name: 'sag',
+  // The reports may be of another dip, or the model's sources may be wrong.
+  blunder: 0.02,
+  logLikelihood({ type, sags, network }) {
+    const buses = new Map(sags.length > 0 ? network.buses.map(({ name }) => [name.toLowerCase(), name]) : []);
+    const deepest = ({ retainedPu }: SagReport): number => Math.min(...Object.values(retainedPu));
+    const reports = sags
+      .map((report) => ({ ...report, bus: buses.get(report.bus.toLowerCase()) ?? '' }))
+      .filter(({ bus }) => bus !== '')
+      .sort((a, b) => deepest(a) - deepest(b) || a.bus.localeCompare(b.bus))
+      .slice(0, MOST_REPORTS);
+    if (!type || reports.length === 0) return undefined;
+    const study = shortCircuitStudyOf(network);
+    const logAt = patternOf(reports, study, type);
+    const samples = new Map<Line, number[]>();
+    return (line, offsetM) => {
+      const steps = Math.ceil(line.lengthM / STEP_M);
+      const sections = study.model.sectionsOf(line.name);
+      const logs =
+        samples.get(line) ??
+        Array.from({ length: steps + 1 }, (_, step) => {
+          const along = (step / steps) * sections.length;
+          const index = Math.min(sections.length - 1, Math.floor(along));
+          return logAt(sections[index], along - index);
+        });
+      samples.set(line, logs);
+      const at = (offsetM / line.lengthM) * steps;
+      const below = clamp(Math.floor(at), 0, steps - 1);
+      return logs[below] + (at - below) * (logs[below + 1] - logs[below]);
+    };
+  },
+};
+
+function patternOf(
   reports: readonly SagReport[],
-  { network }: FaultCase,
-): number {
-  if (line === undefined || offsetM === undefined) return 1;
-  const [healthy, faulted] = [solveSteadyState(network), solveSteadyState(network, { line, offsetM, ...fault })];
-  const readings = reports.flatMap(({ bus, retainedPu: { A, B, C } }) => {
-    const [before, during] = [healthy.voltages(bus), faulted.voltages(bus)];
-    return PHASES.flatMap((phase) => {
-      const retainedPu = [A, B, C][phase];
-      if (retainedPu === undefined || abs(before[phase]) < 1) return [];
-      const doubt = Math.hypot(SENSOR_DOUBT_PU, MODEL_DOUBT_SHARE * (1 - retainedPu));
-      return [[(1 - retainedPu) / doubt, (1 - abs(during[phase]) / abs(before[phase])) / doubt]];
+  study: ShortCircuitStudy,
+  type: FaultType,
+): (section: Section, share: number) => number {
+  const meters = reports.map(({ bus }) => study.voltmeter(bus));
+  const dips = reports.flatMap(({ retainedPu }, meter) =>
+    PHASES.flatMap((phase): Dip[] => {
+      const retained = retainedPu[PHASE_LETTERS[phase]];
+      if (retained === undefined || abs(block.element(meters[meter].healthy, phase)) < 1) return [];
+      const sigmaPu = Math.hypot(SENSOR_SIGMA_PU, MODEL_SIGMA * (1 - retained));
+      return [{ meter, phase, reported: (1 - retained) / sigmaPu, sigmaPu }];
+    }),
+  );
+  // The last entry of each list is the gain's prior.
+  const reported = [...dips.map((dip) => dip.reported), 1 / GAIN_SIGMA];
+  const logT = (score: number): number => (-(DEGREES_OF_FREEDOM + 1) / 2) * Math.log1p(score ** 2 / DEGREES_OF_FREEDOM);
+  return (section, share) => {
+    const thevenin = study.thevenin({ section, share });
+    const perAmp = meters.map((meter) => meter.perAmp({ section, share }));
+    const byResistance = RESISTANCES_OHM.map((ohm) => {
+      const amps = faultCurrents(thevenin, type, ohm);
+      const volts = meters.map(({ healthy }, meter) => block.add(healthy, block.apply(perAmp[meter], amps)));
+      const predicted = dips.map(({ meter, phase, sigmaPu }) => {
+        const retained = abs(block.element(volts[meter], phase)) / abs(block.element(meters[meter].healthy, phase));
+        return (1 - retained) / sigmaPu;
+      });
+      predicted.push(1 / GAIN_SIGMA);
+      const gain = dot(reported, predicted) / dot(predicted, predicted);
+      return sum(reported.map((dip, index) => logT(dip - gain * predicted[index])));
     });
-  });
-  const [reported, predicted] = [0, 1].map((side) => [...readings.map((reading) => reading[side]), 1 / FACTOR_DOUBT]);
-  const factor = dot(reported, predicted) / dot(predicted, predicted);
-  const chanceOf = (miss: number): number => (1 + miss ** 2 / FREEDOM) ** (-(FREEDOM + 1) / 2);
-  return reported.reduce((product, dip, index) => product * chanceOf(dip - factor * predicted[index]), 1);
+    return Math.max(...byResistance.filter(Number.isFinite), -Number.MAX_VALUE);
+  };
 }

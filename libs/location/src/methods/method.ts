@@ -1,3 +1,4 @@
+import { NotObservableError, messageOf } from '#domain';
 import type {
   Candidate,
   Diagnostics,
@@ -11,6 +12,7 @@ import type {
   WaveformCapture,
 } from '#domain';
 import type { Network, Topology } from '#network';
+import type { Likelihood } from '../posterior/likelihood.js';
 
 /** All that is known of one fault. Each list of captures has the monitor nearest the source first. */
 export interface FaultCase {
@@ -32,10 +34,29 @@ export interface FaultCase {
   impedanceCandidates?: Candidate[];
 }
 
+/** Turns measurements into a likelihood along the lines. */
+export interface Method {
+  name: string;
+  /** Throws `NotObservableError`, with the reason in an engineer's words, when the method does not apply. */
+  likelihood(faultCase: FaultCase): Likelihood;
+}
+
+/** Methods that read the same measurements and so share their errors. They count once, through `best`. */
+export interface Family {
+  methods: readonly Method[];
+  /** Whether the case holds any measurement of the kind that it reads. */
+  hasEvidence(faultCase: FaultCase): boolean;
+  /** Its `basis` names the methods that it rests on. Throws like `Method.likelihood`. */
+  best(faultCase: FaultCase, results: MethodResults): Likelihood;
+}
+
+export type MethodResults = ReadonlyMap<string, Likelihood | Skipped>;
+
+/** What the posterior makes of one likelihood or several. */
 export interface Finding {
   /** Best first and never empty. The probabilities sum to 1 or less. */
   candidates: Candidate[];
-  /** Set by a method whose probabilities already weigh the indicators' reports. */
+  /** @deprecated Every finding of this library has been weighed by the indicators' reports. */
   usesIndicators?: boolean;
   resistanceOhm?: number;
   arcVolts?: number;
@@ -44,29 +65,48 @@ export interface Finding {
   diagnostics?: Diagnostics;
 }
 
+/** A caught `NotObservableError`. */
 export interface Skipped {
-  /** Why the method does not apply, in words for an engineer. */
   skipped: string;
+  /** It was another error, and so a defect. */
+  failed?: boolean;
 }
 
-export type MethodResult = Finding | Skipped;
-
-export interface LocationMethod {
-  name: string;
-  locate(faultCase: FaultCase): MethodResult;
+export function isSkipped(outcome: object): outcome is Skipped {
+  return 'skipped' in outcome;
 }
 
-/** The answer of one family of methods, with the names of those that it rests on. */
-export interface FamilyAnswer extends Finding {
-  basis: string[];
+/** For a caller that has another way to go when the work does not apply. */
+export function orSkipped<T>(work: () => T): T | Skipped {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof NotObservableError) return { skipped: error.message };
+    throw error;
+  }
 }
 
-/** Methods that read the same physics and so share their errors. A family knows which of its own to trust. */
-export interface MethodFamily {
-  methods: readonly LocationMethod[];
-  best(faultCase: FaultCase, results: ReadonlyMap<string, MethodResult>): FamilyAnswer | Skipped;
+/** A method that throws anything but `NotObservableError` has a defect. It is listed as failed, and the rest go on. */
+export function guarded<T>(work: () => T): T | Skipped {
+  try {
+    return orSkipped(work);
+  } catch (error) {
+    return { skipped: `failed: ${messageOf(error)}`, failed: true };
+  }
 }
 
-export function isFinding<T extends Finding>(result: T | Skipped | undefined): result is T {
-  return result !== undefined && 'candidates' in result;
+/** Like `orSkipped`, where the reason is of no use. */
+export function ifObservable<T extends object>(work: () => T): T | undefined {
+  const outcome = orSkipped(work);
+  return isSkipped(outcome) ? undefined : outcome;
+}
+
+/** Throws again what `orSkipped` caught. */
+export function required<T extends object>(outcome: T | Skipped): T {
+  if (isSkipped(outcome)) throw new NotObservableError(outcome.skipped);
+  return outcome;
+}
+
+export function defineMethod(name: string, likelihood: Method['likelihood']): Method {
+  return { name, likelihood };
 }

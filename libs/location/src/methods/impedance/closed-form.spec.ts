@@ -15,8 +15,7 @@ const UNLIKE: Scene['far'] = { ohms: [complex(6, 2), complex(0.3, 9)], emf: REMO
 
 const distanceBy = (method: string, faultCase: FaultCase) => findingBy(method, faultCase).candidates[0].distanceM;
 const errorBy = (method: string, faultCase: FaultCase) => Math.abs(distanceBy(method, faultCase) - TRUE_M);
-const fault = (type: Scene['type'], ohm: number, far: Scene['far']) =>
-  steadyFault({ type, distancePu: SHARE, ohm, far });
+const fault = (type: Scene['type'], ohm: number, far: Scene['far']) => steadyFault({ type, share: SHARE, ohm, far });
 
 describe('a solid fault on an unloaded line, with its decaying offset', () => {
   const faultCase = transientFault(SHARE, 0);
@@ -70,17 +69,17 @@ describe('with load or infeed', () => {
       ['impedance', abs(volts) / abs(drop)],
       ['reactance', div(volts, amps).im / div(drop, amps).im],
       ['epri', (3 * div(volts, residual).im) / (2 * LINE[1].im + LINE[0].im)],
-    ])('%s', (method, distancePu) => {
+    ])('%s', (method, share) => {
       const [{ distanceM, intervalM }] = findingBy(method, oneEnd).candidates;
       expect(Math.abs(distanceM - TRUE_M)).toBeGreaterThan(30);
-      expect(Math.abs(distanceM - distancePu * LENGTH_M)).toBeLessThan(10);
+      expect(Math.abs(distanceM - share * LENGTH_M)).toBeLessThan(10);
       expect(intervalM[0] < TRUE_M && TRUE_M < intervalM[1]).toBe(true);
     });
   });
 
   it.each(['AG', 'BC', 'ABC'] as const)('two-terminal is exact for %s through 100 ohm, whatever the clocks', (type) => {
     for (const farClockS of [0, 3.217]) {
-      const { bothEnds } = steadyFault({ type, distancePu: SHARE, ohm: 100, far: UNLIKE, farClockS });
+      const { bothEnds } = steadyFault({ type, share: SHARE, ohm: 100, far: UNLIKE, farClockS });
       expect(errorBy('two-terminal', bothEnds)).toBeLessThan(2);
       expect(findingBy('two-terminal', bothEnds).resistanceOhm).toBeCloseTo(100, 0);
     }
@@ -97,7 +96,7 @@ describe('a method that does not apply says why', () => {
   const withDisturbance = (change: Partial<WaveformCapture['disturbance']>) =>
     caseOf([{ ...near, disturbance: { ...near.disturbance, ...change } }]);
   const startNs = near.disturbance.inceptionNs;
-  const apart = steadyFault({ type: 'AG', distancePu: SHARE, ohm: 1, far: LOAD, farClockS: 2 }).bothEnds;
+  const apart = steadyFault({ type: 'AG', share: SHARE, ohm: 1, far: LOAD, farClockS: 2 }).bothEnds;
 
   it.each([
     ['two-terminal', oneEnd, /second monitor/],

@@ -3,16 +3,15 @@
 // turns the derivative into a difference and damps the ringing of the capacitance that the equation leaves out.
 // It needs no phasor, so it works on a fault that lasts part of a cycle.
 import { abs, type block, dot, leastBy } from '#numerics';
-import type { FaultCase } from '../method.js';
 import { requireEarthPath, requireResolution } from './core/earthing.js';
 import { loopOf } from './core/loop.js';
 import { loopSignalsOf } from './core/loop-signals.js';
-import { defineMethod, orSkipped } from '../memoise.js';
+import { type FaultCase, defineMethod, orSkipped } from '../method.js';
 import { exactEstimates, oneEndOf, onFeeder } from './core/one-ended.js';
 import { searchedNetwork } from './core/loading.js';
 import { forwardZoneOf, type ZoneSpan } from './core/forward-zone.js';
 import { scaleError } from './core/reactance-error.js';
-import { findingOf, misfitOnSpan, type SectionEstimate } from './core/section-estimate.js';
+import { likelihoodOf, misfitOnSpan, type SectionEstimate } from './core/section-estimate.js';
 import { mainRecording, readingBefore } from './core/transient.js';
 
 /** The share of the current that bypasses the fault which is out of phase with it. */
@@ -81,7 +80,7 @@ export const differentialEquation = defineMethod('differential-equation', (fault
   });
   const near = onFeeder(estimates);
   requireResolution(leastBy(near, misfitOnSpan)?.sigmaM ?? 0, zone.extentM, zone.network, loop);
-  return findingOf(near, faultCase.topology);
+  return likelihoodOf(near);
 });
 
 function exactEstimatesIfAny(faultCase: FaultCase): Map<ZoneSpan, SectionEstimate> | undefined {

@@ -6,9 +6,9 @@
 import { NotObservableError } from '#domain';
 import { block, div } from '#numerics';
 import { residualOf } from './core/loop.js';
-import { defineMethod } from '../memoise.js';
+import { defineMethod } from '../method.js';
 import { oneEndOf, searchSpans } from './core/one-ended.js';
-import { findingOf } from './core/section-estimate.js';
+import { likelihoodOf } from './core/section-estimate.js';
 
 export const epri = defineMethod('epri', (faultCase) => {
   const oneEnd = oneEndOf(faultCase);
@@ -21,5 +21,5 @@ export const epri = defineMethod('epri', (faultCase) => {
       ? reactanceOhm - block.element(block.add(pathOhm, ownOhm, distancePu), 4 * loop.phases[0]).im
       : undefined,
   );
-  return findingOf(estimates, faultCase.topology);
+  return likelihoodOf(estimates);
 });

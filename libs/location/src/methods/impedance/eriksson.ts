@@ -3,7 +3,7 @@
 //   If = dI (Zs + Z + Zr) / (Zr + (1 - m) Z)
 //
 // Only the positive and negative sequences enter If, so the remote zero-sequence impedance need not be known.
-import { defineMethod } from '../memoise.js';
+import { defineMethod } from '../method.js';
 import { locatePolarised } from './core/one-ended.js';
 
 export const eriksson = defineMethod('eriksson', (faultCase) =>

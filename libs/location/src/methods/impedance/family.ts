@@ -1,16 +1,10 @@
-import { CHANNEL_NAMES, type PhasorPair } from '#domain';
+import { CHANNEL_NAMES, NotObservableError, type PhasorPair } from '#domain';
 import { leastBy } from '#numerics';
-import {
-  type FamilyAnswer,
-  type FaultCase,
-  isFinding,
-  type MethodFamily,
-  type MethodResult,
-  type Skipped,
-} from '../method.js';
-import { orSkipped } from '../memoise.js';
+import { bestPlaceOf } from '../../posterior/finding.js';
+import type { Likelihood } from '../../posterior/likelihood.js';
+import { type Family, type FaultCase, type Method, type MethodResults, ifObservable, isSkipped } from '../method.js';
 import { isFull, readingsOf } from './core/readings.js';
-import { findingOf, misfitOnSpan, MOST_DEVIATIONS, type SectionEstimate } from './core/section-estimate.js';
+import { likelihoodOf, misfitOnSpan, MOST_DEVIATIONS, type SectionEstimate } from './core/section-estimate.js';
 import { tapFinder } from './core/two-ends.js';
 import { differentialEquation } from './differential-equation.js';
 import { epri } from './epri.js';
@@ -27,42 +21,47 @@ import { voltageSag } from './voltage-sag.js';
 import { widebandDouble } from './wideband-double.js';
 import { widebandSingle } from './wideband-single.js';
 
-/** The methods that may stand for the family, by tiers: one is used only when no method of an earlier tier applies. */
-const TIERS = [
-  [twoTerminal, minReactance],
-  [widebandDouble, widebandSingle, differentialEquation],
-  [voltageSag, rmsCurrent],
+/**
+ * A method with a rank may stand for the family, when none of a lower rank applies. The others only cross-check, since
+ * each neglects something that `min-reactance` allows for.
+ */
+const METHODS: [Method, rank?: number][] = [
+  [widebandSingle, 2],
+  [widebandDouble, 2],
+  [impedance],
+  [reactance],
+  [epri],
+  [takagi],
+  [modifiedTakagi],
+  [novosel],
+  [eriksson],
+  [minReactance, 1],
+  [differentialEquation, 2],
+  [rmsCurrent, 3],
+  [voltageSag, 3],
+  [twoTerminal, 1],
 ];
 
-export const impedanceFamily: MethodFamily = {
-  methods: [
-    widebandSingle,
-    widebandDouble,
-    impedance,
-    reactance,
-    epri,
-    takagi,
-    modifiedTakagi,
-    novosel,
-    eriksson,
-    minReactance,
-    differentialEquation,
-    rmsCurrent,
-    voltageSag,
-    twoTerminal,
-  ],
+export const impedanceMethods: Family = {
+  methods: METHODS.map(([method]) => method),
+  hasEvidence: ({ waveforms, phasors, sags }) => waveforms.length + phasors.length + sags.length > 0,
   best(faultCase, results) {
-    const answer = fromBothEnds(faultCase, results) ?? sharpest(results);
-    if (!answer) return reasonFor(faultCase, results);
-    return { ...answer, diagnostics: { ...answer.diagnostics, phasors: phasorPairs(faultCase) } };
+    const best = fromBothEnds(faultCase, results) ?? sharpest(faultCase, results);
+    if (!best) throw new NotObservableError(reasonFor(faultCase, results));
+    return { ...best, diagnostics: { ...best.diagnostics, phasors: phasorPairs(faultCase) } };
   },
 };
 
+function answerOf({ name }: Method, results: MethodResults): Likelihood | undefined {
+  const result = results.get(name);
+  return result && !isSkipped(result) ? { ...result, basis: [name] } : undefined;
+}
+
 /** Two ends say where the fault current leaves the way between them, and one end how far it then goes along a lateral. */
-function fromBothEnds(faultCase: FaultCase, results: ReadonlyMap<string, MethodResult>): FamilyAnswer | undefined {
-  const twoEnded = results.get(twoTerminal.name);
-  if (!isFinding(twoEnded) || !isFinding(results.get(minReactance.name))) return undefined;
-  const { route, alongM, sigmaM } = twoTerminalFit(faultCase);
+function fromBothEnds(faultCase: FaultCase, results: MethodResults): Likelihood | undefined {
+  const twoEnded = answerOf(twoTerminal, results);
+  if (!twoEnded || !answerOf(minReactance, results)) return undefined;
+  const { route, estimates, alongM, sigmaM } = twoTerminalFit(faultCase);
   const tapOf = tapFinder(route);
   const oneEnded = minReactanceEstimates(faultCase);
   const joint = oneEnded.map((estimate): SectionEstimate => {
@@ -76,33 +75,31 @@ function fromBothEnds(faultCase: FaultCase, results: ReadonlyMap<string, MethodR
       // The two share the errors of the lines' data, so together they are no surer than the better one.
       sigmaM: Math.min(estimate.sigmaM, sigmaM),
       misfit: estimate.misfit + gapM ** 2 / variance,
-      resistanceOhm: twoEnded.resistanceOhm,
+      resistanceOhm: leastBy(estimates, misfitOnSpan)?.resistanceOhm,
     };
   });
-  const least = (estimates: SectionEstimate[]): number =>
-    estimates.reduce((lowest, estimate) => Math.min(lowest, misfitOnSpan(estimate)), Infinity);
+  const least = (among: SectionEstimate[]): number =>
+    among.reduce((lowest, estimate) => Math.min(lowest, misfitOnSpan(estimate)), Infinity);
   // Where they contradict each other, the one that assumes nothing of the fault or the earth is right.
-  if (least(joint) - least(oneEnded) > MOST_DEVIATIONS ** 2) return { ...twoEnded, basis: [twoTerminal.name] };
-  const finding = orSkipped(() => findingOf(joint, faultCase.topology));
-  return isFinding(finding)
-    ? { ...finding, usesIndicators: true, basis: [twoTerminal.name, minReactance.name] }
-    : undefined;
+  if (least(joint) - least(oneEnded) > MOST_DEVIATIONS ** 2) return twoEnded;
+  return { ...likelihoodOf(joint), basis: [twoTerminal.name, minReactance.name] };
 }
 
-function sharpest(results: ReadonlyMap<string, MethodResult>): FamilyAnswer | undefined {
-  for (const tier of TIERS) {
-    const answers = tier.flatMap(({ name }) => {
-      const result = results.get(name);
-      return isFinding(result) ? [{ ...result, basis: [name] }] : [];
-    });
-    const best = leastBy(answers, ({ candidates: [{ intervalM }] }) => intervalM[1] - intervalM[0]);
+function sharpest({ topology }: FaultCase, results: MethodResults): Likelihood | undefined {
+  const widthM = (likelihood: Likelihood): number => {
+    const [lowM, highM] = ifObservable(() => bestPlaceOf(likelihood, topology))?.intervalM ?? [0, Infinity];
+    return highM - lowM;
+  };
+  for (let rank = 1; METHODS.some(([, own]) => own === rank); rank++) {
+    const answers = METHODS.flatMap(([method, own]) => (own === rank && answerOf(method, results)) || []);
+    const best = leastBy(answers, widthM);
     if (best) return best;
   }
   return undefined;
 }
 
 /** The reason of the method that suits the evidence best. */
-function reasonFor(faultCase: FaultCase, results: ReadonlyMap<string, MethodResult>): Skipped {
+function reasonFor(faultCase: FaultCase, results: MethodResults): string {
   const readings = readingsOf(faultCase);
   const currentsAlone = !readings.some(isFull) && readings.some(({ amps }) => amps);
   const method = currentsAlone
@@ -111,7 +108,7 @@ function reasonFor(faultCase: FaultCase, results: ReadonlyMap<string, MethodResu
       ? voltageSag
       : minReactance;
   const result = results.get(method.name);
-  return result && !isFinding(result) ? result : { skipped: 'no impedance method applies' };
+  return result && isSkipped(result) ? result.skipped : 'no impedance method applies';
 }
 
 function phasorPairs(faultCase: FaultCase): PhasorPair[] {

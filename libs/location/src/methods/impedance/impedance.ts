@@ -1,9 +1,9 @@
 // The loop's voltage is taken to be all drop along the lines: |V| = |Z(x) I|, with Z(x) the phase matrix of the path.
 // Fault resistance adds to |V|, so the answer is too far.
 import { abs, block } from '#numerics';
-import { defineMethod } from '../memoise.js';
+import { defineMethod } from '../method.js';
 import { oneEndOf, searchSpans } from './core/one-ended.js';
-import { findingOf } from './core/section-estimate.js';
+import { likelihoodOf } from './core/section-estimate.js';
 
 export const impedance = defineMethod('impedance', (faultCase) => {
   const oneEnd = oneEndOf(faultCase);
@@ -14,5 +14,6 @@ export const impedance = defineMethod('impedance', (faultCase) => {
     const drop = loop.of(block.apply(block.add(pathOhm, ownOhm, distancePu), amps.during));
     return (abs(loop.of(volts.during)) - abs(drop)) / abs(loop.of(amps.during));
   });
-  return { candidates: findingOf(estimates, faultCase.topology).candidates };
+  // The method takes the resistance for zero, so it has none to report.
+  return likelihoodOf(estimates.map((estimate) => ({ ...estimate, resistanceOhm: undefined })));
 });

@@ -4,7 +4,7 @@
 import { NotObservableError } from '#domain';
 import { block, ONE, polar, scale } from '#numerics';
 import { residualOf } from './core/loop.js';
-import { defineMethod } from '../memoise.js';
+import { defineMethod } from '../method.js';
 import { locatePolarised, oneEndOf } from './core/one-ended.js';
 
 const NEGATIVE_SEQUENCE = block.vector([ONE, polar(1, (2 * Math.PI) / 3), polar(1, (-2 * Math.PI) / 3)]);

@@ -5,7 +5,7 @@
 //
 // and Im(V conj(If)) = 0 is Novosel's quadratic in m. Of its two roots, only one lies on a line with Rf >= 0.
 import { div, mul, sub } from '#numerics';
-import { defineMethod } from '../memoise.js';
+import { defineMethod } from '../method.js';
 import { locatePolarised } from './core/one-ended.js';
 
 export const novosel = defineMethod('novosel', (faultCase) =>

@@ -3,21 +3,16 @@
 // Resistance lowers the current as distance does, so the answer is the farthest that the fault can be.
 import { NotObservableError } from '#domain';
 import { faultCurrents, shortCircuitStudyOf } from '#network';
-import { abs, block, Z_95 } from '#numerics';
+import { abs, block } from '#numerics';
 import { requireEarthPath } from './core/earthing.js';
 import { searchedNetwork } from './core/loading.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
-import { cacheBy, defineMethod } from '../memoise.js';
+import { cacheBy } from '../../memoise.js';
+import { defineMethod } from '../method.js';
 import { type ForwardZone, forwardZoneOf, type ZoneSpan, placeOn } from './core/forward-zone.js';
 import type { Quantity } from './core/quantity.js';
 import { mainReading, type Reading } from './core/readings.js';
-import {
-  deviationsOff,
-  findingOf,
-  MOST_DEVIATIONS,
-  distancePuOf,
-  type SectionEstimate,
-} from './core/section-estimate.js';
+import { deviationsOff, likelihoodOf, MOST_DEVIATIONS } from './core/section-estimate.js';
 
 /** The loop impedance that the monitor sees for a fault at the start, middle and end of each span. */
 type Index = Map<ZoneSpan, [number, number, number]>;
@@ -27,11 +22,14 @@ const VOLTAGE_ERROR = 0.03;
 const LEAST_ERROR = 0.005;
 /** Faults are about as common in each decade of resistance above this. */
 const TYPICAL_OHM = 1;
+/** Above 1, so that the place of a solid fault stays the likeliest. */
+const NEARER_ODDS = 1.1;
+const NEARER_PARTS = 8;
 
 const cachedIndex = cacheBy<ForwardZone, string, Index>();
 
 export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
-  const { priors, topology } = faultCase;
+  const { priors } = faultCase;
   const { monitor, amps, volts } = mainReading(
     faultCase,
     (reading): reading is Reading & { amps: Quantity } => reading.amps !== undefined,
@@ -51,7 +49,6 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
     Math.max(priors.sourceImpedance * sourceOhm, Math.abs(sourceErrorOhm)),
     measuredOhm * Math.hypot(lineError, volts ? 0 : VOLTAGE_ERROR),
   );
-  const monitorM = topology.fromSource.distanceM.get(monitor.bus) ?? 0;
 
   const roots = [...index].map(([span, ohms]) => {
     const { lengthM } = span.section;
@@ -59,7 +56,7 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
       span,
       estimateM: lengthM * distancePuAt(ohms, measuredOhm),
       sigmaM: (sigmaOhm * lengthM) / Math.abs(ohms[2] - ohms[0]),
-      spareOhm: measuredOhm - ohms[2],
+      misfit: 0,
     };
   });
   if (!roots.some((root) => deviationsOff(root) < MOST_DEVIATIONS)) {
@@ -69,24 +66,18 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
         : "the current is more than the model's source can supply",
     );
   }
-  const estimates = roots.map(({ span, estimateM, sigmaM, spareOhm }): SectionEstimate => {
-    const distanceM = topology.distanceM(placeOn(span, distancePuOf({ span, estimateM })));
-    const outwards = distanceM >= monitorM ? 1 : -1;
-    const farthestM = Math.max(0, distanceM + outwards * Z_95 * sigmaM);
-    const intervalM: [number, number] = [Math.min(monitorM, farthestM), Math.max(monitorM, farthestM)];
-    // A nearer place is as possible as the resistance that would make up the difference.
-    if (spareOhm <= 0) return { span, estimateM, sigmaM, misfit: 0, intervalM };
-    const { lengthM } = span.section;
-    return {
-      span,
-      estimateM: lengthM,
-      sigmaM: lengthM,
-      misfit: 2 * Math.log1p(spareOhm / (TYPICAL_OHM + sigmaOhm)),
-      intervalM,
-    };
-  });
+  // A nearer place is as possible as the resistance that would make up the difference.
+  const nearer = [...index].flatMap(([span, [startOhm, , endOhm]]) =>
+    Array.from({ length: NEARER_PARTS }, (_, part) => {
+      const spareOhm = measuredOhm - startOhm - ((part + 1) / NEARER_PARTS) * (endOhm - startOhm);
+      const [fromM, toM] = [part, part + 1].map((edge) => placeOn(span, edge / NEARER_PARTS).offsetM);
+      const boundsM: [number, number] = [Math.min(fromM, toM), Math.max(fromM, toM)];
+      const logLikelihood = spareOhm > 0 ? -Math.log(NEARER_ODDS + spareOhm / (TYPICAL_OHM + sigmaOhm)) : -Infinity;
+      return { line: span.section.line, boundsM, offsetM: toM, sigmaM: Infinity, logLikelihood };
+    }),
+  );
   return {
-    ...findingOf(estimates, topology),
+    ...likelihoodOf(roots, nearer),
     warnings: ['located by the size of the current alone: a fault with resistance is nearer than this'],
   };
 });

@@ -7,11 +7,11 @@
 // The real and imaginary parts are two equations for x, weighed by what the errors of the model do to each.
 import { commonReactanceError, type ModelPriors, NotObservableError, secondsBetween } from '#domain';
 import { abs, arg, type block, type Complex, complex, conj, div, mul, polar, scale, sub, add } from '#numerics';
-import type { FaultCase } from '../method.js';
 import { type End, endOf, farEndOf } from './core/end.js';
 import { fitAlong, whitened } from './core/fit-along.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
-import { defineMethod, memoised } from '../memoise.js';
+import { memoised } from '../../memoise.js';
+import { type FaultCase, defineMethod } from '../method.js';
 import type { ZoneSpan } from './core/forward-zone.js';
 import { admittanceError, scaleError } from './core/reactance-error.js';
 import { isFull, mainReading, readingsOf } from './core/readings.js';
@@ -21,7 +21,7 @@ import {
   reversed,
   type Route,
   type RouteFit,
-  routeFinding,
+  routeLikelihood,
   routeFitOf,
   routeOf,
 } from './core/two-ends.js';
@@ -62,7 +62,7 @@ export const twoTerminalFit = memoised((faultCase: FaultCase): RouteFit => {
 });
 
 export const twoTerminal = defineMethod('two-terminal', (faultCase) =>
-  routeFinding(twoTerminalFit(faultCase), loopOf(faultCase.type), faultCase),
+  routeLikelihood(twoTerminalFit(faultCase), loopOf(faultCase.type)),
 );
 
 function align({ near, far, loop, priors }: Pair, { spans }: Route): Alignment {

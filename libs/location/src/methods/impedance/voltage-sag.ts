@@ -10,15 +10,14 @@ import {
   shortCircuitStudyOf,
   topologyOf,
 } from '#network';
-import { abs, add, block, clamp, leastBy, Z_95 } from '#numerics';
+import { abs, add, block, clamp, leastBy } from '#numerics';
 import { requireEarthPath } from './core/earthing.js';
 import { fitAlong } from './core/fit-along.js';
 import { searchedNetwork } from './core/loading.js';
 import { FaultLoop } from './core/loop.js';
-import { defineMethod } from '../memoise.js';
-import { placeOn } from './core/forward-zone.js';
+import { defineMethod } from '../method.js';
 import { type SagSensor, sagSensorsOf, typesFromSags } from './core/sag-sensors.js';
-import { findingOf, misfitOnSpan, distancePuOf, type SectionEstimate } from './core/section-estimate.js';
+import { likelihoodOf, misfitOnSpan, type SectionEstimate } from './core/section-estimate.js';
 
 interface Pattern {
   study: ShortCircuitStudy;
@@ -86,27 +85,7 @@ export const voltageSag = defineMethod('voltage-sag', (faultCase) => {
     misfit: estimate.misfit / inflation,
     sigmaM: estimate.sigmaM * Math.sqrt(inflation),
   }));
-  const distancesM = estimates
-    .filter((estimate) => misfitOnSpan(estimate) < best.least / inflation + Z_95 ** 2)
-    .flatMap((estimate) =>
-      [-1, 1]
-        .map((side) =>
-          distancePuOf({
-            span: estimate.span,
-            estimateM: distancePuOf(estimate) * estimate.span.section.lengthM + side * Z_95 * estimate.sigmaM,
-          }),
-        )
-        .map((distancePu) => faultCase.topology.distanceM(placeOn(estimate.span, distancePu))),
-    );
-  const [nearestM, farthestM] = [
-    distancesM.reduce((a, b) => Math.min(a, b)),
-    distancesM.reduce((a, b) => Math.max(a, b)),
-  ];
-  const withIntervals = estimates.map((estimate): SectionEstimate => {
-    const distanceM = faultCase.topology.distanceM(placeOn(estimate.span, distancePuOf(estimate)));
-    return { ...estimate, intervalM: [Math.min(nearestM, distanceM), Math.max(farthestM, distanceM)] };
-  });
-  return findingOf(withIntervals, faultCase.topology);
+  return { ...likelihoodOf(estimates), includesFactors: ['sag'] };
 });
 
 /** A wrong earth path moves the healthy phases too, and a second source's impedance each bus in its own way. */

@@ -7,12 +7,12 @@ import { endOf, farEndOf } from './core/end.js';
 import type { AtNode } from './core/sweep.js';
 import { fitAlong, whitened } from './core/fit-along.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
-import { defineMethod } from '../memoise.js';
+import { defineMethod } from '../method.js';
 import type { ZoneSpan } from './core/forward-zone.js';
 import { scaleError } from './core/reactance-error.js';
 import { misfitOnSpan, distancePuOf, type SectionEstimate } from './core/section-estimate.js';
 import { mainRecording, readingBefore, recordingsOf, type Transient, transientOf } from './core/transient.js';
-import { farthestFit, reversed, routeFinding, routeFitOf, routeOf } from './core/two-ends.js';
+import { farthestFit, reversed, routeLikelihood, routeFitOf, routeOf } from './core/two-ends.js';
 
 /** Two ends on one clock see the inception within the travel time and the doubt of a slow start. */
 const MOST_APART_S = 0.003;
@@ -58,7 +58,7 @@ export const widebandDouble = defineMethod('wideband-double', (faultCase) => {
       return routeFitOf(route, fitted.map(widened));
     },
   );
-  return routeFinding(fit, loop, faultCase);
+  return routeLikelihood(fit, loop);
 });
 
 interface Ends {

@@ -13,11 +13,11 @@ import { inceptionMarginS, type Recording } from '../wideband-fit/measurements/r
 import { requireResolution } from './core/earthing.js';
 import { endOf } from './core/end.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
-import { defineMethod } from '../memoise.js';
+import { defineMethod } from '../method.js';
 import { onFeeder } from './core/one-ended.js';
 import type { ZoneSpan } from './core/forward-zone.js';
 import { scaleError } from './core/reactance-error.js';
-import { findingOf, misfitOnSpan, type SectionEstimate } from './core/section-estimate.js';
+import { likelihoodOf, misfitOnSpan, type SectionEstimate } from './core/section-estimate.js';
 import { type StepFit, StepSource, type StepTerms } from './core/step-source.js';
 import type { Swept } from './core/sweep.js';
 import { FEWEST_FREQUENCIES, mainRecording, readingBefore, type Transient, transientOf } from './core/transient.js';
@@ -45,7 +45,7 @@ const WITHIN_REACH = 0.015;
 const CORRELATION = 2;
 
 export const widebandSingle = defineMethod('wideband-single', (faultCase) => {
-  const { priors, topology } = faultCase;
+  const { priors } = faultCase;
   const recording = mainRecording(faultCase);
   const loop = loopOf(faultCase.type);
   const transient = transientOf(endOf(faultCase, readingBefore(faultCase, recording)), recording);
@@ -80,7 +80,7 @@ export const widebandSingle = defineMethod('wideband-single', (faultCase) => {
     ),
   }));
   requireResolution(leastBy(estimates, misfitOnSpan)?.sigmaM ?? 0, zone.extentM, zone.network, loop);
-  return findingOf(onFeeder(estimates), topology);
+  return likelihoodOf(onFeeder(estimates));
 });
 
 /** The earlier of the two detectors' findings on a faulted phase's voltage, half a sample back. */

@@ -1,9 +1,10 @@
 // A fault is a path in parallel with the supply, so it lowers the impedance below that of any loading.
 // Without the supply only the loads are left, and the impedance rises far above it.
-import type { RecordCapture } from '#domain';
+import { NotObservableError, type RecordCapture } from '#domain';
 import type { Network } from '#network';
-import { abs } from '#numerics';
-import { type FaultCase, type Skipped, isFinding } from '../method.js';
+import { abs, leastBy } from '#numerics';
+import { bestPlaceOf } from '../../posterior/finding.js';
+import { type FaultCase, type Skipped, isSkipped, orSkipped, required } from '../method.js';
 import { healthyResponse, withLoading, withoutSupply } from './model-response.js';
 import { type PlacedFault, placeFault } from './place-fault.js';
 import { type PulseResponse, measureResponse } from './response.js';
@@ -28,25 +29,24 @@ const classified = new WeakMap<
   Pick<FaultCase, 'network' | 'priors'> & { as: PulseClassification | Skipped }
 >();
 
-export function classifyPulse(capture: RecordCapture, faultCase: FaultCase): PulseClassification | Skipped {
+function classifyPulse(capture: RecordCapture, faultCase: FaultCase): PulseClassification | Skipped {
   const { network, priors } = faultCase;
   const known = classified.get(capture);
   if (known?.network === network && known.priors === priors) return known.as;
-  const result = classify(capture, faultCase);
-  const as = 'skipped' in result ? { skipped: `the record from ${capture.monitorId} ${result.skipped}` } : result;
+  const result = orSkipped(() => classify(capture, faultCase));
+  const as = isSkipped(result) ? { skipped: `the record from ${capture.monitorId} ${result.skipped}` } : result;
   classified.set(capture, { network, priors, as });
   return as;
 }
 
-function classify(capture: RecordCapture, faultCase: FaultCase): PulseClassification | Skipped {
+function classify(capture: RecordCapture, faultCase: FaultCase): PulseClassification {
   const { network, topology, priors } = faultCase;
   const bus = topology.monitor(capture.monitorId)?.bus;
-  if (bus === undefined) return { skipped: 'belongs to no monitor of the model' };
+  if (bus === undefined) throw new NotObservableError('belongs to no monitor of the model');
   const response = measureResponse(capture.waveform, network.frequencyHz);
-  if ('skipped' in response) return response;
   const [low, whole] = [fitSeries(response, LOW_BAND), fitSeries(response)];
   if (whole.resistanceOhm < -DEVIATIONS * whole.noiseOhm - LEAST_MARGIN * abs(whole.ohms)) {
-    return { skipped: 'shows a negative resistance: its current must be positive into the bus' };
+    throw new NotObservableError('shows a negative resistance: its current must be positive into the bus');
   }
 
   const sizesOhm = (model: Network): { low: number; whole: number } => {
@@ -61,9 +61,9 @@ function classify(capture: RecordCapture, faultCase: FaultCase): PulseClassifica
   const isBelow = ({ ohms, noiseOhm }: typeof low, band: 'low' | 'whole'): boolean =>
     abs(ohms) + DEVIATIONS * noiseOhm < Math.min(...healthy.map((sizes) => sizes[band])) / margin;
   if (isBelow(low, 'low') || isBelow(whole, 'whole')) {
-    const place = placeFault(faultCase, bus, response);
+    const place = orSkipped(() => placeFault(faultCase, bus, response));
     // A capacitor that the model lacks lowers the high frequencies alone, and fits no fault.
-    if (isBelow(low, 'low') || isFinding(place)) return { capture, response, state: 'faulted', place };
+    if (isBelow(low, 'low') || !isSkipped(place)) return { capture, response, state: 'faulted', place };
   }
 
   const mostOhm = Math.max(...healthy.map((sizes) => sizes.low));
@@ -73,20 +73,20 @@ function classify(capture: RecordCapture, faultCase: FaultCase): PulseClassifica
     if (leastSureOhm > Math.min(halfwayOhm, ISLAND_RATIO * mostOhm)) return { capture, response, state: 'islanded' };
   }
   if (whole.noiseOhm > MOST_NOISE_FRACTION * Math.min(...healthy.map((sizes) => sizes.whole))) {
-    return { skipped: 'is too noisy or unsteady around its pulse to be judged' };
+    throw new NotObservableError('is too noisy or unsteady around its pulse to be judged');
   }
   return { capture, response, state: 'healthy' };
 }
 
 /** Of several units' pulses, the one that says most: a placed fault, then any fault, then an island. */
-export function mostInformativePulse(faultCase: FaultCase): PulseClassification | Skipped {
+export function mostInformativePulse(faultCase: FaultCase): PulseClassification {
   const rank = (classification: PulseClassification | Skipped): number => {
-    if ('skipped' in classification) return 0;
+    if (isSkipped(classification)) return 0;
     if (classification.state !== 'faulted') return classification.state === 'islanded' ? 2 : 1;
-    if (!isFinding(classification.place)) return 3;
-    const [{ intervalM, probability }] = classification.place.candidates;
+    if (isSkipped(classification.place)) return 3;
+    const { intervalM, probability } = bestPlaceOf(classification.place, faultCase.topology);
     return 4 + probability / (1 + intervalM[1] - intervalM[0]);
   };
   const classifications = faultCase.pulses.map((capture) => classifyPulse(capture, faultCase));
-  return classifications.toSorted((a, b) => rank(b) - rank(a))[0] ?? { skipped: 'needs an injected pulse' };
+  return required(leastBy(classifications, (one) => -rank(one)) ?? { skipped: 'needs an injected pulse' });
 }

@@ -1,6 +1,6 @@
 import type { FaultType, ImpedanceSpectrum, TrendPoint } from '#domain';
 import { abs, clamp } from '#numerics';
-import { type FaultCase, type Skipped, isFinding } from '../method.js';
+import { type FaultCase, type Skipped, isSkipped, orSkipped } from '../method.js';
 import { LOW_BAND, mostInformativePulse } from './classify-pulse.js';
 import { fitSeries } from './series-fit.js';
 
@@ -18,14 +18,15 @@ const WORTHLESS_NOISE_FRACTION = 0.2;
 
 /** The state of the network and its impedance, from an injected pulse alone. */
 export function describePulse(faultCase: FaultCase): PulseDescription | Skipped {
-  const classification = mostInformativePulse(faultCase);
-  if ('skipped' in classification) return classification;
+  const classification = orSkipped(() => mostInformativePulse(faultCase));
+  if (isSkipped(classification)) return classification;
   const { capture, response, state } = classification;
   const [low, whole] = [fitSeries(response, LOW_BAND), fitSeries(response)];
   const [{ ohms }] = response.transfers;
   return {
     state,
-    type: classification.state === 'faulted' && isFinding(classification.place) ? classification.place.type : undefined,
+    type:
+      classification.state === 'faulted' && !isSkipped(classification.place) ? classification.place.type : undefined,
     inceptionNs: response.startNs,
     trend: {
       feederId: capture.feederId,

@@ -1,7 +1,14 @@
-import { CURRENT_CHANNELS, PHASES, type Phase, VOLTAGE_CHANNELS, type Waveform, sampleCount } from '#domain';
+import {
+  NotObservableError,
+  CURRENT_CHANNELS,
+  PHASES,
+  type Phase,
+  VOLTAGE_CHANNELS,
+  type Waveform,
+  sampleCount,
+} from '#domain';
 import { abs, leastBy, median } from '#numerics';
 import { type SteadyState, fitSteadyState } from '#signal';
-import type { Skipped } from '../method.js';
 
 export interface PulseExtent {
   /** The phase that carries most of the pulse. */
@@ -23,7 +30,7 @@ const FREQUENCY_CYCLES = 4;
 const LEAST_PURITY = 10;
 
 /** The strongest part of the current that does not repeat from cycle to cycle. An inverter may carry load as well. */
-export function findPulse(waveform: Waveform, nominalHz: number): PulseExtent | Skipped {
+export function findPulse(waveform: Waveform, nominalHz: number): PulseExtent {
   const count = sampleCount(waveform);
   const cycle = waveform.rateHz / nominalHz;
   const span = Math.round(FREQUENCY_CYCLES * cycle);
@@ -35,18 +42,19 @@ export function findPulse(waveform: Waveform, nominalHz: number): PulseExtent | 
     const at = residual.reduce((best, value, n) => (value > residual[best] ? n : best), 0);
     return [{ phase, residual, at, peak: residual[at] }];
   }).toSorted((a, b) => b.peak - a.peak);
-  if (!strongest) return { skipped: 'has no phase current' };
+  if (!strongest) throw new NotObservableError('has no phase current');
 
   const { phase, residual, at, peak } = strongest;
   const floor = median(residual);
-  if (!(peak > LEAST_PROMINENCE * floor)) return { skipped: 'shows no pulse in its current' };
+  if (!(peak > LEAST_PROMINENCE * floor)) throw new NotObservableError('shows no pulse in its current');
   const edge = Math.max(EDGE_FRACTION * peak, (LEAST_PROMINENCE / 2) * floor);
   const start = Math.max(0, Math.round(at - cycle / 2));
   const near = residual.subarray(start, Math.round(at + cycle / 2));
   const from = start + near.findIndex((value) => value >= edge);
   const to = start + near.findLastIndex((value) => value >= edge);
-  if (to - from + 1 < LEAST_SAMPLES) return { skipped: `has a pulse of fewer than ${LEAST_SAMPLES} samples` };
-  if (to - from > MOST_WIDTH_CYCLES * cycle) return { skipped: 'has a change of current that is too long for a pulse' };
+  if (to - from + 1 < LEAST_SAMPLES) throw new NotObservableError(`has a pulse of fewer than ${LEAST_SAMPLES} samples`);
+  if (to - from > MOST_WIDTH_CYCLES * cycle)
+    throw new NotObservableError('has a change of current that is too long for a pulse');
 
   const before = Math.floor(from - (to - from));
   const after = Math.ceil(from + cycle);

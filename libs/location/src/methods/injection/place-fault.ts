@@ -1,14 +1,15 @@
-import { commonReactanceError, FAULT_TYPES, type FaultType, faultedPhases } from '#domain';
+import { NotObservableError, commonReactanceError, FAULT_TYPES, type FaultType, faultedPhases } from '#domain';
 import { type Network, type Section, nodalModelOf } from '#network';
 import { dot, sum } from '#numerics';
-import { type Lobe, ambiguityWarnings, candidatesOf } from '../../lobes.js';
-import type { FaultCase, Finding, Skipped } from '../method.js';
+import { ambiguityWarnings } from '../../posterior/ambiguity.js';
+import { type Likelihood, type WeighedPlace, mixtureOf } from '../../posterior/likelihood.js';
+import type { FaultCase } from '../method.js';
 import { ModelResponse, withLoading, withSourceImpedance } from './model-response.js';
 import { FaultFit, type FittedFault } from './fault-fit.js';
 import type { PulseResponse } from './response.js';
 import { fitSeries } from './series-fit.js';
 
-export type PlacedFault = Finding & { type: FaultType };
+export type PlacedFault = Likelihood & { type: FaultType };
 
 /** A pulse comes at any hour, and nothing in it measures the load. */
 const LOADING_SIGMA = 0.5;
@@ -22,7 +23,7 @@ const COST_PER_PHASE = 8;
 const DIFFERENCE_STEP = 0.01;
 
 /** The places at which a fault makes the model answer the pulse as the network did. */
-export function placeFault(faultCase: FaultCase, bus: string, response: PulseResponse): PlacedFault | Skipped {
+export function placeFault(faultCase: FaultCase, bus: string, response: PulseResponse): PlacedFault {
   const { network, topology } = faultCase;
   const modelResponse = new ModelResponse(network, bus, response);
   const plain = new FaultFit(response, modelResponse);
@@ -34,7 +35,7 @@ export function placeFault(faultCase: FaultCase, bus: string, response: PulseRes
     .filter(({ misfit }) => Number.isFinite(misfit))
     .toSorted((a, b) => a.misfit - b.misfit)
     .slice(0, SHORTLIST);
-  if (shortlist.length === 0) return { skipped: "no line within the pulse's reach has its phase" };
+  if (shortlist.length === 0) throw new NotObservableError("no line within the pulse's reach has its phase");
 
   const errorsAt = modelErrors(faultCase, plain, modelResponse, (model) => new ModelResponse(model, bus, response));
   const fits = shortlist.map((fit) =>
@@ -44,16 +45,23 @@ export function placeFault(faultCase: FaultCase, bus: string, response: PulseRes
   // Where the model is not quite right, the residual says more of the errors than the noise does.
   const excess = Math.max(1, leastMisfit / plain.measured.length);
   if (excess > MOST_NOISES ** 2 && leastMisfit > MOST_UNEXPLAINED ** 2 * dot(plain.measured, plain.measured)) {
-    return { skipped: 'no place on the modelled lines gives the impedance that the pulse met: try the supply side' };
+    throw new NotObservableError(
+      'no place on the modelled lines gives the impedance that the pulse met: try the supply side',
+    );
   }
   const costOf = ({ misfit, type }: FittedFault): number =>
     (misfit - leastMisfit) / excess + COST_PER_PHASE * (type.length - 2);
   const ranked = fits.toSorted((a, b) => costOf(a) - costOf(b));
   const weights = ranked.map((fit) => Math.exp(-costOf(fit) / 2));
-  const lobes = ranked.map((fit, rank) => lobeOf(fit, excess, weights[rank] / sum(weights), faultCase, bus));
-  const candidates = candidatesOf(lobes, topology);
-  const [{ type, resistanceOhm }] = ranked;
-  return { candidates, type, resistanceOhm, warnings: ambiguityWarnings(lobes, candidates) };
+  const likelihood = mixtureOf(
+    ranked.map((fit, rank) => placeOf(fit, excess, weights[rank] / sum(weights), faultCase, bus)),
+  );
+  return {
+    ...likelihood,
+    type: ranked[0].type,
+    reportsPeak: true,
+    warningsFor: (candidates) => ambiguityWarnings(likelihood, candidates, topology),
+  };
 }
 
 function typesOn({ line }: Section, { excitation }: PulseResponse): FaultType[] {
@@ -85,7 +93,13 @@ function modelErrors(
   };
 }
 
-function lobeOf(fit: FittedFault, excess: number, probability: number, faultCase: FaultCase, bus: string): Lobe {
+function placeOf(
+  fit: FittedFault,
+  excess: number,
+  probability: number,
+  faultCase: FaultCase,
+  bus: string,
+): WeighedPlace {
   const { topology, priors } = faultCase;
   const { line, startM, lengthM } = fit.section;
   const offsetM = startM + fit.share * lengthM;
@@ -95,5 +109,5 @@ function lobeOf(fit: FittedFault, excess: number, probability: number, faultCase
     awayM * priors.length,
     awayM * commonReactanceError(priors),
   );
-  return { line, offsetM, sigmaM, boundsM: [0, line.lengthM], probability };
+  return { line, offsetM, sigmaM, boundsM: [0, line.lengthM], probability, resistanceOhm: fit.resistanceOhm };
 }

@@ -1,5 +1,6 @@
 // Z(f) = F(v) / F(i) of the pulse alone, with var Z = (var V + |Z|^2 var I) / |I|^2.
 import {
+  NotObservableError,
   CURRENT_CHANNELS,
   PHASES,
   type Phase,
@@ -9,7 +10,6 @@ import {
   sampleTimeNs,
 } from '#domain';
 import { type Complex, abs, absSquared, conj, div, mul, sum } from '#numerics';
-import type { Skipped } from '../method.js';
 import { findPulse } from './find-pulse.js';
 import { LEAST_CYCLES, type NoisySpectrum, transientSpectrum } from './transient-spectrum.js';
 
@@ -37,19 +37,21 @@ const LEAST_CURRENT_FRACTION = 0.1;
 const LEAST_FREQUENCIES = 3;
 const TAPER_CYCLES = 0.05;
 
-export function measureResponse(waveform: Waveform, nominalHz: number): PulseResponse | Skipped {
+export function measureResponse(waveform: Waveform, nominalHz: number): PulseResponse {
   const pulse = findPulse(waveform, nominalHz);
-  if ('skipped' in pulse) return pulse;
   const { phase, from, to, period } = pulse;
   const { channels, rateHz } = waveform;
   const volts = channels[VOLTAGE_CHANNELS[phase]];
-  if (!volts) return { skipped: `has a pulse in ${CURRENT_CHANNELS[phase]} but no ${VOLTAGE_CHANNELS[phase]}` };
-  if (volts.every((value) => value === volts[0])) return { skipped: `has no signal in ${VOLTAGE_CHANNELS[phase]}` };
+  if (!volts)
+    throw new NotObservableError(`has a pulse in ${CURRENT_CHANNELS[phase]} but no ${VOLTAGE_CHANNELS[phase]}`);
+  if (volts.every((value) => value === volts[0]))
+    throw new NotObservableError(`has no signal in ${VOLTAGE_CHANNELS[phase]}`);
 
   const taper = TAPER_CYCLES * period;
   const start = from - taper - (to - from) / 4;
   const length = Math.min(period, sampleCount(waveform) - start - 1);
-  if (start < 0 || start + length - taper < to + (to - from)) return { skipped: 'has its pulse too near an end' };
+  if (start < 0 || start + length - taper < to + (to - from))
+    throw new NotObservableError('has its pulse too near an end');
   // Frequencies this far apart have independent noise.
   const spacingHz = (nominalHz * period) / length;
   const count = Math.floor(Math.min(HIGHEST_HZ, HIGHEST_FRACTION_OF_RATE * rateHz) / spacingHz);
@@ -61,12 +63,12 @@ export function measureResponse(waveform: Waveform, nominalHz: number): PulseRes
   const voltages = VOLTAGE_CHANNELS.map((name) => spectrumOf(channels[name]));
   const current = currents[phase];
   if (!current || !voltages[phase]) {
-    return { skipped: `needs the pulse's cycle and ${LEAST_CYCLES} others, all without missing samples` };
+    throw new NotObservableError(`needs the pulse's cycle and ${LEAST_CYCLES} others, all without missing samples`);
   }
 
   const leastAmps = LEAST_CURRENT_FRACTION * Math.max(...current.values.map(abs));
   const bins = [...allHz.keys()].filter((bin) => abs(current.values[bin]) >= leastAmps);
-  if (bins.length < LEAST_FREQUENCIES) return { skipped: 'has a pulse with too narrow a band' };
+  if (bins.length < LEAST_FREQUENCIES) throw new NotObservableError('has a pulse with too narrow a band');
   const overlap = (other: NoisySpectrum | undefined): number =>
     other ? sum(bins.map((bin) => mul(other.values[bin], conj(current.values[bin])).re)) : 0;
   return {

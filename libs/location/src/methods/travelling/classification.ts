@@ -1,7 +1,8 @@
-import type { FamilyAnswer, Skipped } from '../method.js';
+import type { Likelihood } from '../../posterior/likelihood.js';
+import type { Skipped } from '../method.js';
 
 /** What the bursts show, taken together. A `reclosed` fault was there before its waves, which a breaker launched. */
 export type BurstClassification =
-  | { kind: 'fault'; answer: FamilyAnswer | Skipped; reclosed?: boolean }
+  | { kind: 'fault'; answer: Likelihood | Skipped; reclosed?: boolean }
   | { kind: 'upstream'; reason: string }
   | { kind: 'switching'; cause: 'breaker' | 'capacitor' | 'transient'; reason: string };

@@ -1,15 +1,15 @@
-import type { FamilyAnswer, FaultCase, Finding, Skipped } from '../method.js';
-import { isFinding } from '../method.js';
+import { NotObservableError } from '#domain';
+import { bestPlaceOf } from '../../posterior/finding.js';
+import type { Likelihood, PlacedCandidate } from '../../posterior/likelihood.js';
+import { type FaultCase, type Skipped, ifObservable, isSkipped, orSkipped, required } from '../method.js';
 import { classifyClosing } from './closing.js';
 import { type Consensus, findConsensus, degreesOfFreedom, probabilityOf } from './timing/consensus.js';
 import { speedCheckingEchoes } from './echoes/echo-timings.js';
-
 import { changeDurationOf } from './fronts/power-frequency.js';
 import { type ArrivalSet, busCount, earliest } from './fronts/arrival-set.js';
 import { edgesOfModel, switchedBuses } from './timing/origin-hypotheses.js';
-import { clockWarnings, entryBus, findingOf, placesOf } from './timing/timing-likelihood.js';
+import { clockWarnings, entryBus, placesOf, timingLikelihood } from './timing/timing-likelihood.js';
 import { type Timing, arrivalTimings, delayTimings } from './timing/timings.js';
-
 import { locateByReflection } from './tw-reflection.js';
 import type { BurstClassification } from './classification.js';
 
@@ -19,15 +19,15 @@ const LEAST_ECHO_PROBABILITY = 0.5;
 
 export function classifyBursts(arrivalSet: ArrivalSet): BurstClassification {
   const timings = allTimings(arrivalSet);
-  const consensus = findConsensus(arrivalSet, timings, edgesOfModel(arrivalSet));
-  const entry = 'skipped' in consensus ? undefined : entryBus(consensus);
+  const consensus = orSkipped(() => findConsensus(arrivalSet, timings, edgesOfModel(arrivalSet)));
+  const entry = isSkipped(consensus) ? undefined : entryBus(consensus);
   const closing = classifyClosing(arrivalSet);
   if (closing) return closing;
   const switching = isKnownFault(arrivalSet.faultCase) ? undefined : classifySwitching(arrivalSet, timings);
   if (switching) return switching;
   if (entry !== undefined)
     return { kind: 'upstream', reason: `the fault is external: its waves came in through bus ${entry}` };
-  return { kind: 'fault', answer: bestAnswer(arrivalSet, consensus) };
+  return { kind: 'fault', answer: orSkipped(() => bestAnswer(arrivalSet, consensus)) };
 }
 
 function allTimings(arrivalSet: ArrivalSet): Timing[] {
@@ -48,13 +48,9 @@ function classifySwitching(arrivalSet: ArrivalSet, timings: readonly Timing[]): 
   const switched = switchedBuses(arrivalSet);
   const consensus =
     switched.length > 0 && degreesOfFreedom(timings) > 0
-      ? findConsensus(arrivalSet, timings, [...switched, ...edgesOfModel(arrivalSet)])
+      ? ifObservable(() => findConsensus(arrivalSet, timings, [...switched, ...edgesOfModel(arrivalSet)]))
       : undefined;
-  if (
-    consensus &&
-    'origins' in consensus &&
-    probabilityOf(consensus, 'capacitor') + probabilityOf(consensus, 'switch') > 0.5
-  ) {
+  if (consensus && probabilityOf(consensus, 'capacitor') + probabilityOf(consensus, 'switch') > 0.5) {
     const origin = consensus.origins.find(({ kind }) => kind === 'capacitor' || kind === 'switch');
     if (origin && origin.kind !== 'line') {
       const caveat = changeDuration
@@ -73,11 +69,10 @@ function classifySwitching(arrivalSet: ArrivalSet, timings: readonly Timing[]): 
   );
 }
 
-function bestAnswer(arrivalSet: ArrivalSet, found: Consensus | Skipped): FamilyAnswer | Skipped {
+function bestAnswer(arrivalSet: ArrivalSet, found: Consensus | Skipped): Likelihood {
   const first = earliest(arrivalSet);
-  if ('skipped' in found) {
-    const echoed = locateByReflection(arrivalSet, first);
-    if (!isFinding(echoed)) return found;
+  if (isSkipped(found)) {
+    const echoed = ifObservable(() => locateByReflection(arrivalSet, first)) ?? required<Likelihood>(found);
     return {
       ...echoed,
       warnings: [...(echoed.warnings ?? []), `One end only was used, since ${found.skipped}.`],
@@ -89,23 +84,18 @@ function bestAnswer(arrivalSet: ArrivalSet, found: Consensus | Skipped): FamilyA
   const basis = Object.entries({ arrival: 'tw-arrival', delay: 'tw-modal', echo: 'tw-reflection' })
     .filter(([kind]) => kinds.has(kind as Timing['kind']))
     .map(([, method]) => method);
-  const timed = kinds.size > 0 ? findingOf(arrivalSet, consensus) : undefined;
-  if (
-    isFinding(timed) &&
-    kinds.has('arrival') &&
-    timed.candidates[0].probability >= SURE &&
-    placesOf(consensus)[0].sigmaM < Infinity
-  ) {
+  const placeOf = (likelihood: Likelihood): PlacedCandidate => bestPlaceOf(likelihood, arrivalSet.faultCase.topology);
+  const timed = kinds.size > 0 ? ifObservable(() => timingLikelihood(arrivalSet, consensus)) : undefined;
+  if (timed && kinds.has('arrival') && placeOf(timed).probability >= SURE && placesOf(consensus)[0].sigmaM < Infinity)
     return { ...timed, basis };
-  }
   const second = arrivalSet.arrivals.find(({ monitor }) => monitor.bus !== first.monitor.bus);
-  const echoed = locateByReflection(arrivalSet, first, placesOf(consensus), second);
-  if (isFinding(echoed) && (!isFinding(timed) || isSharper(echoed, timed))) {
+  const echoed = ifObservable(() => locateByReflection(arrivalSet, first, placesOf(consensus), second));
+  if (echoed && (!timed || isSharper(placeOf(echoed), placeOf(timed)))) {
     const warnings = [...clockWarnings(arrivalSet, consensus), ...(echoed.warnings ?? [])];
     return { ...echoed, warnings, basis: [...new Set([...basis, 'tw-reflection'])] };
   }
-  if (isFinding(timed)) return { ...timed, basis };
-  return { skipped: `needs a second monitor, a ground-mode front or a clear echo at ${first.monitor.name}` };
+  if (timed) return { ...timed, basis };
+  throw new NotObservableError(`needs a second monitor, a ground-mode front or a clear echo at ${first.monitor.name}`);
 }
 
 function withCheckedSpeed(arrivalSet: ArrivalSet, consensus: Consensus): Consensus {
@@ -113,14 +103,14 @@ function withCheckedSpeed(arrivalSet: ArrivalSet, consensus: Consensus): Consens
   const twoEnded = degreesOfFreedom(consensus.kept.filter((timing) => timing.kind === 'arrival')) > 0;
   const echoes = twoEnded && best.sigmaM < Infinity ? speedCheckingEchoes(arrivalSet, best) : [];
   if (echoes.length === 0) return consensus;
-  const checked = findConsensus(arrivalSet, [...consensus.kept, ...echoes], edgesOfModel(arrivalSet));
-  return 'skipped' in checked || checked.rejections[0].length > 0
-    ? consensus
-    : { ...checked, rejections: consensus.rejections };
+  const checked = ifObservable(() =>
+    findConsensus(arrivalSet, [...consensus.kept, ...echoes], edgesOfModel(arrivalSet)),
+  );
+  return !checked || checked.rejections[0].length > 0 ? consensus : { ...checked, rejections: consensus.rejections };
 }
 
-function isSharper({ candidates: [echoed] }: Finding, { candidates: [timed] }: Finding): boolean {
-  const widthM = ({ intervalM: [lowM, highM] }: typeof timed): number => highM - lowM;
+function isSharper(echoed: PlacedCandidate, timed: PlacedCandidate): boolean {
+  const widthM = ({ intervalM: [lowM, highM] }: PlacedCandidate): number => highM - lowM;
   if (echoed.probability > timed.probability + 0.1) return true;
   return (
     echoed.probability >= Math.min(LEAST_ECHO_PROBABILITY, timed.probability) && widthM(echoed) < widthM(timed) / 2

@@ -1,6 +1,6 @@
 import { solveSteadyState } from '#network';
 import { abs } from '#numerics';
-import { isFinding } from '../method.js';
+import { ifObservable, isSkipped } from '../method.js';
 import { type Arrival, directionOf } from './fronts/arrival.js';
 import { changeDurationOf, levelAfter, levelBefore, nominalPeakVolts, wasEnergised } from './fronts/power-frequency.js';
 import { type ArrivalSet, busCount } from './fronts/arrival-set.js';
@@ -26,12 +26,12 @@ export function classifyClosing(arrivalSet: ArrivalSet): BurstClassification | u
   const result = locateByReclose(arrivalSet, closing);
   // A line may be idle for want of load, and a high-passed current always seems so: a fault may have launched the wave.
   if (!certain && busCount(arrivalSet.arrivals) === 1 && directionOf(closing) !== 'into-line') {
-    const rival = locateByReflection(arrivalSet, closing);
+    const rival = ifObservable(() => locateByReflection(arrivalSet, closing));
     // A fault at either end of the line echoes as the healthy line does, so against that a tie is not enough.
-    const toBeat = 'explained' in result ? result.explained + (isFinding(result) ? 0 : FAULT_MARGIN) : 0;
-    if (isFinding(rival) && rival.explained >= toBeat) return undefined;
+    const toBeat = 'explained' in result ? result.explained + (isSkipped(result) ? FAULT_MARGIN : 0) : 0;
+    if (rival && rival.explained >= toBeat) return undefined;
   }
-  if (isFinding(result)) return { kind: 'fault', reclosed: true, answer: { ...result, basis: ['tw-reclose'] } };
+  if (!isSkipped(result)) return { kind: 'fault', reclosed: true, answer: { ...result, basis: ['tw-reclose'] } };
   const closed = `a breaker closed at ${closing.monitor.name}`;
   if (certain && drawsFaultCurrent)
     return { kind: 'fault', reclosed: true, answer: { skipped: `${closed} onto a fault that left no clear echo` } };

@@ -1,5 +1,6 @@
 import { type FaultType, type WavefrontPick, addSeconds } from '#domain';
-import { type FaultCase, type Skipped, isFinding } from '../method.js';
+import { bestPlaceOf } from '../../posterior/finding.js';
+import { type FaultCase, type Skipped, isSkipped, orSkipped } from '../method.js';
 import { typeOfBursts } from './fronts/burst-type.js';
 import { classifyBursts } from './classify-bursts.js';
 import { arrivalNs } from './fronts/arrival.js';
@@ -17,8 +18,11 @@ export interface BurstDescription {
 
 /** What happened and when, from travelling-wave records alone. Skipped when none of them shows a wavefront. */
 export function describeBursts(faultCase: FaultCase): BurstDescription | Skipped {
+  return orSkipped(() => descriptionOf(faultCase));
+}
+
+function descriptionOf(faultCase: FaultCase): BurstDescription {
   const arrivalSet = arrivalSetOf(faultCase);
-  if ('skipped' in arrivalSet) return arrivalSet;
   const classification = classifyBursts(arrivalSet);
   const first = earliest(arrivalSet);
   const seen = {
@@ -37,14 +41,13 @@ export function describeBursts(faultCase: FaultCase): BurstDescription | Skipped
 
   // A breaker's wave says which poles closed first, not which phases are faulted.
   if (classification.reclosed) return { ...seen, kind: 'fault' };
-  if (!isFinding(answer)) return { ...seen, kind: 'fault', type: typeOfBursts(arrivalSet) };
+  if (isSkipped(answer)) return { ...seen, kind: 'fault', type: typeOfBursts(arrivalSet) };
 
   const wavefronts = answer.diagnostics?.wavefronts ?? seen.wavefronts;
   const isTrusted = (name: string): boolean => !wavefronts.some((pick) => pick.monitorId === name && pick.rejected);
   const trusted = arrivalSet.arrivals.filter((arrival) => isTrusted(arrival.monitor.name));
   const second = trusted.length > 0 ? earliest({ ...arrivalSet, arrivals: trusted }) : first;
-  const { line = '', offsetM = 0 } = answer.candidates[0];
-  const start = arrivalSet.paths.startAt({ line, offsetM });
+  const start = arrivalSet.paths.startAt(bestPlaceOf(answer, faultCase.topology));
   const travelS = start ? arrivalSet.paths.way(start, second.monitor.bus, 'aerial').timeS : 0;
   const inceptionNs = addSeconds(arrivalNs(second, second.aerial), -travelS);
   return { ...seen, kind: 'fault', type: typeOfBursts(arrivalSet), inceptionNs, wavefronts };

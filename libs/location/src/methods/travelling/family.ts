@@ -1,4 +1,5 @@
-import type { MethodFamily } from '../method.js';
+import { NotObservableError } from '#domain';
+import { type Family, required } from '../method.js';
 import { classifyBursts } from './classify-bursts.js';
 import { arrivalSetOf } from './fronts/arrival-set.js';
 import { twArrival } from './tw-arrival.js';
@@ -7,12 +8,12 @@ import { twReclose } from './tw-reclose.js';
 import { twReflection } from './tw-reflection.js';
 
 /** The methods share their picks, so the best answer is one fit to all the timings, not a blend of their answers. */
-export const travellingFamily: MethodFamily = {
+export const travellingWaveMethods: Family = {
   methods: [twModal, twArrival, twReflection, twReclose],
+  hasEvidence: ({ bursts }) => bursts.length > 0,
   best(faultCase) {
-    const arrivalSet = arrivalSetOf(faultCase);
-    if ('skipped' in arrivalSet) return arrivalSet;
-    const classification = classifyBursts(arrivalSet);
-    return classification.kind === 'fault' ? classification.answer : { skipped: classification.reason };
+    const classification = classifyBursts(arrivalSetOf(faultCase));
+    if (classification.kind !== 'fault') throw new NotObservableError(classification.reason);
+    return required(classification.answer);
   },
 };

@@ -1,8 +1,8 @@
 // With the place known, the timings are linear in the slowness k = 1 / scale: an arrival is t0 + k T and an echo 2 k T,
 // T being the model's travel time. Weighted least squares gives k.
-import type { Place } from '#domain';
+import { NotObservableError, type Place } from '#domain';
 import { dot, sum } from '#numerics';
-import type { FaultCase, Skipped } from '../method.js';
+import { type FaultCase, type Skipped, orSkipped } from '../method.js';
 import { echoTimings } from './echoes/echo-timings.js';
 import { arrivalSetOf } from './fronts/arrival-set.js';
 import { arrivalTimings } from './timing/timings.js';
@@ -21,10 +21,13 @@ const MOST_MISFIT_PER_TIMING = 9;
 
 /** The wave speed that an event's bursts show, given where its fault was found. */
 export function waveSpeedScaleFrom(faultCase: FaultCase, place: Place): SpeedCalibration | Skipped {
+  return orSkipped(() => fitSpeed(faultCase, place));
+}
+
+function fitSpeed(faultCase: FaultCase, place: Place): SpeedCalibration {
   const arrivalSet = arrivalSetOf({ ...faultCase, waveSpeedScale: 1 });
-  if ('skipped' in arrivalSet) return arrivalSet;
   const start = arrivalSet.paths.startAt(place);
-  if (!start) return { skipped: `${place.line} is not a line of the model` };
+  if (!start) throw new NotObservableError(`${place.line} is not a line of the model`);
   const rows = [...arrivalTimings(arrivalSet), ...echoTimings(arrivalSet, start, MOST_CORRECTION / 2)].map(
     ({ kind, arrival, valueS, noiseS }) => {
       const way = arrivalSet.paths.way(start, arrival.monitor.bus, 'aerial');
@@ -46,14 +49,14 @@ export function waveSpeedScaleFrom(faultCase: FaultCase, place: Place): SpeedCal
   });
   const uncertainty = dot(model, model) ** -0.5;
   if (!(uncertainty <= MOST_UNCERTAINTY)) {
-    return {
-      skipped: 'the ways from this place to the monitors are too alike, and there is no clear echo, to measure a speed',
-    };
+    throw new NotObservableError(
+      'the ways from this place to the monitors are too alike, and there is no clear echo, to measure a speed',
+    );
   }
   const slowness = dot(model, measured) * uncertainty ** 2;
   const misfit = sum(measured.map((value, row) => (value - slowness * model[row]) ** 2));
   if (!(Math.abs(slowness - 1) <= MOST_CORRECTION) || misfit > MOST_MISFIT_PER_TIMING * rows.length) {
-    return { skipped: 'no wave speed near the model’s fits this place: the place or a clock is wrong' };
+    throw new NotObservableError('no wave speed near the model’s fits this place: the place or a clock is wrong');
   }
   return { waveSpeedScale: 1 / slowness, uncertainty };
 }

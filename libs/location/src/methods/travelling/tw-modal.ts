@@ -1,7 +1,8 @@
 // The ground mode falls behind the aerial mode as they travel: d = v0 v1 (t0 - t1) / (v1 - v0) on a uniform line.
 // Both times come from one recorder, so no clock is needed. A delay that no place on the network gives is refused.
+import { NotObservableError } from '#domain';
 import { type Trace, strongFrontByWavelet } from '#signal';
-import type { LocationMethod } from '../method.js';
+import { defineMethod } from '../method.js';
 import { type Arrival, type StrongFrontFinder, pickFront, pickGround } from './fronts/arrival.js';
 import { atBusOf, arrivalSetOf } from './fronts/arrival-set.js';
 import { locateByTimings } from './timing/timing-likelihood.js';
@@ -10,20 +11,17 @@ import { delayTimings } from './timing/timings.js';
 /** The wavelet transform is taken over this many samples on each side of the fronts, not over the whole burst. */
 const MARGIN_SAMPLES = 1024;
 
-export const twModal: LocationMethod = {
-  name: 'tw-modal',
-  locate(faultCase) {
-    const whole = arrivalSetOf(faultCase);
-    if ('skipped' in whole) return whole;
-    const nearest = whole.arrivals.find((arrival) => arrival.ground);
-    if (!nearest) return { skipped: 'needs a ground-mode front: a fault to ground, recorded on all three phases' };
-    if (whole.groundDisperses)
-      return { skipped: 'the earth return disperses the ground mode, so its delay gives no distance' };
-    const arrivalSet = atBusOf(whole, nearest);
-    arrivalSet.arrivals = arrivalSet.arrivals.map(pickByWavelet);
-    return locateByTimings(arrivalSet, delayTimings(arrivalSet));
-  },
-};
+export const twModal = defineMethod('tw-modal', (faultCase) => {
+  const whole = arrivalSetOf(faultCase);
+  const nearest = whole.arrivals.find((arrival) => arrival.ground);
+  if (!nearest)
+    throw new NotObservableError('needs a ground-mode front: a fault to ground, recorded on all three phases');
+  if (whole.groundDisperses)
+    throw new NotObservableError('the earth return disperses the ground mode, so its delay gives no distance');
+  const arrivalSet = atBusOf(whole, nearest);
+  arrivalSet.arrivals = arrivalSet.arrivals.map(pickByWavelet);
+  return locateByTimings(arrivalSet, delayTimings(arrivalSet));
+});
 
 /** A front that is too weak or slow for the wavelet's band keeps the pick that it has. */
 function pickByWavelet(arrival: Arrival): Arrival {

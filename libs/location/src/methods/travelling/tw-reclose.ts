@@ -1,9 +1,9 @@
 // Type E. A breaker that closes sends a wave down the dead line, and a standing fault sends it back:
 // x = v (t2 - t1) / 2. The echoes that the healthy line would give are no evidence of a fault.
-import { PHASE_LETTERS } from '#domain';
+import { NotObservableError, PHASE_LETTERS } from '#domain';
 import { leastBy } from '#numerics';
-import { type LocationMethod, type Skipped, isFinding } from '../method.js';
-import { type EchoFinding, echoFindingOf } from './echoes/echo-likelihood.js';
+import { type Skipped, defineMethod, isSkipped, orSkipped, required } from '../method.js';
+import { type EchoLikelihood, echoLikelihood } from './echoes/echo-likelihood.js';
 import { searchEchoes } from './echoes/echo-search.js';
 import { type Arrival, type Step, phaseSteps } from './fronts/arrival.js';
 import { wasIdle } from './fronts/power-frequency.js';
@@ -22,21 +22,16 @@ const LEAST_HEALTHY_MATCH = 0.5;
 export const FAULT_MARGIN = 0.1;
 const LEAST_TESTED_FRACTION = 0.15;
 
-export const twReclose: LocationMethod = {
-  name: 'tw-reclose',
-  locate(faultCase) {
-    const arrivalSet = arrivalSetOf(faultCase);
-    if ('skipped' in arrivalSet) return arrivalSet;
-    const closing = closingOf(arrivalSet);
-    return closing
-      ? locateByReclose(arrivalSet, closing)
-      : { skipped: 'needs the wave of a breaker closing onto a dead line' };
-  },
-};
+export const twReclose = defineMethod('tw-reclose', (faultCase) => {
+  const arrivalSet = arrivalSetOf(faultCase);
+  const closing = closingOf(arrivalSet);
+  if (!closing) throw new NotObservableError('needs the wave of a breaker closing onto a dead line');
+  return required<EchoLikelihood>(locateByReclose(arrivalSet, closing));
+});
 
 /**
- * The sighting, if any, whose front may be that of its own breaker closing: no current flowed before it, and the other
- * monitors saw it as if it began there. Its heading is no guide, since a voltage taken on the bus dips as for a fault.
+ * The arrival, if any, whose front may be that of its own breaker closing: no current flowed before it, and the other
+ * monitors saw it as if it began there. Its direction is no guide, since a voltage taken on the bus dips as for a fault.
  */
 export function closingOf(arrivalSet: ArrivalSet): Arrival | undefined {
   const closing = atBusOf(arrivalSet, earliest(arrivalSet)).arrivals.find(wasIdle);
@@ -48,13 +43,13 @@ export function closingOf(arrivalSet: ArrivalSet): Arrival | undefined {
 }
 
 /** A voltage taken on the bus dips as the line's rises, so only the current shows the launch as it is. */
-export function locateByReclose(arrivalSet: ArrivalSet, closing: Arrival): EchoFinding | Healthy | Skipped {
+export function locateByReclose(arrivalSet: ArrivalSet, closing: Arrival): EchoLikelihood | Healthy | Skipped {
   const whole = locateAlong(arrivalSet, closing, closing.current);
-  if (isFinding(whole) || !closing.current) return whole;
+  if (!isSkipped(whole) || !closing.current) return whole;
   // A phase that closed near its voltage's zero is a small part of the wave, and its fault's echo a smaller one still.
   const found = phaseSteps(closing.current)
     .map((step) => locateAlong(arrivalSet, closing, step))
-    .filter((result) => isFinding(result));
+    .filter((result): result is EchoLikelihood => !isSkipped(result));
   return leastBy(found, ({ explained }) => -explained) ?? withUntestedPhase(whole, closing.current);
 }
 
@@ -71,9 +66,9 @@ function locateAlong(
   arrivalSet: ArrivalSet,
   closing: Arrival,
   step: Step | undefined,
-): EchoFinding | Healthy | Skipped {
-  const search = searchEchoes(arrivalSet, closing, 'breaker', step);
-  if ('skipped' in search) return search;
+): EchoLikelihood | Healthy | Skipped {
+  const search = orSkipped(() => searchEchoes(arrivalSet, closing, 'breaker', step));
+  if (isSkipped(search)) return search;
   const ifFaulted = Math.max(0, ...search.places.map((place) => place.explained));
   if (search.explainedIfHealthy >= Math.max(LEAST_HEALTHY_MATCH, ifFaulted - FAULT_MARGIN)) {
     return {
@@ -81,5 +76,5 @@ function locateAlong(
       skipped: `the echoes at ${closing.monitor.name} are those of the healthy line`,
     };
   }
-  return echoFindingOf({ ...arrivalSet, arrivals: [closing] }, closing, search);
+  return orSkipped(() => echoLikelihood({ ...arrivalSet, arrivals: [closing] }, closing, search));
 }

@@ -1,21 +1,20 @@
-import type { Candidate, FaultType, Place } from '#domain';
+import type { FaultType, Place } from '#domain';
 import { withWorkspace } from '#network/wideband';
-import { Z_95, sum } from '#numerics';
-import { indicatorLikelihood } from '../../factors/indicator.js';
-import type { FaultCase, Finding } from '../method.js';
+import { sum } from '#numerics';
+import type { Likelihood, LikelihoodPiece } from '../../posterior/likelihood.js';
+import type { FaultCase } from '../method.js';
 import { confidenceIn } from './uncertainty/confidence.js';
 import { curvesOf } from './uncertainty/curves.js';
 import { ARC, RESISTANCE } from './fault/fault-terms.js';
 import { isAliased, misfitOf } from './uncertainty/misfit.js';
-import { candidatesOf } from './posterior.js';
 import { type Problem, problemOf } from './problem.js';
 import type { Fit } from './estimation/profile.js';
 import { type Search, search } from './estimation/search.js';
-import { withValleysLevelled } from './estimation/cost-parabola.js';
+import { centreM, deviationM, lowestPoint, withValleysLevelled } from './estimation/cost-parabola.js';
 
 /** One fit to one choice of monitors and clocks. */
 export interface Attempt {
-  finding: Finding;
+  likelihood: Likelihood;
   /** What it leaves unexplained, as a share of the peak voltage. */
   misfitShare: number;
   /** The monitors around the zone, the reference first. */
@@ -42,24 +41,25 @@ function describe(problem: Problem, { best, surveys }: Search, faultCase: FaultC
   const misfit = misfitOf(best);
   const { temperature, valleyTrust, onModel, noiseM, warnings } = confidenceIn(best, misfit);
   const along = { topology: faultCase.topology, lines: problem.model.plan.lines, temperature };
-  const candidates = candidatesOf(
-    surveys.flatMap((survey) => withValleysLevelled(survey, cost, valleyTrust)),
-    {
-      ...along,
-      likelihood: indicatorLikelihood(faultCase),
-      blurM: (place) => unfittedDeviationM(place, problem, faultCase),
-    },
-  ).map((candidate): Candidate => ({
-    ...candidate,
-    probability: onModel * candidate.probability,
-    noiseM: Math.min(noiseM, (candidate.intervalM[1] - candidate.intervalM[0]) / (2 * Z_95)),
-  }));
+  const resistanceOhm = Math.max(0, guess.fault[RESISTANCE]);
+  // The likelihood is exp(-cost / 2T), where the temperature T allows for what the model leaves out.
+  const pieces = surveys
+    .flatMap((survey) => withValleysLevelled(survey, cost, valleyTrust))
+    .map((stretch): LikelihoodPiece => ({
+      line: along.lines[stretch.piece.line],
+      boundsM: [stretch.piece.fromM, stretch.piece.toM],
+      offsetM: centreM(stretch),
+      sigmaM: deviationM(stretch) * Math.sqrt(temperature),
+      logLikelihood: -lowestPoint(stretch).cost / (2 * temperature),
+      resistanceOhm,
+      noiseM,
+    }));
   const clocks = problem.model.terminals.flatMap(({ voltage }) => voltage.clock);
   return {
-    finding: {
-      candidates,
-      usesIndicators: true,
-      resistanceOhm: Math.max(0, guess.fault[RESISTANCE]),
+    likelihood: {
+      pieces,
+      blunder: 1 - onModel,
+      sharedErrorM: (place) => unfittedDeviationM(place, problem, faultCase),
       arcVolts: Math.round(Math.max(0, guess.fault[ARC])),
       energyJ: energyOf(best),
       warnings: [...problem.warnings, ...warnings],

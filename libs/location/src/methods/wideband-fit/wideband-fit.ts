@@ -3,7 +3,8 @@
 // across the band, for all that the monitors saw: the faulted phases, the healthy ones, and each further monitor.
 // The recorder's filter acts on v and i alike, and the instant of inception is fitted, so neither needs to be known.
 import { type FaultType, LimitError, NotObservableError, type WaveformCapture } from '#domain';
-import type { FaultCase, Finding, LocationMethod, MethodResult } from '../method.js';
+import type { Likelihood } from '../../posterior/likelihood.js';
+import { type FaultCase, defineMethod, ifObservable } from '../method.js';
 import { type Attempt, attemptFit } from './finding.js';
 import { POOR_MISFIT_SHARE } from './uncertainty/misfit.js';
 
@@ -12,26 +13,23 @@ const DOUBTED = { misfitShare: 0.005, clockStrain: 3 };
 /** A further monitor is doubted only if the fit without its clock, or without it, is this many times closer. */
 const CLOSER = { withoutClock: 2, withoutMonitor: 5 };
 
-export const widebandFit: LocationMethod = { name: 'wideband-fit', locate };
-
-function locate(faultCase: FaultCase): MethodResult {
+export const widebandFit = defineMethod('wideband-fit', (faultCase) => {
   const { waveforms, type } = faultCase;
-  if (waveforms.length === 0) return { skipped: 'needs waveforms' };
-  if (!type) return { skipped: 'needs the faulted phases, which the recorded channels do not tell' };
-  const first = attemptOrReason(faultCase, type);
-  if (typeof first === 'string') return { skipped: first };
-  return first.monitors.length > 1 ? withSoundMonitors(first, faultCase, type) : first.finding;
-}
+  if (waveforms.length === 0) throw new NotObservableError('needs waveforms');
+  if (!type) throw new NotObservableError('needs the faulted phases, which the recorded channels do not tell');
+  const first = attemptWithinLimits(faultCase, type);
+  return first.monitors.length > 1 ? withSoundMonitors(first, faultCase, type) : first.likelihood;
+});
 
 /** A monitor may claim a synchronised clock that is wrong, or be miswired. The fit then shows it. */
-function withSoundMonitors(first: Attempt, faultCase: FaultCase, type: FaultType): Finding {
+function withSoundMonitors(first: Attempt, faultCase: FaultCase, type: FaultType): Likelihood {
   const [reference, ...others] = first.monitors;
   const isOther = ({ monitorId }: WaveformCapture): boolean => others.includes(monitorId);
   let best = first;
   const prefer = (waveforms: WaveformCapture[], closer: number, warning: string): void => {
-    const next = attemptOrReason({ ...faultCase, waveforms }, type);
-    if (typeof next === 'string' || next.misfitShare * closer >= best.misfitShare) return;
-    best = { ...next, finding: { ...next.finding, warnings: [warning, ...(next.finding.warnings ?? [])] } };
+    const next = ifObservable(() => attemptWithinLimits({ ...faultCase, waveforms }, type));
+    if (!next || next.misfitShare * closer >= best.misfitShare) return;
+    best = { ...next, likelihood: { ...next.likelihood, warnings: [warning, ...(next.likelihood.warnings ?? [])] } };
   };
 
   const synchronised = faultCase.waveforms.filter(({ waveform }) => waveform.synchronised);
@@ -49,14 +47,13 @@ function withSoundMonitors(first: Attempt, faultCase: FaultCase, type: FaultType
       `${others.join(' and ')} was left out of the fit, as it contradicts ${reference}: check its ratios and wiring`,
     );
   }
-  return best.finding;
+  return best.likelihood;
 }
 
-function attemptOrReason(faultCase: FaultCase, type: FaultType): Attempt | string {
+function attemptWithinLimits(faultCase: FaultCase, type: FaultType): Attempt {
   try {
     return attemptFit(faultCase, type);
   } catch (error) {
-    if (error instanceof NotObservableError || error instanceof LimitError) return error.message;
-    throw error;
+    throw error instanceof LimitError ? new NotObservableError(error.message) : error;
   }
 }

@@ -2,7 +2,7 @@ import { NotObservableError } from '#domain';
 import { faultCurrents, type Network, shortCircuitStudyOf, topologyOf } from '#network';
 import { block, leastBy, Z_95 } from '#numerics';
 import type { FaultLoop } from './loop.js';
-import { memoised } from '../../memoise.js';
+import { memoised } from '../../../memoise.js';
 
 /** An isolated or tuned network draws a few hundredths of the current of a fault between phases, or less. */
 const UNEARTHED_FRACTION = 0.05;

@@ -2,7 +2,7 @@ import { shortCircuitStudyOf } from '#network';
 import { abs, block, conj, ONE, scale } from '#numerics';
 import type { FaultCase } from '../../method.js';
 import { fitLoading, type Loading, searchedNetwork } from './loading.js';
-import { cacheBy } from '../../memoise.js';
+import { cacheBy } from '../../../memoise.js';
 import { type ForwardZone, forwardZoneOf, type Span } from './forward-zone.js';
 import type { FullReading } from './readings.js';
 import { type Excitation, Sweep, type Swept } from './sweep.js';

@@ -13,7 +13,7 @@ import {
 } from '#network';
 import { block, complex } from '#numerics';
 import type { FaultLoop } from './loop.js';
-import { cacheBy } from '../../memoise.js';
+import { cacheBy } from '../../../memoise.js';
 
 /** A section with a direction. A share of it runs from its near end. */
 export interface Span {

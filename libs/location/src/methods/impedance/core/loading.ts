@@ -17,7 +17,7 @@ import {
   sub,
   sum,
 } from '#numerics';
-import { memoised } from '../../memoise.js';
+import { memoised } from '../../../memoise.js';
 import type { ForwardZone } from './forward-zone.js';
 import type { FullReading } from './readings.js';
 import { Sweep } from './sweep.js';

@@ -6,17 +6,18 @@
 // With V = Vstart - m Z I this is their usual formula m = Im(Vstart conj(P)) / Im(Z I conj(P)).
 import { NotObservableError } from '#domain';
 import { abs, type Complex, conj, div, leastBy, mul, Z_95 } from '#numerics';
-import type { FaultCase, Finding } from '../../method.js';
+import type { Likelihood } from '../../../posterior/likelihood.js';
+import type { FaultCase } from '../../method.js';
 import { requireResolution } from './earthing.js';
 import { type End, endOf, type PhasorsAtPlace } from './end.js';
 import { type FaultLoop, loopOf } from './loop.js';
-import { memoised } from '../../memoise.js';
+import { memoised } from '../../../memoise.js';
 import type { ZoneSpan } from './forward-zone.js';
 import { reactanceError } from './reactance-error.js';
 import { isFull, mainReading } from './readings.js';
 import {
   deviationsOff,
-  findingOf,
+  likelihoodOf,
   misfitOnSpan,
   MOST_DEVIATIONS,
   distancePuOf,
@@ -36,6 +37,8 @@ export type Polariser = (phasors: PhasorsAtPlace, loop: FaultLoop, span: ZoneSpa
 
 const REFINEMENTS = 4;
 const SETTLED_M = 0.01;
+/** A little under 1.96, so that a method's interval holds the exact root with room to spare. */
+const NEGLECT_DEVIATIONS = 1.8;
 
 export const oneEndOf = memoised((faultCase: FaultCase): OneEnd => {
   const end = endOf(faultCase, mainReading(faultCase, isFull));
@@ -53,9 +56,9 @@ export function polarisedBy({ end, loop }: OneEnd, polariser: Polariser): Residu
   };
 }
 
-export function locatePolarised(faultCase: FaultCase, polariser: Polariser): Finding {
+export function locatePolarised(faultCase: FaultCase, polariser: Polariser): Likelihood {
   const oneEnd = oneEndOf(faultCase);
-  return findingOf(searchSpans(oneEnd, polarisedBy(oneEnd, polariser)), faultCase.topology);
+  return likelihoodOf(searchSpans(oneEnd, polarisedBy(oneEnd, polariser)));
 }
 
 /** Where the fault's reactance vanishes, with the fault current from the whole model. It neglects nothing. */
@@ -91,7 +94,7 @@ export function searchSpans(oneEnd: OneEnd, residual: Residual): SectionEstimate
   for (const [span, exact] of exactEstimates(oneEnd)) {
     const root = rootOn(span, residual);
     if (!root) continue;
-    const sigmaM = exact.sigmaM + Math.abs(root.estimateM - exact.estimateM) / Z_95;
+    const sigmaM = exact.sigmaM + Math.abs(root.estimateM - exact.estimateM) / NEGLECT_DEVIATIONS;
     estimates.push({ ...exact, estimateM: root.estimateM, sigmaM });
   }
   const near = onFeeder(estimates);

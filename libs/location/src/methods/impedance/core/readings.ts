@@ -10,10 +10,10 @@ import {
   type WaveformCapture,
 } from '#domain';
 import type { Monitor } from '#network';
-import type { FaultCase } from '../../method.js';
 import type { PhasorsByChannel, Window } from './channel-phasors.js';
 import { framePhasors } from './frame-phasors.js';
-import { orSkipped, memoised } from '../../memoise.js';
+import { memoised } from '../../../memoise.js';
+import { type FaultCase, orSkipped } from '../../method.js';
 import { type Quantity, quantityOf, voltsFromDifferences, withHealthyPhases, withThirdCurrent } from './quantity.js';
 import { SHORTEST_WINDOW, validWindow, waveformPhasors } from './waveform-phasors.js';
 

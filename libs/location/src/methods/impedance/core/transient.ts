@@ -3,10 +3,10 @@
 import { NotObservableError, PHASES } from '#domain';
 import { block, type Complex, complex, dot, mul, polar, sum, ZERO } from '#numerics';
 import { sinusoids } from '#signal';
-import type { FaultCase } from '../../method.js';
 import { changeOf, inceptionMarginS, type Recording, recordingOf } from '../../wideband-fit/measurements/recording.js';
 import type { End } from './end.js';
-import { cacheBy, orSkipped, memoised } from '../../memoise.js';
+import { cacheBy, memoised } from '../../../memoise.js';
+import { type FaultCase, orSkipped } from '../../method.js';
 import type { Span } from './forward-zone.js';
 import type { Quantity } from './quantity.js';
 import { type FullReading, isFull, nearestBehindFault, readingsOf } from './readings.js';

@@ -1,11 +1,14 @@
 import { NotObservableError } from '#domain';
-import { type Line, type Monitor, topologyOf } from '#network';
+import { type Line, type Monitor } from '#network';
 import { leastBy, Z_95 } from '#numerics';
-import type { FaultCase, Finding } from '../../method.js';
 import type { FaultLoop } from './loop.js';
-import { orSkipped } from '../../memoise.js';
+import { orSkipped } from '../../method.js';
 import { type ForwardZone, forwardZoneOf, type ZoneSpan, type Span } from './forward-zone.js';
-import { findingOf, misfitOnSpan, MOST_DEVIATIONS, type SectionEstimate } from './section-estimate.js';
+import type { Likelihood } from '../../../posterior/likelihood.js';
+import { likelihoodOf, pieceOf, misfitOnSpan, MOST_DEVIATIONS, type SectionEstimate } from './section-estimate.js';
+
+/** A lateral whose tap is more standard deviations than this from the estimate is ruled out. */
+const TAP_DEVIATIONS = 3;
 
 /** The way between two monitors, as each of them sees it. */
 export interface Route {
@@ -79,28 +82,25 @@ export function tapFinder({ near, spans, far }: Route): (span: ZoneSpan) => numb
   };
 }
 
-/** Two ends cannot tell a tap from the lateral that hangs on it, so the interval takes in any lateral within reach. */
-export function routeFinding(
-  { route, estimates, alongM, sigmaM }: RouteFit,
-  loop: FaultLoop,
-  { topology }: FaultCase,
-): Finding {
-  const finding = findingOf(estimates, topology);
+/** Two ends cannot tell a tap from the lateral that hangs on it, so every place on a lateral is as likely as its tap. */
+export function routeLikelihood({ route, estimates, alongM, sigmaM }: RouteFit, loop: FaultLoop): Likelihood {
   const tapOf = tapFinder(route);
-  const laterals = route.near.spans.filter(
-    (span) => loop.canBeOn(span.section.line) && Math.abs((tapOf(span) ?? Infinity) - alongM) < 3 * sigmaM,
-  );
-  if (laterals.length === 0) return finding;
-  const { distanceM } = topologyOf(route.near.network).fromSource;
-  const farthestM = laterals.reduce(
-    (most, { section: { line } }) => Math.max(most, distanceM.get(line.bus1) ?? 0, distanceM.get(line.bus2) ?? 0),
-    0,
-  );
-  const [best, ...others] = finding.candidates;
-  const first = leastBy(laterals, ({ startM }) => Math.abs(startM - alongM))?.section.line.name;
-  return {
-    ...finding,
-    candidates: [{ ...best, intervalM: [best.intervalM[0], Math.max(best.intervalM[1], farthestM)] }, ...others],
-    warnings: [`the place is at a tap, so the fault may be out on the lateral that starts with ${first}`],
-  };
+  const best = leastBy(estimates, misfitOnSpan) ?? estimates[0];
+  const laterals = route.near.spans
+    .map((span) => ({ span, deviations: ((tapOf(span) ?? Infinity) - alongM) / sigmaM }))
+    .filter(({ span, deviations }) => loop.canBeOn(span.section.line) && Math.abs(deviations) < TAP_DEVIATIONS);
+  // Of equal places the one nearest the route is reported, so each lateral's likelihood falls very slightly outwards.
+  const pieces = laterals.map(({ span, deviations }) => {
+    const estimateM = (tapOf(span) ?? 0) - span.startM;
+    return pieceOf({
+      ...best,
+      span,
+      estimateM,
+      sigmaM: 10 * route.near.extentM,
+      misfit: best.misfit + deviations ** 2,
+    });
+  });
+  const first = leastBy(laterals, ({ span }) => Math.abs(span.startM - alongM))?.span.section.line.name;
+  const warning = `the place is at a tap, so the fault may be out on the lateral that starts with ${first}`;
+  return { ...likelihoodOf(estimates, pieces), warnings: first ? [warning] : undefined };
 }

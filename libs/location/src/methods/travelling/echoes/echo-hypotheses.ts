@@ -1,14 +1,14 @@
 import type { Candidate } from '#domain';
-import type { Line } from '#network';
+import type { Line, Topology } from '#network';
 import { Z_95, sum } from '#numerics';
 import type { Echo, EchoTrain } from '#signal';
-import { type Lobe, runOf } from '../../../lobes.js';
+import type { WeighedPlace } from '../../../posterior/likelihood.js';
 import type { LatticeCase } from './lattice.js';
 import type { Arrival } from '../fronts/arrival.js';
 import type { ArrivalSet } from '../fronts/arrival-set.js';
 
 /** One reading of one echo. */
-export interface EchoHypothesis extends Lobe {
+export interface EchoHypothesis extends WeighedPlace {
   /** The echo that fixes the place. */
   echo: Echo;
   /** That echo bounced between the place and this bus. */
@@ -78,6 +78,16 @@ export function echoHypotheses(
   });
 }
 
+/** The lines that follow on from a line with no junction between. */
+function runOf(line: Line, topology: Topology): Set<Line> {
+  const run = new Set([line]);
+  for (const { bus1, bus2 } of run) {
+    const joints = [bus1, bus2].map((bus) => topology.links(bus)).filter((links) => links.length === 2);
+    for (const link of joints.flat()) if (link.line) run.add(link.line);
+  }
+  return run;
+}
+
 function isDiscontinuity({ faultCase, paths }: ArrivalSet, bus: string): boolean {
   const links = faultCase.topology.links(bus);
   const isCable = (line?: Line): boolean => line !== undefined && paths.of(line).cable;
@@ -88,12 +98,12 @@ function isDiscontinuity({ faultCase, paths }: ArrivalSet, bus: string): boolean
 export function priorOf(
   hypothesis: Pick<EchoHypothesis, 'line' | 'offsetM' | 'sigmaM'>,
   { faultCase }: ArrivalSet,
-  expected: readonly Lobe[] | undefined,
+  expected: readonly WeighedPlace[] | undefined,
 ): number {
   const { topology, impedanceCandidates = [] } = faultCase;
   const gaussian = (apartM: number, sigmaM: number): number =>
     Math.exp(-0.5 * (apartM / Math.hypot(sigmaM, 2 * hypothesis.sigmaM)) ** 2);
-  const byWaves = (place: Lobe): number => {
+  const byWaves = (place: WeighedPlace): number => {
     if (place.line !== hypothesis.line) return 0;
     const outsideM = Math.max(0, place.boundsM[0] - hypothesis.offsetM, hypothesis.offsetM - place.boundsM[1]);
     const widthM = Math.min(2.5 * place.sigmaM, place.boundsM[1] - place.boundsM[0]);
@@ -115,7 +125,7 @@ export function priorOf(
 }
 
 /** The round trip along all the lines, each stretch counted as far as `priorOf` allows a fault there. */
-export function plausibleS(arrivalSet: ArrivalSet, expected: readonly Lobe[] | undefined): number {
+export function plausibleS(arrivalSet: ArrivalSet, expected: readonly WeighedPlace[] | undefined): number {
   const stepM = sum(arrivalSet.lines.map((line) => line.lengthM)) / PRIOR_STEPS;
   return sum(
     arrivalSet.lines.flatMap((line) => {

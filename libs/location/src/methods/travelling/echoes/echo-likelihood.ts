@@ -1,11 +1,12 @@
-import type { Finding, Skipped } from '../../method.js';
-import { ambiguityWarnings, candidatesOf } from '../../../lobes.js';
+import { NotObservableError } from '#domain';
+import { ambiguityWarnings } from '../../../posterior/ambiguity.js';
+import { type Likelihood, mixtureOf } from '../../../posterior/likelihood.js';
 import type { EchoSearch } from './echo-search.js';
 import { echoNoiseS } from './echo-hypotheses.js';
 import type { Arrival } from '../fronts/arrival.js';
 import { type ArrivalSet, pickOf, wavefrontsOf } from '../fronts/arrival-set.js';
 
-export interface EchoFinding extends Finding {
+export interface EchoLikelihood extends Likelihood {
   /** The share of the recorded echoes that the best place accounts for. */
   explained: number;
 }
@@ -14,11 +15,11 @@ const LEAST_EXPLAINED = 0.35;
 /** A station's other lines may send most of the echoes, and the fault's still be plain among them. */
 const LIKELY = 0.5;
 
-export function echoFindingOf(arrivalSet: ArrivalSet, arrival: Arrival, { places }: EchoSearch): EchoFinding | Skipped {
+export function echoLikelihood(arrivalSet: ArrivalSet, arrival: Arrival, { places }: EchoSearch): EchoLikelihood {
   const [best] = places;
   if (!best || (best.explained < LEAST_EXPLAINED && best.probability < LIKELY))
-    return { skipped: `no place accounts for the echoes at ${arrival.monitor.name}` };
-  const candidates = candidatesOf(places, arrivalSet.faultCase.topology);
+    throw new NotObservableError(`no place accounts for the echoes at ${arrival.monitor.name}`);
+  const likelihood = mixtureOf(places);
   const { aerial, waveform, monitor } = arrival;
   const reflection = pickOf(arrival, 'reflection', {
     ...aerial,
@@ -29,6 +30,11 @@ export function echoFindingOf(arrivalSet: ArrivalSet, arrival: Arrival, { places
     ...wavefrontsOf(arrivalSet, best),
     { ...reflection, pathM: arrivalSet.paths.way(best, monitor.bus, 'aerial').lengthM },
   ];
-  const warnings = [...arrivalSet.warnings, ...ambiguityWarnings(places, candidates)];
-  return { candidates, warnings, diagnostics: { wavefronts }, explained: best.explained };
+  return {
+    ...likelihood,
+    warnings: arrivalSet.warnings,
+    warningsFor: (candidates) => ambiguityWarnings(likelihood, candidates, arrivalSet.faultCase.topology),
+    diagnostics: { wavefronts },
+    explained: best.explained,
+  };
 }

@@ -1,10 +1,9 @@
 // One end. Any recorded echo may be the fault's, the far end's or a junction's. Each reading of each echo gives a trial
 // place; the lattice of that place predicts the whole train, and the place whose train matches the record wins.
-import { faultedPhases } from '#domain';
+import { NotObservableError, faultedPhases } from '#domain';
 import { sum } from '#numerics';
 import { type EchoTrain, atOnsets, findEchoes } from '#signal';
-import type { Lobe } from '../../../lobes.js';
-import type { Skipped } from '../../method.js';
+import type { WeighedPlace } from '../../../posterior/likelihood.js';
 import { typeOfBursts } from '../fronts/burst-type.js';
 import { echoMatcher, delaySigmaOf, averaged } from './echo-matcher.js';
 import { type EchoHypothesis, plausibleS, priorOf, echoHypotheses } from './echo-hypotheses.js';
@@ -69,11 +68,11 @@ export function searchEchoes(
   arrival: Arrival,
   launch: LatticeCase['launch'],
   step: Step | undefined,
-  expected?: readonly Lobe[],
-): EchoSearch | Skipped {
+  expected?: readonly WeighedPlace[],
+): EchoSearch {
   const train = step && timedTrain(arrivalSet, arrival, step);
   if (!train || train.echoes.length === 0)
-    return { skipped: `no echo stands out from the noise at ${arrival.monitor.name}` };
+    throw new NotObservableError(`no echo stands out from the noise at ${arrival.monitor.name}`);
   return weighHypotheses(arrivalSet, arrival, { launch, step }, train, expected);
 }
 
@@ -97,7 +96,7 @@ function weighHypotheses(
   arrival: Arrival,
   { launch, step }: { launch: LatticeCase['launch']; step: Step },
   train: EchoTrain,
-  expected: readonly Lobe[] | undefined,
+  expected: readonly WeighedPlace[] | undefined,
 ): EchoSearch {
   const explain = echoMatcher(arrivalSet, arrival, { launch, quantity: step.quantity.name }, train);
   const singlePhases = launch === 'fault' ? singlePhaseReadings(arrivalSet) : [true, false];

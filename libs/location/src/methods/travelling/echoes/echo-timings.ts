@@ -1,4 +1,4 @@
-import type { Lobe } from '../../../lobes.js';
+import type { WeighedPlace } from '../../../posterior/likelihood.js';
 import { echoesOf } from './echo-search.js';
 import { echoNoiseS } from './echo-hypotheses.js';
 import { Lattice } from './lattice.js';
@@ -35,7 +35,7 @@ export function echoTimings(arrivalSet: ArrivalSet, start: Start, sigma: number)
 }
 
 /** Echoes are taken only from the faulted line's own ends, where no junction in between can have made them. */
-export function speedCheckingEchoes(arrivalSet: ArrivalSet, place: Lobe): Timing[] {
+export function speedCheckingEchoes(arrivalSet: ArrivalSet, place: WeighedPlace): Timing[] {
   const { line, sigmaM } = place;
   const { timeS, sigmaS } = arrivalSet.paths.of(line).aerial;
   const arrivals = arrivalSet.arrivals.filter(({ monitor, waveform }) => {
@@ -52,7 +52,7 @@ export function speedCheckingEchoes(arrivalSet: ArrivalSet, place: Lobe): Timing
 }
 
 /** Whether a wave that bounced off something else is due at about the same time as the fault's echo. */
-function hasRival(arrivalSet: ArrivalSet, arrival: Arrival, { line, offsetM }: Lobe, sigma: number): boolean {
+function hasRival(arrivalSet: ArrivalSet, arrival: Arrival, { line, offsetM }: WeighedPlace, sigma: number): boolean {
   const oneWayS = arrivalSet.paths.way({ line, offsetM }, arrival.monitor.bus, 'aerial').timeS;
   const due = new Lattice(arrivalSet, arrival.monitor)
     .fronts({

@@ -1,7 +1,7 @@
-import { type RecordCapture, type WavefrontPick, compareNs } from '#domain';
+import { NotObservableError, type RecordCapture, type WavefrontPick, compareNs } from '#domain';
 import type { Line } from '#network';
 import type { Front } from '#signal';
-import type { FaultCase, Skipped } from '../../method.js';
+import { type FaultCase, type Skipped, isSkipped, orSkipped, required } from '../../method.js';
 import { type Arrival, arrivalNs, pickArrival } from './arrival.js';
 import { type Start, type WavePaths, wavePathsOf } from '../wave-paths.js';
 
@@ -28,16 +28,16 @@ const WELL_BEHIND_RISES = 8;
 // Picking is most of the cost, and every method needs the same picks.
 const arrivalsByCapture = new WeakMap<RecordCapture, Arrival | Skipped>();
 
-export function arrivalSetOf(faultCase: FaultCase): ArrivalSet | Skipped {
-  if (faultCase.bursts.length === 0) return { skipped: 'needs a travelling-wave record' };
+export function arrivalSetOf(faultCase: FaultCase): ArrivalSet {
+  if (faultCase.bursts.length === 0) throw new NotObservableError('needs a travelling-wave record');
   const arrivals: Arrival[] = [];
   const warnings: string[] = [];
   for (const capture of faultCase.bursts) {
-    const arrival = arrivalOf(capture, faultCase);
-    if ('skipped' in arrival) warnings.push(`The burst from ${capture.monitorId} ${arrival.skipped}.`);
+    const arrival = orSkipped(() => arrivalOf(capture, faultCase));
+    if (isSkipped(arrival)) warnings.push(`The burst from ${capture.monitorId} ${arrival.skipped}.`);
     else arrivals.push(arrival);
   }
-  if (arrivals.length === 0) return { skipped: warnings.join(' ') };
+  if (arrivals.length === 0) throw new NotObservableError(warnings.join(' '));
   const paths = wavePathsOf(faultCase);
   const lines = faultCase.network.lines.filter(
     (line) =>
@@ -56,16 +56,17 @@ function hasSharpGround({ aerial, ground }: Arrival): boolean {
   );
 }
 
-function arrivalOf(capture: RecordCapture, { topology }: FaultCase): Arrival | Skipped {
+function arrivalOf(capture: RecordCapture, { topology }: FaultCase): Arrival {
   const monitor = topology.monitor(capture.monitorId);
-  if (!monitor) return { skipped: 'belongs to no monitor of the model' };
-  if (!topology.fromSource.distanceM.has(monitor.bus)) return { skipped: 'is from a bus that open switches cut off' };
-  const arrival = arrivalsByCapture.get(capture) ?? pickArrival(capture, monitor);
+  if (!monitor) throw new NotObservableError('belongs to no monitor of the model');
+  if (!topology.fromSource.distanceM.has(monitor.bus))
+    throw new NotObservableError('is from a bus that open switches cut off');
+  const arrival = arrivalsByCapture.get(capture) ?? orSkipped(() => pickArrival(capture, monitor));
   arrivalsByCapture.set(capture, arrival);
-  return 'skipped' in arrival ? arrival : { ...arrival, monitor };
+  return { ...required(arrival), monitor };
 }
 
-/** The sighting of the monitor that the wave reached first. Free-running clocks have no say. */
+/** The arrival at the monitor that the wave reached first. Free-running clocks have no say. */
 export function earliest({ arrivals }: ArrivalSet): Arrival {
   const timed = arrivals.filter((arrival) => arrival.waveform.synchronised);
   return timed.toSorted((a, b) => compareNs(arrivalNs(a, a.aerial), arrivalNs(b, b.aerial)))[0] ?? arrivals[0];

@@ -1,8 +1,7 @@
-import { PHASES, type RecordCapture, type Waveform, sampleTimeNs } from '#domain';
+import { NotObservableError, PHASES, type RecordCapture, type Waveform, sampleTimeNs } from '#domain';
 import type { Monitor } from '#network';
 import { dot } from '#numerics';
 import { type Front, type Trace, firstFront, karenbauer, strongFrontBySteps } from '#signal';
-import type { Skipped } from '../../method.js';
 import { type Quantity, quantitiesOf, gaplessParts } from './burst-modes.js';
 
 /** A front's height in one quantity, present only where it stands clear of the noise. */
@@ -40,11 +39,11 @@ const LEAST_SNR = 4;
 const MOST_LEAK = 0.2;
 const LEAST_GROUND_FRACTION = 0.06;
 
-export function pickArrival(capture: RecordCapture, monitor: Monitor): Arrival | Skipped {
+export function pickArrival(capture: RecordCapture, monitor: Monitor): Arrival {
   const { parts, gapped } = gaplessParts(capture.waveform);
   for (const waveform of parts) {
     const quantities = quantitiesOf(waveform);
-    if (quantities.length === 0) return { skipped: 'has no phase voltages or currents' };
+    if (quantities.length === 0) throw new NotObservableError('has no phase voltages or currents');
     const traces = quantities.flatMap((quantity) => quantity.aerial);
     const aerial = pickFront(traces, waveform, strongFrontBySteps);
     if (!aerial) continue;
@@ -59,7 +58,7 @@ export function pickArrival(capture: RecordCapture, monitor: Monitor): Arrival |
     arrival.ground = pickGround(arrival, strongFrontBySteps);
     return arrival;
   }
-  return { skipped: gapped ? 'has missing samples and no wavefront before them' : 'shows no wavefront' };
+  throw new NotObservableError(gapped ? 'has missing samples and no wavefront before them' : 'shows no wavefront');
 }
 
 export function pickFront(

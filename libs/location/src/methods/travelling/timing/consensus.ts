@@ -1,7 +1,7 @@
 // When no origin fits all the timings, some timing is false. Each way of leaving one monitor's out is weighed against
 // the others, a false timing being equally likely anywhere in the range that the network allows.
+import { NotObservableError } from '#domain';
 import { sum } from '#numerics';
-import type { Skipped } from '../../method.js';
 import { type OriginHypothesis, type WaveOrigin, logTotal, weighOrigins } from './origins.js';
 import type { ArrivalSet } from '../fronts/arrival-set.js';
 import type { Timing } from './timings.js';
@@ -33,14 +33,14 @@ export function findConsensus(
   arrivalSet: ArrivalSet,
   timings: readonly Timing[],
   hypotheses: readonly OriginHypothesis[],
-): Consensus | Skipped {
+): Consensus {
   const subsetOf = (kept: Timing[], logPrior: number): TimingSubset => {
     const origins = weighOrigins(arrivalSet, kept, hypotheses);
     return { kept, origins, logPrior, logWeight: logPrior + logTotal(origins) };
   };
   let subsets = [subsetOf([...timings], 0)];
   if (subsets[0].origins.length === 0)
-    return { skipped: 'no line that the waves could have come from has the faulted phases' };
+    throw new NotObservableError('no line that the waves could have come from has the faulted phases');
   for (let round = 0; !fits(subsets[0]); round++) {
     const { kept, logPrior } = subsets[0];
     const logDensity = -Math.log(2 * arrivalSet.paths.farthestS(timings[0].arrival.monitor.bus, 'ground'));
@@ -51,7 +51,7 @@ export function findConsensus(
         subsetOf(rest, logPrior + Math.log(priorOfFalse(omitted)) + omitted.length * logDensity),
       )
       .sort((a, b) => b.logWeight - a.logWeight);
-    if (subsets.length === 0 || round === MOST_ROUNDS) return { skipped: contradiction(timings) };
+    if (subsets.length === 0 || round === MOST_ROUNDS) throw new NotObservableError(contradiction(timings));
   }
 
   const total = logTotal(subsets);

@@ -1,17 +1,17 @@
-import type { WavefrontPick } from '#domain';
-import type { Finding, MethodResult } from '../../method.js';
-import { type Lobe, ambiguityWarnings, candidatesOf } from '../../../lobes.js';
+import { NotObservableError, type WavefrontPick } from '#domain';
+import { ambiguityWarnings } from '../../../posterior/ambiguity.js';
+import { bestPlaceOf } from '../../../posterior/finding.js';
+import { type Likelihood, type WeighedPlace, mixtureOf } from '../../../posterior/likelihood.js';
 import { type Consensus, findConsensus, probabilityOf } from './consensus.js';
 import { type ArrivalSet, wavefrontsOf } from '../fronts/arrival-set.js';
 import { edgesOfModel } from './origin-hypotheses.js';
 import type { Timing } from './timings.js';
 
-export function locateByTimings(arrivalSet: ArrivalSet, timings: readonly Timing[]): MethodResult {
-  const consensus = findConsensus(arrivalSet, timings, edgesOfModel(arrivalSet));
-  return 'skipped' in consensus ? consensus : findingOf(arrivalSet, consensus);
+export function locateByTimings(arrivalSet: ArrivalSet, timings: readonly Timing[]): Likelihood {
+  return timingLikelihood(arrivalSet, findConsensus(arrivalSet, timings, edgesOfModel(arrivalSet)));
 }
 
-export function placesOf({ origins }: Consensus): Lobe[] {
+export function placesOf({ origins }: Consensus): WeighedPlace[] {
   return origins.filter((origin) => origin.kind === 'line');
 }
 
@@ -21,20 +21,18 @@ export function entryBus(consensus: Consensus): string | undefined {
   return consensus.origins.find((origin) => origin.kind !== 'line')?.bus;
 }
 
-export function findingOf(arrivalSet: ArrivalSet, consensus: Consensus): MethodResult {
+export function timingLikelihood(arrivalSet: ArrivalSet, consensus: Consensus): Likelihood {
   const entry = entryBus(consensus);
-  if (entry !== undefined) return { skipped: `the fault is external: its waves came in through bus ${entry}` };
-  const places = placesOf(consensus);
-  const candidates = candidatesOf(places, arrivalSet.faultCase.topology);
-  const wavefronts = wavefrontsOf(arrivalSet, arrivalSet.paths.startAt(candidates[0])).map((pick) =>
-    withRejection(pick, consensus),
-  );
-  const warnings = [
-    ...arrivalSet.warnings,
-    ...clockWarnings(arrivalSet, consensus),
-    ...ambiguityWarnings(places, candidates),
-  ];
-  return { candidates, warnings, diagnostics: { wavefronts } } satisfies Finding;
+  if (entry !== undefined)
+    throw new NotObservableError(`the fault is external: its waves came in through bus ${entry}`);
+  const likelihood = mixtureOf(placesOf(consensus));
+  const start = arrivalSet.paths.startAt(bestPlaceOf(likelihood, arrivalSet.faultCase.topology));
+  return {
+    ...likelihood,
+    warnings: [...arrivalSet.warnings, ...clockWarnings(arrivalSet, consensus)],
+    warningsFor: (candidates) => ambiguityWarnings(likelihood, candidates, arrivalSet.faultCase.topology),
+    diagnostics: { wavefronts: wavefrontsOf(arrivalSet, start).map((pick) => withRejection(pick, consensus)) },
+  };
 }
 
 function withRejection(pick: WavefrontPick, { rejections }: Consensus): WavefrontPick {

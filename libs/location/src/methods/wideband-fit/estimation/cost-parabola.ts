@@ -31,6 +31,12 @@ export function deviationM({ piece, atFrom, across, atTo }: Stretch): number {
   return (piece.toM - piece.fromM) / Math.sqrt(Math.max(1e-12, atFrom - 2 * across + atTo));
 }
 
+/** The offset of the parabola's vertex, which may lie off the piece. */
+export function centreM(stretch: Stretch): number {
+  const { piece, atFrom, across } = stretch;
+  return piece.fromM + ((atFrom - across) * deviationM(stretch) ** 2) / (piece.toM - piece.fromM);
+}
+
 export function lowestPoint(stretch: Stretch): { point: Point; share: number; cost: number } {
   const { piece, atFrom, across, atTo } = stretch;
   const curvature = atFrom - 2 * across + atTo;

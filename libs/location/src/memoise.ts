@@ -1,19 +1,4 @@
-import { NotObservableError } from '#domain';
-import type { FaultCase, Finding, LocationMethod, Skipped } from './method.js';
-
-/** Runs work that may find its data unusable, and gives the reason in place of a result. */
-export function orSkipped<T>(work: () => T): T | Skipped {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof NotObservableError) return { skipped: error.message };
-    throw error;
-  }
-}
-
-export function defineMethod(name: string, locate: (faultCase: FaultCase) => Finding): LocationMethod {
-  return { name, locate: (faultCase) => orSkipped(() => locate(faultCase)) };
-}
+import { type Skipped, orSkipped, required } from './methods/method.js';
 
 /**
  * Does the work once for each key, be its outcome a value or a reason to skip. The outcome is hidden on the key:
@@ -23,9 +8,7 @@ export function memoised<Key extends object, T>(work: (key: Key) => T): (key: Ke
   const slot = Symbol('outcome');
   return (key) => {
     if (!Object.hasOwn(key, slot)) Object.defineProperty(key, slot, { value: orSkipped(() => ({ value: work(key) })) });
-    const outcome = (key as Record<symbol, { value: T } | Skipped>)[slot];
-    if ('skipped' in outcome) throw new NotObservableError(outcome.skipped);
-    return outcome.value;
+    return required((key as Record<symbol, { value: T } | Skipped>)[slot]).value;
   };
 }
 

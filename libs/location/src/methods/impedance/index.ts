@@ -1,1 +1,0 @@
-export { impedanceFamily } from './family.js';

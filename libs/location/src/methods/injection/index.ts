@@ -1,2 +1,0 @@
-export * from './describe-pulse.js';
-export * from './family.js';

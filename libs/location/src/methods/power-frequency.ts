@@ -1,0 +1,15 @@
+import { impedanceMethods } from './impedance/family.js';
+import { type Family, ifObservable, isSkipped } from './method.js';
+import { widebandFit } from './wideband-fit/wideband-fit.js';
+
+/** The fit uses all that the impedance methods do and more, so they only stand in for it. */
+export const powerFrequencyMethods: Family = {
+  methods: [widebandFit, ...impedanceMethods.methods],
+  hasEvidence: (faultCase) => impedanceMethods.hasEvidence(faultCase),
+  best(faultCase, results) {
+    const fit = results.get(widebandFit.name);
+    if (!fit || isSkipped(fit)) return impedanceMethods.best(faultCase, results);
+    const others = ifObservable(() => impedanceMethods.best(faultCase, results));
+    return { ...fit, diagnostics: { ...others?.diagnostics, ...fit.diagnostics }, basis: [widebandFit.name] };
+  },
+};

@@ -1,3 +1,0 @@
-export * from './describe-bursts.js';
-export * from './family.js';
-export * from './speed-calibration.js';
