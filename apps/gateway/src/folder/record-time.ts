@@ -17,9 +17,9 @@ export function assumedStartNs(writtenMs: number, contentHash: string): bigint {
   return BigInt(Math.floor(writtenMs / 1000)) * NS_PER_S + (BigInt(`0x${contentHash}`) % NS_PER_S);
 }
 
-/** Brings a COMTRADE record whose clock kept local time, and does not say so, to UTC. */
+/** Brings a record whose clock kept local time, and does not say so, to UTC. */
 export function inTimeZone(recording: Recording, timeZone: string): Recording {
-  if (isUndated(recording) || recording.utcOffsetS !== undefined || /\.csv$/i.test(recording.name)) return recording;
+  if (isUndated(recording) || recording.utcOffsetS !== undefined) return recording;
   const localMs = Number(recording.startNs / NS_PER_MS);
   // Near a change of the clocks, the offset after it holds only if it also holds at the instant that it gives.
   const [before, after] = [localMs - DAY_MS, localMs + DAY_MS].map((atMs) => offsetS(timeZone, atMs));

@@ -1,16 +1,17 @@
 import { open, stat } from 'node:fs/promises';
-import { isRecordFile, isZip, mayBeRecordZip, ZIP_SIGNATURE } from '#formats';
+import { bytesToSniff, isRecordContent, isRecordFile } from '#formats';
 
-/** Whether a file that was found in a folder holds records: by its name, or by its first bytes if it is a zip. */
+/** Whether a file that was found in a folder holds records: by its name, or by its first bytes. */
 export async function holdsRecords(path: string): Promise<boolean> {
   if (isRecordFile(path)) return true;
-  if (!mayBeRecordZip(path)) return false;
+  const length = bytesToSniff(path);
+  if (length === 0) return false;
   try {
     // Opening a pipe would wait for ever.
     if (!(await stat(path)).isFile()) return false;
     const file = await open(path);
-    const { buffer } = await file.read(new Uint8Array(ZIP_SIGNATURE.length)).finally(() => file.close());
-    return isZip(buffer);
+    const { buffer } = await file.read(new Uint8Array(length)).finally(() => file.close());
+    return isRecordContent(buffer);
   } catch {
     return false;
   }

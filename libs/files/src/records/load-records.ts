@@ -40,7 +40,8 @@ async function findRecordFiles(paths: readonly string[]): Promise<string[][]> {
   for (const path of paths) {
     const isFolder = (await onPath(path, (file) => stat(file))).isDirectory();
     const files = isFolder ? await listFolder(path) : await withCompanions(path);
-    if (files.length === 0) throw new InputError('the folder holds no .cfg, .cff, .csv or .zip record', path);
+    if (files.length === 0)
+      throw new InputError('the folder holds no .cfg, .cff, .cev, .eve, .csv or .zip record', path);
     for (const file of files) {
       const key = PAIRED.test(file) ? join(resolve(dirname(file)), recordStem(basename(file))) : resolve(file);
       groups.set(key, (groups.get(key) ?? new Map<string, string>()).set(resolve(file), file));

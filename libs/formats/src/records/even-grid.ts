@@ -1,8 +1,10 @@
 import { InputError } from '#domain';
-import { RECORD_LIMITS } from './recording.js';
+import { RECORD_LIMITS, type AnalogChannel, type Recording } from './recording.js';
 
 /** Slower stretches hold RMS values or too little of the wave to rebuild it. */
 const SLOWEST_WAVEFORM_HZ = 390;
+/** Four samples a cycle of 50 Hz, less a margin. A record that is nowhere faster may be a relay's filtered report. */
+const SLOWEST_FILTERED_HZ = 190;
 const FASTEST_HZ = 1e10;
 /** Times this close to an even grid, in samples, are that grid with rounded stamps. */
 const ROUNDING_SAMPLES = 0.1;
@@ -48,16 +50,24 @@ function fastestStepS(stepsS: Float64Array): number {
   return near.reduce((sum, stepS) => sum + stepS, 0) / near.length;
 }
 
-export function evenGrid(timesS: Float64Array, name: string): EvenGrid {
+export function evenGrid({ timesS, analog, name }: Recording): EvenGrid {
   const stepsS = timesS.subarray(1).map((timeS, index) => timeS - timesS[index]);
   const evenThroughout = isEven(timesS, 0, stepsS.length);
+  // RMS values, which some recorders write at such rates, are never negative.
+  const alternates = ({ values }: AnalogChannel): boolean =>
+    values.filter((value) => value < 0).length > values.length / 4;
+  const isSlow = stepsS.every((stepS) => stepS > 1 / SLOWEST_WAVEFORM_HZ) && analog.some(alternates);
+  const slowestHz = isSlow ? SLOWEST_FILTERED_HZ : SLOWEST_WAVEFORM_HZ;
   const joined = Uint8Array.from(stepsS, (stepS, index) => {
     const isGap = stepS > GAP_RATIO * Math.max(stepsS[index - 1] ?? 0, stepsS[index + 1] ?? 0) && !evenThroughout;
-    return Number(stepS <= 1 / SLOWEST_WAVEFORM_HZ && stepS >= 1 / FASTEST_HZ && !isGap);
+    return Number(stepS <= 1 / slowestHz && stepS >= 1 / FASTEST_HZ && !isGap);
   });
   const [from, to] = [joined.indexOf(1), joined.lastIndexOf(1) + 1];
   if (from < 0)
-    throw new InputError(`the record holds no waveform: that takes samples at ${SLOWEST_WAVEFORM_HZ} Hz or more`, name);
+    throw new InputError(
+      'the record holds no waveform: that takes four samples a cycle or more, and not RMS values',
+      name,
+    );
   const spanS = timesS[to] - timesS[from];
   const exact = isEven(timesS, from, to);
   if (exact) joined.fill(1, from, to);

@@ -1,8 +1,9 @@
-import { InputError } from '#domain';
+import { InputError, type Waveform } from '#domain';
 import { topologyOf, type Monitor, type Network } from '#network';
 import { printable, quoted } from '../text/index.js';
 import type { ChannelMap } from './channels/channel-map.js';
 import type { Recording } from './recording.js';
+import { hasVoltageShare, isFiltered, scaled, withEnoughSamples } from './relay-output.js';
 import { toWaveform, type RecordWaveform } from './to-waveform.js';
 
 /** The one that a model without monitors is given, which no station name is expected to match. */
@@ -20,8 +21,42 @@ export interface MonitorOptions {
   channelsOf?: (monitor: Monitor) => ChannelMap | undefined;
 }
 
+function stationsOf({ station, otherStations = [] }: Recording): string[] {
+  return [station, ...otherStations];
+}
+
+function monitorByStation(recording: Recording, network: Network): Monitor | undefined {
+  return stationsOf(recording)
+    .map((station) => topologyOf(network).monitor(station))
+    .find(Boolean);
+}
+
+/** Undoes what a relay did to its samples where that can be undone, and marks what cannot. */
+function asWaves(
+  { waveform, plan, warnings }: RecordWaveform,
+  recording: Recording,
+  nominalVolts: number,
+  nominalHz: number,
+): Waveform {
+  const isRescaled = Object.values(plan).some((terms) => terms.some(({ gain }) => Math.abs(gain) !== 1));
+  // The maker's word is checked against the model too, since unfiltered reports of some relays hold true samples.
+  const share = recording.rmsScaled ? Math.SQRT2 : Math.SQRT1_2;
+  const misscaled = !isRescaled && hasVoltageShare(waveform, share, nominalVolts, nominalHz);
+  if (misscaled && !recording.rmsScaled) {
+    warnings.push(
+      `${recording.name}: the voltages are 0.707 times the model's, so the record is taken as scaled to RMS, and ` +
+        'volts and amperes are multiplied by 1.414. A ratio in the channel map overrides that',
+    );
+  }
+  const primary = misscaled ? scaled(waveform, 1 / share) : waveform;
+  const marked = isFiltered(primary, nominalHz)
+    ? { ...primary, details: { ...primary.details, filtered: true } }
+    : primary;
+  return withEnoughSamples(marked, nominalHz);
+}
+
 function monitorOf(recording: Recording, network: Network, named: string | undefined): Monitor {
-  const monitor = topologyOf(network).monitor(named ?? recording.station);
+  const monitor = named === undefined ? monitorByStation(recording, network) : topologyOf(network).monitor(named);
   if (monitor) return monitor;
   if (named === undefined && network.monitors.length === 1) return network.monitors[0];
   const known = `the model's monitors are ${printable(
@@ -43,14 +78,22 @@ export function waveformForMonitor(
   network: Network,
   options: MonitorOptions = {},
 ): MonitorWaveform {
-  const named = options.monitor ?? options.monitorOfStation?.(recording.station);
+  const named =
+    options.monitor ??
+    stationsOf(recording)
+      .map((station) => options.monitorOfStation?.(station))
+      .find(Boolean);
   const monitor = monitorOf(recording, network, named);
-  const { waveform, plan, warnings } = toWaveform(recording, {
+  const found = toWaveform(recording, {
     channels: options.channelsOf?.(monitor),
     names: [monitor.element.name, monitor.name, network.name],
     phases: monitor.element.kind === 'line' ? topologyOf(network).line(monitor.element.name)?.phases : undefined,
   });
-  if (named === undefined && monitor.name !== DEFAULT_MONITOR && !topologyOf(network).monitor(recording.station)) {
+  const { plan, warnings } = found;
+  const nominalVolts = network.buses.find(({ name }) => name === monitor.bus)?.nominalVolts ?? 0;
+  const waveform =
+    monitor.element.kind === 'injector' ? found.waveform : asWaves(found, recording, nominalVolts, network.frequencyHz);
+  if (named === undefined && monitor.name !== DEFAULT_MONITOR && !monitorByStation(recording, network)) {
     warnings.push(
       `${recording.name}: station ${quoted(recording.station)} is taken to be ${monitor.name}, the model's only monitor`,
     );

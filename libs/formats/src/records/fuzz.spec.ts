@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { formatTime } from '#domain';
 import { cfgText, textFile } from '../../../../test/support/comtrade-text.js';
 import { expectValueOrInputError } from '../../../../test/support/fuzz.js';
+import { cevText, eveText } from '../../../../test/support/sel-text.js';
 import { loadCase, truthsOf } from '../../../../test/support/records.js';
 import {
   parseChannelMap,
@@ -48,6 +49,9 @@ describe('any bytes give a value or a named error', () => {
     ['r.csv', 'Time;VA;IA\nms;kV;A\n0;1,5;2\n1;2,5;3\n2;1;1\n3;0;0\n', []],
     ['dated.csv', 'time,VA\n2026-03-14T09:51:40.500Z,1\n2026-03-14T09:51:40.501Z,2\n2026-03-14T09:51:40.502Z,2\n', []],
     ['unix.csv', 't (s),VA\n1773481900.500,1\n1773481900.501,2\n1773481900.502,2\n', []],
+    ['r.cev', cevText({ cycles: 2, triggerRow: 4 }), []],
+    ['r.eve', eveText({ cycles: 3, triggerRow: 4 }), []],
+    ['units.csv', 't,VA\n0 ms,"1,200.5 V"\n,2 kV\n2 ms,3 V\n3 ms,3 V\n', []],
     ['r.zip', zipSync({ 'r.cfg': binary.cfg, 'r.dat': binary.dat }, { mtime: '2026-01-01' }), []],
   ])('%s', (name, sound, others) => {
     expectValueOrInputError(sound, (bytes) => readAll({ name, bytes }, ...others));

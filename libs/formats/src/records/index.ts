@@ -3,8 +3,13 @@ export { findChannels, type ChannelOptions, type ChannelPlan } from './channels/
 export { readComtrade } from './comtrade/read-comtrade.js';
 export { writeComtrade, type ComtradeOptions } from './comtrade/write-comtrade.js';
 export { waveformForMonitor, type MonitorOptions, type MonitorWaveform } from './for-monitor.js';
-export { isRecordFile, mayBeRecordZip, readRecords, recordStem, type RecordBatch } from './read-records.js';
+export {
+  bytesToSniff,
+  isRecordContent,
+  isRecordFile,
+  readRecords,
+  recordStem,
+  type RecordBatch,
+} from './read-records.js';
 export { RECORD_LIMITS, type AnalogChannel, type NamedBytes, type Recording } from './recording.js';
 export { toWaveform, type RecordWaveform } from './to-waveform.js';
-
-export { isZip, ZIP_SIGNATURE } from './zip.js';

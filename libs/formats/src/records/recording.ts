@@ -1,3 +1,5 @@
+import type { RelaySummary, StatusChannel } from '#domain';
+
 /** A file's content with the name that messages call it by. The name is never used to reach a disk. */
 export interface NamedBytes {
   name: string;
@@ -26,18 +28,27 @@ export interface Recording {
   /** The file that it came from. */
   name: string;
   station: string;
+  /** Other names that the file gives the place, such as an SEL relay's terminal identifier. */
+  otherStations?: string[];
   device: string;
   startNs: bigint;
   /** How far ahead of UTC the file's times are, where it says. */
   utcOffsetS?: number;
   /** False when the file says that its clock was adrift, or has no date. */
   synchronised: boolean;
+  /** The file has a date, but does not say how good its clock was. */
+  clockUnstated?: boolean;
   /** As the header states it, which may be wrong. */
   nominalHz?: number;
   /** Of each sample, from `startNs`. Ascending, but not always evenly. */
   timesS: Float64Array;
   analog: AnalogChannel[];
+  /** The maker divides the values by √2. */
+  rmsScaled?: boolean;
   statusNames: string[];
+  /** In the order of `statusNames`, with the changes counted from `startNs`. */
+  status?: StatusChannel[];
+  summary?: RelaySummary;
   /** Each names the file. */
   warnings: string[];
 }
@@ -52,3 +63,8 @@ export const RECORD_LIMITS = {
   zipEntries: 2000,
   zipDepth: 2,
 } as const;
+
+/** A file's name without its folder and extension, which stands in for a station's name. */
+export function fileStem(name: string): string {
+  return name.replace(/^.*[/\\]|\.[a-z]+$/gi, '');
+}

@@ -1,9 +1,19 @@
-import { addSeconds, CHANNEL_NAMES, InputError, VOLTAGE_CHANNELS, type Waveform } from '#domain';
+import {
+  addSeconds,
+  CHANNEL_NAMES,
+  detailsFrom,
+  InputError,
+  VOLTAGE_CHANNELS,
+  type RecordDetails,
+  type Waveform,
+} from '#domain';
+import { currentSetCount } from './channels/choose-set.js';
 import { findChannels, type ChannelOptions, type ChannelPlan } from './channels/find-channels.js';
 import { isPerUnit } from './channels/per-unit.js';
 import { primaryScale } from './channels/units.js';
 import { evenGrid, resample } from './even-grid.js';
 import type { Recording } from './recording.js';
+import { tellingStatus } from './status-channels.js';
 
 export interface RecordWaveform {
   waveform: Waveform;
@@ -33,13 +43,27 @@ function derivePhaseVoltages(channels: Waveform['channels']): void {
   });
 }
 
+function detailsOf(recording: Recording, plan: ChannelPlan, firstS: number): RecordDetails | undefined {
+  const { analog, summary, clockUnstated } = recording;
+  const terms = Object.values(plan).flat();
+  const perUnit = terms.every(({ index, gain }) => isPerUnit(analog[index]) && Math.abs(gain) === 1);
+  const status = recording.status?.length ? tellingStatus(recording.status, currentSetCount(analog) <= 1) : [];
+  const details = {
+    ...(perUnit && { perUnit }),
+    ...(clockUnstated && { clockUnstated }),
+    ...(status.length > 0 && { status }),
+    ...(summary && { summary }),
+  };
+  return Object.keys(details).length > 0 ? detailsFrom(details, firstS) : undefined;
+}
+
 /**
  * A record as evenly spaced primary volts and amperes. Several rates are brought to the fastest, skew is taken
  * out, and gaps become NaN. The warnings include the record's own.
  */
 export function toWaveform(recording: Recording, options: ChannelOptions = {}): RecordWaveform {
   const { plan, warnings } = findChannels(recording, options);
-  const grid = evenGrid(recording.timesS, recording.name);
+  const grid = evenGrid(recording);
   const channels: Waveform['channels'] = {};
   for (const name of CHANNEL_NAMES) {
     for (const { index, gain } of plan[name] ?? []) {
@@ -47,7 +71,7 @@ export function toWaveform(recording: Recording, options: ChannelOptions = {}): 
       // Sampling a channel takes less than a sample period, so a greater skew is some other use of the field.
       const skewS = Math.abs(source.skewS) * grid.rateHz <= 1 ? source.skewS : 0;
       const values = resample(source.values, recording.timesS, skewS, grid);
-      const scale = gain * primaryScale(source);
+      const scale = gain * primaryScale(source) * (recording.rmsScaled ? Math.SQRT2 : 1);
       const sum = (channels[name] ??= new Float32Array(grid.count));
       for (let sample = 0; sample < sum.length; sample++) {
         const value = scale * values[sample];
@@ -68,15 +92,14 @@ export function toWaveform(recording: Recording, options: ChannelOptions = {}): 
     options.channels?.VN !== undefined || plan.VN?.some(({ index }) => /3[UV]/i.test(recording.analog[index].name));
   if (isTrueResidual) derivePhaseVoltages(channels);
   const startNs = addSeconds(recording.startNs, grid.firstS);
-  const terms = Object.values(plan).flat();
-  const perUnit = terms.every(({ index, gain }) => isPerUnit(recording.analog[index]) && Math.abs(gain) === 1);
+  const details = detailsOf(recording, plan, grid.firstS);
   return {
     waveform: {
       startNs,
       rateHz: grid.rateHz,
       synchronised: recording.synchronised,
       channels,
-      ...(perUnit && { details: { perUnit } }),
+      ...(details && { details }),
     },
     plan,
     warnings: [...recording.warnings, ...warnings, ...grid.warnings],

@@ -31,7 +31,7 @@ const [STORED, DEFLATED] = [0, 8];
 /** Deflate expands about a thousandfold at most, so one step yields some 16 MB or less. */
 const STEP_BYTES = 16_384;
 /** Deflate's code tables take some 300 bytes at most, and the first output follows them. */
-const [HEAD_BYTES, HEAD_STEP_BYTES] = [1024, 64];
+const [TABLE_BYTES, HEAD_STEP_BYTES] = [1024, 128];
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;
@@ -114,22 +114,22 @@ function unpack(entry: Entry, name: string): NamedBytes {
 }
 
 /** The first bytes of an entry, at little cost whatever it unpacks to. None, if it is unreadable. */
-function headOf({ method, packed, encrypted }: Entry): Uint8Array {
-  if (encrypted || method !== DEFLATED) return method === STORED ? packed : new Uint8Array();
-  const head: number[] = [];
-  const inflater = new Inflate((chunk) => head.push(...chunk.subarray(0, ZIP_SIGNATURE.length)));
+function headOf({ method, packed, encrypted }: Entry, length: number): Uint8Array {
+  if (encrypted || method !== DEFLATED) return packed.subarray(0, method === STORED ? length : 0);
+  const head = new Uint8Array(length);
+  let filled = 0;
+  const inflater = new Inflate((chunk) => {
+    if (filled < length) head.set(chunk.subarray(0, length - filled), filled);
+    filled += chunk.length;
+  });
   try {
-    for (
-      let at = 0;
-      at < Math.min(packed.length, HEAD_BYTES) && head.length < ZIP_SIGNATURE.length;
-      at += HEAD_STEP_BYTES
-    ) {
+    for (let at = 0; at < Math.min(packed.length, length + TABLE_BYTES) && filled < length; at += HEAD_STEP_BYTES) {
       inflater.push(packed.subarray(at, at + HEAD_STEP_BYTES));
     }
   } catch {
     return new Uint8Array();
   }
-  return Uint8Array.from(head);
+  return head;
 }
 
 /** Whether these bytes open a zip that holds a file. */
@@ -140,11 +140,11 @@ export function isZip(bytes: Uint8Array): boolean {
 /** Unpacks the wanted files into memory. Their paths only ever serve as names in messages. */
 export function unzip(
   zip: NamedBytes,
-  wanted: (path: string, head: () => Uint8Array) => boolean,
+  wanted: (path: string, head: (length: number) => Uint8Array) => boolean,
   budget: ZipBudget,
 ): NamedBytes[] {
   try {
-    const entries = readDirectory(zip, budget).filter((entry) => wanted(entry.path, () => headOf(entry)));
+    const entries = readDirectory(zip, budget).filter((entry) => wanted(entry.path, (length) => headOf(entry, length)));
     // Entries may overlap, so the packed bytes count too.
     for (const { size, packed } of entries) budget.bytes -= Math.max(size, packed.length);
     if (budget.bytes < 0)

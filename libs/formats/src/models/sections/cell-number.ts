@@ -1,28 +1,15 @@
-import { parseDecimal } from '../../text/index.js';
+import { type NumberStyle, parseGrouped } from '../../text/index.js';
 import { type Heading, readHeading } from './headings.js';
 
-export interface NumberStyle {
-  decimalComma: boolean;
-  groupingSign?: ',' | '.';
-}
-
 const NUMBER_AND_UNIT = /^(.*\d) ?(\p{L}[\p{L}/]{0,15})$/u;
-const GROUPED_BY_SPACES = /^[+-]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?$/;
-const GROUPED_BY = {
-  ',': /^[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?$/,
-  '.': /^[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?$/,
-};
 const SMALL_UNIT = /^(?:kw|kva|kvar|v|a)$/;
 
 /** A number as a spreadsheet shows it, with thousands marks or its heading's unit. NaN if it could mean two things. */
 export function cellNumber(text: string, heading: Heading, style: NumberStyle): number {
-  const { groupingSign } = style;
-  const decimalComma = style.decimalComma || groupingSign === '.';
   const digits = withoutUnit(text.normalize('NFKC'), heading);
-  if (GROUPED_BY_SPACES.test(digits)) return parseDecimal(digits.replace(/[ '’]/g, ''), decimalComma);
-  if (!groupingSign || !digits.includes(groupingSign)) return parseDecimal(digits, decimalComma);
-  const isGrouped = runsToThousands(heading) && GROUPED_BY[groupingSign].test(digits);
-  return isGrouped ? parseDecimal(digits.replaceAll(groupingSign, ''), decimalComma) : NaN;
+  const isDoubtful =
+    style.groupingSign !== undefined && digits.includes(style.groupingSign) && !runsToThousands(heading);
+  return isDoubtful ? NaN : parseGrouped(digits, style);
 }
 
 /** 2,500 kW is an everyday load, but 2,500 km is likelier to be a slip of the decimal sign. */

@@ -1,8 +1,8 @@
 import { InputError, LimitError } from '#domain';
-import { printable, quoted, readTable, type TableRow } from '../../text/index.js';
+import { type NumberStyle, printable, quoted, readTable, type TableRow } from '../../text/index.js';
 import { MODEL_LIMITS, type ModelFile } from '../model.js';
 import type { ModelWarnings } from '../warnings.js';
-import { type NumberStyle, cellNumber } from './cell-number.js';
+import { cellNumber } from './cell-number.js';
 import { type Field, type Heading, readHeading } from './headings.js';
 
 const BLANK = /^(?:|-|–|—|n\/?a)$/i;

@@ -72,9 +72,9 @@ function read({ name, phase, unit }: DescribedChannel): Reading {
   });
   // In "V1 VA" or "IN IA" the other word names an input.
   const symbol = symbols.find((found) => /^[ABC]/.test(found[2])) ?? symbols.at(0);
-  const spelt = words.some((word) => /^(?:VOLT|[VU]$)/.test(word))
+  const spelt = words.some((word) => /^(?:VOLT|НАПР|[VU]$)/.test(word))
     ? 'V'
-    : words.some((word) => /^(?:CURR|I$)/.test(word))
+    : words.some((word) => /^(?:CURR|ТОК|I$)/.test(word))
       ? 'I'
       : undefined;
   const quantity = measured ?? (unit === '' ? (symbol ? quantityOf(symbol) : spelt) : undefined);

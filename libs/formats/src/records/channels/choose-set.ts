@@ -1,12 +1,7 @@
 import { quoted } from '../../text/index.js';
 import type { DescribedChannel } from './described-channel.js';
-import { isResidual, type ChannelSet } from './channel-sets.js';
-import { primaryScale } from './units.js';
-
-/** Below this share of the strongest voltage, an input has nothing connected. */
-const UNUSED_SHARE = 0.02;
-/** Two voltage transformers on joined busbars differ by less than this. */
-const SAME_VOLTAGE_SHARE = 0.03;
+import { channelSets, isResidual, type ChannelSet } from './channel-sets.js';
+import { liveSets } from './set-samples.js';
 
 /** The flag's text for a set, with the name of its first channel. */
 export function describeSet(set: ChannelSet, channels: readonly DescribedChannel[]): string {
@@ -51,24 +46,7 @@ export function bayName(set: ChannelSet | undefined): string[] {
   return /^(?:\d|BUS|BB$|MAIN$)/.test(word) ? [] : [word];
 }
 
-function rms(length: number, valueAt: (index: number) => number): number {
-  let sum = 0;
-  for (let index = 0; index < length; index++) sum += (valueAt(index) || 0) ** 2;
-  return Math.sqrt(sum / length);
-}
-
-/** The first live voltage set, when every other live one shows the same voltage and the choice cannot matter. */
-export function commonVoltageSet(sets: ChannelSet[], channels: readonly DescribedChannel[]): ChannelSet | undefined {
-  const length = channels[0].values?.length;
-  if (length === undefined) return undefined;
-  const volts = sets.map(([{ index }]) => {
-    const scale = primaryScale(channels[index]);
-    return (sample: number): number => scale * (channels[index].values?.[sample] ?? NaN);
-  });
-  const levels = volts.map((valueAt) => rms(length, valueAt));
-  const strongest = Math.max(...levels);
-  const [first, ...others] = levels.flatMap((level, at) => (level >= UNUSED_SHARE * strongest ? [at] : []));
-  const agrees = (other: number): boolean =>
-    rms(length, (sample) => volts[other](sample) - volts[first](sample)) <= SAME_VOLTAGE_SHARE * strongest;
-  return others.every(agrees) ? sets[first] : undefined;
+/** How many bays' currents a record holds. */
+export function currentSetCount(channels: readonly DescribedChannel[]): number {
+  return liveSets(fullestSets(channelSets(channels, 'I')), channels).length;
 }

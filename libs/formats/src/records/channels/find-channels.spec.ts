@@ -16,7 +16,9 @@ function find(channels: string, map?: string, options: ChannelOptions = {}) {
     ([name, terms]) =>
       `${name}=${terms.map(({ index, gain }) => `${index + 1}${gain === 1 ? '' : `*${gain}`}`).join('+')}`,
   );
-  return { found: entries.sort().join(' '), warnings };
+  const isUnused = (warning: string) => warning.includes(': unused ');
+  return {
+ found: entries.sort().join(' '), warnings: warnings.filter((warning) => !isUnused(warning)), unused: warnings.filter(isUnused) };
 }
 
 const PLAIN = 'VA,VB,VC,IA,IB,IC';
@@ -42,7 +44,7 @@ describe('channels found from unit, phase and name', () => {
     'PhV.phsA|V,PhV.phsB|V,PhV.phsC|V,A.phsA|A,A.phsB|A,A.phsC|A',
     'VA-B,VB-B,VC-B,IA,IB,IC,IDL1|A,IDL2|A,IDL3|A',
   ])('%s', (channels) => {
-    expect(find(channels)).toEqual({ found: 'IA=4 IB=5 IC=6 VA=1 VB=2 VC=3', warnings: [] });
+    expect(find(channels)).toMatchObject({ found: 'IA=4 IB=5 IC=6 VA=1 VB=2 VC=3', warnings: [] });
   });
 
   it('takes residuals and line-to-line voltages', () => {
@@ -65,7 +67,7 @@ describe('channels found from unit, phase and name', () => {
     'Vs:1|kV,Vs:2|kV,Vs:3|kV,Is:1|kA,Is:2|kA,Is:3|kA',
   ])('infers the phases of %s, and says so', (channels) => {
     const warning = expect.stringContaining('likeness of the names');
-    expect(find(channels)).toEqual({ found: 'IA=4 IB=5 IC=6 VA=1 VB=2 VC=3', warnings: [warning, warning] });
+    expect(find(channels)).toMatchObject({ found: 'IA=4 IB=5 IC=6 VA=1 VB=2 VC=3', warnings: [warning, warning] });
   });
 
   it('says that it leaves out voltages whose phases it cannot tell', () => {
@@ -76,6 +78,15 @@ describe('channels found from unit, phase and name', () => {
     const { found, warnings } = find(TWO_FEEDERS, undefined, { names: ['f1'] });
     expect(found).toBe('IA=4 IB=5 IC=6 VA=1 VB=2 VC=3');
     expect(warnings).toEqual([expect.stringMatching(/2 sets of currents.*--channels/)]);
+  });
+
+  it('mentions every current and voltage that goes unused', () => {
+    expect(find(PLAIN).unused).toEqual([]);
+    expect(find(`${PLAIN},Isef|A,Vsync|kV,FREQ|Hz`).unused).toEqual([
+      'r.cfg: unused current channels: 7 "Isef"',
+      'r.cfg: unused voltage channels: 8 "Vsync"',
+    ]);
+    expect(find('VA,VB,VC,X|A,Y|A,Z|A,3I0|A').warnings).toEqual([expect.stringMatching(/no current is used.*"X"/)]);
   });
 
   it('refuses to pick among them blindly', () => {
@@ -104,7 +115,7 @@ describe('channel maps', () => {
     [TWO_FEEDERS, 'IA=4+7,IB=F1 Ib + F12 Ib,IC=6-9', 'IA=4+7 IB=5+8 IC=6+9*-1'],
     ['VA,VB,VC,J1-X,J1-Y,J1', 'IA=-J1-X,IB=J1-Y*2,IC=J1', 'IA=4*-1 IB=5*2 IC=6'],
   ])('%s with %s', (channels, map, currents) => {
-    expect(find(channels, map)).toEqual({ found: `${currents} VA=1 VB=2 VC=3`, warnings: [] });
+    expect(find(channels, map)).toMatchObject({ found: `${currents} VA=1 VB=2 VC=3`, warnings: [] });
   });
 
   it.each([

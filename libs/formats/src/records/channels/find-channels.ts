@@ -3,8 +3,9 @@ import { quoted } from '../../text/index.js';
 import type { ChannelSource, DescribedChannel } from './described-channel.js';
 import { listChannels, resolveChannelSource, type ChannelMap, type ChannelTerm } from './channel-map.js';
 import { channelSets, isResidual, type ChannelSet } from './channel-sets.js';
-import { bayName, commonVoltageSet, describeSet, fullestSets, setNamed } from './choose-set.js';
+import { bayName, describeSet, fullestSets, setNamed } from './choose-set.js';
 import { isPerUnit, withPerUnitWaves } from './per-unit.js';
+import { commonSet, hasStrayResidual, liveSets, sourceSideSet } from './set-samples.js';
 import { parseUnit, type Quantity } from './units.js';
 
 export interface ChannelOptions {
@@ -60,10 +61,11 @@ class ChannelFinder {
     const used = new Set(Object.values(this.plan).flatMap((terms) => terms.map(({ index }) => index)));
     const pointedInto = this.sets[quantity].filter((set) => set.some(({ index }) => used.has(index)));
     const set = this.choose(pointedInto.length > 0 ? pointedInto : this.sets[quantity], quantity) ?? [];
-    if (mapped.length === 0) this.warnOfDoubt(set, quantity);
+    if (mapped.length === 0) this.warnOfDoubt(set);
     const hasPhases = set.filter((member) => member.role.length === 2 && !isResidual(member)).length === 3;
     // Beside three phase voltages the rest say nothing new, and their ratios are often nominal only.
-    const wanted = set.filter(({ role }) => !hasPhases || !/^V(?:N|..)$/.test(role));
+    const stray = quantity === 'I' && hasStrayResidual(set, this.source.analog);
+    const wanted = set.filter(({ role }) => !(hasPhases && /^V(?:N|..)$/.test(role)) && !(stray && role === 'IN'));
     for (const { role, index, sign, contradictory } of wanted) {
       const spent = used.has(index) && !mapped.some((name) => (this.plan[name]?.length ?? 0) > 1);
       if (this.plan[role] || spent) continue;
@@ -120,9 +122,20 @@ class ChannelFinder {
         ? otherSets[0]
         : otherSets.find(([{ role, index }]) => this.plan[role]?.[0]?.index === index);
     const named = setNamed(sets, [...(this.options.names ?? []), ...bayName(partner)], analog);
-    // Without voltages no distance rests on the choice, so the first set will do.
-    const harmless = quantity === 'V' ? commonVoltageSet(sets, analog) : otherSets.length === 0 ? sets[0] : undefined;
-    const chosen = named ?? harmless;
+    const live = named ? [] : liveSets(sets, analog);
+    const choices: [string, () => ChannelSet | undefined][] = [
+      ['by its name', () => named],
+      ['the only live one', () => (live.length === 1 ? live[0] : undefined)],
+      ['the first', () => commonSet(live, analog)],
+      // Without voltages no distance rests on the choice.
+      ['the first', () => (quantity === 'I' && otherSets.length === 0 ? live[0] : undefined)],
+      [
+        "on the breaker's live side",
+        () => (quantity === 'V' && partner ? sourceSideSet(live, partner, analog) : undefined),
+      ],
+    ];
+    const [reason, choose] = choices.find(([, option]) => option()) ?? [];
+    const chosen = choose?.();
     const several = `there are ${sets.length} sets of ${NOUNS[quantity]}s`;
     if (!chosen) {
       const listed = sets.slice(0, LISTED_SETS).map((set) => describeSet(set, analog));
@@ -130,21 +143,34 @@ class ChannelFinder {
         `${several}. Choose with ${REMEDY}: ${listed.join(' or ')}${sets.length > LISTED_SETS ? ' or another' : ''}`,
       );
     }
-    this.warn(
-      `${several}; using ${describeSet(chosen, analog)}, ${named ? 'by its name' : 'the first'}. ${REMEDY} chooses another`,
-    );
+    this.warn(`${several}; using ${describeSet(chosen, analog)}, ${reason}. ${REMEDY} chooses another`);
     return chosen;
   }
 
-  private warnOfDoubt(set: ChannelSet, quantity: Quantity): void {
+  private warnOfDoubt(set: ChannelSet): void {
     const { analog } = this.source;
     if (set[0]?.inferred)
       this.warn(`${describeSet(set, analog)} is taken from the likeness of the names; ${REMEDY} overrides that`);
-    const unused = analog.filter(({ unit }) => parseUnit(unit)?.quantity === quantity);
-    if (set.length === 0 && unused.length >= 3)
-      this.warn(
-        `no ${NOUNS[quantity]} is used, as no phase is recognised among ${listChannels(unused)}; name them with ${REMEDY}`,
+  }
+
+  mentionUnused(): void {
+    const { analog } = this.source;
+    const used = new Set(Object.values(this.plan).flatMap((terms) => terms.map(({ index }) => index)));
+    for (const quantity of ['I', 'V'] as const) {
+      const members = new Set(this.sets[quantity].flat().map(({ index }) => index));
+      const unused = analog.filter(
+        ({ unit }, index) => !used.has(index) && (members.has(index) || parseUnit(unit)?.quantity === quantity),
       );
+      if (unused.length === 0) continue;
+      const hasPhases = CHANNEL_NAMES.some(
+        (role) => role.startsWith(quantity) && !isResidual({ role }) && this.plan[role],
+      );
+      this.warn(
+        !hasPhases && unused.length >= 3
+          ? `no ${NOUNS[quantity]} is used for the phases, as none is recognised among ${listChannels(unused)}; name them with ${REMEDY}`
+          : `unused ${NOUNS[quantity]} channels: ${listChannels(unused)}`,
+      );
+    }
   }
 
   warn(text: string): void {
@@ -175,5 +201,6 @@ export function findChannels(
       `${quoted(guessed.name)} and its like are in per unit, and are taken as voltages; ${REMEDY} overrides that`,
     );
   }
+  finder.mentionUnused();
   return { plan: finder.plan, warnings: finder.warnings };
 }

@@ -1,4 +1,5 @@
-const FAMILIES = ['ABC', 'RST', 'RYB', 'UVW', '123'];
+/** The last two are Cyrillic: the alphabet's first letters, and yellow, green and red. */
+const FAMILIES = ['ABC', 'RST', 'RYB', 'UVW', '123', 'АБВ', 'ЖЗК'];
 /** These count a recorder's inputs, whatever is wired to them. */
 const INPUT_NUMBER = /^(?:A?CH(?:AN(?:NEL)?)?|AI|ANALOG|INPUT)[\W_]*\d+$/;
 
@@ -8,7 +9,9 @@ export function sharedStem(names: readonly string[]): string | undefined {
   if (second.length !== first.length || third.length !== first.length || INPUT_NUMBER.test(first)) return undefined;
   const columns = first.split('').map((letter, at) => letter + second[at] + third[at]);
   const isShared = (column: string): boolean => column === column[0].repeat(3);
-  const differing = new Set(columns.filter((column) => !isShared(column)));
+  // Names that were typed on two keyboards mix the alphabets.
+  const latin = (column: string): string => (/^[AА][BВ][CС]$/.test(column) ? 'ABC' : column);
+  const differing = new Set(columns.filter((column) => !isShared(column)).map(latin));
   if (differing.size !== 1 || !FAMILIES.some((family) => differing.has(family))) return undefined;
   return columns.flatMap((column) => (isShared(column) ? column[0] : [])).join('');
 }

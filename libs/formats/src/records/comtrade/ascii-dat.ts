@@ -1,6 +1,7 @@
 import { InputError } from '#domain';
 import { decodeText, parseDecimal, quoted } from '../../text/index.js';
 import type { NamedBytes } from '../recording.js';
+import { noteState } from '../status-channels.js';
 import type { Cfg } from './cfg.js';
 import { allocate, type Dat, type RawSamples } from './dat.js';
 
@@ -36,12 +37,13 @@ function countRows(text: string, fieldCount: number): number {
   return rows > 0 && fieldsOf(last, fieldCount).length < fieldCount ? rows - 1 : rows;
 }
 
-export function asciiDat({ name, bytes }: NamedBytes, { analog, statusNames }: Cfg): Dat {
+export function asciiDat({ name, bytes }: NamedBytes, cfg: Cfg): Dat {
+  const { analog, statusNames } = cfg;
   const text = decodeText(bytes, name);
   const needed = 2 + analog.length;
   const full = needed + statusNames.length;
   const read = (sampleCount: number): RawSamples => {
-    const raw = allocate(sampleCount, analog.length);
+    const raw = allocate(sampleCount, cfg);
     let row = 0;
     for (const line of filledLines(text)) {
       const place = `${name} line ${line.number}`;
@@ -60,6 +62,10 @@ export function asciiDat({ name, bytes }: NamedBytes, { analog, statusNames }: C
           throw new InputError(`channel ${quoted(analog[channel].name)} has ${quoted(field)} for a sample`, place);
         }
       });
+      for (let field = needed; field < Math.min(full, fields.length); field++) {
+        const state = fields[field].trim();
+        if (state !== '') noteState(raw.status[field - needed], Number(state) === 1, row || undefined);
+      }
       if (++row === sampleCount) break;
     }
     return raw;

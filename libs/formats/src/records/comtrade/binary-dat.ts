@@ -1,5 +1,6 @@
 import { InputError } from '#domain';
 import type { NamedBytes } from '../recording.js';
+import { noteState } from '../status-channels.js';
 import type { Cfg } from './cfg.js';
 import { allocate, type Dat, type RawSamples } from './dat.js';
 
@@ -22,7 +23,21 @@ function checkRowSize(view: DataView, rowBytes: number, rows: number, name: stri
   }
 }
 
-export function binaryDat({ name, bytes }: NamedBytes, { format, analog, statusNames }: Cfg): Dat {
+/** Words of 16 channels close a row, the first channel in the lowest bit. */
+function readStatus({ status }: RawSamples, view: DataView, row: number, rowBytes: number): void {
+  const wordsAt = (row + 1) * rowBytes - 2 * Math.ceil(status.length / 16);
+  for (let first = 0; first < status.length; first += 16) {
+    const at = wordsAt + first / 8;
+    const word = view.getUint16(at, true);
+    let changed = word ^ (row === 0 ? 0 : view.getUint16(at - rowBytes, true));
+    for (let bit = 0; changed !== 0 && first + bit < status.length; bit++, changed >>= 1) {
+      if (changed & 1) noteState(status[first + bit], ((word >> bit) & 1) === 1, row || undefined);
+    }
+  }
+}
+
+export function binaryDat({ name, bytes }: NamedBytes, cfg: Cfg): Dat {
+  const { format, analog, statusNames } = cfg;
   const valueBytes = format === 'BINARY' ? 2 : 4;
   const rowBytes = ROW_HEADER_BYTES + valueBytes * analog.length + 2 * Math.ceil(statusNames.length / 16);
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -32,13 +47,14 @@ export function binaryDat({ name, bytes }: NamedBytes, { format, analog, statusN
   };
   const read = (sampleCount: number): RawSamples => {
     checkRowSize(view, rowBytes, sampleCount, name);
-    const raw = allocate(sampleCount, analog.length);
+    const raw = allocate(sampleCount, cfg);
     for (let row = 0; row < sampleCount; row++) {
       const stamp = view.getUint32(row * rowBytes + 4, true);
       raw.stamps[row] = stamp === NO_STAMP ? NaN : stamp;
       for (let channel = 0; channel < analog.length; channel++) {
         raw.columns[channel][row] = valueAt(row * rowBytes + ROW_HEADER_BYTES + channel * valueBytes);
       }
+      readStatus(raw, view, row, rowBytes);
     }
     return raw;
   };

@@ -16,6 +16,23 @@ function binary(values: number[], write: 'writeInt16LE' | 'writeInt32LE' | 'writ
   return Buffer.concat(rows);
 }
 
+describe('status channels', () => {
+  const packed = binary([10, 20, -30], 'writeInt16LE', 4);
+  [0x1, 0x10001, 0x10000].forEach((bits, row) => packed.writeUInt32LE(bits, 14 * row + 10));
+  const text = ['1,0', '1,1', '0,1'].map((ends, row) => `${row + 1},,10,${ends.replace(',', `,${'0,'.repeat(15)}`)}`);
+
+  it.each([
+    ['ASCII', text.join('\n')],
+    ['BINARY', packed],
+  ])('are read from %s', (format, dat) => {
+    const { status = [] } = readText({ status: 17, tail: [format, '1'] }, dat);
+    expect(status.filter(({ changesS }) => changesS.length > 0)).toEqual([
+      { name: 'TRIP1', meaning: 'trip', initial: true, changesS: [0.002] },
+      { name: 'TRIP17', initial: false, changesS: [0.001] },
+    ]);
+  });
+});
+
 describe('readComtrade', () => {
   it.each<[string, CfgParts, (string | Uint8Array)?]>([
     ['a clean file', {}],

@@ -43,6 +43,7 @@ export function readComtrade(header: NamedBytes, data?: NamedBytes): Recording {
     timesS,
     analog,
     statusNames,
+    status: raw.status.map((channel) => ({ ...channel, changesS: channel.changesS.map((row) => timesS[row]) })),
     warnings,
   };
 }

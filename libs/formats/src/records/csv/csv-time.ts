@@ -1,13 +1,14 @@
 import { addSeconds, InputError, NS_PER_S, secondsBetween } from '#domain';
-import { parseDecimal, quoted } from '../../text/index.js';
+import { quoted, type NumberStyle } from '../../text/index.js';
 import { civilTimeNs, fullYear } from '../civil-time.js';
 import { parseUtcOffsetS } from '../comtrade/cfg-time.js';
+import { readCell } from './csv-cells.js';
 import { secondsPerUnit } from './csv-header.js';
 
 export interface TimeColumn {
   cells: string[];
   unit: string;
-  decimalComma: boolean;
+  style: NumberStyle;
   /** The file and line of a sample. */
   placeOf: (sample: number) => string;
 }
@@ -17,11 +18,14 @@ export interface TimeAxis {
   timesS: Float64Array;
   /** The times are instants, not seconds from some start. */
   dated: boolean;
-  warning?: string;
+  /** Of times that name their zone, and of Unix times. */
+  utcOffsetS?: number;
+  warnings: string[];
 }
 
 const DATE_TIME =
   /^(?:(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})[T ,]{1,3})?(\d\d?:\d\d:\d\d(?:[.,]\d+)?(?: ?[AP]M)?) ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$/i;
+const COULD_BE_GROUPED = /^\d{1,3}[.,]\d{3}$/;
 const UNIT_NAMES = ['s', 'ms', 'us', 'ns'];
 /** From 1973 on, a count of seconds is a Unix time. */
 const EARLIEST_UNIX_S = 1e8;
@@ -29,6 +33,11 @@ const LATEST_UNIX_S = 7e9;
 
 export function isDateTime(cell: string): boolean {
   return DATE_TIME.test(cell);
+}
+
+function zoneOf(cell: string): number | undefined {
+  const [hours, minutes = '00'] = DATE_TIME.exec(cell)?.slice(6) ?? [];
+  return hours === undefined ? (/(?:Z|UTC)$/i.test(cell) ? 0 : undefined) : parseUtcOffsetS(`${hours}h${minutes}`);
 }
 
 function instantNs(cell: string, monthFirst: boolean): bigint | undefined {
@@ -55,9 +64,10 @@ function fromDates({ cells, placeOf }: TimeColumn): TimeAxis {
     startNs: instants[0],
     timesS: Float64Array.from(instants, (timeNs) => secondsBetween(instants[0], timeNs)),
     dated: DATE_TIME.exec(cells[0])?.[1] !== undefined,
-    warning: doubtful
-      ? `${placeOf(0)}: ${quoted(cells[0])} is read day first; write year-month-day to settle it`
-      : undefined,
+    utcOffsetS: zoneOf(cells[0]),
+    warnings: doubtful
+      ? [`${placeOf(0)}: ${quoted(cells[0])} is read day first; write year-month-day to settle it`]
+      : [],
   };
 }
 
@@ -87,30 +97,36 @@ function unixNs(cell: string, unitS: number): bigint | undefined {
     : (BigInt(whole + fraction.slice(0, 9).padEnd(9, '0')) * BigInt(Math.round(unitS * 1e9))) / NS_PER_S;
 }
 
-function fromNumbers({ cells, unit, decimalComma, placeOf }: TimeColumn, columns: Float64Array[]): TimeAxis {
-  const counts = Float64Array.from(cells, (cell) => parseDecimal(cell, decimalComma));
+function fromNumbers({ cells, unit: headed, style, placeOf }: TimeColumn, columns: Float64Array[]): TimeAxis {
+  const unit = headed || (readCell(cells[0], style).unit ?? '');
+  const counts = Float64Array.from(cells, (cell) => {
+    const { value, unit: own = unit } = readCell(cell, style);
+    return own === unit ? value : (value * (secondsPerUnit(own) ?? NaN)) / (secondsPerUnit(unit) ?? NaN);
+  });
   const bad = counts.findIndex(Number.isNaN);
   if (bad >= 0) throw new InputError(`${quoted(cells[bad])} is not a time`, placeOf(bad));
   const found = secondsPerUnit(unit) ? unit : unitByFrequency(counts[counts.length - 1] - counts[0], columns);
   const unitS = secondsPerUnit(found ?? 's') ?? 1;
   const evident = found === unit || found === 's';
-  const warning = evident
-    ? undefined
-    : `${placeOf(0)}: the time has no unit and is taken as ${found ?? 's'}; head it "time (${found ?? 's'})" to settle it`;
+  const warnings = evident
+    ? []
+    : [
+        `${placeOf(0)}: the time has no unit and is taken as ${found ?? 's'}; head it "time (${found ?? 's'})" to settle it`,
+      ];
   const firstS = counts[0] * unitS;
   if (Math.abs(firstS) > LATEST_UNIX_S) throw new InputError(`${quoted(cells[0])} is too large for a time`, placeOf(0));
   const dated = firstS >= EARLIEST_UNIX_S;
   const instantOf = (sample: number): bigint =>
-    unixNs(cells[sample], unitS) ?? addSeconds(0n, Math.min(counts[sample] * unitS, LATEST_UNIX_S));
+    (COULD_BE_GROUPED.test(cells[sample]) && style.groupingSign ? undefined : unixNs(cells[sample], unitS)) ??
+    addSeconds(0n, Math.min(counts[sample] * unitS, LATEST_UNIX_S));
   const startNs = instantOf(0);
   const timesS = counts.map((count, sample) =>
     dated && count >= counts[0] ? secondsBetween(startNs, instantOf(sample)) : (count - counts[0]) * unitS,
   );
-  return { startNs, timesS, dated, warning };
+  return { startNs, timesS, dated, utcOffsetS: dated ? 0 : undefined, warnings };
 }
 
-/** Reads times in s, ms, µs or ns, Unix times, clock readings and dates. */
-export function readTimeColumn(time: TimeColumn, columns: Float64Array[]): TimeAxis {
+function readTimes(time: TimeColumn, columns: Float64Array[]): TimeAxis {
   const axis = isDateTime(time.cells[0]) ? fromDates(time) : fromNumbers(time, columns);
   const stuck = axis.timesS.findIndex((timeS, sample) => timeS <= axis.timesS[sample - 1]);
   if (stuck >= 0) {
@@ -120,4 +136,25 @@ export function readTimeColumn(time: TimeColumn, columns: Float64Array[]): TimeA
     );
   }
   return axis;
+}
+
+/** Reads times in s, ms, µs or ns, Unix times, clock readings and dates. A blank one lies evenly between its neighbours. */
+export function readTimeColumn(time: TimeColumn, columns: Float64Array[]): TimeAxis {
+  const { cells, placeOf } = time;
+  const blank = cells.indexOf('');
+  if (blank < 0) return readTimes(time, columns);
+  if (blank === 0 || cells.at(-1) === '')
+    throw new InputError('the time is blank', placeOf(blank === 0 ? 0 : cells.length - 1));
+  const rows = [...cells.keys()].filter((row) => cells[row] !== '');
+  const axis = readTimes(
+    { ...time, cells: rows.map((row) => cells[row]), placeOf: (at) => placeOf(rows[at]) },
+    columns,
+  );
+  const timesS = new Float64Array(cells.length);
+  rows.slice(1).forEach((to, at) => {
+    const stepS = (axis.timesS[at + 1] - axis.timesS[at]) / (to - rows[at]);
+    for (let row = rows[at] + 1; row <= to; row++) timesS[row] = axis.timesS[at + 1] - (to - row) * stepS;
+  });
+  const warning = `${placeOf(blank)}: the time is blank, and is taken to lie evenly between its neighbours`;
+  return { ...axis, timesS, warnings: [...axis.warnings, warning] };
 }

@@ -11,6 +11,11 @@ describe('readWaveformCsv', () => {
     ['a plain table', 'time (s),VA,IA\n0,1500,2.5\n0.001,-500,3'],
     ['units in brackets', 't [ms],VA [kV],IA (A)\n0,1.5,2.5\n1,-0.5,3'],
     ['units as suffixes', 'time_us,va_kV,ia_A\n0,1.5,2.5\n1000,-0.5,3'],
+    ['thousands marks', 'time (s),VA,IA\n0,"1,500",2.5\n0.001,-500,3'],
+    ['thousands points beside decimal commas', 'time (s);VA;IA\n0;1.500;2,5\n0,001;-500;3'],
+    ['thousands spaces', 'time (s);VA;IA\n0;1\u00a0500,0;2,5\n0,001;-500;3'],
+    ['units in the cells', 'time,VA,IA\n0 ms,1.5 kV,2.5A\n1 ms,-500 V,3000 mA'],
+    ['units and decimal commas in the cells', 'time;VA;IA\n0 ms;1,5 kV;2,5 A\n1 ms;-0,5 kV;3 A'],
     ['a row of units', 'Time,VA,IA\nms,kV,A\n0,1.5,2.5\n1,-0.5,3'],
     ['semicolons and decimal commas', 'Zeit/s;UL1;IL1\n0;1500;2,5\n0,001;-500;3'],
     [
@@ -69,6 +74,22 @@ describe('readWaveformCsv', () => {
     expect([record.timesS[1], record.warnings]).toEqual([0.001, [expect.stringContaining('taken as ms')]]);
   });
 
+  it.each([1, 2])('gives the blank time of sample %i its place, and says so', (blank) => {
+    const rows = [0, 1, 2, 3].map((ms) => `${ms === blank ? '' : ms},${ms}`);
+    const { timesS, warnings } = read(['t (ms),VA', ...rows].join('\n'));
+    expect([...timesS]).toEqual([0, 0.001, 0.002, 0.003].map((timeS) => expect.closeTo(timeS, 12)));
+    expect(warnings).toEqual([expect.stringContaining(`line ${blank + 2}: the time is blank`)]);
+  });
+
+  it.each([
+    ['2026-03-14 09:51:40.50', '', undefined],
+    ['2026-03-14T09:51:40.50', 'Z', 0],
+    ['2026-03-14T09:51:40.50', '-03:30', -12_600],
+    ['1773481900.50', '', 0],
+  ])('knows whether %s0%s has a zone', (time, zone, utcOffsetS) => {
+    expect(read(`t (s),VA\n${time}0${zone},1\n${time}1${zone},2`).utcOffsetS).toBe(utcOffsetS);
+  });
+
   it('takes a map that counts the time column, and says so', () => {
     const { waveform, warnings } = toWaveform(read('0,1,2\n0.001,1,2'), { channels: { VA: 2, IA: 3 } });
     expect([waveform.channels.VA?.[0], waveform.channels.IA?.[0]]).toEqual([1, 2]);
@@ -81,6 +102,10 @@ describe('readWaveformCsv', () => {
     ['t,VA\n0,1\n1,2\n1,3', /line 4: the time "1" is not after/],
     ['t,VA\n0,000,1,5\n0,001,2,5', /decimal commas/],
     ['t,VA\nn/a,1\n1,2\n2,3', /line 2: "n\/a" is not a time/],
+    ['t,VA\n0,1\n1,"1,200"\n2,1', /line 3: .*may group thousands or be the decimal sign/],
+    ['t,VA\n0,1\n1,2\n2,1,200\n3,1', /line 4: .*thousands mark/],
+    ['t,VA (kV)\n0,1 kV\n1,2 A', /line 3: .*"2 A", but the column is in kV/],
+    ['t,VA\n,1\n1,2\n2,3', /line 2: the first time is blank/],
     ['from,to\na,b', /no samples were found/],
   ])('refuses %j', (text, message) => {
     expect(() => read(text)).toThrow(message);

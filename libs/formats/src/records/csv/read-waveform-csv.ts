@@ -1,11 +1,11 @@
 import { InputError, LimitError } from '#domain';
-import { parseDecimal, quoted, readTable, type TableRow } from '../../text/index.js';
-import { RECORD_LIMITS, type NamedBytes, type Recording } from '../recording.js';
+import { parseDecimal, quoted, readTable, type NumberStyle, type TableRow } from '../../text/index.js';
+import { fileStem, RECORD_LIMITS, type NamedBytes, type Recording } from '../recording.js';
+import { readCell, readColumn } from './csv-cells.js';
 import { columnHeadings, secondsPerUnit, type ColumnHeading } from './csv-header.js';
 import { isDateTime, readTimeColumn } from './csv-time.js';
 
 const MAX_HEADER_ROWS = 8;
-const MISSING = /^(?:nan|n\/?a|#n\/a|null|none|-+)?$/i;
 const TIME_HEADING = /^(?:t\b|time|date|zeit|temps|tiempo|время|时间)/i;
 const ROW_NUMBER_HEADING = /^(?:n|no\.?|#|index|sample|row)$/i;
 const DATE_ALONE = /^\d{1,4}([-/.])\d\d?\1\d{1,4}$/;
@@ -15,11 +15,16 @@ function filledCount({ cells }: TableRow): number {
 }
 
 /** The rows of samples, without the preamble above and the summary below. */
-function findSamples(rows: TableRow[], decimalComma: boolean, name: string): [number, number] {
+function findSamples(rows: TableRow[], style: NumberStyle, name: string): [number, number] {
   const isValue = (cell: string): boolean =>
-    !Number.isNaN(parseDecimal(cell, decimalComma)) || isDateTime(cell) || DATE_ALONE.test(cell);
+    !Number.isNaN(readCell(cell, style).value) ||
+    /^-?\d{1,3},\d{3}$/.test(cell) ||
+    isDateTime(cell) ||
+    DATE_ALONE.test(cell);
   const isSample = ({ cells }: TableRow): boolean => isValue(cells[0]) && cells.slice(1).some(isValue);
-  const from = rows.findIndex((row, index) => isSample(row) && rows.slice(index + 1, index + 2).some(isSample));
+  const goesOn = (row: TableRow): boolean =>
+    isSample(row) || (row.cells[0] === '' && row.cells.slice(1).every(isValue));
+  const from = rows.findIndex((row, index) => isSample(row) && rows.slice(index + 1, index + 2).some(goesOn));
   if (from < 0)
     throw new InputError('no samples were found: a waveform CSV has a time column and a column for each channel', name);
   const above = rows[from - 1];
@@ -29,7 +34,8 @@ function findSamples(rows: TableRow[], decimalComma: boolean, name: string): [nu
     above.cells.length === rows[from].cells.length &&
     above.cells.slice(1).every(isValue)
   ) {
-    throw new InputError(`${quoted(above.cells[0])} is not a time`, `${name} line ${above.line}`);
+    const reason = above.cells[0] === '' ? 'the first time is blank' : `${quoted(above.cells[0])} is not a time`;
+    throw new InputError(reason, `${name} line ${above.line}`);
   }
   return [from, rows.findLastIndex(({ cells }) => isValue(cells[0])) + 1];
 }
@@ -52,13 +58,14 @@ function tableWidth(header: TableRow | undefined, samples: TableRow[], name: str
   }
   if (header && header.cells.length > 1 && header.cells.length < width) {
     throw new InputError(
-      'the rows have more cells than the header; with decimal commas, separate cells by semicolons',
+      'the rows have more cells than the header; with decimal commas or thousands marks, separate cells by semicolons',
       `${name} line ${header.line}`,
     );
   }
   const ragged = samples.find((row) => row.cells.length < width || filledCount(row) > width);
   if (ragged) {
-    const cut = ragged === samples.at(-1) ? '; the file seems truncated' : '';
+    const split = filledCount(ragged) > width ? '; a thousands mark or a decimal comma may have split a cell' : '';
+    const cut = split || (ragged === samples.at(-1) ? '; the file seems truncated' : '');
     throw new InputError(
       `the table has ${width} columns, but this row has ${filledCount(ragged)}${cut}`,
       `${name} line ${ragged.line}`,
@@ -78,28 +85,11 @@ function readHeadings(above: TableRow[], width: number, decimalComma: boolean): 
   );
 }
 
-/** Undefined for a column of remarks, or an empty one. */
-function readColumn(
-  samples: TableRow[],
-  column: number,
-  decimalComma: boolean,
-  name: string,
-): Float64Array | undefined {
-  const values = Float64Array.from(samples, ({ cells }) => parseDecimal(cells[column], decimalComma));
-  const bad = samples.find(({ cells }, sample) => Number.isNaN(values[sample]) && !MISSING.test(cells[column]));
-  if (values.every(Number.isNaN) && !/^[^a-z]*\d/i.test(bad?.cells[column] ?? '')) return undefined;
-  if (bad)
-    throw new InputError(
-      `column ${column + 1} has ${quoted(bad.cells[column])}, which is not a number`,
-      `${name} line ${bad.line}`,
-    );
-  return values;
-}
-
 /** Reads a table with a time column and a column for each channel. Its station name is the file's. */
 export function readWaveformCsv({ name, bytes }: NamedBytes): Recording {
-  const { rows, decimalComma } = readTable(bytes, name);
-  const [from, to] = findSamples(rows, decimalComma, name);
+  const { rows, decimalComma, findGroupingSign } = readTable(bytes, name);
+  const style = { decimalComma, groupingSign: findGroupingSign() };
+  const [from, to] = findSamples(rows, style, name);
   const samples = rows.slice(from, to);
   const placeOf = (sample: number): string => `${name} line ${samples[sample].line}`;
   const width = tableWidth(rows[from - 1], samples, name);
@@ -110,13 +100,13 @@ export function readWaveformCsv({ name, bytes }: NamedBytes): Recording {
     (column) => !timeColumns.includes(column) && !ROW_NUMBER_HEADING.test(headings[column].name),
   );
   const analog = channelColumns.flatMap((column, position) => {
-    const values = readColumn(samples, column, decimalComma, name);
-    if (!values)
+    const read = readColumn(samples, column, headings[column].unit, style, name);
+    if (!read)
       warnings.push(
         `${name}: column ${column + 1} (${quoted(headings[column].name)}) holds no numbers, and is left out`,
       );
     const heading = { ...headings[column], name: headings[column].name || `column ${column + 1}` };
-    return values
+    return read
       ? [
           {
             ...heading,
@@ -124,7 +114,7 @@ export function readWaveformCsv({ name, bytes }: NamedBytes): Recording {
             column: column + 1,
             phase: '',
             circuit: '',
-            values,
+            ...read,
             toPrimary: 1,
             skewS: 0,
           },
@@ -132,18 +122,29 @@ export function readWaveformCsv({ name, bytes }: NamedBytes): Recording {
       : [];
   });
   if (analog.length === 0) throw new InputError('there is no channel beside the time', name);
-  const cells = samples.map((row) => timeColumns.map((column) => row.cells[column]).join(' '));
-  const { startNs, timesS, dated, warning } = readTimeColumn(
-    { cells, unit: headings[timeColumns[0]].unit, decimalComma, placeOf },
+  const cells = samples.map((row) =>
+    timeColumns
+      .map((column) => row.cells[column])
+      .join(' ')
+      .trim(),
+  );
+  const {
+    startNs,
+    timesS,
+    dated,
+    utcOffsetS,
+    warnings: ofTime,
+  } = readTimeColumn(
+    { cells, unit: headings[timeColumns[0]].unit, style, placeOf },
     analog.map(({ values }) => values),
   );
-  if (warning) warnings.push(warning);
-  const station = name.replace(/^.*[/\\]|\.[a-z]+$/gi, '');
+  warnings.push(...ofTime);
   return {
     name,
-    station,
+    station: fileStem(name),
     device: '',
     startNs,
+    utcOffsetS,
     synchronised: dated,
     timesS,
     analog,
