@@ -24,7 +24,9 @@ describeWith([PYTHON], "SEL's compressed reports, against pycev", () => {
   it.each([4, 16])('agree at %i samples a cycle', (samplesPerCycle) => {
     const text = cevText({ samplesPerCycle });
     const theirs = runPython(SCRIPT, text.replaceAll('\r', ''));
-    const [{ analog, status = [], timesS, startNs, device, warnings }] = readRecords([textFile('r.cev', text)]).recordings;
+    const [{ analog, status = [], timesS, startNs, device, warnings }] = readRecords([
+      textFile('r.cev', text),
+    ]).recordings;
 
     expect([theirs.intact, warnings, device]).toEqual([true, [], theirs.firmware]);
     expect(analog.map(({ values }) => Array.from(values, (value) => value + 0))).toEqual(
@@ -33,7 +35,10 @@ describeWith([PYTHON], "SEL's compressed reports, against pycev", () => {
     // pycev rounds each step to a microsecond.
     expect(secondsBetween(0n, startNs)).toBeCloseTo(theirs.startS, 4);
     expect(timesS.at(-1)).toBeCloseTo(theirs.lengthS, 3);
-    const states = status.map((channel) => [channel.name, Array.from(timesS, (timeS) => Number(isOnAt(channel, timeS + 1e-9)))]);
+    const states = status.map((channel) => [
+      channel.name,
+      Array.from(timesS, (timeS) => Number(isOnAt(channel, timeS + 1e-9))),
+    ]);
     expect(Object.fromEntries(states)).toEqual(theirs.status);
   });
 });

@@ -60,7 +60,9 @@ export function eveText(parts: SelParts = {}): string {
     const shown = cells.map((value, column) => value.toFixed(column < 5 ? 0 : 3).padStart(column < 5 ? 5 : 7));
     return `${shown.join('')}  24 ${SEL_HZ}${row === triggerRow ? '>' : ' '}.... b..`;
   });
-  const elements = values.map((_, row) => `${row >= triggerRow ? 'p..p' : '....'} ${row === values.length - 1 ? 'L' : 'C'}.2`);
+  const elements = values.map(
+    (_, row) => `${row >= triggerRow ? 'p..p' : '....'} ${row === values.length - 1 ? 'L' : 'C'}.2`,
+  );
   return [
     '=>>EVE',
     '',

@@ -13,6 +13,7 @@ import type { DetectorOutput, MonitorContext } from '../output.js';
 import type { DetectorSettings } from '../settings.js';
 import { WaveformWatch } from '../stream/waveform-watch.js';
 import { findPreExistingFault } from './pre-existing-fault.js';
+import { withDetails } from './with-details.js';
 
 /** Faster than this and shorter than a steady state and a fault take, a record can only be of travelling waves. */
 const MIN_BURST_HZ = 100_000;
@@ -56,7 +57,10 @@ export function analyseRecord(
   watch.append(Object.values(channels), 0, sampleCount(record));
   watch.finish();
   for (const capture of withPreExistingFault([...captures.values()], record, context)) {
-    outputs.push({ kind: 'capture', capture: { ...capture, warnings: [...capture.warnings, ...warnings] } });
+    outputs.push({
+      kind: 'capture',
+      capture: { ...withDetails(capture, record), warnings: [...capture.warnings, ...warnings] },
+    });
   }
   return outputs;
 }

@@ -22,12 +22,16 @@ function trueWaves(cycles: number): number[] {
 
 /** The full-cycle cosine filter of a relay that takes 32 samples a cycle. */
 function filteredWaves(cycles: number): number[] {
-  const taps = Array.from({ length: 32 }, (_, k) => trueWaves(cycles - k / 32).map((x) => (x * Math.cos((Math.PI * k) / 16)) / 16));
+  const taps = Array.from({ length: 32 }, (_, k) =>
+    trueWaves(cycles - k / 32).map((x) => (x * Math.cos((Math.PI * k) / 16)) / 16),
+  );
   return taps.reduce((sum, row) => sum.map((value, channel) => value + row[channel]));
 }
 
 function taken(names: string[], samplesPerCycle: number, valuesAt: (cycles: number) => number[], channels = {}) {
-  const rows = Array.from({ length: CYCLES * samplesPerCycle }, (_, n) => [n + 1, '', ...valuesAt(n / samplesPerCycle)].join());
+  const rows = Array.from({ length: CYCLES * samplesPerCycle }, (_, n) =>
+    [n + 1, '', ...valuesAt(n / samplesPerCycle)].join(),
+  );
   const analog = names.map((name) => `${name},,,${/[VU]/.test(name) ? 'V' : 'A'},1,0,0,-9999,9999,1,1,P`);
   const rates = ['1', `${samplesPerCycle * network.frequencyHz},${rows.length}`];
   const recording = readText({ analog, rates, frequency: `${network.frequencyHz}` }, rows.join('\n'));
@@ -45,7 +49,10 @@ describe("a relay's own view of the waves", () => {
 
   it.each([4, 8])('is filled in from %i samples a cycle, exactly where it is steady', (samplesPerCycle) => {
     const { rateHz, channels, details } = taken(PLAIN, samplesPerCycle, filteredWaves).waveform;
-    expect([rateHz, details?.recordedRateHz].map((hertz) => hertz! / network.frequencyHz)).toEqual([16, samplesPerCycle]);
+    expect([rateHz, details?.recordedRateHz].map((hertz) => hertz! / network.frequencyHz)).toEqual([
+      16,
+      samplesPerCycle,
+    ]);
     for (const n of [1, 2, 3, 66, 67, 130, 131]) expect(channels.VA![n] / filteredWaves(n / 16)[0]).toBeCloseTo(1, 3);
   });
 
@@ -74,12 +81,20 @@ describe('several sets of channels', () => {
   it('lose the one that holds only noise', () => {
     const { plan, warnings } = taken([...second, ...PLAIN], 32, (cycles) => [...noise(cycles), ...trueWaves(cycles)]);
     expect(indexes(plan.IA)).toEqual([7]);
-    expect(warnings).toEqual([expect.stringMatching(/the only live one/), expect.stringMatching(/unused current.*IAX/)]);
+    expect(warnings).toEqual([
+      expect.stringMatching(/the only live one/),
+      expect.stringMatching(/unused current.*IAX/),
+    ]);
   });
 
   it("keep a healthy feeder's, however small beside the fault", () => {
-    const small = (cycles: number) => trueWaves(cycles % 4).slice(3).map((amps) => amps / 10);
-    expect(() => taken([...second, ...PLAIN], 32, (cycles) => [...small(cycles), ...trueWaves(cycles)])).toThrow(/2 sets/);
+    const small = (cycles: number) =>
+      trueWaves(cycles % 4)
+        .slice(3)
+        .map((amps) => amps / 10);
+    expect(() => taken([...second, ...PLAIN], 32, (cycles) => [...small(cycles), ...trueWaves(cycles)])).toThrow(
+      /2 sets/,
+    );
   });
 
   const sides = ['VAY', 'VBY', 'VCY', 'VAZ', 'VBZ', 'VCZ', 'IA', 'IB', 'IC'];
@@ -87,13 +102,21 @@ describe('several sets of channels', () => {
   it("give the voltages on a recloser's source side", () => {
     const { plan } = taken(sides, 32, (cycles) => {
       const [closed, source] = [Number(cycles < 7), trueWaves(cycles < 7 ? cycles : cycles - 7).slice(0, 3)];
-      return [...source.map((volts) => 1.02 * closed * volts), ...source, ...trueWaves(cycles).slice(3).map((amps) => closed * amps)];
+      return [
+        ...source.map((volts) => 1.02 * closed * volts),
+        ...source,
+        ...trueWaves(cycles)
+          .slice(3)
+          .map((amps) => closed * amps),
+      ];
     });
     expect(indexes(plan.VA)).toEqual([4]);
   });
 
   it('are refused when two busbars agree only until the fault', () => {
-    expect(() => taken(sides, 32, (cycles) => [...trueWaves(cycles % 4).slice(0, 3), ...trueWaves(cycles)])).toThrow(/2 sets/);
+    expect(() => taken(sides, 32, (cycles) => [...trueWaves(cycles % 4).slice(0, 3), ...trueWaves(cycles)])).toThrow(
+      /2 sets/,
+    );
   });
 
   it('count as one when they agree, under Russian names too', () => {

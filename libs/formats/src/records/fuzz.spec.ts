@@ -5,15 +5,8 @@ import { cfgText, textFile } from '../../../../test/support/comtrade-text.js';
 import { expectValueOrInputError } from '../../../../test/support/fuzz.js';
 import { cevText, eveText } from '../../../../test/support/sel-text.js';
 import { loadCase, truthsOf } from '../../../../test/support/records.js';
-import {
-  parseChannelMap,
-  readIndicators,
-  readRecords,
-  readSags,
-  toWaveform,
-  writeComtrade,
-  type NamedBytes,
-} from './index.js';
+import { readIndicators, readSags } from '../reports/index.js';
+import { parseChannelMap, readRecords, toWaveform, writeComtrade, type NamedBytes } from './index.js';
 
 function readAll(...files: NamedBytes[]): void {
   const { recordings, failures } = readRecords(files);

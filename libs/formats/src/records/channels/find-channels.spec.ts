@@ -18,7 +18,10 @@ function find(channels: string, map?: string, options: ChannelOptions = {}) {
   );
   const isUnused = (warning: string) => warning.includes(': unused ');
   return {
- found: entries.sort().join(' '), warnings: warnings.filter((warning) => !isUnused(warning)), unused: warnings.filter(isUnused) };
+    found: entries.sort().join(' '),
+    warnings: warnings.filter((warning) => !isUnused(warning)),
+    unused: warnings.filter(isUnused),
+  };
 }
 
 const PLAIN = 'VA,VB,VC,IA,IB,IC';

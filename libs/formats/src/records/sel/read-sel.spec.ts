@@ -65,7 +65,8 @@ describe.each([
 
 describe('a compressed report', () => {
   const edited = (from: string, to: string): string =>
-    cevText().replace(/^.*(?=,"[\dA-F]{4}"\r$)/gm, (row) => row.replace(from, to))
+    cevText()
+      .replace(/^.*(?=,"[\dA-F]{4}"\r$)/gm, (row) => row.replace(from, to))
       .replace(/^(.*),"[\dA-F]{4}"(?=\r$)/gm, (_, row) => withChecksum(row));
 
   it('has a damaged row as missing samples', () => {
