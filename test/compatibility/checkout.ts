@@ -1,6 +1,7 @@
 // Runs a built checkout from outside, as its users do: a release to make the fixtures, and today's code to read them.
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { ROOT } from '../support/cache.js';
 import { Child } from '../support/processes.js';
 
@@ -17,4 +18,18 @@ export async function serve(checkout: string, args: string[], nodeArgs: string[]
   const child = new Child(process.execPath, [...nodeArgs, commandOf(checkout), 'serve', '--port', '0', ...args]);
   const [, url] = await child.until('the service listened', () => /is watching .* at (\S+)/.exec(child.output));
   return { url, child, stop: () => child.exit('SIGTERM') };
+}
+
+/** A module of the checkout's build, by its path in the source without the extension. */
+export const moduleOf = (checkout: string, path: string) =>
+  import(pathToFileURL(join(checkout, 'dist', `${path}.js`)).href);
+
+/** As JSON holds it, with what JSON lacks as text or lists. */
+export function plain(value: unknown): any {
+  const replacer = (_: string, item: any) => {
+    if (typeof item === 'bigint') return `${item}n`;
+    if (typeof item === 'number' && !Number.isFinite(item)) return String(item);
+    return ArrayBuffer.isView(item) ? Array.from(item as Float32Array) : item;
+  };
+  return JSON.parse(JSON.stringify(value, replacer));
 }
