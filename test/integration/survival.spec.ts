@@ -139,8 +139,8 @@ describeWith([KAFKA, INFLUX], 'each fault is stored once, at its undisturbed pla
   }
 
   it('with nothing in the way', async () => {
-    for (const { distanceM, undisturbed } of faults)
-      expect(Math.abs(undisturbed.location!.distanceM - distanceM)).toBeLessThan(200);
+    for (const { distanceM, toleranceM, undisturbed } of faults)
+      expect(Math.abs(undisturbed.location!.distanceM - distanceM)).toBeLessThan(toleranceM);
     const { before, after } = streams();
     await toKafka([...before, ...after].flat());
     await expectAllSurvived();

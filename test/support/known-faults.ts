@@ -19,16 +19,17 @@ export const DETECTOR = { recloseAttempts: 0, trendIntervalS: 1 };
 export const BLOCK_S = 0.02;
 export const FAULT_AT_S = 4;
 const RATE_HZ = 3200;
-const FAULTS: [FaultType, string, number][] = [
-  ['AG', 'near', 3000],
-  ['BC', 'far', 2000],
-  ['CG', 'far', 9000],
-  ['ABG', 'near', 6500],
+const FAULTS: [type: FaultType, line: string, offsetM: number, toleranceM: number][] = [
+  ['AG', 'near', 3000, 30],
+  ['BC', 'far', 2000, 120],
+  ['CG', 'far', 9000, 30],
+  ['ABG', 'near', 6500, 30],
 ];
 
 export interface KnownFault {
   steps(feederId: string): SampleBlock[][];
   distanceM: number;
+  toleranceM: number;
   undisturbed: FaultEvent;
 }
 
@@ -60,13 +61,14 @@ export function faultStream(feederId = 'north', records = recordsOf(0)): SampleB
 
 export function knownFaults(): KnownFault[] {
   const network = networkOf(MODEL);
-  return FAULTS.map(([, line, offsetM], index) => {
+  return FAULTS.map(([, line, offsetM, toleranceM], index) => {
     const records = recordsOf(index);
     const captures = records.flatMap((record, at) =>
       detectInRecord(record, { ...detectorSettingsFor(network, network.monitors[at]), ...DETECTOR }),
     );
     return {
       distanceM: offsetM + (line === 'far' ? 8000 : 0),
+      toleranceM,
       undisturbed: analyseEvent(groupEvidence(captures)[0], { network, modelVersion: '', priors: UTILITY_PRIORS })
         .event!,
       steps: (feederId) => faultStream(feederId, records),

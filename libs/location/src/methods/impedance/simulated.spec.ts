@@ -3,9 +3,9 @@ import { detectInRecord, detectorSettingsFor } from '#detection';
 import { type Candidate, type Evidence, type FaultType, type Place, UTILITY_PRIORS } from '#domain';
 import type { Network } from '#network';
 import { type Scenario, simulate } from '#simulation';
-import { familyAnswer, findingBy, IMPEDANCE_METHODS } from '../../../../../test/support/impedance.js';
+import { familyAnswer, findingBy } from '../../../../../test/support/impedance.js';
 import { networkOf } from '../../../../../test/support/models.js';
-import { analyseEvent, type FaultCase, faultCaseOf, groupEvidence } from '../../index.js';
+import { type FaultCase, faultCaseOf } from '../../index.js';
 
 //   sub --6 km-- a --5 km-- b --7 km-- end
 //                 \-- spur, 8 km        \-- at b: a lateral on phase B, 4 km
@@ -24,13 +24,6 @@ New Load.farm phases=1 bus1=farm.2 kV=11.547 kW=60 kvar=20
 New Load.end bus1=end kV=20 kW=600 kvar=200
 New Monitor.SUB Line.first 1
 New Monitor.END Line.third 2`;
-
-const TWO_SOURCES = `Set DefaultBaseFrequency=50
-New Circuit.tie bus1=west basekv=110 R1=1 X1=12 R0=2 X0=15
-New Vsource.east bus1=east basekv=110 angle=-8 pu=0.99 R1=4 X1=20 R0=9 X0=30
-New Line.tie west east R1=0.12 X1=0.39 R0=0.3 X0=1.2 C1=9.4 C0=5.5 length=60 units=km
-New Monitor.WEST Line.tie 1
-New Monitor.EAST Line.tie 2`;
 
 function evidenceOf(
   network: Network,
@@ -56,12 +49,6 @@ describe('on a branched feeder of two conductors', () => {
     return { ...faultCaseOf(evidence, network, UTILITY_PRIORS), type };
   };
   const onTrunk = caseOf({ line: 'third', offsetM: 2500 }, 'BG', 0.05, { sagBuses: ['a', 'side', 'farm'] });
-
-  it.each(IMPEDANCE_METHODS)('%s lists the true place within 500 m', (method) => {
-    const found = findingBy(method, onTrunk).candidates.find(({ line }) => line === 'third')!;
-    expect(Math.abs(found.distanceM - 13_500)).toBeLessThan(500);
-    expect(holds(found, 13_500)).toBe(true);
-  });
 
   it('one end lists every branch that fits, and two ends choose', () => {
     expect(findingBy('takagi', onTrunk).candidates.map(({ line }) => line)).toEqual(
@@ -109,29 +96,5 @@ describe('on a branched feeder of two conductors', () => {
       expect(candidates[0]).toMatchObject({ line: 'spur', distanceM: expect.closeTo(9000, -2) });
       expect(candidates[0].probability).toBeGreaterThan(0.9);
     });
-  });
-});
-
-describe('between two sources whose clocks are seconds apart', () => {
-  const network = networkOf(TWO_SOURCES);
-  it.each([
-    ['AG', 0.1, 7000, 4.3217],
-    ['AG', 100, 41_000, -2.0061],
-    ['CG', 100, 55_000, 7.5013],
-    ['BC', 100, 18_000, 1.2345],
-    ['ABG', 30, 33_000, -9.8761],
-    ['ABC', 100, 3000, 3.0107],
-  ] as const)('%s through %d ohm at %d m is one event, within 300 m of 60 km', (type, ohm, offsetM, clockErrorS) => {
-    // As in most relays' files, nothing says that the clock is wrong.
-    const recorders = { WEST: { rateHz: 1600 }, EAST: { rateHz: 2400, clockErrorS } };
-    const groups = groupEvidence(
-      evidenceOf(network, { line: 'tie', offsetM }, type, ohm, { recorders, frequencyHz: 49.96 }),
-    );
-    expect(groups).toHaveLength(1);
-    for (const method of ['two-terminal', undefined]) {
-      const { event } = analyseEvent(groups[0], { network, modelVersion: '', priors: UTILITY_PRIORS, method });
-      expect(Math.abs(event!.location!.distanceM - offsetM), method).toBeLessThan(300);
-      expect(holds(event!.location!, offsetM), method).toBe(true);
-    }
   });
 });

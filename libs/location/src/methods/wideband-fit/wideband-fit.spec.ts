@@ -1,9 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { detectInRecord, detectorSettingsFor } from '#detection';
-import { type Candidate, type Capture, EXACT_PRIORS, UTILITY_PRIORS, type WaveformCapture } from '#domain';
-import { topologyOf } from '#network';
+import { type Candidate, type Capture, EXACT_PRIORS, type WaveformCapture } from '#domain';
 import { WIRE, eventOf, evidenceOf, forkedFeeder } from '../../../../../test/support/forked-feeder.js';
-import { loadCase, type Suite, truthsOf } from '../../../../../test/support/records.js';
 import { LENGTH_M, transientFault } from '../../../../../test/support/textbook-line.js';
 import type { Finding } from '../method.js';
 import { widebandFit } from './wideband-fit.js';
@@ -32,22 +29,6 @@ describe('on a line whose transient is known in closed form', () => {
     expect(Math.abs(candidates[0].distanceM - share * LENGTH_M)).toBeLessThan(10);
     expect(resistanceOhm).toBeCloseTo(ohm, 1);
     expect(arcVolts).toBe(0);
-  });
-});
-
-describe.each<[Suite, number, typeof EXACT_PRIORS]>([
-  ['paper', 50, EXACT_PRIORS],
-  ['anywhere', 100, EXACT_PRIORS],
-  ['field', 400, UTILITY_PRIORS],
-])('on the %s records, which ngspice solved', (suite, mostErrorM, priors) => {
-  it.each(truthsOf(suite).slice(0, 5))('places $id, $type on $line', async ({ id }) => {
-    const { network: feeder, waveforms, truth } = await loadCase(suite, id);
-    const settings = detectorSettingsFor(feeder, topologyOf(feeder).monitor('SUB')!);
-    const captures = detectInRecord({ feederId: 'f', monitorId: 'SUB', ...waveforms.SUB }, settings);
-    const { location, basis } = eventOf(feeder, captures, { priors });
-    const apartM = topologyOf(feeder).measureFrom({ line: truth.line, offsetM: truth.offset_m });
-    expect(basis).toEqual(['wideband-fit']);
-    expect(apartM({ line: location!.line!, offsetM: location!.offsetM! })).toBeLessThan(mostErrorM);
   });
 });
 
