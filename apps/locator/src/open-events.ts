@@ -1,44 +1,50 @@
 import { type Evidence, NS_PER_MS, type SwitchReport } from '#domain';
-import { Correlator, type EvidenceGroup } from '#location';
+import { type EvidenceGroup, FleetCorrelator } from '#location';
 
 /** A gibibyte of waveforms. */
 const MAX_HELD_SAMPLES = 2 ** 28;
 
 /**
- * The events that may still get evidence. They close by the time at which evidence was published, so a replay of the
- * topic gives the same ids and revisions, and a record from last year joins its other end like any other.
+ * Feeds the bus's evidence to the correlation pipeline, with the watermarks that close its windows. A watermark
+ * follows the time at which evidence was published. A replay of the topic therefore gives the same ids and revisions,
+ * and a record from last year joins its other end like any other.
  */
 export class OpenEvents {
-  private readonly feeders = new Map<string, { correlator: Correlator; publishedMs: number; heardAtMs: number }>();
+  private readonly correlator: FleetCorrelator;
+  /** When each feeder's last evidence was published, and when this process received it. */
+  private readonly feeders = new Map<string, { publishedMs: number; heardAtMs: number }>();
 
   constructor(
     private readonly openS: number,
-    private readonly switchesOf: (feederId: string) => SwitchReport[],
-  ) {}
+    switchesOf: (feederId: string) => SwitchReport[],
+  ) {
+    this.correlator = new FleetCorrelator(switchesOf);
+  }
 
   /** Returns the groups that this changed. */
   add(evidence: Evidence, publishedMs: number, nowMs: number): EvidenceGroup[] {
     const { feederId } = evidence;
-    const correlator = this.feeders.get(feederId)?.correlator ?? new Correlator(feederId, this.switchesOf(feederId));
-    this.feeders.set(feederId, { correlator, publishedMs, heardAtMs: nowMs });
-    correlator.forget(toNs(publishedMs - 1000 * this.openS));
-    return correlator.add(evidence, toNs(publishedMs));
+    this.feeders.set(feederId, { publishedMs, heardAtMs: nowMs });
+    this.closeBefore(feederId, publishedMs - 1000 * this.openS);
+    return this.correlator.push({ feederId, evidence, arrivedNs: toNs(publishedMs) });
   }
 
   forget(feederId: string): void {
-    this.feeders.delete(feederId);
+    if (this.feeders.delete(feederId)) this.correlator.push({ feederId, end: true });
   }
 
   /** Frees the feeders that have fallen quiet. While too much is still held, it closes the oldest events early. */
   sweep(nowMs: number): void {
     for (const [feederId, { heardAtMs }] of this.feeders)
       if (nowMs - heardAtMs > 1000 * this.openS) this.forget(feederId);
-    const feeders = [...this.feeders.values()];
-    const heldSamples = (): number => feeders.reduce((total, { correlator }) => total + correlator.heldSamples, 0);
-    for (let keptMs = 500 * this.openS; keptMs >= 1 && heldSamples() > MAX_HELD_SAMPLES; keptMs /= 2) {
-      for (const { correlator, publishedMs, heardAtMs } of feeders)
-        correlator.forget(toNs(publishedMs + nowMs - heardAtMs - keptMs));
+    for (let keptMs = 500 * this.openS; keptMs >= 1 && this.correlator.heldSamples > MAX_HELD_SAMPLES; keptMs /= 2) {
+      for (const [feederId, { publishedMs, heardAtMs }] of this.feeders)
+        this.closeBefore(feederId, publishedMs + nowMs - heardAtMs - keptMs);
     }
+  }
+
+  private closeBefore(feederId: string, timeMs: number): void {
+    this.correlator.push({ feederId, closeBeforeNs: toNs(timeMs) });
   }
 }
 

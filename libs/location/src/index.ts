@@ -1,3 +1,5 @@
+export type { Arrival, FeederEnd, Watermark } from './grouping/arrival.js';
+export { type CorrelationOptions, type CorrelatorInput, correlateEvidence } from './grouping/correlate-evidence.js';
 export * from './grouping/correlator.js';
 export * from './analysis/analyse-event.js';
 export * from './analysis/fault-case.js';

@@ -1,0 +1,48 @@
+import { type OperatorFunction, Subject, defer, filter, finalize, groupBy, mergeMap, tap } from 'rxjs';
+import { type SwitchReport, sampleCount } from '#domain';
+import { sum } from '#numerics';
+import type { Arrival, FeederEnd, Watermark } from './arrival.js';
+import type { OpenEvent } from './open-event.js';
+import { type EvidenceGroup, toRevisions } from './to-revisions.js';
+import { type RefuseEvidence, windowByEvent } from './window-by-event.js';
+
+export type CorrelatorInput = Arrival | Watermark | FeederEnd;
+
+export interface CorrelationOptions {
+  /** The positions of a feeder's switches that are known before its evidence begins. */
+  positionsOf?: (feederId: string) => readonly SwitchReport[];
+  /** Is kept filled with the events whose windows are open, for a caller that bounds their memory. */
+  openEvents?: Set<OpenEvent>;
+  refuse?: RefuseEvidence;
+}
+
+/** Joins the evidence of any number of feeders into revisions of events. Each is emitted before `next` returns. */
+export function correlateEvidence(options: CorrelationOptions = {}): OperatorFunction<CorrelatorInput, EvidenceGroup> {
+  const { positionsOf, openEvents, refuse } = options;
+  return (source) =>
+    defer(() => {
+      const ended = new Subject<string>();
+      return source.pipe(
+        tap((input) => 'end' in input && ended.next(input.feederId)),
+        filter((input): input is Arrival | Watermark => !('end' in input)),
+        // A duration that is made of the group itself would keep the source subscribed for ever.
+        groupBy(({ feederId }) => feederId, { duration: ({ key }) => ended.pipe(filter((id) => id === key)) }),
+        mergeMap((feeder) => feeder.pipe(windowByEvent(positionsOf?.(feeder.key), refuse))),
+        mergeMap(({ event, contents }) => {
+          openEvents?.add(event);
+          return contents.pipe(
+            toRevisions(event),
+            finalize(() => openEvents?.delete(event)),
+          );
+        }),
+      );
+    });
+}
+
+/** How many values the events' waveforms hold, over all their channels. */
+export function samplesHeldBy(events: Iterable<OpenEvent>): number {
+  const waveforms = [...events].flatMap(({ captures }) =>
+    captures.flatMap((capture) => ('waveform' in capture ? [capture.waveform] : [])),
+  );
+  return sum(waveforms.map((waveform) => sampleCount(waveform) * Object.keys(waveform.channels).length));
+}

@@ -1,0 +1,125 @@
+import { BehaviorSubject, Observable, type OperatorFunction } from 'rxjs';
+import { type Capture, type Evidence, type SwitchReport, evidenceTimeNs, isCapture } from '#domain';
+import { leastBy } from '#numerics';
+import type { Arrival, Watermark } from './arrival.js';
+import { separationS, witnessesAmong } from './capture-match.js';
+import { type OpenEvent, eventIdOf } from './open-event.js';
+import { ReportAssignments, type SensorReport } from './report-assignments.js';
+import { SwitchPositions } from './switch-positions.js';
+
+/** What lies in an event's window so far. */
+export interface WindowContents {
+  /** Without those that `witnessesAmong` sets aside. */
+  captures: readonly Capture[];
+  reports: readonly SensorReport[];
+  /** The positions in force at the event's time. `arrived` is false for one that was known from the start. */
+  switches: readonly { report: SwitchReport; arrived: boolean }[];
+}
+
+export interface EventWindow {
+  event: Readonly<OpenEvent>;
+  /** Emits on subscription and whenever evidence joins or leaves, and completes when the window closes. */
+  contents: Observable<WindowContents>;
+}
+
+/** Is given evidence that could not be joined, and why. The stream then goes on. */
+export type RefuseEvidence = (evidence: Evidence, error: unknown) => void;
+
+/** Of one feeder. Beyond it the oldest closes, which bounds both the memory and the work for each piece of evidence. */
+const MAX_OPEN_WINDOWS = 256;
+
+/**
+ * Sorts one feeder's evidence into windows, one for each event. Evidence joins a window by its own time, whatever the
+ * order of arrival. A capture that fits no open window opens one, and a watermark closes it.
+ * @param positions Those of the switches, as far as they are known already.
+ * @param refuse Without it, evidence that cannot be joined ends the stream with its error.
+ */
+export function windowByEvent(
+  positions: readonly SwitchReport[] = [],
+  refuse?: RefuseEvidence,
+): OperatorFunction<Arrival | Watermark, EventWindow> {
+  return (source) =>
+    new Observable((subscriber) => {
+      const windows = new Map<OpenEvent, BehaviorSubject<WindowContents>>();
+      const reports = new ReportAssignments();
+      const switches = new SwitchPositions(positions);
+
+      const contentsOf = (event: OpenEvent): WindowContents => ({
+        captures: witnessesAmong(event.captures),
+        reports: [...reports.of(event)],
+        switches: switches.at(event.timeNs).map((report) => ({ report, arrived: switches.hasArrived(report) })),
+      });
+      const update = (touched: readonly OpenEvent[]): void => {
+        for (const [event, window] of windows) if (touched.includes(event)) window.next(contentsOf(event));
+      };
+      const close = (event: OpenEvent): void => {
+        windows.get(event)?.complete();
+        windows.delete(event);
+      };
+      const open = (capture: Capture, arrivedNs: bigint): void => {
+        const { feederId } = capture;
+        const event = {
+          id: eventIdOf(capture),
+          feederId,
+          timeNs: evidenceTimeNs(capture),
+          arrivedNs,
+          captures: [capture],
+        };
+        if (windows.size >= MAX_OPEN_WINDOWS) close(windows.keys().next().value!);
+        update(reports.reassignTo(event));
+        const window = new BehaviorSubject(contentsOf(event));
+        windows.set(event, window);
+        subscriber.next({ event, contents: window.asObservable() });
+      };
+      const join = ({ evidence, arrivedNs }: Arrival): void => {
+        const events = [...windows.keys()];
+        if (evidence.medium === 'switch') return update(switches.add(evidence, arrivedNs, events));
+        if (!isCapture(evidence)) return update(reports.add(evidence, arrivedNs, events));
+        const event = eventOf(evidence, events);
+        if (!event) open(evidence, arrivedNs);
+        else if (addCapture(event, evidence)) update([event, ...reports.reassignTo(event)]);
+      };
+      const closeBefore = (timeNs: bigint): void => {
+        for (const event of windows.keys()) if (event.arrivedNs < timeNs) close(event);
+        reports.forget(timeNs);
+        switches.forget(timeNs, [...windows.keys()]);
+      };
+      const fail = (error: unknown): void => {
+        for (const window of windows.values()) window.error(error);
+        subscriber.error(error);
+      };
+
+      return source.subscribe({
+        next: (input) => {
+          if ('closeBeforeNs' in input) return closeBefore(input.closeBeforeNs);
+          try {
+            join(input);
+          } catch (error) {
+            if (refuse) refuse(input.evidence, error);
+            else fail(error);
+          }
+        },
+        error: fail,
+        complete: () => {
+          for (const event of windows.keys()) close(event);
+          subscriber.complete();
+        },
+      });
+    });
+}
+
+/** The event that holds an earlier revision of the capture, or else the nearest that it may belong to. */
+function eventOf(capture: Capture, events: readonly OpenEvent[]): OpenEvent | undefined {
+  return (
+    events.find(({ captures }) => captures.some(({ id }) => id === capture.id)) ??
+    leastBy(events, ({ captures }) => separationS(capture, captures))
+  );
+}
+
+/** Returns false for a revision that is no newer than the one held. */
+function addCapture(event: OpenEvent, capture: Capture): boolean {
+  const known = event.captures.find(({ id }) => id === capture.id);
+  if (known && known.revision >= capture.revision) return false;
+  event.captures = [...event.captures.filter((member) => member !== known), capture];
+  return true;
+}
