@@ -99,7 +99,7 @@ describe('faultline study', () => {
     const plot = join(temporaryFolder(), 'errors.svg');
     const { stdout, stderr } = await run(...STUDY, '--plot', plot);
     expect(stderr).toContain('3 of 3 faults');
-    expect(stdout).toMatch(/^3 simulated faults on town, seen from PRIMARY; usual model error\n.*\n  All +3 of 3 /s);
+    expect(stdout).toMatch(/^3 simulated faults on town, seen from PRIMARY; typical model error\n.*\n  All +3 of 3 /s);
     expect(readFileSync(plot, 'utf8')).toMatch(/^<svg.*Located 3 of 3.*>PRIMARY<.*<\/svg>\n$/s);
   });
 

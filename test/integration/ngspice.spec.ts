@@ -65,7 +65,24 @@ function filter(name: string, signal: string): string[] {
   ];
 }
 
-function ngspice({ atS, resistanceOhm, arcVolts = 0 }: Fault, paths: string[][]): number[][] {
+/** Kizilcay's arc keeps its conductance as the voltage of a capacitor. */
+function faultPath(fault: Fault, [a, b]: string[], k: number): string[] {
+  const { atS, resistanceOhm, arcVolts = 0, arcTimeConstantS, arcGrowthPerS = 0 } = fault;
+  if (!arcTimeConstantS)
+    return [
+      `Bf${k} ${a} ${b} I=v(on)*(uramp(v(${a},${b})-${arcVolts})-uramp(v(${b},${a})-${arcVolts}))/${resistanceOhm}`,
+    ];
+  const amps = `v(on)*v(${a},${b})/(${resistanceOhm}+1/v(g${k}))`;
+  const columnVolts = `(${arcVolts}*(1+${arcGrowthPerS}*uramp(time-${SETTLE_S + atS})))`;
+  return [
+    `Bf${k} ${a} ${b} I=${amps}`,
+    `Cg${k} g${k} 0 ${arcTimeConstantS} ic=${100 / arcVolts}`,
+    `Bg${k} 0 g${k} I=v(on)*(abs(${amps})/${columnVolts}-v(g${k}))`,
+  ];
+}
+
+function ngspice(fault: Fault, paths: string[][]): number[][] {
+  const { atS } = fault;
   const folder = mkdtempSync(join(tmpdir(), 'faultline-ngspice-'));
   const netlist = [
     'feeder',
@@ -86,10 +103,7 @@ function ngspice({ atS, resistanceOhm, arcVolts = 0 }: Fault, paths: string[][])
     `Llow low 0 ${12 / OMEGA}`,
     'Rstar star 0 1e8',
     `Von on 0 PWL(0 0 ${SETTLE_S + atS} 0 ${SETTLE_S + atS + 1e-8} 1)`,
-    ...paths.map(
-      ([a, b], k) =>
-        `Bf${k} ${a} ${b} I=v(on)*(uramp(v(${a},${b})-${arcVolts})-uramp(v(${b},${a})-${arcVolts}))/${resistanceOhm}`,
-    ),
+    ...paths.flatMap((path, k) => faultPath(fault, path, k)),
     `.tran ${1 / RATE_HZ} ${SETTLE_S + SPAN_S} ${SETTLE_S} 4u uic`,
     '.control\nrun\nlinearize\nset wr_singlescale',
     `wrdata out.txt ${['v', 'i'].flatMap((unit) => ABC.map((p) => `v(out${unit}${p})`)).join(' ')}`,
@@ -109,6 +123,7 @@ describeWith([program('ngspice')], 'the simulator against ngspice', () => {
   it.each([
     { type: 'AG', resistanceOhm: 5, arcVolts: 0, paths: [['n5_0', '0']] },
     { type: 'CG', resistanceOhm: 3, arcVolts: 900, paths: [['n5_2', '0']] },
+    { type: 'CG', resistanceOhm: 3, arcVolts: 1500, arcTimeConstantS: 4e-4, arcGrowthPerS: 20, paths: [['n5_2', '0']] },
     { type: 'BC', resistanceOhm: 8, arcVolts: 0, paths: [['n5_1', 'n5_2']] },
     { type: 'ABC', resistanceOhm: 2, arcVolts: 0, paths: ABC.map((p) => [`n5_${p}`, 'star']) },
   ] as const)('gives its waveforms for $type with an arc of $arcVolts V', ({ paths, ...law }) => {

@@ -1,10 +1,14 @@
 export { type BurstScenario, type BurstSimulation, simulateBurst } from './burst/simulate-burst.js';
 export type { Harmonic } from './circuit/tones.js';
-export { perturbNetwork } from './perturb.js';
+export { type AsBuilt, drawAsBuilt } from './as-built/as-built.js';
+export * from './as-built/error-ranges.js';
+export { drawInService, type InService } from './as-built/in-service.js';
+export { settleTaps } from './plant/regulators.js';
+export { perturbNetwork } from './as-built/perturb.js';
 export * from './scenario.js';
 export { phasorFrames } from './sensors/pmu.js';
 export type { Recorder, SimulatedRecord } from './sensors/recorder.js';
 export { simulate, type Simulation } from './simulate.js';
 export type { FaultTruth } from './truth.js';
 export { type Aftermath, MonitorStream } from './monitor-stream.js';
-export { faultableLines, placeAlong, randomType, typesOn } from './random-fault.js';
+export { faultableLines, placeAlong, randomArc, randomType, typesOn } from './random-fault.js';

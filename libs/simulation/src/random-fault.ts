@@ -37,3 +37,8 @@ export function randomType(line: Line, random: Random): FaultType {
   const one = possible.filter((type) => !several.includes(type));
   return random.pick(several.length === 0 || random.uniform() < ONE_PHASE_SHARE ? one : several);
 }
+
+/** Assumed: an arc in open air lags by 0.2 to 1 ms, and may double its length in a tenth of a second. */
+export function randomArc(random: Random): { arcTimeConstantS: number; arcGrowthPerS: number } {
+  return { arcTimeConstantS: random.uniform(0.2e-3, 1e-3), arcGrowthPerS: random.uniform(0, 10) };
+}

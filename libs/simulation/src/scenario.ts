@@ -8,7 +8,7 @@ export type Site = Place | { bus: string };
 /** `dead` keeps the sources' impedance without their voltage; `islanded` removes them. */
 export type Supply = 'live' | 'dead' | 'islanded';
 
-/** Each arc follows v = R i + arcVolts sign(i). A second fault at the same site makes an evolving one. */
+/** An arc without lag follows v = R i + arcVolts sign(i). A second fault at the same site makes an evolving one. */
 export interface Fault {
   kind: 'fault';
   atS: number;
@@ -19,6 +19,12 @@ export interface Fault {
   arcVolts?: number;
   /** How much the arc voltage varies from one half cycle to the next, as a share. High-impedance faults have much. */
   arcScatter?: number;
+  /** Makes the arc's conductance lag behind its current, by Kizilcay's equation. */
+  arcTimeConstantS?: number;
+  /** The arc lengthens by this multiple of its first length each second. */
+  arcGrowthPerS?: number;
+  /** Until `durationS` is over, it goes out at the first current zero after `burnS`, and strikes again at `volts`. */
+  restrike?: { volts: number; burnS: number };
   /** Waits after `atS` for this angle of the voltage across the fault: 0 is its rising zero and 90 its peak. */
   onWaveDeg?: number;
   /** Goes out at the first current zero after this long. A fifth of a cycle gives a half-cycle strike. */
@@ -53,6 +59,10 @@ export interface Pulse {
 
 export type ScenarioEvent = Fault | BreakerOperation | Switching | Pulse;
 
+/** In a dip an inverter adds reactive current, only holds its power, or stops while the voltage is below half. */
+export const INVERTER_RESPONSES = ['support', 'hold', 'cease'] as const;
+export type InverterResponse = (typeof INVERTER_RESPONSES)[number];
+
 /** What all simulations share. */
 export interface Conditions {
   /** The instant of time zero. */
@@ -63,6 +73,10 @@ export interface Conditions {
   harmonics?: Harmonic[];
   /** Multiplies every load. */
   loading?: number;
+  /** By bus: the part of its three-phase load that is induction motors. */
+  motors?: Record<string, number>;
+  /** By generator. `support` by default. */
+  inverters?: Record<string, InverterResponse>;
   recorder?: Recorder;
   /** Changes to `recorder`, by monitor name. */
   recorders?: Record<string, Recorder>;

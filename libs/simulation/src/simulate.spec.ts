@@ -41,13 +41,14 @@ describe('simulate', () => {
     }
   });
 
-  it('starts stepping without any transient, off nominal and with harmonics and a generator', () => {
-    const network = networkOf(`${SOURCE}
+  it('starts stepping without any transient, off nominal and with harmonics and a generator of no known kind', () => {
+    const model = networkOf(`${SOURCE}
       New Line.a bus1=s bus2=m length=20 units=km R1=0.2 X1=0.4 R0=0.4 X0=1.4 C1=10 C0=5
       New Transformer.t buses=[m low] conns=[delta wye] kVs=[20 0.4] kVAs=[630 630] XHL=4
       New Load.l bus1=low kV=0.4 kW=400 kvar=200
       New Generator.g bus1=m kV=20 kW=300
       New Capacitor.c bus1=m kV=20 kvar=300`);
+    const network = { ...model, shunts: model.shunts.map((shunt) => ({ ...shunt, generation: undefined })) };
     const conditions = { frequencyHz: 50.2, harmonics: [{ order: 5, share: 0.03 }] };
     const atRest = run(network, conditions).records[0].channels.IB!;
     const stepped = run(network, { ...conditions, events: [{ kind: 'close', atS: 0 }] }).records[0].channels.IB!;

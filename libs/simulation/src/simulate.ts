@@ -8,7 +8,7 @@ import {
 } from '#domain';
 import type { Network } from '#network';
 import { rms, seededRandom } from '#numerics';
-import { Cast } from './events/cast.js';
+import { EventSchedule } from './events/schedule.js';
 import { pulseAmps } from './events/pulse.js';
 import { piSections } from './plant/pi-sections.js';
 import { Plant } from './plant/plant.js';
@@ -23,7 +23,7 @@ import {
   type SimulatedRecord,
 } from './sensors/recorder.js';
 import { greatestRise, indicatorReport, sagReport } from './sensors/reports.js';
-import { antiAlias, saturate, traceAt } from './sensors/transducers.js';
+import { antiAlias, saturate, shiftPhase, traceAt } from './sensors/transducers.js';
 import { runTransient } from './transient.js';
 import { type FaultTruth, faultTruth } from './truth.js';
 
@@ -57,7 +57,7 @@ function sample(
 ): Float64Array {
   const { ctSaturationA, cutoffHz, delayS, rateHz } = settings;
   const secondary = ctSaturationA && isCurrent(name) ? saturate(trace, ctSaturationA, hz) : trace;
-  const filtered = antiAlias(secondary, cutoffHz);
+  const filtered = antiAlias(shiftPhase(secondary, settings.transducers?.[name]?.leadRad ?? 0, hz), cutoffHz);
   return new Float64Array(recordLength(settings, scenario)).map((_, k) => traceAt(filtered, delayS + k / rateHz));
 }
 
@@ -74,7 +74,7 @@ export function simulate(network: Network, scenario: Scenario): Simulation {
   const sites = events.flatMap((event) => (event.kind === 'fault' ? [event.site] : []));
   const buildLine = piSections(network.frequencyHz, stepS);
   const plant = new Plant(network, { ...scenario, buildLine, sites, meteredLines: scenario.indicators });
-  const cast = new Cast(plant, events);
+  const schedule = new EventSchedule(plant, events);
   const monitors = recorders.map(([monitor, settings]) => ({
     monitor,
     settings,
@@ -88,10 +88,10 @@ export function simulate(network: Network, scenario: Scenario): Simulation {
     bus: plant.bus(bus).name,
     probes: new Map([...plant.nodesAt({ bus })].map(([phase, node]) => [phase, voltageProbe(node)])),
   }));
-  const faultProbes = cast.faults[0]?.contacts.map(currentProbe) ?? [];
+  const faultProbes = schedule.faults[0]?.contacts.map(currentProbe) ?? [];
   const sensorProbes = [...monitors, ...indicators, ...meters].flatMap(({ probes }) => [...probes.values()]);
   const allProbes = [...sensorProbes, ...faultProbes];
-  const { traces, firstEventS } = runTransient(plant, cast, allProbes, { ...scenario, stepS }, random);
+  const { traces, firstEventS } = runTransient(plant, schedule, allProbes, { ...scenario, stepS }, random);
   const traceOf = (probe: Probe): Trace => traces.get(probe) as Trace;
 
   const records = monitors.map(({ monitor, settings, probes }) => {
@@ -99,7 +99,7 @@ export function simulate(network: Network, scenario: Scenario): Simulation {
     if (monitor.element.kind === 'injector') {
       const [[phase]] = plant.nodesAt({ bus: monitor.bus });
       const [grid] = primary.values();
-      const pulses = cast.pulses.get(monitor) ?? [];
+      const pulses = schedule.pulses.get(monitor) ?? [];
       const values = grid.values.map((_, k) => pulseAmps(pulses, grid.startS + k * stepS));
       primary.set(CURRENT_CHANNELS[phase], { ...grid, values });
     }
@@ -112,7 +112,7 @@ export function simulate(network: Network, scenario: Scenario): Simulation {
     return digitise({ origin, settings, channels, levelOf }, scenario, random);
   });
 
-  const faults = cast.faults.flatMap(({ fault, witness: { firstS, lastS = Infinity, peakCurrentA, energyJ } }) => {
+  const faults = schedule.faults.flatMap(({ fault, meter: { firstS, lastS = Infinity, peakCurrentA, energyJ } }) => {
     if (firstS === undefined) return [];
     const ended = fault.durationS !== undefined && lastS < scenario.durationS;
     const truth = faultTruth(network, fault, addSeconds(startNs, firstS));

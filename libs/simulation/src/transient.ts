@@ -3,7 +3,7 @@ import type { Random } from '#numerics';
 import { NodalMatrix } from './circuit/nodal-matrix.js';
 import { Stepper } from './circuit/stepper.js';
 import { addTone, solveTones } from './circuit/tones.js';
-import type { Cast } from './events/cast.js';
+import type { EventSchedule } from './events/schedule.js';
 import type { Plant } from './plant/plant.js';
 import type { Scenario } from './scenario.js';
 import { type Probe, probePhasor, probeValue, type Trace } from './sensors/probe.js';
@@ -24,7 +24,7 @@ export interface Transient {
 /** Until the first event the traces are the steady state itself, and only from there on is the circuit stepped. */
 export function runTransient(
   plant: Plant,
-  cast: Cast,
+  schedule: EventSchedule,
   probes: readonly Probe[],
   scenario: Scenario & { stepS: number },
   random: Random,
@@ -38,7 +38,7 @@ export function runTransient(
   }
   const matrix = new NodalMatrix(circuit.nodeCount, circuit.cliques());
   const tones = solveTones(circuit, matrix, { frequencyHz, harmonics, stepS });
-  const firstEventS = cast.schedule(tones[0], random);
+  const firstEventS = schedule.fix(tones[0], random);
 
   // The first event falls exactly between two steps.
   const steppedFromS = Math.min(firstEventS, durationS);
@@ -52,8 +52,9 @@ export function runTransient(
     return values;
   });
 
-  const stepper = new Stepper(circuit, matrix, tones, cast.actors, stepS, steppedFromS);
   const firstTripS = Math.min(...events.filter(({ kind }) => kind === 'trip').map(({ atS }) => atS));
+  const devices = circuit.devices.flatMap((device) => device.start(tones[0], firstTripS));
+  const stepper = new Stepper(circuit, matrix, tones, [...schedule.controllers, ...devices], stepS, steppedFromS);
   const { volts } = stepper;
   let index = restCount;
   const read = (): void => {

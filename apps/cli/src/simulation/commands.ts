@@ -1,5 +1,7 @@
 import { type Command, Option } from 'commander';
-import { faultType, integerIn, listOf, names, numberIn, prior, setting } from './flags.js';
+import { MODEL_QUALITIES } from '#domain';
+import { modelQualityOption } from '../analysis/commands.js';
+import { faultType, integerIn, inverterSetting, listOf, names, numberIn, prior, setting } from './flags.js';
 import { BREAKER_CHOICES, EVENT_CHOICES, FORMAT_CHOICES, type SimulateOptions } from './simulate-options.js';
 import type { StudyOptions } from './study/study.js';
 
@@ -33,6 +35,8 @@ function addSimulate(program: Command): void {
     .option('--type <type>', 'AG, BC, CAG, ABC and so on (default: the first phase to ground)', faultType)
     .option('--resistance <ohms>', 'of the fault (default: 5; 0.02 under a pulse)', numberIn(0, 1e6))
     .option('--arc <volts>', 'the arc voltage (default: none; 3 % of the peak for a strike)', numberIn(0, 1e6))
+    .option('--arc-lag <seconds>', "the time constant of the arc's conductance (default: none)", numberIn(1e-5, 0.01))
+    .option('--arc-growth <rate>', 'the arc lengthens by this multiple of itself each second', numberIn(0, 1000))
     .option(
       '--angle <degrees>',
       "of the voltage at the fault's inception; 90 is its peak (default: 80)",
@@ -45,7 +49,25 @@ function addSimulate(program: Command): void {
     .option('--frequency <hertz>', "the supply's (default: nominal)", numberIn(10, 500))
     .option('--harmonics <list>', 'shares of the supply voltage, as 5=0.02,7=0.01', listOf(setting(0, 0.5)))
     .option('--loading <share>', 'multiplies every load', numberIn(0, 10))
-    .option('--model-error', 'make the feeder and sensors differ from the model as much as is usual')
+    .option('--motors <list>', "the part of a bus's three-phase load that is motors, as 844=0.4", listOf(setting(0, 1)))
+    .option(
+      '--inverters <list>',
+      'support, hold or cease in a dip, as PV1=cease (default: support)',
+      listOf(inverterSetting),
+    )
+    .option(
+      '--state <list>',
+      'taps, banks, outputs and coils, as reg1.tapStep=4,C1.bankIn=0',
+      listOf(setting(-1e3, 1e10)),
+    )
+    .option('--fixed-taps', 'leave the taps where the model has them (by default regulators follow their controls)')
+    .addOption(
+      new Option(
+        '--model-quality <quality>',
+        'make the feeder, its state, its arcs and its sensors differ from the model',
+      ).choices(MODEL_QUALITIES),
+    )
+    .option('--model-error', 'the same as --model-quality typical')
     .option(...SEED)
     .optionsGroup('Sensors:')
     .option(...RATE)
@@ -93,7 +115,8 @@ function addStudy(program: Command): void {
       new Option('--bursts', 'the monitors record travelling waves').conflicts(['pmu', 'indicators', 'sags', 'arc']),
     )
     .option('--method <name>', "take this method's answer in place of the best of all")
-    .option('--exact-model', 'the feeder is just as its model says (by default it differs as much as is usual)')
+    .option('--exact-model', 'the feeder is just as its model says')
+    .addOption(modelQualityOption())
     .option('--priors <list>', "other sizes of error, named as in a feeder's configuration: clockS=1e-7", listOf(prior))
     .option(...SEED)
     .option('--plot <file>', 'draw the result as SVG')

@@ -18,6 +18,8 @@ const EVOLVE_AFTER_CYCLES = 3;
 /** Long enough to get past the ringing, so that the strike ends at the power-frequency zero. */
 const STRIKE_CYCLES = 0.2;
 const STRIKE_ARC_SHARE = 0.03;
+/** Assumed: a damaged joint goes out at a zero of its charging current, and then holds less than the phase's peak. */
+const RESTRIKE = { shareOfPeak: 0.7, burnS: 0.001 };
 const PULSE = { peakA: 6, widthS: 0.001, faultOhm: 0.02 };
 const FAULT_OHM = 5;
 const ON_WAVE_DEG = 80;
@@ -65,8 +67,14 @@ export function faultOf(network: Network, options: SimulateOptions, atS: number)
     type,
     resistanceOhm: options.resistance ?? FAULT_OHM,
     arcVolts: options.arc,
+    arcTimeConstantS: options.arcLag,
+    arcGrowthPerS: options.arcGrowth,
     onWaveDeg: options.angle ?? ON_WAVE_DEG,
   };
+  if (options.event === 'restrike') {
+    const volts = RESTRIKE.shareOfPeak * peakVolts(network, nearBus);
+    return { ...fault, restrike: { volts, burnS: RESTRIKE.burnS } };
+  }
   if (options.event !== 'strike') return fault;
   const arcVolts = options.arc ?? STRIKE_ARC_SHARE * peakVolts(network, nearBus);
   return { ...fault, arcVolts, durationS: STRIKE_CYCLES / network.frequencyHz };

@@ -1,5 +1,8 @@
 import { InvalidArgumentError } from 'commander';
-import { FAULT_TYPES, type FaultType, UTILITY_PRIORS } from '#domain';
+import { FAULT_TYPES, type FaultType, TYPICAL_PRIORS } from '#domain';
+import type { InverterResponse } from '#simulation';
+
+const INVERTER_CHOICES: readonly InverterResponse[] = ['support', 'hold', 'cease'];
 
 export function numberIn(low: number, high: number): (text: string) => number {
   return (text) => {
@@ -38,8 +41,16 @@ export function setting(low: number, high: number): (text: string) => [string, n
   };
 }
 
+/** Reads NAME=RESPONSE. */
+export function inverterSetting(text: string): [string, InverterResponse] {
+  const name = text.slice(0, Math.max(0, text.lastIndexOf('=')));
+  const response = INVERTER_CHOICES.find((known) => text === `${name}=${known}`);
+  if (!response) throw new InvalidArgumentError(`"${text}" is not NAME= and one of ${INVERTER_CHOICES.join(', ')}.`);
+  return [name, response];
+}
+
 export function prior(text: string): [string, number] {
   const [name, deviation] = setting(0, 1)(text);
-  if (Object.hasOwn(UTILITY_PRIORS, name)) return [name, deviation];
-  throw new InvalidArgumentError(`"${name}" is none of ${Object.keys(UTILITY_PRIORS).join(', ')}.`);
+  if (Object.hasOwn(TYPICAL_PRIORS, name)) return [name, deviation];
+  throw new InvalidArgumentError(`"${name}" is none of ${Object.keys(TYPICAL_PRIORS).join(', ')}.`);
 }

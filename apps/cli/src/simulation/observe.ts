@@ -1,5 +1,5 @@
 import { Detector, detectInRecord, detectorSettingsFor, type DetectorSettings } from '#detection';
-import type { Capture, Evidence, FaultEvent, ModelPriors, Origin } from '#domain';
+import type { Capture, Evidence, FaultEvent, ModelPriors, Origin, PlantReport } from '#domain';
 import { analyseEvent, groupEvidence } from '#location';
 import { type Network, topologyOf } from '#network';
 import { phasorFrames, type Simulation } from '#simulation';
@@ -15,7 +15,7 @@ export interface Observer {
 
 /** The events that the product reports for a simulation, by the same detection and location as the service. */
 export function observe(
-  simulation: Pick<Simulation, 'records'> & Partial<Simulation>,
+  simulation: Pick<Simulation, 'records'> & Partial<Simulation> & { plant?: PlantReport[] },
   observer: Observer,
 ): FaultEvent[] {
   const { records, indicators = [], sags = [] } = simulation;

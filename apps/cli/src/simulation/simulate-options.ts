@@ -1,8 +1,10 @@
-import type { FaultType } from '#domain';
+import type { FaultType, ModelQuality } from '#domain';
+import type { InverterResponse } from '#simulation';
 
 export const EVENT_CHOICES = [
   'fault',
   'strike',
+  'restrike',
   'capacitor',
   'load',
   'motor',
@@ -23,6 +25,8 @@ export interface SimulateOptions {
   type?: FaultType;
   resistance?: number;
   arc?: number;
+  arcLag?: number;
+  arcGrowth?: number;
   angle?: number;
   evolve?: FaultType;
   breaker?: (typeof BREAKER_CHOICES)[number];
@@ -30,6 +34,11 @@ export interface SimulateOptions {
   frequency?: number;
   harmonics?: [string, number][];
   loading?: number;
+  motors?: [string, number][];
+  inverters?: [string, InverterResponse][];
+  state?: [string, number][];
+  fixedTaps?: boolean;
+  modelQuality?: ModelQuality;
   modelError?: boolean;
   seed: number;
   rate?: number;

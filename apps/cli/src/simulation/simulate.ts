@@ -1,17 +1,23 @@
-import { formatTime, InputError, NS_PER_S, parseTime, UTILITY_PRIORS } from '#domain';
+import { formatTime, InputError, NS_PER_S, parseTime } from '#domain';
 import { loadFeederModel } from '#files';
-import type { Network } from '#network';
+import { type Network, topologyOf } from '#network';
+import { seededRandom } from '#numerics';
 import {
   type Conditions,
+  drawAsBuilt,
+  drawInService,
+  ERROR_RANGES,
   type FaultTruth,
   type Harmonic,
-  perturbNetwork,
+  randomArc,
+  settleTaps,
   simulate,
   simulateBurst,
   type Simulation,
 } from '#simulation';
 import { printLines, printWarnings } from '../analysis/output.js';
 import { breakersOf, eventsOf, faultOf } from './events-of.js';
+import { withStateFlag } from './plant-state.js';
 import { isBurst, isLive, type SimulateOptions } from './simulate-options.js';
 import { writeSimulation } from './write-simulation.js';
 
@@ -27,7 +33,7 @@ function spanOf(options: SimulateOptions): [beforeS: number, afterS: number] {
   if (isBurst(options)) return [0.0005, 0.002];
   if (event === 'pulse') return [0.16, 0.16];
   const streamed = isLive(options) || format !== 'comtrade';
-  const slow = streamed || breaker !== undefined || event === 'motor' || event === 'inrush';
+  const slow = streamed || breaker !== undefined || ['motor', 'inrush', 'restrike'].includes(event);
   return [streamed ? 1 : 0.1, slow ? 0.8 : 0.2];
 }
 
@@ -46,24 +52,60 @@ function startOf({ start }: SimulateOptions): bigint {
   return startNs;
 }
 
-function conditionsOf(network: Network, options: SimulateOptions, durationS: number): Conditions {
-  const usualRateHz = options.format === 'sampled-values' ? SAMPLED_VALUES_PER_CYCLE * network.frequencyHz : undefined;
-  const clocks = (options.clockError ?? []).map(
-    ([monitor, clockErrorS]) => [monitor, { clockErrorS, synchronised: false }] as const,
-  );
+type PlantConditions = Pick<Conditions, 'loading' | 'motors' | 'inverters' | 'recorders'>;
+
+/** The feeder that is simulated, and the options with what was drawn for those that were not given. */
+function realFeeder(
+  model: Network,
+  given: SimulateOptions,
+): { network: Network; plant: PlantConditions; options: SimulateOptions } {
+  const quality = given.modelQuality ?? (given.modelError ? 'typical' : undefined);
+  const set = {
+    loading: given.loading,
+    motors: Object.fromEntries(given.motors ?? []),
+    inverters: Object.fromEntries(given.inverters ?? []),
+  };
+  const inState = (network: Network, plant: PlantConditions): Network => {
+    const stated = withStateFlag(network, given.state);
+    return given.fixedTaps ? stated : settleTaps(stated, plant);
+  };
+  if (!quality) return { network: inState(model, set), plant: set, options: given };
+  const random = seededRandom(given.seed);
+  const built = drawAsBuilt(model, ERROR_RANGES[quality], random);
+  const { network, conditions } = drawInService(built.network, ERROR_RANGES[quality], random, set);
+  const { arcTimeConstantS: arcLag, arcGrowthPerS: arcGrowth } = randomArc(random);
+  const transformers = given.fixedTaps ? built.network.transformers : network.transformers;
   return {
+    network: inState({ ...network, transformers }, conditions),
+    plant: { ...conditions, recorders: built.recorders },
+    options: { arcLag, arcGrowth, ...given },
+  };
+}
+
+function conditionsOf(
+  network: Network,
+  options: SimulateOptions,
+  plant: PlantConditions,
+  durationS: number,
+): Conditions {
+  const usualRateHz = options.format === 'sampled-values' ? SAMPLED_VALUES_PER_CYCLE * network.frequencyHz : undefined;
+  const recorders = { ...plant.recorders };
+  for (const [given, clockErrorS] of options.clockError ?? []) {
+    const name = topologyOf(network).monitor(given)?.name ?? given;
+    recorders[name] = { ...recorders[name], clockErrorS, synchronised: false };
+  }
+  return {
+    ...plant,
     durationS,
     startNs: startOf(options),
     frequencyHz: options.frequency,
     harmonics: harmonicsOf(options),
-    loading: options.loading,
     seed: options.seed,
-    recorders: Object.fromEntries(clocks),
+    recorders,
     recorder: {
       rateHz: options.rate ?? (options.event === 'pulse' ? PULSE_RATE_HZ : usualRateHz),
       noise: options.noise,
       ctSaturationA: options.ctSaturation,
-      gainError: options.modelError ? UTILITY_PRIORS.sensorGain : 0,
     },
   };
 }
@@ -83,6 +125,7 @@ function checkFlags(options: SimulateOptions): void {
   if (['capacitor', 'load', 'motor', 'inrush'].includes(event))
     refuse(unsuited, ['line', 'offset', 'type', 'resistance', 'arc', 'angle']);
   else refuse(unsuited, ['rating']);
+  if (!options.arc && event !== 'strike') refuse('needs --arc', ['arcLag', 'arcGrowth']);
   if (event === 'pulse') refuse(unsuited, ['angle']);
   if (!isLive(options)) refuse('needs --url or --config', ['feederId']);
   if (format !== 'c37118') refuse('needs --format c37118', ['frames']);
@@ -91,11 +134,11 @@ function checkFlags(options: SimulateOptions): void {
     throw new InputError(unsuited, `--format ${format}`);
 }
 
-function run(model: Network, options: SimulateOptions): Simulation {
-  const network = options.modelError ? perturbNetwork(model, UTILITY_PRIORS, options.seed) : model;
+function run(model: Network, given: SimulateOptions): Simulation {
+  const { network, plant, options } = realFeeder(model, given);
   const [usualBeforeS, usualAfterS] = spanOf(options);
   const { before: atS = usualBeforeS, after: afterS = usualAfterS } = options;
-  const conditions = conditionsOf(network, options, atS + afterS);
+  const conditions = conditionsOf(network, options, plant, atS + afterS);
   if (!isBurst(options)) {
     return simulate(network, {
       ...conditions,
@@ -126,7 +169,7 @@ export async function simulateCommand(options: SimulateOptions): Promise<void> {
     );
   }
   const simulation = run(network, options);
-  if ((options.event === 'fault' || options.event === 'strike') && simulation.faults.length === 0) {
+  if (['fault', 'strike', 'restrike'].includes(options.event) && simulation.faults.length === 0) {
     printWarnings(['the fault never struck: the voltage stayed below that of the arc, or the record ended first']);
   }
   printLines(simulation.faults.map(inWords));

@@ -44,11 +44,50 @@ export interface Supply {
   anglesRad: number[];
 }
 
-/** A negative resistance would be unstable, so a generator holds the current that this admittance draws at rest. */
+/** A negative resistance would be unstable, so a generator of no known kind holds the current that this admittance draws at rest. */
 export interface Generator {
   from: number;
   to: number;
   admittanceS: Complex;
+}
+
+/** A steady current that leaves one node and enters another. */
+export interface Drive {
+  from: number;
+  to: number;
+  peakAmps: Complex;
+}
+
+/** The circuit at rest, at one frequency. Phasors are peak values against a cosine at time zero. */
+export interface Tone {
+  omegaRadS: number;
+  /** What d/dt becomes at this frequency under the stepping rule. */
+  s: Complex;
+  supplies: Drive[];
+  generators: Drive[];
+  across: (from: number, to: number) => Complex;
+}
+
+/** Something that works contacts or injects current as time goes on. */
+export interface Controller {
+  /** Sets contacts' voltage drops for an instant. Returns true if it also changed a resistance, smoothly. */
+  prepare?(timeS: number): boolean;
+  /** Looks at a tentative solution and returns true if it changed a contact, in which case the step is solved again. */
+  react?(timeS: number, volts: Float64Array): boolean;
+  /** Sees each accepted solution, which stands for `spanS` of time. */
+  follow?(timeS: number, volts: Float64Array, spanS: number): void;
+  inject?(timeS: number, nodeAmps: Float64Array): void;
+}
+
+/** A machine or an inverter. Its passive parts are in the circuit, and it adds a source that follows its own equations. */
+export interface ActiveDevice {
+  /** With its contacts open, these draw what it should at rest. */
+  equivalent: Generator[];
+  contacts: Contact[];
+  /** Given the voltages with the equivalent in its place, the currents by which it draws the same in positive sequence. */
+  settle(approximate: Pick<Tone, 'across' | 's'>): Drive[];
+  /** Runs it from rest. It is disconnected at `tripS`. */
+  start(fundamental: Tone, tripS: number): Controller[];
 }
 
 /** A block of the nodal matrix that is known only as a function of complex frequency, such as a distributed line. */
@@ -64,6 +103,7 @@ export class Circuit {
   readonly contacts: Contact[] = [];
   readonly supplies: Supply[] = [];
   readonly generators: Generator[] = [];
+  readonly devices: ActiveDevice[] = [];
   readonly spans: Span[] = [];
 
   node(): number {
@@ -94,7 +134,12 @@ export class Circuit {
   cliques(): number[][] {
     return [
       ...this.coils.map(({ from, to }) => [...from, ...to]),
-      ...[...this.capacitors, ...this.contacts, ...this.generators].map(({ from, to }) => [from, to]),
+      ...[
+        ...this.capacitors,
+        ...this.contacts,
+        ...this.generators,
+        ...this.devices.flatMap(({ equivalent }) => equivalent),
+      ].map(({ from, to }) => [from, to]),
       ...this.spans.map(({ nodes }) => nodes),
     ];
   }

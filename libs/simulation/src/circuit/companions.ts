@@ -1,7 +1,6 @@
 import { add, type Complex, complex, div, mul, multiplyComplex, scale, sub, ZERO } from '#numerics';
 import { capacitorAdmittance, coilAdmittance } from './admittance.js';
-import type { Capacitor, Coil } from './circuit.js';
-import type { Tone } from './tones.js';
+import type { Capacitor, Coil, Tone } from './circuit.js';
 
 // Over half a step, backward Euler makes each element a conductance G beside a known current J: i = G v + J.
 //   coil       G = (R + s L + sum of rho)^-1    J = G (s L i0 + sum of rho w0)    with s = 2 / step

@@ -1,21 +1,12 @@
 import { complex } from '#numerics';
 import { stampContacts, stampFixed } from './admittance.js';
-import type { Circuit } from './circuit.js';
+import type { Circuit, Controller, Drive, Tone } from './circuit.js';
 import { CapacitorBank, CoilBank, type StateAtStart } from './companions.js';
 import type { NodalMatrix } from './nodal-matrix.js';
-import { type Drive, type Tone, valueAt } from './tones.js';
-
-/** Something that works contacts or injects current as time goes on. */
-export interface Actor {
-  /** Looks at a trial solution and returns true if it changed a contact, in which case the step is solved again. */
-  react?(timeS: number, volts: Float64Array): boolean;
-  /** Sees each accepted solution, which stands for `spanS` of time. */
-  follow?(timeS: number, volts: Float64Array, spanS: number): void;
-  inject?(timeS: number, nodeAmps: Float64Array): void;
-}
+import { valueAt } from './tones.js';
 
 /** Enough for three arcs to go out and strike again within one step. */
-const MAX_TRIALS = 8;
+const MAX_PASSES = 8;
 
 /**
  * The implicit midpoint rule, which neither damps nor excites a resonance. It would ring from step to step after a
@@ -33,7 +24,7 @@ export class Stepper {
     private readonly circuit: Circuit,
     private readonly matrix: NodalMatrix,
     private readonly tones: readonly Tone[],
-    private readonly actors: readonly Actor[],
+    private readonly controllers: readonly Controller[],
     private readonly stepS: number,
     startS: number,
   ) {
@@ -66,9 +57,12 @@ export class Stepper {
   }
 
   private settle(timeS: number): boolean {
+    let changed = false;
+    for (const controller of this.controllers) if (controller.prepare?.(timeS)) changed = true;
+    if (changed) this.refactor();
     this.solve(timeS);
-    for (let trial = 0; trial < MAX_TRIALS; trial++) {
-      if (!this.actors.some((actor) => actor.react?.(timeS, this.volts))) return trial > 0;
+    for (let pass = 0; pass < MAX_PASSES; pass++) {
+      if (!this.controllers.some((controller) => controller.react?.(timeS, this.volts))) return pass > 0;
       this.refactor();
       this.solve(timeS);
     }
@@ -78,7 +72,7 @@ export class Stepper {
   private accept(timeS: number, reach: number): void {
     this.banks[0].advance(this.volts, reach);
     this.banks[1].advance(this.volts, reach);
-    for (const actor of this.actors) actor.follow?.(timeS, this.volts, (reach * this.stepS) / 2);
+    for (const controller of this.controllers) controller.follow?.(timeS, this.volts, (reach * this.stepS) / 2);
   }
 
   private solve(timeS: number): void {
@@ -94,7 +88,7 @@ export class Stepper {
       nodeAmps[from] += dropVolts / ohm;
       nodeAmps[to] -= dropVolts / ohm;
     }
-    for (const actor of this.actors) actor.inject?.(timeS, nodeAmps);
+    for (const controller of this.controllers) controller.inject?.(timeS, nodeAmps);
     this.matrix.solveReal(nodeAmps);
   }
 

@@ -1,29 +1,12 @@
 import { type Complex, complex, mul, multiplyComplex, polar, scale } from '#numerics';
 import { coilAdmittance, stampContacts, stampFixed } from './admittance.js';
-import type { Circuit } from './circuit.js';
+import type { ActiveDevice, Circuit, Drive, Generator, Tone } from './circuit.js';
 import type { NodalMatrix } from './nodal-matrix.js';
 
 export interface Harmonic {
   order: number;
   /** Of the supply's fundamental voltage. */
   share: number;
-}
-
-/** A steady current that leaves one node and enters another. */
-export interface Drive {
-  from: number;
-  to: number;
-  peakAmps: Complex;
-}
-
-/** The circuit at rest, at one frequency. Phasors are peak values against a cosine at time zero. */
-export interface Tone {
-  omegaRadS: number;
-  /** What d/dt becomes at this frequency under the stepping rule. */
-  s: Complex;
-  supplies: Drive[];
-  generators: Drive[];
-  across: (from: number, to: number) => Complex;
 }
 
 export interface ToneSettings {
@@ -39,18 +22,20 @@ export function solveTones(circuit: Circuit, matrix: NodalMatrix, settings: Tone
   return [{ order: 1, share: 1 }, ...harmonics].map(({ order, share }) => {
     const omegaRadS = 2 * Math.PI * frequencyHz * order;
     const s = complex(0, stepS > 0 ? (2 / stepS) * Math.tan((omegaRadS * stepS) / 2) : omegaRadS);
-    const generators = order === 1 ? circuit.generators : [];
-    stampFixed(matrix, circuit, s);
-    stampContacts(matrix, circuit);
-    for (const { from, to, admittanceS } of generators) matrix.addBranch(from, to, admittanceS);
-    matrix.factor();
-
+    const [generators, devices] = order === 1 ? [circuit.generators, circuit.devices] : [[], []];
     const supplies = circuit.supplies.flatMap(({ coil, peakVolts, anglesRad }) => {
       const emf = anglesRad.map((angleRad) => polar(peakVolts * share, angleRad * order));
       const shortCircuitAmps = multiplyComplex(coilAdmittance(coil, s), emf);
       return shortCircuitAmps.map((amps, k) => ({ from: coil.from[k], to: coil.to[k], peakAmps: scale(amps, -1) }));
     });
-    const { across } = solveDrives(matrix, circuit.nodeCount, supplies);
+    const solve = (equivalents: readonly Generator[], drives: readonly Drive[]): Tone['across'] => {
+      stampFixed(matrix, circuit, s);
+      stampContacts(matrix, circuit);
+      for (const { from, to, admittanceS } of [...generators, ...equivalents]) matrix.addBranch(from, to, admittanceS);
+      matrix.factor();
+      return solveDrives(matrix, circuit.nodeCount, [...supplies, ...drives]).across;
+    };
+    const across = solve([], settleDevices(devices, s, solve));
     return {
       omegaRadS,
       s,
@@ -59,6 +44,22 @@ export function solveTones(circuit: Circuit, matrix: NodalMatrix, settings: Tone
       across,
     };
   });
+}
+
+function settleDevices(
+  devices: readonly ActiveDevice[],
+  s: Complex,
+  solve: (equivalents: readonly Generator[], drives: readonly Drive[]) => Tone['across'],
+): Drive[] {
+  if (devices.length === 0) return [];
+  const contacts = devices.flatMap((device) => device.contacts);
+  for (const contact of contacts) contact.closed = false;
+  const across = solve(
+    devices.flatMap(({ equivalent }) => equivalent),
+    [],
+  );
+  for (const contact of contacts) contact.closed = true;
+  return devices.flatMap((device) => device.settle({ across, s }));
 }
 
 /** The voltages that these currents raise in a factored matrix. */

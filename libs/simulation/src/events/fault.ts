@@ -1,11 +1,10 @@
 import { faultedPhases, InputError, involvesGround, PHASE_LETTERS } from '#domain';
 import { arg, type Random } from '#numerics';
-import { type Contact, contactAmps, GROUND } from '../circuit/circuit.js';
-import type { Actor } from '../circuit/stepper.js';
-import type { Tone } from '../circuit/tones.js';
+import { type Contact, contactAmps, type Controller, GROUND, type Tone } from '../circuit/circuit.js';
 import type { Plant } from '../plant/plant.js';
 import type { Fault } from '../scenario.js';
-import { closedFor, Poles } from './poles.js';
+import { ArcColumn, laggingArc, squareWaveArc } from './arcs.js';
+import { closedFor, type Command, commandAt, Poles } from './poles.js';
 
 const LEAST_FAULT_OHM = 1e-4;
 
@@ -34,51 +33,39 @@ export function pointOnWaveS({ from, to }: Contact, fundamental: Tone, atS: numb
   return atS + ((turns - Math.floor(turns)) * 2 * Math.PI) / fundamental.omegaRadS;
 }
 
-/** An arc strikes when the voltage across it exceeds its own, and goes out when its current would reverse. */
-class Arc implements Actor {
-  private arcVolts: number;
-  private drawnAtS = -Infinity;
-
-  constructor(
-    private readonly contact: Contact,
-    private readonly fault: Fault,
-    private readonly halfCycleS: number,
-    private readonly random: Random,
-  ) {
-    this.arcVolts = fault.arcVolts ?? 0;
-  }
-
-  react(timeS: number, volts: Float64Array): boolean {
-    const { contact, fault } = this;
-    if (contact.closed) {
-      if (contactAmps(contact, volts) * contact.dropVolts > 0) return false;
-      contact.closed = false;
-      this.vary(timeS);
-      return true;
-    }
-    const gapVolts = volts[contact.from] - volts[contact.to];
-    const due = timeS >= fault.atS && timeS < fault.atS + (fault.durationS ?? Infinity);
-    if (!due || Math.abs(gapVolts) <= this.arcVolts) return false;
-    contact.closed = true;
-    contact.dropVolts = Math.sign(gapVolts) * this.arcVolts;
-    return true;
-  }
-
-  private vary(timeS: number): void {
-    const { arcVolts = 0, arcScatter = 0 } = this.fault;
-    if (timeS - this.drawnAtS < this.halfCycleS / 2) return;
-    this.drawnAtS = timeS;
-    this.arcVolts = arcVolts * Math.exp(arcScatter * this.random.normal());
-  }
+/** Once every path has gone out, strikes again when the voltage across the first rises through `volts`. */
+function restriker(
+  { volts: restrikeVolts, burnS }: NonNullable<Fault['restrike']>,
+  untilS: number,
+  contacts: readonly Contact[],
+  commands: Command[],
+): Controller {
+  const [{ from, to }] = contacts;
+  let recovering = false;
+  return {
+    follow(timeS, volts) {
+      if (commandAt(commands, timeS)?.close !== false || contacts.some(({ closed }) => closed)) return;
+      const holds = Math.abs(volts[from] - volts[to]) < restrikeVolts;
+      if (recovering && !holds && timeS < untilS) commands.splice(0, 2, ...closedFor(timeS, burnS));
+      recovering = holds;
+    },
+  };
 }
 
-export function faultActors(fault: Fault, contacts: Contact[], frequencyHz: number, random: Random): Actor[] {
-  if (!fault.arcVolts) return [new Poles(contacts, closedFor(fault.atS, fault.durationS))];
-  return contacts.map((contact) => new Arc(contact, fault, 0.5 / frequencyHz, random));
+export function faultControllers(fault: Fault, contacts: Contact[], frequencyHz: number, random: Random): Controller[] {
+  const { atS, durationS = Infinity, restrike, arcVolts, arcTimeConstantS } = fault;
+  const commands = closedFor(atS, restrike?.burnS ?? durationS);
+  const restriking = restrike ? [restriker(restrike, atS + durationS, contacts, commands)] : [];
+  if (!arcVolts) return [new Poles(contacts, commands), ...restriking];
+  const arcs = contacts.map((contact) => {
+    const column = new ArcColumn(fault, 0.5 / frequencyHz, random);
+    return arcTimeConstantS ? laggingArc(contact, column, arcTimeConstantS) : squareWaveArc(contact, column, commands);
+  });
+  return [...arcs, ...(arcTimeConstantS ? [new Poles(contacts, commands)] : []), ...restriking];
 }
 
-/** Watches what a fault really does. */
-export class FaultWitness implements Actor {
+/** Measures what a fault really does. */
+export class FaultMeter implements Controller {
   firstS?: number;
   lastS?: number;
   peakCurrentA = 0;

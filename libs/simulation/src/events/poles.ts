@@ -1,5 +1,4 @@
-import { type Contact, contactAmps } from '../circuit/circuit.js';
-import type { Actor } from '../circuit/stepper.js';
+import { type Contact, contactAmps, type Controller } from '../circuit/circuit.js';
 
 /** Below this a contact is as good as dead, and opens without waiting for a zero. */
 const DEAD_AMPS = 0.01;
@@ -10,7 +9,7 @@ export interface Command {
 }
 
 /** Contacts that close together on command, and open one by one as their currents pass zero. */
-export class Poles implements Actor {
+export class Poles implements Controller {
   private readonly lastAmps: number[];
 
   constructor(
@@ -21,7 +20,7 @@ export class Poles implements Actor {
   }
 
   react(timeS: number, volts: Float64Array): boolean {
-    const command = this.commands.findLast(({ atS }) => atS <= timeS);
+    const command = commandAt(this.commands, timeS);
     let changed = false;
     for (let index = 0; command && index < this.contacts.length; index++) {
       const contact = this.contacts[index];
@@ -37,6 +36,10 @@ export class Poles implements Actor {
   follow(_timeS: number, volts: Float64Array): void {
     for (let k = 0; k < this.contacts.length; k++) this.lastAmps[k] = contactAmps(this.contacts[k], volts);
   }
+}
+
+export function commandAt(commands: readonly Command[], timeS: number): Command | undefined {
+  return commands.findLast(({ atS }) => atS <= timeS);
 }
 
 export function closedFor(atS: number, durationS = Infinity): Command[] {

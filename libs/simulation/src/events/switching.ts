@@ -1,6 +1,5 @@
 import type { Network } from '#network';
-import { type Contact, contactAmps, GROUND } from '../circuit/circuit.js';
-import type { Actor } from '../circuit/stepper.js';
+import { type Contact, contactAmps, type Controller, GROUND } from '../circuit/circuit.js';
 import type { Plant } from '../plant/plant.js';
 import type { Switching } from '../scenario.js';
 import { closedFor, Poles } from './poles.js';
@@ -13,7 +12,7 @@ const MOTOR = { stator: 0.02, rotor: 0.02, reactance: 0.16, ratedSlip: 0.021, ru
 const CORE = { resistance: 0.012, saturatedReactance: 0.2, kneeFlux: 1.15, residualFlux: [0.6, -0.3, -0.3] };
 
 /** The rotor's resistance appears divided by the slip, which falls as the motor runs up. */
-function motorRunUp(contacts: readonly Contact[], atS: number, baseOhm: number): Actor {
+function motorRunUp(contacts: readonly Contact[], atS: number, baseOhm: number): Controller {
   let nextS = atS + MOTOR.updateS;
   return {
     react(timeS) {
@@ -32,7 +31,7 @@ function saturableCore(
   event: Switching,
   residualFlux: number,
   fluxRate: (volts: Float64Array) => number,
-): Actor {
+): Controller {
   let flux = residualFlux;
   const energised = (timeS: number): boolean => timeS >= event.atS && timeS < event.atS + (event.durationS ?? Infinity);
   return {
@@ -61,7 +60,7 @@ function isThreeWire({ buses, shunts }: Network, nominalVolts: number): boolean 
 }
 
 /** Wires in the device, behind open contacts, and returns what works them. */
-export function switchingActors(plant: Plant, event: Switching): Actor[] {
+export function switchingControllers(plant: Plant, event: Switching): Controller[] {
   const { circuit, omegaRadS } = plant;
   const { nominalVolts } = plant.bus(event.bus);
   const nodes = [...plant.nodesAt({ bus: event.bus }).values()];
@@ -75,7 +74,7 @@ export function switchingActors(plant: Plant, event: Switching): Actor[] {
       circuit.addBranch(inner, far(leg), resistancePu * baseOhm, (reactancePu * baseOhm) / omegaRadS);
       return circuit.addContact(node, inner, contactPu * baseOhm, false);
     });
-  const poles = (contacts: Contact[]): Actor => new Poles(contacts, closedFor(event.atS, event.durationS));
+  const poles = (contacts: Contact[]): Controller => new Poles(contacts, closedFor(event.atS, event.durationS));
 
   switch (event.kind) {
     case 'capacitor': {

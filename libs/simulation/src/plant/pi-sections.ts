@@ -5,14 +5,14 @@ import { mapMatrix } from '../map-matrix.js';
 import { withEarthReturn } from './earth-return.js';
 
 /** A share of a line's length, between two sets of nodes. */
-export interface Stretch {
+export interface LinePiece {
   line: Line;
   share: number;
   from: number[];
   to: number[];
 }
 
-export type LineBuilder = (circuit: Circuit, stretch: Stretch) => void;
+export type LineBuilder = (circuit: Circuit, stretch: LinePiece) => void;
 
 /** Keeps an ideal switch or source from making the matrix singular. */
 export const LEAST_OHM = 1e-5;

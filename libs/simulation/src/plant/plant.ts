@@ -1,21 +1,19 @@
 import { InputError, type Phase, type Place } from '#domain';
 import { type Bus, type Line, type Monitor, type Network, topologyOf } from '#network';
-import { complex } from '#numerics';
-import { Circuit, type Contact, GROUND } from '../circuit/circuit.js';
-import type { Site, Supply } from '../scenario.js';
-import { addLoad, addSource, addTransformer } from './apparatus.js';
+import { Circuit, type Contact } from '../circuit/circuit.js';
+import type { Site } from '../scenario.js';
+import { addSource, addTransformer } from './apparatus.js';
 import { LEAST_OHM, type LineBuilder } from './pi-sections.js';
+import { addShunts, type ShuntSettings } from './shunts.js';
 
 export type ByPhase<T> = Map<Phase, T>;
 
-export interface PlantSettings {
+export interface PlantSettings extends ShuntSettings {
   buildLine: LineBuilder;
   /** Where a line needs nodes of its own. */
   sites: readonly Site[];
   /** Lines whose current is wanted at `bus1`, besides those of the monitors. */
   meteredLines?: readonly string[];
-  supply?: Supply;
-  loading?: number;
 }
 
 /** A fault at the very end of a line still lies on the line's side of the breaker. */
@@ -31,8 +29,9 @@ export class Plant {
 
   constructor(
     readonly network: Network,
-    { buildLine, sites, meteredLines = [], supply = 'live', loading = 1 }: PlantSettings,
+    settings: PlantSettings,
   ) {
+    const { buildLine, sites, meteredLines = [], supply = 'live' } = settings;
     this.omegaRadS = 2 * Math.PI * network.frequencyHz;
     for (const { element, bus } of network.monitors) this.meters.set(meterKey(element, bus), new Map());
     for (const name of meteredLines) this.meters.set(lineMeterKey(this.line(name)), new Map());
@@ -46,7 +45,7 @@ export class Plant {
       const nodes = source.phases.map((phase) => this.node(source.bus, phase));
       addSource(this.circuit, supply === 'dead' ? { ...source, volts: 0 } : source, nodes, this.omegaRadS);
     }
-    this.addShunts(loading);
+    addShunts(this.circuit, network, (bus, phase) => this.node(bus, phase), settings);
   }
 
   bus(name: string): Bus {
@@ -124,19 +123,6 @@ export class Plant {
     points.slice(1).forEach(([share, to], index) => {
       buildLine(this.circuit, { line, share: share - points[index][0], from: points[index][1], to });
     });
-  }
-
-  private addShunts(loading: number): void {
-    for (const { bus, kind, legs, seriesShare } of this.network.shunts) {
-      const factor = kind === 'load' ? loading : 1;
-      for (const leg of legs) {
-        const from = this.node(bus, leg.from);
-        const to = leg.to === 'ground' ? GROUND : this.node(bus, leg.to);
-        const admittanceS = complex(leg.conductanceS * factor, leg.susceptanceS * factor);
-        if (admittanceS.re < 0) this.circuit.generators.push({ from, to, admittanceS });
-        else addLoad(this.circuit, [from, to], admittanceS, seriesShare, this.omegaRadS);
-      }
-    }
   }
 }
 

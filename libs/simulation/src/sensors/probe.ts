@@ -1,8 +1,7 @@
 import { type ChannelName, CURRENT_CHANNELS, VOLTAGE_CHANNELS } from '#domain';
 import type { Monitor } from '#network';
 import { type Complex, scale } from '#numerics';
-import { type Contact, contactAmps, GROUND } from '../circuit/circuit.js';
-import type { Tone } from '../circuit/tones.js';
+import { type Contact, contactAmps, GROUND, type Tone } from '../circuit/circuit.js';
 import type { Plant } from '../plant/plant.js';
 
 /** The voltage between two nodes, or the current that it drives through a contact. */

@@ -14,6 +14,8 @@ export interface Recorder {
   noiseA?: number;
   /** The standard deviation of each channel's gain. */
   gainError?: number;
+  /** Each instrument transformer's ratio and phase error. A burst takes only the ratio. */
+  transducers?: Partial<Record<ChannelName, { gain: number; leadRad: number }>>;
   /** How far the recorder's clock is ahead. */
   clockErrorS?: number;
   /** False marks the record as having no common time base. */
@@ -61,7 +63,7 @@ export function recordLength({ rateHz, delayS }: RecorderSettings, { durationS }
   return Math.max(0, Math.round((durationS - delayS) * rateHz));
 }
 
-export interface Take {
+export interface CleanRecord {
   origin: Origin;
   settings: RecorderSettings;
   /** Filtered and sampled, but still free of error. */
@@ -71,18 +73,26 @@ export interface Take {
 }
 
 /** Adds all that a real recorder gets wrong after its filter. */
-export function digitise(take: Take, conditions: Conditions, random: Random): SimulatedRecord {
-  const { rateHz, delayS, clockErrorS = 0, synchronised = true, noise = 0, gainError = 0, ...settings } = take.settings;
-  const kept = [...take.channels].filter(([name]) => settings.channels?.includes(name) ?? true);
+export function digitise(clean: CleanRecord, conditions: Conditions, random: Random): SimulatedRecord {
+  const {
+    rateHz,
+    delayS,
+    clockErrorS = 0,
+    synchronised = true,
+    noise = 0,
+    gainError = 0,
+    ...settings
+  } = clean.settings;
+  const kept = [...clean.channels].filter(([name]) => settings.channels?.includes(name) ?? true);
   const channels = kept.map(([name, samples]) => {
     const alike = kept.filter(([other]) => isCurrent(other) === isCurrent(name));
-    const level = Math.max(...alike.map(([other]) => take.levelOf(other)));
+    const level = Math.max(...alike.map(([other]) => clean.levelOf(other)));
     const sigma = Math.hypot(noise * level, (isCurrent(name) ? settings.noiseA : settings.noiseV) ?? 0);
     const limit = (isCurrent(name) ? settings.clipA : settings.clipV) ?? Infinity;
-    const gain = 1 + gainError * random.normal();
+    const gain = (settings.transducers?.[name]?.gain ?? 1) * (1 + gainError * random.normal());
     const read = (value: number): number => clamp(gain * value + (sigma && sigma * random.normal()), -limit, limit);
     return [name, new Float32Array(samples.map(read))] as const;
   });
   const startNs = addSeconds(conditions.startNs ?? DEFAULT_START_NS, delayS + clockErrorS);
-  return { ...take.origin, startNs, rateHz, synchronised, channels: Object.fromEntries(channels) };
+  return { ...clean.origin, startNs, rateHz, synchronised, channels: Object.fromEntries(channels) };
 }

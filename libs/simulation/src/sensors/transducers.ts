@@ -47,6 +47,22 @@ export function saturate(trace: Trace, saturationA: number, frequencyHz: number)
   return { ...trace, values };
 }
 
+/** A phase error at power frequency. A lead is that of a magnetising branch, a first-order high-pass. A lag is a delay. */
+export function shiftPhase(trace: Trace, leadRad: number, frequencyHz: number): Trace {
+  const omegaRadS = 2 * Math.PI * frequencyHz;
+  if (leadRad <= 0) return { ...trace, startS: trace.startS - leadRad / omegaRadS };
+  const rate = Math.tan(leadRad) * omegaRadS * trace.stepS;
+  // The magnetising current starts where it has no mean over the first cycle.
+  const cycle = trace.values.subarray(0, Math.round(1 / (frequencyHz * trace.stepS)));
+  let magnetising = -rate * cycle.reduce((total, value, index) => total + value * (1 - index / cycle.length), 0);
+  const values = trace.values.map((value) => {
+    const secondary = (value - magnetising) / (1 + rate / 2);
+    magnetising += rate * secondary;
+    return secondary;
+  });
+  return { ...trace, values };
+}
+
 /** Cubic interpolation through the four nearest values. */
 export function traceAt({ startS, stepS, values }: Trace, timeS: number): number {
   const position = (timeS - startS) / stepS;

@@ -1,7 +1,7 @@
 import { printable } from '#formats';
 import { type Network, topologyOf } from '#network';
 import { bandsOf, metres, percent, summarise } from './summary.js';
-import type { Trial } from './trial.js';
+import type { StudiedFault } from './studied-faults.js';
 
 const WIDTH = 900;
 const CHART = { left: 70, right: 870, top: 100, bottom: 400 };
@@ -22,7 +22,7 @@ function polyline(points: readonly (readonly number[])[], colour: string, attrib
 }
 
 /** Shapes differ as well as colours, for print and for readers who cannot tell the colours apart. */
-function mark(x: number, y: number, { failure, rightBranch }: Partial<Trial>, radius = 3.5): string {
+function mark(x: number, y: number, { failure, rightBranch }: Partial<StudiedFault>, radius = 3.5): string {
   const at = `M${round(x)} ${round(y)}`;
   if (failure) return `<path d="${at}m-4 -4l8 8m0 -8l-8 8" stroke="${COLOURS.failed}" stroke-width="2"/>`;
   if (rightBranch === false) return `<path d="${at}m0 -6l5.5 10h-11z" fill="${COLOURS.wrong}"/>`;
@@ -49,12 +49,12 @@ function legend(y: number): string[] {
   return entries.flatMap(([x, shape, words]) => [shape, text(x + 12, y + 4, words)]);
 }
 
-function chart(trials: readonly Trial[]): string[] {
+function chart(studied: readonly StudiedFault[]): string[] {
   const { left, right, top, bottom } = CHART;
-  const bands = bandsOf(trials);
+  const bands = bandsOf(studied);
   const farthestM = bands[bands.length - 1].toM;
   const sizeOf = (errorM = 0): number => Math.log10(Math.max(Math.abs(errorM), LEAST_ERROR_M));
-  const sizes = [...trials.map(({ errorM }) => errorM), ...bands.map((band) => band.medianHalfWidthM)].flatMap(
+  const sizes = [...studied.map(({ errorM }) => errorM), ...bands.map((band) => band.medianHalfWidthM)].flatMap(
     (value) => (value === undefined ? [] : [sizeOf(value)]),
   );
   const [lowest, highest] = [Math.floor(Math.min(0, ...sizes)), Math.ceil(Math.max(1, ...sizes))];
@@ -106,12 +106,12 @@ function chart(trials: readonly Trial[]): string[] {
     text(-(top + bottom) / 2, 20, 'Error in distance (m)', 'text-anchor="middle" transform="rotate(-90)"'),
     polyline(curve('medianHalfWidthM'), COLOURS.band, 'stroke-width="2" stroke-dasharray="5 3"'),
     polyline(curve('medianErrorM'), COLOURS.ink, 'stroke-width="2"'),
-    ...trials.map((trial) => mark(x(trial.distanceM), trial.errorM === undefined ? top : y(trial.errorM), trial)),
+    ...studied.map((one) => mark(x(one.distanceM), one.errorM === undefined ? top : y(one.errorM), one)),
   ];
 }
 
 /** Nothing for a model without coordinates. */
-function map(network: Network, trials: readonly Trial[]): string[] {
+function map(network: Network, studied: readonly StudiedFault[]): string[] {
   const placed = network.buses.flatMap(({ name, position }) => (position ? [{ name, ...position }] : []));
   if (placed.length < 2) return [];
   const squeeze = network.geographic ? Math.cos((placed[0].y * Math.PI) / 180) : 1;
@@ -127,13 +127,13 @@ function map(network: Network, trials: readonly Trial[]): string[] {
   );
   const endsOf = ({ bus1, bus2 }: { bus1: string; bus2: string }): number[][] =>
     [bus1, bus2].flatMap((bus) => (points.has(bus) ? [points.get(bus) as number[]] : []));
-  const { p90ErrorM = 1 } = summarise(trials);
-  const marks = trials.flatMap((trial) => {
-    const line = topologyOf(network).line(trial.line);
+  const { p90ErrorM = 1 } = summarise(studied);
+  const marks = studied.flatMap((one) => {
+    const line = topologyOf(network).line(one.line);
     const [from, to] = line ? endsOf(line) : [];
     if (!line || !to) return [];
-    const [x, y] = from.map((start, axis) => start + ((to[axis] - start) * trial.offsetM) / line.lengthM);
-    return [mark(x, y, trial, 2 + 5 * Math.sqrt(Math.min(4, Math.abs(trial.errorM ?? 0) / p90ErrorM || 0)))];
+    const [x, y] = from.map((start, axis) => start + ((to[axis] - start) * one.offsetM) / line.lengthM);
+    return [mark(x, y, one, 2 + 5 * Math.sqrt(Math.min(4, Math.abs(one.errorM ?? 0) / p90ErrorM || 0)))];
   });
   const monitors = network.monitors.flatMap(({ name, bus }) => {
     const [x, y] = points.get(bus) ?? [];
@@ -152,10 +152,10 @@ function map(network: Network, trials: readonly Trial[]): string[] {
   return [caption, ...network.lines.map((line) => polyline(endsOf(line), COLOURS.band)), ...marks, ...monitors];
 }
 
-export function studyPlot(title: string, network: Network, trials: readonly Trial[]): string {
-  const all = summarise(trials);
+export function studyPlot(title: string, network: Network, studied: readonly StudiedFault[]): string {
+  const all = summarise(studied);
   const figures = `Located ${all.located} of ${all.faults}; median error ${metres(all.medianErrorM)}, 90 % within ${metres(all.p90ErrorM)}; right branch ${percent(all.rightBranchShare)}; truth inside the interval ${percent(all.withinIntervalShare)}`;
-  const drawing = map(network, trials);
+  const drawing = map(network, studied);
   const height = drawing.length > 0 ? MAP.bottom + 35 : CHART.bottom + 55;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" width="${WIDTH}" height="${height}" font-family="sans-serif" font-size="13" fill="${COLOURS.ink}">`,
@@ -163,7 +163,7 @@ export function studyPlot(title: string, network: Network, trials: readonly Tria
     text(CHART.left, 26, title, 'font-size="15" font-weight="bold"'),
     text(CHART.left, 48, figures),
     ...legend(76),
-    ...chart(trials),
+    ...chart(studied),
     ...drawing,
     '</svg>\n',
   ].join('\n');

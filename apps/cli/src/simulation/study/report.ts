@@ -1,6 +1,6 @@
 import { aligned } from '../../analysis/output.js';
 import { bandsOf, metres, percent, summarise, type Summary } from './summary.js';
-import type { Trial } from './trial.js';
+import type { StudiedFault } from './studied-faults.js';
 
 const MOST_LISTED = 10;
 
@@ -16,21 +16,21 @@ function row(label: string, summary: Summary): string[] {
   ];
 }
 
-function troubleOf({ failure, rightBranch, reportedLine, probability }: Trial): string | undefined {
+function troubleOf({ failure, rightBranch, reportedLine, probability }: StudiedFault): string | undefined {
   return failure ?? (rightBranch === false ? `placed on ${reportedLine}, ${percent(probability)} sure` : undefined);
 }
 
-export function studyReport(title: string, trials: readonly Trial[]): string[] {
-  const bands = bandsOf(trials);
+export function studyReport(title: string, studied: readonly StudiedFault[]): string[] {
+  const bands = bandsOf(studied);
   const km = (distanceM: number): string => (distanceM / 1000).toFixed(bands[0].toM < 500 ? 3 : 1);
   const table = aligned([
     ['Distance', 'Located', 'Median error', '90 %', 'Worst', 'Interval ±', 'Within it', 'Right branch'],
     ...bands.map((band) => row(`${km(band.fromM)} to ${km(band.toM)} km`, band)),
-    row('All', summarise(trials)),
+    row('All', summarise(studied)),
   ]);
-  const troubles = trials.flatMap((trial) => {
-    const trouble = troubleOf(trial);
-    const { type, resistanceOhm, offsetM, line } = trial;
+  const troubles = studied.flatMap((one) => {
+    const trouble = troubleOf(one);
+    const { type, resistanceOhm, offsetM, line } = one;
     return trouble === undefined
       ? []
       : [[`${type}, ${resistanceOhm.toFixed(1)} ohm, ${metres(offsetM)} along ${line}`, trouble]];

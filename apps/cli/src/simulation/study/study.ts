@@ -1,14 +1,15 @@
 import { writeFile } from 'node:fs/promises';
-import { EXACT_PRIORS, type FaultType, InputError, messageOf, UTILITY_PRIORS } from '#domain';
+import { type FaultType, InputError, messageOf, type ModelQuality, priorsFor } from '#domain';
 import { loadFeederModel } from '#files';
 import { type Network, topologyOf } from '#network';
+import { ERROR_RANGES, faultableLines, NO_ERRORS, withDeviations } from '#simulation';
 import { methodNamed } from '../../analysis/locate.js';
 import { counted, printJson, printLines, printWarnings } from '../../analysis/output.js';
 import { studyPlot } from './plot.js';
 import { progressBar } from './progress.js';
 import { studyReport } from './report.js';
 import { bandsOf, summarise } from './summary.js';
-import { type Trial, trials } from './trial.js';
+import { monitoredLines, type StudiedFault, studyFaults } from './studied-faults.js';
 
 export interface StudyOptions {
   feeder: string;
@@ -25,6 +26,7 @@ export interface StudyOptions {
   bursts?: boolean;
   method?: string;
   exactModel?: boolean;
+  modelQuality?: ModelQuality;
   priors?: [string, number][];
   seed: number;
   plot?: string;
@@ -54,9 +56,9 @@ async function save(path: string, content: string, flag: 'a' | 'w'): Promise<voi
   });
 }
 
-function errorsInWords({ exactModel, priors = [] }: StudyOptions): string {
+function errorsInWords({ exactModel, modelQuality = 'typical', priors = [] }: StudyOptions): string {
   const changes = priors.map(([name, deviation]) => `${name}=${deviation}`);
-  return [exactModel ? 'exact model' : 'usual model error', ...changes].join(', ');
+  return [exactModel ? 'exact model' : `${modelQuality} model error`, ...changes].join(', ');
 }
 
 export async function study(options: StudyOptions): Promise<void> {
@@ -64,18 +66,30 @@ export async function study(options: StudyOptions): Promise<void> {
   const model = await loadFeederModel(options.feeder);
   const network = withMonitors(model.network, options.monitors);
   printWarnings(model.warnings);
-  // Better to hear of a bad path now than after the sweep.
+  // Better to hear of a bad path now than after the study.
   if (options.plot !== undefined) await save(options.plot, '', 'a');
 
   const { resistance: highestOhm, arc: highestArcVolts, rate: rateHz, pmu: framesPerS } = options;
-  const priors = {
-    ...(options.exactModel ? EXACT_PRIORS : UTILITY_PRIORS),
-    ...Object.fromEntries(options.priors ?? []),
-  };
+  const deviations = Object.fromEntries(options.priors ?? []);
+  const priors = { ...priorsFor(options), ...deviations };
+  const usual = options.exactModel ? NO_ERRORS : ERROR_RANGES[options.modelQuality ?? 'typical'];
+  const errors = options.priors ? withDeviations(usual, deviations) : usual;
+  const behind = faultableLines(network).length - monitoredLines(network).length;
+  if (behind > 0) printWarnings([`the study leaves out ${counted(behind, 'line')} behind the monitors`]);
   const progress = progressBar(options.faults);
-  const done: Trial[] = [];
-  for (const trial of trials({ ...options, network, priors, method, highestOhm, highestArcVolts, rateHz, framesPerS }))
-    progress(done.push(trial));
+  const done: StudiedFault[] = [];
+  for (const one of studyFaults({
+    ...options,
+    network,
+    priors,
+    errors,
+    method,
+    highestOhm,
+    highestArcVolts,
+    rateHz,
+    framesPerS,
+  }))
+    progress(done.push(one));
 
   const monitors = network.monitors.map(({ name }) => name);
   const title = `${counted(done.length, 'simulated fault')} on ${network.name}, seen from ${monitors.join(', ')}; ${errorsInWords(options)}`;

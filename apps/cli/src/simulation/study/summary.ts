@@ -1,5 +1,5 @@
 import { mean, median, quantile } from '#numerics';
-import type { Trial } from './trial.js';
+import type { StudiedFault } from './studied-faults.js';
 
 /** Errors and shares are over the faults that were located, and absent when none was. */
 export interface Summary {
@@ -26,29 +26,29 @@ function shareOf(flags: readonly (boolean | undefined)[]): number | undefined {
   return known.length > 0 ? mean(known) : undefined;
 }
 
-export function summarise(trials: readonly Trial[]): Summary {
-  const errorsM = trials.flatMap(({ errorM }) => (errorM === undefined ? [] : [Math.abs(errorM)]));
-  const counts = { faults: trials.length, located: errorsM.length };
+export function summarise(studied: readonly StudiedFault[]): Summary {
+  const errorsM = studied.flatMap(({ errorM }) => (errorM === undefined ? [] : [Math.abs(errorM)]));
+  const counts = { faults: studied.length, located: errorsM.length };
   if (errorsM.length === 0) return counts;
   return {
     ...counts,
     medianErrorM: median(errorsM),
     p90ErrorM: quantile(errorsM, 0.9),
     worstErrorM: quantile(errorsM, 1),
-    medianHalfWidthM: median(trials.flatMap(({ halfWidthM }) => halfWidthM ?? [])),
-    rightBranchShare: shareOf(trials.map(({ rightBranch }) => rightBranch)),
-    withinIntervalShare: shareOf(trials.map(({ withinInterval }) => withinInterval)),
+    medianHalfWidthM: median(studied.flatMap(({ halfWidthM }) => halfWidthM ?? [])),
+    rightBranchShare: shareOf(studied.map(({ rightBranch }) => rightBranch)),
+    withinIntervalShare: shareOf(studied.map(({ withinInterval }) => withinInterval)),
   };
 }
 
 /** Equal stretches of distance from the source. */
-export function bandsOf(trials: readonly Trial[]): Band[] {
-  const count = Math.min(MOST_BANDS, Math.ceil(trials.length / FAULTS_PER_BAND));
-  const widthM = Math.max(...trials.map(({ distanceM }) => distanceM)) / count;
+export function bandsOf(studied: readonly StudiedFault[]): Band[] {
+  const count = Math.min(MOST_BANDS, Math.ceil(studied.length / FAULTS_PER_BAND));
+  const widthM = Math.max(...studied.map(({ distanceM }) => distanceM)) / count;
   return Array.from({ length: count }, (_, index) => ({
     fromM: index * widthM,
     toM: (index + 1) * widthM,
-    ...summarise(trials.filter(({ distanceM }) => Math.min(count - 1, Math.floor(distanceM / widthM)) === index)),
+    ...summarise(studied.filter(({ distanceM }) => Math.min(count - 1, Math.floor(distanceM / widthM)) === index)),
   })).filter(({ faults }) => faults > 0);
 }
 

@@ -1,20 +1,18 @@
 import { InputError } from '#domain';
 import type { Monitor } from '#network';
 import type { Random } from '#numerics';
-import type { Contact } from '../circuit/circuit.js';
-import type { Actor } from '../circuit/stepper.js';
-import type { Tone } from '../circuit/tones.js';
+import type { Contact, Controller, Tone } from '../circuit/circuit.js';
 import type { Plant } from '../plant/plant.js';
 import type { Fault, Pulse, ScenarioEvent } from '../scenario.js';
-import { addFaultContacts, faultActors, FaultWitness, pointOnWaveS } from './fault.js';
+import { addFaultContacts, faultControllers, FaultMeter, pointOnWaveS } from './fault.js';
 import { type Command, Poles } from './poles.js';
 import { pulseAmps } from './pulse.js';
-import { switchingActors } from './switching.js';
+import { switchingControllers } from './switching.js';
 
-/** Turns a scenario's events into contacts in the plant and the actors that work them. */
-export class Cast {
-  readonly actors: Actor[] = [];
-  readonly faults: { fault: Fault; contacts: Contact[]; witness: FaultWitness }[] = [];
+/** Turns a scenario's events into contacts in the plant and the controllers that work them. */
+export class EventSchedule {
+  readonly controllers: Controller[] = [];
+  readonly faults: { fault: Fault; contacts: Contact[]; meter: FaultMeter }[] = [];
   readonly pulses = new Map<Monitor, Pulse[]>();
   private readonly commands = new Map<Monitor, Command[]>();
 
@@ -26,11 +24,14 @@ export class Cast {
   }
 
   /** Fixes the faults' instants, which may depend on the steady state, and returns when the first event happens. */
-  schedule(fundamental: Tone, random: Random): number {
+  fix(fundamental: Tone, random: Random): number {
     const timesS = this.events.filter(({ kind }) => kind !== 'fault').map(({ atS }) => atS);
-    for (const { fault, contacts, witness } of this.faults) {
+    for (const { fault, contacts, meter } of this.faults) {
       const atS = pointOnWaveS(contacts[0], fundamental, fault.atS, fault.onWaveDeg);
-      this.actors.push(...faultActors({ ...fault, atS }, contacts, this.plant.network.frequencyHz, random), witness);
+      this.controllers.push(
+        ...faultControllers({ ...fault, atS }, contacts, this.plant.network.frequencyHz, random),
+        meter,
+      );
       timesS.push(atS);
     }
     return Math.min(...timesS);
@@ -40,7 +41,7 @@ export class Cast {
     switch (event.kind) {
       case 'fault': {
         const contacts = addFaultContacts(this.plant, event);
-        this.faults.push({ fault: event, contacts, witness: new FaultWitness(contacts) });
+        this.faults.push({ fault: event, contacts, meter: new FaultMeter(contacts) });
         break;
       }
       case 'trip':
@@ -51,7 +52,7 @@ export class Cast {
         this.addPulse(event);
         break;
       default:
-        this.actors.push(...switchingActors(this.plant, event));
+        this.controllers.push(...switchingControllers(this.plant, event));
     }
   }
 
@@ -62,7 +63,7 @@ export class Cast {
     if (contacts.length === 0) throw new InputError('there is no breaker, as it watches no closed line', monitor.name);
     const commands: Command[] = [];
     this.commands.set(monitor, commands);
-    this.actors.push(new Poles(contacts, commands));
+    this.controllers.push(new Poles(contacts, commands));
     return commands;
   }
 
@@ -72,6 +73,6 @@ export class Cast {
     if (monitor.element.kind !== 'injector') throw new InputError('only an injector can send a pulse', monitor.name);
     const [node] = this.plant.nodesAt({ bus: monitor.bus }).values();
     this.pulses.set(monitor, [...(this.pulses.get(monitor) ?? []), pulse]);
-    this.actors.push({ inject: (timeS, nodeAmps) => void (nodeAmps[node] += pulseAmps([pulse], timeS)) });
+    this.controllers.push({ inject: (timeS, nodeAmps) => void (nodeAmps[node] += pulseAmps([pulse], timeS)) });
   }
 }

@@ -1,16 +1,11 @@
 import type { ModelPriors } from '#domain';
 import { earthInductanceSigma, type Line, type Network } from '#network';
 import { clamp, seededRandom } from '#numerics';
-import { mapMatrix } from './map-matrix.js';
-import { earthResistanceOhm, mutual } from './plant/earth-return.js';
-
-/** The earth's share of a lone conductor's self-inductance, which has no mutual term to show it. A two-core cable has none. */
-const LONE_EARTH_SHARE = 0.4;
+import { withLineErrors } from './line-errors.js';
 
 /**
- * A network as it may really be, given how wrong its model may be. Each line keeps its stated length while its
- * impedance changes, so a place keeps its share of its line and the truth stays in the model's metres.
- * The errors of sensors and clocks belong to the recorder.
+ * A network whose errors are drawn from the locator's own priors, which flatters the locator. `drawAsBuilt` and
+ * `drawInService` draw errors of another shape. The errors of sensors and clocks belong to the recorder.
  */
 export function perturbNetwork(network: Network, priors: ModelPriors, seed: number): Network {
   const random = seededRandom(seed);
@@ -22,22 +17,14 @@ export function perturbNetwork(network: Network, priors: ModelPriors, seed: numb
 
   const perturbLine = (line: Line): Line => {
     if (line.kind !== 'line') return line;
-    const length = draw(priors.length);
-    const earthOhm = earthResistanceOhm(line, network.frequencyHz);
-    const loneShare = line.earthReturnH > 0 ? LONE_EARTH_SHARE : 0;
-    const earthH = mutual(line.inductanceH) ?? loneShare * line.inductanceH[0][0];
-    const earthChangeH = earthH * Math.expm1(earthInductanceSigma(line, priors) * earthDeviate);
-    const series = length * impedance;
-    return {
-      ...line,
-      resistanceOhm: mapMatrix(
-        line.resistanceOhm,
-        (ohm) => series * ((ohm - earthOhm) * resistance + earthOhm * earth),
-      ),
-      inductanceH: mapMatrix(line.inductanceH, (henry) => series * (henry + earthChangeH)),
-      capacitanceF: mapMatrix(line.capacitanceF, (farad) => farad * length * capacitance),
-      earthReturnH: line.earthReturnH * series * earth,
-    };
+    return withLineErrors(line, network.frequencyHz, {
+      length: draw(priors.length),
+      impedance,
+      resistance,
+      capacitance,
+      earthResistance: earth,
+      earthInductance: Math.exp(earthInductanceSigma(line, priors) * earthDeviate),
+    });
   };
 
   return {
