@@ -120,7 +120,14 @@ export function steadyFault(scene: Scene, priors: ModelPriors = EXACT_PRIORS) {
       : `New Load.far bus1=r kv=20 kw=${kva.re} kvar=${-kva.im}`,
   );
   const caseOf = (evidence: Evidence[]): FaultCase => ({ ...faultCaseOf(evidence, network, priors), type });
-  return { oneEnd: caseOf([captures[0]]), bothEnds: caseOf(captures), phasors: states[0][1], captures, caseOf };
+  return {
+    oneEnd: caseOf([captures[0]]),
+    bothEnds: caseOf(captures),
+    preFault: states[0][0],
+    phasors: states[0][1],
+    captures,
+    caseOf,
+  };
 }
 
 /** Phase A to ground on the unloaded line: a sine wave in a series R and L, less an offset that decays. */

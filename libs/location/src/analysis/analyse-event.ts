@@ -2,7 +2,7 @@ import { type Calibration, type FaultEvent, type ModelPriors, type TrendPoint, i
 import type { Network } from '#network';
 import type { EvidenceGroup } from '../grouping/correlator.js';
 import { type FaultCase, isSkipped } from '../methods/method.js';
-import { accountOf } from './account.js';
+import { describeEvent } from './describe-event.js';
 import { answerFor } from './answer.js';
 import { faultCaseOf } from './fault-case.js';
 import { faultTrend } from './fault-trend.js';
@@ -28,29 +28,29 @@ export interface Analysis {
 export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): Analysis {
   const { network, priors, calibration, modelVersion } = settings;
   const faultCase = faultCaseOf(group.evidence, network, priors, calibration);
-  const { account, trends, unjudged } = accountOf(faultCase);
+  const { description, trends, unjudged } = describeEvent(faultCase);
 
   const captures = group.evidence.filter(isCapture);
   const warnings = captures.flatMap(({ monitorId, warnings: own }) => [
     ...own.map((warning) => (warning.startsWith(monitorId) ? warning : `${monitorId}: ${warning}`)),
     ...(faultCase.topology.monitor(monitorId) ? [] : [`${monitorId}: ignored, as the model has no such monitor`]),
   ]);
-  if (!account) return { trends, warnings: [...warnings, ...unjudged] };
+  if (!description) return { trends, warnings: [...warnings, ...unjudged] };
   const described: FaultEvent = {
     id: group.id,
     feederId: group.feederId,
     revision: group.revision,
-    ...account,
+    ...description,
     basis: [],
     candidates: [],
     estimates: [],
     monitors: [...new Set(captures.map(({ monitorId }) => monitorId))],
-    warnings: [...warnings, ...account.warnings],
+    warnings: [...warnings, ...description.warnings],
     modelVersion,
     calibrationVersion: calibration?.version,
   };
-  if (account.kind !== 'fault') return { event: described, trends };
-  const event = located(described, { ...faultCase, type: account.type }, settings.method);
+  if (description.kind !== 'fault') return { event: described, trends };
+  const event = located(described, { ...faultCase, type: description.type }, settings.method);
   return { event, trends: [...trends, ...faultTrend(event, faultCase)] };
 }
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { type ChannelName, UTILITY_PRIORS, type WaveformCapture } from '#domain';
-import { abs, add, complex, div, mul, polar, scale, sub } from '#numerics';
+import { abs, add, complex, conj, div, mul, polar, scale, sub } from '#numerics';
 import { findingBy, IMPEDANCE_METHODS, resultOf } from '../../../../../test/support/impedance.js';
 import { LENGTH_M, LINE, type Scene, steadyFault, transientFault } from '../../../../../test/support/textbook-line.js';
 import type { FaultCase } from '../method.js';
@@ -75,6 +75,17 @@ describe('with load or infeed', () => {
       expect(Math.abs(distanceM - share * LENGTH_M)).toBeLessThan(10);
       expect(intervalM[0] < TRUE_M && TRUE_M < intervalM[1]).toBe(true);
     });
+  });
+
+  it("takagi gives the root of Takagi's formula, where unlike sources make that root wrong", () => {
+    const { oneEnd, preFault, phasors } = fault('AG', 10, UNLIKE);
+    const [volts, , , amps] = phasors;
+    const k0 = div(sub(LINE[0], LINE[1]), scale(LINE[1], 3));
+    const loopAmps = add(amps, mul(k0, phasors.slice(3).reduce(add)));
+    const change = conj(sub(amps, preFault[3]));
+    const rootM = (LENGTH_M * mul(volts, change).im) / mul(mul(LINE[1], loopAmps), change).im;
+    expect(Math.abs(rootM - TRUE_M)).toBeGreaterThan(300);
+    expect(distanceBy('takagi', oneEnd)).toBeCloseTo(rootM, -1);
   });
 
   it.each(['AG', 'BC', 'ABC'] as const)('two-terminal is exact for %s through 100 ohm, whatever the clocks', (type) => {

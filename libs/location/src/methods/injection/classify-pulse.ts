@@ -16,14 +16,18 @@ export type PulseClassification = { capture: RecordCapture; response: PulseRespo
 
 /** So few of the lowest frequencies that capacitors and loads, modelled or not, hardly change them. */
 export const LOW_BAND = 4;
+/** Nothing in a pulse measures the load, so a healthy network may have from none to twice the model's. */
 const LOADINGS = [0, 2];
+/** What an exact model still misses of the healthy impedance, with room to spare. Chosen on simulated buses. */
 const LEAST_MARGIN = 0.1;
+/** Noise passes three standard deviations about once in a thousand pulses. */
 const DEVIATIONS = 3;
 /** Losing one of two or three transformers is no island. */
 const ISLAND_RATIO = 4;
+/** With more noise than this, three standard deviations could hide a fault that halves the impedance. */
 const MOST_NOISE_FRACTION = 0.15;
 
-// The account and the method both ask, and the fit is most of the cost.
+// The classification and the method both ask, and the fit is most of the cost.
 const classified = new WeakMap<
   RecordCapture,
   Pick<FaultCase, 'network' | 'priors'> & { as: PulseClassification | Skipped }

@@ -13,7 +13,7 @@ export interface PulseDescription {
   spectrum: ImpedanceSpectrum;
 }
 
-/** Noise of this share of the impedance leaves a trend point without worth. */
+/** Noise of this fraction of the impedance leaves a trend point with no quality. */
 const WORTHLESS_NOISE_FRACTION = 0.2;
 
 /** The state of the network and its impedance, from an injected pulse alone. */

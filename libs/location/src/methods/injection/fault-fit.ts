@@ -15,8 +15,10 @@ export interface FittedFault extends TrialFault {
   sigmaM: number;
 }
 
+/** Bounds on the search. A fit of two nearly linear unknowns settles well within them. */
 const MOST_STEPS = 12;
 const MOST_HALVINGS = 4;
+/** A fall in chi-squared of this size is a move of a tenth of a standard deviation. */
 const SETTLED_MISFIT = 0.01;
 const DIFFERENCE_STEP = 1e-4;
 

@@ -16,15 +16,19 @@ export interface PulseExtent {
   /** The first and the last sample that stand out. */
   from: number;
   to: number;
-  /** One cycle of the standing waveform, in samples. */
+  /** One cycle of the steady-state waveform, in samples. */
   period: number;
 }
 
 /** The peak over the median of what does not repeat: about eight standard deviations of noise. */
 const LEAST_PROMINENCE = 20;
+/** A pulse ends where it has fallen to this fraction of its peak. */
 const EDGE_FRACTION = 0.05;
+/** The pulse and its response must fit in one cycle. A longer change is a load's. */
 const MOST_WIDTH_CYCLES = 0.3;
+/** Fewer samples do not resolve a pulse's spectrum, and may be one wild value. */
 const LEAST_SAMPLES = 5;
+/** Enough to measure the frequency, and few enough that it does not drift. */
 const FREQUENCY_CYCLES = 4;
 /** A live voltage's fundamental stands this far above all that is not steady. */
 const LEAST_PURITY = 10;

@@ -17,7 +17,7 @@ const BUS = `Set DefaultBaseFrequency=50
   New Monitor.unit element=Isource.unit terminal=1`;
 const network = networkOf(BUS);
 
-/** The closed form v = R i + L di/dt for a raised-cosine pulse, on a standing wave with harmonics up to the 23rd. */
+/** The closed form v = R i + L di/dt for a raised-cosine pulse, on a pre-fault wave with harmonics up to the 23rd. */
 function pulseInto({ ohm, henry }: typeof SUPPLY, { volts = 325, amps = 0, hertz = 50, driftHzS = 0, peakA = 6 } = {}) {
   const [rateHz, atS, widthS, random] = [50_000, 0.1613, 1e-3, seededRandom(1)];
   const [VA, IA] = [new Float32Array(12_000), new Float32Array(12_000)];

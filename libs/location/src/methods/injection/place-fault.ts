@@ -13,12 +13,14 @@ export type PlacedFault = Likelihood & { type: FaultType };
 
 /** A pulse comes at any hour, and nothing in it measures the load. */
 const LOADING_SIGMA = 0.5;
+/** The sections that are fitted again with the model's errors. It bounds the work on a large model. */
 const SHORTLIST = 24;
-/** A fit that leaves more than this share of the response, beyond its noise, has not explained it. */
+/** A fit that leaves more than this fraction of the response, beyond its noise, has not explained it. */
 const MOST_UNEXPLAINED = 0.1;
 const MOST_NOISES = 2;
+/** A phase that carries less of the pulse than this cannot show a fault on it. */
 const LEAST_EXCITATION = 0.2;
-/** As chi-squared: a pulse cannot see every phase of a fault, so each further phase has to earn its place. */
+/** As chi-squared: a pulse cannot see every phase of a fault, so each further phase must lower the misfit by this much. */
 const COST_PER_PHASE = 8;
 const DIFFERENCE_STEP = 0.01;
 

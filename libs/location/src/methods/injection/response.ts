@@ -24,7 +24,7 @@ export interface Transfer {
 export interface PulseResponse {
   startNs: bigint;
   frequenciesHz: number[];
-  /** Each phase's share of the pulse: 1, -1 and 0 for one that goes out on A and returns on B. */
+  /** Each phase's fraction of the pulse: 1, -1 and 0 for one that goes out on A and returns on B. */
   excitation: number[];
   /** That of the phase with most of the pulse comes first, and is the impedance. */
   transfers: Transfer[];
@@ -32,9 +32,13 @@ export interface PulseResponse {
 
 /** The lumped models of lines, loads and transformers hold to about here. */
 const HIGHEST_HZ = 3000;
+/** Below the Nyquist frequency by enough for an anti-aliasing filter. */
 const HIGHEST_FRACTION_OF_RATE = 0.4;
+/** Near a zero of the pulse's spectrum the quotient is mostly noise. */
 const LEAST_CURRENT_FRACTION = 0.1;
+/** One more than the two unknowns, R and L, so that the misfit means something. */
 const LEAST_FREQUENCIES = 3;
+/** About 1 ms, which keeps the window's edges from leaking into the band. */
 const TAPER_CYCLES = 0.05;
 
 export function measureResponse(waveform: Waveform, nominalHz: number): PulseResponse {

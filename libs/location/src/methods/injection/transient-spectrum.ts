@@ -1,4 +1,4 @@
-// A window that is moved by a whole period T sees the same standing waveform, whatever its harmonics:
+// A window that is moved by a whole period T sees the same steady-state waveform, whatever its harmonics:
 //
 //   X_k(f) = sum over n of w(n - n_k) x(n) exp(-j 2 pi f (n - n_k) / rate),   n_k = n_0 + k T
 //
@@ -26,6 +26,7 @@ interface Cycle {
   values: Complex[];
 }
 
+/** Farther cycles have drifted too much to help. Two are the fewest that show their own scatter. */
 const MOST_CYCLES = 8;
 export const LEAST_CYCLES = 2;
 
@@ -34,9 +35,10 @@ const QUIET = [
   { from: -0.25, length: 0.25 },
   { from: 0.75, length: 0.25 },
 ];
+/** Four standard deviations, which noise alone hardly reaches. */
 const CHANCE_VARIANCES = 16;
 
-/** The spectrum of what the frame holds beyond the standing waveform. Undefined without sound cycles to compare. */
+/** The spectrum of what the frame holds beyond the steady-state waveform. Undefined without sound cycles to compare. */
 export function transientSpectrum(
   samples: Float32Array,
   frame: Frame,

@@ -8,9 +8,9 @@ import { FAULT_MARGIN, closingOf, locateByReclose } from './tw-reclose.js';
 import { locateByReflection } from './tw-reflection.js';
 import type { BurstClassification } from './classification.js';
 
-/** A line that carries less than this share of the model's current is taken to be open. */
+/** A line that carries less than this fraction of the model's current is taken to be open. */
 const OPEN_FRACTION = 0.05;
-/** A high-passed current falls back below this share of its first front. */
+/** A high-passed current falls back below this fraction of its first front. */
 const HELD_FRACTION = 0.3;
 /** A healthy line takes its load and its surge current. This many times their sum is a fault's. */
 const FAULT_RATIO = 2;

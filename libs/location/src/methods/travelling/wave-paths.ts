@@ -7,7 +7,7 @@ import { type LineWaves, type Mode, lineWaves } from './wave-speed.js';
 export interface TravelPath {
   timeS: number;
   lengthM: number;
-  /** What the doubt in the speed of overhead lines, and of cables, does to `timeS`. */
+  /** What the uncertainty of the speed of overhead lines, and of cables, does to `timeS`. */
   overheadSigmaS: number;
   cableSigmaS: number;
   /** The sum of the squared times of the whole lines on the way, whose lengths err independently. */

@@ -7,7 +7,7 @@ import type { Arrival } from '../fronts/arrival.js';
 import { type ArrivalSet, pickOf, wavefrontsOf } from '../fronts/arrival-set.js';
 
 export interface EchoLikelihood extends Likelihood {
-  /** The share of the recorded echoes that the best place accounts for. */
+  /** The fraction of the recorded echoes that the best place accounts for. */
   explained: number;
 }
 

@@ -9,7 +9,7 @@ import type { WavePaths } from '../wave-paths.js';
 
 /** How well a lattice accounts for a train. */
 export interface EchoMatch {
-  /** The share of the echoes, at best. */
+  /** The fraction of the echoes, at best. */
   explained: number;
   /** Against their all being strays, on average. */
   odds: number;
@@ -23,7 +23,7 @@ const STIFFEST_STATION = 50;
 /** Where this station's capacitance makes a spike of the front, the others will hardly be without one. */
 const BARE_STATION_PRIOR = { step: 0.6, spike: 0.1 };
 
-// The account, the method and the best answer all try the same places, and a lattice is costly.
+// The classification, the method and the best answer all try the same places, and a lattice is costly.
 const matchesByFront = new WeakMap<Front, { paths: WavePaths; byTrain: Map<string, Map<string, EchoMatch>> }>();
 
 function matchesOf(front: Front, paths: WavePaths, traced: string): Map<string, EchoMatch> {

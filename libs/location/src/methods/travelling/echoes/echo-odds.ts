@@ -23,7 +23,7 @@ const LEAST_MISSED = 0.03;
 const CLUTTER_RATIO = 2 / 3;
 /** A stray's height is mostly within this factor of the least that shows. */
 const CLUTTER_LOG_SPREAD = 1.1;
-/** Echoes share their errors, and each bounce bends them further: each tells this share of what the one before did. */
+/** Echoes share their errors, and each bounce bends them further: each tells this fraction of what the one before did. */
 const WEIGHT_DECAY = { step: 0.88, spike: 0.75 };
 
 /** Zero when the lattice accounts for no echo at all. */

@@ -39,7 +39,7 @@ export function pairEchoes(
   return { pairs, missed: [...unmatched] };
 }
 
-/** The share of the recorded echoes that a lattice accounts for, from 0 to 1: the squared correlation of the trains. */
+/** The fraction of the recorded echoes that a lattice accounts for, from 0 to 1: the squared correlation of the trains. */
 export function explainedFraction(train: EchoTrain, { pairs, missed }: Pairing): number {
   const seenSquares = sum(train.echoes.map(({ height }) => Math.abs(height)));
   let [product, unsignedProduct, predictedSquares] = [0, 0, 0];

@@ -18,7 +18,7 @@ export interface EchoPlace extends EchoHypothesis {
 export interface EchoSearch {
   /** Most probable first. */
   places: EchoPlace[];
-  /** The share of the echoes that the network would give with no fault on it. */
+  /** The fraction of the echoes that the network would give with no fault on it. */
   explainedIfHealthy: number;
 }
 
@@ -76,7 +76,7 @@ export function searchEchoes(
   return weighHypotheses(arrivalSet, arrival, { launch, step }, train, expected);
 }
 
-// The account, the method and the best answer all listen to the same step, and timing its echoes is costly.
+// The classification, the method and the best answer all listen to the same step, and timing its echoes is costly.
 const trainsByStep = new WeakMap<Step, { paths: ArrivalSet['paths']; train: EchoTrain }>();
 
 function timedTrain(arrivalSet: ArrivalSet, arrival: Arrival, step: Step): EchoTrain | undefined {

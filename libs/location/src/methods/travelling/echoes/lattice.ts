@@ -7,7 +7,7 @@ import type { ArrivalSet } from '../fronts/arrival-set.js';
 export interface LatticeFault {
   line: Line;
   offsetM: number;
-  /** The share of an incident phase voltage that the fault takes away: 1 when bolted. */
+  /** The fraction of an incident phase voltage that the fault takes away: 1 when bolted. */
   depth: number;
   /** One phase to ground, which parts its waves between the modes. */
   singlePhase: boolean;

@@ -35,7 +35,7 @@ const QUIET_SAMPLES = 1024;
 /** Farther than the ground mode's front survives. */
 const LONGEST_GROUND_DELAY_S = 1e-3;
 const LEAST_SNR = 4;
-/** Unequal sensors and untransposed lines put up to this share of an aerial front into the ground mode. */
+/** Unequal sensors and untransposed lines put up to this fraction of an aerial front into the ground mode. */
 const MOST_LEAK = 0.2;
 const LEAST_GROUND_FRACTION = 0.06;
 

@@ -11,7 +11,7 @@ const ONE_PHASE_COSINE = Math.cos((12 * Math.PI) / 180);
 /** Narrower, since a three-phase fault may point anywhere. */
 const TWO_PHASE_SINE = Math.sin((6 * Math.PI) / 180);
 
-/** Shares of the energy of the change in current. */
+/** Fractions of the energy of the change in current. */
 const LEAST_TURNING = 0.003;
 const LEAST_GROUND_FRACTION = 0.01;
 const LEAST_SIGMAS = 3;

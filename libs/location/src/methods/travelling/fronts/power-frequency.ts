@@ -66,7 +66,7 @@ export function changeDurationOf(
   return fleeting && !doubtful ? 'fleeting' : undefined;
 }
 
-/** The share of the change after the front that a sinusoid and an offset account for. */
+/** The fraction of the change after the front that a sinusoid and an offset account for. */
 function powerFrequencyFraction(quantity: Quantity, arrival: Arrival, frequencyHz: number): number | undefined {
   const change = changeAfterFront(quantity, arrival, frequencyHz);
   if (!change) return undefined;
@@ -78,11 +78,11 @@ function powerFrequencyFraction(quantity: Quantity, arrival: Arrival, frequencyH
 }
 
 export interface Change {
-  /** Block means of each channel, less its standing wave. */
+  /** Block means of each channel, less its pre-fault wave. */
   channels: Float64Array[];
-  /** The standing wave's cosine and sine. */
+  /** The pre-fault wave's cosine and sine. */
   waves: Float64Array[];
-  /** How far noise may have put the standing wave off by the end. */
+  /** How far noise may have put the pre-fault wave off by the end. */
   sigma: number;
 }
 

@@ -1,4 +1,4 @@
-// Weighs every place at which the waves could have begun. Between two watersheds of a line each travel time is linear
+// Weighs every place at which the waves could have begun. Between two equal-time points of a line each travel time is linear
 // in the offset, so the likelihood there is a piece of a Gaussian, or flat where the monitors cannot see the offset.
 import { faultedPhases } from '#domain';
 import type { Line } from '#network';
@@ -91,7 +91,7 @@ function weighPart(
   boundsM: [number, number],
   totalM: number,
 ): LineOrigin {
-  // Staying just inside keeps every way on this side of its watershed.
+  // Staying just inside keeps every way on this side of its equal-time point.
   const inside = (offsetM: number): number =>
     clamp(offsetM, boundsM[0] + SHORTEST_STRETCH_M / 4, boundsM[1] - SHORTEST_STRETCH_M / 4);
   let trialM = (boundsM[0] + boundsM[1]) / 2;

@@ -22,7 +22,7 @@ const WEIGHTS: Record<Timing['kind'], { aerial: number; ground: number; pick: nu
   echo: { aerial: 2, ground: 0, pick: -1 },
 };
 
-/** @param unknownDelayS The doubt in a ground-mode delay that the wave had gathered before it reached `start`. */
+/** @param unknownDelayS The uncertainty of a ground-mode delay that the wave had gathered before it reached `start`. */
 export function fitTimings(
   arrivalSet: ArrivalSet,
   timings: readonly Timing[],

@@ -2,24 +2,24 @@ import { type Diagnostics, type FaultEvent, type TrendPoint, secondsBetween } fr
 import { describePulse } from '../methods/injection/describe-pulse.js';
 import { type FaultCase, type Skipped, guarded, isSkipped } from '../methods/method.js';
 import { describeBursts } from '../methods/travelling/describe-bursts.js';
-import { type Verdict, verdictOn } from './verdict.js';
+import { type EventClassification, classifyEvent } from './classify-event.js';
 
-type Told = 'cause' | 'type' | 'durationS' | 'peakCurrentA';
+type Optional = 'cause' | 'type' | 'durationS' | 'peakCurrentA';
 type Always = 'kind' | 'inceptionNs' | 'selfClearing' | 'highImpedance' | 'segments' | 'warnings' | 'diagnostics';
 
 /** What happened, as far as it can be told without locating it. */
-export type Account = Pick<FaultEvent, Told | Always>;
+export type EventDescription = Pick<FaultEvent, Optional | Always>;
 
-export interface Accounting {
+export interface DescribedEvent {
   /** Absent when nothing happened, as with a routine pulse into a healthy system. */
-  account?: Account;
+  description?: EventDescription;
   trends: TrendPoint[];
-  /** Of the bursts and pulses that could not be judged. An account holds them too. */
+  /** Of the bursts and pulses that could not be judged. The description holds them too. */
   unjudged: string[];
 }
 
-export function accountOf(faultCase: FaultCase): Accounting {
-  const verdict = verdictOn(faultCase);
+export function describeEvent(faultCase: FaultCase): DescribedEvent {
+  const classification = classifyEvent(faultCase);
   const waves = faultCase.bursts.length > 0 ? guarded(() => describeBursts(faultCase)) : undefined;
   const bursts = waves && unlessSkipped(waves);
   const pulses = faultCase.pulses.map((capture) => guarded(() => describePulse({ ...faultCase, pulses: [capture] })));
@@ -38,28 +38,33 @@ export function accountOf(faultCase: FaultCase): Accounting {
     diagnostics,
   };
 
-  let account: Account | undefined;
-  if (verdict) {
-    const told = { ...plain, ...fromVerdict(verdict) };
-    account = { ...told, type: told.type ?? bursts?.type };
+  let description: EventDescription | undefined;
+  if (classification) {
+    const known = { ...plain, ...fromClassification(classification) };
+    description = { ...known, type: known.type ?? bursts?.type };
   } else if (bursts) {
     const { kind, cause, type, inceptionNs } = bursts;
-    account = { ...plain, kind, cause, type, inceptionNs };
+    description = { ...plain, kind, cause, type, inceptionNs };
   }
-  if (!pulse || pulse.state === 'healthy') return { account, trends, unjudged };
-  if (account?.kind === 'fault') return { account: { ...account, type: account.type ?? pulse.type }, trends, unjudged };
+  if (!pulse || pulse.state === 'healthy') return { description, trends, unjudged };
+  if (description?.kind === 'fault')
+    return { description: { ...description, type: description.type ?? pulse.type }, trends, unjudged };
   // The pulse measures the state that a disturbance left behind, which settles what the disturbance was.
   const kind = pulse.state === 'faulted' ? 'fault' : 'islanded';
-  const earlier = account ?? { ...plain, inceptionNs: pulse.inceptionNs };
-  return { account: { ...earlier, kind, cause: undefined, type: pulse.type }, trends, unjudged };
+  const earlier = description ?? { ...plain, inceptionNs: pulse.inceptionNs };
+  return { description: { ...earlier, kind, cause: undefined, type: pulse.type }, trends, unjudged };
 }
 
 function unlessSkipped<T extends object>(result: T | Skipped): T | undefined {
   return isSkipped(result) ? undefined : result;
 }
 
-function fromVerdict({ kind, cause, witness }: Verdict): Omit<Account, 'warnings' | 'diagnostics'> {
-  const { type, inceptionNs, selfClearing, highImpedance, peakCurrentA, segments } = witness.disturbance;
+function fromClassification({
+  kind,
+  cause,
+  capture,
+}: EventClassification): Omit<EventDescription, 'warnings' | 'diagnostics'> {
+  const { type, inceptionNs, selfClearing, highImpedance, peakCurrentA, segments } = capture.disturbance;
   const afterFault = segments.findIndex(({ state }) => state !== 'fault');
   const endNs = (afterFault < 0 ? segments.at(-1) : segments[afterFault - 1])?.endNs;
   const durationS = endNs === undefined ? undefined : secondsBetween(inceptionNs, endNs);
