@@ -1,10 +1,11 @@
-import { CHANNEL_NAMES, type ChannelName, InputError, LimitError } from '#domain';
+import { CHANNEL_NAMES, type ChannelName, InputError, LimitError, PHASE_LETTERS } from '#domain';
 import { type ChannelTerm, type Recording, waveformForMonitor } from '#formats';
 import type { Route } from './station-router.js';
 
 export interface StreamChannel {
   name: string;
   unit: 'V' | 'A';
+  /** A, B or C, or the sequence: zero, positive or negative. */
   phase?: string;
 }
 
@@ -58,5 +59,22 @@ export function planChannels(
   if (plan.length === 0) {
     throw new InputError('sends no voltage or current of a phase; sequence components are not enough', place);
   }
+  for (const quantity of ['V', 'I'] as const) {
+    if (route.channels?.[`${quantity}A`] !== undefined) continue;
+    const phases = plan.filter(([name]) => PHASE_LETTERS.some((letter) => name === quantity + letter));
+    refuseNumbered(
+      phases.map(([, [{ index }]]) => channels[index]),
+      place,
+    );
+  }
   return { plan, warnings };
+}
+
+/** PMUs commonly send one positive-sequence phasor for each of several circuits, so a bare number is no phase. */
+function refuseNumbered(phases: readonly StreamChannel[], place: string): void {
+  const names = phases.map(({ name }) => name);
+  const withoutDigits = new Set(names.map((name) => name.replace(/\d/g, '')));
+  if (names.length < 3 || withoutDigits.size > 1 || phases.some(({ phase }) => phase)) return;
+  if (names.every((name, at) => new RegExp(`(?<![A-Z])(?:[VUI]L?|L|PH(?:ASE)? ?)${at + 1}`, 'i').test(name))) return;
+  throw new InputError(`${names.join(', ')} may be three circuits. If they are phases, name them in channels`, place);
 }

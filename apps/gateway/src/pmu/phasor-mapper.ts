@@ -1,7 +1,7 @@
 import { InputError, type Origin, type PhasorFrame } from '#domain';
 import type { PmuConfiguration, PmuData, PmuDescription, PmuReading } from '#formats';
 import type { InputContext } from '../inputs/input.js';
-import { type ChannelPlan, planChannels } from '../inputs/stream-channels.js';
+import { type ChannelPlan, planChannels, type StreamChannel } from '../inputs/stream-channels.js';
 
 interface Mapping extends Origin {
   pmuIndex: number;
@@ -53,12 +53,7 @@ export class PhasorMapper {
       return routes.flatMap((route) =>
         noting(problems, () => {
           requireFrequency(pmu, route.network.frequencyHz);
-          const channels = pmu.phasors.map(({ name, unit, component }) => ({
-            name,
-            unit,
-            phase: component?.length === 1 ? component : undefined,
-          }));
-          const { plan, warnings } = planChannels(pmu.station, channels, route);
+          const { plan, warnings } = planChannels(pmu.station, channelsOf(pmu), route);
           this.claim(route, idCode, pmu.station);
           for (const warning of warnings) status.logger.warn(warning);
           const { feederId, monitorId } = route;
@@ -86,6 +81,13 @@ export class PhasorMapper {
     }
     this.claims.set(monitor, idCode);
   }
+}
+
+/** CFG-3 says of each phasor which phase or sequence component it is. */
+function channelsOf({ phasors }: PmuDescription): StreamChannel[] {
+  // The code of the zero sequence is 0, which is also what a device sends that never fills the field in.
+  const isUnset = phasors.every(({ component }) => component === 'zero');
+  return phasors.map(({ name, unit, component }) => ({ name, unit, phase: isUnset ? undefined : component }));
 }
 
 function noting<T>(problems: string[], find: () => T[]): T[] {

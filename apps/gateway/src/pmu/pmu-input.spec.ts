@@ -40,6 +40,26 @@ function captureOf(...configurations: PmuConfiguration[]): string {
 const levels = ({ samples }: Awaited<ReturnType<typeof startGateway>>) => samples.map(({ phasors }) => phasors.VA?.re);
 
 describe('a PMU input', () => {
+  it.each([
+    ['positive', 0],
+    ['zero', 1],
+  ] as const)(
+    'makes %s-sequence phasors of CFG-3 into %i frames, taking only zeros for unset',
+    async (component, count) => {
+      const stream = pmuOf();
+      stream.pmus[0].phasors.forEach((phasor, at) =>
+        Object.assign(phasor, { component, name: `${phasor.name[0]}${(at % 3) + 1}` }),
+      );
+      const path = join(temporaryFolder(), 'pmu.pcap');
+      const frames = [encodePmuConfiguration(stream, SOME_SECOND_NS, 'cfg3'), data(stream, 1)];
+      writeFileSync(path, pcapOf(frames.map((bytes) => udpPacket(SOME_SECOND_NS, bytes))));
+      const gateway = await startGateway({ gateway: { pmus: [{ capture: path }] } });
+      await until('the outcome', async () => gateway.samples.length + (await gateway.problems()).length > 0);
+      expect(gateway.samples).toHaveLength(count);
+      expect(await gateway.problems()).toHaveLength(1 - count);
+    },
+  );
+
   it.each(['tcp', 'udp'] as const)(
     'stops, configures and starts a device over %s, and honours its flags',
     async (protocol) => {

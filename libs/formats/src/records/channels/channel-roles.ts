@@ -18,6 +18,11 @@ export interface ChannelRole {
 }
 
 const DERIVED_WORD = /^(?:MAG|MAGNITUDE|ANG|ANGLE|RMS|FREQ|THD|AVG|DIFF|BIAS)$/;
+/** The positive or negative sequence, in words or as openPDC writes it: BUS1 +SV, LINE2 -SI, and V+. */
+const SEQUENCE_NAME =
+  /(?:^|[\s_:])(?:[+-]S[VI]|\+[VI]|[VUI]\+)(?![A-Z0-9])|(?<![A-Z])(?:POS|POSITIVE|NEG|NEGATIVE|[PN])[\s_.-]*SEQ/i;
+/** A phase field that names any sequence component. */
+const SEQUENCE_FIELD = /^(?:[+-]|positive|negative|zero)$/i;
 const MARK = 'L?[123]L?[123]|AB|BC|CA|BA|CB|AC|RS|ST|TR|RY|YB|BR|RES|L?[123]|[ABCRSTYNGE0O]';
 /** IA, Ua1, VAN, IL1, 3U0, U21, and SEL's IAW, VAY and VALPM. */
 const SYMBOL = new RegExp(`^3?([VUI])(${MARK})(?:[NGEW-Z]|[A-Z]?PM)?\\d*(?:K?[VA])?$`);
@@ -85,8 +90,10 @@ function read({ name, phase, unit }: DescribedChannel): Reading {
   const field = LONE_MARK.exec(wordsOf(phase).join(''))?.[1];
   // A digit in a name is as often a bay's number, so a lettered phase field outranks it.
   const symbolMark = /^\d+$/.test(symbol?.[2] ?? '') && /^[ABC]+$/.test(field ?? '') ? undefined : symbol?.[2];
+  const isDerived =
+    words.some((word) => DERIVED_WORD.test(word)) || SEQUENCE_NAME.test(name) || SEQUENCE_FIELD.test(phase);
   return {
-    quantity: words.some((word) => DERIVED_WORD.test(word)) ? undefined : quantity,
+    quantity: isDerived ? undefined : quantity,
     marks: [symbolMark, field, wordedMark(words)],
     stem,
   };
