@@ -1,13 +1,16 @@
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
-import { BoundedMap, type EventRecord, InputError, NS_PER_MS, type TrendPoint } from '#domain';
+import { BoundedMap, type EventRecord, InputError, messageOf, NS_PER_MS, type TrendPoint } from '#domain';
 import type { Bus, Delivery } from '#messaging';
 import { topologyOf } from '#network';
-import { BUS, CONFIG, Fleet, LOGGER, type Logger, Metrics, Periodic, TIME_SERIES } from '#runtime';
+import { BUS, CONFIG, Fleet, Health, LOGGER, type Logger, Metrics, Periodic, TIME_SERIES } from '#runtime';
 import { HOUR_NS, type TimeSeriesStore } from '#storage';
 import { eventPointOf } from './event-point.js';
 
 const AGE_EVERY_MS = 600_000;
+const DAY_NS = 24n * HOUR_NS;
+/** A healthy store takes a batch in milliseconds. */
+const SLOW_WRITE_MS = 5000;
 const MAX_REMEMBERED_EVENTS = 100_000;
 /** Inside one process nothing can hold a backlog for long, and a full queue would stop detection. */
 const EMBEDDED_RETRY_LIMIT_MS = 120_000;
@@ -18,6 +21,9 @@ export class HistorianService implements OnModuleInit, OnModuleDestroy {
   /** A replay may bring an old revision after a newer one. */
   private readonly revisions = new BoundedMap<string, number>(MAX_REMEMBERED_EVENTS);
   private failingSinceMs?: number;
+  /** By topic: the write that is in progress, and why the one before it failed. */
+  private readonly writes = new Map<string, { startedMs?: number; failure?: string }>();
+  private readonly stopping = new AbortController();
   private readonly ageing: Periodic;
   private readonly counts;
 
@@ -28,7 +34,9 @@ export class HistorianService implements OnModuleInit, OnModuleDestroy {
     @Inject(TIME_SERIES) private readonly store: TimeSeriesStore,
     @Inject(LOGGER) logger: Logger,
     @Inject(Metrics) metrics: Metrics,
+    @Inject(Health) health: Health,
   ) {
+    health.addReadinessCheck('time-series', () => this.storeProblem(Date.now()));
     this.ageing = new Periodic('ageing the time series', AGE_EVERY_MS, () => this.age(Date.now()), logger);
     this.counts = {
       written: metrics.counter('points_written_total', 'Points that the historian stored', ['topic']),
@@ -49,13 +57,15 @@ export class HistorianService implements OnModuleInit, OnModuleDestroy {
   }
 
   onModuleDestroy(): Promise<void> {
+    this.stopping.abort();
     return this.ageing.stop();
   }
 
+  /** By whole days, so that InfluxDB has to delete only once a day. */
   age(nowMs: number): Promise<void> {
-    const hourNs = ((BigInt(nowMs) * NS_PER_MS) / HOUR_NS) * HOUR_NS;
-    const daysAgoNs = (days: number): bigint => hourNs - BigInt(24 * days) * HOUR_NS;
-    return this.store.age(daysAgoNs(this.config.historian.rawDays), daysAgoNs(this.config.historian.summaryDays));
+    const { rawDays, summaryDays } = this.config.historian;
+    const daysAgoNs = (days: number): bigint => ((BigInt(nowMs) * NS_PER_MS) / DAY_NS - BigInt(days)) * DAY_NS;
+    return this.store.age(daysAgoNs(rawDays), daysAgoNs(summaryDays), this.stopping.signal);
   }
 
   private async writeTrends(points: TrendPoint[], delivery: Delivery<TrendPoint>): Promise<void> {
@@ -94,14 +104,29 @@ export class HistorianService implements OnModuleInit, OnModuleDestroy {
 
   private async write(topic: string, count: number, write: () => Promise<void>): Promise<void> {
     if (count === 0) return;
+    const state = this.writes.get(topic) ?? {};
+    this.writes.set(topic, Object.assign(state, { startedMs: Date.now() }));
     try {
       await write();
+      for (const each of this.writes.values()) each.failure = undefined;
       this.failingSinceMs = undefined;
       this.counts.written.inc({ topic }, count);
     } catch (error) {
+      state.failure = error instanceof InputError ? undefined : messageOf(error);
       if (error instanceof InputError || this.config.kafka) throw error;
       if (Date.now() - (this.failingSinceMs ??= Date.now()) < EMBEDDED_RETRY_LIMIT_MS) throw error;
       this.counts.dropped.inc({ topic }, count);
+    } finally {
+      state.startedMs = undefined;
     }
+  }
+
+  private storeProblem(nowMs: number): string | undefined {
+    for (const { startedMs = nowMs, failure } of this.writes.values()) {
+      const reason =
+        failure ?? (nowMs - startedMs > SLOW_WRITE_MS ? 'the time-series store does not answer' : undefined);
+      if (reason) return `Trends are not being stored: ${reason}`;
+    }
+    return undefined;
   }
 }

@@ -19,13 +19,28 @@ export interface InfluxAddress {
   version: 1;
 }
 
-export async function startInflux(wantedPort?: number): Promise<Server<InfluxAddress>> {
+/** @param settings Further settings, as InfluxDB's environment variables. */
+export async function startInflux(
+  wantedPort?: number,
+  settings: Record<string, string> = {},
+  tls?: { certFile: string; keyFile: string },
+): Promise<Server<InfluxAddress>> {
   const [freePort, backupPort] = await freePorts(2);
   const port = wantedPort ?? freePort;
   const address = { url: `http://127.0.0.1:${port}`, version: 1 } as const;
+  const environment = {
+    ...NO_REPORTING,
+    ...settings,
+    ...(tls && {
+      INFLUXDB_HTTP_HTTPS_ENABLED: 'true',
+      INFLUXDB_HTTP_HTTPS_CERTIFICATE: tls.certFile,
+      INFLUXDB_HTTP_HTTPS_PRIVATE_KEY: tls.keyFile,
+    }),
+  };
   const answers = () =>
     fetch(`${address.url}/ping`).then(
-      ({ ok }) => ok,
+      // A TLS port answers plain HTTP with 400.
+      ({ ok, status }) => ok || (tls !== undefined && status === 400),
       () => false,
     );
 
@@ -33,7 +48,10 @@ export async function startInflux(wantedPort?: number): Promise<Server<InfluxAdd
     const { GenericContainer } = await import('testcontainers');
     const container = new GenericContainer(IMAGE)
       .withExposedPorts({ container: 8086, host: port })
-      .withEnvironment(NO_REPORTING);
+      .withCopyFilesToContainer(
+        (tls ? [tls.certFile, tls.keyFile] : []).map((path) => ({ source: path, target: path })),
+      )
+      .withEnvironment(environment);
     return containerServer(container, address, () => until('InfluxDB', answers));
   }
 
@@ -41,7 +59,7 @@ export async function startInflux(wantedPort?: number): Promise<Server<InfluxAdd
   let server: Child;
   const start = async () => {
     server = new Child('influxd', ['run', '-config', '/dev/null'], {
-      ...NO_REPORTING,
+      ...environment,
       INFLUXDB_BIND_ADDRESS: `127.0.0.1:${backupPort}`,
       INFLUXDB_HTTP_BIND_ADDRESS: `127.0.0.1:${port}`,
       INFLUXDB_HTTP_LOG_ENABLED: 'false',

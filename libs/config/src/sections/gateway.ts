@@ -73,7 +73,7 @@ const mqtt = z.strictObject({
   url: z.url({ protocol: /^(mqtts?|wss?)$/, error: 'must look like mqtt://broker:1883 or mqtts://broker:8883' }),
   username: z.string().min(1).optional(),
   password: z.string().min(1).optional(),
-  ca: pathField.optional().describe("PEM file to trust in place of the system's authorities"),
+  ca: pathField.optional().describe("PEM file to trust in place of Node's built-in authorities"),
   cert: pathField.optional().describe('PEM client certificate'),
   key: pathField.optional(),
   prefix: z

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { pathField } from '../fields.js';
 
 const tls = z.strictObject({
-  ca: pathField.optional().describe("PEM file to trust in place of the system's authorities"),
+  ca: pathField.optional().describe("PEM file to trust in place of Node's built-in authorities"),
   cert: pathField.optional().describe('PEM client certificate'),
   key: pathField.optional(),
 });
@@ -28,7 +28,7 @@ export const kafkaSection = z
       .optional()
       .describe("Of the topics that Faultline creates; the broker's default if absent"),
     sessionTimeoutS: z.number().min(1).max(300).default(10).describe('How soon the feeders of a dead process move'),
-    tls: tls.optional().describe("`tls: {}` trusts the system's authorities"),
+    tls: tls.optional().describe("`tls: {}` trusts Node's built-in authorities"),
     sasl: sasl.optional(),
   })
   .describe('Without this section, messages stay inside one process');

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { urlField } from '../fields.js';
+import { pathField, urlField } from '../fields.js';
 
 export const influxSection = z
   .strictObject({
@@ -10,6 +10,7 @@ export const influxSection = z
     token: z.string().min(1).optional().describe('InfluxDB 2 and 3'),
     username: z.string().min(1).optional().describe('InfluxDB 1 only'),
     password: z.string().optional(),
+    ca: pathField.optional().describe("PEM file to trust in place of Node's built-in authorities"),
   })
   .refine((influx) => influx.version !== 2 || influx.org !== undefined, {
     path: ['org'],

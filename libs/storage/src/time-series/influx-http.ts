@@ -1,103 +1,121 @@
-import { HttpError, InfluxDB, type Point, setLogger } from '@influxdata/influxdb-client';
+import { readFileSync } from 'node:fs';
+import { type IncomingMessage, request as httpRequest } from 'node:http';
+import { request as httpsRequest } from 'node:https';
+import { text } from 'node:stream/consumers';
+import type { Point } from '@influxdata/influxdb-client';
 import type { InfluxSettings } from '#config';
 import { InputError, messageOf } from '#domain';
+import { type Answer, type Row, isMissingDatabase, reasonOf, refusesPoints, rowsOf } from './influx-answers.js';
 
-const TIMEOUT_MS = 30_000;
+/** For the whole exchange. A write has what InfluxDB 1 allows itself by default, which also fits within a shutdown. */
+const TIMEOUT_S = { write: 10, select: 30, change: 3600 };
 /** The size that InfluxDB's documentation recommends. */
 const LINES_PER_REQUEST = 5000;
-/** The server understood the points and will never take them: a field of another type, or a time beyond its retention. */
-const REFUSALS = new Set([400, 422]);
 
-export type Row = Record<string, string | number | boolean | null>;
-
-interface Answer {
-  error?: string;
-  results?: { error?: string; series?: { tags?: Row; columns: string[]; values: Row[string][][] }[] }[];
+interface Exchange {
+  method: 'GET' | 'POST';
+  path: string;
+  search: Record<string, string>;
+  body?: string;
+  timeoutS: number;
+  signal?: AbortSignal;
 }
-
-// Failures are thrown to the caller, and the client would also print each to the console.
-setLogger({ error: () => {}, warn: () => {} });
 
 /** Writes and InfluxQL queries, which InfluxDB 1, 2 and 3 all offer. A failure is the caller's to try again. */
 export class InfluxHttp {
-  private readonly url: string;
   private readonly headers: Record<string, string> = {};
-  private readonly client: InfluxDB;
+  private readonly ca?: Buffer;
 
   constructor(private readonly settings: InfluxSettings) {
-    const { url, token, username, password = '' } = settings;
-    this.url = url.replace(/\/+$/, '');
+    const { token, username, password = '', ca } = settings;
     if (token) this.headers.authorization = `Token ${token}`;
     else if (username)
       this.headers.authorization = `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
-    this.client = new InfluxDB({ url: this.url, headers: this.headers, timeout: TIMEOUT_MS });
-  }
-
-  async write(points: readonly Point[]): Promise<void> {
-    for (let from = 0; from < points.length; from += LINES_PER_REQUEST) {
-      const some = points.slice(from, from + LINES_PER_REQUEST);
-      try {
-        await this.post(some).catch(async (error: unknown) => {
-          if (this.settings.version !== 1 || !(error instanceof HttpError && error.statusCode === 404)) throw error;
-          await this.query(`CREATE DATABASE "${this.settings.database.replace(/["\\]/g, '\\$&')}"`);
-          await this.post(some);
-        });
-      } catch (error) {
-        if (error instanceof HttpError && REFUSALS.has(error.statusCode))
-          throw new InputError(error.message, 'InfluxDB');
-        throw this.failure(error);
-      }
-    }
-  }
-
-  /** Text reaches the server only as a bound `$parameter`. */
-  async query(statement: string, parameters: Record<string, string | undefined> = {}): Promise<Row[]> {
-    const search = new URLSearchParams({
-      db: this.settings.database,
-      q: statement,
-      params: JSON.stringify(parameters),
-    });
     try {
-      const response = await fetch(`${this.url}/query?${search.toString()}`, {
-        method: statement.startsWith('SELECT') ? 'GET' : 'POST',
-        headers: this.headers,
-        signal: AbortSignal.timeout(TIMEOUT_MS),
-      });
-      if (!response.ok) throw new Error(`HTTP ${response.status} ${(await response.text()).slice(0, 500)}`);
-      return rowsOf((await response.json()) as Answer);
+      this.ca = ca === undefined ? undefined : readFileSync(ca);
     } catch (error) {
-      throw this.failure(error);
+      throw new InputError(`cannot be read (${messageOf(error)})`, 'influx.ca');
     }
   }
 
-  private async post(points: readonly Point[]): Promise<void> {
+  /** Throws an InputError only when InfluxDB itself says that it will not take some of the points. */
+  async write(points: readonly Point[]): Promise<void> {
     const { version, database, org = '' } = this.settings;
-    // With its own retries on, the client drops lines and still resolves; so it gets one batch and one try.
-    const options = { maxRetries: 0, flushInterval: 0, batchSize: LINES_PER_REQUEST + 1 };
-    const writeApi = this.client.getWriteApi(org, database, 'ns', options);
-    if (version === 1) writeApi.path = `/write?db=${encodeURIComponent(database)}`;
-    try {
-      writeApi.writePoints(points);
-      await writeApi.flush();
-    } finally {
-      writeApi.dispose();
+    const target: Pick<Exchange, 'path' | 'search'> =
+      version === 1
+        ? { path: '/write', search: { db: database } }
+        : { path: '/api/v2/write', search: { org, bucket: database, precision: 'ns' } };
+    for (let from = 0; from < points.length; from += LINES_PER_REQUEST) {
+      const lines = points.slice(from, from + LINES_PER_REQUEST).map((point) => point.toLineProtocol());
+      const post = (): Promise<Answer> =>
+        this.exchange({ ...target, method: 'POST', body: lines.join('\n'), timeoutS: TIMEOUT_S.write });
+      let answer = await post();
+      if (version === 1 && answer.status === 404 && isMissingDatabase(answer.body)) {
+        await this.change(
+          `CREATE DATABASE "${database.replace(/["\\]/g, '\\$&')}"`,
+          AbortSignal.timeout(1000 * TIMEOUT_S.write),
+        );
+        answer = await post();
+      }
+      if (refusesPoints(answer)) throw new InputError(reasonOf(answer), 'InfluxDB');
+      // A 200 with a body is some other server's page, such as a proxy's login form.
+      if (answer.status !== 204 && (answer.status !== 200 || answer.body !== '')) throw this.failure(reasonOf(answer));
     }
   }
 
-  private failure(error: unknown): Error {
-    const cause = (error as Error).cause ?? error;
-    return new Error(`InfluxDB at ${new URL(this.url).host}: ${messageOf(cause)}`, { cause: error });
+  /** Gives every row or fails. Text belongs in `parameters`, and stands in the statement as `$name`. */
+  select(statement: string, parameters: Record<string, string | undefined> = {}, signal?: AbortSignal): Promise<Row[]> {
+    const search: Record<string, string> =
+      this.settings.version === 3
+        ? // Before 3.7, InfluxDB 3 ignores `params`.
+          { q: statement.replace(/\$(\w+)/g, (_, name: string) => literalOf(parameters[name] ?? '')) }
+        : // InfluxDB 1 cuts an answer off at `max-row-limit`, unless it comes in chunks.
+          { q: statement, params: JSON.stringify(parameters), chunked: 'true' };
+    return this.query({ method: 'GET', search, timeoutS: TIMEOUT_S.select, signal });
+  }
+
+  /** Runs a statement such as DELETE. The server would go on with it after a time-out, so it is given long. */
+  async change(statement: string, signal?: AbortSignal): Promise<void> {
+    await this.query({ method: 'POST', search: { q: statement }, timeoutS: TIMEOUT_S.change, signal });
+  }
+
+  private async query({ search, ...rest }: Omit<Exchange, 'path'>): Promise<Row[]> {
+    const answer = await this.exchange({ ...rest, path: '/query', search: { db: this.settings.database, ...search } });
+    try {
+      return rowsOf(answer);
+    } catch (error) {
+      throw this.failure(messageOf(error), error);
+    }
+  }
+
+  private async exchange({ method, path, search, body, timeoutS, signal }: Exchange): Promise<Answer> {
+    const url = new URL(`${this.settings.url.replace(/\/+$/, '')}${path}?${new URLSearchParams(search).toString()}`);
+    const send = url.protocol === 'https:' ? httpsRequest : httpRequest;
+    const headers = { ...this.headers, 'content-type': 'text/plain; charset=utf-8' };
+    const request = send(url, { method, headers, ca: this.ca, signal });
+    let timedOut = false;
+    const timer = setTimeout(() => {
+      timedOut = true;
+      request.destroy();
+    }, 1000 * timeoutS);
+    try {
+      const response = await new Promise<IncomingMessage>((resolve, reject) => {
+        request.on('response', resolve).on('error', reject).end(body);
+      });
+      return { status: response.statusCode ?? 0, body: await text(response) };
+    } catch (error) {
+      throw this.failure(timedOut ? `no answer within ${timeoutS} s` : messageOf(error), error);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private failure(reason: string, cause?: unknown): Error {
+    return new Error(`InfluxDB at ${new URL(this.settings.url).host}: ${reason}`, { cause });
   }
 }
 
-/** A failed statement comes with HTTP 200. */
-function rowsOf({ error, results = [] }: Answer): Row[] {
-  const failure = error ?? results.find((result) => result.error)?.error;
-  // The database is created by the first write, and until then there is simply nothing in it.
-  if (failure && !failure.startsWith('database not found')) throw new Error(failure);
-  return results
-    .flatMap(({ series = [] }) => series)
-    .flatMap(({ tags, columns, values }) =>
-      values.map((row) => ({ ...tags, ...Object.fromEntries(columns.map((column, index) => [column, row[index]])) })),
-    );
+/** An InfluxQL string. No stored name holds a control character, and most of them have no escape. */
+function literalOf(value: string): string {
+  return `'${value.replace(/['\\]/g, '\\$&').replace(/\p{Cc}/gu, '\uFFFD')}'`;
 }

@@ -1,7 +1,7 @@
 // Only configured names and the closed set of quantities are tags, which bounds the number of series.
 import { Point } from '@influxdata/influxdb-client';
 import { type EventKind, type FaultType, type TrendPoint, type TrendQuantity, parseTime } from '#domain';
-import type { Row } from './influx-http.js';
+import type { Row } from './influx-answers.js';
 import type { EventPoint } from './time-series-store.js';
 
 /** Line protocol has no way to end a tag with a backslash, and the versions differ on one inside it. */

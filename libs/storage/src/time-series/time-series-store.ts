@@ -43,7 +43,7 @@ export interface TimeSeriesStore {
   trends(query: TrendQuery): Promise<TrendPoint[]>;
   events(range: TimeRange): Promise<EventPoint[]>;
   /** Replaces trend points before one time, which is a whole hour, with hourly means, and deletes all before another. */
-  age(summariseBeforeNs: bigint, deleteBeforeNs: bigint): Promise<void>;
+  age(summariseBeforeNs: bigint, deleteBeforeNs: bigint, signal?: AbortSignal): Promise<void>;
   close(): void;
 }
 
