@@ -18,5 +18,5 @@ const MIGRATIONS = [
 ];
 
 export function openGatewayDatabase(config: Config): Database {
-  return openDatabase(join(config.data, 'gateway.db'), MIGRATIONS);
+  return openDatabase(join(config.data, 'gateway.db'), MIGRATIONS, { exclusive: true });
 }

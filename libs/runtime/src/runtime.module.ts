@@ -53,7 +53,10 @@ async function openBus(config: Config, logger: Logger, metrics: Metrics, health:
   const observer = observeBus(logger, metrics, health);
   const bus = config.kafka
     ? await new KafkaBus(config.kafka, observer).open()
-    : new MemoryBus(new SqliteBusStore(config.data), observer);
+    : new MemoryBus(
+        new SqliteBusStore(config.data, { exclusive: true, onDamagedRow: (letter) => observer.deadLetter(letter) }),
+        observer,
+      );
   health.addReadinessCheck('consumers', () => bus.problem());
   return bus;
 }

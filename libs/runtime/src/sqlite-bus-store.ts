@@ -1,6 +1,14 @@
 import { join } from 'node:path';
-import type { BusStore, DeadLetter, DeadLetterOffice, JournalEntry } from '#messaging';
-import { type Database, openDatabase } from '#storage';
+import { messageOf } from '#domain';
+import {
+  type BusStore,
+  type DeadLetter,
+  type DeadLetterOffice,
+  type JournalEntry,
+  decodeMessage,
+  stampLetter,
+} from '#messaging';
+import { type Database, type OpenOptions, openDatabase } from '#storage';
 
 const MIGRATIONS = [
   `CREATE TABLE state (key TEXT PRIMARY KEY, payload BLOB NOT NULL);
@@ -16,7 +24,14 @@ const MIGRATIONS = [
 
 const MAX_LETTERS = 10_000;
 const MAX_LETTER_BYTES = 256 * 2 ** 20;
-const LETTER = 'SELECT id, topic, key, reason, time_ms AS timeMs, payload FROM dead_letters';
+/** A damaged row may hold a value of any type. */
+const PAYLOAD = 'CAST(payload AS BLOB) AS payload';
+const LETTER = `SELECT id, topic, key, reason, time_ms AS timeMs, ${PAYLOAD} FROM dead_letters`;
+
+interface StoredRow {
+  rowId: number;
+  payload: Uint8Array;
+}
 
 /**
  * An embedded service's lasting state, recent evidence and dead letters. A command may open it while the service
@@ -25,8 +40,11 @@ const LETTER = 'SELECT id, topic, key, reason, time_ms AS timeMs, payload FROM d
 export class SqliteBusStore implements BusStore, DeadLetterOffice {
   private readonly database: Database;
 
-  constructor(dataFolder: string) {
-    this.database = openDatabase(join(dataFolder, 'bus.db'), MIGRATIONS);
+  constructor(
+    dataFolder: string,
+    private readonly options: OpenOptions & { onDamagedRow?: (letter: DeadLetter) => void } = {},
+  ) {
+    this.database = openDatabase(join(dataFolder, 'bus.db'), MIGRATIONS, options);
   }
 
   saveState(entries: readonly { key: string; payload: Uint8Array }[]): void {
@@ -36,7 +54,8 @@ export class SqliteBusStore implements BusStore, DeadLetterOffice {
   }
 
   loadState(): Uint8Array[] {
-    return this.database.all<{ payload: Uint8Array }>('SELECT payload FROM state').map(({ payload }) => payload);
+    const rows = this.database.all<StoredRow>(`SELECT rowid AS rowId, ${PAYLOAD} FROM state`);
+    return this.withoutDamaged(rows, 'state', 'state').map(({ payload }) => payload);
   }
 
   appendJournal(entries: readonly JournalEntry[]): void {
@@ -47,9 +66,11 @@ export class SqliteBusStore implements BusStore, DeadLetterOffice {
   }
 
   loadJournal(): (JournalEntry & { handled: number })[] {
-    return this.database.all(
-      'SELECT time_ms AS timeMs, payload, place <= (SELECT place FROM journal_handled) AS handled FROM journal ORDER BY place',
+    const rows = this.database.all<StoredRow & { timeMs: number; handled: number }>(
+      `SELECT place AS rowId, CAST(time_ms AS INTEGER) AS timeMs, ${PAYLOAD},
+         place <= (SELECT place FROM journal_handled) AS handled FROM journal ORDER BY place`,
     );
+    return this.withoutDamaged(rows, 'journal', 'evidence');
   }
 
   settleJournal(beforeMs: number): void {
@@ -98,6 +119,24 @@ export class SqliteBusStore implements BusStore, DeadLetterOffice {
 
   close(): void {
     this.database.close();
+  }
+
+  /** Moves each row that does not decode to the dead letters, so that it costs only itself. */
+  private withoutDamaged<Row extends StoredRow>(rows: Row[], table: string, topic: 'state' | 'evidence'): Row[] {
+    return rows.filter(({ rowId, payload }) => {
+      try {
+        return decodeMessage(topic, payload);
+      } catch (error) {
+        const reason = `${this.database.path}: row ${rowId} of ${table} is damaged, and was left out: ${messageOf(error)}`;
+        const letter = stampLetter({ topic, key: `${table} ${rowId}`, reason, payload });
+        this.database.transaction(() => {
+          this.saveLetters([letter]);
+          this.database.run(`DELETE FROM ${table} WHERE rowid = ?`, rowId);
+        });
+        this.options.onDamagedRow?.(letter);
+        return false;
+      }
+    });
   }
 
   private forEach(letters: readonly DeadLetter[], sql: string): void {

@@ -3,5 +3,5 @@ import { type Database, openDatabase } from '#storage';
 import { MIGRATIONS } from './migrations.js';
 
 export function openStore(dataFolder: string): Database {
-  return openDatabase(join(dataFolder, 'console.db'), MIGRATIONS);
+  return openDatabase(join(dataFolder, 'console.db'), MIGRATIONS, { exclusive: true });
 }

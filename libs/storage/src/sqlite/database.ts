@@ -30,6 +30,7 @@ export class Database {
   constructor(
     private readonly connection: Libsql.Database,
     readonly path: string,
+    private readonly unlock?: () => void,
   ) {}
 
   /** Runs any number of statements that take no parameters. */
@@ -69,9 +70,18 @@ export class Database {
     }
   }
 
+  /** Leaves all the data in the file itself, so that a copy of that one file is whole. */
   close(): void {
     this.statements.clear();
-    if (this.connection.open) this.connection.close();
+    if (!this.connection.open) return;
+    try {
+      // SQLite does this on closing, but libsql really closes only once its statements have been garbage-collected.
+      this.connection.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    } catch {
+      // On a full disk or in a damaged file the data stays in the log, where the next start finds it.
+    }
+    this.connection.close();
+    this.unlock?.();
   }
 
   private prepared(sql: string): Libsql.Statement {

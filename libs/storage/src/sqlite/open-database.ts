@@ -1,8 +1,9 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Libsql from 'libsql';
-import { messageOf } from '#domain';
+import { InputError, messageOf } from '#domain';
 import { Database } from './database.js';
+import { lockFile } from './file-lock.js';
 import { StorageError } from './storage-error.js';
 
 /** The SQL that takes a file from one version to the next. A list only ever grows at its end. */
@@ -11,9 +12,14 @@ export type Migration = string;
 const BUSY_TIMEOUT_MS = 5000;
 const MAX_IDLE_LOG_BYTES = 16 * 2 ** 20;
 
+export interface OpenOptions {
+  /** Refuses a file that another service has opened in this way. Commands and backups can still open it. */
+  exclusive?: boolean;
+}
+
 /** Opens or creates a database (`:memory:` for none on disk) and brings it to version `migrations.length`. */
-export function openDatabase(path: string, migrations: readonly Migration[]): Database {
-  const database = new Database(connect(path), path);
+export function openDatabase(path: string, migrations: readonly Migration[], options: OpenOptions = {}): Database {
+  const database = connect(path, options);
   try {
     database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
     refuseNewer(database, migrations.length);
@@ -32,11 +38,15 @@ export function openDatabase(path: string, migrations: readonly Migration[]): Da
   }
 }
 
-function connect(path: string): Libsql.Database {
+function connect(path: string, { exclusive }: OpenOptions): Database {
+  let unlock: (() => void) | undefined;
   try {
     if (path !== ':memory:') mkdirSync(dirname(path), { recursive: true });
-    return new Libsql(path);
+    if (exclusive) unlock = lockFile(path);
+    return new Database(new Libsql(path), path, unlock);
   } catch (error) {
+    unlock?.();
+    if (error instanceof InputError || error instanceof StorageError) throw error;
     throw new StorageError(`${path}: cannot be opened (${messageOf(error)})`, { cause: error });
   }
 }
