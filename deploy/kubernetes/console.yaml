@@ -12,8 +12,10 @@ spec:
       containers:
         - name: faultline
           args: [serve, --apps, console]
-          # Not /readyz, which fails while Kafka is away: operators must still see their incidents.
-          readinessProbe: { httpGet: { path: /healthz, port: http }, timeoutSeconds: 5 }
+          # The page itself. /readyz and /healthz fail when alerts cannot flow, which is when operators need its banner.
+          startupProbe: { httpGet: { path: /, port: http }, periodSeconds: 5, failureThreshold: 120 }
+          livenessProbe: { httpGet: { path: /, port: http }, timeoutSeconds: 5 }
+          readinessProbe: { httpGet: { path: /, port: http }, timeoutSeconds: 5 }
           resources: { requests: { cpu: 500m, memory: 512Mi }, limits: { memory: 2Gi } }
   volumeClaimTemplates:
     - metadata: { name: data }

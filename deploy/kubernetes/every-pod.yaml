@@ -20,9 +20,6 @@ spec:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: { drop: [ALL] }
-          # Loading thousands of models takes minutes.
-          startupProbe: { httpGet: { path: /healthz, port: http }, periodSeconds: 5, failureThreshold: 120 }
-          livenessProbe: { httpGet: { path: /healthz, port: http }, timeoutSeconds: 5 }
           volumeMounts:
             - { name: fleet, mountPath: /etc/faultline, readOnly: true }
             - { name: data, mountPath: /data }

@@ -12,6 +12,9 @@ spec:
       containers:
         - name: faultline
           args: [serve, --apps, gateway]
+          # Loading thousands of models takes minutes.
+          startupProbe: { httpGet: { path: /healthz, port: http }, periodSeconds: 5, failureThreshold: 120 }
+          livenessProbe: { httpGet: { path: /healthz, port: http }, timeoutSeconds: 5 }
           # Not /readyz, which fails while Kafka is away: that is when devices need the spool.
           readinessProbe: { httpGet: { path: /healthz, port: http }, timeoutSeconds: 5 }
           resources: { requests: { cpu: 500m, memory: 512Mi }, limits: { memory: 2Gi } }

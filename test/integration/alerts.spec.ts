@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { connectAsync } from 'mqtt';
 import { expect, it, onTestFinished } from 'vitest';
 import { sendTestAlert } from '#apps/console';
@@ -78,6 +80,66 @@ describeWith([MOSQUITTO], 'alerts to an HTTP receiver, an SMTP server and Mosqui
     const { alerts } = parseConfig({ alerts: { channels: [{ ...channel, password: 'wrong' }] } });
     expect(await sendTestAlert(alerts, '/')).toEqual([{ channel: 'scada', failure: expect.stringMatching(/authori/) }]);
   });
+
+  it('stay in the outbox while the access list denies their topic', async () => {
+    const broker = await startMosquitto(ACCOUNT, 'user faultline\ntopic write allowed\n');
+    onTestFinished(() => broker.stop());
+    const channel = { type: 'mqtt' as const, url: broker.url, ...ACCOUNT };
+    const channels = ['allowed', 'denied'].map((name) => ({ ...channel, name, topic: name }));
+    const { url, report, get } = await startConsole({ alerts: { channels } });
+    await report(fault());
+    await expect
+      .poll(async () => (await get('channels')).channels, { timeout: 20_000 })
+      .toMatchObject([
+        { name: 'allowed', waiting: 0 },
+        { name: 'denied', waiting: 1, failure: expect.stringMatching(/not authorized/i) },
+      ]);
+    expect((await call(url, '/readyz')).json.problems).toEqual({ 'channel denied': expect.any(String) });
+  });
+});
+
+it('falls back to MQTT 3.1.1 for a broker that answers that it lacks version 5', async () => {
+  const levels: number[] = [];
+  const broker = createServer((socket) => {
+    socket.on('error', () => {});
+    socket.on('data', (bytes) => {
+      const topicAt = bytes.indexOf('faultline/alerts');
+      if (topicAt >= 0) socket.write(Buffer.from([0x40, 2, ...bytes.subarray(topicAt + 16, topicAt + 18)]));
+      if (bytes[0] !== 0x10) return;
+      levels.push(bytes[bytes.indexOf('MQTT') + 4]);
+      if (levels.at(-1) === 4) socket.write(Buffer.from([0x20, 2, 0, 0]));
+      else socket.end(Buffer.from([0x20, 2, 0, 1]));
+    });
+  }).listen(0, '127.0.0.1');
+  await once(broker, 'listening');
+  onTestFinished(() => void broker.close());
+  const url = `mqtt://127.0.0.1:${(broker.address() as any).port}`;
+  const { alerts } = parseConfig({ alerts: { channels: [{ name: 'old', type: 'mqtt', url }] } });
+  expect(await sendTestAlert(alerts, '/')).toEqual([{ channel: 'old' }]);
+  expect(levels).toEqual([5, 4]);
+});
+
+it('records and shows a recipient who is refused a real alert, until a mail reaches them', async () => {
+  let isGone = true;
+  const smtp = await startSmtp({
+    onRcptTo: ({ address }, _session, done) =>
+      done(isGone && address.startsWith('duty') ? new Error('No such user') : null),
+  });
+  const channels = [{ ...smtp.channel, to: [...smtp.channel.to, 'duty@example.com'] }];
+  const { url, report, get, api } = await startConsole({ alerts: { channels } });
+  await report(fault());
+  const refusal = expect.stringMatching(/duty@example\.com: .*550 No such user/);
+  expect(await until('the record', async () => (await get('audit')).entries[0])).toMatchObject({
+    action: 'alert refused',
+    target: 'mail',
+    detail: refusal,
+  });
+  expect((await get('feeders')).problems).toEqual([refusal]);
+  expect(await call(url, '/readyz')).toMatchObject({ status: 503, text: expect.not.stringContaining('duty') });
+  expect(smtp.recipients).toEqual(['control@example.com']);
+  isGone = false;
+  await api('channels/mail/test', { method: 'POST' });
+  expect((await call(url, '/readyz')).status).toBe(200);
 });
 
 it('keeps markup as text in an e-mail, and threads an update under its alert', async () => {

@@ -5,15 +5,18 @@ import { DetectorModule } from '#apps/detector';
 import { GatewayModule } from '#apps/gateway';
 import { HistorianModule } from '#apps/historian';
 import { LocatorModule } from '#apps/locator';
-import { loadConfig } from '#config';
-import { type AppModule, startService } from '#runtime';
+import { type Config, loadConfig } from '#config';
+import { forgetOffsets } from '#messaging';
+import { type AppModule, CONFIG, startService } from '#runtime';
 import { InfluxTimeSeries, backUp } from '#storage';
 import { Cluster } from '../support/cluster.js';
-import { call, follow, streamFault } from '../support/console.js';
+import { call, follow, startConsole, streamFault } from '../support/console.js';
 import { DETECTOR, MODEL } from '../support/known-faults.js';
+import { capture } from '../support/messages.js';
 import { until } from '../support/processes.js';
 import { startWebhook } from '../support/receivers.js';
 import { describeWith } from '../support/requirement.js';
+import { demoNetwork, TOWN, worseningJoint } from '../support/strikes.js';
 import { INFLUX, KAFKA, influxSettings, kafkaSettings } from '../support/services.js';
 
 const FEEDER = `=1+1,<b a="c">'; --`;
@@ -91,5 +94,34 @@ describeWith([KAFKA, INFLUX], 'the console as a process of its own, on Kafka and
     expect((await call(restored.url, `${path}/evidence`)).json.captures).toHaveLength(2);
     await until('its strike', async () => (await call(restored.url, `${feeder}/strikes`)).json.strikes.length === 1);
     await until('the calibration', async () => (await call(restored.url, `${feeder}/calibration`)).json.versions[0]);
+  });
+});
+
+describeWith([KAFKA], 'a console on Kafka', () => {
+  it('tells of a detector that is absent and a locator that is stuck, and is rebuilt with its repairs', async () => {
+    const settings = { kafka: await kafkaSettings(), feeders: TOWN.feeders, console: { delayAlarmAfterS: 2 } };
+    const first = await startConsole(settings, { model: TOWN.model });
+    let resume = () => {};
+    const hang = new Promise<void>((done) => (resume = done));
+    onTestFinished(resume);
+    await first.bus.subscribe({ topic: 'evidence', group: 'locator', handle: () => hang });
+    await first.bus.publish('evidence', [capture()]);
+    await first.bus.publish('events', worseningJoint(await demoNetwork('town')));
+    const problems = async () => (await call(first.url, '/readyz')).json.problems ?? {};
+    await until('the stuck locator', async () => /locator is stuck/.test((await problems())['locator-progress']));
+    expect((await first.get('feeders')).problems).toContainEqual(expect.stringMatching(/^No detector is running/));
+    resume();
+    await first.bus.subscribe({ topic: 'samples', group: 'detector', handle: async () => {} });
+    await until('readiness', async () => Object.keys(await problems()).length === 0);
+
+    const { id } = await until('the alarm', async () => (await first.get('alarms')).alarms[0]);
+    await first.api(`spots/${id}/repair`, { method: 'PUT' });
+    const progress = () => first.bus.progress('control', 'console-replication');
+    await until('the repair on its topic', async () => (await progress())!.partitions[0].end > 0);
+    const { kafka } = first.app.get<Config>(CONFIG);
+    await first.close();
+    await forgetOffsets(kafka!, 'console');
+    const rebuilt = await startConsole(settings, { model: TOWN.model });
+    await until('the repair', async () => (await rebuilt.get('spots')).spots[0]?.status === 'repaired');
   });
 });

@@ -22,16 +22,21 @@ export interface Mosquitto {
   stop(): Promise<void>;
 }
 
-/** A broker on a free loopback port. Given an account, it admits no one else. */
-export async function startMosquitto(account?: { username: string; password: string }): Promise<Mosquitto> {
+/** A broker on a free loopback port. Given an account, it admits no one else. `acl` is an ACL file's text. */
+export async function startMosquitto(
+  account?: { username: string; password: string },
+  acl?: string,
+): Promise<Mosquitto> {
   const [port] = await freePorts(1);
   const folder = mkdtempSync(join(tmpdir(), 'faultline-mosquitto-'));
   const [settings, passwords] = [join(folder, 'mosquitto.conf'), join(folder, 'passwords')];
   if (account) execFileSync('mosquitto_passwd', ['-c', '-b', passwords, account.username, account.password]);
+  if (acl) writeFileSync(join(folder, 'acl'), acl);
   const lines = [
     `listener ${port} 127.0.0.1`,
     `user ${userInfo().username}`,
     account ? `password_file ${passwords}` : 'allow_anonymous true',
+    acl ? `acl_file ${join(folder, 'acl')}` : '',
     'persistence true',
     `persistence_location ${folder}/`,
   ];

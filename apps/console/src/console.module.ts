@@ -11,6 +11,7 @@ import { LiveModule } from './live/live.module.js';
 import { PageModule } from './page/page.module.js';
 import { SessionModule } from './session/session.module.js';
 import { SpotsModule } from './spots/spots.module.js';
+import { StatusModule } from './status/status.module.js';
 import { TrendsModule } from './trends/trends.module.js';
 import { UploadsModule } from './uploads/uploads.module.js';
 
@@ -27,6 +28,7 @@ import { UploadsModule } from './uploads/uploads.module.js';
     AlertsModule,
     AuditModule,
     LiveModule,
+    StatusModule,
     SessionModule,
     ApiModule,
     PageModule,

@@ -6,14 +6,7 @@ import {
   type OnModuleInit,
 } from '@nestjs/common';
 import type { Config } from '#config';
-import {
-  type ControlMessage,
-  type Evidence,
-  InputError,
-  type PulseRequest,
-  type SwitchReport,
-  isCapture,
-} from '#domain';
+import { type Evidence, InputError, type PulseRequest, type SwitchReport, isCapture } from '#domain';
 import type { EvidenceGroup } from '#location';
 import type { Bus, Delivery, Topics } from '#messaging';
 import { topologyOf } from '#network';
@@ -86,7 +79,7 @@ export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnM
     return this.sweeper.stop();
   }
 
-  private takeCalibrations(messages: ControlMessage[]): Promise<void> {
+  private takeCalibrations(messages: Topics['control'][]): Promise<void> {
     return this.keep(messages.flatMap((message) => (message.subject === 'calibration' ? [message.calibration] : [])));
   }
 

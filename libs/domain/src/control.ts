@@ -30,3 +30,25 @@ export interface PulseRequest extends ControlBase {
 }
 
 export type ControlMessage = OperatorAction | CalibrationChange | PulseRequest;
+
+/** An operator marked a weak spot as repaired, or took that mark back. */
+export interface SpotRepair extends ControlBase {
+  subject: 'repair';
+  user: string;
+  spotId: string;
+  /** The spot's strikes, oldest first. */
+  eventIds: string[];
+  /** Absent when the mark was taken back. */
+  repairedNs?: bigint;
+}
+
+/** An operator acknowledged an alarm, or an acknowledged alarm ended. */
+export interface AlarmAcknowledgement extends ControlBase {
+  subject: 'alarm';
+  alarmId: string;
+  /** Absent when the alarm has ended, so that its next occurrence must be acknowledged again. */
+  user?: string;
+}
+
+/** What the console keeps on the `control` topic for its own recovery. */
+export type ConsoleChange = SpotRepair | AlarmAcknowledgement;

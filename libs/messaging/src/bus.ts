@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type {
   Calibration,
+  ConsoleChange,
   ControlMessage,
   EventRecord,
   Evidence,
@@ -18,7 +19,7 @@ export interface Topics {
   events: EventRecord;
   trends: TrendPoint;
   health: StreamHealth;
-  control: ControlMessage;
+  control: ControlMessage | ConsoleChange;
   /** What stays in force until replaced: each switch's position and each feeder's calibration. */
   state: SwitchReport | Calibration;
 }
@@ -105,6 +106,12 @@ export interface DeadLetterOffice {
   resend(letters: readonly DeadLetter[]): Promise<void>;
 }
 
+/** How far a consumer group has got. Positions count messages from the start of a partition. */
+export interface GroupProgress {
+  members: number;
+  partitions: { partition: number; handled: number; end: number }[];
+}
+
 export interface Bus {
   /** Resolves once the bus has the messages, and waits while a consumer's queue is full. */
   publish<T extends Topic>(topic: T, messages: readonly Topics[T][]): Promise<void>;
@@ -113,6 +120,8 @@ export interface Bus {
   deadLetter(letter: NewDeadLetter): Promise<void>;
   /** What keeps the bus from working just now, if anything. */
   problem(): string | undefined;
+  /** Of a group in any process. Undefined for one that an embedded service does not run. */
+  progress(topic: Topic, group: string): Promise<GroupProgress | undefined>;
   /** Lets the batches in hand finish, and ends all subscriptions. */
   close(): Promise<void>;
 }

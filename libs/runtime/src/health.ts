@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { messageOf } from '#domain';
 
 /** Says what is wrong, or nothing when all is well. */
 export type ReadinessCheck = () => string | undefined;
@@ -22,7 +23,16 @@ export class Health {
   }
 
   readinessProblems(): Record<string, string> {
-    const problems = [...this.checks].map(([name, check]) => [name, check()]).filter(([, problem]) => problem);
+    const problems = [...this.checks].map(([name, check]) => [name, resultOf(check)]).filter(([, problem]) => problem);
     return { ...Object.fromEntries(problems), ...this.livenessProblems() };
+  }
+}
+
+/** A check that cannot be made is a problem, and must not hide the others. */
+function resultOf(check: ReadinessCheck): string | undefined {
+  try {
+    return check();
+  } catch (error) {
+    return messageOf(error);
   }
 }

@@ -44,9 +44,15 @@ export interface Digest {
 
 export type Message = Notice | Digest;
 
+/** What a delivery that will not be tried again left undone. */
+export interface Receipt {
+  /** Each recipient who was refused for good, with the reason. */
+  refused: string[];
+}
+
 /** A means of delivery. `send` resolves only once the other end has taken the message. */
 export interface Channel {
-  send(message: Message): Promise<void>;
+  send(message: Message): Promise<Receipt | void>;
   close(): Promise<void>;
 }
 

@@ -1,14 +1,17 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Config } from '#config';
-import { deriveId } from '#domain';
+import { type AlarmAcknowledgement, deriveId } from '#domain';
 import { CONFIG } from '#runtime';
 import { Database } from '#storage';
+import { AuditLog } from '../audit/audit-log.js';
 import { ChangeFeed } from '../live/change-feed.js';
 import { PublicUrl } from '../page/public-url.js';
+import { Replicator } from '../replication/replicator.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import type { Alert, Notice } from './alert.js';
 import type { AlarmView } from './alert-schemas.js';
 import { Outbox } from './outbox.js';
+import { RestoredAcknowledgements } from './restored-acknowledgements.js';
 import { routesFor } from './routing.js';
 
 const ESCALATE_EVERY_MS = 1000;
@@ -37,8 +40,12 @@ export class AlertsService {
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Inject(PublicUrl) private readonly publicUrl: PublicUrl,
     @Inject(CONFIG) private readonly config: Config,
+    @Inject(Replicator) private readonly replicator: Replicator,
+    @Inject(RestoredAcknowledgements) private readonly restored: RestoredAcknowledgements,
+    @Inject(AuditLog) private readonly audit: AuditLog,
     @Inject(Scheduler) scheduler: Scheduler,
   ) {
+    replicator.onRestored('alarm', (change) => this.restore(change, Date.now()));
     scheduler.every(ESCALATE_EVERY_MS, 'escalate alerts', () => this.escalate(Date.now()));
   }
 
@@ -53,37 +60,38 @@ export class AlertsService {
     const entry: Entry = { ...(active ?? fresh), alert, revision: (known?.revision ?? 0) + 1 };
     const isUrgent = alert.severity === 'critical' && active?.alert.severity !== 'critical';
     this.database.transaction(() => {
+      if (!active && alert.eventId === undefined)
+        entry.acknowledgedBy = this.restored.take(alert.id, nowMs)?.user ?? null;
       const added = routes.flatMap(({ channels }) => channels).filter((name) => !entry.notified.includes(name));
       this.notify(entry, entry.notified, 'updated', nowMs, !isUrgent);
       this.notify(entry, added, 'raised', nowMs);
       this.save(entry);
-      this.cancelEscalations(alert.id);
-      if (!alert.needsAcknowledging || entry.acknowledgedBy !== null) return;
-      for (const { afterMinutes, channels } of routes.flatMap((route) => route.escalate)) {
-        const dueMs = Math.round(entry.raisedMs + afterMinutes * 60_000);
-        const sql = 'INSERT OR IGNORE INTO escalations (alert_id, channel, due_ms) VALUES (?, ?, ?)';
-        for (const channel of channels) this.database.run(sql, alert.id, channel, dueMs);
-      }
+      this.scheduleEscalations(entry);
     });
   }
 
   acknowledge(id: string, user: string): void {
     const entry = this.find(id);
     if (entry?.acknowledgedBy !== null) return;
+    const { eventId, feeder } = entry.alert;
     this.database.transaction(() => {
-      this.save({ ...entry, acknowledgedBy: user });
-      this.cancelEscalations(id);
+      this.setAcknowledged(entry, user);
+      // An event's acknowledgement is on the bus already, as an action.
+      if (eventId === undefined && entry.resolvedMs === null) this.replicate(id, feeder.id, user);
     });
   }
 
   resolve(id: string, nowMs = Date.now()): void {
     const known = this.find(id);
-    if (known?.resolvedMs !== null) return;
-    const entry = { ...known, revision: known.revision + 1, resolvedMs: nowMs };
     this.database.transaction(() => {
+      const restored = this.restored.take(id, nowMs);
+      if (restored) this.replicate(id, restored.feederId);
+      if (known?.resolvedMs !== null) return;
+      const entry = { ...known, revision: known.revision + 1, resolvedMs: nowMs };
       this.notify(entry, entry.notified, 'resolved', nowMs);
       this.save(entry);
       this.cancelEscalations(id);
+      if (entry.alert.eventId === undefined && entry.acknowledgedBy !== null) this.replicate(id, entry.alert.feeder.id);
     });
   }
 
@@ -134,6 +142,35 @@ export class AlertsService {
       const notice: Notice = { version: 1, type: 'alert', key, state, revision, time, url, ...alert };
       this.outbox.put(name, notice, nowMs, mayWait ? updateDelayS * 1000 : 0);
       if (!entry.notified.includes(name)) entry.notified = [...entry.notified, name];
+    }
+  }
+
+  /** Without a user, it says that the acknowledged alarm has ended. */
+  private replicate(alarmId: string, feederId: string, user?: string): void {
+    this.replicator.record({ subject: 'alarm', alarmId, feederId, user });
+  }
+
+  /** The alarm may be raised again before or after its acknowledgement is read back. */
+  private restore({ alarmId, feederId, user }: AlarmAcknowledgement, nowMs: number): void {
+    const entry = this.find(alarmId);
+    if (entry?.resolvedMs === null) this.setAcknowledged(entry, user ?? null);
+    else if (user === undefined) this.restored.take(alarmId, nowMs);
+    else this.restored.keep(alarmId, feederId, user, nowMs);
+    if (user !== undefined) this.audit.record(user, 'acknowledge alarm', alarmId, entry?.alert.title);
+  }
+
+  private setAcknowledged(entry: Entry, acknowledgedBy: string | null): void {
+    this.save({ ...entry, acknowledgedBy });
+    this.scheduleEscalations({ ...entry, acknowledgedBy });
+  }
+
+  private scheduleEscalations({ alert, acknowledgedBy, raisedMs }: Entry): void {
+    this.cancelEscalations(alert.id);
+    if (!alert.needsAcknowledging || acknowledgedBy !== null) return;
+    for (const { afterMinutes, channels } of routesFor(alert, this.config.alerts).flatMap((route) => route.escalate)) {
+      const dueMs = Math.round(raisedMs + afterMinutes * 60_000);
+      const sql = 'INSERT OR IGNORE INTO escalations (alert_id, channel, due_ms) VALUES (?, ?, ?)';
+      for (const channel of channels) this.database.run(sql, alert.id, channel, dueMs);
     }
   }
 

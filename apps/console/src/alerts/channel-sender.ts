@@ -8,10 +8,18 @@ const BACKOFF = { firstMs: 1000, longestMs: 30_000 };
 /** Under the 100 KiB beyond which Express, as it comes, would refuse a digest on every attempt. */
 const MAX_DIGEST_BYTES = 100_000;
 
+export interface Attempt {
+  message: Message;
+  failure?: string;
+  refused: string[];
+}
+
 /** Takes one channel's messages from the outbox, one at a time, and retries each until it is delivered. */
 export class ChannelSender {
-  /** Why the last attempt failed, until one succeeds. */
-  failure?: string;
+  /** Why the latest failed attempt failed. */
+  lastFailure?: string;
+  /** The recipients who were refused the latest message that was delivered. */
+  refused: string[] = [];
   private sentMs: number[] = [];
   private failuresInARow = 0;
   private retryAtMs = 0;
@@ -24,8 +32,13 @@ export class ChannelSender {
     readonly settings: ChannelSettings,
     private readonly channel: Channel,
     private readonly outbox: Outbox,
-    private readonly report: (failure: string | undefined) => void,
+    private readonly report: (attempt: Attempt) => void,
   ) {}
+
+  /** Whether the latest attempt failed. */
+  get isDown(): boolean {
+    return this.retryAtMs > 0;
+  }
 
   /** Sends all that is due. A call during a round joins it. */
   deliver(): Promise<void> {
@@ -59,22 +72,22 @@ export class ChannelSender {
   }
 
   private async send({ message, attempts }: OutboxEntry): Promise<void> {
-    try {
-      await this.channel.send(message);
-      this.failure = undefined;
-    } catch (error) {
-      this.failure = messageOf(error);
-    }
-    this.report(this.failure);
-    if (this.failure === undefined) {
+    const attempt: Attempt = await this.channel.send(message).then(
+      (receipt) => ({ message, refused: receipt?.refused ?? [] }),
+      (error: unknown) => ({ message, refused: [], failure: messageOf(error) }),
+    );
+    if (attempt.failure === undefined) {
+      this.refused = attempt.refused;
       this.sentMs.push(Date.now());
       this.failuresInARow = this.retryAtMs = 0;
       this.delivered = message;
     } else {
+      this.lastFailure = attempt.failure;
       this.retryAtMs = Date.now() + backoffMs(BACKOFF, this.failuresInARow);
       // A burst of new alerts against a receiver that is down counts as one failure.
       if (attempts > 0) this.failuresInARow++;
       this.outbox.postpone(message, Date.now() + backoffMs(BACKOFF, attempts));
     }
+    this.report(attempt);
   }
 }

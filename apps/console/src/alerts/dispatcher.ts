@@ -1,6 +1,7 @@
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import type { Config } from '#config';
-import { CONFIG, Fleet, LOGGER, type Logger, Metrics } from '#runtime';
+import { CONFIG, Fleet, Health, LOGGER, type Logger, Metrics } from '#runtime';
+import { AuditLog } from '../audit/audit-log.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import type { ChannelView } from './alert-schemas.js';
 import { openChannel } from './channels/open-channel.js';
@@ -9,6 +10,8 @@ import { Outbox } from './outbox.js';
 import { unknownRouteTargets } from './routing.js';
 
 const LOOK_EVERY_MS = 500;
+
+export const channelCheckName = (channel: string): string => `channel ${channel}`;
 
 /** Gives each channel a sender, so that one that is down delays no other. */
 @Injectable()
@@ -22,17 +25,30 @@ export class Dispatcher implements OnModuleDestroy {
     @Inject(Scheduler) scheduler: Scheduler,
     @Inject(LOGGER) logger: Logger,
     @Inject(Metrics) metrics: Metrics,
+    @Inject(AuditLog) audit: AuditLog,
+    @Inject(Health) health: Health,
   ) {
     for (const target of unknownRouteTargets(alerts, fleet.feeders)) {
       logger.warn(`alerts.routes names ${target}, which is not in the fleet`);
     }
     const attempts = metrics.counter('alert_attempts_total', 'Attempts to send an alert', ['channel', 'result']);
+    const refusals = metrics.counter(
+      'alert_recipients_refused_total',
+      'Recipients who were refused an alert for good',
+      ['channel'],
+    );
     const waiting = metrics.gauge('alerts_waiting', 'Messages in the outbox', ['channel']);
     this.senders = alerts.channels.map((settings) => {
       const channel = settings.name;
-      const sender = new ChannelSender(settings, openChannel(settings), outbox, (reason) => {
-        attempts.inc({ channel, result: reason === undefined ? 'sent' : 'failed' });
-        if (reason !== undefined) logger.warn({ channel, reason }, 'alert not delivered; it will be tried again');
+      const sender = new ChannelSender(settings, openChannel(settings), outbox, ({ message, failure, refused }) => {
+        attempts.inc({ channel, result: failure === undefined ? 'sent' : 'failed' });
+        if (failure !== undefined)
+          logger.warn({ channel, reason: failure }, 'alert not delivered; it will be tried again');
+        for (const reason of refused) {
+          refusals.inc({ channel });
+          logger.error({ channel, reason, alert: message.title }, 'a recipient was refused an alert for good');
+          audit.record('Faultline', 'alert refused', channel, `${reason} (${message.title})`);
+        }
       });
       scheduler.every(LOOK_EVERY_MS, `keep the outbox of ${channel}`, () => {
         waiting.set({ channel }, outbox.backlog(channel).waiting);
@@ -40,6 +56,11 @@ export class Dispatcher implements OnModuleDestroy {
       });
       // The task meets any lasting failure within a moment, and reports it.
       outbox.filled.subscribe(() => void sender.deliver().catch(() => {}));
+      // /readyz needs no credential, so the reason, which may name a person, is left to the banner.
+      health.addReadinessCheck(
+        channelCheckName(channel),
+        () => this.viewOf(sender).failure && `Alerts are not getting through to ${channel}`,
+      );
       return sender;
     });
     const dropped = outbox.keepOnly(alerts.channels.map(({ name }) => name));
@@ -47,14 +68,23 @@ export class Dispatcher implements OnModuleDestroy {
   }
 
   channels(): ChannelView[] {
-    return this.senders.map(({ settings: { name, type }, failure }) => {
-      const { waiting, oldestMs } = this.outbox.backlog(name);
-      const oldest = oldestMs === null ? undefined : new Date(oldestMs).toISOString();
-      return { name, type, waiting, oldest, failure: waiting > 0 ? failure : undefined };
-    });
+    return this.senders.map((sender) => this.viewOf(sender));
+  }
+
+  /** A test alert has reached every recipient of this channel. */
+  clearRefusals(channel: string): void {
+    for (const sender of this.senders) if (sender.settings.name === channel) sender.refused = [];
   }
 
   async onModuleDestroy(): Promise<void> {
     await Promise.all(this.senders.map((sender) => sender.stop()));
+  }
+
+  private viewOf({ settings: { name, type }, lastFailure, isDown, refused }: ChannelSender): ChannelView {
+    const { waiting, failed, oldestMs } = this.outbox.backlog(name);
+    const oldest = oldestMs === null ? undefined : new Date(oldestMs).toISOString();
+    // A receiver that takes some messages and refuses another is failing too.
+    const isFailing = failed > 0 || (isDown && waiting > 0);
+    return { name, type, waiting, oldest, failure: (isFailing && lastFailure) || refused.join('; ') || undefined };
   }
 }

@@ -12,6 +12,13 @@ export interface OutboxEntry {
   attempts: number;
 }
 
+interface Backlog {
+  waiting: number;
+  /** Those of them that have been tried. */
+  failed: number;
+  oldestMs: number | null;
+}
+
 interface Row {
   message: string;
   attempts: number;
@@ -84,9 +91,10 @@ export class Outbox {
     this.database.run('UPDATE outbox SET attempts = attempts + 1, due_ms = ? WHERE key = ?', dueMs, key);
   }
 
-  backlog(channel: string): { waiting: number; oldestMs: number | null } {
-    const sql = 'SELECT count(*) AS waiting, min(queued_ms) AS oldestMs FROM outbox WHERE channel = ?';
-    return this.database.all<{ waiting: number; oldestMs: number | null }>(sql, channel)[0];
+  backlog(channel: string): Backlog {
+    const sql =
+      'SELECT count(*) AS waiting, total(attempts > 0) AS failed, min(queued_ms) AS oldestMs FROM outbox WHERE channel = ?';
+    return this.database.all<Backlog>(sql, channel)[0];
   }
 
   /** @returns How many messages were waiting for channels that no longer exist. */

@@ -24,8 +24,8 @@ async function test(settings: ChannelSettings, url: string): Promise<TestResult>
   };
   const channel = openChannel(settings);
   try {
-    await channel.send(notice);
-    return { channel: settings.name };
+    const { refused = [] } = (await channel.send(notice)) ?? {};
+    return { channel: settings.name, failure: refused.join('; ') || undefined };
   } catch (error) {
     return { channel: settings.name, failure: messageOf(error) };
   } finally {

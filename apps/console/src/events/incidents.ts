@@ -1,14 +1,7 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
-import {
-  type ControlMessage,
-  type EventRecord,
-  type FaultEvent,
-  NS_PER_MS,
-  type OperatorAction,
-  deriveId,
-} from '#domain';
-import type { Bus } from '#messaging';
+import { type EventRecord, type FaultEvent, NS_PER_MS, type OperatorAction, deriveId } from '#domain';
+import type { Bus, Topics } from '#messaging';
 import { BUS, CONFIG, Fleet } from '#runtime';
 import { Database } from '#storage';
 import { AlertsService } from '../alerts/alerts.service.js';
@@ -106,7 +99,7 @@ export class Incidents implements OnModuleInit {
     this.act({ subject: 'action', id, feederId, eventId, timeNs, action: 'reopen', user: 'Faultline', text });
   }
 
-  private receiveControl(messages: readonly ControlMessage[]): void {
+  private receiveControl(messages: readonly Topics['control'][]): void {
     for (const message of messages) if (message.subject === 'action') this.act(message, true);
   }
 

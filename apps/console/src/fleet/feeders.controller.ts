@@ -2,7 +2,7 @@ import { Controller, Get, HttpCode, Inject, NotFoundException, Param, Post } fro
 import { type Network, topologyOf } from '#network';
 import { Allow, Caller, Describe, type Feeder, Fleet, Health, type Identity } from '#runtime';
 import { Database } from '#storage';
-import { Dispatcher } from '../alerts/dispatcher.js';
+import { channelCheckName, Dispatcher } from '../alerts/dispatcher.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { drawingOf } from './drawing.js';
 import type { Drawing, FeederView, FleetView } from './fleet-schemas.js';
@@ -37,12 +37,13 @@ export class FeedersController {
   @Describe({ summary: "Every feeder's state and stream health", response: fleetSchema })
   list(): FleetView {
     const counts = this.counts();
-    const undelivered = this.dispatcher
-      .channels()
-      .flatMap(({ name, failure }) => (failure ? [`Alerts are not getting through to ${name}: ${failure}`] : []));
+    const problems = this.health.readinessProblems();
+    for (const { name, failure } of this.dispatcher.channels()) {
+      if (failure) problems[channelCheckName(name)] += `: ${failure}`;
+    }
     return {
       feeders: this.fleet.feeders.map((feeder) => this.viewOf(feeder, counts)),
-      problems: [...Object.values(this.health.readinessProblems()), ...undelivered],
+      problems: [...new Set(Object.values(problems))],
     };
   }
 

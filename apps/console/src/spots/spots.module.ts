@@ -3,6 +3,7 @@ import { AlertsModule } from '../alerts/alerts.module.js';
 import { AuditModule } from '../audit/audit.module.js';
 import { CalibrationModule } from '../calibration/calibration.module.js';
 import { LiveModule } from '../live/live.module.js';
+import { ReplicationModule } from '../replication/replication.module.js';
 import { SchedulerModule } from '../scheduler/scheduler.module.js';
 import { StoreModule } from '../store/store.module.js';
 import { SpotsController } from './spots.controller.js';
@@ -11,7 +12,7 @@ import { StrikeStore } from './strike-store.js';
 
 /** Weak spots: places where faults recur. */
 @Module({
-  imports: [StoreModule, SchedulerModule, AuditModule, LiveModule, AlertsModule, CalibrationModule],
+  imports: [StoreModule, SchedulerModule, AuditModule, LiveModule, ReplicationModule, AlertsModule, CalibrationModule],
   controllers: [SpotsController],
   providers: [StrikeStore, SpotsService],
 })

@@ -1,7 +1,7 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
-import { type EventRecord, NS_PER_MS } from '#domain';
+import { type EventRecord, NS_PER_MS, type SpotRepair } from '#domain';
 import type { Bus } from '#messaging';
 import { rescaleStrike, gatherInSteps, type RankedSpot, rankSpots, type Spot, type Strike } from '#recurrence';
 import { BUS, CONFIG, type Feeder, Fleet } from '#runtime';
@@ -9,6 +9,7 @@ import { Database } from '#storage';
 import { AlertsService } from '../alerts/alerts.service.js';
 import { Calibrations } from '../calibration/calibrations.js';
 import { ChangeFeed } from '../live/change-feed.js';
+import { Replicator } from '../replication/replicator.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { keepIds } from './keep-ids.js';
@@ -43,12 +44,14 @@ export class SpotsService implements OnModuleInit {
     @Inject(AuditLog) private readonly audit: AuditLog,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Inject(Scheduler) private readonly scheduler: Scheduler,
+    @Inject(Replicator) private readonly replicator: Replicator,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(BUS) private readonly bus: Bus,
     @Inject(CONFIG) private readonly config: Config,
   ) {
     scheduler.every(STORE_EVERY_MS, 'gather weak spots', () => this.storeStale());
     scheduler.every(REVIEW_EVERY_MS, 'review weak spots', () => this.reviewAll());
+    replicator.onRestored('repair', (repair) => this.applyRepair(repair));
     fleet.reloaded.subscribe(({ id }) => this.invalidate(id));
     calibrations.changed.subscribe((feederId) => this.invalidate(feederId));
   }
@@ -82,12 +85,24 @@ export class SpotsService implements OnModuleInit {
     const last = strikes[strikes.length - 1];
     // A recorder's clock may run ahead of ours.
     const timeNs = nowNs() > last.timeNs ? nowNs() : last.timeNs + 1n;
+    const eventIds = strikes.map(({ eventId }) => eventId);
+    const repair = { feederId: feeder.id, spotId: id, user, eventIds, repairedNs: isRepaired ? timeNs : undefined };
     this.database.transaction(() => {
-      for (const { eventId } of strikes) this.store.setRepaired(eventId, undefined);
-      if (isRepaired) this.store.setRepaired(last.eventId, timeNs);
-      this.audit.record(user, isRepaired ? 'mark spot repaired' : 'reopen spot', id, feeder.id);
+      this.applyRepair(repair);
+      this.replicator.record({ subject: 'repair', ...repair });
     });
-    this.invalidate(feeder.id);
+  }
+
+  private applyRepair({
+    feederId,
+    spotId,
+    user,
+    eventIds,
+    repairedNs,
+  }: Omit<SpotRepair, 'subject' | 'id' | 'timeNs'>): void {
+    this.store.setRepaired(feederId, eventIds, repairedNs);
+    this.audit.record(user, repairedNs === undefined ? 'reopen spot' : 'mark spot repaired', spotId, feederId);
+    this.invalidate(feederId);
   }
 
   private receive(records: readonly EventRecord[]): void {

@@ -73,7 +73,18 @@ export class StrikeStore {
     return { repairs: this.database.all<Repair>(sql, feederId), watchedSinceNs: watch?.since_ns };
   }
 
-  setRepaired(eventId: string, timeNs: bigint | undefined): void {
-    this.database.run('UPDATE strikes SET repaired_ns = ? WHERE event_id = ?', timeNs, eventId);
+  /** A spot's repair is kept with its last strike. When the topics are read again, that strike may be yet to come. */
+  setRepaired(feederId: string, eventIds: readonly string[], timeNs: bigint | undefined): void {
+    const sql = 'UPDATE strikes SET repaired_ns = NULL WHERE event_id IN (SELECT value FROM json_each(?))';
+    this.database.run(sql, JSON.stringify(eventIds));
+    if (timeNs === undefined || eventIds.length === 0) return;
+    this.database.run(
+      `INSERT INTO strikes (event_id, feeder_id, revision, time_ns, repaired_ns) VALUES (?, ?, -1, ?, ?)
+       ON CONFLICT DO UPDATE SET repaired_ns = excluded.repaired_ns`,
+      eventIds.at(-1),
+      feederId,
+      timeNs,
+      timeNs,
+    );
   }
 }

@@ -169,4 +169,17 @@ export const MIGRATIONS: readonly Migration[] = [
 
   CREATE TABLE relocations (event_id TEXT PRIMARY KEY REFERENCES events ON DELETE CASCADE);
   `,
+  `
+  -- unpublished is a "control" message, until the bus has it.
+  CREATE TABLE replicated (id TEXT PRIMARY KEY, received_ms INTEGER NOT NULL, unpublished BLOB);
+  CREATE INDEX replicated_unpublished ON replicated (id) WHERE unpublished NOT NULL;
+  CREATE INDEX replicated_by_age ON replicated (received_ms);
+
+  CREATE TABLE restored_acknowledgements (
+    alarm_id TEXT PRIMARY KEY,
+    feeder_id TEXT NOT NULL,
+    user TEXT NOT NULL,
+    received_ms INTEGER NOT NULL
+  );
+  `,
 ];

@@ -68,6 +68,7 @@ export class Retention implements OnModuleDestroy {
   private removeLeftovers(cutoffMs: number): void {
     const { database } = this;
     database.run('DELETE FROM uploads WHERE time_ms < ?', cutoffMs);
+    database.run('DELETE FROM replicated WHERE received_ms < ? AND unpublished IS NULL', cutoffMs);
     database.run('DELETE FROM audit WHERE time_ms < ?', cutoffMs);
     database.run(
       `DELETE FROM audit WHERE action = 'failed sign-in' AND id <= (

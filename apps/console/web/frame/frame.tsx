@@ -58,7 +58,7 @@ export function Frame({ user }: { user: SessionView }): ReactNode {
           </p>
         )}
         {fleet.data?.problems.map((problem) => (
-          <p key={problem} className="banner warning">
+          <p key={problem} className="banner warning" role="alert">
             <Icon name="warning" /> {problem}
           </p>
         ))}

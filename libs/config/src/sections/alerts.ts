@@ -57,6 +57,10 @@ const mqtt = channel.extend({
     .string()
     .regex(/^[^#+\p{Cc}]+$/u, 'must hold no wildcard')
     .default('faultline/alerts'),
+  protocol: z
+    .enum(['auto', 'mqtt5', 'mqtt3'])
+    .default('auto')
+    .describe('`auto` is MQTT 5, or 3.1.1 if the broker answers that it lacks 5'),
   ...login,
 });
 

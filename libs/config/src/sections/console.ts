@@ -13,6 +13,14 @@ export const consoleSection = z
       .positive()
       .default(30)
       .describe('How long a monitor may be silent or unsynchronised before that is an alarm'),
+    delayAlarmAfterS: z
+      .number()
+      .min(0.5)
+      .max(3600)
+      .default(15)
+      .describe(
+        'How long the detector, the locator or the bus may be behind or away before the banner and /readyz say so',
+      ),
     retention: z
       .strictObject({
         eventDays: z.number().positive().default(3650).describe('Events, with their work, alerts and audit entries'),

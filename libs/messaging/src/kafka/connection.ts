@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs, { type Admin, type Kafka, type Producer } from 'kafkajs';
 import type { KafkaSettings } from '#config';
 import { messageOf } from '#domain';
+import type { GroupProgress } from '../bus.js';
 import type { Outgoing } from './chunks.js';
 import { createClient } from './client.js';
 import { framedSocket } from './framed-socket.js';
@@ -48,6 +49,19 @@ export class Connection {
     const topics = [topicName(this.settings, topic)];
     const [{ partitions }] = await this.attempt(() => this.admin.fetchOffsets({ groupId, topics }));
     return new Map(partitions.map(({ partition, metadata }) => [partition, metadata]));
+  }
+
+  /** The note beside an offset says how far the work is done; the offset itself may lie further back, for history. */
+  async progress(groupId: string, topic: KafkaTopic): Promise<GroupProgress> {
+    const extents = await this.extents(topic);
+    const topics = [topicName(this.settings, topic)];
+    const [{ partitions: commits }] = await this.attempt(() => this.admin.fetchOffsets({ groupId, topics }));
+    const { groups } = await this.attempt(() => this.admin.describeGroups([groupId]));
+    const partitions = extents.map(({ partition, low, high }) => {
+      const commit = commits.find((each) => each.partition === partition);
+      return { partition, handled: Math.max(low, Number(commit?.metadata) || Number(commit?.offset ?? 0)), end: high };
+    });
+    return { members: groups[0].members.length, partitions };
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,5 @@
 import type { KafkaSettings } from '#config';
-import type { Bus, BusObserver, Consumer, NewDeadLetter, Subscription, Topic, Topics } from '../bus.js';
+import type { Bus, BusObserver, Consumer, GroupProgress, NewDeadLetter, Subscription, Topic, Topics } from '../bus.js';
 import { keyOf, stampLetter } from '../bus.js';
 import { encodeMessage } from '../wire/codec.js';
 import { compileCodecs } from '../wire/schemas.js';
@@ -8,6 +8,7 @@ import { isLasting } from './client.js';
 import { Connection } from './connection.js';
 import { KafkaDeadLetters } from './kafka-dead-letters.js';
 import { KafkaSubscription } from './kafka-subscription.js';
+import { groupIdOf } from './topics.js';
 
 /** The bus of a distributed service. While Kafka is away, `publish` fails and consumers wait for it. */
 export class KafkaBus implements Bus {
@@ -66,6 +67,10 @@ export class KafkaBus implements Bus {
 
   problem(): string | undefined {
     return [...this.subscriptions].map((subscription) => subscription.problem()).find(Boolean);
+  }
+
+  progress(topic: Topic, group: string): Promise<GroupProgress> {
+    return this.connection.progress(groupIdOf(this.connection.settings, group, topic), topic);
   }
 
   async close(): Promise<void> {

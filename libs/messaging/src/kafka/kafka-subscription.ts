@@ -7,6 +7,7 @@ import { isLasting } from './client.js';
 import type { Connection } from './connection.js';
 import { Member } from './member.js';
 import { PartitionReader } from './partition-reader.js';
+import { groupIdOf } from './topics.js';
 import { ReadAhead } from './read-ahead.js';
 
 const COMMIT_EVERY_MS = 1000;
@@ -32,7 +33,7 @@ export class KafkaSubscription<T extends Topic> implements Subscription {
     private readonly observer: BusObserver,
     private readonly deadLetters: (letters: NewDeadLetter[]) => Promise<void>,
   ) {
-    this.groupId = `${connection.settings.prefix}.${consumer.group ?? `listener-${randomUUID()}`}.${consumer.topic}`;
+    this.groupId = groupIdOf(connection.settings, consumer.group ?? `listener-${randomUUID()}`, consumer.topic);
   }
 
   async start(): Promise<void> {

@@ -36,6 +36,10 @@ export function topicName({ prefix }: Pick<KafkaSettings, 'prefix'>, topic: Kafk
   return `${prefix}.v1.${topic}`;
 }
 
+export function groupIdOf({ prefix }: Pick<KafkaSettings, 'prefix'>, group: string, topic: Topic): string {
+  return `${prefix}.${group}.${topic}`;
+}
+
 /** Creates the topics that are missing. Those that exist keep their settings. */
 export async function ensureTopics(admin: Admin, settings: KafkaSettings): Promise<void> {
   const existing = new Set(await admin.listTopics());

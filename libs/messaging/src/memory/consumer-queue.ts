@@ -16,6 +16,8 @@ export class ConsumerQueue<T extends Topic> {
   hasLoss = false;
   /** Set while there is work in hand. */
   working?: Promise<void>;
+  /** How many messages it has dealt with, and been given. */
+  readonly progress = { handled: 0, end: 0 };
 
   constructor(
     readonly consumer: Consumer<T>,
@@ -32,6 +34,7 @@ export class ConsumerQueue<T extends Topic> {
       this.publishedMs.push(nowMs);
       this.bytes += sampleBytes(message);
     }
+    this.progress.end += messages.length;
     this.reportLag();
     this.working ??= this.work();
     if (this.messages.length > MOST_QUEUED || this.bytes > MOST_QUEUED_BYTES) {
@@ -42,6 +45,7 @@ export class ConsumerQueue<T extends Topic> {
   /** Starts with what a predecessor left. */
   recall(history: Batch<T>, unhandled: Batch<T>): void {
     [this.messages, this.publishedMs] = [unhandled.messages, unhandled.publishedMs];
+    this.progress.end = this.messages.length;
     this.working = this.work(history);
   }
 
@@ -67,6 +71,7 @@ export class ConsumerQueue<T extends Topic> {
         this.hasLoss ||= this.stop.signal.aborted;
         this.observer.trouble(`messages on ${this.consumer.topic} were given up`, error);
       }
+      this.progress.handled += batch.messages.length;
       this.reportLag();
       if (this.messages.length > 0) await nextTurn();
     }

@@ -1,5 +1,5 @@
 import { type Evidence, messageOf } from '#domain';
-import type { Bus, BusObserver, Consumer, NewDeadLetter, Subscription, Topic, Topics } from '../bus.js';
+import type { Bus, BusObserver, Consumer, GroupProgress, NewDeadLetter, Subscription, Topic, Topics } from '../bus.js';
 import { feederOf, keyOf, stampLetter } from '../bus.js';
 import { letterOf } from '../deliver.js';
 import { decodeMessage, encodeMessage } from '../wire/codec.js';
@@ -63,6 +63,12 @@ export class MemoryBus implements Bus {
   }
 
   problem(): undefined {}
+
+  async progress(topic: Topic, group: string): Promise<GroupProgress | undefined> {
+    const members = this.queues.filter(({ consumer }) => consumer.topic === topic && consumer.group === group);
+    const partitions = members.map(({ progress }, partition) => ({ partition, ...progress }));
+    return members.length > 0 ? { members: members.length, partitions } : undefined;
+  }
 
   /** Resolves when every message so far, and all that it caused, has been handled. */
   async settled(): Promise<void> {

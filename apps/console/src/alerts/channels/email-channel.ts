@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { type Transporter, createTransport } from 'nodemailer';
 import type { ChannelSettings } from '#config';
 import { deriveId } from '#domain';
-import { type Channel, type Message, type Notice, SEND_TIMEOUT_MS } from '../alert.js';
+import { type Channel, type Message, type Notice, type Receipt, SEND_TIMEOUT_MS } from '../alert.js';
 
 const STATE_PREFIX: Record<Notice['state'], string> = {
   raised: '',
@@ -37,7 +37,7 @@ export class EmailChannel implements Channel {
     });
   }
 
-  async send(message: Message): Promise<void> {
+  async send(message: Message): Promise<Receipt> {
     const isDigest = message.type === 'digest';
     const { rejectedErrors = [] } = (await this.transport.sendMail({
       from: this.settings.from,
@@ -50,10 +50,9 @@ export class EmailChannel implements Channel {
       headers: { 'Auto-Submitted': 'auto-generated' },
     })) as { rejectedErrors?: (Error & { responseCode?: number; recipient?: string })[] };
     // A recipient who was only deferred must still get it, even if the others then get it twice.
-    // One who is refused for good is not tried again, so a test has to show it.
-    const isTest = !isDigest && message.kind === 'test';
-    const failure = rejectedErrors.find(({ responseCode = 0 }) => responseCode < 500 || isTest);
-    if (failure) throw new Error(`${failure.recipient}: ${failure.message}`);
+    const deferred = rejectedErrors.find(({ responseCode = 0 }) => responseCode < 500);
+    if (deferred) throw new Error(`${deferred.recipient}: ${deferred.message}`);
+    return { refused: rejectedErrors.map((error) => `${error.recipient}: ${error.message}`) };
   }
 
   close(): Promise<void> {

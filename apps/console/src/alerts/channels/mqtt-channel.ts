@@ -3,14 +3,36 @@ import { type MqttClient, connect } from 'mqtt';
 import type { ChannelSettings } from '#config';
 import { type Channel, type Message, SEND_TIMEOUT_MS } from '../alert.js';
 
-/** Publishes at QoS 1. It never reconnects by itself, since retrying is the outbox's job. */
+/** The CONNACK codes for a protocol version that the broker lacks: that of MQTT 3.1.1, and that of MQTT 5. */
+const UNSUPPORTED_VERSION = new Set<unknown>([0x01, 0x84]);
+
+/**
+ * Publishes at QoS 1, in MQTT 5 if the broker has it: an older acknowledgement cannot say that a message was denied.
+ * It never reconnects by itself, since retrying is the outbox's job.
+ */
 export class MqttChannel implements Channel {
   private client?: MqttClient;
 
   constructor(private readonly settings: Extract<ChannelSettings, { type: 'mqtt' }>) {}
 
   async send(message: Message): Promise<void> {
-    const client = this.client?.connected ? this.client : this.connect();
+    const { protocol } = this.settings;
+    try {
+      await this.publish(message, protocol === 'mqtt3' ? 4 : 5);
+    } catch (error) {
+      if (protocol !== 'auto' || !UNSUPPORTED_VERSION.has((error as { code?: unknown }).code)) throw error;
+      await this.publish(message, 4);
+    }
+  }
+
+  close(): Promise<void> {
+    this.client?.end(true);
+    this.client = undefined;
+    return Promise.resolve();
+  }
+
+  private async publish(message: Message, protocolVersion: 4 | 5): Promise<void> {
+    const client = this.client?.connected ? this.client : this.connect(protocolVersion);
     let fail: (error: Error) => void = () => {};
     const failed = new Promise<never>((_resolve, reject) => (fail = reject));
     const onClose = (): void => fail(new Error('the broker closed the connection'));
@@ -29,17 +51,11 @@ export class MqttChannel implements Channel {
     }
   }
 
-  close(): Promise<void> {
-    this.client?.end(true);
-    this.client = undefined;
-    return Promise.resolve();
-  }
-
-  private connect(): MqttClient {
+  private connect(protocolVersion: 4 | 5): MqttClient {
     const { url, username, password, caFile } = this.settings;
     const ca = caFile === undefined ? undefined : readFileSync(caFile);
     this.client?.end(true);
-    this.client = connect(url, { username, password, ca, reconnectPeriod: 0 });
+    this.client = connect(url, { username, password, ca, protocolVersion, reconnectPeriod: 0 });
     // An idle connection that fails is simply made again for the next message.
     return this.client.on('error', () => {});
   }
