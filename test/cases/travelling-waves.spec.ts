@@ -37,8 +37,9 @@ function fieldBursts(network: Network, fault: Omit<BurstScenario['fault'], 'atS'
   });
 }
 
-function expectPlaced(network: Network, event: FaultEvent, site: Place) {
-  expect(missM(network, event, site)).toBeLessThan(150);
+/** Each tolerance is twice the measured error, and at least twice the median of all. */
+function expectPlaced(network: Network, event: FaultEvent, site: Place, toleranceM = 45) {
+  expect(missM(network, event, site)).toBeLessThan(toleranceM);
   expect(event.location!.probability).toBeGreaterThan(0.8);
 }
 
@@ -71,11 +72,11 @@ describe('two ends (type D)', () => {
   );
   it.each([
     // Two bounces off the joint take about as long as this fault's own echo.
-    [{ line: 'west', offsetM: 26_869 }, 'AG', 90],
-    [{ line: 'cable', offsetM: 4510 }, 'BCG', 90],
+    [{ line: 'west', offsetM: 26_869 }, 'AG', 90, 95],
+    [{ line: 'cable', offsetM: 4510 }, 'BCG', 90, 45],
     // Phase C is at its zero, so the fronts are those of a fault between A and B.
-    [{ line: 'east', offsetM: 4309 }, 'ABC', 60],
-  ] as const)('places %o, %s, on overhead line and cable', (site, type, onWaveDeg) => {
+    [{ line: 'east', offsetM: 4309 }, 'ABC', 60, 45],
+  ] as const)('places %o, %s, on overhead line and cable', (site, type, onWaveDeg, toleranceM) => {
     const { records, fault } = fieldBursts(
       mixed,
       { site, type, resistanceOhm: 10, onWaveDeg },
@@ -83,7 +84,7 @@ describe('two ends (type D)', () => {
     );
     const event = onlyEvent(mixed, records);
     expect(event.type).toBe(type);
-    expectPlaced(mixed, event, site);
+    expectPlaced(mixed, event, site, toleranceM);
     expect(Math.abs(secondsBetween(fault.inceptionNs, event.inceptionNs))).toBeLessThan(5e-6);
   });
 
@@ -108,7 +109,7 @@ describe('one end', () => {
     const { records } = fieldBursts(truth, { site, type, resistanceOhm: 10 });
     const event = onlyEvent(model, records.slice(0, 1));
     expect(event).toMatchObject({ type, basis: ['tw-reflection'] });
-    expectPlaced(model, event, site);
+    expectPlaced(model, event, site, 65);
   });
 
   const briefly = { durationS: 2.5e-3, busCapacitanceF: 2e-9, recorder: { ...FIELD_RECORDER, channels: undefined } };
@@ -171,7 +172,7 @@ describe('with the impedance methods', () => {
 
     const both = onlyEvent(network, [...relay, bursts[0]]);
     expect(both.basis).toEqual(['wideband-fit', 'tw-reflection']);
-    expectPlaced(network, both, site);
+    expectPlaced(network, both, site, 90);
     expect(widthM(both)).toBeLessThan(Math.min(...alone.map(widthM)));
     expect(missM(network, onlyEvent(network, [...relay, ...bursts]), site)).toBeLessThan(50);
   });
@@ -222,7 +223,7 @@ describe('on a graph', () => {
     const site = { line: 'UV', offsetM: 9000 };
     const event = onlyEvent(network, burstsOf(site).slice(0, 2));
     expect(event.basis).toEqual(['tw-arrival', 'tw-reflection']);
-    expect(missM(network, event, site)).toBeLessThan(150);
+    expect(missM(network, event, site)).toBeLessThan(50);
   });
 
   it('answers from the other monitors when one has lost the samples of its front', () => {
