@@ -9,6 +9,7 @@ import { CREDENTIALS, fault, placeAt, startConsole } from '../support/console.js
 import { EXAMPLES, TIME_NS, capture } from '../support/messages.js';
 import { freePorts } from '../support/processes.js';
 import { fixturePath, truthsOf } from '../support/records.js';
+import { startWebhook } from '../support/receivers.js';
 import { describeWith } from '../support/requirement.js';
 import { temporaryFolder } from '../support/temporary.js';
 
@@ -23,6 +24,25 @@ function serve(port: number, data: string, ...flags: string[]): Promise<Served> 
 
 describeWith([CHROMIUM], 'the console in Chromium', () => {
   const visit = useBrowser();
+
+  it('shows a banner while alerts cannot flow, and takes it down by itself', async () => {
+    const hook = await startWebhook('oms');
+    await hook.down();
+    const { url, bus, report } = await startConsole({
+      alerts: { channels: [hook.channel] },
+      console: { delayAlarmAfterS: 0.5 },
+    });
+    let resume = () => {};
+    await bus.subscribe({ topic: 'evidence', group: 'locator', handle: () => new Promise((done) => (resume = done)) });
+    await report(fault());
+    await bus.publish('evidence', [capture()]);
+    const page = await visit(url);
+    await page.getByRole('alert').getByText('Alerts are not getting through to oms').waitFor();
+    await page.getByRole('alert').getByText('The locator is stuck').waitFor();
+    resume();
+    await hook.up();
+    await expect.poll(() => page.locator('.banner').count(), { timeout: 30_000 }).toBe(0);
+  });
 
   it("has a demo's fault opened, acknowledged and confirmed, and keeps that through a restart", async () => {
     const [[port], data] = [await freePorts(1), temporaryFolder()];

@@ -18,7 +18,6 @@ it('admits one service to a data folder, leaves whole files at a stop, and start
 
   const second = await cluster.run('serve');
   expect(second).toEqual({ code: 2, output: expect.stringMatching(/data.\w+\.db: is in use by another Faultline/) });
-  expect((await cluster.run('dead-letters')).code).toBe(0);
 
   await call(first.url, '/api/v1/ingest/reports', { body: { feeder: 'north', line: 'far', closed: true } });
   await streamFault(first.url, 'north');

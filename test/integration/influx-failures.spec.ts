@@ -16,8 +16,8 @@ const DAY_NS = 24n * HOUR_NS;
 const MIDNIGHT_NS = TIME_NS - (TIME_NS % DAY_NS);
 const ALWAYS = { feederId: 'north', fromNs: 0n, toNs: 2n ** 62n };
 
-async function listen(listener: RequestListener): Promise<string> {
-  const server = createServer(listener).listen(0, '127.0.0.1');
+async function listen(listener: (...exchange: Parameters<RequestListener>) => unknown): Promise<string> {
+  const server = createServer((request, response) => void listener(request, response)).listen(0, '127.0.0.1');
   await once(server, 'listening');
   onTestFinished(() => server.close().closeAllConnections());
   return `http://127.0.0.1:${(server.address() as any).port}`;

@@ -63,6 +63,11 @@ export class Dispatcher implements OnModuleDestroy {
       );
       return sender;
     });
+    for (const { channel, alertId } of outbox.dropDamaged()) {
+      const detail = `console.db: the outbox's row for ${alertId ?? 'a digest'} is damaged, and was removed`;
+      logger.error({ channel }, detail);
+      audit.record('Faultline', 'alert lost', channel, detail);
+    }
     const dropped = outbox.keepOnly(alerts.channels.map(({ name }) => name));
     if (dropped > 0) logger.warn({ dropped }, 'dropped the alerts that waited for channels no longer configured');
   }

@@ -103,6 +103,16 @@ export class Outbox {
     return this.database.run(sql, JSON.stringify(channels));
   }
 
+  /** A damaged row would hold up its channel for good. @returns The channel and the alert of each that was removed. */
+  dropDamaged(): { channel: string; alertId: string | null }[] {
+    const damaged = "FROM outbox WHERE iif(json_valid(message), message ->> 'key' IS NOT key, TRUE)";
+    const rows = this.database.all<{ channel: string; alertId: string | null }>(
+      `SELECT channel, alert_id AS alertId ${damaged}`,
+    );
+    if (rows.length > 0) this.database.run(`DELETE ${damaged}`);
+    return rows;
+  }
+
   private remove({ key }: Message): boolean {
     return this.database.run('DELETE FROM outbox WHERE key = ?', key) > 0;
   }

@@ -8,7 +8,7 @@ import {
   originInWords,
   outcomeOf,
   placeInWords,
-  rivalsOf,
+  alternativesOf,
   sureInWords,
   whatHappened,
 } from './event-labels.js';
@@ -33,9 +33,9 @@ function placeLines(event: EventView, { units }: ConsoleSettings): string[] {
     `Where: ${line === undefined ? '' : `line ${line}, `}${placeInWords(location, units)}`,
     `How sure: ${sureInWords(location)}; search ${intervalInWords(intervalM, units)} ${originInWords(location)}`,
     ...(coordinates ? [`Map: ${coordinates.latitude.toFixed(5)}, ${coordinates.longitude.toFixed(5)} ${mapUrl}`] : []),
-    ...rivalsOf(event)
+    ...alternativesOf(event)
       .slice(0, RIVALS_TOLD)
-      .map((rival) => `Or (${formatProbability(rival.probability)}): ${placeInWords(rival, units)}`),
+      .map((alternative) => `Or (${formatProbability(alternative.probability)}): ${placeInWords(alternative, units)}`),
   ];
 }
 

@@ -61,7 +61,7 @@ export function reachInWords(
 }
 
 /** The other places worth a look, best first. */
-export function rivalsOf({ candidates, location }: Pick<EventView, 'candidates' | 'location'>): CandidateView[] {
+export function alternativesOf({ candidates, location }: Pick<EventView, 'candidates' | 'location'>): CandidateView[] {
   return candidates.filter(
     ({ line, distanceM, probability }) =>
       probability >= MIN_RIVAL_PROBABILITY && (line !== location?.line || distanceM !== location?.distanceM),

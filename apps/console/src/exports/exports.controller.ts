@@ -62,7 +62,7 @@ export class ExportsController {
   }
 
   @Get('events/:id/places.geojson')
-  @Describe({ summary: "An event's place, its rivals and where it was found", response: GEOJSON })
+  @Describe({ summary: "An event's place, its alternatives and where it was found", response: GEOJSON })
   places(@Param('id') id: string, @Res() response: Response): Promise<void> {
     return download(response, `${fileNameOf(id)}.geojson`, geojsonChunks([[orNoSuchEvent(this.views.summary(id))]]));
   }

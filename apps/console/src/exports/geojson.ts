@@ -1,5 +1,5 @@
 import type { EventView, PlaceView } from '../events/event-schemas.js';
-import { rivalsOf } from '../events/event-labels.js';
+import { alternativesOf } from '../events/event-labels.js';
 
 /**
  * An event's place, its alternatives and where it was found. A model without latitudes gives features with no
@@ -14,7 +14,7 @@ export function featuresOf(event: EventView): object[] {
   });
   return [
     ...(location ? [feature('location', location)] : []),
-    ...rivalsOf(event).map((rival) => feature('rival', rival)),
+    ...alternativesOf(event).map((alternative) => feature('rival', alternative)),
     ...(confirmed ? [feature('confirmed', confirmed)] : []),
   ];
 }

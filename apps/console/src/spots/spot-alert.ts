@@ -3,7 +3,7 @@ import { describeFaultType, formatProbability } from '#domain';
 import { formatLength } from '#network';
 import type { RankedSpot } from '#recurrence';
 import type { Alert } from '../alerts/alert.js';
-import { intervalInWords, originInWords, placeInWords, rivalsOf, sureInWords } from '../events/event-labels.js';
+import { intervalInWords, originInWords, placeInWords, alternativesOf, sureInWords } from '../events/event-labels.js';
 import type { FeederSpot } from './spots.service.js';
 import { spotViewOf } from './spot-views.js';
 
@@ -22,9 +22,11 @@ export function spotAlert(spot: RankedSpot<FeederSpot>, { units, mapUrl }: Conso
     lines: [
       `Where: ${describeFaultType(type)} on line ${location.line}, ${placeInWords(location, units)}.`,
       `How sure: ${sureInWords(location)}; search ${intervalInWords(location.intervalM, units)} ${originInWords(location)}.`,
-      ...rivalsOf(view)
+      ...alternativesOf(view)
         .slice(0, ALTERNATIVES_LISTED)
-        .map((rival) => `Or (${formatProbability(rival.probability)}): ${placeInWords(rival, units)}.`),
+        .map(
+          (alternative) => `Or (${formatProbability(alternative.probability)}): ${placeInWords(alternative, units)}.`,
+        ),
       `When raised: ${reasons.map(({ text }) => text.toLowerCase()).join('; ')}.`,
     ],
     path: `/#/spots/${id}`,

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { Database } from '#storage';
 import { call, fault, startConsole } from '../../../../test/support/console.js';
 import { capture } from '../../../../test/support/messages.js';
 import { until } from '../../../../test/support/processes.js';
@@ -84,4 +85,18 @@ describe('/readyz and the banner', () => {
     refused = '';
     await expectTold(200);
   });
+});
+
+it('sends the alerts behind a damaged row of the outbox, and records the loss', async () => {
+  const hook = await startWebhook();
+  await hook.down();
+  const settings = { alerts: { channels: [hook.channel] } };
+  const first = await startConsole(settings);
+  await first.report(fault(), fault({ id: 'e2' }));
+  first.app.get(Database).run("UPDATE outbox SET message = '{' WHERE alert_id = 'e1'");
+  await first.close();
+  await hook.up();
+  const second = await startConsole(settings, { data: first.data });
+  expect(await until('the other alert', () => hook.messages[0])).toMatchObject({ id: 'e2' });
+  expect((await second.get('audit')).entries).toMatchObject([{ action: 'alert lost', target: 'hook' }]);
 });

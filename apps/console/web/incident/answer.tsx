@@ -7,7 +7,7 @@ import {
   originInWords,
   placeInWords,
   reachInWords,
-  rivalsOf,
+  alternativesOf,
 } from '#shared';
 import { useUnits } from '../data/preferences.js';
 
@@ -54,7 +54,7 @@ export function HowSure({ event }: { event: Pick<EventView, 'location' | 'candid
   const { location } = event;
   if (!location) return undefined;
   const { intervalM, probability, line } = location;
-  const rivals = rivalsOf(event).length;
+  const alternatives = alternativesOf(event).length;
   return (
     <div className="fact">
       <h3>How sure</h3>
@@ -68,7 +68,7 @@ export function HowSure({ event }: { event: Pick<EventView, 'location' | 'candid
       </p>
       <p className="muted">
         Search {intervalInWords(intervalM, units)}
-        {rivals > 0 && ` · ${rivals} other ${rivals === 1 ? 'place' : 'places'}`}
+        {alternatives > 0 && ` · ${alternatives} other ${alternatives === 1 ? 'place' : 'places'}`}
       </p>
     </div>
   );

@@ -16,7 +16,7 @@ import { Age, Time } from '../parts/time.js';
 import { SpotNotice } from '../spots/feeder-spots.js';
 import { HowSure, Where } from './answer.js';
 import { CrewNotes } from './crew-notes.js';
-import { Coordinates, Rivals } from './places.js';
+import { Coordinates, Alternatives } from './places.js';
 import { StatusButtons, Work } from './work.js';
 
 function Headline({ event }: { event: EventDetail }): ReactNode {
@@ -105,7 +105,7 @@ export function IncidentPage({ id }: { id: string }): ReactNode {
               onPick={found && setFound}
             />
           )}
-          <Rivals event={event} />
+          <Alternatives event={event} />
         </Panel>
         <Work event={event} geometry={geometry} found={found} onFound={setFound} />
       </div>

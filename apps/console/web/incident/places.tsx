@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
 import { formatProbability } from '#domain';
-import { type EventView, type PlaceView, intervalInWords, placeInWords, rivalsOf } from '#shared';
+import { type EventView, type PlaceView, intervalInWords, placeInWords, alternativesOf } from '#shared';
 import { useUnits } from '../data/preferences.js';
 import { Table } from '../parts/basics.js';
 
 /** As many as fit on the crew sheet. */
-const MAX_RIVALS = 5;
+const MAX_ALTERNATIVES = 5;
 
 export function Coordinates({ place: { coordinates, mapUrl } }: { place: PlaceView }): ReactNode {
   if (!coordinates) return undefined;
@@ -16,26 +16,26 @@ export function Coordinates({ place: { coordinates, mapUrl } }: { place: PlaceVi
   );
 }
 
-export function Rivals({ event }: { event: Pick<EventView, 'location' | 'candidates'> }): ReactNode {
+export function Alternatives({ event }: { event: Pick<EventView, 'location' | 'candidates'> }): ReactNode {
   const { units } = useUnits();
-  const rivals = rivalsOf(event);
-  if (rivals.length === 0) return undefined;
+  const alternatives = alternativesOf(event);
+  if (alternatives.length === 0) return undefined;
   return (
     <>
       <Table head={[event.location?.line ? 'If it is not there' : 'Possible places', 'Line', 'Search', 'Chance']}>
-        {rivals.slice(0, MAX_RIVALS).map((rival, index) => (
+        {alternatives.slice(0, MAX_ALTERNATIVES).map((alternative, index) => (
           <tr key={index}>
             <td>
-              {placeInWords(rival, units)} <Coordinates place={rival} />
+              {placeInWords(alternative, units)} <Coordinates place={alternative} />
             </td>
-            <td>{rival.line}</td>
-            <td>{intervalInWords(rival.intervalM, units)}</td>
-            <td className="whole">{formatProbability(rival.probability)}</td>
+            <td>{alternative.line}</td>
+            <td>{intervalInWords(alternative.intervalM, units)}</td>
+            <td className="whole">{formatProbability(alternative.probability)}</td>
           </tr>
         ))}
       </Table>
-      {rivals.length > MAX_RIVALS && (
-        <p className="muted">And {rivals.length - MAX_RIVALS} less likely, in the GeoJSON.</p>
+      {alternatives.length > MAX_ALTERNATIVES && (
+        <p className="muted">And {alternatives.length - MAX_ALTERNATIVES} less likely, in the GeoJSON.</p>
       )}
     </>
   );

@@ -11,7 +11,7 @@ const SYMBOLS = {
       <path d="M1.5-7-4.5 1h4l-1 6 6-8h-4z" />
     </>
   ),
-  rival: <circle r="6" />,
+  alternative: <circle r="6" />,
   past: <circle r="4" />,
   confirmed: <path d="M0-9 9 0 0 9-9 0z" />,
   source: <rect x="-8" y="-8" width="16" height="16" rx="2" />,
@@ -22,7 +22,7 @@ type Role = keyof typeof SYMBOLS;
 
 const NAMES: Record<Role, string> = {
   location: 'Best place',
-  rival: 'Other possible place',
+  alternative: 'Other possible place',
   past: 'Earlier fault',
   confirmed: 'Found by the crew',
   source: 'Source',

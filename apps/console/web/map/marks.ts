@@ -1,11 +1,11 @@
 import { type Place, formatProbability } from '#domain';
-import { type CandidateView, type EventView, rivalsOf } from '#shared';
+import { type CandidateView, type EventView, alternativesOf } from '#shared';
 import type { Geometry } from './geometry.js';
 
-const MAX_RIVALS = 8;
+const MAX_ALTERNATIVES = 8;
 
 export interface Mark {
-  role: 'location' | 'rival' | 'confirmed' | 'past';
+  role: 'location' | 'alternative' | 'confirmed' | 'past';
   place: Partial<Place>;
   label?: string;
   /** How far the interval runs towards the source and away from it. */
@@ -27,13 +27,13 @@ function spanOf({ distanceM, intervalM: [fromM, toM] }: CandidateView): Mark['sp
 export function marksOf(event: EventView, geometry: Geometry, length: (lengthM: number) => string): Mark[] {
   const { location, confirmed } = event;
   const tone = toneOf(event);
-  const marks: Mark[] = rivalsOf(event)
-    .slice(0, MAX_RIVALS)
-    .map((rival) => ({
-      role: 'rival',
-      place: rival,
-      label: formatProbability(rival.probability),
-      spanM: spanOf(rival),
+  const marks: Mark[] = alternativesOf(event)
+    .slice(0, MAX_ALTERNATIVES)
+    .map((alternative) => ({
+      role: 'alternative',
+      place: alternative,
+      label: formatProbability(alternative.probability),
+      spanM: spanOf(alternative),
       tone,
     }));
   if (confirmed) marks.unshift({ role: 'confirmed', place: confirmed, label: 'Found here' });
@@ -45,6 +45,6 @@ export function marksOf(event: EventView, geometry: Geometry, length: (lengthM: 
   }
   return [
     ...marks,
-    ...geometry.placesAt(location.distanceM).map((place): Mark => ({ role: 'rival', place, spanM, tone })),
+    ...geometry.placesAt(location.distanceM).map((place): Mark => ({ role: 'alternative', place, spanM, tone })),
   ];
 }

@@ -1,13 +1,13 @@
 import type { ReactNode } from 'react';
 import { describeFaultType, formatProbability } from '#domain';
-import { type SpotDetail, type StrikeView, rivalsOf } from '#shared';
+import { type SpotDetail, type StrikeView, alternativesOf } from '#shared';
 import { path, request, useCanOperate } from '../data/api.js';
 import { useUnits } from '../data/preferences.js';
 import { eventLink, feederLink, replaceRoute } from '../data/route.js';
 import { useCommand } from '../data/use-command.js';
 import { useResource } from '../data/use-resource.js';
 import { HowSure, Where } from '../incident/answer.js';
-import { Coordinates, Rivals } from '../incident/places.js';
+import { Coordinates, Alternatives } from '../incident/places.js';
 import type { Mark } from '../map/marks.js';
 import { useGeometry } from '../map/use-geometry.js';
 import { Failure, Panel, Table, Waiting, useTitle } from '../parts/basics.js';
@@ -116,8 +116,8 @@ export function SpotPage({ id }: { id: string }): ReactNode {
   const label = `${length(location.distanceM)} · ${formatProbability(location.probability)}`;
   const marks: Mark[] = [
     { role: 'location', place: location, label, tone },
-    ...rivalsOf(spot).map((place): Mark => ({
-      role: 'rival',
+    ...alternativesOf(spot).map((place): Mark => ({
+      role: 'alternative',
       place,
       label: formatProbability(place.probability),
       tone,
@@ -133,7 +133,7 @@ export function SpotPage({ id }: { id: string }): ReactNode {
           ) : (
             <Waiting on={geometry} />
           )}
-          <Rivals event={spot} />
+          <Alternatives event={spot} />
         </Panel>
         <Panel title="Why this rank" note={`${spot.score} points. They order spots, and are no probability.`}>
           <Table head={['Reason', 'Points']}>
