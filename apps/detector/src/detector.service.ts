@@ -45,7 +45,7 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
   async onModuleInit(): Promise<void> {
     // Nobody waits for a distributed service to start.
     if (this.config.kafka) warmUp();
-    this.fleet.reloaded.subscribe(({ id }) => this.outbox.add(this.detector.restart(id)));
+    this.fleet.reloaded.subscribe(({ id }) => this.outbox.add(this.detector.reconfigure(id)));
     await this.bus.subscribe({
       topic: 'samples',
       group: 'detector',

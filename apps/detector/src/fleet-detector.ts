@@ -59,13 +59,9 @@ export class FleetDetector {
     return outputs;
   }
 
-  /** Concludes a feeder's incidents and starts it afresh, with the settings that its model now gives. */
-  restart(feederId: string): DetectorOutput[] {
-    const outputs = [...(this.replayIndexes.get(feederId)?.values() ?? [])].flatMap(({ origin }) =>
-      this.detector.flush(origin),
-    );
-    this.forget(feederId);
-    return outputs;
+  /** Takes up the settings that a feeder's model now gives. An incident that is open goes on. */
+  reconfigure(feederId: string): DetectorOutput[] {
+    return this.detector.reconfigure(feederId);
   }
 
   forget(feederId: string): void {

@@ -1,127 +1,191 @@
-import { type Origin, type PhasorFrame, type SampleBlock, compareNs } from '#domain';
-import { checkWaveform } from './check-input.js';
+import { Subject } from 'rxjs';
+import type { Origin, PhasorFrame, SampleBlock } from '#domain';
+import { checkFrame, checkWaveform } from './check-input.js';
 import type { DetectorOutput, MonitorContext } from './output.js';
-import { FrameStream } from './phasor/frame-stream.js';
-import { analyseRecord } from './record/detect-in-record.js';
-import { type AssembledRecord, RecordAssembler } from './record/record-assembler.js';
+import { watchFrames } from './phasor/watch-frames.js';
+import { type Addressed, MonitorStream, detectByMonitor } from './pipeline/detect-by-monitor.js';
+import { type Replayable, earliestReplayNs } from './pipeline/replay-point.js';
+import { PAUSE, type Pause } from './pipeline/stage.js';
+import { RecordAssembler, type RecordPart } from './record/record-assembler.js';
+import { type RecordInput, SWEEP, watchRecords } from './record/watch-records.js';
 import type { DetectorSettings } from './settings.js';
-import { BlockStream } from './stream/block-stream.js';
+import { watchBlocks } from './stream/watch-blocks.js';
 import { LinePairs } from './trends/line-pairs.js';
 
 export type DetectorInput = SampleBlock | PhasorFrame;
 
-interface Watched {
-  context: MonitorContext;
-  blocks?: BlockStream;
-  frames?: FrameStream;
-  records?: RecordAssembler;
+interface Monitor extends MonitorContext {
+  runs: Set<Replayable>;
+  blocks: MonitorStream<SampleBlock | Pause>;
+  frames?: MonitorStream<PhasorFrame | Pause>;
+  records?: { assembler: RecordAssembler; stream: MonitorStream<RecordInput> };
 }
 
 interface Feeder {
-  monitors: Map<string, Watched>;
-  lines: LinePairs;
+  monitors: Map<string, Monitor>;
+  linePairs: LinePairs;
   /** The monitors with a record that lacks parts. */
-  awaiting: Set<Watched>;
+  awaiting?: Set<Monitor>;
 }
 
-/** Turns the blocks and frames of any number of monitors into captures, trends and health reports. */
+/**
+ * Turns the blocks and frames of any number of monitors into captures, trends and health reports. It checks each input,
+ * addresses it to its monitor's stream in the `detectByMonitor` pipeline, and returns what the pipeline emitted.
+ */
 export class Detector {
   private readonly feeders = new Map<string, Feeder>();
+  private readonly inputs = new Subject<Addressed<unknown>>();
   private outputs: DetectorOutput[] = [];
+  private readonly errors: unknown[] = [];
 
   /** @param settingsOf Asked once for each monitor. It throws for one that is unknown, which bounds the memory. */
-  constructor(private readonly settingsOf: (origin: Origin) => DetectorSettings) {}
+  constructor(private readonly settingsOf: (origin: Origin) => DetectorSettings) {
+    this.inputs.pipe(detectByMonitor()).subscribe((output) => {
+      if (output.kind === 'failure') this.errors.push(output.error);
+      else this.outputs.push(output);
+    });
+  }
 
   /** Keeps no reference to the input's samples. Input that is refused with an InputError changes nothing. */
   push(input: DetectorInput): DetectorOutput[] {
     const feeder = this.feeders.get(input.feederId);
-    const watched = feeder?.monitors.get(input.monitorId) ?? this.watch(input);
-    if ('phasors' in input) (watched.frames ??= new FrameStream(watched.context)).push(input);
-    else if (input.part) return this.pushPart(watched, input, input.part);
-    else (watched.blocks ??= new BlockStream(watched.context)).push(input);
-    if (feeder && feeder.awaiting.size > 0) {
-      const nowNs = 'phasors' in input ? input.timeNs : input.startNs;
-      for (const waiting of feeder.awaiting) this.analyse(waiting, waiting.records?.expire(nowNs));
+    const monitor = feeder?.monitors.get(input.monitorId) ?? this.addMonitor(input);
+    if ('phasors' in input) {
+      checkFrame(input);
+      this.send((monitor.frames ??= new MonitorStream(watchFrames(monitor))), input);
+    } else if (input.part) {
+      this.pushPart(monitor, { ...input, part: input.part });
+      return this.drain();
+    } else {
+      checkWaveform(input, monitor.settings, 'stream');
+      this.send(monitor.blocks, input);
+    }
+    if (feeder?.awaiting) {
+      const clock = { monitorId: input.monitorId, nowNs: 'phasors' in input ? input.timeNs : input.startNs };
+      for (const waiting of feeder.awaiting) this.sendToRecords(waiting, clock);
     }
     return this.drain();
   }
 
   /** Gives up the records that have had no part since the previous call. For a service to call every few seconds. */
   sweep(): DetectorOutput[] {
-    for (const { awaiting } of this.feeders.values()) {
-      for (const waiting of awaiting) this.analyse(waiting, waiting.records?.sweep());
-    }
+    for (const { awaiting = [] } of this.feeders.values())
+      for (const waiting of awaiting) this.sendToRecords(waiting, SWEEP);
     return this.drain();
   }
 
-  /** Concludes from what has come: of one monitor that has fallen silent, or of all at the end of the input. */
+  /**
+   * Concludes from what has come: of one monitor that has fallen silent, or of all at the end of the input.
+   * If a silent monitor's stream goes on, so does its incident.
+   */
   flush(origin?: Origin): DetectorOutput[] {
-    const all = (): Watched[] => [...this.feeders.values()].flatMap(({ monitors }) => [...monitors.values()]);
-    for (const watched of origin ? [this.find(origin)] : all()) {
-      if (!watched) continue;
-      watched.blocks?.flush();
-      watched.frames?.flush();
-      this.analyse(watched, watched.records?.flush());
+    if (!origin) for (const { monitors } of this.feeders.values()) monitors.forEach(endStreams);
+    const monitor = origin && this.find(origin);
+    if (monitor) {
+      this.send(monitor.blocks, PAUSE);
+      if (monitor.frames) this.send(monitor.frames, PAUSE);
+      this.sendToRecords(monitor, PAUSE);
     }
     return this.drain();
   }
 
   /** A new detector that is given this monitor's input from this time on yields all that this one has yet to. */
   replayFromNs(origin: Origin): bigint | undefined {
-    const watched = this.find(origin);
-    const times = [watched?.blocks?.replayFromNs, watched?.frames?.replayFromNs, watched?.records?.oldestNs];
-    return times.filter((timeNs) => timeNs !== undefined).sort(compareNs)[0];
+    const monitor = this.find(origin);
+    return monitor && earliestReplayNs([...monitor.runs, monitor.records?.assembler]);
   }
 
-  /** Drops a feeder's state, as when another detector takes it over or its settings change. */
-  forget(feederId: string): void {
-    this.feeders.delete(feederId);
-  }
-
-  private find({ feederId, monitorId }: Origin): Watched | undefined {
-    return this.feeders.get(feederId)?.monitors.get(monitorId);
-  }
-
-  private watch({ feederId, monitorId }: Origin): Watched {
-    const origin = { feederId, monitorId };
-    const settings = this.settingsOf(origin);
-    const feeder = this.feeders.get(feederId) ?? { monitors: new Map(), lines: new LinePairs(), awaiting: new Set() };
-    const context: MonitorContext = {
-      origin,
-      settings,
-      emit: (output) => this.outputs.push(output),
-      addLineEnd: (timeNs, snapshot) => {
-        for (const trend of feeder.lines.add(origin, settings.farMonitorId, timeNs, snapshot)) {
-          this.outputs.push({ kind: 'trend', trend });
-        }
-      },
-    };
-    const watched: Watched = { context, blocks: undefined, frames: undefined, records: undefined };
-    feeder.monitors.set(monitorId, watched);
-    this.feeders.set(feederId, feeder);
-    return watched;
-  }
-
-  private pushPart(watched: Watched, block: SampleBlock, part: NonNullable<SampleBlock['part']>): DetectorOutput[] {
-    checkWaveform(block, watched.context.settings, 'record');
-    watched.records ??= new RecordAssembler(block.monitorId);
-    this.analyse(watched, watched.records.add(block, part));
+  /**
+   * Asks again for the settings of a feeder's monitors, as when its model has changed. Open incidents go on.
+   * A monitor that is no longer known, or whose frequency has changed, is concluded and dropped.
+   */
+  reconfigure(feederId: string): DetectorOutput[] {
+    const monitors = this.feeders.get(feederId)?.monitors;
+    for (const [monitorId, monitor] of monitors ?? []) {
+      const settings = this.settingsIfKnown(monitor.origin);
+      if (settings?.nominalHz === monitor.settings.nominalHz) monitor.settings = settings;
+      else {
+        endStreams(monitor);
+        monitors?.delete(monitorId);
+      }
+    }
     return this.drain();
   }
 
-  private analyse(watched: Watched, records: AssembledRecord[] = []): void {
-    const { origin, settings } = watched.context;
-    const awaiting = this.feeders.get(origin.feederId)?.awaiting;
-    if (watched.records?.isIdle === false) awaiting?.add(watched);
-    else awaiting?.delete(watched);
-    for (const { waveform, warnings } of records) {
-      this.outputs.push(...analyseRecord({ ...origin, ...waveform }, settings, warnings));
+  /** Drops a feeder's state without a word, as when another detector takes it over. */
+  forget(feederId: string): void {
+    const [outputs, errors] = [this.outputs.length, this.errors.length];
+    this.feeders.get(feederId)?.monitors.forEach(endStreams);
+    this.feeders.delete(feederId);
+    this.outputs.length = outputs;
+    this.errors.length = errors;
+  }
+
+  private find({ feederId, monitorId }: Origin): Monitor | undefined {
+    return this.feeders.get(feederId)?.monitors.get(monitorId);
+  }
+
+  private settingsIfKnown(origin: Origin): DetectorSettings | undefined {
+    try {
+      return this.settingsOf(origin);
+    } catch {
+      return undefined;
     }
   }
 
+  private addMonitor({ feederId, monitorId }: Origin): Monitor {
+    const origin = { feederId, monitorId };
+    const settings = this.settingsOf(origin);
+    const feeder = this.feeders.get(feederId) ?? {
+      monitors: new Map(),
+      linePairs: new LinePairs(),
+      awaiting: undefined,
+    };
+    const monitor: Monitor = {
+      origin,
+      settings,
+      linePairs: feeder.linePairs,
+      runs: new Set(),
+      blocks: new MonitorStream((blocks) => blocks.pipe(watchBlocks(monitor))),
+      frames: undefined,
+      records: undefined,
+    };
+    feeder.monitors.set(monitorId, monitor);
+    this.feeders.set(feederId, feeder);
+    return monitor;
+  }
+
+  private pushPart(monitor: Monitor, block: RecordPart): void {
+    checkWaveform(block, monitor.settings, 'record');
+    if (!monitor.records) {
+      const assembler = new RecordAssembler(block.monitorId);
+      monitor.records = { assembler, stream: new MonitorStream(watchRecords(monitor, assembler)) };
+    }
+    monitor.records.assembler.check(block);
+    this.sendToRecords(monitor, block);
+  }
+
+  private sendToRecords(monitor: Monitor, input: RecordInput): void {
+    const feeder = this.feeders.get(monitor.origin.feederId);
+    if (!monitor.records || !feeder) return;
+    this.send(monitor.records.stream, input);
+    if (!monitor.records.assembler.isIdle) (feeder.awaiting ??= new Set()).add(monitor);
+    else if (feeder.awaiting?.delete(monitor) && feeder.awaiting.size === 0) feeder.awaiting = undefined;
+  }
+
+  private send<Input>(stream: MonitorStream<Input>, input: Input): void {
+    this.inputs.next({ stream, input } as Addressed<unknown>);
+  }
+
+  /** After a failure, what the other streams emitted waits for the next call. */
   private drain(): DetectorOutput[] {
+    if (this.errors.length > 0) throw this.errors.splice(0)[0];
     const { outputs } = this;
     this.outputs = [];
     return outputs;
   }
+}
+
+function endStreams({ blocks, frames, records }: Monitor): void {
+  for (const stream of [blocks, frames, records?.stream]) stream?.ended.next();
 }

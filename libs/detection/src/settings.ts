@@ -30,6 +30,9 @@ export interface DetectorSettings {
 
 export const DEFAULT_TIMING = { reclaimS: 30, trendIntervalS: 10, healthIntervalS: 5, reorderS: 0.25 } as const;
 
+/** Bounds the history that a restart needs, when a fault stays on or the signal never settles. */
+export const LONGEST_INCIDENT_S = 120;
+
 const LIVE_FRACTION = 0.2;
 /** For a monitor whose nominal voltage is not known, which may give secondary values. */
 export const MIN_LIVE = { volts: 10, amps: 0.5 };

@@ -8,4 +8,6 @@ export interface StreamHealth extends Origin {
   energised: boolean;
   /** Since the previous report. */
   missingSamples: number;
+  /** Why the stream, though it flows, could not show a fault. A sentence for an alarm. */
+  problem?: string;
 }

@@ -2,7 +2,7 @@ import { abs, arg, mul, polar, scale } from '#numerics';
 import { PhasorEstimator, type SteadyChannel, type SteadyState, fitSteadyState } from '#signal';
 import { turnBetween, turned } from '../classify/change.js';
 import { type Quantities, type Snapshot, type Waves, listQuantities, mapQuantities } from '../quantities.js';
-import type { Onset } from '../stream/trigger.js';
+import type { Onset } from '../stream/tick.js';
 import { LOOK_BACK_CYCLES, type RingReader } from './ring-reader.js';
 
 const LONGEST_CYCLES = 3;

@@ -1,45 +1,31 @@
-import { type Defect, type Disturbance, type Waveform, sampleCount } from '#domain';
+import { type Defect, type Disturbance, type Origin, type Waveform, type WaveformCapture, sampleCount } from '#domain';
 import { captureId } from '../capture-id.js';
-import type { MonitorContext } from '../output.js';
 import { listQuantities } from '../quantities.js';
 import type { Baseline } from './baseline.js';
-import { describeDefects, findDefects } from './defects.js';
-import { peakOf } from './smooth.js';
+import type { CaptureSpan } from './capture-span.js';
+import { describeDefects, describeRepairs, findDefects } from './defects.js';
 import type { RingReader } from './ring-reader.js';
-
-const CYCLES_BEFORE = 4;
-export const CYCLES_AFTER = 12;
-/** Keeps a capture within one message of a broker at its default limit of 1 MB. */
-const MAX_VALUES = 200_000;
-const MIN_CYCLES = 3;
+import { peakOf } from './smooth.js';
 
 export type Findings = Pick<
   Disturbance,
   'nature' | 'direction' | 'type' | 'faintType' | 'selfClearing' | 'highImpedance' | 'segments'
 >;
 
-/** Sends the revisions of one capture. Its waveform grows to a bound; its findings go on changing. */
+/** Makes the revisions of one capture. Its waveform grows to the end of its span, and its findings go on changing. */
 export class CaptureWriter {
-  readonly inceptionNs: bigint;
-  /** The index at which the waveform is complete. */
-  readonly fullAt: number;
-  private readonly from: number;
+  private readonly reader: RingReader;
+  private readonly baseline: Baseline;
   private revision = 0;
   private recorded?: { waveform: Waveform; defects: Defect[]; peakCurrentA: number; overcurrent: boolean };
 
   constructor(
-    private readonly context: MonitorContext,
-    private readonly reader: RingReader,
-    private readonly baseline: Baseline,
-    readonly inception: number,
-    steadyFrom: number,
+    private readonly origin: Origin,
+    { reader, baseline }: { reader: RingReader; baseline: Baseline },
+    readonly span: CaptureSpan,
   ) {
-    const affordable = MAX_VALUES / reader.ring.names.length / reader.samplesPerCycle;
-    const before = affordable < CYCLES_BEFORE + CYCLES_AFTER ? MIN_CYCLES : CYCLES_BEFORE;
-    const after = Math.max(MIN_CYCLES, Math.min(CYCLES_AFTER, affordable - before));
-    this.inceptionNs = reader.ring.timeNs(inception);
-    this.from = Math.max(steadyFrom, inception - reader.cycles(before));
-    this.fullAt = inception + reader.cycles(after);
+    this.reader = reader;
+    this.baseline = baseline;
   }
 
   /**
@@ -47,51 +33,59 @@ export class CaptureWriter {
    * @param overcurrent They hold a fault's current, which may have saturated a CT.
    */
   record(now: number, overcurrent: boolean): boolean {
-    const { reader, from, recorded } = this;
-    const to = Math.min(now, this.fullAt);
+    const { reader, recorded } = this;
+    const { from, inception } = this.span;
+    const to = Math.min(now, this.span.to);
     const grows = to - from > (recorded ? sampleCount(recorded.waveform) : 0);
     if (!grows && recorded?.overcurrent === overcurrent) return false;
-    const waveform = grows || !recorded ? reader.ring.read(from, to) : recorded.waveform;
-    const defects = findDefects(waveform, reader.samplesPerCycle, overcurrent ? this.inception - from : undefined);
+    const waveform =
+      grows || !recorded ? { ...reader.ring.read(from, to), startNs: reader.timeNs(from) } : recorded.waveform;
+    const defects = findDefects(waveform, reader.samplesPerCycle, overcurrent ? inception - from : undefined);
     const peakCurrentA = Math.max(recorded?.peakCurrentA ?? 0, grows ? this.peakCurrentA(to) : 0);
     this.recorded = { waveform, defects, peakCurrentA, overcurrent };
     return grows;
   }
 
-  send(now: number, overcurrent: boolean, findings: Findings): void {
+  revise(now: number, overcurrent: boolean, findings: Findings): WaveformCapture | undefined {
     this.record(now, overcurrent);
-    if (!this.recorded) return;
+    if (!this.recorded) return undefined;
+    const { origin } = this;
     const { waveform, defects, peakCurrentA } = this.recorded;
-    const { origin } = this.context;
-    const { inceptionNs } = this;
+    const { inceptionNs } = this.span;
+    const { frequencyHz } = this.baseline;
     const segments = findings.segments.map((segment) => ({ ...segment }));
+    return {
+      ...origin,
+      id: captureId(origin, 'waveform', waveform.rateHz, inceptionNs),
+      revision: this.revision++,
+      medium: 'waveform',
+      waveform,
+      disturbance: { ...findings, inceptionNs, frequencyHz, peakCurrentA, segments, defects },
+      warnings: [...describeDefects(defects, origin.monitorId, inceptionNs), ...this.streamWarnings(now, waveform)],
+    };
+  }
 
-    this.context.emit({
-      kind: 'capture',
-      capture: {
-        ...origin,
-        id: captureId(origin, 'waveform', waveform.rateHz, inceptionNs),
-        revision: this.revision++,
-        medium: 'waveform',
-        waveform,
-        disturbance: {
-          ...findings,
-          inceptionNs,
-          frequencyHz: this.baseline.frequencyHz,
-          peakCurrentA,
-          segments,
-          defects,
-        },
-        warnings: describeDefects(defects, origin.monitorId, inceptionNs),
-      },
-    });
+  private streamWarnings(now: number, waveform: Waveform): string[] {
+    const { repairs, clockStepIndex } = this.reader.ring;
+    const { from } = this.span;
+    const { monitorId } = this.origin;
+    const repaired = repairs.filter(({ index }) => index >= from && index < from + sampleCount(waveform));
+    const warnings = describeRepairs(
+      repaired.map(({ channel }) => channel),
+      monitorId,
+    );
+    if (clockStepIndex > from && clockStepIndex < now)
+      warnings.push(
+        `${monitorId}: its time stamps jumped during the event, so times are counted in samples from its start`,
+      );
+    return warnings;
   }
 
   /** Cycle by cycle, so that a gap costs only its own. */
   private peakCurrentA(to: number): number {
     const { reader, recorded } = this;
     let peak = 0;
-    const start = recorded ? this.from + sampleCount(recorded.waveform) : this.inception;
+    const start = recorded ? this.span.from + sampleCount(recorded.waveform) : this.span.inception;
     for (let from = start; from < to; from += reader.cycles(1)) {
       const end = Math.min(to, from + reader.cycles(1));
       const waves = reader.read(from, end) ?? reader.read(from, reader.unbrokenTo(from, end));

@@ -48,7 +48,14 @@ export function describeDefects(defects: readonly Defect[], monitorId: string, i
   });
 }
 
-/** The last span swallows those beyond the limit. */
+/** @param channels One entry for each wild sample that was replaced. */
+export function describeRepairs(channels: readonly ChannelName[], monitorId: string): string[] {
+  if (channels.length === 0) return [];
+  const what = channels.length > 1 ? `${channels.length} wild samples were` : 'a wild sample was';
+  return [`${monitorId} ${[...new Set(channels)].sort().join(', ')}: ${what} replaced by interpolation`];
+}
+
+/** The last span takes in those beyond the limit. */
 function bounded(spans: Span[]): Span[] {
   if (spans.length <= MAX_PER_CAUSE) return spans;
   return [...spans.slice(0, MAX_PER_CAUSE - 1), [spans[MAX_PER_CAUSE - 1][0], spans[spans.length - 1][1]]];

@@ -1,25 +1,27 @@
+import type { TrendPoint } from '#domain';
 import { type Change, alignedChange, voltageStep } from '../classify/change.js';
 import { type Direction, directionOf } from '../classify/direction.js';
 import { FaultSequence } from '../classify/fault-sequence.js';
 import { type Classification, classify } from '../classify/classification.js';
 import type { MonitorContext } from '../output.js';
 import { type Snapshot, largest } from '../quantities.js';
+import { LONGEST_INCIDENT_S } from '../settings.js';
 import type { SampleRing } from '../stream/sample-ring.js';
-import type { Onset } from '../stream/trigger.js';
+import type { Onset } from '../stream/tick.js';
 import { sequenceTrends, sourceTrend } from '../trends/impedances.js';
 import { ARCING_CYCLES, mayBeArcing } from './arcing.js';
 import { ASSESSED_CYCLES, type Assessment, WINDOW_CYCLES } from './assessment.js';
 import { Baseline } from './baseline.js';
-import { CYCLES_AFTER, CaptureWriter } from './capture-writer.js';
+import { CYCLES_AFTER, type CaptureSpan, captureSpan } from './capture-span.js';
+import type { Findings } from './capture-writer.js';
 import { Measurements } from './measurements.js';
 import { RingReader } from './ring-reader.js';
+import type { WindowedIncident } from './window-by-incident.js';
 
+/** A reading spans 1.25 cycles and they are half a cycle apart, so fewer than three in a row may straddle a change. */
 const CONFIRMATIONS = 3;
 /** While each cycle repeats the last, a reading tells nothing new. One in so many is taken, in case of a slow drift. */
 const QUIET_STEPS_PER_READING = 16;
-/** Bounds the history that a restart needs, when a fault stands or the signal never settles. */
-export const LONGEST_INCIDENT_S = 120;
-
 /** The end of a sag is no event of its own, unless it has lasted longer than this. */
 const LONGEST_SAG_S = 3;
 
@@ -35,14 +37,30 @@ export interface Sag {
   before: Snapshot;
 }
 
+/** What is known of an incident after one step of its window. */
+export interface IncidentUpdate {
+  index: number;
+  span: CaptureSpan;
+  /** Absent while the change is too small to report. */
+  findings?: Findings;
+  /** The findings have changed. */
+  isNews: boolean;
+  /** The capture's waveform will grow no further. */
+  isComplete: boolean;
+  /** The waveform holds a fault's current, which may have saturated a CT. */
+  overcurrent: boolean;
+  trends: TrendPoint[];
+}
+
 /**
- * One disturbance, from its onset until the stream is steady again. It is classified after two cycles and read every half
- * cycle from then on: a fault for its stages, and anything else in case it turns into one.
+ * One disturbance, from its onset until the stream is steady again. It is classified after two cycles and read every
+ * half cycle from then on: a fault for its stages, and anything else in case it turns into one.
  */
-export class Incident {
-  /** The sample index at which `step` is next to be called. */
+export class Incident implements WindowedIncident {
   dueIndex: number;
-  private writer?: CaptureWriter;
+  isOver = false;
+  private span?: CaptureSpan;
+  private trends: TrendPoint[] = [];
   private classification?: Classification;
   private direction: Direction = 'unknown';
   private sequence?: FaultSequence;
@@ -54,7 +72,7 @@ export class Incident {
 
   private constructor(
     private readonly context: MonitorContext,
-    private readonly measurements: Measurements,
+    readonly measurements: Measurements,
     readonly onset: Onset,
     private readonly ofRecord: boolean,
     private readonly beforeSag?: Snapshot,
@@ -84,17 +102,14 @@ export class Incident {
       : undefined;
   }
 
-  /** Whether a new onset is another incident, and not a stage of this fault or the flicker of an arc. */
   get allowsNewIncident(): boolean {
     return this.sequence?.looksHealthy ?? !(this.awaitsArcing || this.pendingFault);
   }
 
-  /** A fault behind the monitor, which may yet be joined by one ahead of it. */
   get isBehind(): boolean {
     return this.sequence?.current.state === 'fault' && this.direction === 'reverse';
   }
 
-  /** A look ahead at what the first step will find. */
   isFaultAhead(): boolean {
     const { measurements, onset, dueIndex } = this;
     const { classification, direction } =
@@ -102,27 +117,30 @@ export class Incident {
     return direction === 'forward' && classification?.nature === 'fault' && classification.operatingQuantity === 'amps';
   }
 
-  /** Returns whether the incident goes on. */
-  step(quiet: boolean): boolean {
+  /** Takes the step that is due. */
+  step(quiet: boolean): IncidentUpdate {
     const now = this.dueIndex;
     this.dueIndex += this.cycles(1 / 2);
     this.quietSteps = quiet && this.sequence?.isSettled ? this.quietSteps + 1 : 0;
     const rests = this.quietSteps % QUIET_STEPS_PER_READING > 0 && this.sequence?.current.state !== 'healthy';
     const news = rests ? now >= this.arcingDue && this.checkArcing(now) : this.advance(now, false);
-    const ends = this.isOver(now, quiet);
-    this.conclude(now, news, ends || now >= (this.writer?.fullAt ?? Infinity));
-    return !ends;
+    this.isOver = this.hasEnded(now, quiet);
+    return this.update(now, news, this.isOver);
   }
 
-  /** Concludes from the samples before index `now`. */
-  finish(now: number): void {
-    this.conclude(now, this.advance(now, true), true);
+  /** Concludes from the samples before index `now`, as if no more followed. More steps may follow all the same. */
+  conclude(now: number): IncidentUpdate {
+    // A first classification from too few samples is made on a copy, so that a later step can make it in full.
+    const incident = this.span
+      ? this
+      : new Incident(this.context, this.measurements, this.onset, this.ofRecord, this.beforeSag);
+    return incident.update(now, incident.advance(now, true), true);
   }
 
-  private isOver(now: number, quiet: boolean): boolean {
-    const { sequence, writer, pendingFault } = this;
+  private hasEnded(now: number, quiet: boolean): boolean {
+    const { sequence, span, pendingFault } = this;
     const state = sequence?.current.state ?? 'healthy';
-    const watched = now >= (writer?.inception ?? now) + this.cycles(CYCLES_AFTER);
+    const watched = now >= (span?.inception ?? now) + this.cycles(CYCLES_AFTER);
     if (state === 'healthy' && quiet && watched && !pendingFault) return true;
     const ageS = (now - this.onset.index) / this.measurements.reader.ring.rateHz;
     return state === 'lockout' || sequence?.isFull === true || ageS > LONGEST_INCIDENT_S;
@@ -130,9 +148,9 @@ export class Incident {
 
   /** Returns whether there is news. */
   private advance(now: number, last: boolean): boolean {
-    if (!this.writer) return this.begin(now, last);
+    if (!this.span) return this.begin(now, last);
     const news = this.sequence ? this.follow(now, last) : this.watch(now, last);
-    const arcingDue = last ? this.writer.inception + this.cycles(ARCING_CYCLES + 1) : this.arcingDue;
+    const arcingDue = last ? this.span.inception + this.cycles(ARCING_CYCLES + 1) : this.arcingDue;
     return (now >= arcingDue && this.checkArcing(now)) || news;
   }
 
@@ -141,7 +159,7 @@ export class Incident {
     const inception = measurements.inception(this.onset, now);
     this.startCapture(inception);
     const assessment = measurements.assess(inception, now, true) ?? measurements.assessBeforeGap(inception, now);
-    this.reportTrends(inception, assessment);
+    this.measureTrends(inception, assessment);
     if (!assessment || (assessment.classification?.nature !== 'fault' && this.endsSag(assessment.change))) return false;
     this.awaitsArcing = !assessment.brief && mayBeArcing(assessment.change);
     return this.adopt(assessment, now, last);
@@ -153,20 +171,19 @@ export class Incident {
   }
 
   private startCapture(inception: number): void {
-    const { reader, baseline } = this.measurements;
-    this.writer = new CaptureWriter(this.context, reader, baseline, inception, this.onset.steadyFrom);
+    this.span = captureSpan(this.measurements.reader, inception, this.onset.steadyFrom);
     this.arcingDue = inception + this.cycles(CYCLES_AFTER - 1);
   }
 
   private adopt({ classification, direction, brief }: Omit<Assessment, 'change'>, now: number, last: boolean): boolean {
-    if (!classification || !this.writer) return false;
+    if (!classification || !this.span) return false;
     this.classification = classification;
     this.direction = direction;
     if (classification.nature !== 'fault') return true;
     const noiseA = this.measurements.baseline.noise('amps');
     this.sequence = new FaultSequence(
       classification,
-      this.writer.inceptionNs,
+      this.span.inceptionNs,
       this.context.settings,
       CONFIRMATIONS,
       noiseA,
@@ -176,11 +193,11 @@ export class Incident {
   }
 
   private follow(now: number, last: boolean): boolean {
-    const { measurements, sequence, writer } = this;
-    if (!sequence || !writer || now - writer.inception < this.cycles(WINDOW_CYCLES)) return false;
+    const { measurements, sequence, span } = this;
+    if (!sequence || !span || now - span.inception < this.cycles(WINDOW_CYCLES)) return false;
     const reading = measurements.reading(now, last ? 1 : WINDOW_CYCLES);
     if (!reading) return false;
-    const timeNs = measurements.reader.ring.timeNs(now);
+    const timeNs = measurements.reader.timeNs(now);
     return sequence.observe(reading.change, reading.shape, timeNs, measurements.boundaryFinder(now), last);
   }
 
@@ -204,7 +221,7 @@ export class Incident {
     const classification = classify(reading.change, directionOf(reading.change, settings), settings, reading.shape);
     if (classification?.nature !== 'fault') return undefined;
     const start = this.measurements.abruptStart(classification, now);
-    const isNew = start !== undefined && start > (this.writer?.inception ?? 0) + this.cycles(1 / 2);
+    const isNew = start !== undefined && start > (this.span?.inception ?? 0) + this.cycles(1 / 2);
     return isNew ? { start, abrupt: true } : { start: now - this.cycles(WINDOW_CYCLES), abrupt: false };
   }
 
@@ -227,33 +244,30 @@ export class Incident {
   }
 
   /** A record has no cadence, so its steady state is reported here. */
-  private reportTrends(inception: number, assessment?: Assessment): void {
+  private measureTrends(inception: number, assessment?: Assessment): void {
     const { reader, baseline } = this.measurements;
     const { origin } = this.context;
-    const timeNs = reader.ring.timeNs(inception);
+    const timeNs = reader.timeNs(inception);
     const noise = { volts: baseline.noise('volts'), amps: baseline.noise('amps') };
     const steady = this.ofRecord ? sequenceTrends(origin, timeNs, baseline.phasorsAt(inception), noise) : [];
     const source = assessment?.direction === 'forward' && sourceTrend(origin, timeNs, assessment.change, noise.volts);
-    for (const trend of source ? [...steady, source] : steady) this.context.emit({ kind: 'trend', trend });
+    this.trends = source ? [...steady, source] : steady;
   }
 
-  /** @param complete The waveform will grow no further. That is news only while a fault or a sag is in it. */
-  private conclude(now: number, news: boolean, complete: boolean): void {
-    const { writer, classification, sequence, direction, highImpedance } = this;
-    const selfClearing = sequence?.selfClearing ?? false;
-    const overcurrent = sequence?.isOvercurrent ?? false;
-    const grew = complete && writer?.record(now, overcurrent);
-    if (!classification || !(news || (grew && (sequence ? !selfClearing : classification.nature === 'sag')))) return;
-    const { nature, type, faintType } = classification;
-    writer?.send(now, overcurrent, {
-      nature,
+  private update(index: number, isNews: boolean, isLast: boolean): IncidentUpdate {
+    const { classification, sequence, direction, highImpedance } = this;
+    const span = this.span!;
+    const findings = classification && {
+      nature: classification.nature,
       direction,
-      type,
-      faintType,
-      selfClearing,
+      type: classification.type,
+      faintType: classification.faintType,
+      selfClearing: sequence?.selfClearing ?? false,
       highImpedance,
       segments: sequence?.segments ?? [],
-    });
+    };
+    const [isComplete, overcurrent] = [isLast || index >= span.to, sequence?.isOvercurrent ?? false];
+    return { index, span, findings, isNews, isComplete, overcurrent, trends: this.trends.splice(0) };
   }
 
   private cycles(count: number): number {

@@ -3,7 +3,7 @@ import type { BoundaryFinder } from '../classify/fault-sequence.js';
 import { type FaultClassification, SAG_DIP, type WaveShape } from '../classify/classification.js';
 import { mapQuantities } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
-import type { Onset } from '../stream/trigger.js';
+import type { Onset } from '../stream/tick.js';
 import { ARCING_CYCLES, type Arcing, findArcing, mayBeArcing } from './arcing.js';
 import { ASSESSED_CYCLES, type Assessment, WINDOW_CYCLES, assess, secondHarmonic } from './assessment.js';
 import { type Baseline, GUARD_CYCLES } from './baseline.js';
@@ -107,7 +107,7 @@ export class Measurements {
     const { reader } = this;
     const { samplesPerCycle } = this.baseline.estimator;
     return (leavesFault, fault, sinceNs) => {
-      const since = Math.round(reader.ring.indexAt(sinceNs));
+      const since = Math.round(reader.indexAt(sinceNs));
       const from = Math.max(now - reader.cycles(BOUNDARY_CYCLES), leavesFault ? since : 0);
       const waves = reader.read(from, now);
       const shown = waves ? operatingWaves(waves, fault) : [];
@@ -116,7 +116,7 @@ export class Measurements {
         index =
           from + (leavesFault ? settlingIndex(shown, samplesPerCycle) : firstDeparture(shown, samplesPerCycle).index);
       }
-      return reader.ring.timeNs(Math.max(since + 1, index));
+      return reader.timeNs(Math.max(since + 1, index));
     };
   }
 }

@@ -1,7 +1,7 @@
 import type { ChannelName, Waveform } from '#domain';
 import { type Waves, listQuantities, wavesOf } from '../quantities.js';
 import type { SampleRing } from '../stream/sample-ring.js';
-import type { Onset } from '../stream/trigger.js';
+import type { Onset } from '../stream/tick.js';
 
 /** How far before an onset a stretch without a gap is looked for. */
 export const LOOK_BACK_CYCLES = 12;
@@ -12,6 +12,7 @@ const BRIDGED_CYCLES = 1 / 8;
 export class RingReader {
   readonly samplesPerCycle: number;
   private readonly names: ChannelName[];
+  private readonly clockStepsNs: bigint;
 
   /** A channel with no sample at all in the steady state before the onset is taken to be out of service. */
   constructor(
@@ -20,12 +21,23 @@ export class RingReader {
     { index, steadyFrom }: Onset,
   ) {
     this.samplesPerCycle = ring.rateHz / nominalHz;
+    this.clockStepsNs = ring.clockStepsNs;
     const from = Math.max(steadyFrom, index - this.cycles(LOOK_BACK_CYCLES));
     const isSampled = (channel: number): boolean => {
       for (let n = from; n < index; n++) if (ring.has(channel, n)) return true;
       return false;
     };
     this.names = ring.names.filter((_, channel) => isSampled(channel));
+  }
+
+  /** By the clock as it was at the onset, so that a step of it cannot disorder an incident's stages. */
+  timeNs(index: number): bigint {
+    return this.ring.timeNs(index) - (this.ring.clockStepsNs - this.clockStepsNs);
+  }
+
+  /** The inverse of `timeNs`, and fractional. */
+  indexAt(timeNs: bigint): number {
+    return this.ring.indexAt(timeNs + (this.ring.clockStepsNs - this.clockStepsNs));
   }
 
   /** In whole samples. */

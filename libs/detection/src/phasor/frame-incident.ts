@@ -3,21 +3,14 @@ import { ZERO, abs, leastBy, polar, sub } from '#numerics';
 import { captureId } from '../capture-id.js';
 import { type Change, alignedChange, differences, turned, voltageStep } from '../classify/change.js';
 import { type Direction, directionOf } from '../classify/direction.js';
-
 import { FaultSequence } from '../classify/fault-sequence.js';
 import { type Classification, classify } from '../classify/classification.js';
-import { LONGEST_INCIDENT_S } from '../incident/incident.js';
-import type { MonitorContext } from '../output.js';
-import { type Snapshot, largest } from '../quantities.js';
+import { type DetectorOutput, type MonitorContext, trendOutput } from '../output.js';
+import { largest } from '../quantities.js';
+import { LONGEST_INCIDENT_S } from '../settings.js';
 import { sourceTrend } from '../trends/impedances.js';
+import { type FramePhasors, departs } from './departure.js';
 
-export interface FramePhasors {
-  frame: PhasorFrame;
-  snapshot: Snapshot;
-}
-
-/** Well above the 1 % that C37.118 allows a phasor to be off, which is mostly a steady error. */
-const DEPARTURE = { volts: 0.015, amps: 0.05 };
 /** A protection-class filter spans two cycles, so a frame this near a change is a blend of both sides. */
 const FILTER_CYCLES = 2;
 /** A step has settled when one frame differs from the last by less than this fraction of it. */
@@ -26,22 +19,11 @@ const LONGEST_SETTLING_S = 0.3;
 const CAPTURED_S = 0.5;
 const NOISE_FRACTION = 0.002;
 
-export function departs(last: FramePhasors, next: FramePhasors): boolean {
-  const change = alignedChange(last.snapshot, next.snapshot);
-  const { before, during } = change;
-  const jumps = (of: 'residualVolts' | 'residualAmps'): boolean =>
-    abs(sub(during[of] ?? ZERO, before[of] ?? ZERO)) > abs(before[of] ?? ZERO);
-  return (
-    voltageStep(change) > DEPARTURE.volts ||
-    largest(differences(before.amps, during.amps)) > DEPARTURE.amps * largest(before.amps) ||
-    (!before.volts && jumps('residualVolts')) ||
-    (!before.amps && jumps('residualAmps'))
-  );
-}
-
 /** One disturbance in a PMU's frames. It is classified on the frame of its largest step, once the step stops growing. */
 export class FrameIncident {
-  inceptionNs: bigint;
+  isOver = false;
+  private inceptionNs: bigint;
+  private readonly outputs: DetectorOutput[] = [];
   private readonly frames: PhasorFrame[];
   private readonly reference: FramePhasors;
   private readonly confirmations: number;
@@ -72,20 +54,19 @@ export class FrameIncident {
     this.last = first;
   }
 
-  /** Returns whether the incident goes on. */
-  add(seen: FramePhasors): boolean {
-    const ageS = secondsBetween(this.inceptionNs, seen.frame.timeNs);
-    const steady = !departs(this.last, seen);
+  add(phasors: FramePhasors): DetectorOutput[] {
+    const ageS = secondsBetween(this.inceptionNs, phasors.frame.timeNs);
+    const steady = !departs(this.last, phasors);
     const capturing = ageS <= CAPTURED_S;
-    this.last = seen;
+    this.last = phasors;
     if (capturing) {
-      this.frames.push(seen.frame);
+      this.frames.push(phasors.frame);
       this.unsent = this.sequence !== undefined || this.classification?.nature === 'sag';
     }
     let news = false;
-    if (this.sequence) news = this.follow(seen, false);
+    if (this.sequence) news = this.follow(phasors, false);
     else if (!this.classified || !steady || this.rising.length > 0) {
-      this.rising.push(seen);
+      this.rising.push(phasors);
       if (this.hasSettled()) news = this.assess();
     }
     if (news || (!capturing && this.unsent)) this.send();
@@ -93,12 +74,15 @@ export class FrameIncident {
     const settled = state === 'healthy' && steady && this.rising.length === 0;
     if (settled && this.unsent && this.sequence) this.send();
     const ends = settled && (this.sequence !== undefined || !capturing || this.classification?.nature !== 'sag');
-    return !(ends || state === 'lockout' || this.sequence?.isFull || ageS > LONGEST_INCIDENT_S);
+    this.isOver = ends || state === 'lockout' || this.sequence?.isFull === true || ageS > LONGEST_INCIDENT_S;
+    return this.outputs.splice(0);
   }
 
-  finish(): void {
+  /** Concludes from the frames so far, as if no more followed. More may follow all the same. */
+  conclude(): DetectorOutput[] {
     const news = this.sequence ? this.follow(this.last, true) : this.rising.length > 0 && this.assess();
     if (news || this.unsent) this.send();
+    return this.outputs.splice(0);
   }
 
   /** A PMU's phasors turn at the frequency's distance from nominal. */
@@ -110,8 +94,8 @@ export class FrameIncident {
     return { before: turned(reference.snapshot, polar(1, 2 * Math.PI * slipHz * apartS)), during: snapshot };
   }
 
-  private sizeOf(seen: FramePhasors): number {
-    const change = this.changeTo(seen);
+  private sizeOf(phasors: FramePhasors): number {
+    const change = this.changeTo(phasors);
     const { before, during } = change;
     const residual = abs(
       sub(during.residualVolts ?? during.residualAmps ?? ZERO, before.residualVolts ?? before.residualAmps ?? ZERO),
@@ -122,7 +106,7 @@ export class FrameIncident {
   private hasSettled(): boolean {
     const { rising } = this;
     if (rising.length < 2) return false;
-    const [previous, latest] = rising.slice(-2).map((seen) => this.sizeOf(seen));
+    const [previous, latest] = rising.slice(-2).map((phasors) => this.sizeOf(phasors));
     return latest < previous * (1 + SETTLED_FRACTION) || rising.length * this.intervalS > LONGEST_SETTLING_S;
   }
 
@@ -130,9 +114,9 @@ export class FrameIncident {
   private assess(): boolean {
     const { settings, origin } = this.context;
     const rising = this.rising.splice(0);
-    const most = Math.max(...rising.map((seen) => this.sizeOf(seen)));
+    const most = Math.max(...rising.map((phasors) => this.sizeOf(phasors)));
     // Of frames that are about as large, the later has less of the offset and of the filter's blend.
-    const peak = rising.findLast((seen) => this.sizeOf(seen) >= most * (1 - SETTLED_FRACTION)) ?? rising[0];
+    const peak = rising.findLast((phasors) => this.sizeOf(phasors) >= most * (1 - SETTLED_FRACTION)) ?? rising[0];
     const change = this.changeTo(peak);
     const direction = directionOf(change, settings);
     const classification = classify(change, direction, settings);
@@ -140,13 +124,14 @@ export class FrameIncident {
     this.classified = true;
     if (!classification || (!first && classification.nature !== 'fault')) return false;
     // A symmetrical filter shows half of a step in the frame that is stamped with the step's own time.
-    const half = leastBy(rising, (seen) => (this.sizeOf(seen) >= most / 2 ? rising.indexOf(seen) : Infinity)) ?? peak;
+    const half =
+      leastBy(rising, (phasors) => (this.sizeOf(phasors) >= most / 2 ? rising.indexOf(phasors) : Infinity)) ?? peak;
     if (this.revision === 0) this.inceptionNs = addSeconds(half.frame.timeNs, -this.intervalS / 2);
     this.classification = classification;
     this.direction = direction;
     this.peakCurrentA = Math.SQRT2 * largest(differences(change.before.amps, change.during.amps));
     const trend = sourceTrend(origin, this.inceptionNs, change, NOISE_FRACTION * largest(change.before.volts));
-    if (trend && direction === 'forward') this.context.emit({ kind: 'trend', trend });
+    if (trend && direction === 'forward') this.outputs.push(trendOutput(trend));
     if (classification.nature === 'fault') {
       this.sequence = new FaultSequence(
         classification,
@@ -193,7 +178,7 @@ export class FrameIncident {
       1 -
       frames.length;
     const warnings = lost > 0 ? [`${origin.monitorId}: ${lost} of the PMU's frames are missing`] : [];
-    this.context.emit({
+    this.outputs.push({
       kind: 'capture',
       capture: { ...origin, id, revision: this.revision++, medium: 'phasor', frames, disturbance, warnings },
     });

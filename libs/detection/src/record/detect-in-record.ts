@@ -1,3 +1,4 @@
+import { of } from 'rxjs';
 import {
   type Capture,
   type Origin,
@@ -8,10 +9,11 @@ import {
   secondsBetween,
 } from '#domain';
 import { MAX_RATE_HZ, checkWaveform } from '../check-input.js';
-import { CYCLES_AFTER } from '../incident/capture-writer.js';
-import type { DetectorOutput, MonitorContext } from '../output.js';
+import { CYCLES_AFTER } from '../incident/capture-span.js';
+import { type DetectorOutput, type MonitorContext, capturesIn } from '../output.js';
 import type { DetectorSettings } from '../settings.js';
-import { WaveformWatch } from '../stream/waveform-watch.js';
+import { SampleRun } from '../stream/sample-run.js';
+import { watchRun } from '../stream/watch-run.js';
 import { findPreExistingFault } from './pre-existing-fault.js';
 import { withDetails } from './with-details.js';
 
@@ -23,7 +25,7 @@ const SETTLING_CYCLES = 3;
 
 /** The captures of a finite record, each in its last revision, found by the code that watches a stream. */
 export function detectInRecord(record: Origin & Waveform, settings: DetectorSettings): Capture[] {
-  return analyseRecord(record, settings, []).flatMap((output) => (output.kind === 'capture' ? [output.capture] : []));
+  return capturesIn(analyseRecord(record, settings, []));
 }
 
 /** Captures and trends. The warnings go on every capture. */
@@ -46,16 +48,10 @@ export function analyseRecord(
   const cycles = (sampleCount(record) / rateHz) * settings.nominalHz;
   if (rateHz >= MAX_RATE_HZ || (rateHz >= MIN_BURST_HZ && cycles < SHORTEST_POWER_CYCLES)) return [whole('burst')];
 
-  const captures = new Map<string, Capture>();
-  const outputs: DetectorOutput[] = [];
-  const emit = (output: DetectorOutput): void => {
-    if (output.kind === 'capture') captures.set(output.capture.id, output.capture);
-    else outputs.push(output);
-  };
-  const context = { origin, settings, emit };
-  const watch = new WaveformWatch(context, record, false);
-  watch.append(Object.values(channels), 0, sampleCount(record));
-  watch.finish();
+  const context = { origin, settings };
+  const found = watchWhole(record, context);
+  const captures = new Map(capturesIn(found).map((capture) => [capture.id, capture]));
+  const outputs: DetectorOutput[] = found.filter(({ kind }) => kind !== 'capture');
   for (const capture of withPreExistingFault([...captures.values()], record, context)) {
     outputs.push({
       kind: 'capture',
@@ -65,7 +61,18 @@ export function analyseRecord(
   return outputs;
 }
 
-/** What the trigger makes of the first cycles is void when a fault was already in them. */
+/** The pipeline is synchronous, so it has completed or failed when `subscribe` returns. */
+function watchWhole(record: Waveform, context: MonitorContext): DetectorOutput[] {
+  const outputs: DetectorOutput[] = [];
+  const errors: unknown[] = [];
+  of({ item: record, gapS: 0, clockStepped: false })
+    .pipe(watchRun(new SampleRun(context, record, { live: false })))
+    .subscribe({ next: (output) => outputs.push(output), error: (error: unknown) => errors.push(error) });
+  if (errors.length > 0) throw errors[0];
+  return outputs;
+}
+
+/** The trigger's findings in the first cycles are wrong when a fault was already in them, so they are replaced. */
 function withPreExistingFault(found: Capture[], record: Waveform, context: MonitorContext): Capture[] {
   const preExisting = findPreExistingFault(record, context);
   if (!preExisting) return found;

@@ -7,11 +7,12 @@ import { directionOf } from '../classify/direction.js';
 import { type FaultClassification, SAG_DIP, classify } from '../classify/classification.js';
 import { WINDOW_CYCLES } from '../incident/assessment.js';
 import { firstDeparture, operatingWaves } from '../incident/boundary.js';
-import { CYCLES_AFTER } from '../incident/capture-writer.js';
-import { describeDefects, findDefects } from '../incident/defects.js';
+import { CYCLES_AFTER } from '../incident/capture-span.js';
+import { describeDefects, describeRepairs, findDefects } from '../incident/defects.js';
 import type { MonitorContext } from '../output.js';
 import { type Snapshot, largest, listQuantities, mapQuantities, wavesOf } from '../quantities.js';
 import { copyOf } from '../stream/sample-ring.js';
+import { repairWildSamples } from '../stream/smoothness.js';
 
 /** The trigger is armed by now. */
 const ARMED_CYCLES = 1.6;
@@ -27,7 +28,9 @@ export function findPreExistingFault(
   const cycles = (count: number): number => Math.round(count * samplesPerCycle);
   const length = cycles(ARMED_CYCLES) + cycles(WINDOW_CYCLES);
   if (sampleCount(record) < length) return undefined;
-  const waves = wavesOf(sliceWaveform(record, 0, length).channels, length);
+  const waveform = copyOf(sliceWaveform(record, 0, cycles(CYCLES_AFTER)));
+  const repaired = repairWildSamples(waveform, 0, length, samplesPerCycle);
+  const waves = wavesOf(sliceWaveform(waveform, 0, length).channels, length);
   const estimator = new PhasorEstimator(samplesPerCycle);
   const first = mapQuantities(waves, (samples) => estimator.phasor(samples, 0));
   const later = mapQuantities(waves, (samples) => estimator.estimate(samples, cycles(ARMED_CYCLES), length));
@@ -50,7 +53,7 @@ export function findPreExistingFault(
 
   const inception = fromStart ? 0 : firstDeparture(operatingWaves(waves, classification), samplesPerCycle).index;
   const inceptionNs = sampleTimeNs(record, inception);
-  const waveform = copyOf(sliceWaveform(record, 0, cycles(CYCLES_AFTER)));
+  repaired.push(...repairWildSamples(waveform, length, sampleCount(waveform), samplesPerCycle));
   const defects = findDefects(waveform, samplesPerCycle, inception);
   const { type } = classification;
   return {
@@ -74,6 +77,7 @@ export function findPreExistingFault(
     warnings: [
       `${origin.monitorId}: too little was recorded before the fault, so its start and its end are not known`,
       ...describeDefects(defects, origin.monitorId, inceptionNs),
+      ...describeRepairs(repaired, origin.monitorId),
     ],
   };
 }

@@ -4,6 +4,7 @@
 // Harmonics cancel in the first difference. `slip` is the angle a cycle gains off nominal, and q the quadrature wave.
 import { binMeans } from './kernels/bin-means.js';
 import type { SampleRing } from './sample-ring.js';
+import { LOOK_AHEAD_SAMPLES, findWildSample, floorOf } from './smoothness.js';
 import { COUNT, DIFFERENCES, PRODUCTS, QUADRATURES, SUMS, type Thresholds, VALUES } from './thresholds.js';
 
 export const BINS_PER_CYCLE = 16;
@@ -15,7 +16,7 @@ const QUADRATURE = 1 / (2 * Math.sin((2 * Math.PI) / BINS_PER_CYCLE));
 const EDGE_MARGIN = 1e-3;
 
 export class BinKernel {
-  /** Of the last run, a bit for each bin in which a channel stood out, and for each in which one had a gap. */
+  /** Of the last run, a bit for each bin in which a channel was over its threshold, and for each in which one had a gap. */
   overThreshold = 0;
   missing = 0;
   private readonly firstEdge: number;
@@ -57,11 +58,29 @@ export class BinKernel {
     for (let channel = 0; channel < this.ring.names.length; channel++) this.runChannel(channel, firstBin, count);
   }
 
+  /** Replaces a wild sample in a bin, before it can reach the thresholds or a capture. Returns whether it found one. */
+  private repair(channel: number, bin: number): boolean {
+    const { ring, width } = this;
+    const [from, to] = [Math.floor(this.edge(bin)), Math.floor(this.edge(bin + 1)) + 1];
+    if (!ring.has(channel, from) && !ring.has(channel, to - 1)) return false;
+    const samplesPerCycle = BINS_PER_CYCLE * width;
+    const start = Math.max(ring.start, from - Math.ceil(1.5 * samplesPerCycle));
+    const samples = ring.readChannel(channel, start, Math.min(ring.end, to + LOOK_AHEAD_SAMPLES));
+    const wild = findWildSample(samples, [from - start, to - start], samplesPerCycle, floorOf(ring.names[channel]));
+    if (!wild) return false;
+    ring.repair(channel, start + wild.index, wild.value);
+    // The same bins again, into the same memory.
+    binMeans(ring, this.firstEdge, width, this.meansFrom, this.meansCount);
+    return true;
+  }
+
   /** The sums stay in registers, yet grow in the same order wherever the runs are cut. */
   private runChannel(channel: number, firstBin: number, count: number): void {
     const { bins, means } = this;
     const { slip, sums, limits } = this.thresholds;
     const limit = limits[channel];
+    // Until there is a threshold, every bin is searched for a wild sample.
+    const searchLimit = limit === Infinity ? -1 : limit;
     const firstSlot = firstBin & LAST_SLOT;
     const meanRow = (channel * this.meansCount + firstBin - this.meansFrom) | 0;
     const binRow = (channel * SLOTS) | 0;
@@ -78,6 +97,8 @@ export class BinKernel {
       const next = bins[binRow | ((slot + 17) & LAST_SLOT)];
       const quadrature = QUADRATURE * (next - earliest);
       let value = means[(meanRow + k) | 0];
+      if (!(Math.abs(value - earlier - slip * quadrature) <= searchLimit) && this.repair(channel, firstBin + k))
+        value = means[(meanRow + k) | 0];
       if (value - value === 0) {
         const difference = value - earlier;
         known++;

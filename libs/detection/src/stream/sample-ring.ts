@@ -1,9 +1,11 @@
 import { type ChannelName, type Waveform, addSeconds, secondsBetween } from '#domain';
 
-/** Of a processor's cache. */
+/** A cache line of 64 bytes holds this many. */
 const SAMPLES_PER_LINE = 16;
 /** Keeps the compiler from dropping a read whose value is not used. */
 const touched = new Float32Array(1);
+
+const REMEMBERED_REPAIRS = 16;
 
 /** The newest samples of one stream. An index counts from the stream's first sample and never wraps. */
 export class SampleRing {
@@ -17,6 +19,12 @@ export class SampleRing {
   synchronised: boolean;
   /** The index after the last sample that came without a common time base. */
   private unsynchronisedTo = 0;
+  /** The sum of the clock's steps, and the index of the sample after the latest. */
+  clockStepsNs = 0n;
+  clockStepIndex = -Infinity;
+  private lastStepNs = 0n;
+  /** The latest wild samples that were replaced. */
+  readonly repairs: { channel: ChannelName; index: number }[] = [];
   private anchorNs: bigint;
   private anchorIndex = 0;
 
@@ -29,6 +37,11 @@ export class SampleRing {
     this.samples = new Float32Array(this.names.length * capacity);
     this.synchronised = first.synchronised;
     this.anchorNs = first.startNs;
+  }
+
+  /** The index of the oldest sample that is still held. */
+  get start(): number {
+    return Math.max(0, this.end - this.capacity);
   }
 
   /** Takes samples `from` up to `to` of each channel, in the order of `names`. A channel that is absent is a gap. */
@@ -72,8 +85,32 @@ export class SampleRing {
     return { startNs: this.timeNs(from), rateHz: this.rateHz, synchronised: from >= this.unsynchronisedTo, channels };
   }
 
+  readChannel(channel: number, from: number, to: number): Float32Array {
+    const { samples, capacity } = this;
+    const [row, at] = [channel * capacity, this.slotOf(from)];
+    const fitting = Math.min(to - from, capacity - at);
+    const copy = new Float32Array(to - from);
+    copy.set(samples.subarray(row + at, row + at + fitting));
+    copy.set(samples.subarray(row, row + copy.length - fitting), fitting);
+    return copy;
+  }
+
+  at(channel: number, index: number): number {
+    return this.samples[channel * this.capacity + this.slotOf(index)];
+  }
+
   has(channel: number, index: number): boolean {
-    return Number.isFinite(this.samples[channel * this.capacity + this.slotOf(index)]);
+    return Number.isFinite(this.at(channel, index));
+  }
+
+  set(channel: number, index: number, value: number): void {
+    this.samples[channel * this.capacity + this.slotOf(index)] = value;
+  }
+
+  /** Replaces a wild sample, and notes it for the captures that hold it. */
+  repair(channel: number, index: number, value: number): void {
+    this.set(channel, index, value);
+    if (this.repairs.push({ channel: this.names[channel], index }) > REMEMBERED_REPAIRS) this.repairs.shift();
   }
 
   /** Where an index lies in a row. Not `%`, which is slow on an index beyond 32 bits. */
@@ -81,8 +118,14 @@ export class SampleRing {
     return (index - Math.floor(index / this.capacity) * this.capacity) | 0;
   }
 
+  /** By the monitor's clock as it is now. */
   timeNs(index: number): bigint {
     return addSeconds(this.anchorNs, (index - this.anchorIndex) / this.rateHz);
+  }
+
+  /** By the clock as it was for that sample, if it has stepped no more than once since. */
+  statedTimeNs(index: number): bigint {
+    return this.timeNs(index) - (index < this.clockStepIndex ? this.lastStepNs : 0n);
   }
 
   /** Fractional. */
@@ -94,6 +137,15 @@ export class SampleRing {
   anchor(index: number, timeNs: bigint): void {
     this.anchorIndex = index;
     this.anchorNs = timeNs;
+  }
+
+  /** The next sample has this time. Which of the two clocks was right is not known. */
+  stepClock(timeNs: bigint): void {
+    this.lastStepNs = timeNs - this.timeNs(this.end);
+    this.clockStepsNs += this.lastStepNs;
+    this.clockStepIndex = this.end;
+    this.unsynchronisedTo = this.end;
+    this.anchor(this.end, timeNs);
   }
 }
 

@@ -3,6 +3,7 @@ import { BINS_PER_CYCLE, BinKernel } from './bin-kernel.js';
 import { SLOW_RISE_CYCLES, SlowRise } from './slow-rise.js';
 import type { SampleRing } from './sample-ring.js';
 import { Thresholds } from './thresholds.js';
+import type { Onset, Tick } from './tick.js';
 
 /** A prediction looks this far back. */
 const HISTORY_BINS = BINS_PER_CYCLE + 1;
@@ -10,25 +11,15 @@ const HISTORY_BINS = BINS_PER_CYCLE + 1;
 const MIN_BINS = 5;
 const STEADY_BEFORE_RISE_CYCLES = 4;
 
-/** A departure from a steady state. Both are sample indices. */
-export interface Onset {
-  /** The end of the first bin that stood out. */
-  index: number;
-  /** Where the steady state before it began. */
-  steadyFrom: number;
-  /** A slow rise, noticed long after `index`. */
-  gradual?: boolean;
-}
-
 /**
- * Finds onsets: two bins in a row that stand out after a quiet cycle. Bins lie on the UTC second and all that is learnt
+ * Finds onsets: two bins in a row that are over their threshold after a quiet cycle. Bins lie on the UTC second and all that is learnt
  * is forgotten in a few cycles, so a replay from another block triggers on the same bin.
  */
 export class Trigger {
   /** Counts each instant once, however many channels lacked it. Whoever reports it sets it back to zero. */
   missingSamples = 0;
   readonly thresholds: Thresholds;
-  readonly slowRise: SlowRise;
+  private readonly slowRise: SlowRise;
   private readonly kernel: BinKernel;
   private readonly firstSlot: number;
   private bin = 0;
@@ -37,10 +28,14 @@ export class Trigger {
   private learnTo = HISTORY_BINS;
   private wasOverThreshold = false;
   private lastHitBin = 0;
+  /** The stream is quiet and no current is rising. */
+  isSteady = false;
 
+  /** @param emit Is given a tick at each onset, and whenever `isSteady` changes. */
   constructor(
     private readonly ring: SampleRing,
-    nominalHz: number,
+    private readonly nominalHz: number,
+    private readonly emit: (tick: Tick) => void,
   ) {
     const binsPerS = BINS_PER_CYCLE * nominalHz;
     const width = ring.rateHz / binsPerS;
@@ -52,48 +47,64 @@ export class Trigger {
     this.kernel = new BinKernel(ring, this.thresholds, (firstBin - binsIntoSecond) * width, width);
   }
 
-  /** Nothing has stood out for a cycle. */
-  get isQuiet(): boolean {
+  /** The index of the first sample that has not been scanned. */
+  get scannedTo(): number {
+    return this.indexOf(this.bin);
+  }
+
+  get frequencyHz(): number {
+    return this.nominalHz * (1 + Math.asin(this.thresholds.slip) / (2 * Math.PI));
+  }
+
+  /** No two bins in a row have been over their threshold for a cycle. */
+  private get isQuiet(): boolean {
     return this.bin - this.lastHitBin > BINS_PER_CYCLE;
   }
 
-  /** Works through the samples before `limit`, and stops early after an onset. */
-  scan(limit: number): Onset | undefined {
+  /** Works through the whole bins before sample `limit`. */
+  scan(limit: number): void {
     const { kernel } = this;
     const end = kernel.average(this.bin, limit);
-    let onset: Onset | undefined;
-    while (!onset && this.bin < end) {
+    let ticks: Tick[] | undefined;
+    while (this.bin < end) {
       const count = Math.min(BINS_PER_CYCLE, this.learnTo - this.bin, end - this.bin);
       kernel.run(this.bin, count);
-      if (kernel.overThreshold | kernel.missing) onset = this.examine(count);
+      if (kernel.overThreshold | kernel.missing || !this.isSteady) this.examine(count, (ticks ??= []));
       else {
         this.bin += count;
         this.wasOverThreshold = false;
       }
-      if (this.bin === this.learnTo) {
-        this.learn();
-        onset ??= this.slowRiseOnset();
-      }
+      if (this.bin !== this.learnTo) continue;
+      this.learn();
+      if (this.slowRise.isRising || !this.isSteady) this.note(this.slowRiseOnset(), (ticks ??= []));
     }
-    return onset;
+    // Only now, since a subscriber may run another trigger, and all share the kernel's memory.
+    ticks?.forEach(this.emit);
   }
 
-  /** Goes through a run bin by bin. It is too short to hold two onsets. */
-  private examine(count: number): Onset | undefined {
+  /** Goes bin by bin through what the kernel has just run. */
+  private examine(count: number, ticks: Tick[]): void {
     const { overThreshold, missing } = this.kernel;
-    let onset: Onset | undefined;
-    for (let k = 0; k < count; k++, this.bin++) {
+    for (let k = 0; k < count; k++) {
       if (missing & (1 << k)) this.noteGap();
       const isOverThreshold = (overThreshold & (1 << k)) !== 0;
+      let onset: Onset | undefined;
       if (isOverThreshold && this.wasOverThreshold) {
-        // A bin that agrees with the cycle before vouches for that cycle too.
+        // A bin that agrees with the cycle before shows that cycle to be steady too.
         const steadyFrom = Math.max(0, this.indexOf(this.lastHitBin + 2 - BINS_PER_CYCLE) + 1);
         if (this.isQuiet) onset = { index: this.indexOf(this.bin), steadyFrom };
         this.lastHitBin = this.bin;
       }
       this.wasOverThreshold = isOverThreshold;
+      this.bin++;
+      this.note(onset, ticks);
     }
-    return onset;
+  }
+
+  private note(onset: Onset | undefined, ticks: Tick[]): void {
+    const isSteady = this.isQuiet && !this.slowRise.isRising;
+    if (onset || isSteady !== this.isSteady) ticks.push({ index: this.scannedTo, quiet: this.isSteady, onset });
+    this.isSteady = isSteady;
   }
 
   private noteGap(): void {
@@ -104,7 +115,7 @@ export class Trigger {
     if (!this.isQuiet && ring.names.every((_, channel) => !ring.has(channel, from))) this.lastHitBin = this.bin;
   }
 
-  /** The first lesson is as short as can be, so that a record needs little before its fault. The rest end on cycles. */
+  /** The first thresholds come from a few bins, so that a record needs little before its fault. Later ones use a cycle. */
   private learn(): void {
     const { thresholds, bin } = this;
     if (this.learnFrom === 0) {

@@ -16,9 +16,10 @@ export class LinePairs {
     const id = origin.monitorId.toLowerCase();
     const own = this.monitors.get(id) ?? {
       origin,
-      farId: farId?.toLowerCase(),
+      farId,
       ends: new BoundedMap<bigint, LineEnd>(KEPT_INSTANTS),
     };
+    own.farId = farId?.toLowerCase();
     this.monitors.set(id, own);
     own.ends.set(timeNs, { volts: sequenceComponents(volts).positive, amps: sequenceComponents(amps).positive });
     return [...this.monitors.values()].flatMap((monitor) => {

@@ -1,7 +1,7 @@
 import { mul, polar, scale, add } from '#numerics';
 import { CycleFilter } from '#signal';
 import { differences } from '../classify/change.js';
-import type { MonitorContext } from '../output.js';
+import { type DetectorOutput, type MonitorContext, trendOutput } from '../output.js';
 import { type Snapshot, combineQuantities, largest, mapQuantities, wavesOf } from '../quantities.js';
 import type { SampleRing } from '../stream/sample-ring.js';
 import { type PhasorNoise, sequenceTrends } from './impedances.js';
@@ -9,13 +9,13 @@ import { type PhasorNoise, sequenceTrends } from './impedances.js';
 export const TREND_CYCLES = 2;
 
 /** From the two cycles before sample `index`. Their disagreement stands for the noise. */
-export function reportSteadyTrends(
+export function steadyTrends(
   context: MonitorContext,
   ring: SampleRing,
   index: number,
   timeNs: bigint,
   frequencyHz: number,
-): void {
+): DetectorOutput[] {
   const filter = new CycleFilter(ring.rateHz / frequencyHz);
   const length = TREND_CYCLES * filter.length;
   const { channels, synchronised } = ring.read(index - length, index);
@@ -25,22 +25,23 @@ export function reportSteadyTrends(
   const [first, second] = [0, filter.length].map((from) =>
     mapQuantities(waves, (samples) => mul(filter.phasor(samples, from), turn)),
   );
-  reportPair(context, timeNs, first, second, synchronised);
+  return trendsOfPair(context, timeNs, first, second, synchronised);
 }
 
-/** Reports the mean of two snapshots of one steady state. */
-export function reportPair(
+/** From the mean of two snapshots of one steady state. */
+export function trendsOfPair(
   context: MonitorContext,
   timeNs: bigint,
   first: Snapshot,
   second: Snapshot,
   synchronised: boolean,
-): void {
+): DetectorOutput[] {
   const snapshot = combineQuantities(first, second, (a, b) => scale(add(a, b), 1 / 2));
   const noise: PhasorNoise = {
     volts: largest(differences(first.volts, second.volts)) / 2,
     amps: largest(differences(first.amps, second.amps)) / 2,
   };
-  for (const trend of sequenceTrends(context.origin, timeNs, snapshot, noise)) context.emit({ kind: 'trend', trend });
-  if (synchronised) context.addLineEnd?.(timeNs, snapshot);
+  const { origin, settings, linePairs } = context;
+  const lines = (synchronised && linePairs?.add(origin, settings.farMonitorId, timeNs, snapshot)) || [];
+  return [...sequenceTrends(origin, timeNs, snapshot, noise), ...lines].map(trendOutput);
 }
