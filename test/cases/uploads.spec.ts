@@ -31,6 +31,25 @@ it('analyses the good records of an upload, and says what is wrong with the othe
   expect(await upload(service, { 'a.cfg': cfg, 'a.dat': dat }, '?monitor=MID')).toEqual(refusal(400, /MID/));
 });
 
+it('applies the configured settings to an upload, and checks its wiring', async () => {
+  const files = { 'a.cfg': cfg, 'a.dat': dat };
+  const natureWith = async (config) => {
+    const service = await startConsole(config, { model });
+    const natures: string[] = [];
+    const handle = async (captures) => void natures.push(...captures.map(({ disturbance }) => disturbance.nature));
+    await service.bus.subscribe({ topic: 'evidence', handle });
+    await upload(service, files);
+    await expect.poll(() => natures).not.toEqual([]);
+    return [natures[0], service] as const;
+  };
+  const [usual, service] = await natureWith({});
+  expect(usual).toBe('fault');
+  const [raised] = await natureWith({ detector: { pickupA: 1e6 } });
+  expect(raised).not.toBe('fault');
+  const { records } = await upload(service, files, '?channels=VA=1,VB=2,VC=3,IA=-4,IB=5,IC=6');
+  expect(records[0].warnings).toContainEqual(expect.stringMatching(/reversed CT/));
+});
+
 it('reads and writes no file by the name of an uploaded one', async () => {
   const service = await startConsole({}, { model });
   const folder = temporaryFolder();

@@ -1,11 +1,5 @@
 import type { Config } from '#config';
-import {
-  Detector,
-  type DetectorInput,
-  type DetectorOutput,
-  type DetectorSettings,
-  detectorSettingsFor,
-} from '#detection';
+import { Detector, type DetectorInput, type DetectorOutput, type DetectorSettings, monitorSettings } from '#detection';
 import { InputError, type Origin } from '#domain';
 import { type Monitor, topologyOf } from '#network';
 import type { Fleet } from '#runtime';
@@ -15,8 +9,6 @@ import { ReplayIndex } from './replay-index.js';
 export class FleetDetector {
   private readonly detector = new Detector((origin) => this.settingsOf(origin));
   private readonly replayIndexes = new Map<string, Map<string, ReplayIndex>>();
-  /** Feeders with one model share its monitors, and with them this work. */
-  private readonly modelSettings = new WeakMap<Monitor, DetectorSettings>();
 
   constructor(
     private readonly fleet: Pick<Fleet, 'get'>,
@@ -88,9 +80,6 @@ export class FleetDetector {
 
   private settingsOf(origin: Origin): DetectorSettings {
     const { network, monitors } = this.fleet.get(origin.feederId);
-    const monitor = this.monitorOf(origin);
-    const modelled = this.modelSettings.get(monitor) ?? detectorSettingsFor(network, monitor);
-    this.modelSettings.set(monitor, modelled);
-    return { ...modelled, ...this.settings, ...monitors.find(({ id }) => id === monitor.name)?.detector };
+    return monitorSettings(network, this.monitorOf(origin), { detector: this.settings, monitors });
   }
 }

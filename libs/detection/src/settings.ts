@@ -1,3 +1,4 @@
+import type { Waveform } from '#domain';
 import { type Line, type Link, type Monitor, type Network, topologyOf } from '#network';
 import { sum } from '#numerics';
 
@@ -26,6 +27,8 @@ export interface DetectorSettings {
   healthIntervalS?: number;
   /** How much of a stream is held back while an earlier block is awaited. */
   reorderS?: number;
+  /** What is wrong with the channels of a finite record, as warnings for its captures. */
+  checkWiring?: (record: Waveform) => string[];
 }
 
 export const DEFAULT_TIMING = { reclaimS: 30, trendIntervalS: 10, healthIntervalS: 5, reorderS: 0.25 } as const;

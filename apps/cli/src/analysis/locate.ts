@@ -1,5 +1,5 @@
-import { detectInRecord, detectorSettingsFor } from '#detection';
-import { compareNs, InputError, priorsFor, sampleCount, toJson, type Capture, type ModelQuality } from '#domain';
+import { analyseRecord, monitorSettings } from '#detection';
+import { compareNs, InputError, priorsFor, toJson, type Capture, type ModelQuality } from '#domain';
 import { loadFeederModel } from '#files';
 import { quoted } from '#formats';
 import { analyseEvent, METHOD_NAMES } from '#location';
@@ -9,7 +9,7 @@ import { groupWithReports, loadReports } from './filed-reports.js';
 import { printJson, printLines, printWarnings } from './output.js';
 import { channelMaps, recordsOf } from './record-arguments.js';
 import { spotsAmong } from './spots.js';
-import { wiringDoubts } from './wiring-doubts.js';
+import { wiringRemedy } from './wiring-remedy.js';
 
 export interface LocateOptions {
   feeder: string;
@@ -23,8 +23,6 @@ export interface LocateOptions {
   units: LengthUnits;
   json?: boolean;
 }
-
-const FEWEST_CYCLES = 3;
 
 export function methodNamed(name: string | undefined): string | undefined {
   const method = METHOD_NAMES.find((known) => known === name?.toLowerCase());
@@ -43,19 +41,12 @@ async function detectAll(
   const channelsOf = channelMaps(options.channels ?? [], network);
   for await (const record of recordsOf(args, network, { channelsOf }, warnings)) {
     const { monitor, waveform, recording } = record;
-    const doubts = wiringDoubts(record, network);
-    warnings.push(...record.warnings, ...doubts.map((doubt) => `${recording.name}: ${doubt}`));
-    const found = detectInRecord(
+    const found = analyseRecord(
       { feederId: network.name, monitorId: monitor.name, ...waveform },
-      detectorSettingsFor(network, monitor),
+      monitorSettings(network, monitor, {}, wiringRemedy(record)),
     );
-    captures.push(...found.map((capture) => ({ ...capture, warnings: [...doubts, ...capture.warnings] })));
-    const cycles = (sampleCount(waveform) / waveform.rateHz) * network.frequencyHz;
-    if (found.length === 0 && cycles < FEWEST_CYCLES) {
-      warnings.push(
-        `${recording.name}: ${cycles.toFixed(1)} cycles are too few to rule out a fault; a record should start with two healthy ones`,
-      );
-    }
+    captures.push(...found.captures);
+    warnings.push(...record.warnings, ...found.warnings.map((warning) => `${recording.name}: ${warning}`));
     const key = `${monitor.name} ${waveform.startNs}`;
     if (starts.has(key)) {
       warnings.push(

@@ -3,7 +3,7 @@ import { InputError } from '#domain';
 import type { MonitorOptions } from '#formats';
 import { aligned, counted, printJson, printLines, printWarnings } from '../analysis/output.js';
 import { channelMaps, recordsOf } from '../analysis/record-arguments.js';
-import { correctedMap } from '../analysis/wiring-doubts.js';
+import { correctedMap } from '../analysis/wiring-remedy.js';
 import { loadFeeders, type CheckedFeeder } from './checked-feeders.js';
 
 export interface CheckOptions {

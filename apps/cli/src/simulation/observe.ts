@@ -1,4 +1,4 @@
-import { Detector, detectInRecord, detectorSettingsFor, type DetectorSettings } from '#detection';
+import { Detector, detectInRecord, monitorSettings, type DetectorSettings } from '#detection';
 import type { Capture, Evidence, FaultEvent, ModelPriors, Origin, PlantReport } from '#domain';
 import { analyseEvent, groupEvidence } from '#location';
 import { type Network, topologyOf } from '#network';
@@ -21,7 +21,7 @@ export function observe(
   const { records, indicators = [], sags = [] } = simulation;
   const { network, framesPerS } = observer;
   const settingsOf = ({ monitorId }: Origin): DetectorSettings =>
-    detectorSettingsFor(network, topologyOf(network).monitor(monitorId) ?? network.monitors[0]);
+    monitorSettings(network, topologyOf(network).monitor(monitorId) ?? network.monitors[0]);
   const captures = records.flatMap((record): Capture[] => {
     if (framesPerS === undefined) return detectInRecord(record, settingsOf(record));
     const detector = new Detector(settingsOf);

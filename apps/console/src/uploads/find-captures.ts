@@ -1,6 +1,6 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { z } from 'zod';
-import { detectInRecord, detectorSettingsFor } from '#detection';
+import { type ConfiguredDetection, analyseRecord, monitorSettings } from '#detection';
 import { type Capture, InputError } from '#domain';
 import { type ChannelMap, type NamedBytes, type Recording, readRecords, waveformForMonitor } from '#formats';
 import type { Feeder } from '#runtime';
@@ -21,6 +21,7 @@ export type UploadView = z.output<typeof uploadSchema>;
 function analyse(
   recording: Recording,
   { id: feederId, network, monitors }: Feeder,
+  detector: ConfiguredDetection['detector'],
   monitorName?: string,
   channels?: ChannelMap,
 ): { monitorId: string; captures: Capture[]; warnings: string[] } {
@@ -31,15 +32,17 @@ function analyse(
     channelsOf: ({ name }) => channels ?? monitors.find(({ id }) => id === name)?.channels,
   });
   const monitorId = monitor.name;
-  const captures = detectInRecord({ feederId, monitorId, ...waveform }, detectorSettingsFor(network, monitor));
-  for (const capture of captures) capture.warnings.push(...warnings);
-  return { monitorId, captures, warnings };
+  const settings = monitorSettings(network, monitor, { detector, monitors });
+  const found = analyseRecord({ feederId, monitorId, ...waveform }, settings);
+  const captures = found.captures.map((capture) => ({ ...capture, warnings: [...capture.warnings, ...warnings] }));
+  return { monitorId, captures, warnings: [...warnings, ...found.warnings] };
 }
 
 /** The disturbances in some files, and what became of each record. One bad record does not cost the others. */
 export async function findCaptures(
   files: readonly NamedBytes[],
   feeder: Feeder,
+  detector: ConfiguredDetection['detector'],
   monitorName?: string,
   channels?: ChannelMap,
 ): Promise<UploadView & { captures: Capture[] }> {
@@ -49,7 +52,7 @@ export async function findCaptures(
   for (const recording of recordings) {
     await yieldTurn();
     try {
-      const { captures: found, ...rest } = analyse(recording, feeder, monitorName, channels);
+      const { captures: found, ...rest } = analyse(recording, feeder, detector, monitorName, channels);
       captures.push(...found);
       records.push({ name: recording.name, evidenceIds: found.map(({ id }) => id), ...rest });
     } catch (error) {

@@ -1,10 +1,11 @@
 import { Controller, HttpCode, Inject, Param, Post, Query, Req, ServiceUnavailableException } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
+import type { Config } from '#config';
 import { InputError, LimitError, messageOf } from '#domain';
 import { type NamedBytes, parseChannelMap } from '#formats';
 import type { Bus } from '#messaging';
-import { Allow, BUS, Caller, Describe, Fleet, type Identity, readBody } from '#runtime';
+import { Allow, BUS, CONFIG, Caller, Describe, Fleet, type Identity, readBody } from '#runtime';
 import { Database } from '#storage';
 import { parseInput } from '../api/parse-input.js';
 import { EventStore } from '../events/event-store.js';
@@ -39,6 +40,7 @@ export class UploadsController {
     @Inject(AuditLog) private readonly audit: AuditLog,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(BUS) private readonly bus: Bus,
+    @Inject(CONFIG) private readonly config: Config,
   ) {}
 
   /** What is found goes to the locator like any other evidence, so a relay's file can improve a live event. */
@@ -61,7 +63,7 @@ export class UploadsController {
     const { monitor, channels } = parseInput(uploadQuery, query, 'query');
     const channelMap = channels === undefined ? undefined : parseChannelMap(channels);
     const files = await filesOf(request);
-    const { captures, records } = await findCaptures(files, feeder, monitor, channelMap);
+    const { captures, records } = await findCaptures(files, feeder, this.config.detector, monitor, channelMap);
     this.database.transaction(() => {
       for (const capture of captures) this.events.noteUpload(capture.id, caller.name);
       const names = files.map(({ name }) => name).join(', ');

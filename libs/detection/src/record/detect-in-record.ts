@@ -2,6 +2,7 @@ import { of } from 'rxjs';
 import {
   type Capture,
   type Origin,
+  type TrendPoint,
   type Waveform,
   deriveId,
   evidenceTimeNs,
@@ -22,43 +23,59 @@ const MIN_BURST_HZ = 100_000;
 const SHORTEST_POWER_CYCLES = 2;
 const SAME_INCEPTION_CYCLES = 0.2;
 const SETTLING_CYCLES = 3;
+/** The trigger needs nearly two healthy cycles, and a classification one of the fault. */
+const MIN_RECORD_CYCLES = 3;
+
+export interface RecordAnalysis {
+  /** Each in its last revision. */
+  captures: Capture[];
+  trends: TrendPoint[];
+  /** About the record as a whole. They are on its captures too. */
+  warnings: string[];
+}
 
 /** The captures of a finite record, each in its last revision, found by the code that watches a stream. */
 export function detectInRecord(record: Origin & Waveform, settings: DetectorSettings): Capture[] {
-  return capturesIn(analyseRecord(record, settings, []));
+  return analyseRecord(record, settings).captures;
 }
 
-/** Captures and trends. The warnings go on every capture. */
+/**
+ * The one way from a record to its captures.
+ * @param missing Warnings about parts of the record that never came.
+ */
 export function analyseRecord(
   record: Origin & Waveform,
   settings: DetectorSettings,
-  warnings: readonly string[],
-): DetectorOutput[] {
+  missing: readonly string[] = [],
+): RecordAnalysis {
   checkWaveform(record, settings, 'record');
   const { feederId, monitorId, startNs, rateHz, synchronised, channels, details } = record;
   const origin = { feederId, monitorId };
-  const whole = (medium: 'burst' | 'pulse'): DetectorOutput => {
+  const whole = (medium: 'burst' | 'pulse'): RecordAnalysis => {
     const waveform = { startNs, rateHz, synchronised, channels, ...(details && { details }) };
     const id = deriveId(feederId, monitorId, medium, startNs);
     // A record that was completed later replaces the one with a part missing.
-    const revision = warnings.length > 0 ? 0 : 1;
-    return { kind: 'capture', capture: { ...origin, id, revision, medium, waveform, warnings: [...warnings] } };
+    const revision = missing.length > 0 ? 0 : 1;
+    const warnings = [...missing];
+    return { captures: [{ ...origin, id, revision, medium, waveform, warnings }], trends: [], warnings };
   };
-  if (settings.injector) return [whole('pulse')];
+  if (settings.injector) return whole('pulse');
   const cycles = (sampleCount(record) / rateHz) * settings.nominalHz;
-  if (rateHz >= MAX_RATE_HZ || (rateHz >= MIN_BURST_HZ && cycles < SHORTEST_POWER_CYCLES)) return [whole('burst')];
+  if (rateHz >= MAX_RATE_HZ || (rateHz >= MIN_BURST_HZ && cycles < SHORTEST_POWER_CYCLES)) return whole('burst');
 
   const context = { origin, settings };
   const found = watchWhole(record, context);
-  const captures = new Map(capturesIn(found).map((capture) => [capture.id, capture]));
-  const outputs: DetectorOutput[] = found.filter(({ kind }) => kind !== 'capture');
-  for (const capture of withPreExistingFault([...captures.values()], record, context)) {
-    outputs.push({
-      kind: 'capture',
-      capture: { ...withDetails(capture, record), warnings: [...capture.warnings, ...warnings] },
-    });
-  }
-  return outputs;
+  const latest = new Map(capturesIn(found).map((capture) => [capture.id, capture]));
+  const warnings = [...(settings.checkWiring?.(record) ?? []), ...missing];
+  const captures = withPreExistingFault([...latest.values()], record, context).map((capture) => ({
+    ...withDetails(capture, record),
+    warnings: [...warnings, ...capture.warnings],
+  }));
+  if (captures.length === 0 && cycles < MIN_RECORD_CYCLES)
+    warnings.push(
+      `${cycles.toFixed(1)} cycles are too few to rule out a fault; a record should start with two healthy ones`,
+    );
+  return { captures, trends: found.flatMap((output) => (output.kind === 'trend' ? [output.trend] : [])), warnings };
 }
 
 /** The pipeline is synchronous, so it has completed or failed when `subscribe` returns. */

@@ -1,5 +1,5 @@
 import { type OperatorFunction, concatWith, defer, mergeMap, pipe } from 'rxjs';
-import type { DetectorOutput, MonitorContext } from '../output.js';
+import { type DetectorOutput, type MonitorContext, trendOutput } from '../output.js';
 import { PAUSE, type Pause } from '../pipeline/stage.js';
 import { analyseRecord } from './detect-in-record.js';
 import type { AssembledRecord, RecordAssembler, RecordPart, StreamClock } from './record-assembler.js';
@@ -22,6 +22,9 @@ export function watchRecords(
   return pipe(
     mergeMap(assemble),
     concatWith(defer(() => assembler.flush())),
-    mergeMap(({ waveform, warnings }) => analyseRecord({ ...context.origin, ...waveform }, context.settings, warnings)),
+    mergeMap(({ waveform, warnings }): DetectorOutput[] => {
+      const { captures, trends } = analyseRecord({ ...context.origin, ...waveform }, context.settings, warnings);
+      return [...trends.map(trendOutput), ...captures.map((capture) => ({ kind: 'capture', capture }) as const)];
+    }),
   );
 }

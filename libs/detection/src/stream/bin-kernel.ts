@@ -68,6 +68,10 @@ export class BinKernel {
     const samples = ring.readChannel(channel, start, Math.min(ring.end, to + LOOK_AHEAD_SAMPLES));
     const wild = findWildSample(samples, [from - start, to - start], samplesPerCycle, floorOf(ring.names[channel]));
     if (!wild) return false;
+    // A pulse that comes back a cycle later is real, as is the narrow peak of an inrush current.
+    const recurs = ({ channel: name, index }: SampleRing['repairs'][number]): boolean =>
+      name === ring.names[channel] && Math.abs(start + wild.index - index - samplesPerCycle) <= width;
+    if (ring.repairs.some(recurs)) return false;
     ring.repair(channel, start + wild.index, wild.value);
     // The same bins again, into the same memory.
     binMeans(ring, this.firstEdge, width, this.meansFrom, this.meansCount);
