@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { describe, expect, it, vi } from 'vitest';
@@ -124,5 +124,40 @@ describe('faultline study', () => {
       status: 2,
       stderr: expect.stringContaining('it has PRIMARY'),
     });
+  });
+});
+
+describe('the operating state, from simulate to locate', () => {
+  it('is estimated, shown, and narrowed by a table of reports', async () => {
+    const folder = temporaryFolder();
+    const state = 'Regulator.tapStep=-12,Bank.bankIn=0,SolarFarm.outputW=0';
+    const fault = ['--line', 'Village_Lodge', '--offset', '1000', '--type', 'BC', '--resistance', '1'];
+    await run('simulate', ...feeder('moor'), ...fault, '--rate', '1920', '--state', state, '--out', folder);
+    const locate = ['locate', ...feeder('moor'), join(folder, 'DEPOT.cfg'), '--method', 'min-reactance'];
+    expect((await run(...locate)).stdout).toMatch(/Assumed +load \d+ % of the model's, Regulator tap 1\.0\d\d ± 0\.0/);
+
+    const table = join(folder, 'scada.csv');
+    writeFileSync(table, 'Element,Quantity,Value\nRegulator,tapStep,-12\nBank,bankIn,0\nSolarFarm,outputW,0\n');
+    const [{ location, operatingState }] = (await runJson(...locate, '--reports', table)).events;
+    expect(operatingState.plant[0]).toMatchObject({ quantity: 'tapPu', value: expect.closeTo(0.925), reported: true });
+    expect(location).toMatchObject({ line: 'Village_Lodge', offsetM: expect.closeTo(1000, -2) });
+  });
+
+  it("leaves a neighbour's lines out of a study", async () => {
+    const study = [
+      'study',
+      ...feeder('fen'),
+      '--monitors',
+      'ABBEY',
+      '--faults',
+      '2',
+      '--types',
+      'ABC',
+      '--rate',
+      '1600',
+    ];
+    const { stdout, stderr } = await run(...study, '--model-quality', 'surveyed', '--json');
+    expect(stderr).toContain('leaves out 5 lines behind the monitors');
+    expect(JSON.parse(stdout).summary).toMatchObject({ faults: 2, located: 2 });
   });
 });

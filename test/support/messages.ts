@@ -84,6 +84,7 @@ const evidence: Evidence[] = [
   indicator(),
   { ...reported, medium: 'sag', bus: '824', retainedPu: { A: 0, C: 0.98 }, durationS: 0.1 },
   { ...reported, medium: 'switch', line: 'S1', closed: true },
+  { ...reported, medium: 'plant', element: 'reg1', quantity: 'tapStep', value: -3 },
 ];
 
 const bareEvent: EventRecord['event'] = {
@@ -119,6 +120,10 @@ const fullEvent: EventRecord['event'] = {
   reason: '',
   basis: ['takagi'],
   calibrationVersion: 0,
+  operatingState: {
+    loadPu: 0.8,
+    plant: [{ element: 'reg1', quantity: 'tapPu', value: 1.05, reported: false, sd: 0.01 }],
+  },
   candidates: [candidate, { distanceM: 9, intervalM: [0, Infinity], probability: 0 }],
   estimates: [
     { method: 'takagi', ...place, distanceM: 1, intervalM: [0, 2], resistanceOhm: 4 },
@@ -153,5 +158,9 @@ export const EXAMPLES: { [T in keyof Topics]: Topics[T][] } = {
     { ...reported, subject: 'calibration', user: 'Zoë', calibration },
     { ...reported, subject: 'pulse', monitorId: 'AIE' },
   ],
-  state: [{ ...reported, medium: 'switch', line: 'S1', closed: false }, calibration],
+  state: [
+    { ...reported, medium: 'switch', line: 'S1', closed: false },
+    calibration,
+    { ...reported, medium: 'plant', element: 'C1', quantity: 'bankIn', value: 0 },
+  ],
 };

@@ -15,6 +15,16 @@ const MIGRATIONS = [
    );
    CREATE TABLE handled_files (folder TEXT NOT NULL, signature TEXT NOT NULL, PRIMARY KEY (folder, signature));
    CREATE TABLE taken_records (number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE);`,
+  `CREATE TABLE plant_reports (
+     feeder TEXT NOT NULL,
+     element TEXT NOT NULL COLLATE NOCASE,
+     state TEXT NOT NULL,
+     time_ns INTEGER NOT NULL,
+     id TEXT NOT NULL,
+     quantity TEXT NOT NULL,
+     value REAL NOT NULL,
+     PRIMARY KEY (feeder, element, state, time_ns)
+   );`,
 ];
 
 export function openGatewayDatabase(config: Config): Database {

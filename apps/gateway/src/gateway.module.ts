@@ -6,7 +6,7 @@ import { InputStatuses } from './inputs/input-status.js';
 import { Inputs } from './inputs/inputs.js';
 import { SpoolingPublisher } from './publishing/spooling-publisher.js';
 import { ReportPublisher } from './reports/report-publisher.js';
-import { SwitchHistory } from './reports/switch-history.js';
+import { StateHistory } from './reports/state-history.js';
 
 /** Turns what devices send into messages on the bus. */
 @Module({
@@ -17,7 +17,7 @@ import { SwitchHistory } from './reports/switch-history.js';
     Inputs,
     SpoolingPublisher,
     ReportPublisher,
-    SwitchHistory,
+    StateHistory,
   ],
 })
 export class GatewayModule {}

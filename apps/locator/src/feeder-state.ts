@@ -1,9 +1,9 @@
-import type { Calibration, SwitchReport } from '#domain';
+import type { Calibration, StateReport } from '#domain';
 import { type Topics, keyOf } from '#messaging';
 
 type Entry = Topics['state'];
 
-/** The calibrations and switch positions in force, as the `state` topic gives them. */
+/** The calibrations, switch positions and states of plant in force, as the `state` topic gives them. */
 export class FeederState {
   private readonly entries = new Map<string, Map<string, Entry>>();
 
@@ -27,8 +27,8 @@ export class FeederState {
     return this.of(feederId).find((entry) => 'version' in entry);
   }
 
-  switchesOf(feederId: string): SwitchReport[] {
-    return this.of(feederId).filter((entry) => 'line' in entry);
+  statesOf(feederId: string): StateReport[] {
+    return this.of(feederId).filter((entry) => 'medium' in entry);
   }
 
   private of(feederId: string): Entry[] {

@@ -28,10 +28,10 @@ const { records } = simulate(networkOf(MODEL), {
 const [atSub] = detectInRecord(records[0], { nominalHz: 50 });
 const timeNs = records[0].startNs;
 
-async function startLocator(settings?: ConfigInput, data?: string) {
+async function startLocator(settings?: ConfigInput, data?: string, model = MODEL) {
   const service = await startEmbedded(
     [LocatorModule],
-    MODEL,
+    model,
     { ...settings, locator: { workers: 1, ...settings?.locator } },
     data,
   );
@@ -86,6 +86,33 @@ describe('the locator', () => {
     const { event, evidence } = await (await startLocator({}, first.data)).send('evidence', atSub);
     expect(evidence).toContainEqual(opened);
     expect(event).toMatchObject({ calibrationVersion: 2, location: { distanceM: expect.closeTo(6000 / 1.25, -2.5) } });
+  });
+
+  it('keeps a reported state of plant through a restart, and revises an event for one that comes late', async () => {
+    const model = `${MODEL}\nNew Capacitor.k bus1=${networkOf(MODEL).lines[0].bus2} kv=20 kvar=10 states=[0]`;
+    const bank = {
+      medium: 'plant',
+      id: 'k',
+      feederId: 'north',
+      timeNs: 0n,
+      element: 'k',
+      quantity: 'bankIn',
+      value: 1,
+    };
+    const first = await startLocator({ locator: { openS: 1 } }, undefined, model);
+    await first.send('evidence', bank);
+    await first.close();
+    const store = new SqliteBusStore(first.data);
+    store.settleJournal(Date.now() + 1);
+    store.close();
+
+    const { send } = await startLocator({}, first.data, model);
+    const { event, evidence } = await send('evidence', atSub);
+    expect(evidence).toContainEqual(bank);
+    expect(event.operatingState?.plant).toMatchObject([{ element: 'k', value: 1, reported: true }]);
+    const afterwards = { ...bank, id: 'after', timeNs: timeNs + 5000n * NS_PER_MS };
+    const revised = await send('evidence', afterwards, { ...bank, id: 'late', timeNs, value: 0 });
+    expect(revised.event).toMatchObject({ revision: event.revision + 1, operatingState: { plant: [{ value: 0 }] } });
   });
 
   it('still reports a fault whose analysis runs out of time, and refuses names that the model lacks', async () => {

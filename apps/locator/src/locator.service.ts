@@ -6,10 +6,10 @@ import {
   type OnModuleInit,
 } from '@nestjs/common';
 import type { Config } from '#config';
-import { type Evidence, InputError, type PulseRequest, type SwitchReport, isCapture } from '#domain';
+import { type Evidence, InputError, type PulseRequest, type StateReport, isCapture, isStateReport } from '#domain';
 import type { EvidenceGroup } from '#location';
 import type { Bus, Delivery, Topics } from '#messaging';
-import { topologyOf } from '#network';
+import { checkPlantValue, topologyOf } from '#network';
 import { BUS, CONFIG, Fleet, LOGGER, type Logger, Periodic } from '#runtime';
 import { EventPublisher } from './event-publisher.js';
 import { FeederState } from './feeder-state.js';
@@ -23,7 +23,7 @@ interface Work {
   /** Only the latest revision of each event, so a backlog takes fewer locations than it has messages. */
   groups: Map<string, EvidenceGroup>;
   pulses: PulseRequest[];
-  switches: SwitchReport[];
+  states: StateReport[];
   refusals: [Evidence, string][];
 }
 
@@ -44,7 +44,7 @@ export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnM
     @Inject(EventPublisher) private readonly publisher: EventPublisher,
     @Inject(LOGGER) logger: Logger,
   ) {
-    this.openEvents = new OpenEvents(config.locator.openS, (feederId) => this.state.switchesOf(feederId));
+    this.openEvents = new OpenEvents(config.locator.openS, (feederId) => this.state.statesOf(feederId));
     this.sweeper = new Periodic('closing old events', SWEEP_EVERY_MS, () => this.openEvents.sweep(Date.now()), logger);
   }
 
@@ -100,12 +100,12 @@ export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnM
       work.groups.delete(group.id);
     });
     const pulses = this.bus.publish('control', work.pulses).then(() => (work.pulses = []));
-    const outcomes = await Promise.allSettled([...events, pulses, this.keep(work.switches)]);
+    const outcomes = await Promise.allSettled([...events, pulses, this.keep(work.states)]);
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
 
   private correlate(batch: Evidence[], delivery: Delivery<Evidence>): Work {
-    const work: Work = { groups: new Map(), pulses: [], switches: [], refusals: [] };
+    const work: Work = { groups: new Map(), pulses: [], states: [], refusals: [] };
     batch.forEach((evidence, index) => {
       try {
         const { network } = this.fleet.get(evidence.feederId);
@@ -113,7 +113,7 @@ export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnM
         const publishedMs = delivery.publishedMs(index);
         for (const group of this.openEvents.add(evidence, publishedMs, Date.now())) work.groups.set(group.id, group);
         work.pulses.push(...this.pulseRequests.causedBy(evidence, publishedMs, network));
-        if (evidence.medium === 'switch') work.switches.push(evidence);
+        if (isStateReport(evidence)) work.states.push(evidence);
       } catch (error) {
         work.refusals.push([evidence, error instanceof InputError ? error.message : String(error)]);
       }
@@ -131,5 +131,6 @@ function checkNames(evidence: Evidence, topology: ReturnType<typeof topologyOf>)
   } else if (evidence.medium === 'sag') {
     if (!topology.network.buses.some(({ name }) => name.toLowerCase() === evidence.bus.toLowerCase()))
       refuse('bus', evidence.bus);
-  } else if (!topology.line(evidence.line)) refuse('line', evidence.line);
+  } else if (evidence.medium === 'plant') checkPlantValue(topology.network, evidence);
+  else if (!topology.line(evidence.line)) refuse('line', evidence.line);
 }

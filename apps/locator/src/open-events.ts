@@ -1,4 +1,4 @@
-import { type Evidence, NS_PER_MS, type SwitchReport } from '#domain';
+import { type Evidence, NS_PER_MS, type StateReport } from '#domain';
 import { type EvidenceGroup, FleetCorrelator } from '#location';
 
 /** A gibibyte of waveforms. */
@@ -16,9 +16,9 @@ export class OpenEvents {
 
   constructor(
     private readonly openS: number,
-    switchesOf: (feederId: string) => SwitchReport[],
+    statesOf: (feederId: string) => StateReport[],
   ) {
-    this.correlator = new FleetCorrelator(switchesOf);
+    this.correlator = new FleetCorrelator(statesOf);
   }
 
   /** Returns the groups that this changed. */

@@ -2,6 +2,7 @@ import type { Diagnostics } from './diagnostics.js';
 import type { EventKind, Segment } from './disturbance.js';
 import type { Evidence } from './evidence.js';
 import type { FaultType } from './phase.js';
+import type { AssumedState } from './plant.js';
 
 /** A point on a line; `offsetM` runs from the line's `bus1`. */
 export interface Place {
@@ -59,6 +60,7 @@ export interface FaultEvent {
   modelVersion: string;
   /** The version of the feeder's calibration, when one corrected the model. */
   calibrationVersion?: number;
+  operatingState?: AssumedState;
   diagnostics: Diagnostics;
 }
 

@@ -1,6 +1,6 @@
 import type { Disturbance } from './disturbance.js';
 import type { PhasorFrame } from './phasor-frame.js';
-import type { PlantQuantity } from './plant.js';
+import { PLANT_STATES, type PlantQuantity } from './plant.js';
 import type { Origin, Waveform } from './waveform.js';
 
 interface CaptureBase extends Origin {
@@ -69,13 +69,26 @@ export interface PlantReport extends ReportBase {
   value: number;
 }
 
-export type Evidence = Capture | IndicatorReport | SagReport | SwitchReport;
+/** A state that holds until it is reported again, and is not about one fault. */
+export type StateReport = SwitchReport | PlantReport;
+
+export type Evidence = Capture | IndicatorReport | SagReport | SwitchReport | PlantReport;
 
 /** Evidence that a sensor or a control system states, as against what a monitor records. */
 export type Report = Exclude<Evidence, Capture>;
 
 export function isCapture(evidence: Evidence): evidence is Capture {
   return 'monitorId' in evidence;
+}
+
+export function isStateReport(evidence: Evidence): evidence is StateReport {
+  return evidence.medium === 'switch' || evidence.medium === 'plant';
+}
+
+/** A later report replaces an earlier one that has the same key. */
+export function stateKeyOf(report: StateReport): string[] {
+  if (report.medium === 'switch') return [report.line.toLowerCase()];
+  return [report.element.toLowerCase(), PLANT_STATES[report.quantity]];
 }
 
 /** When the evidence says that something happened, by its own clock. */

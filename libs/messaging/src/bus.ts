@@ -1,15 +1,17 @@
 import { createHash } from 'node:crypto';
-import type {
-  Calibration,
-  ConsoleChange,
-  ControlMessage,
-  EventRecord,
-  Evidence,
-  PhasorFrame,
-  SampleBlock,
-  StreamHealth,
-  SwitchReport,
-  TrendPoint,
+import {
+  type Calibration,
+  type ConsoleChange,
+  type ControlMessage,
+  type EventRecord,
+  type Evidence,
+  type PhasorFrame,
+  type SampleBlock,
+  type StreamHealth,
+  type StateReport,
+  type TrendPoint,
+  isStateReport,
+  stateKeyOf,
 } from '#domain';
 
 /** What each topic carries. Messages are keyed by feeder, so one feeder's messages stay in order. */
@@ -21,7 +23,7 @@ export interface Topics {
   health: StreamHealth;
   control: ControlMessage | ConsoleChange;
   /** What stays in force until replaced: each switch's position and each feeder's calibration. */
-  state: SwitchReport | Calibration;
+  state: StateReport | Calibration;
 }
 
 export type Topic = keyof Topics;
@@ -35,7 +37,10 @@ export function feederOf(message: Topics[Topic]): string {
 /** On `state`, a message replaces the one before it with the same key. */
 export function keyOf(topic: Topic, message: Topics[Topic]): string {
   if (topic !== 'state') return feederOf(message);
-  return JSON.stringify('line' in message ? [message.feederId, message.line.toLowerCase()] : [feederOf(message)]);
+  return JSON.stringify([
+    feederOf(message),
+    ...('medium' in message && isStateReport(message) ? stateKeyOf(message) : []),
+  ]);
 }
 
 /** What the bus knows of a batch. */

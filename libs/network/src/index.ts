@@ -10,6 +10,7 @@ export * from './steady-state.js';
 export * from './nodal/nodal-model.js';
 export { endWeight, innerImpedance, type Section, type SectionEquations } from './nodal/section.js';
 export * from './nodal/short-circuit.js';
+export * from './operating-state/assumed.js';
 export * from './operating-state/estimate.js';
 export type { MeasuredFlow } from './operating-state/observations.js';
 export * from './operating-state/reported.js';

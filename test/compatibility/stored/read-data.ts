@@ -47,7 +47,7 @@ async function readStores(checkout: string, data: string) {
   const { decodeMessage } = await moduleOf(checkout, 'libs/messaging/src/index');
   const bus = new (await moduleOf(checkout, 'libs/runtime/src/sqlite-bus-store')).SqliteBusStore(data);
   const gateway = (await moduleOf(checkout, 'apps/gateway/src/gateway-database')).openGatewayDatabase({ data });
-  const { SwitchHistory } = await moduleOf(checkout, 'apps/gateway/src/reports/switch-history');
+  const { StateHistory } = await moduleOf(checkout, 'apps/gateway/src/reports/switch-history');
   const series = new (await moduleOf(checkout, 'libs/storage/src/index')).SqliteTimeSeries(
     join(data, 'time-series.db'),
   );
@@ -56,7 +56,7 @@ async function readStores(checkout: string, data: string) {
     state: bus.loadState().map((payload: Uint8Array) => decodeMessage('state', payload)),
     journal: bus.loadJournal().map((entry: any) => ({ ...entry, payload: decodeMessage('evidence', entry.payload) })),
     deadLetters: letters.map((letter) => ({ ...letter, payload: decodeMessage(letter.topic, letter.payload) })),
-    switches: new SwitchHistory(gateway).inForce('north'),
+    switches: new StateHistory(gateway).inForce('north'),
     handledFiles: gateway.all('SELECT signature FROM handled_files ORDER BY 1'),
     takenRecords: gateway.all('SELECT id FROM taken_records ORDER BY 1'),
     eventPoints: await series.events({ feederId: 'north', fromNs: 0n, toNs: 2n ** 62n }),

@@ -1,4 +1,5 @@
 import {
+  describeAssumedState,
   describeFaultType,
   formatProbability,
   formatTime,
@@ -75,6 +76,7 @@ function faultRows(event: FaultEvent): string[][] {
     ['Measured', facts.join(', ')],
     ['Course', stages.length > 1 ? stages.join(' > ') : ''],
     ['Seen by', event.monitors.join(', ')],
+    ['Assumed', event.operatingState?.plant.length ? describeAssumedState(event.operatingState).join(', ') : ''],
     ['Method', event.basis.join(', ')],
   ].filter(([, text]) => text !== '');
 }

@@ -18,7 +18,7 @@ export function observe(
   simulation: Pick<Simulation, 'records'> & Partial<Simulation> & { plant?: PlantReport[] },
   observer: Observer,
 ): FaultEvent[] {
-  const { records, indicators = [], sags = [] } = simulation;
+  const { records, indicators = [], sags = [], plant = [] } = simulation;
   const { network, framesPerS } = observer;
   const settingsOf = ({ monitorId }: Origin): DetectorSettings =>
     monitorSettings(network, topologyOf(network).monitor(monitorId) ?? network.monitors[0]);
@@ -28,7 +28,7 @@ export function observe(
     const outputs = phasorFrames(record, network.frequencyHz, framesPerS).flatMap((frame) => detector.push(frame));
     return [...outputs, ...detector.flush()].flatMap((output) => (output.kind === 'capture' ? [output.capture] : []));
   });
-  const evidence: Evidence[] = [...captures, ...indicators, ...sags];
+  const evidence: Evidence[] = [...captures, ...indicators, ...sags, ...plant];
   return groupEvidence(evidence).flatMap(
     (group) => analyseEvent(group, { ...observer, modelVersion: 'study' }).event ?? [],
   );

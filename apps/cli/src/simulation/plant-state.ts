@@ -1,5 +1,5 @@
 import { InputError, PLANT_QUANTITIES, type PlantReport } from '#domain';
-import { type Network, reportedPlant, reportedState, withOperatingState } from '#network';
+import { checkPlantValue, type Network, reportedState, withOperatingState } from '#network';
 
 /** Where each tap changer stands, as its control system would report it. */
 export function tapReports({ name: feederId, transformers }: Network, timeNs: bigint): PlantReport[] {
@@ -17,8 +17,7 @@ export function withStateFlag(network: Network, settings: readonly [string, numb
     const quantity = PLANT_QUANTITIES.find((known) => text === `${element}.${known}`);
     if (!quantity)
       throw new InputError(`"${text}" is not NAME.QUANTITY, with one of ${PLANT_QUANTITIES.join(', ')}`, '--state');
-    if (!reportedPlant(network, { element, quantity }))
-      throw new InputError(`the model has no "${element}" with a ${quantity}`, '--state');
+    checkPlantValue(network, { element, quantity, value });
     return { medium: 'plant', id: text, feederId: network.name, timeNs: 0n, element, quantity, value };
   });
   const state = reportedState(network, reports);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SEVERITIES } from '#config';
-import { type Diagnostics, EVENT_KINDS, FAULT_TYPES, type Json } from '#domain';
+import { type Diagnostics, EVENT_KINDS, FAULT_TYPES, type Json, PLANT_QUANTITIES } from '#domain';
 
 /** `logged` needs nobody's attention: switching, an upstream fault, a strike that cleared by itself. */
 export const STATUSES = ['open', 'acknowledged', 'closed', 'logged'] as const;
@@ -42,6 +42,22 @@ const estimateSchema = z.union([
   z.object({ method: z.string(), skipped: z.string(), failed: z.boolean().optional() }),
 ]);
 
+const assumedStateSchema = z
+  .object({
+    loadPu: z.number().optional().describe("As a multiple of the model's"),
+    plant: z.array(
+      z.object({
+        element: z.string(),
+        quantity: z.enum(PLANT_QUANTITIES),
+        value: z.number(),
+        reported: z.boolean(),
+        sd: z.number().optional(),
+        probability: z.number().optional(),
+      }),
+    ),
+  })
+  .describe('The operating state that the location started from');
+
 const segmentSchema = z.object({
   state: z.enum(['fault', 'open', 'healthy', 'lockout']),
   start: time,
@@ -78,6 +94,7 @@ export const eventSchema = z
     warnings: z.array(z.string()),
     modelVersion: z.string(),
     calibrationVersion: z.int().optional(),
+    operatingState: assumedStateSchema.optional(),
     severity: z.enum(SEVERITIES),
     status: z.enum(STATUSES),
     acknowledgedBy: z.string().optional(),

@@ -21,7 +21,9 @@ export type CaptureView = z.output<typeof captureSchema>;
 
 const evidenceSchema = z.object({
   captures: z.array(captureSchema),
-  reports: z.array(z.custom<Json<Exclude<Evidence, Capture>>>()).describe('Indicators, sags and switch positions'),
+  reports: z
+    .array(z.custom<Json<Exclude<Evidence, Capture>>>())
+    .describe('Indicators, sags, switch positions and states of plant'),
 });
 export type EvidenceView = z.output<typeof evidenceSchema>;
 

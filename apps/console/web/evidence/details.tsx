@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { formatProbability } from '#domain';
+import { describeAssumedState, describePlantValue, formatProbability } from '#domain';
 import type { EventDetail, EvidenceView } from '#shared';
 import { useUnits } from '../data/preferences.js';
 import { Panel, Table } from '../parts/basics.js';
@@ -20,6 +20,7 @@ export function Measurements({ event }: { event: EventDetail }): ReactNode {
     'Arc voltage': figure(event.arcVolts || undefined, 'V'),
     Energy: figure(event.energyJ, 'J'),
     'Seen by': event.monitors.join(', '),
+    Assumed: event.operatingState && describeAssumedState(event.operatingState).join(', '),
     'Model version': event.modelVersion,
     Calibration: event.calibrationVersion?.toString(),
     'Event id': event.id,
@@ -46,6 +47,8 @@ function wordsOf(report: EvidenceView['reports'][number]): [sensor: string, word
       return [`Indicator on ${report.line}`, report.tripped ? 'Fault current passed' : 'Nothing passed'];
     case 'switch':
       return [`Switch ${report.line}`, report.closed ? 'Closed' : 'Open'];
+    case 'plant':
+      return [report.element, describePlantValue(report)];
     case 'sag': {
       const phases = Object.entries(report.retainedPu).map(([phase, share]) => `${phase} ${Math.round(100 * share)} %`);
       return [`Voltage at ${report.bus}`, phases.join(', ')];

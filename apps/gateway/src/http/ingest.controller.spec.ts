@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parseTime } from '#domain';
 import { encodeBatch } from '#messaging';
 import { hashToken, newToken } from '#runtime';
+import { ROOT } from '../../../../test/support/cache.js';
 import { balancedWaveform } from '../../../../test/support/captures.js';
 import { startGateway, writeModel } from '../../../../test/support/gateway.js';
 import { until } from '../../../../test/support/processes.js';
@@ -34,6 +36,28 @@ describe('the ingest routes', () => {
       { medium: 'switch', line: 'tie', closed: true },
     ]);
     expect(gateway.evidence.slice(3)).toEqual(gateway.evidence.slice(0, 3));
+  });
+
+  it('keep the newest of each state of plant in force, and refuse what the plant cannot be', async () => {
+    const gateway = await startGateway({ feeders: [{ id: 'north', model: join(ROOT, 'deploy/demo/moor.dss') }] });
+    const tap = { element: 'Transformer.regulator', quantity: 'tapStep', value: 5, time };
+    const earlier = { ...tap, quantity: 'tapPu', value: 1, time: '2026-03-14T09:00:00Z' };
+    const output = { element: 'solarfarm', quantity: 'outputW', value: 2.5e6, time };
+    expect(await answer(gateway.post('reports', [tap, earlier, output]))).toEqual([202, { accepted: 3 }]);
+    await until('the reports', () => gateway.evidence.length === 3);
+    expect(gateway.state).toMatchObject([
+      { medium: 'plant', element: 'Regulator', quantity: 'tapStep', value: 5, timeNs: parseTime(time) },
+      { medium: 'plant', element: 'SolarFarm', value: 2.5e6 },
+    ]);
+    for (const [wrong, message] of [
+      [{ ...tap, value: 17 }, 'tapStep of Regulator should be a whole number from -16 to 16, but is 17'],
+      [{ ...output, value: 2.5e9 }, 'outputW of SolarFarm should be a number from'],
+      [{ ...tap, element: 'Bank' }, 'the model has no transformer'],
+      [{ ...tap, quantity: 'tap' }, 'tapStep'],
+    ] as const) {
+      const [status, body] = await answer(gateway.post('reports', wrong));
+      expect([status, JSON.stringify(body)]).toEqual([400, expect.stringContaining(message)]);
+    }
   });
 
   it('say what is wrong, and pass on none of the request', async () => {

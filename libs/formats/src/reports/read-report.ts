@@ -12,15 +12,19 @@ export type FiledReport<Kind = Report> = Kind extends unknown
 /** Gives the model for the feeder that a report names, if any. With an `id`, errors name the feeder. */
 type FindFeeder = (named: string | undefined) => { id?: string; network: Network };
 
-const namesByList = new WeakMap<object, Map<string, string>>();
+const namesByNetwork = new WeakMap<Network, Partial<Record<string, Map<string, string>>>>();
+
+/** The classes of OpenDSS that may stand before the name of an `element`. */
+const PLANT_CLASSES = 'transformer|capacitor|reactor|generator|pvsystem|storage';
 
 /** The model's own spelling of a name, which may come in any letter case and with its class, as in `Line.L1`. */
 function modelName(subject: ReportKind['subject'], given: string, { id, network }: ReturnType<FindFeeder>): string {
-  const elements = SUBJECTS[subject](network);
-  const names = namesByList.get(elements) ?? new Map(elements.map(({ name }) => [name.toLowerCase(), name]));
-  namesByList.set(elements, names);
+  const known = namesByNetwork.get(network) ?? {};
+  namesByNetwork.set(network, known);
+  const names = (known[subject] ??= new Map(SUBJECTS[subject](network).map(({ name }) => [name.toLowerCase(), name])));
+  const classes = subject === 'element' ? PLANT_CLASSES : subject;
   const wanted = given.trim().toLowerCase();
-  const found = names.get(wanted) ?? names.get(wanted.replace(new RegExp(`^${subject}\\.`), ''));
+  const found = names.get(wanted) ?? names.get(wanted.replace(new RegExp(`^(?:${classes})\\.`), ''));
   if (found !== undefined) return found;
   throw new InputError(`the model${id === undefined ? '' : ` of feeder "${id}"`} has no ${subject} ${quoted(given)}`);
 }
@@ -42,17 +46,20 @@ export function readReport(item: unknown, findFeeder: FindFeeder): FiledReport {
   const { data, error } = REPORT_SCHEMAS.get(medium)!.safeParse(item);
   if (!data) throw new InputError(printable(error.issues[0].message), error.issues[0].path.join('.'));
   const { time, ...fields } = data as Record<string, string | undefined>;
-  const { subject } = REPORT_KINDS[medium];
-  return {
+  const kind = REPORT_KINDS[medium];
+  const feeder = findFeeder(fields.feeder);
+  const report = {
     medium,
     ...fields,
-    [subject]: modelName(subject, fields[subject]!, findFeeder(fields.feeder)),
+    [kind.subject]: modelName(kind.subject, fields[kind.subject]!, feeder),
     // A zone may come without its colon, as in +0100.
     timeNs:
       time === undefined
         ? undefined
         : parseTime(printable(time).replace(/(?<=:\d\d[.\d]{0,10}[+-]\d\d)(?=\d\d$)/, ':')),
   } as FiledReport;
+  kind.check?.(report, feeder.network);
+  return report;
 }
 
 /** What a report is about, and what it says of that. */

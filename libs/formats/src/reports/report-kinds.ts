@@ -1,7 +1,7 @@
 // The kinds of report. A new kind is one entry here, beside its type in libs/domain and its message in evidence.proto.
 import { z } from 'zod';
-import type { Report } from '#domain';
-import type { Network } from '#network';
+import { PLANT_QUANTITIES, type PlantValue, type Report } from '#domain';
+import { checkPlantValue, type Network } from '#network';
 
 /** A message is read while its sender waits, and a file may be a whole archive. */
 export const REPORT_LIMITS = {
@@ -16,6 +16,7 @@ const MAX_RETAINED_PU = 2.5;
 export const SUBJECTS = {
   line: (network) => network.lines,
   bus: (network) => network.buses,
+  element: (network) => [...network.transformers, ...network.shunts.filter(({ kind }) => kind !== 'load')],
 } satisfies Record<string, (network: Network) => readonly { name: string }[]>;
 
 export interface ReportKind {
@@ -30,6 +31,8 @@ export interface ReportKind {
   headings?: (key: string) => string[];
   /** It gives a state that holds from its time onward, and is not about one fault. */
   lasting?: true;
+  /** Refuses what the schema allows but the model does not. */
+  check?(report: object, network: Network): void;
 }
 
 function perPhase(value: z.ZodNumber): z.ZodType {
@@ -41,6 +44,14 @@ function perPhase(value: z.ZodNumber): z.ZodType {
 export const REPORT_KINDS: Record<Report['medium'], ReportKind> = {
   indicator: { title: 'an indicator', subject: 'line', marker: 'tripped', fields: { tripped: z.boolean() } },
   switch: { title: 'a switch', subject: 'line', marker: 'closed', fields: { closed: z.boolean() }, lasting: true },
+  plant: {
+    title: 'a state of plant',
+    subject: 'element',
+    marker: 'value',
+    fields: { quantity: z.enum(PLANT_QUANTITIES), value: z.number() },
+    lasting: true,
+    check: (report: PlantValue, network) => checkPlantValue(network, report),
+  },
   sag: {
     title: 'a sag',
     subject: 'bus',

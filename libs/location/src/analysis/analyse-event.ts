@@ -1,11 +1,12 @@
 import { type Calibration, type FaultEvent, type ModelPriors, type TrendPoint, isCapture } from '#domain';
-import type { Network } from '#network';
+import { assumedState, type Network } from '#network';
 import type { EvidenceGroup } from '../grouping/correlator.js';
 import { type FaultCase, isSkipped } from '../methods/method.js';
 import { describeEvent } from './describe-event.js';
 import { answerFor } from './answer.js';
 import { faultCaseOf } from './fault-case.js';
 import { faultTrend } from './fault-trend.js';
+import { stateEstimateOf } from './operating-state.js';
 
 export interface AnalysisSettings {
   network: Network;
@@ -60,6 +61,7 @@ function located(event: FaultEvent, faultCase: FaultCase, method: string | undef
     return { ...event, reason: best.skipped, estimates, warnings: [...event.warnings, ...ofReports] };
   const { resistanceOhm, arcVolts, energyJ, basis, candidates } = best;
   const [location] = candidates;
+  const hasPowerFrequency = faultCase.waveforms.length + faultCase.phasors.length > 0;
   const warnings = [...event.warnings, ...(best.warnings ?? []), ...ofReports];
   return {
     ...event,
@@ -70,6 +72,7 @@ function located(event: FaultEvent, faultCase: FaultCase, method: string | undef
     basis,
     candidates,
     estimates,
+    ...(hasPowerFrequency && { operatingState: assumedState(faultCase.network, stateEstimateOf(faultCase)) }),
     warnings: [...new Set(warnings)],
     diagnostics: { ...event.diagnostics, ...best.diagnostics },
   };

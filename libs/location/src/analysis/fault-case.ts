@@ -38,6 +38,7 @@ export function faultCaseOf(
     pulses: onePerMonitor(of('pulse')),
     indicators: of('indicator'),
     sags: of('sag'),
+    plantReports: of('plant'),
   };
 }
 

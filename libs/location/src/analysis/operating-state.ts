@@ -7,7 +7,7 @@ import {
   VOLTAGE_CHANNELS,
   type WaveformCapture,
 } from '#domain';
-import { estimateOperatingState, type MeasuredFlow, reportedState, type StateEstimate } from '#network';
+import { estimateOperatingState, exactOperatingState, type MeasuredFlow, type StateEstimate } from '#network';
 import { abs, type Complex, ZERO } from '#numerics';
 import { PhasorEstimator } from '#signal';
 import type { FaultCase } from '../methods/method.js';
@@ -19,7 +19,7 @@ const FEWEST_SAMPLES_A_CYCLE = 4;
 
 const estimates = new WeakMap<FaultCase, StateEstimate>();
 
-/** The network's state just before the fault. An exact model is taken as it stands, but for what was reported. */
+/** The network's state just before the fault. An exact model stands, but for what was reported and for the taps that controls move. */
 export function stateEstimateOf(faultCase: FaultCase): StateEstimate {
   const estimate = estimates.get(faultCase) ?? estimateState(faultCase);
   estimates.set(faultCase, estimate);
@@ -29,10 +29,6 @@ export function stateEstimateOf(faultCase: FaultCase): StateEstimate {
 function estimateState({ network, topology, priors, waveforms, phasors, plantReports = [] }: FaultCase): StateEstimate {
   const captures = [...waveforms, ...phasors];
   const timeNs = captures.at(0)?.disturbance.inceptionNs;
-  if (priors.load === 0) {
-    const reported = reportedState(network, plantReports, timeNs);
-    return { states: [{ ...reported, probability: 1 }], reported, explainsFlow: true };
-  }
   const flows = new Map<string, MeasuredFlow>();
   for (const capture of captures) {
     const monitor = topology.monitor(capture.monitorId);
@@ -46,7 +42,8 @@ function estimateState({ network, topology, priors, waveforms, phasors, plantRep
     };
     flows.set(monitor.name, { monitor, volts: read(VOLTAGE_CHANNELS), amps: read(CURRENT_CHANNELS) });
   }
-  return estimateOperatingState(network, { flows: [...flows.values()], reports: plantReports, timeNs });
+  const evidence = { flows: [...flows.values()], reports: plantReports, timeNs };
+  return priors.load === 0 ? exactOperatingState(network, evidence) : estimateOperatingState(network, evidence);
 }
 
 function preFaultPhasor(capture: WaveformCapture | PhasorCapture, channel: ChannelName): Complex | undefined {

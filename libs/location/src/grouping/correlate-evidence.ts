@@ -1,5 +1,5 @@
 import { type OperatorFunction, Subject, defer, filter, finalize, groupBy, mergeMap, tap } from 'rxjs';
-import { type SwitchReport, sampleCount } from '#domain';
+import { type StateReport, sampleCount } from '#domain';
 import { sum } from '#numerics';
 import type { Arrival, FeederEnd, Watermark } from './arrival.js';
 import type { OpenEvent } from './open-event.js';
@@ -9,8 +9,8 @@ import { type RefuseEvidence, windowByEvent } from './window-by-event.js';
 export type CorrelatorInput = Arrival | Watermark | FeederEnd;
 
 export interface CorrelationOptions {
-  /** The positions of a feeder's switches that are known before its evidence begins. */
-  positionsOf?: (feederId: string) => readonly SwitchReport[];
+  /** A feeder's reported states that are known before its evidence begins. */
+  statesOf?: (feederId: string) => readonly StateReport[];
   /** Is kept filled with the events whose windows are open, for a caller that bounds their memory. */
   openEvents?: Set<OpenEvent>;
   refuse?: RefuseEvidence;
@@ -18,7 +18,7 @@ export interface CorrelationOptions {
 
 /** Joins the evidence of any number of feeders into revisions of events. Each is emitted before `next` returns. */
 export function correlateEvidence(options: CorrelationOptions = {}): OperatorFunction<CorrelatorInput, EvidenceGroup> {
-  const { positionsOf, openEvents, refuse } = options;
+  const { statesOf, openEvents, refuse } = options;
   return (source) =>
     defer(() => {
       const ended = new Subject<string>();
@@ -27,7 +27,7 @@ export function correlateEvidence(options: CorrelationOptions = {}): OperatorFun
         filter((input): input is Arrival | Watermark => !('end' in input)),
         // A duration that is made of the group itself would keep the source subscribed for ever.
         groupBy(({ feederId }) => feederId, { duration: ({ key }) => ended.pipe(filter((id) => id === key)) }),
-        mergeMap((feeder) => feeder.pipe(windowByEvent(positionsOf?.(feeder.key), refuse))),
+        mergeMap((feeder) => feeder.pipe(windowByEvent(statesOf?.(feeder.key), refuse))),
         mergeMap(({ event, contents }) => {
           openEvents?.add(event);
           return contents.pipe(

@@ -1,5 +1,5 @@
 import { Subject } from 'rxjs';
-import { type Evidence, type SwitchReport, addSeconds, evidenceTimeNs } from '#domain';
+import { type Evidence, type StateReport, addSeconds, evidenceTimeNs } from '#domain';
 import { type CorrelatorInput, correlateEvidence, samplesHeldBy } from './correlate-evidence.js';
 import { type OpenEvent, byTime } from './open-event.js';
 import { REPORT_LATE_S } from './report-assignments.js';
@@ -15,10 +15,10 @@ export class FleetCorrelator {
   private readonly revisions: EvidenceGroup[] = [];
   private readonly errors: unknown[] = [];
 
-  constructor(positionsOf?: (feederId: string) => readonly SwitchReport[]) {
+  constructor(statesOf?: (feederId: string) => readonly StateReport[]) {
     const refuse = (_: Evidence, error: unknown): void => void this.errors.push(error);
     this.inputs
-      .pipe(correlateEvidence({ positionsOf, openEvents: this.openEvents, refuse }))
+      .pipe(correlateEvidence({ statesOf, openEvents: this.openEvents, refuse }))
       .subscribe((revision) => this.revisions.push(revision));
   }
 
@@ -38,10 +38,10 @@ export class FleetCorrelator {
 export class Correlator {
   private readonly correlator: FleetCorrelator;
 
-  /** @param positions Those of the switches, as far as they are known already. */
+  /** @param positions The states of switches and plant that are known already. */
   constructor(
     private readonly feederId: string,
-    positions: readonly SwitchReport[] = [],
+    positions: readonly StateReport[] = [],
   ) {
     this.correlator = new FleetCorrelator(() => positions);
   }

@@ -1,9 +1,9 @@
-import { BoundedMap, type Capture, type Evidence, type SwitchReport, secondsBetween } from '#domain';
+import { BoundedMap, type Capture, type Evidence, type StateReport, secondsBetween } from '#domain';
 import { leastBy } from '#numerics';
 import type { OpenEvent } from './open-event.js';
 
 /** What a sensor says of one fault. */
-export type SensorReport = Exclude<Evidence, Capture | SwitchReport>;
+export type SensorReport = Exclude<Evidence, Capture | StateReport>;
 
 /** Assumed, not measured: sensors stamp their reports to the second, and some only when a radio link gets them through. */
 const REPORT_EARLY_S = 2;

@@ -5,9 +5,9 @@ import { capture, indicator } from '../../../../test/support/messages.js';
 import { toRevisions } from './to-revisions.js';
 
 const values = {
-  a: { captures: [capture({ revision: 0 })], reports: [], switches: [] },
-  b: { captures: [capture({ revision: 1 })], reports: [], switches: [] },
-  c: { captures: [capture({ revision: 1 })], reports: [indicator()], switches: [] },
+  a: { captures: [capture({ revision: 0 })], reports: [], states: [] },
+  b: { captures: [capture({ revision: 1 })], reports: [], states: [] },
+  c: { captures: [capture({ revision: 1 })], reports: [indicator()], states: [] },
 };
 const revisions = pipe(
   toRevisions({ id: 'event', feederId: 'north' }),

@@ -23,15 +23,15 @@ export function toRevisions({
   );
 }
 
-function evidenceIn({ captures, reports, switches }: WindowContents): { evidence: Evidence[]; key: string } {
+function evidenceIn({ captures, reports, states }: WindowContents): { evidence: Evidence[]; key: string } {
   const versions = [
     ...captures.map(({ id, revision }) => [id, revision]),
     ...reports.map(({ id }) => [id]),
     // A position that was known from the start counts again on arriving, as it did before a restart.
-    ...switches.map(({ report, arrived }) => [report.id, arrived]),
+    ...states.map(({ report, arrived }) => [report.id, arrived]),
   ];
   return {
-    evidence: [...captures, ...reports, ...switches.map(({ report }) => report)].sort(byTime),
+    evidence: [...captures, ...reports, ...states.map(({ report }) => report)].sort(byTime),
     key: String(versions.map((version) => JSON.stringify(version)).sort()),
   };
 }

@@ -1,11 +1,11 @@
 import { BehaviorSubject, Observable, type OperatorFunction } from 'rxjs';
-import { type Capture, type Evidence, type SwitchReport, evidenceTimeNs, isCapture } from '#domain';
+import { type Capture, type Evidence, type StateReport, evidenceTimeNs, isCapture, isStateReport } from '#domain';
 import { leastBy } from '#numerics';
 import type { Arrival, Watermark } from './arrival.js';
 import { separationS, witnessesAmong } from './capture-match.js';
 import { type OpenEvent, eventIdOf } from './open-event.js';
 import { ReportAssignments, type SensorReport } from './report-assignments.js';
-import { SwitchPositions } from './switch-positions.js';
+import { ReportedStates } from './reported-states.js';
 
 /** What lies in an event's window so far. */
 export interface WindowContents {
@@ -13,7 +13,7 @@ export interface WindowContents {
   captures: readonly Capture[];
   reports: readonly SensorReport[];
   /** The positions in force at the event's time. `arrived` is false for one that was known from the start. */
-  switches: readonly { report: SwitchReport; arrived: boolean }[];
+  states: readonly { report: StateReport; arrived: boolean }[];
 }
 
 export interface EventWindow {
@@ -31,23 +31,23 @@ const MAX_OPEN_WINDOWS = 256;
 /**
  * Sorts one feeder's evidence into windows, one for each event. Evidence joins a window by its own time, whatever the
  * order of arrival. A capture that fits no open window opens one, and a watermark closes it.
- * @param positions Those of the switches, as far as they are known already.
+ * @param positions The states of switches and plant that are known already.
  * @param refuse Without it, evidence that cannot be joined ends the stream with its error.
  */
 export function windowByEvent(
-  positions: readonly SwitchReport[] = [],
+  positions: readonly StateReport[] = [],
   refuse?: RefuseEvidence,
 ): OperatorFunction<Arrival | Watermark, EventWindow> {
   return (source) =>
     new Observable((subscriber) => {
       const windows = new Map<OpenEvent, BehaviorSubject<WindowContents>>();
       const reports = new ReportAssignments();
-      const switches = new SwitchPositions(positions);
+      const states = new ReportedStates(positions);
 
       const contentsOf = (event: OpenEvent): WindowContents => ({
         captures: witnessesAmong(event.captures),
         reports: [...reports.of(event)],
-        switches: switches.at(event.timeNs).map((report) => ({ report, arrived: switches.hasArrived(report) })),
+        states: states.at(event.timeNs).map((report) => ({ report, arrived: states.hasArrived(report) })),
       });
       const update = (touched: readonly OpenEvent[]): void => {
         for (const [event, window] of windows) if (touched.includes(event)) window.next(contentsOf(event));
@@ -73,7 +73,7 @@ export function windowByEvent(
       };
       const join = ({ evidence, arrivedNs }: Arrival): void => {
         const events = [...windows.keys()];
-        if (evidence.medium === 'switch') return update(switches.add(evidence, arrivedNs, events));
+        if (isStateReport(evidence)) return update(states.add(evidence, arrivedNs, events));
         if (!isCapture(evidence)) return update(reports.add(evidence, arrivedNs, events));
         const event = eventOf(evidence, events);
         if (!event) open(evidence, arrivedNs);
@@ -82,7 +82,7 @@ export function windowByEvent(
       const closeBefore = (timeNs: bigint): void => {
         for (const event of windows.keys()) if (event.arrivedNs < timeNs) close(event);
         reports.forget(timeNs);
-        switches.forget(timeNs, [...windows.keys()]);
+        states.forget(timeNs, [...windows.keys()]);
       };
       const fail = (error: unknown): void => {
         for (const window of windows.values()) window.error(error);

@@ -4,6 +4,7 @@ import {
   type Calibration,
   InputError,
   LimitError,
+  PLANT_QUANTITIES,
   type RecordDetails,
   STATUS_LIMITS,
   type SampleBlock,
@@ -37,6 +38,8 @@ export function checkMessage(message: Topics[Topic]): void {
   if ('frames' in message && message.frames.length === 0) throw new InputError('is empty', 'frames');
   if ('calibration' in message) checkCalibration(message.calibration);
   if ('impedanceScale' in message) checkCalibration(message);
+  if ('element' in message && !(PLANT_QUANTITIES.includes(message.quantity) && Number.isFinite(message.value)))
+    throw new InputError(`needs a finite value and one of ${PLANT_QUANTITIES.join(', ')}`, 'quantity');
   if ('retainedPu' in message) {
     for (const [phase, share] of Object.entries(message.retainedPu)) {
       if (!/^[ABC]$/.test(phase) || !(share >= 0 && share < Infinity)) {

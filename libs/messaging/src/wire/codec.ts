@@ -67,14 +67,14 @@ export function decodeBatch<T extends Topic>(topic: T, bytes: Uint8Array): Topic
 
 function wrap(topic: Topic, message: Topics[Topic]): object {
   if (topic === 'samples') return 'channels' in message ? { block: message } : { frame: message };
-  if (topic === 'state') return 'medium' in message ? { switch: message } : { calibration: message };
+  if (topic === 'state') return 'medium' in message ? { [message.medium]: message } : { calibration: message };
   return message;
 }
 
 function unwrap(topic: Topic, value: Fields): object {
   if (topic !== 'samples' && topic !== 'state') return value;
   const [name, content] = onlyMember(TYPES[topic], value);
-  return name === 'switch' ? { medium: name, ...content } : content;
+  return name === 'switch' || name === 'plant' ? { medium: name, ...content } : content;
 }
 
 function decodeOrRefuse<T>(typeName: string, decode: () => T): T {

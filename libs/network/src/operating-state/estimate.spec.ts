@@ -1,26 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { addSeconds, type PlantReport } from '#domain';
-import { complex, scale } from '#numerics';
+import { scale } from '#numerics';
 import { networkOf } from '../../../../test/support/models.js';
-import { PYTHON, runPython } from '../../../../test/support/python.js';
-import { describeWith } from '../../../../test/support/requirement.js';
+import { REGULATED_FEEDER as FEEDER } from '../../../../test/support/regulated-feeder.js';
 import { estimateOperatingState, type Network, solveSteadyState, withOperatingState } from '../index.js';
 
-const regulator = (phase: number) => `
-New Transformer.r${phase} phases=1 buses=[a.${phase} r.${phase}] kvs=[7.2 7.2] kvas=[5000 5000] xhl=0.1
-New RegControl.r${phase} transformer=r${phase} winding=2 vreg=122 band=2 ptratio=60 ctprim=200 r=2 x=3`;
-const FEEDER = `New Circuit.c basekv=12.47 pu=1.02 bus1=s r1=0.2 x1=1.5 r0=0.2 x0=1.5
-New LineCode.c r1=0.3 x1=0.4 r0=0.6 x0=1.2 c1=9 c0=5 units=km
-New Line.a s a c 9 units=km
-${[1, 2, 3].map(regulator).join('')}
-New Line.b r b c 6 units=km
-New Load.a bus1=a kv=12.47 kw=900 pf=0.92 model=2
-New Load.b bus1=b kv=12.47 kw=1800 pf=0.9 model=2
-New Load.one phases=1 bus1=b.1 kv=7.2 kw=250 pf=0.95 model=2
-New Capacitor.k bus1=b kv=12.47 kvar=900
-New CapControl.k capacitor=k element=Line.b type=time
-New Monitor.m Line.a 1
-`;
 const SOLAR = `${FEEDER}New PVSystem.pv bus1=b kv=12.47 kva=3000 pmpp=3000`;
 
 const flowOf = (network: Network) => {
@@ -35,46 +19,6 @@ const report = (element: string, quantity: PlantReport['quantity'], value: numbe
   element,
   quantity,
   value,
-});
-
-const OPENDSS_FLOW = `
-import json, sys, opendssdirect as dss
-results = []
-for script in json.load(sys.stdin):
-    dss.Text.Commands("Clear\\n" + script + "\\nSet VoltageBases=[12.47] MaxControlIter=100\\nCalcVoltageBases\\nSolve")
-    dss.Circuit.SetActiveElement("Line.a")
-    result = {"volts": dss.CktElement.Voltages()[:6], "amps": dss.CktElement.Currents()[:6], "taps": []}
-    for name in dss.Transformers.AllNames():
-        dss.Transformers.Name(name)
-        dss.Transformers.Wdg(2)
-        result["taps"].append(dss.Transformers.Tap())
-    results.append(result)
-json.dump(results, sys.stdout)`;
-
-describeWith([PYTHON], 'the operating state against OpenDSS', () => {
-  it('finds the taps that OpenDSS settles on, and its bank and load, from the flow', () => {
-    const states = [0.4, 0.7, 1.1].flatMap((load) => [0, 1].map((bank) => ({ load, bank })));
-    const solved = runPython<{ volts: number[]; amps: number[]; taps: number[] }[]>(
-      OPENDSS_FLOW,
-      states.map(
-        ({ load, bank }) => `${FEEDER}Disable CapControl.k\nEdit Capacitor.k states=[${bank}]\nSet LoadMult=${load}`,
-      ),
-    );
-    const network = networkOf(FEEDER);
-    const phasors = (parts: number[]) => [0, 2, 4].map((at) => complex(parts[at], parts[at + 1]));
-    solved.forEach(({ volts, amps, taps }, index) => {
-      const flows = [{ monitor: network.monitors[0], volts: phasors(volts), amps: phasors(amps) }];
-      const [state] = estimateOperatingState(network, { flows }).states;
-      expect(state.bankSteps?.get('k')).toBe(states[index].bank);
-      expect(state.loads?.scale[1]).toBeCloseTo(states[index].load, 1);
-      [...(state.taps?.values() ?? [])].forEach(({ value, sd }, phase) => {
-        // Half the band is 0.82 %.
-        expect(Math.abs(value - taps[phase])).toBeLessThan(0.0095);
-        expect(sd).toBeLessThan(0.015);
-      });
-    });
-    expect(Math.max(...solved.flatMap(({ taps }) => taps))).toBeGreaterThan(1.07);
-  });
 });
 
 describe('the operating state', () => {

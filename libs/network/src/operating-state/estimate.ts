@@ -58,6 +58,15 @@ export function estimateOperatingState(network: Network, evidence: StateEvidence
   return { states, reported, explainsFlow };
 }
 
+/** For a model whose loads, banks and outputs are as it says. Only reports and the regulators' controls change it. */
+export function exactOperatingState(network: Network, evidence: StateEvidence): StateEstimate {
+  const reported = reportedState(network, evidence.reports ?? [], evidence.timeNs);
+  const controlled = new Set(network.transformers.flatMap(({ name, tapChanger }) => (tapChanger?.control ? name : [])));
+  const estimated = (controlled.size > 0 && estimateOperatingState(network, evidence).states[0].taps) || [];
+  const taps = new Map([...[...estimated].filter(([name]) => controlled.has(name)), ...reported.taps]);
+  return { states: [{ ...reported, taps, probability: 1 }], reported, explainsFlow: true };
+}
+
 function iterate(unknowns: Unknowns, observations: Observation[]): { problem: LinearProblem; solutions: Solution[] } {
   const { model, terms, priors } = unknowns;
   const wanted = observations.flatMap(({ values, sds, controls }) =>
