@@ -10,7 +10,13 @@ export interface DetectorSettings {
   /** What the loads ahead of the monitor draw at their rating. */
   ratedLoadA?: number;
   /** The most reactance that a fault ahead of the monitor can show. A step in current that shows more is a load. */
-  reach?: { groundOhm: number; phaseOhm: number; transformerOhm?: number };
+  reach?: {
+    groundOhm: number;
+    phaseOhm: number;
+    transformerOhm?: number;
+    /** The largest angle of a line's positive-sequence impedance. A fault's resistance only lessens it. */
+    steepestRad?: number;
+  };
   /** No load ahead of the monitor is connected to earth. */
   threeWire?: boolean;
   /** The least change in RMS current that is taken for a fault. By default it follows from voltage and load. */
@@ -84,6 +90,14 @@ export function detectorSettingsFor(network: Network, monitor: Monitor): Detecto
       groundOhm: reachOhm(selfH, true),
       phaseOhm: reachOhm(positiveSequenceH, true),
       transformerOhm: reachOhm(positiveSequenceH, false),
+      steepestRad: network.lines
+        .filter(
+          (line) => line.phases.length === 3 && line.lengthM > 0 && (ahead.has(line.bus1) || ahead.has(line.bus2)),
+        )
+        .reduce(
+          (most, line) => Math.max(most, Math.atan2(omegaRadS * positiveSequenceH(line), positiveSequenceOhm(line))),
+          0,
+        ),
     },
     threeWire: legs.length > 0 && legs.every(({ to }) => to !== 'ground'),
     farMonitorId: facingMonitor(network, monitor, ahead)?.name,
@@ -91,6 +105,7 @@ export function detectorSettingsFor(network: Network, monitor: Monitor): Detecto
 }
 
 const selfH = (line: Line): number => line.inductanceH[0][0];
+const positiveSequenceOhm = (line: Line): number => line.resistanceOhm[0][0] - line.resistanceOhm[0][1];
 const positiveSequenceH = (line: Line): number => (line.phases.length > 1 ? selfH(line) - line.inductanceH[0][1] : 0);
 
 /** The buses that are reached through the monitored element, with the least sum of `costOf` on the way. */

@@ -51,3 +51,8 @@ export function detailsFrom(details: RecordDetails, laterS: number): RecordDetai
 export function isOnAt({ initial, changesS }: StatusChannel, timeS: number): boolean {
   return initial !== (changesS.filter((changeS) => changeS <= timeS).length % 2 === 1);
 }
+
+/** Whether the samples hold anything above the power frequency. */
+export function showsTransients({ details }: { details?: RecordDetails }): boolean {
+  return !details?.filtered && details?.recordedRateHz === undefined;
+}

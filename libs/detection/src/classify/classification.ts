@@ -57,6 +57,14 @@ const MAX_STRIKE_CREST = 4;
 const MOTOR_DEGREES = 55;
 /** A block of running load as large as the feeder's own lags by less than this. */
 const LOAD_DEGREES = 35;
+/** Transfers between the busbars of real 10 kV substations dipped the voltage by up to 0.3 %. */
+const MIN_THREE_PHASE_DIP = 0.005;
+/** Those transfers showed 25 to 50 times the reactance of the lines ahead, and simulated faults of 100 ohm up to 13. */
+const MAX_FAULT_OVER_REACH = 20;
+/** Leaves room for lines that the model lacks. */
+const MOTOR_OVER_REACH = 2;
+/** With a breaker open, the current is below these fractions of what it was, and of what the voltage would drive. */
+const OPEN = { ofLoad: 0.01, ofDriven: 0.25 };
 const OVER_NOISE = 4;
 const NOTABLE = { loadFraction: 0.05, voltageStep: 0.015 };
 
@@ -87,6 +95,7 @@ export function classify(
     return { nature: 'fault', type: earth.type, operatingQuantity: 'residualVolts', size: earth.volts };
   if (inrush) return { nature: 'inrush' };
   if (isLossOfPotential(change, shape)) return { nature: 'sag' };
+  if (isOpening(change, shape)) return { nature: 'breaker' };
   if (overcurrent) {
     const twoCts =
       !isThreePhase(change.during.amps) &&
@@ -123,6 +132,21 @@ function isLossOfPotential(change: Change, { noiseA = 0 }: WaveShape): boolean {
   );
 }
 
+/**
+ * VTs on the line's side of a breaker lose their voltage when it opens. In a sag the load's current would follow the
+ * voltage down, and here it has stopped while the line still rings.
+ */
+function isOpening(change: Change, { noiseA = 0 }: WaveShape): boolean {
+  const { before, during } = change;
+  const [loadA, retained] = [largest(before.amps), largest(during.volts) / largest(before.volts)];
+  const fraction = largest(during.amps) / loadA;
+  return (
+    dip(change) > FAULT_DIP &&
+    noiseA < DEAD_FRACTION * loadA &&
+    fraction < Math.max(OPEN.ofLoad, OPEN.ofDriven * Math.min(retained, 2 * DEAD_FRACTION))
+  );
+}
+
 function isLikeInrush(step: CurrentStep, change: Change, settings: DetectorSettings, shape: WaveShape): boolean {
   const distorted = shape.strikeA === undefined && (shape.secondHarmonic ?? 0) > INRUSH_SECOND_HARMONIC;
   const notable = step.amps > NOTABLE.loadFraction * step.loadA;
@@ -148,7 +172,7 @@ function isFaultCurrent(
   shape: WaveShape,
 ): boolean {
   const amps = shape.strikeA === undefined ? step.amps : Math.min(shape.strikeA, MAX_STRIKE_CREST * step.amps);
-  if (amps < step.pickupA) return false;
+  if (amps < step.pickupA || isLoadTransfer(step, change, settings)) return false;
   // Inrush is unequal on the three phases, and frames have no harmonic to know it by.
   const beyondLoad = step.amps > step.loadA * BEYOND_ANY_LOAD[step.type.startsWith('ABC') ? 'balanced' : 'unbalanced'];
   if (direction === 'reverse') return step.rises && (dip(change) > SAG_DIP || (beyondLoad && !step.balanced));
@@ -171,7 +195,35 @@ function isFaultCurrent(
   const behindTransformer =
     step.amps > (likeNoDevice ? 1 : BEYOND_LARGE_MOTOR) * step.loadA &&
     step.impedanceOhm.im <= (settings.reach?.transformerOhm ?? 0);
-  return shape.strikeA !== undefined || beyondLoad || behindTransformer || isWithinReach(step, settings);
+  if (shape.strikeA !== undefined || behindTransformer) return true;
+  return !isStalledMotor(step, settings) && (beyondLoad || isWithinReach(step, settings));
+}
+
+/**
+ * Load that is picked up, or moved between two supplies, draws three like currents in phase with a voltage that holds.
+ * A fault on three phases is an arc of a few ohms at most, and pulls the voltage down.
+ */
+function isLoadTransfer(
+  { type, impedanceOhm, amps, loadA }: CurrentStep,
+  change: Change,
+  { reach }: DetectorSettings,
+): boolean {
+  if (!type.startsWith('ABC') || !impedanceOhm || dip(change) > SAG_DIP) return false;
+  // A VT on the line's side of a closing breaker has no voltage before it to show a dip by.
+  const wasLive = largest(change.before.volts) > DEAD_FRACTION * largest(change.during.volts);
+  if (wasLive && dip(change) < MIN_THREE_PHASE_DIP) return true;
+  return (
+    abs(impedanceOhm) > MAX_FAULT_OVER_REACH * (reach?.phaseOhm || Infinity) && amps < BEYOND_ANY_LOAD.balanced * loadA
+  );
+}
+
+/** However large its current, a stalled motor has more reactance than the lines ahead, or less resistance for it. */
+function isStalledMotor({ balanced, impedanceOhm }: CurrentStep, { reach }: DetectorSettings): boolean {
+  if (!balanced || !impedanceOhm || !reach || arg(impedanceOhm) < MOTOR_DEGREES * DEGREE) return false;
+  const steepestRad = reach.steepestRad ?? Infinity;
+  return (
+    impedanceOhm.im > MOTOR_OVER_REACH * reach.phaseOhm || arg(impedanceOhm) > steepestRad + 2 * Math.asin(ANGLE_ERROR)
+  );
 }
 
 /** Outside these angles a step gives power back, or is a capacitor's. */
@@ -234,6 +286,9 @@ function classifyNonFault(change: Change, direction: Direction, step?: CurrentSt
   if (stepped && switched('amps')) return { nature: 'breaker', faintType };
   if (!ownStep) return moved ? { nature: 'capacitor' } : undefined;
   const angle = step.impedanceOhm ? arg(step.impedanceOhm) / DEGREE : 0;
+  // The load beside a large motor turns its angle past a reactor's, but no bank is as large as the whole load.
+  if (step.balanced && step.rises && step.amps > step.loadA && angle > MOTOR_DEGREES && angle < 115)
+    return { nature: 'motor' };
   if ((angle < -60 && angle > -115) || (angle > 83 && angle < 115)) return { nature: 'capacitor' };
   if (step.balanced && angle > MOTOR_DEGREES && angle <= 83) return { nature: 'motor' };
   return { nature: 'load', faintType };

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import type { ChannelName, Waveform } from '#domain';
+import { type ChannelName, parseTime, sampleIndexAt, sliceWaveform, type Waveform } from '#domain';
 import { simulate } from '#simulation';
+import { forkedFeeder } from '../../../../test/support/forked-feeder.js';
+import { withPhasesBAndCSwapped } from '../../../../test/support/relay-output.js';
 import { loadCase, truthsOf } from '../../../../test/support/records.js';
 import { checkCommissioning } from './check-commissioning.js';
 
@@ -38,7 +40,6 @@ describe('checkCommissioning', () => {
   it.each<[string, Miswiring, string, string]>([
     ['two currents swapped', { IA: ['IB', 1], IB: ['IA', 1] }, 'phase-order', 'IA,IB'],
     ['two voltages swapped', { VA: ['VC', 1], VC: ['VA', 1] }, 'phase-order', 'VA,VC'],
-    ['both swapped', { VB: ['VC', 1], VC: ['VB', 1], IB: ['IC', 1], IC: ['IB', 1] }, 'phase-order', 'VB,VC,IB,IC'],
     ['currents rolled', { IA: ['IB', 1], IB: ['IC', 1], IC: ['IA', 1] }, 'phase-order', 'IA,IB,IC'],
     ['one CT reversed', { IB: ['IB', -1] }, 'polarity', 'IB'],
     ['all CTs reversed', { IA: ['IA', -1], IB: ['IB', -1], IC: ['IC', -1] }, 'polarity', 'IA,IB,IC'],
@@ -73,6 +74,41 @@ describe('checkCommissioning', () => {
       correction: {},
       unchecked: [expect.stringContaining('no wiring')],
     });
+  });
+
+  it('takes A-C-B for a property of the system, and still sees a reversed CT on it', () => {
+    for (const { waveforms } of cases) {
+      const turned = withPhasesBAndCSwapped(waveforms.SUB);
+      expect(check(turned)).toMatchObject({ rotation: 'ACB', findings: [], correction: {} });
+      expect(check(turned, { IA: ['IA', -1] }).correction).toEqual({ IA: { from: 'IA', gain: -1 } });
+    }
+  });
+
+  it.each([1.2, 1.6, 2.5])('blames no wiring for generation of %d times the load that the model lacks', (times) => {
+    const [record] = simulate(forkedFeeder(), { durationS: 0.08, events: [], stepS: 1e-4 }).records;
+    const { VA, IA } = record.channels;
+    const siemens =
+      IA!.reduce((sum, amps, n) => sum + amps * VA![n], 0) / VA!.reduce((sum, volts) => sum + volts ** 2, 0);
+    for (const phase of ['A', 'B', 'C'] as const) {
+      const volts = record.channels[`V${phase}`]!;
+      record.channels[`I${phase}`] = record.channels[`I${phase}`]!.map((amps, n) => amps - times * siemens * volts[n]);
+    }
+    const report = checkCommissioning(record, forkedFeeder(), forkedFeeder().monitors[0]);
+    expect(report).toMatchObject({ findings: [], correction: {}, unchecked: [expect.stringContaining('generation')] });
+  });
+
+  it('advises only from the cycles before a fault', () => {
+    for (const { waveforms, truth } of cases) {
+      const { SUB } = waveforms;
+      const from = (cycles: number) =>
+        sliceWaveform(
+          SUB,
+          Math.round(sampleIndexAt(SUB, parseTime(truth.inception)) - (cycles * SUB.rateHz) / 60),
+          Infinity,
+        );
+      expect(check(from(1.4)).findings).toEqual([]);
+      expect(check(from(0.6)).findings.map(({ problem }) => problem)).toEqual(['no-signal']);
+    }
   });
 
   it('names a 50 Hz record on a 60 Hz model', () => {

@@ -1,31 +1,37 @@
-import { CHANNEL_NAMES, CURRENT_CHANNELS, VOLTAGE_CHANNELS, type ChannelName, type Waveform } from '#domain';
+import {
+  CHANNEL_NAMES,
+  CURRENT_CHANNELS,
+  VOLTAGE_CHANNELS,
+  secondsBetween,
+  type ChannelName,
+  type Waveform,
+} from '#domain';
 import type { Monitor, Network } from '#network';
+import { PhasorTrack } from '../record/phasor-track.js';
+import { findStandingFault } from '../record/standing-fault.js';
+import { detectorSettingsFor } from '../settings.js';
+import { isExporting } from './export.js';
 import type { ChannelReading, CommissioningFinding, CommissioningReport, Correction } from './finding.js';
 import { healthyPhasors, type PolarSet } from './healthy-phasors.js';
-import { LINE_VOLTAGE_CHANNELS, modelPhasors } from './model-phasors.js';
+import { LINE_VOLTAGE_CHANNELS, modelPhasors, withReversedRotation } from './model-phasors.js';
 import { currentRatioFindings, ratiosOf, voltageRatioFindings } from './ratios.js';
 import { likeliestWiring, movedChannels, reversedChannels, wrapRad, type Wiring } from './wiring.js';
 
 const FREQUENCY_TOLERANCE = 0.04;
 /** Below this change between full and light load, the model has no load behind the monitor to speak of. */
 const MIN_LOAD_EFFECT = 0.05;
+/** The shortest fit of the healthy phasors. */
+const MIN_HEALTHY_CYCLES = 1.25;
+/** Less than any mistake costs: A-C-B is the rarer rotation, but no fault of the wiring. */
+const REVERSED_ROTATION_COST = 1;
 const NO_WIRING: Wiring = { channels: [], from: [], signs: [] };
 
 function orderFindings(voltage: Wiring, current: Wiring): CommissioningFinding[] {
-  const [volts, amperes] = [movedChannels(voltage), movedChannels(current)];
   const finding = (channels: ChannelName[], text: string): CommissioningFinding => ({
     problem: 'phase-order',
     channels,
     message: `swapped phases: ${text}`,
   });
-  if (volts.length === 2 && volts.map((name) => name[1]).join() === amperes.map((name) => name[1]).join()) {
-    return [
-      finding(
-        [...volts, ...amperes],
-        `voltages and currents both turn A-C-B; ${volts[0][1]} and ${volts[1][1]} are swapped, or another pair`,
-      ),
-    ];
-  }
   return [voltage, current].flatMap((wiring) => {
     const moved = movedChannels(wiring);
     if (moved.length === 2) return [finding(moved, `${moved.join(' and ')} are in each other's place`)];
@@ -86,18 +92,32 @@ function carriesLoad(full: PolarSet, light: PolarSet): boolean {
   });
 }
 
+/** A fault that is there from the first cycles unbalances the waves as a wrong wiring would. */
+function startsFaulted(waveform: Waveform, network: Network, monitor: Monitor): boolean {
+  const context = {
+    origin: { feederId: network.name, monitorId: monitor.name },
+    settings: detectorSettingsFor(network, monitor),
+  };
+  const fault = findStandingFault(new PhasorTrack(waveform, network.frequencyHz), context);
+  const healthyS = fault ? secondsBetween(waveform.startNs, fault.disturbance.inceptionNs) : Infinity;
+  return healthyS * network.frequencyHz < MIN_HEALTHY_CYCLES;
+}
+
 /** Compares the first cycles of a healthy record with what the model says that its monitor should measure. */
 export function checkCommissioning(waveform: Waveform, network: Network, monitor: Monitor): CommissioningReport {
   const state = healthyPhasors(waveform, network.frequencyHz);
-  if (!state) {
-    const message =
-      'the record does not start with two steady cycles at any power frequency; use a healthy one, and check its sampling rate';
+  const isAtModelHz =
+    state !== undefined && Math.abs(state.frequencyHz / network.frequencyHz - 1) <= FREQUENCY_TOLERANCE;
+  if (!state || (isAtModelHz && startsFaulted(waveform, network, monitor))) {
+    const message = state
+      ? 'the record starts with a fault, which hides how it is wired; use a healthy one'
+      : 'the record does not start with a steady cycle at any power frequency; use a healthy one, and check its sampling rate';
     return { readings: [], findings: [{ problem: 'no-signal', channels: [], message }], unchecked: [], correction: {} };
   }
   const { frequencyHz, phasors: measured, silent } = state;
   const findings: CommissioningFinding[] = [];
   const unchecked: string[] = [];
-  if (Math.abs(frequencyHz / network.frequencyHz - 1) > FREQUENCY_TOLERANCE) {
+  if (!isAtModelHz) {
     const message = `wrong frequency: the record shows ${frequencyHz.toFixed(1)} Hz, but the model is for ${network.frequencyHz} Hz`;
     findings.push({ problem: 'frequency', channels: [], message });
   }
@@ -117,7 +137,24 @@ export function checkCommissioning(waveform: Waveform, network: Network, monitor
     });
 
   const flowKnown = loadKnown && voltages.length > 0 && currents.length > 0;
-  const { voltage, current = NO_WIRING } = likeliestWiring({ voltages, currents }, measured, models, flowKnown);
+  const wiringOf = (ofCurrents: ChannelName[]): ReturnType<typeof likeliestWiring> & { reversed: boolean } => {
+    const [usual, other] = [models, models.map(withReversedRotation)].map((rotated) =>
+      likeliestWiring({ voltages, currents: ofCurrents }, measured, rotated, flowKnown && ofCurrents.length > 0),
+    );
+    const reversed = other.cost + REVERSED_ROTATION_COST < usual.cost;
+    return { ...(reversed ? other : usual), reversed };
+  };
+  const byVoltages = wiringOf([]);
+  const likeliest = wiringOf(currents);
+  const isSound = (wiring: Wiring): boolean => Object.keys(correctionOf(wiring)).length === 0;
+  const isTurned = !likeliest.current || !isSound(likeliest.current) || !isSound(likeliest.voltage);
+  const hasGeneration = network.shunts.some(({ kind }) => kind === 'generator');
+  const exporting =
+    flowKnown &&
+    isSound(byVoltages.voltage) &&
+    (isTurned || hasGeneration) &&
+    isExporting(measured, models, hasGeneration);
+  const { voltage, current = NO_WIRING, reversed } = exporting ? { ...byVoltages, current: undefined } : likeliest;
   findings.push(
     ...orderFindings(voltage, current),
     ...polarityFindings(voltage, 'VT'),
@@ -126,6 +163,10 @@ export function checkCommissioning(waveform: Waveform, network: Network, monitor
     ...currentRatioFindings(ratiosOf(current.channels, current.from, measured, models[0]), loadKnown),
   );
   if (currents.length === 0) unchecked.push('the CTs, as the record shows no load current');
+  else if (exporting)
+    unchecked.push(
+      'the CTs, as generation explains the currents; a record from a time without it would show their wiring',
+    );
   else if (current === NO_WIRING)
     unchecked.push(
       "the CTs, as no wiring makes the currents like the model's; generation or very uneven load does that",
@@ -136,7 +177,8 @@ export function checkCommissioning(waveform: Waveform, network: Network, monitor
     unchecked.push('the direction and common ratio of the CTs, as the model has no load behind this monitor');
   return {
     frequencyHz,
-    readings: readingsOf(measured, solved[0]),
+    rotation: reversed ? 'ACB' : 'ABC',
+    readings: readingsOf(measured, reversed ? withReversedRotation(solved[0]) : solved[0]),
     findings,
     unchecked,
     correction: { ...correctionOf(voltage), ...correctionOf(current) },

@@ -20,6 +20,8 @@ export interface ChannelReading {
 
 export interface CommissioningReport {
   frequencyHz?: number;
+  /** The order in which the phases reach their peaks. Either is sound, and the phases keep their names. */
+  rotation?: 'ABC' | 'ACB';
   readings: ChannelReading[];
   findings: CommissioningFinding[];
   /** What this record could not show. */

@@ -16,19 +16,35 @@ export interface HealthyState {
   silent: ChannelName[];
 }
 
-/** Short enough for the part of a fault record before the fault. */
-const FITTED_CYCLES = 2.5;
+/** The longest of these that is steady is used. A relay may keep little more than a cycle before a fault. */
+const FITTED_CYCLES = [2.5, 2, 1.6, 1.25];
+/** A fit that takes in a disturbance leaves this many times the noise of one that does not, and more than this of the wave. */
+const DISTURBED = { overNoise: 3, ofWave: 0.01 };
 const POWER_FREQUENCIES_HZ = [16.7, 25, 50, 60, 400];
 /** Of the clearest channel. */
 const MIN_SIGNAL_TO_NOISE = 4;
 /** No fit at a wrong frequency comes near this. */
 const CLEAR_SIGNAL_TO_NOISE = 30;
 
-function fitAround(waveform: Waveform, nominalHz: number): (HealthyState & { clarity: number }) | undefined {
+interface Fit extends HealthyState {
+  clarity: number;
+  /** Each channel's noise, as a fraction of the largest wave of its kind. */
+  misfits: number[];
+}
+
+function fitAround(waveform: Waveform, nominalHz: number): Fit | undefined {
+  const fits = FITTED_CYCLES.flatMap((cycles) => fitOver(waveform, nominalHz, cycles) ?? []);
+  const shortest = fits.at(-1)?.misfits ?? [];
+  return fits.find(({ misfits }) =>
+    misfits.every((misfit, channel) => !(misfit > DISTURBED.overNoise * shortest[channel] + DISTURBED.ofWave)),
+  );
+}
+
+function fitOver(waveform: Waveform, nominalHz: number, cycles: number): Fit | undefined {
   const present = CHANNEL_NAMES.flatMap((name) =>
     waveform.channels[name] ? [{ name, samples: waveform.channels[name] }] : [],
   );
-  const to = Math.min(sampleCount(waveform), Math.ceil((FITTED_CYCLES * waveform.rateHz) / nominalHz));
+  const to = Math.min(sampleCount(waveform), Math.ceil((cycles * waveform.rateHz) / nominalHz));
   const whole = present.filter(({ samples }) => samples.subarray(0, to).every(Number.isFinite));
   if (waveform.rateHz < 6 * nominalHz) return undefined;
   const fit = fitSteadyState(
@@ -48,7 +64,12 @@ function fitAround(waveform: Waveform, nominalHz: number): (HealthyState & { cla
     clarity = Math.max(clarity, rms / noise);
   });
   const silent = present.map(({ name }) => name).filter((name) => !phasors[name]);
-  return { frequencyHz: fit.frequencyHz, phasors, silent, clarity };
+  const largestOf = (kind: string): number =>
+    Math.max(0, ...present.map(({ name }) => (name.startsWith(kind) ? (phasors[name]?.rms ?? 0) : 0)));
+  const misfits = present.map(
+    ({ name }) => (fit.channels[whole.findIndex((one) => one.name === name)]?.noise ?? NaN) / largestOf(name[0]),
+  );
+  return { frequencyHz: fit.frequencyHz, phasors, silent, clarity, misfits };
 }
 
 /** The phasors at the start of a record, at whichever power frequency fits best. Undefined when none does. */

@@ -12,16 +12,19 @@ type SolvedState = ReturnType<typeof solveSteadyState>;
 
 const solved = new WeakMap<Network, SolvedState[]>();
 
+/** Generation is left out, as its output at the time is not known. */
 function withLoading(network: Network, loading: number): Network {
-  const shunts = network.shunts.map((shunt) => {
-    if (shunt.kind !== 'load') return shunt;
-    const legs = shunt.legs.map((leg) => ({
-      ...leg,
-      conductanceS: loading * leg.conductanceS,
-      susceptanceS: loading * leg.susceptanceS,
-    }));
-    return { ...shunt, legs };
-  });
+  const shunts = network.shunts
+    .filter(({ kind }) => kind !== 'generator')
+    .map((shunt) => {
+      if (shunt.kind !== 'load') return shunt;
+      const legs = shunt.legs.map((leg) => ({
+        ...leg,
+        conductanceS: loading * leg.conductanceS,
+        susceptanceS: loading * leg.susceptanceS,
+      }));
+      return { ...shunt, legs };
+    });
   return { ...network, shunts };
 }
 
@@ -46,4 +49,15 @@ export function modelPhasors(network: Network, monitor: Monitor): PolarSet[] {
     solved.get(network) ?? LOADINGS.map((loading) => solveSteadyState(withLoading(lumpSecondaries(network), loading)));
   solved.set(network, states);
   return states.map((state) => phasorsAt(state, monitor));
+}
+
+/** The same flows on a system that turns A-C-B. */
+export function withReversedRotation(model: PolarSet): PolarSet {
+  const thirds: Record<string, number> = { A: 0, B: 2, C: 1, AB: -1 / 2, BC: 3 / 2, CA: 1 / 2 };
+  return Object.fromEntries(
+    Object.entries(model).map(([name, { rms, angleRad }]) => [
+      name,
+      { rms, angleRad: angleRad + (2 * Math.PI * thirds[name.slice(1)]) / 3 },
+    ]),
+  );
 }

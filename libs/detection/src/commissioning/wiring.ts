@@ -96,7 +96,7 @@ export function likeliestWiring(
   measured: PolarSet,
   models: readonly PolarSet[],
   flowKnown: boolean,
-): { voltage: Wiring; current?: Wiring } {
+): { cost: number; voltage: Wiring; current?: Wiring } {
   const [voltages, currents] = [wiringsOf(channels.voltages), wiringsOf(channels.currents)];
   let best = { cost: Infinity, voltage: voltages[0], current: currents[0] };
   const misfitsOf = (wiring: Wiring): ReturnType<typeof misfit>[] =>
@@ -120,5 +120,5 @@ export function likeliestWiring(
     });
   }
   const scatter = Math.min(...misfitsOf(best.current).map(({ squares }) => squares)) / CURRENT_SPREAD_RAD ** 2;
-  return scatter > MAX_CURRENT_SCATTER ? { voltage: best.voltage } : best;
+  return scatter > MAX_CURRENT_SCATTER ? { cost: best.cost, voltage: best.voltage } : best;
 }

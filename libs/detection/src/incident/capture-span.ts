@@ -1,11 +1,11 @@
 import type { RingReader } from './ring-reader.js';
 
 /** The steady state is fitted to three cycles, which end half a cycle before the onset. */
-const CYCLES_BEFORE = 4;
+export const CYCLES_BEFORE = 4;
 /** Holds the clearing by a fast breaker, and the cycles in which arcing is recognised. */
 export const CYCLES_AFTER = 12;
 /** 800 kB, which keeps a capture within one message of a broker at its default limit of 1 MB. */
-const MAX_VALUES = 200_000;
+export const MAX_VALUES = 200_000;
 const MIN_CYCLES = 3;
 
 /** The sample indices that a capture covers. */

@@ -1,28 +1,18 @@
 import { of } from 'rxjs';
-import {
-  type Capture,
-  type Origin,
-  type TrendPoint,
-  type Waveform,
-  deriveId,
-  evidenceTimeNs,
-  sampleCount,
-  secondsBetween,
-} from '#domain';
+import { type Capture, type Origin, type TrendPoint, type Waveform, deriveId, sampleCount } from '#domain';
 import { MAX_RATE_HZ, checkWaveform } from '../check-input.js';
-import { CYCLES_AFTER } from '../incident/capture-span.js';
 import { type DetectorOutput, type MonitorContext, capturesIn } from '../output.js';
 import type { DetectorSettings } from '../settings.js';
 import { SampleRun } from '../stream/sample-run.js';
 import { watchRun } from '../stream/watch-run.js';
-import { findPreExistingFault } from './pre-existing-fault.js';
+import { detectInFiltered } from './filtered-record.js';
+import { PhasorTrack } from './phasor-track.js';
 import { withDetails } from './with-details.js';
+import { withStandingFault } from './with-standing-fault.js';
 
 /** Faster than this and shorter than a steady state and a fault take, a record can only be of travelling waves. */
 const MIN_BURST_HZ = 100_000;
 const SHORTEST_POWER_CYCLES = 2;
-const SAME_INCEPTION_CYCLES = 0.2;
-const SETTLING_CYCLES = 3;
 /** The trigger needs nearly two healthy cycles, and a classification one of the fault. */
 const MIN_RECORD_CYCLES = 3;
 
@@ -64,10 +54,11 @@ export function analyseRecord(
   if (rateHz >= MAX_RATE_HZ || (rateHz >= MIN_BURST_HZ && cycles < SHORTEST_POWER_CYCLES)) return whole('burst');
 
   const context = { origin, settings };
-  const found = watchWhole(record, context);
+  const track = new PhasorTrack(record, settings.nominalHz);
+  const found = details?.filtered ? detectInFiltered(track, context) : watchWhole(record, context);
   const latest = new Map(capturesIn(found).map((capture) => [capture.id, capture]));
   const warnings = [...(settings.checkWiring?.(record) ?? []), ...missing];
-  const captures = withPreExistingFault([...latest.values()], record, context).map((capture) => ({
+  const captures = withStandingFault([...latest.values()], track, context).map((capture) => ({
     ...withDetails(capture, record),
     warnings: [...warnings, ...capture.warnings],
   }));
@@ -87,17 +78,4 @@ function watchWhole(record: Waveform, context: MonitorContext): DetectorOutput[]
     .subscribe({ next: (output) => outputs.push(output), error: (error: unknown) => errors.push(error) });
   if (errors.length > 0) throw errors[0];
   return outputs;
-}
-
-/** The trigger's findings in the first cycles are wrong when a fault was already in them, so they are replaced. */
-function withPreExistingFault(found: Capture[], record: Waveform, context: MonitorContext): Capture[] {
-  const preExisting = findPreExistingFault(record, context);
-  if (!preExisting) return found;
-  const cyclesAfter = (capture: Capture): number =>
-    secondsBetween(evidenceTimeNs(preExisting), evidenceTimeNs(capture)) * context.settings.nominalHz;
-  const isFault = (capture: Capture): boolean => 'disturbance' in capture && capture.disturbance.nature === 'fault';
-  if (found.some((capture) => isFault(capture) && cyclesAfter(capture) < SAME_INCEPTION_CYCLES)) return found;
-  const isApart = (capture: Capture): boolean =>
-    cyclesAfter(capture) > (isFault(capture) ? SETTLING_CYCLES : CYCLES_AFTER);
-  return [preExisting, ...found.filter(isApart)];
 }

@@ -45,7 +45,8 @@ function completed(disturbance: Disturbance, { status = [], summary }: RecordDet
   const segments = disturbance.segments.map((segment): Segment => ({ ...segment }));
 
   const closedOnto = closingsS.some((closingS) => Math.abs(closingS - inceptionS) < CONTACT_LAG_S);
-  if (closedOnto && (summary?.shot ?? 1) > 0) segments[0].reclose = true;
+  // The shot counter says it where there is one. Without it, a breaker that closes onto a fault is most often reclosing.
+  if (summary?.shot === undefined ? closedOnto : summary.shot > 0) segments[0].reclose = true;
 
   // The last cycles of a record are too few to confirm a new state, and an unloaded line looks the same open or closed.
   let last = segments[segments.length - 1];

@@ -4,8 +4,10 @@ import { CURRENT_CHANNELS, VOLTAGE_CHANNELS, sampleCount, type Waveform } from '
 
 /** Detection needs 12 samples a cycle. Fewer are interpolated to 16 or more. */
 const SAMPLES_PER_CYCLE = { least: 11.5, wanted: 15.5, onlyFiltered: 5, mostFiltered: 70 };
-/** An abrupt change in a wave gives 0.5 to 2 (see `isFiltered`), and a filtered one about 0. */
-const MOST_FILTERED_RATIO = 0.25;
+/** An abrupt change in a wave gives 0.6 to 3.6 (see `isFiltered`), and a filtered one about 0. */
+const MOST_FILTERED_RATIO = 0.3;
+/** A window with this share of the greatest power holds the whole of the change. */
+const WHOLE_CHANGE = 0.8;
 /** Of the largest wave's amplitude. A smaller change is lost among the errors of frequency and rounding. */
 const LEAST_CHANGE = 0.1;
 /** Supply voltage stays within a tenth of nominal. */
@@ -45,8 +47,8 @@ export function hasVoltageShare(waveform: Waveform, share: number, nominalVolts:
 
 /**
  * e[n] = x[n] - 2 cos(w) x[n-1] + x[n-2] is zero for a steady wave. Over a change, its spectrum E at the fundamental
- * is the size of the change. In a true wave the change is abrupt, so E is about as large at the second harmonic. A
- * one-cycle filter has a zero there.
+ * is the size of the change. In a true wave the change is abrupt, so E is about as large at the second and third
+ * harmonics. A one-cycle filter has zeros there.
  */
 export function isFiltered(waveform: Waveform, nominalHz: number): boolean {
   const samplesPerCycle = waveform.rateHz / nominalHz;
@@ -56,7 +58,7 @@ export function isFiltered(waveform: Waveform, nominalHz: number): boolean {
   const length = Math.round(2 * samplesPerCycle);
   const count = sampleCount(waveform) - length - 1;
   if (count < 1) return false;
-  const [first, second] = [new Float64Array(count), new Float64Array(count)];
+  const [first, others] = [new Float64Array(count), new Float64Array(count)];
   for (const names of [VOLTAGE_CHANNELS, LINE_VOLTAGES, CURRENT_CHANNELS]) {
     const waves = names.flatMap((name) => (waveform.channels[name] ? [waveform.channels[name]] : []));
     const peak = Math.max(...waves.map((wave) => wave.reduce((most, x) => Math.max(most, Math.abs(x) || 0), 0)));
@@ -67,12 +69,14 @@ export function isFiltered(waveform: Waveform, nominalHz: number): boolean {
         (value, n) => (value - 2 * Math.cos(stepRad) * x[n + 1] + x[n]) / scale,
       );
       addSlidingPower(first, residue, length, stepRad);
-      addSlidingPower(second, residue, length, 2 * stepRad);
+      for (const order of [2, 3]) addSlidingPower(others, residue, length, order * stepRad);
     }
   }
   const [least, most] = [Math.min, Math.max].map((pick) => first.reduce((a, b) => pick(a, b)));
   if (most - least < Math.max(LEAST_CHANGE ** 2, most / 2)) return false;
-  return first.some((power, at) => power > 0.8 * most && second[at] < MOST_FILTERED_RATIO ** 2 * power);
+  const ratios = first.map((power, at) => (power > WHOLE_CHANGE * most ? Math.sqrt(others[at] / power) : NaN));
+  const sorted = ratios.filter(Number.isFinite).sort();
+  return sorted[sorted.length >> 1] < MOST_FILTERED_RATIO;
 }
 
 /** Adds the squared spectrum at one frequency, of each window in turn. */

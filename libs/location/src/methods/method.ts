@@ -1,4 +1,4 @@
-import { NotObservableError, messageOf } from '#domain';
+import { NotObservableError, messageOf, showsTransients } from '#domain';
 import type {
   Candidate,
   Diagnostics,
@@ -109,4 +109,14 @@ export function required<T extends object>(outcome: T | Skipped): T {
 
 export function defineMethod(name: string, likelihood: Method['likelihood']): Method {
   return { name, likelihood };
+}
+
+/** The case with only those waveforms that a wideband method can use. */
+export function withTransients(faultCase: FaultCase): FaultCase {
+  const waveforms = faultCase.waveforms.filter(({ waveform }) => showsTransients(waveform));
+  if (waveforms.length > 0)
+    return waveforms.length === faultCase.waveforms.length ? faultCase : { ...faultCase, waveforms };
+  throw new NotObservableError(
+    faultCase.waveforms.length > 0 ? 'needs unfiltered waveforms of 12 samples a cycle or more' : 'needs waveforms',
+  );
 }

@@ -4,7 +4,7 @@
 // The recorder's filter acts on v and i alike, and the instant of inception is fitted, so neither needs to be known.
 import { type FaultType, LimitError, NotObservableError, type WaveformCapture } from '#domain';
 import type { Likelihood } from '../../posterior/likelihood.js';
-import { type FaultCase, defineMethod, ifObservable } from '../method.js';
+import { type FaultCase, defineMethod, ifObservable, withTransients } from '../method.js';
 import { type Attempt, attemptFit } from './finding.js';
 import { POOR_MISFIT_SHARE } from './uncertainty/misfit.js';
 
@@ -13,9 +13,9 @@ const DOUBTED = { misfitShare: 0.005, clockStrain: 3 };
 /** A further monitor is doubted only if the fit without its clock, or without it, is this many times closer. */
 const CLOSER = { withoutClock: 2, withoutMonitor: 5 };
 
-export const widebandFit = defineMethod('wideband-fit', (faultCase) => {
-  const { waveforms, type } = faultCase;
-  if (waveforms.length === 0) throw new NotObservableError('needs waveforms');
+export const widebandFit = defineMethod('wideband-fit', (whole) => {
+  const faultCase = withTransients(whole);
+  const { type } = faultCase;
   if (!type) throw new NotObservableError('needs the faulted phases, which the recorded channels do not tell');
   const first = attemptWithinLimits(faultCase, type);
   return first.monitors.length > 1 ? withSoundMonitors(first, faultCase, type) : first.likelihood;

@@ -6,7 +6,7 @@ import { sinusoids } from '#signal';
 import { changeOf, inceptionMarginS, type Recording, recordingOf } from '../../wideband-fit/measurements/recording.js';
 import type { End } from './end.js';
 import { cacheBy, memoised } from '../../../memoise.js';
-import { type FaultCase, orSkipped } from '../../method.js';
+import { type FaultCase, orSkipped, withTransients } from '../../method.js';
 import type { Span } from './forward-zone.js';
 import type { Quantity } from './quantity.js';
 import { type FullReading, isFull, nearestBehindFault, readingsOf } from './readings.js';
@@ -23,7 +23,8 @@ const [SHORTEST_S, LONGEST_S] = [0.012, 0.018];
 const TAPERED_FRACTION = 0.3;
 
 /** The recordings that have every voltage and current, nearest the source first. */
-export const recordingsOf = memoised(({ waveforms, topology }: FaultCase): Recording[] => {
+export const recordingsOf = memoised((faultCase: FaultCase): Recording[] => {
+  const { waveforms, topology } = withTransients(faultCase);
   const outcomes = waveforms.map((capture) => orSkipped(() => recordingOf(capture, topology)));
   const recordings = outcomes.filter((outcome) => 'steady' in outcome);
   if (recordings.length > 0) return recordings;

@@ -8,7 +8,7 @@ import {
   type WaveformCapture,
 } from '#domain';
 import { leastBy, mul, polar } from '#numerics';
-import { PhasorEstimator } from '#signal';
+import { fitPhasor, PhasorEstimator } from '#signal';
 import type { PhasorsByChannel, Window } from './channel-phasors.js';
 
 // In cycles.
@@ -20,6 +20,8 @@ const SETTLING = 1;
 const MARGIN = 0.1;
 const BEFORE = 2;
 const FEWEST_SAMPLES_A_CYCLE = 8;
+/** A relay's filter has settled a cycle after a change. Two samples a quarter of a cycle apart then give a phasor. */
+const FILTERED = { settling: 1.1, shortest: 0.3, before: 0.25 };
 
 /** The spans in which the fault has its first type. */
 export function faultWindows(
@@ -53,8 +55,9 @@ export function validWindow({ waveform, disturbance }: WaveformCapture, channels
     return parts.filter((window) => cyclesOf(window) > 0);
   }, whole);
   const best = leastBy(sound, (window) => -Math.min(cyclesOf(window), AMPLE_WINDOW));
-  if (best && cyclesOf(best) >= SHORTEST_WINDOW) return best;
-  if (whole.every((window) => cyclesOf(window) < SHORTEST_WINDOW))
+  const shortest = waveform.details?.filtered ? FILTERED.settling + FILTERED.shortest - MARGIN : SHORTEST_WINDOW;
+  if (best && cyclesOf(best) >= shortest) return best;
+  if (whole.every((window) => cyclesOf(window) < shortest))
     throw new NotObservableError('needs more than a cycle of steady fault');
   throw new NotObservableError(
     `${defects[0].cause} on ${defects[0].channel} leaves less than a cycle of sound samples`,
@@ -75,22 +78,37 @@ export function waveformPhasors(
   const inception = sampleIndexAt(waveform, disturbance.inceptionNs);
   const end = Math.min(sampleCount(waveform), Math.floor(inception + toS * waveform.rateHz));
   const start = Math.max(0, Math.floor(inception + fromS * waveform.rateHz));
-  const from = Math.max(start, Math.floor(Math.min(start + SETTLING * cycle, end - AMPLE_WINDOW * cycle)));
+  const filtered = waveform.details?.filtered ?? false;
+  const from = filtered
+    ? Math.floor(start + (FILTERED.settling - MARGIN) * cycle)
+    : Math.max(start, Math.floor(Math.min(start + SETTLING * cycle, end - AMPLE_WINDOW * cycle)));
   const to = Math.min(end, Math.floor(from + LONGEST_WINDOW * cycle));
-  const beforeTo = Math.floor(inception - Math.max(2, MARGIN * cycle));
+  const beforeTo = Math.floor(inception - Math.max(2, (filtered ? FILTERED.before : MARGIN) * cycle));
   const beforeFrom = Math.max(0, Math.floor(beforeTo - BEFORE * cycle));
-  if (beforeTo - beforeFrom < estimator.length) throw new NotObservableError('needs a cycle from before the fault');
-  if (to - from < estimator.length) throw new NotObservableError('needs more than a cycle of steady fault');
+  const shortest = filtered ? FILTERED.shortest * cycle : estimator.length;
+  if (beforeTo - beforeFrom < shortest) throw new NotObservableError('needs a cycle from before the fault');
+  if (to - from < shortest) throw new NotObservableError('needs more than a cycle of steady fault');
 
   const toInception = polar(1, (2 * Math.PI * inception) / cycle);
   const phasors: PhasorsByChannel = {};
   for (const name of channels) {
     const samples = waveform.channels[name] ?? [];
-    const before = mul(estimator.estimate(samples, beforeFrom, beforeTo), toInception);
-    const during = mul(estimator.estimate(samples, from, to), toInception);
+    const [before, during] = [
+      [beforeFrom, beforeTo],
+      [from, to],
+    ].map(([first, last]) =>
+      mul(
+        filtered ? fitPhasor(samples, cycle, first, last).phasor : estimator.estimate(samples, first, last),
+        toInception,
+      ),
+    );
     if (!Number.isFinite(before.re + during.re))
       throw new NotObservableError(`${name} has missing samples around the fault`);
-    phasors[name] = { before, during, error: phasorError(samples, cycle, [beforeFrom, beforeTo], [from, to]) };
+    // What is left after a filter is the fault's own drift, which more samples do not average away.
+    const error = filtered
+      ? fitPhasor(samples, cycle, from, to).residual / 2
+      : phasorError(samples, cycle, [beforeFrom, beforeTo], [from, to]);
+    phasors[name] = { before, during, error };
   }
   return phasors;
 }
