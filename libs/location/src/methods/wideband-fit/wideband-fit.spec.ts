@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { type Candidate, type Capture, EXACT_PRIORS, type WaveformCapture } from '#domain';
 import { WIRE, eventOf, evidenceOf, forkedFeeder } from '../../../../../test/support/forked-feeder.js';
 import { LENGTH_M, transientFault } from '../../../../../test/support/textbook-line.js';
-import type { Finding } from '../method.js';
+import { findingOf } from '../../posterior/finding.js';
 import { widebandFit } from './wideband-fit.js';
 
 const network = forkedFeeder();
@@ -22,10 +22,10 @@ describe('on a line whose transient is known in closed form', () => {
     [0.9, 40],
   ])('finds a fault at %d of its length through %d ohm, from one end', (share, ohm) => {
     const both = transientFault(share, ohm);
-    const { candidates, resistanceOhm, arcVolts } = widebandFit.locate({
-      ...both,
-      waveforms: both.waveforms.slice(0, 1),
-    }) as Finding;
+    const { candidates, resistanceOhm, arcVolts } = findingOf(
+      [widebandFit.likelihood({ ...both, waveforms: both.waveforms.slice(0, 1) })],
+      both.topology,
+    );
     expect(Math.abs(candidates[0].distanceM - share * LENGTH_M)).toBeLessThan(10);
     expect(resistanceOhm).toBeCloseTo(ohm, 1);
     expect(arcVolts).toBe(0);
