@@ -9,6 +9,8 @@ import { ReplayIndex } from './replay-index.js';
 export class FleetDetector {
   private readonly detector = new Detector((origin) => this.settingsOf(origin));
   private readonly replayIndexes = new Map<string, Map<string, ReplayIndex>>();
+  /** Each feeder's first monitor, which is usually its only one. A map for each feeder would miss the cache. */
+  private readonly firstByFeeder = new Map<string, ReplayIndex>();
 
   constructor(
     private readonly fleet: Pick<Fleet, 'get'>,
@@ -21,10 +23,12 @@ export class FleetDetector {
 
   /** Throws an InputError for input that is unusable or comes from no known monitor. */
   push(input: DetectorInput, publishedMs: number, nowMs: number): DetectorOutput[] {
-    const replayIndex = this.replayIndexes.get(input.feederId)?.get(input.monitorId) ?? this.replayIndexOf(input);
-    const outputs = this.detector.push(
-      input.monitorId === replayIndex.origin.monitorId ? input : { ...input, ...replayIndex.origin },
-    );
+    const first = this.firstByFeeder.get(input.feederId);
+    const replayIndex =
+      first?.monitorId === input.monitorId
+        ? first
+        : (this.replayIndexes.get(input.feederId)?.get(input.monitorId) ?? this.replayIndexOf(input));
+    const outputs = this.detector.pushTo((replayIndex.monitor ??= this.detector.monitorOf(replayIndex.origin)), input);
     replayIndex.note(input, publishedMs, nowMs);
     return outputs;
   }
@@ -46,6 +50,7 @@ export class FleetDetector {
         if (replayIndex.heardAtMs >= sinceMs) continue;
         outputs.push(...this.detector.flush(replayIndex.origin));
         monitors.delete(monitorId);
+        this.firstByFeeder.delete(replayIndex.origin.feederId);
       }
     }
     return outputs;
@@ -53,12 +58,14 @@ export class FleetDetector {
 
   /** Takes up the settings that a feeder's model now gives. An incident that is open goes on. */
   reconfigure(feederId: string): DetectorOutput[] {
+    for (const replayIndex of this.replayIndexes.get(feederId)?.values() ?? []) replayIndex.monitor = undefined;
     return this.detector.reconfigure(feederId);
   }
 
   forget(feederId: string): void {
     this.detector.forget(feederId);
     this.replayIndexes.delete(feederId);
+    this.firstByFeeder.delete(feederId);
   }
 
   private replayIndexOf(origin: Origin): ReplayIndex {
@@ -67,6 +74,7 @@ export class FleetDetector {
     const monitors = this.replayIndexes.get(feederId) ?? new Map<string, ReplayIndex>();
     const replayIndex = monitors.get(monitorId) ?? new ReplayIndex({ feederId, monitorId });
     this.replayIndexes.set(feederId, monitors.set(monitorId, replayIndex));
+    if (!this.firstByFeeder.has(feederId)) this.firstByFeeder.set(feederId, replayIndex);
     return replayIndex;
   }
 

@@ -1,4 +1,4 @@
-import type { DetectorInput } from '#detection';
+import type { DetectorInput, WatchedMonitor } from '#detection';
 import { BoundedMap, type Origin } from '#domain';
 
 const MARK_EVERY_MS = 250;
@@ -8,13 +8,18 @@ const MAX_RECORDS = 64;
 
 /** What has come from one monitor and when it was published. It turns a need for event time into one for bus time. */
 export class ReplayIndex {
+  readonly monitorId: string;
+  /** The detector's handle, once it has been asked for. */
+  monitor: WatchedMonitor | undefined = undefined;
   /** By this process's clock. */
   heardAtMs = 0;
   private marks: { timeNs: bigint; publishedMs: number }[] = [];
   private markDueMs = -Infinity;
   private readonly records = new BoundedMap<string, { publishedMs: number; heardAtMs: number }>(MAX_RECORDS);
 
-  constructor(readonly origin: Origin) {}
+  constructor(readonly origin: Origin) {
+    this.monitorId = origin.monitorId;
+  }
 
   note(input: DetectorInput, publishedMs: number, nowMs: number): void {
     this.heardAtMs = nowMs;
@@ -32,7 +37,13 @@ export class ReplayIndex {
   /** When the oldest input that is still needed was published. */
   neededSinceMs(streamFromNs: bigint | undefined): number {
     if (streamFromNs === undefined) return Infinity;
-    const needed = this.marks.findLastIndex(({ timeNs }) => timeNs <= streamFromNs);
+    const { marks } = this;
+    const isBefore = (index: number): boolean => marks[index].timeNs <= streamFromNs;
+    // After a clock has been set back, the newest marks lie before that time too. The stream passed it earlier.
+    const passed = marks.findLastIndex(
+      (_, index) => index + 1 < marks.length && isBefore(index) && !isBefore(index + 1),
+    );
+    const needed = passed >= 0 ? passed : marks.findLastIndex((_, index) => isBefore(index));
     this.marks.splice(0, Math.max(0, needed));
     const [record] = this.records.values();
     return Math.min(this.marks[0]?.publishedMs ?? Infinity, record?.publishedMs ?? Infinity);

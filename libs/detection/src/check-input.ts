@@ -6,13 +6,12 @@ const MIN_SAMPLES_PER_CYCLE = 12;
 /** From this rate on, samples are a travelling-wave burst. */
 export const MAX_RATE_HZ = 500_000;
 
-/** It runs for every block, so it allocates nothing unless it throws. */
 export function checkWaveform(
   block: SampleBlock,
   { nominalHz, injector }: DetectorSettings,
   of: 'stream' | 'record',
 ): void {
-  const { rateHz, channels } = block;
+  const { rateHz } = block;
   if (!(rateHz > 0 && rateHz < Infinity)) throw new InputError(`${rateHz} is no sampling rate`, placeOf(block));
   if (!(rateHz >= MIN_SAMPLES_PER_CYCLE * nominalHz)) {
     const needed = `${MIN_SAMPLES_PER_CYCLE} samples a cycle of ${nominalHz} Hz`;
@@ -24,6 +23,12 @@ export function checkWaveform(
   }
   if (of === 'stream' && injector)
     throw new InputError('an injector does not stream; send each pulse as a finite record', placeOf(block));
+  checkSamples(block);
+}
+
+/** The checks that need no settings. They run for every block, and allocate nothing unless they throw. */
+export function checkSamples(block: SampleBlock): void {
+  const { channels } = block;
   let count: number | undefined;
   for (const name in channels) {
     const { length } = channels[name as ChannelName]!;

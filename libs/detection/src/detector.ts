@@ -1,6 +1,6 @@
 import { Subject } from 'rxjs';
 import type { Origin, PhasorFrame, SampleBlock } from '#domain';
-import { checkFrame, checkWaveform } from './check-input.js';
+import { checkFrame, checkSamples, checkWaveform } from './check-input.js';
 import type { DetectorOutput, MonitorContext } from './output.js';
 import { watchFrames } from './phasor/watch-frames.js';
 import { type Addressed, MonitorStream, detectByMonitor } from './pipeline/detect-by-monitor.js';
@@ -14,18 +14,19 @@ import { LinePairs } from './trends/line-pairs.js';
 
 export type DetectorInput = SampleBlock | PhasorFrame;
 
-interface Monitor extends MonitorContext {
-  runs: Set<Replayable>;
+/** One monitor's streams. Outside this file it is only a handle for `pushTo`. */
+export interface WatchedMonitor extends MonitorContext {
+  /** The rate of the last block that passed its checks, so that the next need not be held against the settings. */
+  checkedRateHz: number;
   blocks: MonitorStream<SampleBlock | Pause>;
   frames?: MonitorStream<PhasorFrame | Pause>;
   records?: { assembler: RecordAssembler; stream: MonitorStream<RecordInput> };
+  runs: Set<Replayable>;
 }
 
 interface Feeder {
-  monitors: Map<string, Monitor>;
+  monitors: Map<string, WatchedMonitor>;
   linePairs: LinePairs;
-  /** The monitors with a record that lacks parts. */
-  awaiting?: Set<Monitor>;
 }
 
 /**
@@ -34,6 +35,8 @@ interface Feeder {
  */
 export class Detector {
   private readonly feeders = new Map<string, Feeder>();
+  /** By feeder, the monitors with a record that lacks parts. */
+  private readonly awaiting = new Map<string, Set<WatchedMonitor>>();
   private readonly inputs = new Subject<Addressed<unknown>>();
   private outputs: DetectorOutput[] = [];
   private readonly errors: unknown[] = [];
@@ -48,8 +51,16 @@ export class Detector {
 
   /** Keeps no reference to the input's samples. Input that is refused with an InputError changes nothing. */
   push(input: DetectorInput): DetectorOutput[] {
-    const feeder = this.feeders.get(input.feederId);
-    const monitor = feeder?.monitors.get(input.monitorId) ?? this.addMonitor(input);
+    return this.pushTo(this.monitorOf(input), input);
+  }
+
+  /** A handle that lasts until the monitor's feeder is reconfigured or forgotten. */
+  monitorOf(origin: Origin): WatchedMonitor {
+    return this.find(origin) ?? this.addMonitor(origin);
+  }
+
+  /** The same as `push`, for a caller that keeps something of its own for each monitor and so spares a look-up. */
+  pushTo(monitor: WatchedMonitor, input: DetectorInput): DetectorOutput[] {
     if ('phasors' in input) {
       checkFrame(input);
       this.send((monitor.frames ??= new MonitorStream(watchFrames(monitor))), input);
@@ -57,20 +68,22 @@ export class Detector {
       this.pushPart(monitor, { ...input, part: input.part });
       return this.drain();
     } else {
-      checkWaveform(input, monitor.settings, 'stream');
+      if (input.rateHz === monitor.checkedRateHz) checkSamples(input);
+      else checkWaveform(input, monitor.settings, 'stream');
+      monitor.checkedRateHz = input.rateHz;
       this.send(monitor.blocks, input);
     }
-    if (feeder?.awaiting) {
+    const awaiting = this.awaiting.size > 0 && this.awaiting.get(input.feederId);
+    if (awaiting) {
       const clock = { monitorId: input.monitorId, nowNs: 'phasors' in input ? input.timeNs : input.startNs };
-      for (const waiting of feeder.awaiting) this.sendToRecords(waiting, clock);
+      for (const waiting of awaiting) this.sendToRecords(waiting, clock);
     }
     return this.drain();
   }
 
   /** Gives up the records that have had no part since the previous call. For a service to call every few seconds. */
   sweep(): DetectorOutput[] {
-    for (const { awaiting = [] } of this.feeders.values())
-      for (const waiting of awaiting) this.sendToRecords(waiting, SWEEP);
+    for (const awaiting of this.awaiting.values()) for (const waiting of awaiting) this.sendToRecords(waiting, SWEEP);
     return this.drain();
   }
 
@@ -103,8 +116,10 @@ export class Detector {
     const monitors = this.feeders.get(feederId)?.monitors;
     for (const [monitorId, monitor] of monitors ?? []) {
       const settings = this.settingsIfKnown(monitor.origin);
-      if (settings?.nominalHz === monitor.settings.nominalHz) monitor.settings = settings;
-      else {
+      if (settings?.nominalHz === monitor.settings.nominalHz) {
+        monitor.settings = settings;
+        monitor.checkedRateHz = NaN;
+      } else {
         endStreams(monitor);
         monitors?.delete(monitorId);
       }
@@ -117,11 +132,12 @@ export class Detector {
     const [outputs, errors] = [this.outputs.length, this.errors.length];
     this.feeders.get(feederId)?.monitors.forEach(endStreams);
     this.feeders.delete(feederId);
+    this.awaiting.delete(feederId);
     this.outputs.length = outputs;
     this.errors.length = errors;
   }
 
-  private find({ feederId, monitorId }: Origin): Monitor | undefined {
+  private find({ feederId, monitorId }: Origin): WatchedMonitor | undefined {
     return this.feeders.get(feederId)?.monitors.get(monitorId);
   }
 
@@ -133,29 +149,29 @@ export class Detector {
     }
   }
 
-  private addMonitor({ feederId, monitorId }: Origin): Monitor {
+  private addMonitor({ feederId, monitorId }: Origin): WatchedMonitor {
     const origin = { feederId, monitorId };
     const settings = this.settingsOf(origin);
     const feeder = this.feeders.get(feederId) ?? {
       monitors: new Map(),
       linePairs: new LinePairs(),
-      awaiting: undefined,
     };
-    const monitor: Monitor = {
+    const monitor: WatchedMonitor = {
+      checkedRateHz: NaN,
+      blocks: new MonitorStream((blocks) => blocks.pipe(watchBlocks(monitor))),
+      frames: undefined,
+      records: undefined,
       origin,
       settings,
       linePairs: feeder.linePairs,
       runs: new Set(),
-      blocks: new MonitorStream((blocks) => blocks.pipe(watchBlocks(monitor))),
-      frames: undefined,
-      records: undefined,
     };
     feeder.monitors.set(monitorId, monitor);
     this.feeders.set(feederId, feeder);
     return monitor;
   }
 
-  private pushPart(monitor: Monitor, block: RecordPart): void {
+  private pushPart(monitor: WatchedMonitor, block: RecordPart): void {
     checkWaveform(block, monitor.settings, 'record');
     if (!monitor.records) {
       const assembler = new RecordAssembler(block.monitorId);
@@ -165,12 +181,15 @@ export class Detector {
     this.sendToRecords(monitor, block);
   }
 
-  private sendToRecords(monitor: Monitor, input: RecordInput): void {
-    const feeder = this.feeders.get(monitor.origin.feederId);
-    if (!monitor.records || !feeder) return;
+  private sendToRecords(monitor: WatchedMonitor, input: RecordInput): void {
+    if (!monitor.records) return;
     this.send(monitor.records.stream, input);
-    if (!monitor.records.assembler.isIdle) (feeder.awaiting ??= new Set()).add(monitor);
-    else if (feeder.awaiting?.delete(monitor) && feeder.awaiting.size === 0) feeder.awaiting = undefined;
+    const { feederId } = monitor.origin;
+    const awaiting = this.awaiting.get(feederId) ?? new Set();
+    if (monitor.records.assembler.isIdle) awaiting.delete(monitor);
+    else awaiting.add(monitor);
+    if (awaiting.size > 0) this.awaiting.set(feederId, awaiting);
+    else this.awaiting.delete(feederId);
   }
 
   private send<Input>(stream: MonitorStream<Input>, input: Input): void {
@@ -186,6 +205,6 @@ export class Detector {
   }
 }
 
-function endStreams({ blocks, frames, records }: Monitor): void {
+function endStreams({ blocks, frames, records }: WatchedMonitor): void {
   for (const stream of [blocks, frames, records?.stream]) stream?.ended.next();
 }

@@ -1,9 +1,8 @@
 import { type OperatorFunction, connect, filter, finalize, merge, mergeMap, pipe } from 'rxjs';
-import { type PhasorFrame, addSeconds, secondsBetween } from '#domain';
+import type { PhasorFrame } from '#domain';
 import type { DetectorOutput, MonitorContext } from '../output.js';
-import type { Piece } from '../pipeline/piece.js';
+import { type Piece, checksumOf, secondsOf } from '../pipeline/piece.js';
 import { putInOrder } from '../pipeline/put-in-order.js';
-import { checksumOf } from '../pipeline/recent-pieces.js';
 import { PAUSE, type Pause } from '../pipeline/stage.js';
 import { windowByRun } from '../pipeline/window-by-run.js';
 import { DEFAULT_TIMING } from '../settings.js';
@@ -47,14 +46,19 @@ function incidentsOf(context: MonitorContext, run: FrameRun): OperatorFunction<F
 /** A frame covers the interval that ends at its time. */
 function framePieces(): (frame: PhasorFrame) => Piece<PhasorFrame> {
   const interval = new FrameInterval();
-  let lastNs: bigint | undefined;
+  let lastS: number | undefined;
   return (frame) => {
-    const { timeNs } = frame;
-    if (lastNs !== undefined) interval.add(Math.abs(secondsBetween(lastNs, timeNs)));
-    lastNs = timeNs;
-    const durationS = interval.seconds;
-    const checksum = checksumOf(timeNs, sumOf(frame));
-    return { item: frame, startNs: addSeconds(timeNs, -durationS), durationS, toleranceS: durationS / 2.01, checksum };
+    const endS = secondsOf(frame.timeNs);
+    if (lastS !== undefined) interval.add(Math.abs(endS - lastS));
+    lastS = endS;
+    const { seconds } = interval;
+    return {
+      item: frame,
+      startS: endS - seconds,
+      endS,
+      toleranceS: seconds / 2,
+      checksum: checksumOf(endS, sumOf(frame)),
+    };
   };
 }
 

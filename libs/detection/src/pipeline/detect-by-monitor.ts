@@ -1,5 +1,6 @@
 import { type OperatorFunction, Subject, catchError, groupBy, mergeMap, of, pipe } from 'rxjs';
 import type { DetectorOutput } from '../output.js';
+import { Relay } from './relay.js';
 
 /** One monitor's blocks, its frames or its records. */
 export class MonitorStream<Input> {
@@ -23,7 +24,11 @@ export interface Failure {
 /** Gives each stream a pipeline of its own, so that neither its state nor its failure touches another. */
 export function detectByMonitor<Input>(): OperatorFunction<Addressed<Input>, DetectorOutput | Failure> {
   return pipe(
-    groupBy(({ stream }) => stream, { element: ({ input }) => input, duration: ({ key }) => key.ended }),
+    groupBy(({ stream }) => stream, {
+      element: ({ input }) => input,
+      duration: ({ key }) => key.ended,
+      connector: () => new Relay<Input>(),
+    }),
     mergeMap((inputs) =>
       inputs.pipe(
         inputs.key.watch,

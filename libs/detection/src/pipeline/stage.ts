@@ -1,4 +1,4 @@
-import { Observable, type Observer, type OperatorFunction, type Subscriber } from 'rxjs';
+import { Observable, type Observer, type OperatorFunction, type Subscriber, Subscription } from 'rxjs';
 
 /**
  * Passes down a stream when its monitor has fallen silent. Each operator emits what it can conclude so far and keeps
@@ -8,28 +8,33 @@ export const PAUSE = Symbol('pause');
 export type Pause = typeof PAUSE;
 
 /**
- * The state and behaviour of one subscription to an operator. A fleet's pipelines far exceed the processor's cache,
- * and a block reaches the fields of one object with fewer misses than the variables of several closures.
+ * One subscription to an operator, with its state. RxJS does not wrap an observer that is also a subscription, so a
+ * block passes one object for each operator. That matters because a fleet's pipelines far exceed the processor's cache.
  */
-export abstract class Stage<In, Out> implements Observer<In> {
-  constructor(protected readonly subscriber: Subscriber<Out>) {}
+export abstract class Stage<In, Out> extends Subscription implements Observer<In> {
+  constructor(protected readonly subscriber: Subscriber<Out>) {
+    super();
+  }
 
   next(value: In): void {
     try {
-      if (!this.subscriber.closed) this.take(value);
+      if (!this.closed) this.take(value);
     } catch (error) {
       this.error(error);
     }
   }
 
   error(error: unknown): void {
-    this.subscriber.error(error);
+    if (!this.closed) this.subscriber.error(error);
+    this.unsubscribe();
   }
 
   complete(): void {
+    if (this.closed) return;
     try {
-      if (!this.subscriber.closed) this.finish();
+      this.finish();
       this.subscriber.complete();
+      this.unsubscribe();
     } catch (error) {
       this.error(error);
     }
@@ -44,5 +49,10 @@ export abstract class Stage<In, Out> implements Observer<In> {
 export function operatorOf<In, Out>(
   create: (subscriber: Subscriber<Out>) => Stage<In, Out>,
 ): OperatorFunction<In, Out> {
-  return (source) => new Observable((subscriber) => source.subscribe(create(subscriber)));
+  return (source) =>
+    new Observable((subscriber) => {
+      const stage = create(subscriber);
+      subscriber.add(stage);
+      source.subscribe(stage);
+    });
 }

@@ -1,6 +1,7 @@
-import { type Observable, type OperatorFunction, Subject, type Subscriber } from 'rxjs';
+import type { Observable, OperatorFunction, Subscriber } from 'rxjs';
 import { LONGEST_INCIDENT_S } from '../settings.js';
-import { MAX_LATE_S, type Piece, type Span, leadS } from './piece.js';
+import { MAX_LATE_S, type Piece, type Span, durationOf } from './piece.js';
+import { Relay } from './relay.js';
 import { PAUSE, type Pause, Stage, operatorOf } from './stage.js';
 
 /** The memory of an unbroken run of samples or frames, which may have gaps and steps of its clock. */
@@ -48,7 +49,7 @@ export function windowByRun<T, R extends Run<T>>(
 /** Its span is that of the newest piece. */
 interface OpenWindow<T> extends Span {
   run: Run<T>;
-  items: Subject<Placed<T> | Pause>;
+  items: Relay<Placed<T> | Pause>;
 }
 
 class RunStage<T, R extends Run<T>> extends Stage<Piece<T> | Pause, RunWindow<T, R>> {
@@ -77,9 +78,9 @@ class RunStage<T, R extends Run<T>> extends Stage<Piece<T> | Pause, RunWindow<T,
     if (this.interrupted) placed = this.resume(piece, this.interrupted, placed);
     const window = placed ? this.current! : this.open(piece);
     placed ??= { item: piece.item, gapS: 0, clockStepped: false };
-    if (placed.gapS + piece.durationS <= piece.toleranceS) return;
-    window.startNs = piece.startNs;
-    window.durationS = piece.durationS;
+    if (placed.gapS < 0 && piece.endS - window.endS <= piece.toleranceS) return;
+    window.startS = piece.startS;
+    window.endS = piece.endS;
     window.items.next(placed);
   }
 
@@ -91,10 +92,10 @@ class RunStage<T, R extends Run<T>> extends Stage<Piece<T> | Pause, RunWindow<T,
   /** Goes back to the interrupted run if the piece fits that better. Returns its place in whichever is now current. */
   private resume(piece: Piece<T>, interrupted: OpenWindow<T>, inCurrent?: Placed<T>): Placed<T> | undefined {
     const followsCurrent = inCurrent?.gapS === 0 && !inCurrent.clockStepped;
-    const aheadS = leadS(interrupted, piece);
+    const aheadS = piece.startS - interrupted.endS;
     const fitsBetter = followsCurrent
       ? Math.abs(aheadS) <= piece.toleranceS && interrupted.run.isContinuedBy(piece.item)
-      : aheadS > -piece.durationS && (!inCurrent || inCurrent.clockStepped || aheadS < inCurrent.gapS);
+      : aheadS > -durationOf(piece) && (!inCurrent || inCurrent.clockStepped || aheadS < inCurrent.gapS);
     const placed = fitsBetter ? place(piece, interrupted) : undefined;
     if (placed) {
       [this.current, this.interrupted] = [interrupted, this.current];
@@ -102,7 +103,7 @@ class RunStage<T, R extends Run<T>> extends Stage<Piece<T> | Pause, RunWindow<T,
       return placed;
     }
     const wasWaiting = this.interruptedForS <= CONCLUDE_INTERRUPTED_S;
-    this.interruptedForS += piece.durationS;
+    this.interruptedForS += durationOf(piece);
     if (this.interruptedForS > LONGEST_INCIDENT_S) this.closeInterrupted();
     else if (wasWaiting && this.interruptedForS > CONCLUDE_INTERRUPTED_S) interrupted.items.next(PAUSE);
     return inCurrent;
@@ -110,7 +111,7 @@ class RunStage<T, R extends Run<T>> extends Stage<Piece<T> | Pause, RunWindow<T,
 
   private open(piece: Piece<T>): OpenWindow<T> {
     const { current } = this;
-    const aheadS = current ? leadS(current, piece) : Infinity;
+    const aheadS = current ? piece.startS - current.endS : Infinity;
     const goesBack = aheadS < -piece.toleranceS && aheadS > -LONGEST_INCIDENT_S;
     const mayRepeat = goesBack || (aheadS <= MAX_LATE_S && current?.run.hasOpenIncident === true);
     // Of two earlier runs, the one that may still be resumed in mid-incident is worth more.
@@ -121,9 +122,9 @@ class RunStage<T, R extends Run<T>> extends Stage<Piece<T> | Pause, RunWindow<T,
       this.interruptedForS = 0;
     }
     const run = this.openRun(piece.item, mayRepeat);
-    const items = new Subject<Placed<T> | Pause>();
-    this.current = { run, items, startNs: piece.startNs, durationS: piece.durationS };
-    this.subscriber.next({ run, items: items.asObservable() });
+    const items = new Relay<Placed<T> | Pause>();
+    this.current = { run, items, startS: piece.startS, endS: piece.endS };
+    this.subscriber.next({ run, items });
     return this.current;
   }
 
@@ -135,15 +136,15 @@ class RunStage<T, R extends Run<T>> extends Stage<Piece<T> | Pause, RunWindow<T,
 
 /** Undefined when the piece is no part of the window's run. */
 function place<T>(piece: Piece<T>, window: OpenWindow<T>): Placed<T> | undefined {
-  const { item, durationS, toleranceS } = piece;
+  const { item, toleranceS } = piece;
   const { run } = window;
   if (!run.accepts(item)) return undefined;
-  const gapS = leadS(window, piece);
+  const gapS = piece.startS - window.endS;
   if (Math.abs(gapS) <= toleranceS) return { item, gapS: 0, clockStepped: false };
   if (gapS > 0 ? gapS <= MAX_LATE_S : run.isRepeatedBy(item)) return { item, gapS, clockStepped: false };
   // Recent data that come again in pieces of the same length were dropped as repeats, so these values are new.
-  const isCutAlike = Math.abs(durationS - window.durationS) <= toleranceS;
-  const isSetBack = gapS < 0 && -gapS <= (isCutAlike ? MAX_LATE_S : durationS);
+  const isCutAlike = Math.abs(durationOf(piece) - durationOf(window)) <= toleranceS;
+  const isSetBack = gapS < 0 && -gapS <= (isCutAlike ? MAX_LATE_S : durationOf(piece));
   if (isSetBack || run.isContinuedBy(item)) return { item, gapS: 0, clockStepped: true };
   return gapS > 0 && gapS <= LONGEST_INCIDENT_S && run.hasOpenIncident
     ? { item, gapS, clockStepped: false }

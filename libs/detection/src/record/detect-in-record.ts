@@ -3,6 +3,7 @@ import { type Capture, type Origin, type TrendPoint, type Waveform, deriveId, sa
 import { MAX_RATE_HZ, checkWaveform } from '../check-input.js';
 import { type DetectorOutput, type MonitorContext, capturesIn } from '../output.js';
 import type { DetectorSettings } from '../settings.js';
+import { withRows } from '../stream/channel-rows.js';
 import { SampleRun } from '../stream/sample-run.js';
 import { watchRun } from '../stream/watch-run.js';
 import { detectInFiltered } from './filtered-record.js';
@@ -73,8 +74,9 @@ export function analyseRecord(
 function watchWhole(record: Waveform, context: MonitorContext): DetectorOutput[] {
   const outputs: DetectorOutput[] = [];
   const errors: unknown[] = [];
-  of({ item: record, gapS: 0, clockStepped: false })
-    .pipe(watchRun(new SampleRun(context, record, { live: false })))
+  const item = withRows(record);
+  of({ item, gapS: 0, clockStepped: false })
+    .pipe(watchRun(new SampleRun(context, item, { live: false })))
     .subscribe({ next: (output) => outputs.push(output), error: (error: unknown) => errors.push(error) });
   if (errors.length > 0) throw errors[0];
   return outputs;

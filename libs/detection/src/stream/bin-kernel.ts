@@ -4,7 +4,7 @@
 // Harmonics cancel in the first difference. `slip` is the angle a cycle gains off nominal, and q the quadrature wave.
 import { binMeans } from './kernels/bin-means.js';
 import type { SampleRing } from './sample-ring.js';
-import { LOOK_AHEAD_SAMPLES, findWildSample, floorOf } from './smoothness.js';
+import { LOOK_AHEAD_SAMPLES, findWildSample, floorOf, sharpestPeak } from './smoothness.js';
 import { COUNT, DIFFERENCES, PRODUCTS, QUADRATURES, SUMS, type Thresholds, VALUES } from './thresholds.js';
 
 export const BINS_PER_CYCLE = 16;
@@ -14,6 +14,9 @@ const LAST_SLOT = SLOTS - 1;
 const QUADRATURE = 1 / (2 * Math.sin((2 * Math.PI) / BINS_PER_CYCLE));
 /** Keeps an edge that falls on a sample on one side of it, whatever the rounding of the time stamps. */
 const EDGE_MARGIN = 1e-3;
+
+/** Holds a bin and its neighbours at the highest rate. */
+const scratch = new Float32Array(4096);
 
 export class BinKernel {
   /** Of the last run, a bit for each bin in which a channel was over its threshold, and for each in which one had a gap. */
@@ -62,11 +65,15 @@ export class BinKernel {
   private repair(channel: number, bin: number): boolean {
     const { ring, width } = this;
     const [from, to] = [Math.floor(this.edge(bin)), Math.floor(this.edge(bin + 1)) + 1];
-    if (!ring.has(channel, from) && !ring.has(channel, to - 1)) return false;
+    const floor = floorOf(ring.names[channel]);
+    const [near, end] = [Math.max(ring.start, from - 2), Math.min(ring.end, to + LOOK_AHEAD_SAMPLES)];
+    // A quick look first, since every bin of a fault's first cycle comes here.
+    if (sharpestPeak(ring.readChannel(channel, near, end, scratch), from - near, to - near, floor / 2) === undefined)
+      return false;
     const samplesPerCycle = BINS_PER_CYCLE * width;
     const start = Math.max(ring.start, from - Math.ceil(1.5 * samplesPerCycle));
-    const samples = ring.readChannel(channel, start, Math.min(ring.end, to + LOOK_AHEAD_SAMPLES));
-    const wild = findWildSample(samples, [from - start, to - start], samplesPerCycle, floorOf(ring.names[channel]));
+    const samples = ring.readChannel(channel, start, end);
+    const wild = findWildSample(samples, [from - start, to - start], samplesPerCycle, floor);
     if (!wild) return false;
     // A pulse that comes back a cycle later is real, as is the narrow peak of an inrush current.
     const recurs = ({ channel: name, index }: SampleRing['repairs'][number]): boolean =>

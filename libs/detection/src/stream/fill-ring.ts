@@ -1,7 +1,7 @@
 import type { OperatorFunction, Subscriber } from 'rxjs';
-import { type ChannelName, type Waveform, sampleCount } from '#domain';
 import { PAUSE, type Pause, Stage, operatorOf } from '../pipeline/stage.js';
 import type { Placed } from '../pipeline/window-by-run.js';
+import type { RowBlock } from './channel-rows.js';
 import { FrozenChannels } from './frozen-channels.js';
 import type { SampleRing } from './sample-ring.js';
 import type { SampleRun } from './sample-run.js';
@@ -14,15 +14,17 @@ const SCAN_EVERY_CYCLES = 1.75;
 const ROUNDING_S = 5e-9;
 
 /** Copies blocks into the run's ring, with NaN for their gaps, and emits the ring's end when it is worth a scan. */
-export function fillRing(run: SampleRun): OperatorFunction<Placed<Waveform> | Pause, number | Pause> {
+export function fillRing(run: SampleRun): OperatorFunction<Placed<RowBlock> | Pause, number | Pause> {
   return operatorOf((subscriber) => new FillStage(subscriber, run));
 }
 
-class FillStage extends Stage<Placed<Waveform> | Pause, number | Pause> {
+class FillStage extends Stage<Placed<RowBlock> | Pause, number | Pause> {
   private readonly ring: SampleRing;
-  private readonly frozen?: FrozenChannels;
-  private isAnyFrozen = false;
+  private readonly step: number;
+  private readonly rest: number;
   private scanAt = 0;
+  private isAnyFrozen = false;
+  private readonly frozen?: FrozenChannels;
 
   constructor(
     subscriber: Subscriber<number | Pause>,
@@ -30,10 +32,12 @@ class FillStage extends Stage<Placed<Waveform> | Pause, number | Pause> {
   ) {
     super(subscriber);
     this.ring = run.ring;
+    this.step = Math.floor(STEP_CYCLES * run.samplesPerCycle);
+    this.rest = Math.floor(SCAN_EVERY_CYCLES * run.samplesPerCycle);
     this.frozen = run.live ? new FrozenChannels(run.ring, Math.ceil(run.samplesPerCycle)) : undefined;
   }
 
-  protected take(placed: Placed<Waveform> | Pause): void {
+  protected take(placed: Placed<RowBlock> | Pause): void {
     const { ring, run } = this;
     run.isPaused = placed === PAUSE;
     if (placed === PAUSE) return this.subscriber.next(PAUSE);
@@ -49,24 +53,12 @@ class FillStage extends Stage<Placed<Waveform> | Pause, number | Pause> {
       ring.anchor(ring.end - skipped, block.startNs);
     }
     ring.synchronised = block.synchronised;
-    const rows = this.rowsOf(block);
-    this.append(rows, skipped, rows[0]?.length ?? sampleCount(block));
-  }
-
-  /** The channels in the ring's order. Nearly every block has that order, and walking it is faster than looking up. */
-  private rowsOf({ channels }: Waveform): (Float32Array | undefined)[] {
-    const { names } = this.ring;
-    const rows: (Float32Array | undefined)[] = [];
-    for (const name in channels) {
-      if (name !== names[rows.length]) return names.map((each) => channels[each]);
-      rows.push(channels[name as ChannelName]);
-    }
-    return rows;
+    const rows = block.names === ring.names ? block.rows : ring.names.map((name) => block.channels[name]);
+    this.append(rows, skipped, block.rows[0].length);
   }
 
   private append(rows: readonly (Float32Array | undefined)[], from: number, to: number): void {
-    const { ring, run } = this;
-    const step = Math.floor(STEP_CYCLES * run.samplesPerCycle);
+    const { ring, run, step } = this;
     for (let at = from; at < to; at += step) {
       const [start, end] = [ring.end, Math.min(to, at + step)];
       ring.append(rows, at, end);
@@ -79,7 +71,7 @@ class FillStage extends Stage<Placed<Waveform> | Pause, number | Pause> {
   }
 
   private scan(): void {
-    this.scanAt = this.ring.end + Math.floor(SCAN_EVERY_CYCLES * this.run.samplesPerCycle);
+    this.scanAt = this.ring.end + this.rest;
     this.subscriber.next(this.ring.end);
   }
 }

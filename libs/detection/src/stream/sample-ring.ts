@@ -10,7 +10,7 @@ const REMEMBERED_REPAIRS = 16;
 /** The newest samples of one stream. An index counts from the stream's first sample and never wraps. */
 export class SampleRing {
   readonly rateHz: number;
-  readonly names: ChannelName[];
+  readonly names: readonly ChannelName[];
   /** One row of `capacity` values for each channel. */
   private readonly samples: Float32Array;
   /** The index of the next sample. */
@@ -19,21 +19,21 @@ export class SampleRing {
   synchronised: boolean;
   /** The index after the last sample that came without a common time base. */
   private unsynchronisedTo = 0;
+  private anchorNs: bigint;
+  private anchorIndex = 0;
   /** The sum of the clock's steps, and the index of the sample after the latest. */
   clockStepsNs = 0n;
   clockStepIndex = -Infinity;
   private lastStepNs = 0n;
   /** The latest wild samples that were replaced. */
   readonly repairs: { channel: ChannelName; index: number }[] = [];
-  private anchorNs: bigint;
-  private anchorIndex = 0;
 
   constructor(
-    first: Waveform,
+    first: Waveform & { names?: readonly ChannelName[] },
     private readonly capacity: number,
   ) {
     this.rateHz = first.rateHz;
-    this.names = Object.keys(first.channels) as ChannelName[];
+    this.names = first.names ?? (Object.keys(first.channels) as ChannelName[]);
     this.samples = new Float32Array(this.names.length * capacity);
     this.synchronised = first.synchronised;
     this.anchorNs = first.startNs;
@@ -85,11 +85,12 @@ export class SampleRing {
     return { startNs: this.timeNs(from), rateHz: this.rateHz, synchronised: from >= this.unsynchronisedTo, channels };
   }
 
-  readChannel(channel: number, from: number, to: number): Float32Array {
+  /** @param memory Is used for the copy if it is long enough. */
+  readChannel(channel: number, from: number, to: number, memory?: Float32Array): Float32Array {
     const { samples, capacity } = this;
     const [row, at] = [channel * capacity, this.slotOf(from)];
     const fitting = Math.min(to - from, capacity - at);
-    const copy = new Float32Array(to - from);
+    const copy = memory && memory.length >= to - from ? memory.subarray(0, to - from) : new Float32Array(to - from);
     copy.set(samples.subarray(row + at, row + at + fitting));
     copy.set(samples.subarray(row, row + copy.length - fitting), fitting);
     return copy;

@@ -1,8 +1,9 @@
-import { type ChannelName, type Waveform, sampleCount } from '#domain';
+import { type Waveform, sampleCount } from '#domain';
 import type { IncidentActivity } from '../incident/window-by-incident.js';
 import type { MonitorContext } from '../output.js';
 import type { Replayable } from '../pipeline/replay-point.js';
 import type { Run } from '../pipeline/window-by-run.js';
+import type { RowBlock } from './channel-rows.js';
 import { isSameRate } from './rate.js';
 import { SampleRing } from './sample-ring.js';
 import { JOINT_SAMPLES, isSmoothJoint } from './smoothness.js';
@@ -15,7 +16,7 @@ const WARM_UP_CYCLES = 30;
 const RATE_ROUNDING_HZ = 0.01;
 
 /** What the operators of one run share: its ring of samples, and whether an incident is open. */
-export class SampleRun implements Run<Waveform>, Replayable, IncidentActivity {
+export class SampleRun implements Run<RowBlock>, Replayable, IncidentActivity {
   readonly ring: SampleRing;
   readonly samplesPerCycle: number;
   /** A stream reports its health, and its trends at a cadence. A record has one trend and no health. */
@@ -28,7 +29,7 @@ export class SampleRun implements Run<Waveform>, Replayable, IncidentActivity {
 
   constructor(
     readonly context: MonitorContext,
-    first: Waveform,
+    first: RowBlock,
     { live, mayRepeat = false }: { live: boolean; mayRepeat?: boolean },
   ) {
     const wholeHz = Math.round(first.rateHz);
@@ -49,12 +50,11 @@ export class SampleRun implements Run<Waveform>, Replayable, IncidentActivity {
   }
 
   /** A channel that a block lacks is a gap in that channel. A new channel or rate is a new run. */
-  accepts({ rateHz, channels }: Waveform): boolean {
+  accepts({ rateHz, names }: RowBlock): boolean {
     const { ring } = this;
-    let channel = 0;
-    for (const name in channels)
-      if (name !== ring.names[channel++] && !ring.names.includes(name as ChannelName)) return false;
-    return isSameRate(rateHz, ring.rateHz);
+    return (
+      isSameRate(rateHz, ring.rateHz) && (names === ring.names || names.every((name) => ring.names.includes(name)))
+    );
   }
 
   isContinuedBy(block: Waveform): boolean {

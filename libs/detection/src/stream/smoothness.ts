@@ -52,7 +52,7 @@ export function findWildSample(
   samplesPerCycle: number,
   floor: number,
 ): WildSample | undefined {
-  const index = sharpestPeak(samples, from, to);
+  const index = sharpestPeak(samples, from, to, floor / 2);
   if (index === undefined) return undefined;
   const cycle = Math.round(samplesPerCycle);
   const plain = estimate((n) => samples[n], index, samplesPerCycle);
@@ -85,10 +85,10 @@ export function repairWildSamples(
   });
 }
 
-/** The sample that lies furthest outside the range of its two neighbours. At an end, the next two serve. */
-function sharpestPeak(samples: Float32Array, from: number, to: number): number | undefined {
+/** The sample that lies furthest outside the range of its two neighbours, if by over `least`. At an end, the next two serve. */
+export function sharpestPeak(samples: Float32Array, from: number, to: number, least: number): number | undefined {
   let sharpest: number | undefined;
-  let most = 0;
+  let most = least;
   for (let n = from; n < to; n++) {
     const before = samples[n > 0 ? n - 1 : n + 2];
     const after = samples[n + 1 < samples.length ? n + 1 : n - 2];

@@ -1,5 +1,4 @@
 import { type OperatorFunction, connect, merge, mergeMap, of, pipe } from 'rxjs';
-import type { Waveform } from '#domain';
 import { followIncident } from '../incident/follow-incident.js';
 import { Incident } from '../incident/incident.js';
 import { toCaptures } from '../incident/to-captures.js';
@@ -8,13 +7,14 @@ import type { DetectorOutput } from '../output.js';
 import type { Pause } from '../pipeline/stage.js';
 import type { Placed } from '../pipeline/window-by-run.js';
 import { findPreExistingFault } from '../record/pre-existing-fault.js';
+import type { RowBlock } from './channel-rows.js';
 import { fillRing } from './fill-ring.js';
 import { reportSteadyState } from './report-steady-state.js';
 import type { SampleRun } from './sample-run.js';
 import { scanForOnsets } from './scan-for-onsets.js';
 
 /** Watches one run of samples, of a stream or of a record. The samples stay in its ring, and only indices flow on. */
-export function watchRun(run: SampleRun): OperatorFunction<Placed<Waveform> | Pause, DetectorOutput> {
+export function watchRun(run: SampleRun): OperatorFunction<Placed<RowBlock> | Pause, DetectorOutput> {
   const incidents = pipe(
     windowByIncident(run, rulesOf(run)),
     mergeMap((window) =>
