@@ -1,6 +1,6 @@
-import { type Observable, type OperatorFunction, map, mergeMap, toArray } from 'rxjs';
+import { type Observable, type OperatorFunction, ignoreElements, map, mergeMap, pipe, toArray } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
-import { expect } from 'vitest';
+import { expect, it } from 'vitest';
 
 export interface Marbles<In> {
   source: string;
@@ -26,4 +26,16 @@ export function expectMarbles<In>(operator: OperatorFunction<In, unknown>, marbl
 /** Emits what each window held, at the frame in which it closes. */
 export function onClosing<T, U>(describe: (value: T) => U): OperatorFunction<Observable<T>, U[]> {
   return mergeMap((window) => window.pipe(map(describe), toArray()));
+}
+
+/** The two tests that every operator needs. `first` gives it some state before the error or the unsubscription. */
+export function itPassesErrorsAndLetsGo<In>(operator: () => OperatorFunction<In, unknown>, first: In): void {
+  const silent = () => pipe(operator(), ignoreElements());
+  it('passes on an error', () => {
+    expectMarbles(silent(), { values: { a: first }, source: 'a-#', expected: '--#' });
+  });
+
+  it('lets go of its source on unsubscribe', () => {
+    expectMarbles(silent(), { values: { a: first }, source: 'a---a', expected: '--', unsubscribe: '--!' });
+  });
 }
