@@ -1,3 +1,12 @@
 import type { BusObserver } from '#messaging';
 
-export const QUIET: BusObserver = { handled() {}, lag() {}, deadLetter() {}, trouble() {}, crashed() {} };
+export const QUIET: BusObserver = {
+  handled() {},
+  lag() {},
+  deadLetter() {},
+  expired() {},
+  wrongKey() {},
+  warning() {},
+  trouble() {},
+  crashed() {},
+};

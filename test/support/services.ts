@@ -21,7 +21,13 @@ const uniqueName = () => `test_${randomUUID().slice(0, 8)}`;
 
 /** A configuration's `kafka` section, with topics that no other test uses. */
 export async function kafkaSettings() {
-  return { brokers: (await kafkaServer.up()).brokers, prefix: uniqueName(), partitions: 2, sessionTimeoutS: 3 };
+  return {
+    brokers: (await kafkaServer.up()).brokers,
+    prefix: uniqueName(),
+    partitions: 2,
+    sessionTimeoutS: 3,
+    requestTimeoutS: 10,
+  };
 }
 
 /** A configuration's `influx` section, with a database that no other test uses. */

@@ -98,7 +98,7 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
     const nowMs = Date.now();
     // A monitor may lose power in the very fault that it is recording.
     const silenceMs = 1000 * this.config.detector.silenceS;
-    if (this.bus.problem()) this.heldUpAtMs = nowMs;
+    if (this.bus.problem('samples')) this.heldUpAtMs = nowMs;
     if (this.batchesInHand === 0 && nowMs - this.heldUpAtMs > silenceMs) {
       this.outbox.add(this.detector.concludeSilent(nowMs - silenceMs));
     }

@@ -123,8 +123,8 @@ export interface Bus {
   /** Resolves once the consumer is sure to get whatever is published next. */
   subscribe<T extends Topic>(consumer: Consumer<T>): Promise<Subscription>;
   deadLetter(letter: NewDeadLetter): Promise<void>;
-  /** What keeps the bus from working just now, if anything. */
-  problem(): string | undefined;
+  /** What keeps the bus from working just now, if anything. With a topic, only what keeps that from being read. */
+  problem(topic?: Topic): string | undefined;
   /** Of a group in any process. Undefined for one that an embedded service does not run. */
   progress(topic: Topic, group: string): Promise<GroupProgress | undefined>;
   /** Lets the batches in hand finish, and ends all subscriptions. */
@@ -136,6 +136,12 @@ export interface BusObserver {
   handled(topic: Topic, group: string, count: number, delayS: number): void;
   lag(topic: Topic, group: string, messages: number): void;
   deadLetter(letter: DeadLetter): void;
+  /** Messages were deleted for their age or their topic's size before a consumer had read them. */
+  expired(topic: Topic, group: string, messages: number): void;
+  /** A message was handled, but its key was missing or not `expected`, so it may be out of order or in the wrong process. */
+  wrongKey(topic: Topic, key: string, expected: string): void;
+  /** Something is set up badly, but works for now. */
+  warning(what: string): void;
   /** Something failed and will be tried again. */
   trouble(what: string, error: unknown): void;
   /** A consumer stopped for good. */

@@ -29,7 +29,16 @@ export function configOf(
 }
 
 const ignore = (): void => {};
-const UNOBSERVED: BusObserver = { handled: ignore, lag: ignore, deadLetter: ignore, trouble: ignore, crashed: ignore };
+const UNOBSERVED: BusObserver = {
+  handled: ignore,
+  lag: ignore,
+  deadLetter: ignore,
+  expired: ignore,
+  wrongKey: ignore,
+  warning: ignore,
+  trouble: ignore,
+  crashed: ignore,
+};
 
 /** A bus for one command, whose failures reach the user as errors. */
 export function commandBus(settings: NonNullable<Config['kafka']>): KafkaBus {

@@ -26,8 +26,9 @@ export const kafkaSection = z
       .int()
       .min(1)
       .optional()
-      .describe("Of the topics that Faultline creates; the broker's default if absent"),
+      .describe('Of the topics that Faultline creates; if absent, three, or one for each broker where there are fewer'),
     sessionTimeoutS: z.number().min(1).max(300).default(10).describe('How soon the feeders of a dead process move'),
+    requestTimeoutS: z.number().min(2).max(300).default(10).describe('How long a broker may take to answer'),
     tls: tls.optional().describe("`tls: {}` trusts Node's built-in authorities"),
     sasl: sasl.optional(),
   })

@@ -1,56 +1,74 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import type { Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import kafkajs, { type ISocketFactory, type Kafka, type SASLOptions } from 'kafkajs';
 import type { KafkaSettings } from '#config';
 import { InputError, messageOf } from '#domain';
+import { framedSocket } from './framed-socket.js';
+import './patches/create-topics.js';
+import './patches/metadata.js';
+import './patches/record-batches.js';
+import './patches/speed.js';
 
-interface RequestQueue {
-  pending: unknown[];
-  scheduleCheckPendingRequests: (this: RequestQueue) => void;
-}
+const CONNECT_TIMEOUT_MS = 5000;
 
-interface BrokerConnection {
-  chunks: Buffer[];
-  bytesBuffered: number;
-  processData: (this: BrokerConnection, data: Buffer) => void;
-}
-
-const require = createRequire(import.meta.url);
-
-// kafkajs 2.2.4 re-arms a timer on every idle connection about 900 times a second. Whatever adds a pending request
-// schedules the check itself, so none is needed without one. Patched on loading, since an edit to node_modules
-// would not reach those who install this package.
-const queueClass = require('kafkajs/src/network/requestQueue/index.js') as {
-  prototype: RequestQueue;
-};
-const scheduleCheck = queueClass.prototype.scheduleCheckPendingRequests;
-queueClass.prototype.scheduleCheckPendingRequests = function () {
-  if (this.pending.length > 0) scheduleCheck.call(this);
-};
-
-// It also keeps the empty rest of each answer, which holds all of that in memory, and copies the next to join the two.
-const connectionClass = require('kafkajs/src/network/connection.js') as { prototype: BrokerConnection };
-const { processData } = connectionClass.prototype;
-connectionClass.prototype.processData = function (data) {
-  processData.call(this, data);
-  if (this.bytesBuffered === 0) this.chunks = [];
-};
-
-/** Gives up within a few seconds, so that callers can spool, report and try again by their own rules. */
+/** Gives up within two seconds, so that callers can report and try again by their own rules. */
 export const QUICK_RETRY = { retries: 4, initialRetryTime: 100, maxRetryTime: 1000 };
 
-export function createClient({ brokers, prefix, tls, sasl }: KafkaSettings, socketFactory?: ISocketFactory): Kafka {
+export function createClient(
+  { brokers, prefix, tls, sasl, requestTimeoutS }: KafkaSettings,
+  socketFactory?: ISocketFactory,
+  retries = QUICK_RETRY.retries,
+): Kafka {
   return new kafkajs.Kafka({
     clientId: prefix,
     brokers,
     ssl: tls && tlsOptions(tls),
     sasl: sasl as SASLOptions | undefined,
     socketFactory,
-    connectionTimeout: 5000,
-    retry: QUICK_RETRY,
+    connectionTimeout: CONNECT_TIMEOUT_MS,
+    requestTimeout: 1000 * requestTimeoutS,
+    retry: { ...QUICK_RETRY, retries },
     logLevel: kafkajs.logLevel.NOTHING,
   });
+}
+
+/** A kafkajs client whose sockets can be closed at once. Its own `disconnect` waits for a frozen broker to answer. */
+export class Client {
+  readonly kafka: Kafka;
+  isClosed = false;
+  /** With the `host:port` of each. */
+  private readonly sockets = new Map<Socket, string>();
+
+  /** @param departed Brokers that have left the cluster, to which no socket is opened. */
+  constructor(
+    settings: KafkaSettings,
+    retries: number,
+    private readonly departed: ReadonlySet<string>,
+  ) {
+    this.kafka = createClient(settings, (options) => this.openSocket(options), retries);
+  }
+
+  /** Fails the requests that wait for a broker that has left the cluster. */
+  dropDeparted(): void {
+    for (const [socket, address] of this.sockets)
+      if (this.departed.has(address)) socket.destroy(new Error(`${address} has left the cluster`));
+  }
+
+  close(): void {
+    this.isClosed = true;
+    // kafkajs notices a destroyed socket only by its error.
+    for (const socket of this.sockets.keys()) socket.destroy(new Error('the client is closed'));
+  }
+
+  private openSocket(options: Parameters<ISocketFactory>[0]): Socket {
+    const address = `${options.host}:${options.port}`;
+    if (this.isClosed) throw new Error('the client is closed');
+    if (this.departed.has(address)) throw new Error(`${address} has left the cluster`);
+    const socket = framedSocket(options);
+    this.sockets.set(socket, address);
+    return socket.once('close', () => this.sockets.delete(socket));
+  }
 }
 
 function tlsOptions(files: NonNullable<KafkaSettings['tls']>): ConnectionOptions {
@@ -63,14 +81,4 @@ function tlsOptions(files: NonNullable<KafkaSettings['tls']>): ConnectionOptions
   } catch (error) {
     throw new InputError(messageOf(error), 'kafka.tls');
   }
-}
-
-const LASTING_CAUSES =
-  /AUTHORIZATION_FAILED|SASL_?Authentication|UNSUPPORTED_SASL|NotImplemented|INVALID_SESSION_TIMEOUT|INVALID_REPLICATION|CERT|SELF_SIGNED|UNABLE_TO_VERIFY/i;
-
-/** Whether trying again cannot help. kafkajs's own `retriable` is also false for much that a broker's restart causes. */
-export function isLasting(error: unknown): boolean {
-  if (!(error instanceof Error)) return false;
-  const { type, code, errors } = error as { type?: string; code?: string; errors?: unknown[] };
-  return LASTING_CAUSES.test(`${error.name} ${type} ${code}`) || [error.cause, ...(errors ?? [])].some(isLasting);
 }

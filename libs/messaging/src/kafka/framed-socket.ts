@@ -3,17 +3,15 @@
 import { type OnReadOpts, type Socket, connect, isIP } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import type { ISocketFactory } from 'kafkajs';
-import { AnswerBuffers } from './answer-buffers.js';
 
 /** An answer starts with the length of its rest. */
 const LENGTH_BYTES = 4;
 /** Far above a fetch, and below what the first bytes of TLS or HTTP would mean. */
-const MOST_ANSWER_BYTES = 2 ** 28;
+const MAX_ANSWER_BYTES = 2 ** 28;
 const KEEP_ALIVE_MS = 60_000;
 
 /** Each `data` event of the socket is one whole answer. */
 export const framedSocket: ISocketFactory = ({ host, port, ssl, onConnect }) => {
-  const buffers = new AnswerBuffers();
   const length = Buffer.alloc(LENGTH_BYTES);
   let filling: Buffer = length;
   let filled = 0;
@@ -24,12 +22,12 @@ export const framedSocket: ISocketFactory = ({ host, port, ssl, onConnect }) => 
       filled += count;
       if (filling === length && filled === LENGTH_BYTES) {
         const bytes = LENGTH_BYTES + length.readUInt32BE();
-        if (bytes > MOST_ANSWER_BYTES) {
+        if (bytes > MAX_ANSWER_BYTES) {
           filled = 0;
           socket.destroy(new Error("the answer is not Kafka's; check the port and kafka.tls"));
           return false;
         }
-        filling = buffers.take(bytes);
+        filling = Buffer.allocUnsafe(bytes);
         length.copy(filling);
       }
       if (filled === filling.length) {

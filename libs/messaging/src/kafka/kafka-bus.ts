@@ -3,9 +3,10 @@ import type { Bus, BusObserver, Consumer, GroupProgress, NewDeadLetter, Subscrip
 import { keyOf, stampLetter } from '../bus.js';
 import { encodeMessage } from '../wire/codec.js';
 import { compileCodecs } from '../wire/schemas.js';
-import { splitIntoChunks } from './chunks.js';
-import { isLasting } from './client.js';
+import { CHUNK_BYTES, CHUNK_WAIT_MS, splitIntoChunks } from './chunks.js';
+import { ClusterWatch, type Watcher } from './cluster-watch.js';
 import { Connection } from './connection.js';
+import { isPermanent } from './errors.js';
 import { KafkaDeadLetters } from './kafka-dead-letters.js';
 import { KafkaSubscription } from './kafka-subscription.js';
 import { groupIdOf } from './topics.js';
@@ -14,37 +15,44 @@ import { groupIdOf } from './topics.js';
 export class KafkaBus implements Bus {
   readonly deadLetters: KafkaDeadLetters;
   private readonly connection: Connection;
-  private readonly subscriptions = new Set<Pick<KafkaSubscription<Topic>, 'problem' | 'close'>>();
+  private readonly subscriptions = new Set<Watcher & Subscription & Pick<Bus, 'problem'>>();
+  private readonly watch: ClusterWatch;
 
   constructor(
     settings: KafkaSettings,
     private readonly observer: BusObserver,
   ) {
-    this.connection = new Connection(settings);
+    this.connection = new Connection(settings, observer);
+    this.watch = new ClusterWatch(this.connection, this.subscriptions, observer);
     this.deadLetters = new KafkaDeadLetters(this.connection);
   }
 
-  /** Connects early, so that a wrong password or certificate stops the start. An absent broker does not. */
+  /** Connects early, so that a wrong password, a wrong certificate or a refused topic stops the start. An absent broker does not. */
   async open(): Promise<this> {
     compileCodecs();
     try {
       await this.connection.open();
     } catch (error) {
-      if (isLasting(error)) {
+      if (isPermanent(error)) {
         await this.close();
         throw error;
       }
       this.observer.trouble('Kafka cannot be reached', error);
     }
+    this.watch.start();
     return this;
   }
 
   async publish<T extends Topic>(topic: T, messages: readonly Topics[T][]): Promise<void> {
     if (messages.length === 0) return;
-    const records = messages.flatMap((message) =>
-      splitIntoChunks(keyOf(topic, message), encodeMessage(topic, message)),
-    );
-    await this.connection.send(topic, records);
+    const encoded = messages.map((message) => ({ key: keyOf(topic, message), bytes: encodeMessage(topic, message) }));
+    const send = (list: typeof encoded): Promise<number> =>
+      this.connection.send(
+        topic,
+        list.flatMap(({ key, bytes }) => splitIntoChunks(key, bytes)),
+      );
+    // A consumer gives up a message whose chunks are far apart, as they are when a leader fails in between.
+    if ((await send(encoded)) > CHUNK_WAIT_MS) await send(encoded.filter(({ bytes }) => bytes.length > CHUNK_BYTES));
   }
 
   async subscribe<T extends Topic>(consumer: Consumer<T>): Promise<Subscription> {
@@ -52,6 +60,7 @@ export class KafkaBus implements Bus {
       this.keep(letters),
     );
     this.subscriptions.add(subscription);
+    this.watch.start();
     await subscription.start();
     return {
       close: () => {
@@ -65,8 +74,10 @@ export class KafkaBus implements Bus {
     return this.keep([letter]);
   }
 
-  problem(): string | undefined {
-    return [...this.subscriptions].map((subscription) => subscription.problem()).find(Boolean);
+  problem(topic?: Topic): string | undefined {
+    const readers = [...this.subscriptions].filter((subscription) => !topic || subscription.topic === topic);
+    const parts = topic ? readers : [this.connection, ...readers];
+    return this.watch.problem(topic) ?? parts.map((part) => part.problem()).find(Boolean);
   }
 
   progress(topic: Topic, group: string): Promise<GroupProgress> {
@@ -76,6 +87,7 @@ export class KafkaBus implements Bus {
   async close(): Promise<void> {
     await Promise.all([...this.subscriptions].map((subscription) => subscription.close()));
     this.subscriptions.clear();
+    this.watch.close();
     await this.connection.close();
   }
 

@@ -4,7 +4,8 @@ import { ChunkJoiner, type Incoming, splitIntoChunks } from './chunks.js';
 import type { Connection } from './connection.js';
 import { Member } from './member.js';
 
-const LONGEST_KEY = 1000;
+/** The key comes from outside, and goes into a header of each chunk. */
+const MAX_KEY_LENGTH = 1000;
 
 /**
  * A letter's record has its id as key, the message as value, and the headers `topic`, `key` and `reason`.
@@ -15,7 +16,7 @@ export class KafkaDeadLetters implements DeadLetterOffice {
 
   async add(letters: readonly DeadLetter[]): Promise<void> {
     const records = letters.flatMap(({ id, payload, topic, key, reason }) =>
-      splitIntoChunks(id, payload, { topic, key: key.slice(0, LONGEST_KEY), reason }),
+      splitIntoChunks(id, payload, { topic, key: key.slice(0, MAX_KEY_LENGTH), reason }),
     );
     await this.connection.send('dead-letters', records);
   }
@@ -59,11 +60,12 @@ export class KafkaDeadLetters implements DeadLetterOffice {
         'dead-letters',
         `${this.connection.settings.prefix}.listener-${randomUUID()}`,
         {
-          joined: () => {},
-          read: async (batch) => {
-            const partition = unread.get(batch.partition);
-            for (const record of batch.messages) partition?.joiner.add(record, records);
-            if (partition && Number(batch.lastOffset()) + 1 >= partition.high) unread.delete(batch.partition);
+          fromBeginning: true,
+          joined: () => new Map(),
+          read: async (fetched) => {
+            const partition = unread.get(fetched.partition);
+            for (const record of fetched.records) partition?.joiner.add(record, records);
+            if (partition && fetched.nextOffset >= partition.high) unread.delete(fetched.partition);
             if (unread.size === 0) resolve();
           },
           interrupted: reject,

@@ -1,31 +1,57 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Consumer as KafkaConsumer, EachBatchPayload } from 'kafkajs';
-import { QUICK_RETRY, isLasting } from './client.js';
+import { QUICK_RETRY } from './client.js';
 import type { Connection } from './connection.js';
+import { isPermanent } from './errors.js';
+import type { FetchedRecord } from './patches/record-batches.js';
 import { type KafkaTopic, topicName } from './topics.js';
 
 const RESTART_MS = 1000;
 /** A fetch returns as soon as there is a record, so this only sets how often an idle member wakes. */
-const LONGEST_FETCH_WAIT_MS = 500;
+const MAX_FETCH_WAIT_MS = 500;
 /** So much fits into the socket's buffers while the fetch before it is handled. */
-const MOST_FETCH_BYTES = 4 * 2 ** 20;
-/** A member with a bigger share than this takes turns among its partitions. */
-const MOST_CONCURRENT_PARTITIONS = 32;
+const MAX_FETCH_BYTES = 4 * 2 ** 20;
+/** A member with more partitions than this takes turns among them. */
+const MAX_CONCURRENT_PARTITIONS = 32;
+/** Nothing else tells a consumer that a partition without a leader has one again. kafkajs's default is 5 minutes. */
+const METADATA_MAX_AGE_MS = 5000;
+/** For the last fetch and the goodbye to the group. Without the goodbye, the group waits for the session to time out. */
+const LEAVE_WAIT_MS = 5000;
 
-export interface MemberRole {
-  /** The partitions were dealt anew, and reading starts from the committed offsets unless `seek` says otherwise. */
-  joined(seek: (partition: number, offset: number) => void): void;
-  read(batch: EachBatchPayload['batch']): Promise<void>;
-  interrupted(error: unknown, forGood: boolean): void;
+/** What one fetch brought of one partition. */
+export interface Fetched {
+  partition: number;
+  /** The offset that was asked for. Absent where the fetch held only transaction markers or aborted records. */
+  fromOffset?: number;
+  nextOffset: number;
+  records: FetchedRecord[];
+  isBacklog: boolean;
 }
 
-/** One member of a consumer group, on one topic. It joins again after any failure that time can heal. */
+/** The offset at which to start, by partition. */
+export type Starts = ReadonlyMap<number, number>;
+
+export interface MemberRole {
+  /** Where to start a partition that has no offset, or whose offset is no longer kept. */
+  fromBeginning: boolean;
+  /** The partitions were assigned anew. Nothing is read until their starts are known. */
+  joined(partitions: number[]): Starts | Promise<Starts>;
+  /** A failure makes the member leave and join again. */
+  read(fetched: Fetched): Promise<void>;
+  interrupted(error: unknown, isFinal: boolean): void;
+}
+
+/** One member of a consumer group, on one topic. After any failure that may pass, it joins again with a new client. */
 export class Member {
-  isJoined = false;
+  /** Stands for the present assignment once its starts are set, and is absent while the member has none. */
+  private generation?: object;
   private consumer?: KafkaConsumer;
+  private endRun: (error?: unknown) => void = () => {};
   private readonly stop = new AbortController();
   private readonly running: Promise<void>;
   private readonly topic: string;
+  private readonly sessionTimeoutMs: number;
+  private readonly heartbeatMs: number;
 
   constructor(
     private readonly connection: Connection,
@@ -34,15 +60,26 @@ export class Member {
     private readonly role: MemberRole,
   ) {
     this.topic = topicName(connection.settings, topic);
+    this.sessionTimeoutMs = Math.round(1000 * connection.settings.sessionTimeoutS);
+    this.heartbeatMs = Math.min(1000, this.sessionTimeoutMs / 4);
     this.running = this.keepRunning();
+  }
+
+  get isJoined(): boolean {
+    return this.generation !== undefined;
   }
 
   async commit(offsets: { partition: number; offset: string; metadata: string }[]): Promise<void> {
     await this.consumer?.commitOffsets(offsets.map((offset) => ({ ...offset, topic: this.topic })));
   }
 
+  restart(reason: Error): void {
+    this.endRun(reason);
+  }
+
   async leave(): Promise<void> {
     this.stop.abort();
+    this.endRun();
     await this.running;
   }
 
@@ -53,56 +90,109 @@ export class Member {
         await this.runOnce();
       } catch (error) {
         if (signal.aborted) return;
-        this.role.interrupted(error, isLasting(error));
-        if (isLasting(error)) return;
+        this.role.interrupted(error, isPermanent(error));
+        if (isPermanent(error)) return;
         await sleep(RESTART_MS, undefined, { signal }).catch(() => {});
       }
     }
   }
 
   private async runOnce(): Promise<void> {
-    await this.connection.open();
-    const sessionTimeout = Math.round(1000 * this.connection.settings.sessionTimeoutS);
-    const heartbeatInterval = Math.min(1000, sessionTimeout / 4);
-    const consumer = this.connection.client.consumer({
+    const options = {
       groupId: this.groupId,
-      sessionTimeout,
-      heartbeatInterval,
-      maxWaitTimeInMs: LONGEST_FETCH_WAIT_MS,
-      maxBytes: MOST_FETCH_BYTES,
+      sessionTimeout: this.sessionTimeoutMs,
+      heartbeatInterval: this.heartbeatMs,
+      maxWaitTimeInMs: MAX_FETCH_WAIT_MS,
+      maxBytes: MAX_FETCH_BYTES,
+      metadataMaxAge: METADATA_MAX_AGE_MS,
       allowAutoTopicCreation: false,
       retry: { ...QUICK_RETRY, restartOnFailure: async () => false },
-    });
-    consumer.on(consumer.events.GROUP_JOIN, () => {
-      this.isJoined = true;
-      this.role.joined((partition, offset) => consumer.seek({ topic: this.topic, partition, offset: String(offset) }));
-    });
-    let end = (): void => {};
-    const ended = new Promise<{ error: unknown } | void>((resolve) => {
-      end = () => resolve();
-      consumer.on(consumer.events.CRASH, ({ payload }) => resolve(payload));
-    });
-    this.stop.signal.addEventListener('abort', end);
+    };
+    const { api: consumer, client } = await this.connection.attempt(() =>
+      this.connection.brokers.connect((kafka) => kafka.consumer(options), QUICK_RETRY),
+    );
     try {
-      this.consumer = consumer;
-      await consumer.connect();
-      await consumer.subscribe({ topic: this.topic, fromBeginning: true });
-      if (this.stop.signal.aborted) return;
-      await consumer.run({
-        autoCommit: false,
-        partitionsConsumedConcurrently: MOST_CONCURRENT_PARTITIONS,
-        eachBatch: async (payload) => {
-          // kafkajs sends no heartbeat while a handler runs. A refused one is noticed again after the batch.
-          const pulse = setInterval(() => void payload.heartbeat().catch(() => {}), heartbeatInterval);
-          await this.role.read(payload.batch).finally(() => clearInterval(pulse));
-        },
-      });
-      const crash = await ended;
-      if (crash) throw crash.error;
+      if (!this.stop.signal.aborted) await this.consume(consumer);
     } finally {
-      this.stop.signal.removeEventListener('abort', end);
-      this.isJoined = false;
-      await consumer.disconnect().catch(() => {});
+      await Promise.race([consumer.disconnect().catch(() => {}), sleep(LEAVE_WAIT_MS, undefined, { ref: false })]);
+      client.close();
     }
+  }
+
+  /** Settles when this consumer's run is over. kafkajs may go on calling back after that, which is ignored. */
+  private consume(consumer: KafkaConsumer): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const isCurrent = (): boolean => this.consumer === consumer;
+      const end = (error?: unknown): void => {
+        if (isCurrent()) this.consumer = this.generation = undefined;
+        if (error) reject(error);
+        else resolve();
+      };
+      [this.consumer, this.endRun] = [consumer, end];
+      const { events } = consumer;
+      let joins = 0;
+      consumer.on(events.CRASH, ({ payload }) => end(payload.error));
+      consumer.on(events.REBALANCING, () => {
+        joins++;
+        if (isCurrent()) this.generation = undefined;
+      });
+      consumer.on(events.GROUP_JOIN, ({ payload }) => {
+        const join = ++joins;
+        const isLatest = (): boolean => isCurrent() && join === joins;
+        if (isCurrent()) this.position(consumer, payload.memberAssignment[this.topic] ?? [], isLatest).catch(end);
+      });
+      consumer.on(events.END_BATCH_PROCESS, ({ payload: { partition, batchSize, lastOffset } }) => {
+        if (batchSize > 0 || !isCurrent() || !this.isJoined) return;
+        this.role.read({ partition, nextOffset: Number(lastOffset) + 1, records: [], isBacklog: false }).catch(end);
+      });
+      const run = (): Promise<void> =>
+        consumer.run({
+          autoCommit: false,
+          eachBatchAutoResolve: false,
+          partitionsConsumedConcurrently: MAX_CONCURRENT_PARTITIONS,
+          eachBatch: async (payload) => (isCurrent() ? this.take(payload).catch(end) : undefined),
+        });
+      consumer
+        .subscribe({ topic: this.topic, fromBeginning: this.role.fromBeginning })
+        .then(() => (isCurrent() ? run() : undefined))
+        .catch(end);
+    });
+  }
+
+  /**
+   * When a leader moves, kafkajs joins again while its fetches from other brokers are under way, and would go on after
+   * those in place of the committed offsets. A seek makes it discard them.
+   */
+  private async position(consumer: KafkaConsumer, partitions: number[], isLatest: () => boolean): Promise<void> {
+    const { topic } = this;
+    this.generation = undefined;
+    // Paused, since kafkajs overwrites a committed offset that is no longer kept, which would hide the loss.
+    consumer.pause([{ topic }]);
+    const answer = this.role.joined(partitions);
+    const starts = answer instanceof Promise ? await answer : answer;
+    if (!isLatest()) return;
+    for (const [partition, offset] of starts) consumer.seek({ topic, partition, offset: String(offset) });
+    consumer.resume([{ topic }]);
+    this.generation = {};
+  }
+
+  private async take(payload: EachBatchPayload): Promise<void> {
+    const { generation } = this;
+    const { batch } = payload;
+    if (!generation || payload.isStale()) return;
+    // kafkajs sends no heartbeat while a handler runs. A refused one is noticed again after the batch.
+    const heartbeats = setInterval(() => void payload.heartbeat().catch(() => {}), this.heartbeatMs);
+    try {
+      await this.role.read({
+        partition: batch.partition,
+        fromOffset: Number((batch as { fetchedOffset?: string }).fetchedOffset),
+        nextOffset: Number(batch.lastOffset()) + 1,
+        records: batch.messages,
+        isBacklog: batch.offsetLag() !== '0',
+      });
+    } finally {
+      clearInterval(heartbeats);
+    }
+    if (generation === this.generation) payload.resolveOffset(batch.lastOffset());
   }
 }

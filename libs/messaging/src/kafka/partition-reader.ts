@@ -1,15 +1,15 @@
-import type { Batch as Fetched } from 'kafkajs';
 import { messageOf } from '#domain';
-import { type BusObserver, type Consumer, type NewDeadLetter, type Topic, feederOf } from '../bus.js';
+import { type BusObserver, type Consumer, type NewDeadLetter, type Topic, feederOf, keyOf } from '../bus.js';
 import { type Batch, deliver, letterOf } from '../deliver.js';
 import { decodeMessage } from '../wire/codec.js';
 import { SLAB_BYTES, SampleArena } from '../wire/sample-arena.js';
 import { CHUNK_WAIT_MS, ChunkJoiner, type Incoming } from './chunks.js';
 import { inBatches } from './in-batches.js';
-import { Trail } from './trail.js';
+import type { Fetched } from './member.js';
+import { RestartOffset } from './restart-offset.js';
 
 /** Ids come from outside, so the set of those to forget later needs a bound. */
-const MOST_FEEDERS = 100_000;
+const MAX_FEEDERS = 100_000;
 
 export interface ReaderContext<T extends Topic> {
   consumer: Consumer<T>;
@@ -20,46 +20,49 @@ export interface ReaderContext<T extends Topic> {
 
 /** Turns one partition's records into a consumer's batches, for as long as this member holds the partition. */
 export class PartitionReader<T extends Topic> {
-  readonly trail: Trail;
+  readonly restartOffset: RestartOffset;
   /** The offset of the next record. */
   position: number;
-  lag = 0;
   private readonly joiner = new ChunkJoiner();
   private idleSinceMs = Infinity;
 
-  /** @param handledBefore Records below this offset were handled before, and come again only as history. */
+  /** @param replayBefore Records below this offset were handled before, and come again only as history. */
   constructor(
     private readonly context: ReaderContext<T>,
     firstOffset: number,
-    private readonly handledBefore: number,
+    private readonly replayBefore: number,
   ) {
-    this.trail = new Trail(firstOffset, context.consumer.history);
+    this.restartOffset = new RestartOffset(firstOffset, context.consumer.history);
     this.position = firstOffset;
   }
 
-  /** Where a successor starts, with a note of where its replay ends. */
+  /** The records below this offset have been handled, by this reader or an earlier one. */
+  get handledBefore(): number {
+    return Math.max(this.position, this.replayBefore);
+  }
+
+  /** Where a successor starts, and as metadata, where its replay ends. */
   commitPoint(): { offset: string; metadata: string } {
     return {
-      offset: String(this.trail.restartOffset()),
-      metadata: String(Math.max(this.position, this.handledBefore)),
+      offset: String(this.restartOffset.current()),
+      metadata: String(this.handledBefore),
     };
   }
 
-  async read(fetched: Fetched): Promise<void> {
+  async read({ records, nextOffset }: Fetched): Promise<void> {
+    if (records.length === 0) return this.advance(nextOffset, -Infinity);
     this.idleSinceMs = Infinity;
     const whole: Incoming[] = [];
-    for (const record of fetched.messages) this.joiner.add(record, whole);
+    for (const record of records) this.joiner.add(record, whole);
     const letters: NewDeadLetter[] = [];
-    const mostBytes = this.context.consumer.borrowsSamples ? SLAB_BYTES : Infinity;
+    const maxBytes = this.context.consumer.borrowsSamples ? SLAB_BYTES : Infinity;
     for (const replayed of [true, false]) {
-      const messages = whole.filter(({ offset }) => offset < this.handledBefore === replayed);
-      for (const batch of inBatches(messages, mostBytes, ({ value }) => value.length))
+      const messages = whole.filter(({ offset }) => offset < this.replayBefore === replayed);
+      for (const batch of inBatches(messages, maxBytes, ({ value }) => value.length))
         await this.handle(batch, replayed, letters);
     }
     await this.context.deadLetters(letters);
-    this.position = Number(fetched.lastOffset()) + 1;
-    this.lag = Number(fetched.offsetLag());
-    this.trail.advance(Math.min(this.position, this.joiner.earliestOffset), Number(fetched.messages.at(-1)?.timestamp));
+    this.advance(nextOffset, Number(records.at(-1)!.timestamp));
     this.idleSinceMs = Date.now();
   }
 
@@ -70,7 +73,12 @@ export class PartitionReader<T extends Topic> {
   /** For when the partition has fallen silent with a message unfinished. */
   async giveUpChunks(): Promise<void> {
     await this.context.deadLetters(this.joiner.giveUp().flatMap((message) => this.letterForDefect(message)));
-    this.trail.advance(this.position, -Infinity);
+    this.advance(this.position, -Infinity);
+  }
+
+  private advance(position: number, timeMs: number): void {
+    this.position = position;
+    this.restartOffset.advance(Math.min(position, this.joiner.earliestOffset), timeMs);
   }
 
   private async handle(whole: Incoming[], replayed: boolean, letters: NewDeadLetter[]): Promise<void> {
@@ -85,9 +93,12 @@ export class PartitionReader<T extends Topic> {
       }
       try {
         const message = decodeMessage(topic, incoming.value, arena);
+        if (!replayed && incoming.key !== keyOf(topic, message))
+          observer.wrongKey(topic, incoming.key, keyOf(topic, message));
         batch.messages.push(message);
         batch.publishedMs.push(incoming.timeMs);
-        if (consumer.history && this.trail.feederIds.size < MOST_FEEDERS) this.trail.feederIds.add(feederOf(message));
+        if (consumer.history && this.restartOffset.feederIds.size < MAX_FEEDERS)
+          this.restartOffset.feederIds.add(feederOf(message));
       } catch (error) {
         if (!replayed) letters.push({ topic, key: incoming.key, reason: messageOf(error), payload: incoming.value });
       }
@@ -98,9 +109,9 @@ export class PartitionReader<T extends Topic> {
     arena?.release();
   }
 
-  private letterForDefect({ key, value, offset, defect = '', headless }: Incoming): NewDeadLetter[] {
+  private letterForDefect({ key, value, offset, defect = '', lacksFirstChunk }: Incoming): NewDeadLetter[] {
     // A restart may begin among the chunks of a message that was handled whole.
-    if (headless && offset < this.handledBefore) return [];
+    if (lacksFirstChunk && offset < this.replayBefore) return [];
     return [{ topic: this.context.consumer.topic, key, reason: defect, payload: value }];
   }
 }

@@ -2,14 +2,18 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { BusObserver, Consumer, Topic, Topics } from '../bus.js';
 import { type Batch, type Rejection, deliver } from '../deliver.js';
 
-const MOST_QUEUED = 50_000;
-const MOST_QUEUED_BYTES = 64 * 2 ** 20;
+/** Ten seconds of 100 monitors' blocks of 20 ms, and about one second of their samples at 20 kHz. */
+const MAX_QUEUED = 50_000;
+const MAX_QUEUED_BYTES = 64 * 2 ** 20;
+/** The same as on Kafka by default. */
+const STUCK_AFTER_MS = 15_000;
 
 /** One consumer's bounded backlog in the in-process bus. */
 export class ConsumerQueue<T extends Topic> {
   private messages: Topics[T][] = [];
   private publishedMs: number[] = [];
   private bytes = 0;
+  private batchStartMs?: number;
   private waitingForRoom: (() => void)[] = [];
   private readonly stop = new AbortController();
   /** Set once it has had to give messages up, which happens only while closing. */
@@ -37,9 +41,15 @@ export class ConsumerQueue<T extends Topic> {
     this.progress.end += messages.length;
     this.reportLag();
     this.working ??= this.work();
-    if (this.messages.length > MOST_QUEUED || this.bytes > MOST_QUEUED_BYTES) {
+    if (this.messages.length > MAX_QUEUED || this.bytes > MAX_QUEUED_BYTES) {
       await new Promise<void>((resume) => this.waitingForRoom.push(resume));
     }
+  }
+
+  problem(): string | undefined {
+    if (this.batchStartMs === undefined || Date.now() - this.batchStartMs < STUCK_AFTER_MS) return undefined;
+    const { topic, group = 'listener' } = this.consumer;
+    return `the consumer ${group}.${topic} is stuck, with ${this.lag} message(s) waiting`;
   }
 
   /** Starts with what a predecessor left. */
@@ -64,6 +74,7 @@ export class ConsumerQueue<T extends Topic> {
       const batch = { messages: this.messages, publishedMs: this.publishedMs, replayed: false };
       [this.messages, this.publishedMs, this.bytes] = [[], [], 0];
       for (const resume of this.waitingForRoom.splice(0)) resume();
+      this.batchStartMs = Date.now();
       try {
         const rejections = await deliver(this.consumer, batch, this.observer, this.stop.signal);
         if (rejections.length > 0) this.onRejected(rejections);
@@ -72,14 +83,19 @@ export class ConsumerQueue<T extends Topic> {
         this.observer.trouble(`messages on ${this.consumer.topic} were given up`, error);
       }
       this.progress.handled += batch.messages.length;
+      this.batchStartMs = undefined;
       this.reportLag();
       if (this.messages.length > 0) await nextTurn();
     }
     this.working = undefined;
   }
 
+  private get lag(): number {
+    return this.progress.end - this.progress.handled;
+  }
+
   private reportLag(): void {
-    this.observer.lag(this.consumer.topic, this.consumer.group ?? '', this.messages.length);
+    this.observer.lag(this.consumer.topic, this.consumer.group ?? '', this.lag);
   }
 }
 

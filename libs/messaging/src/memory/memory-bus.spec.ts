@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { SqliteBusStore } from '#runtime';
 import { QUIET, busContract, collect } from '../../../../test/support/bus-contract.js';
 import { block, trend } from '../../../../test/support/messages.js';
@@ -30,6 +30,28 @@ describe('MemoryBus', () => {
     release();
     await publishing;
     await bus.close();
+  });
+
+  it('counts the batch in hand as lag, and names a consumer that is stuck on it', async () => {
+    const lags: number[] = [];
+    const observer = { ...QUIET, lag: (_topic, _group, count) => lags.push(count) };
+    const bus = new MemoryBus(new SqliteBusStore(temporaryFolder()), observer);
+    let release;
+    await bus.subscribe({
+      topic: 'trends',
+      group: 'slow',
+      handle: () => new Promise((resolve) => (release = resolve)),
+    });
+    await bus.publish('trends', [trend(), trend()]);
+    await vi.waitUntil(() => release);
+    expect(bus.problem()).toBeUndefined();
+    const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 16_000);
+    onTestFinished(() => clock.mockRestore());
+    expect(bus.problem()).toBe('the consumer slow.trends is stuck, with 2 message(s) waiting');
+    expect(bus.problem('samples')).toBeUndefined();
+    release();
+    await bus.close();
+    expect([bus.problem(), lags]).toEqual([undefined, [2, 0]]);
   });
 
   it('on closing delivers what is queued, and what that causes', async () => {

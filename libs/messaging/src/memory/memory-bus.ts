@@ -7,7 +7,7 @@ import type { BusStore } from './bus-store.js';
 import { ConsumerQueue } from './consumer-queue.js';
 import { EvidenceJournal } from './evidence-journal.js';
 
-const TEND_EVERY_MS = 1000;
+const MAINTAIN_EVERY_MS = 1000;
 
 /** The bus of an embedded service. Messages pass by reference, so neither side may change one. */
 export class MemoryBus implements Bus {
@@ -20,21 +20,21 @@ export class MemoryBus implements Bus {
     private readonly observer: BusObserver,
   ) {
     this.journal = new EvidenceJournal(store);
-    const tend = (): void =>
-      void this.tend().catch((error: unknown) => observer.trouble('the bus could not use its store', error));
-    this.timer = setInterval(tend, TEND_EVERY_MS).unref();
+    const maintain = (): void =>
+      void this.maintain().catch((error: unknown) => observer.trouble('the bus could not use its store', error));
+    this.timer = setInterval(maintain, MAINTAIN_EVERY_MS).unref();
   }
 
   async publish<T extends Topic>(topic: T, messages: readonly Topics[T][]): Promise<void> {
     if (messages.length === 0) return;
-    if (topic === 'evidence') this.note(messages as readonly Evidence[]);
+    if (topic === 'evidence') this.journalEvidence(messages as readonly Evidence[]);
     if (topic === 'state') {
       this.store.saveState(
         messages.map((message) => ({ key: keyOf(topic, message), payload: encodeMessage(topic, message) })),
       );
     }
     const queues = this.queues.filter(({ consumer }) => consumer.topic === topic);
-    await Promise.all(queues.map((queue) => queue.push(shareOf(queue, queues, messages))));
+    await Promise.all(queues.map((queue) => queue.push(assignedTo(queue, queues, messages))));
   }
 
   async subscribe<T extends Topic>(consumer: Consumer<T>): Promise<Subscription> {
@@ -62,7 +62,10 @@ export class MemoryBus implements Bus {
     this.keep([letter]);
   }
 
-  problem(): undefined {}
+  problem(topic?: Topic): string | undefined {
+    const queues = this.queues.filter(({ consumer }) => !topic || consumer.topic === topic);
+    return queues.map((queue) => queue.problem()).find(Boolean);
+  }
 
   async progress(topic: Topic, group: string): Promise<GroupProgress | undefined> {
     const members = this.queues.filter(({ consumer }) => consumer.topic === topic && consumer.group === group);
@@ -92,7 +95,7 @@ export class MemoryBus implements Bus {
   }
 
   /** A full disk must not stop a fault from being located. */
-  private note(evidence: readonly Evidence[]): void {
+  private journalEvidence(evidence: readonly Evidence[]): void {
     try {
       this.journal.append(evidence);
     } catch (error) {
@@ -107,7 +110,7 @@ export class MemoryBus implements Bus {
     if (concerned.length > 0 && concerned.every(({ working, hasLoss }) => !working && !hasLoss)) this.journal.settle();
   }
 
-  private async tend(): Promise<void> {
+  private async maintain(): Promise<void> {
     this.settleJournal();
     for (const letter of this.store.takeResends()) {
       const topic = letter.topic as Topic;
@@ -120,7 +123,7 @@ export class MemoryBus implements Bus {
   }
 }
 
-function shareOf<M extends Topics[Topic]>(
+function assignedTo<M extends Topics[Topic]>(
   queue: ConsumerQueue<Topic>,
   all: ConsumerQueue<Topic>[],
   messages: readonly M[],
