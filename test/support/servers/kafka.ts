@@ -1,20 +1,17 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { ROOT, cachedFolder } from '../cache.js';
-import { Child, freePorts, hasProgram, isListening, processFolder, until } from '../processes.js';
+import { Child, freePorts, hasProgram, processFolder, until } from '../processes.js';
 import type { Requirement } from '../requirement.js';
 import { type Server, containerServer, dockerAnswers } from './server.js';
 
 const IMAGE = 'apache/kafka:4.1.0';
 const POM = join(ROOT, 'test/support/servers/kafka-pom.xml');
 const USER = { username: 'faultline', password: 'only-for-tests' };
-const JAVA_OPTIONS = [
-  '-Xmx1g',
-  '-XX:+UseSerialGC',
-  '-XX:TieredStopAtLevel=1',
-  '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn',
-];
+const JAVA_OPTIONS = ['-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn'];
 const FORMAT = ['format', '--ignore-formatted', '--cluster-id', 'ZmF1bHRsaW5lLXRlc3RzLQ'].concat(
   ...['256', '512'].map((bits) => [
     '--add-scram',
@@ -65,26 +62,72 @@ async function asProcess(
   keystore: string,
   folder: string,
 ): Promise<Server<KafkaAddress>> {
-  const jars = kafkaJars();
-  const file = join(folder, 'server.properties');
   writeFileSync(join(folder, 'keystore.pem'), keystore);
-  writeFileSync(file, properties('127.0.0.1', ports, folder));
-  const java = (...args: string[]) => new Child('java', [...JAVA_OPTIONS, '-cp', join(jars, '*'), ...args]);
-  const formatter = java('kafka.tools.StorageTool', ...FORMAT, '--config', file);
-  if ((await formatter.exit()) !== 0) throw new Error(formatter.output);
-
-  let broker: Child;
-  const start = async () => {
-    broker = java('kafka.Kafka', file);
-    await broker.until('Kafka listened', () => isListening(ports.plain));
-  };
-  await start();
+  const broker = new BrokerProcess(folder, ports.plain, properties('127.0.0.1', ports, folder), 1024);
+  await broker.start();
   return {
     address,
-    start,
+    start: () => broker.start(),
     stop: () => broker.exit('SIGTERM'),
     remove: () => broker.exit('SIGKILL'),
   };
+}
+
+/** A JVM with Kafka's jars on its class path. */
+export function java(heapMiB: number, ...args: string[]): Child {
+  return new Child('java', [`-Xmx${heapMiB}m`, ...JAVA_OPTIONS, '-cp', join(kafkaJars(), '*'), ...args]);
+}
+
+/** A broker that is a local process, with its data in `folder`. */
+export class BrokerProcess {
+  private child?: Child;
+  private readonly file: string;
+
+  constructor(
+    folder: string,
+    readonly port: number,
+    properties: string,
+    private readonly heapMiB: number,
+  ) {
+    this.file = join(folder, 'server.properties');
+    writeFileSync(this.file, properties);
+  }
+
+  async start(): Promise<void> {
+    if (!this.child) {
+      const formatter = java(this.heapMiB, 'kafka.tools.StorageTool', ...FORMAT, '--config', this.file);
+      if ((await formatter.exit()) !== 0) throw new Error(formatter.output);
+    }
+    this.child = java(this.heapMiB, 'kafka.Kafka', this.file);
+    await this.child.until('Kafka answered', () => kafkaAnswers(this.port));
+  }
+
+  async exit(signal: NodeJS.Signals): Promise<void> {
+    await this.child?.exit(signal);
+  }
+
+  /** Its sockets stay open, and new ones are accepted, but nothing is answered. */
+  freeze(): void {
+    this.child!.process.kill('SIGSTOP');
+  }
+
+  thaw(): void {
+    this.child!.process.kill('SIGCONT');
+  }
+}
+
+/** An open port proves nothing, since Docker's proxy accepts before the broker does. This asks for ApiVersions. */
+async function kafkaAnswers(port: number): Promise<boolean> {
+  // Length 10, API key 18, version 0, correlation id 1, and no client id.
+  const request = Buffer.from('0000000a 0012 0000 00000001 ffff'.replaceAll(' ', ''), 'hex');
+  const socket = connect(port, '127.0.0.1');
+  socket.write(request);
+  return once(socket, 'data', { signal: AbortSignal.timeout(1000) })
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
 }
 
 async function inContainer(address: KafkaAddress, ports: Ports, keystore: string): Promise<Server<KafkaAddress>> {
@@ -99,7 +142,7 @@ async function inContainer(address: KafkaAddress, ports: Ports, keystore: string
     ])
     .withCommand(['sh', '-c', `${format} && exec /opt/kafka/bin/kafka-server-start.sh /tmp/server.properties`])
     .withWaitStrategy(Wait.forLogMessage('Kafka Server started'));
-  return containerServer(container, address, () => until('Kafka', () => isListening(ports.plain)));
+  return containerServer(container, address, () => until('Kafka', () => kafkaAnswers(ports.plain)));
 }
 
 function properties(host: string, { plain, secure, controller }: Ports, folder: string): string {
@@ -122,6 +165,9 @@ function properties(host: string, { plain, secure, controller }: Ports, folder: 
     log.dirs=${folder}/log
     offsets.topic.replication.factor=1
     offsets.topic.num.partitions=1
+    transaction.state.log.replication.factor=1
+    transaction.state.log.min.isr=1
+    transaction.state.log.num.partitions=1
     group.initial.rebalance.delay.ms=0
     group.min.session.timeout.ms=1000
     log.retention.bytes=134217728

@@ -22,6 +22,11 @@ export async function containerServer<Address>(
   ready: () => Promise<unknown>,
 ): Promise<Server<Address>> {
   const { getContainerRuntimeClient } = await import('testcontainers');
+  // testcontainers publishes ports on every interface, and has no option for another address.
+  const { hostConfig } = container as unknown as {
+    hostConfig: { PortBindings: Record<string, { HostIp?: string }[]> };
+  };
+  for (const binding of Object.values(hostConfig.PortBindings).flat()) binding.HostIp = '127.0.0.1';
   const started = await container.withStartupTimeout(120_000).start();
   const engine = (await getContainerRuntimeClient()).container;
   const handle = engine.getById(started.getId());
