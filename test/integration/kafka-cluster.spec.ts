@@ -14,9 +14,9 @@ import { describeWith } from '../support/requirement.js';
 import { KAFKA_CLUSTER, type KafkaCluster, startKafkaCluster } from '../support/servers/kafka-cluster.js';
 import { INFLUX } from '../support/services.js';
 
-const FAULT_EVERY_MS = 1000;
-/** The drill's feeders are shared by three tests, and each takes one fault. */
-const MAX_FAULTS_PER_TEST = FEEDERS / 3;
+const FAULT_EVERY_MS = 2000;
+/** The drill's feeders take one fault each, and are shared by five flows. */
+const MAX_FAULTS_PER_FLOW = FEEDERS / 5;
 
 const succeeds = (work: Promise<unknown>) =>
   work.then(
@@ -84,7 +84,7 @@ describeWith([KAFKA_CLUSTER, INFLUX], 'on three Kafka brokers', () => {
         await drill.toGateway([...rest, ...before.flat()]);
         rest = after.flat();
       };
-      const flow = repeat(sendNext, FAULT_EVERY_MS, MAX_FAULTS_PER_TEST);
+      const flow = repeat(sendNext, FAULT_EVERY_MS, MAX_FAULTS_PER_FLOW);
       await sleep(FAULT_EVERY_MS);
       await trouble();
       await flow.stop();

@@ -45,6 +45,7 @@ export interface MemberRole {
 export class Member {
   /** Stands for the present assignment once its starts are set, and is absent while the member has none. */
   private generation?: object;
+  private isRebalancing = false;
   private consumer?: KafkaConsumer;
   private endRun: (error?: unknown) => void = () => {};
   private readonly stop = new AbortController();
@@ -66,7 +67,7 @@ export class Member {
   }
 
   get isJoined(): boolean {
-    return this.generation !== undefined;
+    return this.generation !== undefined && !this.isRebalancing;
   }
 
   async commit(offsets: { partition: number; offset: string; metadata: string }[]): Promise<void> {
@@ -132,9 +133,12 @@ export class Member {
       const { events } = consumer;
       let joins = 0;
       consumer.on(events.CRASH, ({ payload }) => end(payload.error));
+      // If joining again fails, kafkajs goes on with its old assignment. A heartbeat then shows that this still holds.
       consumer.on(events.REBALANCING, () => {
-        joins++;
-        if (isCurrent()) this.generation = undefined;
+        if (isCurrent()) this.isRebalancing = true;
+      });
+      consumer.on(events.HEARTBEAT, () => {
+        if (isCurrent()) this.isRebalancing = false;
       });
       consumer.on(events.GROUP_JOIN, ({ payload }) => {
         const join = ++joins;
@@ -142,7 +146,7 @@ export class Member {
         if (isCurrent()) this.position(consumer, payload.memberAssignment[this.topic] ?? [], isLatest).catch(end);
       });
       consumer.on(events.END_BATCH_PROCESS, ({ payload: { partition, batchSize, lastOffset } }) => {
-        if (batchSize > 0 || !isCurrent() || !this.isJoined) return;
+        if (batchSize > 0 || !isCurrent() || !this.generation) return;
         this.role.read({ partition, nextOffset: Number(lastOffset) + 1, records: [], isBacklog: false }).catch(end);
       });
       const run = (): Promise<void> =>
@@ -174,6 +178,7 @@ export class Member {
     for (const [partition, offset] of starts) consumer.seek({ topic, partition, offset: String(offset) });
     consumer.resume([{ topic }]);
     this.generation = {};
+    this.isRebalancing = false;
   }
 
   private async take(payload: EachBatchPayload): Promise<void> {
