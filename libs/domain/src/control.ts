@@ -52,3 +52,12 @@ export interface AlarmAcknowledgement extends ControlBase {
 
 /** What the console keeps on the `control` topic for its own recovery. */
 export type ConsoleChange = SpotRepair | AlarmAcknowledgement;
+
+/** A gateway could not use a file of a watched folder. `feederId` is `*` where the folder serves several feeders. */
+export interface UnusableFile extends ControlBase {
+  subject: 'file';
+  folder: string;
+  reason: string;
+  /** The folder is marked as an archive. */
+  archive: boolean;
+}

@@ -3,6 +3,8 @@ import type { EventKind, Segment } from './disturbance.js';
 import type { Evidence } from './evidence.js';
 import type { FaultType } from './phase.js';
 import type { AssumedState } from './plant.js';
+import { type Outcome } from './outcome.js';
+import { type HistoryKind } from './record-details.js';
 
 /** A point on a line; `offsetM` runs from the line's `bus1`. */
 export interface Place {
@@ -27,6 +29,14 @@ export type Estimate =
   /** `failed` marks a defect in the method, as against evidence that it does not apply to. */
   | { method: string; skipped: string; failed?: boolean };
 
+/** How far a monitor's clock was ahead of another's, by the instant at which each saw the fault begin. */
+export interface ClockOffset {
+  monitorId: string;
+  /** The monitor whose clock dates the event. */
+  referenceId: string;
+  offsetS: number;
+}
+
 /** Anything that the locator reports, harmless events included. */
 export interface FaultEvent {
   id: string;
@@ -44,7 +54,7 @@ export interface FaultEvent {
   peakCurrentA?: number;
   resistanceOhm?: number;
   arcVolts?: number;
-  /** Spent in the fault while it was recorded. */
+  /** Spent in the fault over all its shots. */
   energyJ?: number;
   location?: Candidate;
   /** Why a fault has no location. */
@@ -61,6 +71,14 @@ export interface FaultEvent {
   /** The version of the feeder's calibration, when one corrected the model. */
   calibrationVersion?: number;
   operatingState?: AssumedState;
+  /** Of a fault. Events that were stored without one get it from `outcomeOf`. */
+  outcome?: Outcome;
+  clocks?: ClockOffset[];
+  /** All its records are history, so it is no incident. */
+  history?: HistoryKind;
+  /** This last revision takes the event back: its records were removed, or belong to the event `mergedInto`. */
+  withdrawn?: boolean;
+  mergedInto?: string;
   diagnostics: Diagnostics;
 }
 

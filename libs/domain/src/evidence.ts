@@ -2,18 +2,25 @@ import type { Disturbance } from './disturbance.js';
 import type { PhasorFrame } from './phasor-frame.js';
 import { PLANT_STATES, type PlantQuantity } from './plant.js';
 import type { Origin, Waveform } from './waveform.js';
+import { type RecordSource } from './record-details.js';
 
 interface CaptureBase extends Origin {
   id: string;
   /** A capture is sent early and again as more of the incident is known. The highest revision replaces the others. */
   revision: number;
   warnings: string[];
+  /** Set by the console: the capture belongs to this stored event, whose next revision must be higher than this one. */
+  storedIn?: { eventId: string; revision: number };
+  /** Set by the console: the capture is to be taken out of its event. */
+  withdrawn?: boolean;
 }
 
 /** Power-frequency waveforms from some cycles before an inception onward. */
 export interface WaveformCapture extends CaptureBase {
   medium: 'waveform';
   waveform: Waveform;
+  /** The cycles around each trip, reclosure or other change that comes after `waveform`, in order. */
+  excerpts?: Waveform[];
   disturbance: Disturbance;
 }
 
@@ -95,4 +102,19 @@ export function stateKeyOf(report: StateReport): string[] {
 export function evidenceTimeNs(evidence: Evidence): bigint {
   if (!isCapture(evidence)) return evidence.timeNs;
   return 'disturbance' in evidence ? evidence.disturbance.inceptionNs : evidence.waveform.startNs;
+}
+
+/** Undefined for what did not come from a file. */
+export function sourceOf(evidence: Evidence): RecordSource | undefined {
+  return 'waveform' in evidence ? evidence.waveform.details?.source : undefined;
+}
+
+/**
+ * Whether a capture is of the same file as an earlier one, read again with a corrected map or monitor. Where both
+ * differ, it is another bay of one recorder.
+ */
+export function replaces(capture: Capture, earlier: Capture): boolean {
+  const [own, other] = [sourceOf(capture), sourceOf(earlier)];
+  if (!own || own.recordId !== other?.recordId) return false;
+  return (capture.monitorId === earlier.monitorId) !== (own.samplesId === other.samplesId);
 }

@@ -24,6 +24,23 @@ export interface RelaySummary {
   location?: number;
 }
 
+/** An `archive` was marked as one. A `backlog` is a flood of old records that was not. */
+export const HISTORY_KINDS = ['archive', 'backlog'] as const;
+export type HistoryKind = (typeof HISTORY_KINDS)[number];
+
+/** Which file a waveform was read from, and how. */
+export interface RecordSource {
+  name: string;
+  /** From the file's values and clock reading. Its name, station, zone and channel map make no difference. */
+  recordId: string;
+  /** From the samples that were taken out of it, and their start in UTC. */
+  samplesId: string;
+  /** The file has no date, so its times say nothing of which event it shows. */
+  undated?: boolean;
+  /** Its faults are located, but open no incident. */
+  history?: HistoryKind;
+}
+
 /** What the file of a relay or recorder tells besides its samples. */
 export interface RecordDetails {
   /** The samples have passed a relay's one-cycle filter, so they show the power frequency alone, up to a cycle late. */
@@ -36,6 +53,7 @@ export interface RecordDetails {
   clockUnstated?: boolean;
   status?: StatusChannel[];
   summary?: RelaySummary;
+  source?: RecordSource;
 }
 
 /** The same details, for a waveform that starts this much later. */

@@ -12,6 +12,7 @@ import {
   type TrendPoint,
   isStateReport,
   stateKeyOf,
+  type UnusableFile,
 } from '#domain';
 
 /** What each topic carries. Messages are keyed by feeder, so one feeder's messages stay in order. */
@@ -21,7 +22,7 @@ export interface Topics {
   events: EventRecord;
   trends: TrendPoint;
   health: StreamHealth;
-  control: ControlMessage | ConsoleChange;
+  control: ControlMessage | ConsoleChange | UnusableFile;
   /** What stays in force until replaced: each switch's position and each feeder's calibration. */
   state: StateReport | Calibration;
 }

@@ -34,6 +34,7 @@ export function checkMessage(message: Topics[Topic]): void {
   if ('id' in message) checkId(message.id, 'id');
   if ('monitorId' in message) checkId(message.monitorId, 'monitor_id');
   if ('waveform' in message) checkWaveform(message.waveform);
+  if ('excerpts' in message) message.excerpts?.forEach(checkWaveform);
   if ('phasors' in message) Object.keys(message.phasors).forEach(checkChannelName);
   if ('frames' in message && message.frames.length === 0) throw new InputError('is empty', 'frames');
   if ('calibration' in message) checkCalibration(message.calibration);
@@ -73,7 +74,8 @@ function checkWaveform({ rateHz, channels, details }: Waveform): void {
   if (!count) throw new InputError('there are no samples', 'channels');
 }
 
-function checkDetails({ status = [], recordedRateHz = 1 }: RecordDetails): void {
+function checkDetails({ status = [], recordedRateHz = 1, source }: RecordDetails): void {
+  if (source) for (const id of [source.name, source.recordId, source.samplesId]) checkId(id, 'details.source');
   if (!(recordedRateHz >= 1)) throw new InputError(`${recordedRateHz} is no sampling rate`, 'details.recorded_rate_hz');
   const { channels, changes } = STATUS_LIMITS;
   if (status.length > channels || status.some(({ changesS }) => changesS.length > changes))

@@ -8,8 +8,14 @@ export type Fields = Record<string, unknown>;
 
 /** Messages that are one of several, and the domain field that says which. */
 const UNION_TAGS: Record<string, string> = { Evidence: 'medium', Control: 'subject' };
-/** Protobuf cannot tell an empty list from none. In these messages the domain has none. */
-const OPTIONAL_LISTS = new Set(['Estimate', 'Diagnostics', 'RecordDetails']);
+/** Protobuf cannot tell an empty list from none. In these messages and fields the domain has none. */
+const OPTIONAL_LISTS = new Set([
+  'WaveformCapture.excerpts',
+  'FaultEvent.clocks',
+  'Estimate',
+  'Diagnostics',
+  'RecordDetails',
+]);
 
 export function toWire(type: protobuf.Type, value: object): Fields {
   const fields = value as Fields;
@@ -29,13 +35,17 @@ export function fromWire(type: protobuf.Type, message: object): Fields {
   for (const field of type.fieldsArray) {
     const content = wire[field.name];
     if (field.partOf && !Object.hasOwn(wire, field.name)) continue;
-    if (field.repeated && OPTIONAL_LISTS.has(type.name) && (content as unknown[]).length === 0) continue;
+    if (field.repeated && (content as unknown[]).length === 0 && isOptionalList(type, field)) continue;
     value[field.name] = mapItems(field, content, (item) => itemFromWire(field, item));
   }
   const tag = UNION_TAGS[type.name];
   if (!tag) return value;
   const [name, content] = onlyMember(type, value);
   return { [tag]: name, ...content };
+}
+
+function isOptionalList(type: protobuf.Type, field: protobuf.Field): boolean {
+  return OPTIONAL_LISTS.has(type.name) || OPTIONAL_LISTS.has(`${type.name}.${field.name}`);
 }
 
 /** The member of a `oneof` that is set. */

@@ -1,0 +1,19 @@
+import type { Segment } from './disturbance.js';
+
+export const OUTCOMES = ['cleared-itself', 'fuse', 'reclosed', 'lockout', 'tripped', 'unknown'] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** How a fault ended, by its course alone. That never shows a fuse: a device beyond the monitor leaves it `unknown`. */
+export function outcomeOf({
+  selfClearing,
+  segments,
+}: {
+  selfClearing: boolean;
+  segments: readonly Pick<Segment, 'state'>[];
+}): Outcome {
+  if (selfClearing) return 'cleared-itself';
+  const last = segments.at(-1)?.state;
+  if (last === 'lockout') return 'lockout';
+  if (last === 'open') return 'tripped';
+  return last === 'healthy' && segments.some(({ state }) => state === 'open') ? 'reclosed' : 'unknown';
+}
