@@ -11,6 +11,7 @@ import { freePorts } from '../support/processes.js';
 import { fixturePath, truthsOf } from '../support/records.js';
 import { startWebhook } from '../support/receivers.js';
 import { describeWith } from '../support/requirement.js';
+import { cevText } from '../support/sel-text.js';
 import { temporaryFolder } from '../support/temporary.js';
 
 const MARKUP = '<img src=x onerror=alert(1)><u>=1</u>';
@@ -131,6 +132,20 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
     expect(await page.getByRole('button', { name: 'Acknowledge' }).count()).toBe(0);
     await page.getByTitle('Sign out viewer').click();
     await page.getByRole('button', { name: 'Sign in' }).waitFor();
+  });
+
+  it("plots the status channels of an uploaded SEL report, with the relay's summary", async () => {
+    const model = `New Circuit.hill bus1=sub basekv=12.47
+      New Line.trunk bus1=sub bus2=end length=8 units=km r1=0.2 x1=0.4 r0=0.5 x0=1.3
+      New Load.end bus1=end kv=12.47 kw=4000`;
+    const { url } = await startConsole({ feeders: [{ id: 'north' }] }, { model, apps: [LocatorModule] });
+    const page = await visit(url);
+    const files = [{ name: 'trip.cev', mimeType: 'text/plain', buffer: Buffer.from(cevText({ cycles: 9 })) }];
+    await page.getByText('No open incidents').drop({ files });
+    await page.getByRole('button', { name: 'Analyse' }).click();
+    await page.getByRole('article').getByRole('link').first().click();
+    await page.getByText(/filtered by the relay.*the relay says AG T, shot 2, IA 2000 A/).waitFor();
+    await page.getByRole('img', { name: 'Status against ms from inception' }).locator('canvas').waitFor();
   });
 
   it('locates a fault in records that are dropped on the page', async () => {

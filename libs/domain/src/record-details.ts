@@ -74,3 +74,9 @@ export function isOnAt({ initial, changesS }: StatusChannel, timeS: number): boo
 export function showsTransients({ details }: { details?: RecordDetails }): boolean {
   return !details?.filtered && details?.recordedRateHz === undefined;
 }
+
+/** As in "AG T, shot 1, IA 2320 A, IN 2160 A". */
+export function describeSummary({ event, shot, currentsA }: RelaySummary): string {
+  const currents = Object.entries(currentsA).map(([name, amps]) => `${name} ${Math.round(amps)} A`);
+  return [event, shot === undefined ? '' : `shot ${shot}`, ...currents].filter(Boolean).join(', ');
+}

@@ -1,4 +1,4 @@
-import { addSeconds, formatTime, InputError } from '#domain';
+import { addSeconds, describeSummary, formatTime, InputError, type RelaySummary } from '#domain';
 import { findChannels, type Recording } from '#formats';
 import { aligned, counted } from './output.js';
 
@@ -21,6 +21,9 @@ export interface RecordSummary {
   device: string;
   start: string;
   synchronised: boolean;
+  clockUnstated?: boolean;
+  /** Of an SEL report. */
+  summary?: RelaySummary;
   nominalHz?: number;
   samples: number;
   durationS: number;
@@ -48,7 +51,7 @@ function startInOwnZone({ startNs, utcOffsetS }: Recording): string {
 }
 
 export function summariseRecord(recording: Recording): RecordSummary {
-  const { station, device, synchronised, nominalHz, timesS } = recording;
+  const { station, device, synchronised, clockUnstated, summary, nominalHz, timesS } = recording;
   const { roles, warnings } = rolesOf(recording);
   return {
     file: recording.name,
@@ -56,6 +59,8 @@ export function summariseRecord(recording: Recording): RecordSummary {
     device,
     start: startInOwnZone(recording),
     synchronised,
+    clockUnstated,
+    summary,
     nominalHz,
     samples: timesS.length,
     durationS: timesS[timesS.length - 1],
@@ -88,9 +93,13 @@ export function recordLines(record: RecordSummary): string[] {
     `Record ${record.file}`,
     ...aligned([
       ['Station', record.station],
-      ['Start', `${record.start}${record.synchronised ? '' : ' (clock not synchronised)'}`],
+      [
+        'Start',
+        `${record.start}${record.synchronised ? '' : ` (${record.clockUnstated ? 'clock quality not stated' : 'clock not synchronised'})`}`,
+      ],
       ['Samples', `${record.samples} in ${short(record.durationS)} s`],
       ['Channels', `${record.analog.length} analog, ${counted(record.status.length, 'status channel')}`],
+      ...(record.summary ? [['Relay says', describeSummary(record.summary)]] : []),
     ]),
     '',
     ...aligned([['No.', 'Taken as', 'Phase', 'Unit', 'Ratio', 'First', 'Last', 'Name'], ...channels]),

@@ -1,6 +1,15 @@
 import { Controller, Get, Inject, NotFoundException, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { type Capture, type Disturbance, type Evidence, type Json, isCapture, toJson } from '#domain';
+import {
+  type Capture,
+  type Disturbance,
+  type Evidence,
+  type Json,
+  type RecordDetails,
+  describeSummary,
+  isCapture,
+  toJson,
+} from '#domain';
 import { Allow, Describe } from '#runtime';
 import { parseInput } from '../api/parse-input.js';
 import { EventStore } from '../events/event-store.js';
@@ -14,6 +23,10 @@ const captureSchema = z.object({
   monitorId: z.string(),
   rateHz: z.number().optional(),
   synchronised: z.boolean(),
+  notes: z
+    .array(z.string())
+    .optional()
+    .describe("What a record's file says of itself: its filter, its clock, the relay's summary"),
   warnings: z.array(z.string()),
   disturbance: z.custom<Json<Disturbance>>().optional().describe("The detector's verdict from this monitor alone"),
 });
@@ -33,12 +46,28 @@ const traceQuery = z.strictObject({
   points: z.coerce.number().int().min(2).max(20_000).default(4000),
 });
 
+function notesOf(details: RecordDetails | undefined): string[] | undefined {
+  if (!details) return undefined;
+  const { filtered, recordedRateHz, perUnit, clockUnstated, summary } = details;
+  return [
+    filtered && 'filtered by the relay',
+    recordedRateHz && `interpolated from ${Math.round(recordedRateHz)} Hz`,
+    perUnit && 'in per unit',
+    clockUnstated && 'clock quality not stated',
+    summary && `the relay says ${describeSummary(summary)}`,
+  ].filter((note) => typeof note === 'string');
+}
+
 function captureViewOf(capture: Capture): CaptureView {
   const { id, revision, medium, monitorId, warnings } = capture;
   const sampling =
     capture.medium === 'phasor'
       ? { synchronised: capture.frames.every(({ synchronised }) => synchronised) }
-      : { synchronised: capture.waveform.synchronised, rateHz: capture.waveform.rateHz };
+      : {
+          synchronised: capture.waveform.synchronised,
+          rateHz: capture.waveform.rateHz,
+          notes: notesOf(capture.waveform.details),
+        };
   const disturbance = 'disturbance' in capture ? toJson(capture.disturbance) : undefined;
   return { id, revision, medium, monitorId, warnings, ...sampling, disturbance };
 }

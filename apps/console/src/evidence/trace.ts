@@ -1,16 +1,36 @@
 import { z } from 'zod';
-import { CHANNEL_NAMES, type Capture, type ChannelName, sampleCount, secondsBetween } from '#domain';
+import {
+  CHANNEL_NAMES,
+  type Capture,
+  type ChannelName,
+  type StatusChannel,
+  detailsFrom,
+  sampleCount,
+  secondsBetween,
+} from '#domain';
 
 export const traceSchema = z.object({
   timesS: z.array(z.number()).describe("From the event's inception"),
   channels: z.partialRecord(z.enum(CHANNEL_NAMES), z.array(z.number().nullable())).describe('Volts and amperes'),
   thinned: z.boolean().describe('Each two points are the extremes of several samples'),
+  status: z
+    .array(
+      z.object({
+        name: z.string(),
+        meaning: z.enum(['trip', 'closed', 'open', 'lockout']).optional(),
+        initial: z.boolean().describe('Its state before the first change'),
+        changesS: z.array(z.number()).describe("From the event's inception"),
+      }),
+    )
+    .optional()
+    .describe("A record's status channels"),
 });
 export type Trace = z.output<typeof traceSchema>;
 
 export interface Series {
   timesS: Float64Array;
   channels: [ChannelName, ArrayLike<number>][];
+  status?: StatusChannel[];
 }
 
 /** A capture's samples against time from `originNs`. Phasor frames give their RMS magnitudes. */
@@ -33,6 +53,7 @@ export function seriesOf(capture: Capture, originNs: bigint): Series {
       const samples = waveform.channels[name];
       return samples ? [[name, samples] as [ChannelName, Float32Array]] : [];
     }),
+    status: waveform.details && detailsFrom(waveform.details, -startS).status,
   };
 }
 
@@ -47,7 +68,7 @@ function extremes(values: ArrayLike<number>, from: number, to: number): number[]
 }
 
 /** The part of a series between two times, with a sample beyond each, in no more than `points` points. */
-export function traceOf({ timesS, channels }: Series, fromS: number, toS: number, points: number): Trace {
+export function traceOf({ timesS, channels, status }: Series, fromS: number, toS: number, points: number): Trace {
   const first = Math.max(
     0,
     timesS.findLastIndex((timeS) => timeS <= fromS),
@@ -63,5 +84,6 @@ export function traceOf({ timesS, channels }: Series, fromS: number, toS: number
     timesS: pick(timesS).map((timeS) => Number(timeS.toFixed(10))),
     channels: Object.fromEntries(channels.map(([name, values]) => [name, pick(values).map(brief)])),
     thinned,
+    status,
   };
 }

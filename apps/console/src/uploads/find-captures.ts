@@ -25,10 +25,10 @@ function analyse(
   monitorName?: string,
   channels?: ChannelMap,
 ): { monitorId: string; captures: Capture[]; warnings: string[] } {
-  const station = recording.station.toLowerCase();
-  const byStation = monitors.find(({ stations }) => stations.some((name) => name.toLowerCase() === station));
   const { monitor, waveform, warnings } = waveformForMonitor(recording, network, {
-    monitor: monitorName ?? byStation?.id,
+    monitor: monitorName,
+    monitorOfStation: (station) =>
+      monitors.find(({ stations }) => stations.some((name) => name.toLowerCase() === station.toLowerCase()))?.id,
     channelsOf: ({ name }) => channels ?? monitors.find(({ id }) => id === name)?.channels,
   });
   const monitorId = monitor.name;

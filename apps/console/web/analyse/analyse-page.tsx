@@ -52,7 +52,7 @@ export function AnalysePage(): ReactNode {
           />
           <b>Drop files anywhere on the page, or choose them</b>
           <span className="muted">
-            COMTRADE (.cfg with .dat, or .cff), waveform CSV, or a zip of those; up to 64 MiB
+            COMTRADE (.cfg with .dat, or .cff), SEL reports (.cev, .eve), waveform CSV, or a zip of those; up to 64 MiB
           </span>
         </label>
         {files.length > 0 && (

@@ -4,6 +4,7 @@ import { Choice, Panel, Waiting } from '../parts/basics.js';
 import { secondsFrom, si } from '../parts/figures.js';
 import type { Marker, Range } from '../plot/plot.js';
 import { ZoomTools } from '../plot/zoom-tools.js';
+import { StatusPlot } from './status-plot.js';
 import { TracePlots, useTrace } from './trace-plots.js';
 
 /** A pulse is a millisecond or two in a record of many cycles. */
@@ -44,8 +45,12 @@ function CapturePanel({
   const [zoom, setZoom] = useState(capture.medium === 'pulse' ? AROUND_PULSE_S : undefined);
   const trace = useTrace(event.id, capture, zoom);
   const rangeS = zoom ?? [trace.data?.timesS[0] ?? 0, trace.data?.timesS.at(-1) ?? 1];
-  const { monitorId, rateHz, synchronised, medium, warnings } = capture;
-  const facts = [monitorId, rateHz ? si(rateHz, 'Hz') : 'phasor frames', synchronised ? '' : 'clock not synchronised'];
+  const { monitorId, rateHz, synchronised, medium, notes = [], warnings } = capture;
+  const facts = [
+    monitorId,
+    rateHz ? si(rateHz, 'Hz') : 'phasor frames',
+    synchronised || notes.some((note) => note.startsWith('clock')) ? '' : 'clock not synchronised',
+  ];
   const tools = (
     <>
       {choice}
@@ -53,7 +58,11 @@ function CapturePanel({
     </>
   );
   return (
-    <Panel title="Waveforms" note={[...facts, ...warnings, 'drag to zoom'].filter(Boolean).join(' · ')} tools={tools}>
+    <Panel
+      title="Waveforms"
+      note={[...facts, ...notes, ...warnings, 'drag to zoom'].filter(Boolean).join(' · ')}
+      tools={tools}
+    >
       {trace.data ? (
         <TracePlots
           trace={trace.data}
@@ -65,6 +74,13 @@ function CapturePanel({
         />
       ) : (
         <Waiting on={trace} />
+      )}
+      {trace.data?.status && (
+        <StatusPlot
+          status={trace.data.status}
+          rangeMs={[1000 * rangeS[0], 1000 * rangeS[1]]}
+          onRange={(range) => setZoom(range && [range[0] / 1000, range[1] / 1000])}
+        />
       )}
     </Panel>
   );

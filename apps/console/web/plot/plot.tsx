@@ -30,12 +30,16 @@ interface PlotProps {
   markers?: Marker[];
   range?: Range;
   yRange?: Range;
+  /** Names for the heights 0, 1 and so on, which then take the place of the scale and the legend. */
+  lanes?: string[];
   /** Makes the plot zoomable by dragging; a double click asks for no range. */
   onRange?: (range: Range | undefined) => void;
   heightPx?: number;
 }
 
 const DASHES = [[], [7, 3], [2, 2], [9, 3, 2, 3], [4, 4], [12, 4]];
+/** As many as fit beside the plot. */
+const LANE_CHARACTERS = 10;
 const FONT = '12px system-ui, sans-serif';
 
 /** For ticks at least so many seconds apart: their format, and a second line for each new year or day. */
@@ -81,7 +85,7 @@ function drawMarkers(plot: UPlot, markers: Marker[]): void {
 }
 
 function optionsOf(props: PlotProps, width: number, onRange: PlotProps['onRange']): UPlot.Options {
-  const { curves, xLabel, yLabel, markers = [], range, yRange, heightPx = 220 } = props;
+  const { curves, xLabel, yLabel, markers = [], range, yRange, lanes, heightPx = 220 } = props;
   const isTime = xLabel === 'time';
   const rule = { stroke: colour('rule'), width: 1 };
   const axis = { stroke: colour('muted'), font: FONT, labelFont: FONT, labelSize: 18, grid: rule, ticks: rule };
@@ -97,7 +101,9 @@ function optionsOf(props: PlotProps, width: number, onRange: PlotProps['onRange'
     scales: { x: { time: isTime, ...(range && { range }) }, y: yRange ? { range: yRange } : {} },
     axes: [
       { ...axis, space: 80, ...(isTime ? { values: TIME_TICKS } : { label: xLabel, values, size: 30 }) },
-      { ...axis, label: yLabel, values, size: 66 },
+      lanes
+        ? { ...axis, size: 84, splits: [...lanes.keys()], values: lanes.map((name) => name.slice(0, LANE_CHARACTERS)) }
+        : { ...axis, label: yLabel, values, size: 66 },
     ],
     series: [
       isTime
@@ -120,6 +126,7 @@ function optionsOf(props: PlotProps, width: number, onRange: PlotProps['onRange'
       }),
     ],
     legend: {
+      show: !lanes,
       markers: {
         fill: (_plot, index) =>
           curves[index - 1]?.dots ? colour(`pen-${(curves[index - 1].pen ?? index - 1) % DASHES.length}`) : '',

@@ -17,6 +17,7 @@ import { writeComtrade } from '#formats';
 import { SOME_SECOND_NS, balancedWaveform } from '../../../../test/support/captures.js';
 import { feederWithStations, startGateway, writeModel } from '../../../../test/support/gateway.js';
 import { until } from '../../../../test/support/processes.js';
+import { cevText, eveText } from '../../../../test/support/sel-text.js';
 import { temporaryFolder } from '../../../../test/support/temporary.js';
 
 const at = (second: number) => addSeconds(SOME_SECOND_NS, second);
@@ -56,6 +57,21 @@ describe('a watched folder', () => {
     expect(block.channels.VA).toHaveLength(192);
   });
 
+  it("takes SEL reports and zips under any name, in the folder's time zone, with their status channels", async () => {
+    const { folder, write, start } = inbox();
+    write('C4_10007.TXT', cevText());
+    write('b.ZIC', zipSync({ 'b.eve': Buffer.from(eveText({ cycles: 9 })) }));
+    write('c.csv', 'time,VA,VB,VC\n2026-03-04 09:51:41.000,1,1,1\n2026-03-04 09:51:41.001,2,2,2');
+    const gateway = await start({ gateway: { folders: [{ ...folder, timeZone: 'America/Chicago' }] } });
+    await until('the reports', () => gateway.samples.length === 3);
+    expect(formatTime(gateway.samples[2].startNs)).toMatch(/^2026-03-04T15:51:41/);
+    for (const block of gateway.samples.slice(0, 2)) {
+      expect(formatTime(block.startNs)).toMatch(/^2026-03-04T15:51:40/);
+      expect(block.details).toMatchObject({ filtered: true, summary: { shot: 2 } });
+      expect(block.details.status).toContainEqual(expect.objectContaining({ meaning: 'lockout' }));
+    }
+  });
+
   it('takes a record once, across restarts, copies and zips', async () => {
     const { path, write, drop, start } = inbox();
     mkdirSync(join(path, 'bay 1'));
@@ -93,6 +109,7 @@ describe('a watched folder', () => {
       expect.stringMatching(/^a stranger.DAT\|a stranger.cfg\|a stranger.hdr\|reason.txt\|.*station "Mill" is none of/),
       expect.stringMatching(/^b.zip\|reason.txt\|b.zip: /),
     ]);
+    await until('the good record', () => gateway.samples[0]);
     expect(starts(gateway)).toEqual([at(2)]);
   });
 

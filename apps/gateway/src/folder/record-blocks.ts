@@ -21,11 +21,24 @@ export function recordBlocks(
     }
   };
   attempt(`${recording.name}: `, () => {
-    for (const route of router.routes(recording.station, true)) {
+    for (const route of routesOf(recording, router)) {
       attempt('', () => result.blocks.push(blockOf(recording, route, writtenMs, result.warnings)));
     }
   });
   return result;
+}
+
+/** An SEL report names its relay and its terminal, and either may be the monitor's. */
+function routesOf({ station, otherStations = [] }: Recording, router: StationRouter): Route[] {
+  let failure: unknown;
+  for (const name of [station, ...otherStations]) {
+    try {
+      return router.routes(name, true);
+    } catch (error) {
+      failure ??= error;
+    }
+  }
+  throw failure;
 }
 
 function blockOf(recording: Recording, route: Route, writtenMs: number, warnings: string[]): RecordBlock {

@@ -2,6 +2,7 @@ import { InputError, type Waveform } from '#domain';
 import { topologyOf, type Monitor, type Network } from '#network';
 import { printable, quoted } from '../text/index.js';
 import type { ChannelMap } from './channels/channel-map.js';
+import { isWaveRecord } from './channels/per-unit.js';
 import type { Recording } from './recording.js';
 import { hasVoltageShare, isFiltered, scaled, withEnoughSamples } from './relay-output.js';
 import { toWaveform, type RecordWaveform } from './to-waveform.js';
@@ -96,6 +97,11 @@ export function waveformForMonitor(
   if (named === undefined && monitor.name !== DEFAULT_MONITOR && !monitorByStation(recording, network)) {
     warnings.push(
       `${recording.name}: station ${quoted(recording.station)} is taken to be ${monitor.name}, the model's only monitor`,
+    );
+  }
+  if (recording.clockUnstated && isWaveRecord(recording) && network.monitors.length > 1) {
+    warnings.push(
+      `${recording.name}: the file does not say how good its clock was, so its time counts only if another monitor's record coincides with it`,
     );
   }
   if (recording.nominalHz !== undefined && Math.abs(recording.nominalHz / network.frequencyHz - 1) > 0.05) {

@@ -34,7 +34,7 @@ export interface Recording {
   startNs: bigint;
   /** How far ahead of UTC the file's times are, where it says. */
   utcOffsetS?: number;
-  /** False when the file says that its clock was adrift, or has no date. */
+  /** True only when the file says that its clock was good. */
   synchronised: boolean;
   /** The file has a date, but does not say how good its clock was. */
   clockUnstated?: boolean;

@@ -1,6 +1,7 @@
 import type { Calibration, Capture, Evidence, ModelPriors } from '#domain';
 import { type Network, topologyOf, withCalibration, withSwitches } from '#network';
 import type { FaultCase } from '../methods/method.js';
+import { withCommonClock } from './common-clock.js';
 
 type OfMedium<M, E = Evidence> = E extends { medium: infer Own } ? (M extends Own ? E : never) : never;
 
@@ -32,9 +33,9 @@ export function faultCaseOf(
     topology,
     priors,
     waveSpeedScale: calibration?.waveSpeedScale ?? 1,
-    waveforms: onePerMonitor(of('waveform')),
+    waveforms: onePerMonitor(withCommonClock(of('waveform'))),
     phasors: onePerMonitor(of('phasor')),
-    bursts: onePerMonitor(of('burst')),
+    bursts: onePerMonitor(withCommonClock(of('burst'))),
     pulses: onePerMonitor(of('pulse')),
     indicators: of('indicator'),
     sags: of('sag'),

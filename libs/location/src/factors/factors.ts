@@ -1,6 +1,7 @@
+import { direction } from './direction.js';
 import type { Factor } from './factor.js';
 import { indicator } from './indicator.js';
 import { sag } from './sag.js';
 
 /** Every kind of report that weighs a location. */
-export const FACTORS: readonly Factor[] = [indicator, sag];
+export const FACTORS: readonly Factor[] = [direction, indicator, sag];

@@ -28,6 +28,8 @@ export interface Cfg {
   startNs: bigint;
   utcOffsetS?: number;
   synchronised: boolean;
+  /** The line of the time quality came with the revision of 2013. */
+  clockUnstated: boolean;
   format: DataFormat;
   /** What one count of a time stamp is worth. */
   stampS: number;
@@ -101,7 +103,8 @@ export function readCfg(text: string, name: string): Cfg {
 
     startNs: start.localNs === undefined ? 0n : addSeconds(start.localNs, -(offsetS ?? 0)),
     utcOffsetS: offsetS,
-    synchronised: start.localNs !== undefined && !(parseInt(quality, 16) > WORST_SYNCHRONISED_QUALITY),
+    synchronised: start.localNs !== undefined && parseInt(quality, 16) <= WORST_SYNCHRONISED_QUALITY,
+    clockUnstated: start.localNs !== undefined && Number.isNaN(parseInt(quality, 16)),
     format,
     stampS: (multiplier > 0 ? multiplier : 1) * (start.nanoseconds ? 1e-9 : 1e-6),
     warnings,

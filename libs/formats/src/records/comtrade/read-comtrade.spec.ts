@@ -33,6 +33,14 @@ describe('status channels', () => {
   });
 });
 
+it.each([
+  [[], false, true],
+  [['0,0', '0,0'], true, false],
+  [['0,0', 'B,0'], false, false],
+])('takes a clock for synchronised only on its word: %j', (lines, synchronised, clockUnstated) => {
+  expect(readText({ tail: ['ASCII', '1', ...lines] })).toMatchObject({ synchronised, clockUnstated });
+});
+
 describe('readComtrade', () => {
   it.each<[string, CfgParts, (string | Uint8Array)?]>([
     ['a clean file', {}],

@@ -14,7 +14,7 @@ export function readComtrade(header: NamedBytes, data?: NamedBytes): Recording {
   const files = /\.cff$/i.test(header.name) ? splitCff(header) : { cfg: header, dat: data };
   const cfg = readCfg(decodeText(files.cfg.bytes, files.cfg.name), files.cfg.name);
   if (!files.dat) throw new InputError('the record is incomplete: its .dat file is missing', header.name);
-  const { station, device, startNs, utcOffsetS, synchronised, nominalHz, statusNames, warnings } = cfg;
+  const { station, device, startNs, utcOffsetS, synchronised, clockUnstated, nominalHz, statusNames, warnings } = cfg;
   const dat = cfg.format === 'ASCII' ? asciiDat(files.dat, cfg) : binaryDat(files.dat, cfg);
   const spans = settleSpans(cfg, dat.rows, files.dat.name, warnings);
   const raw = dat.read(spans[spans.length - 1].lastSample);
@@ -39,6 +39,7 @@ export function readComtrade(header: NamedBytes, data?: NamedBytes): Recording {
     startNs,
     utcOffsetS,
     synchronised,
+    clockUnstated,
     nominalHz,
     timesS,
     analog,

@@ -47,7 +47,7 @@ describe('readWaveformCsv', () => {
     'time (s),VA\n1773481900.5,1\n1773481900.501,2',
   ])('dates %j', (text) => {
     const record = read(text);
-    expect([formatTime(record.startNs), record.timesS[1], record.synchronised]).toEqual([
+    expect([formatTime(record.startNs), record.timesS[1], record.clockUnstated]).toEqual([
       '2026-03-14T09:51:40.500000000Z',
       0.001,
       true,

@@ -1,7 +1,7 @@
 // What SEL's compressed and text event reports have in common. The layouts are those of the instruction manuals of the
 // SEL-351A, -311L, -551, -749M and -400 series.
 import { addSeconds, InputError, LimitError, type RelaySummary, type StatusChannel } from '#domain';
-import { parseDecimal } from '../../text/index.js';
+import { parseDecimal, printable } from '../../text/index.js';
 import { fileStem, type AnalogChannel, type Recording } from '../recording.js';
 
 /** The longest reports, 180 cycles of 128 samples, take some 10 MB with every status bit in each row. */
@@ -75,7 +75,7 @@ export function summaryOf(field: (key: string) => string | undefined): RelaySumm
   const currents = { IA: current('IA'), IB: current('IB'), IC: current('IC'), IN: current('IG', 'IR') };
   const shot = number('SHOT');
   return {
-    event: field('EVENT')?.slice(0, 40) || undefined,
+    event: printable(field('EVENT') ?? '').slice(0, 40) || undefined,
     shot: shot !== undefined && Number.isInteger(shot) && shot >= 0 && shot < 10 ? shot : undefined,
     currentsA: Object.fromEntries(Object.entries(currents).filter(([, amps]) => amps !== undefined && amps >= 0)),
     location: number('LOCATION'),

@@ -5,13 +5,14 @@ import { NotObservableError } from '#domain';
 import { faultCurrents, shortCircuitStudyOf } from '#network';
 import { abs, block } from '#numerics';
 import { requireEarthPath } from './core/earthing.js';
+import { summarisedCurrent } from './core/late-record.js';
 import { searchedNetwork } from './core/loading.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
 import { cacheBy } from '../../memoise.js';
-import { defineMethod } from '../method.js';
+import { type FaultCase, defineMethod } from '../method.js';
 import { type ForwardZone, forwardZoneOf, type ZoneSpan, placeOn } from './core/forward-zone.js';
 import type { Quantity } from './core/quantity.js';
-import { mainReading, type Reading } from './core/readings.js';
+import { mainReading, type Reading, readingsOf } from './core/readings.js';
 import { deviationsOff, likelihoodOf, MOST_DEVIATIONS } from './core/section-estimate.js';
 
 /** The loop impedance that the monitor sees for a fault at the start, middle and end of each span. */
@@ -30,10 +31,7 @@ const cachedIndex = cacheBy<ForwardZone, string, Index>();
 
 export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
   const { priors } = faultCase;
-  const { monitor, amps, volts } = mainReading(
-    faultCase,
-    (reading): reading is Reading & { amps: Quantity } => reading.amps !== undefined,
-  );
+  const { monitor, amps, volts } = currentOf(faultCase);
   const loop = loopOf(faultCase.type);
   const zone = forwardZoneOf(searchedNetwork(faultCase.network), monitor);
   requireEarthPath(zone.network, loop);
@@ -81,6 +79,12 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
     warnings: ['located by the size of the current alone: a fault with resistance is nearer than this'],
   };
 });
+
+function currentOf(faultCase: FaultCase): Pick<Reading, 'monitor' | 'volts'> & { amps: Quantity } {
+  const hasAmps = (reading: Reading): reading is Reading & { amps: Quantity } => reading.amps !== undefined;
+  const summarised = readingsOf(faultCase).some(hasAmps) ? undefined : summarisedCurrent(faultCase);
+  return summarised ?? mainReading(faultCase, hasAmps);
+}
 
 function buildIndex(zone: ForwardZone, loop: FaultLoop): Index {
   const study = shortCircuitStudyOf(zone.network);

@@ -10,6 +10,7 @@ import {
 import { leastBy, mul, polar } from '#numerics';
 import { fitPhasor, PhasorEstimator } from '#signal';
 import type { PhasorsByChannel, Window } from './channel-phasors.js';
+import { withAssumedPreFault } from './late-record.js';
 
 // In cycles.
 export const SHORTEST_WINDOW = 1.1;
@@ -86,17 +87,15 @@ export function waveformPhasors(
   const beforeTo = Math.floor(inception - Math.max(2, (filtered ? FILTERED.before : MARGIN) * cycle));
   const beforeFrom = Math.max(0, Math.floor(beforeTo - BEFORE * cycle));
   const shortest = filtered ? FILTERED.shortest * cycle : estimator.length;
-  if (beforeTo - beforeFrom < shortest) throw new NotObservableError('needs a cycle from before the fault');
+  const isLate = beforeTo - beforeFrom < shortest;
   if (to - from < shortest) throw new NotObservableError('needs more than a cycle of steady fault');
 
+  const preFault: [number, number] = isLate ? [from, to] : [beforeFrom, beforeTo];
   const toInception = polar(1, (2 * Math.PI * inception) / cycle);
   const phasors: PhasorsByChannel = {};
   for (const name of channels) {
     const samples = waveform.channels[name] ?? [];
-    const [before, during] = [
-      [beforeFrom, beforeTo],
-      [from, to],
-    ].map(([first, last]) =>
+    const [before, during] = [preFault, [from, to]].map(([first, last]) =>
       mul(
         filtered ? fitPhasor(samples, cycle, first, last).phasor : estimator.estimate(samples, first, last),
         toInception,
@@ -107,10 +106,13 @@ export function waveformPhasors(
     // What is left after a filter is the fault's own drift, which more samples do not average away.
     const error = filtered
       ? fitPhasor(samples, cycle, from, to).residual / 2
-      : phasorError(samples, cycle, [beforeFrom, beforeTo], [from, to]);
+      : phasorError(samples, cycle, preFault, [from, to]);
     phasors[name] = { before, during, error };
   }
-  return phasors;
+  if (!isLate) return phasors;
+  const assumed = disturbance.type && !disturbance.highImpedance && withAssumedPreFault(phasors, disturbance.type);
+  if (!assumed) throw new NotObservableError('needs a cycle from before the fault');
+  return assumed;
 }
 
 /** What a filter of one cycle lets through of ringing, and of a decaying offset that it has mostly removed. */
