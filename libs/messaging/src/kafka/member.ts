@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Consumer as KafkaConsumer, EachBatchPayload } from 'kafkajs';
 import { QUICK_RETRY } from './client.js';
 import type { Connection } from './connection.js';
-import { isPermanent } from './errors.js';
+import { isCausedBy, isPermanent } from './errors.js';
 import type { FetchedRecord } from './patches/record-batches.js';
 import { type KafkaTopic, topicName } from './topics.js';
 
@@ -71,7 +71,15 @@ export class Member {
   }
 
   async commit(offsets: { partition: number; offset: string; metadata: string }[]): Promise<void> {
-    await this.consumer?.commitOffsets(offsets.map((offset) => ({ ...offset, topic: this.topic })));
+    const { generation } = this;
+    try {
+      await this.consumer?.commitOffsets(offsets.map((offset) => ({ ...offset, topic: this.topic })));
+    } catch (error) {
+      // After a failed join, kafkajs can send heartbeats to the new coordinator and commits to the old one for ever.
+      const isAssigned = this.isJoined && generation === this.generation;
+      if (isAssigned && !isCausedBy(error, /REBALANCE_IN_PROGRESS/)) this.endRun(error);
+      throw error;
+    }
   }
 
   restart(reason: Error): void {
