@@ -146,6 +146,7 @@ describeWith([CHROMIUM], 'the console in Chromium', () => {
     await page.getByRole('article').getByRole('link').first().click();
     await page.getByText(/filtered by the relay.*the relay says AG T, shot 2, IA 2000 A/).waitFor();
     await page.getByRole('img', { name: 'Status against ms from inception' }).locator('canvas').waitFor();
+    expect(await page.getByRole('region', { name: 'Summary' }).innerText()).toContain('Locked out');
   });
 
   it('locates a fault in records that are dropped on the page', async () => {
