@@ -140,7 +140,9 @@ describe('the operating state, from simulate to locate', () => {
     writeFileSync(table, 'Element,Quantity,Value\nRegulator,tapStep,-12\nBank,bankIn,0\nSolarFarm,outputW,0\n');
     const [{ location, operatingState }] = (await runJson(...locate, '--reports', table)).events;
     expect(operatingState.plant[0]).toMatchObject({ quantity: 'tapPu', value: expect.closeTo(0.925), reported: true });
-    expect(location).toMatchObject({ line: 'Village_Lodge', offsetM: expect.closeTo(1000, -2) });
+    // The tap is far from where its control would put it, which costs over a kilometre until it is reported.
+    expect(Math.abs((await runJson(...locate)).events[0].location.distanceM - 15_200)).toBeGreaterThan(1000);
+    expect(Math.abs(location.distanceM - 15_200)).toBeLessThan(250);
   });
 
   it("leaves a neighbour's lines out of a study", async () => {

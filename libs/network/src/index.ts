@@ -12,6 +12,7 @@ export { endWeight, innerImpedance, type Section, type SectionEquations } from '
 export * from './nodal/short-circuit.js';
 export * from './operating-state/assumed.js';
 export * from './operating-state/estimate.js';
+export * from './operating-state/infeed.js';
 export type { MeasuredFlow } from './operating-state/observations.js';
 export * from './operating-state/reported.js';
 export * from './operating-state/state.js';

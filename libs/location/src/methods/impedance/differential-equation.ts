@@ -6,8 +6,8 @@ import { abs, type block, dot, leastBy } from '#numerics';
 import { requireEarthPath, requireResolution } from './core/earthing.js';
 import { loopOf } from './core/loop.js';
 import { loopSignalsOf } from './core/loop-signals.js';
-import { type FaultCase, defineMethod, orSkipped } from '../method.js';
-import { exactEstimates, oneEndOf, onFeeder } from './core/one-ended.js';
+import { defineMethod, ifObservable } from '../method.js';
+import { oneEndOf, onFeeder, widenedByNeglect } from './core/one-ended.js';
 import { searchedNetwork } from './core/loading.js';
 import { forwardZoneOf, type ZoneSpan } from './core/forward-zone.js';
 import { scaleError } from './core/reactance-error.js';
@@ -21,7 +21,7 @@ export const differentialEquation = defineMethod('differential-equation', (fault
   const recording = mainRecording(faultCase);
   const loop = loopOf(faultCase.type);
   const reading = readingBefore(faultCase, recording);
-  const zone = forwardZoneOf(searchedNetwork(faultCase.network), recording.monitor);
+  const zone = forwardZoneOf(searchedNetwork(faultCase), recording.monitor);
   requireEarthPath(zone.network, loop);
   const signals = loopSignalsOf(recording, loop);
   const omega = 2 * Math.PI * zone.network.frequencyHz;
@@ -50,8 +50,7 @@ export const differentialEquation = defineMethod('differential-equation', (fault
   };
 
   const loadSiemens = abs(loop.of(reading.amps.before)) / abs(loop.of(reading.volts.before));
-  const exact = exactEstimatesIfAny(faultCase);
-  const estimates = zone.spansFor(loop).flatMap((span): SectionEstimate<ZoneSpan>[] => {
+  const estimates = zone.spansFor(loop).flatMap((span): (SectionEstimate<ZoneSpan> & { ownM: number })[] => {
     if (span.voltageRatio !== 1) return [];
     const { lengthM } = span.section;
     const [left, own] = [dropOf(span.pathOhm).map((weight, index) => (index === 0 ? 1 : -weight)), dropOf(span.ownOhm)];
@@ -61,29 +60,29 @@ export const differentialEquation = defineMethod('differential-equation', (fault
     const resistanceOhm = dot(rest, resistances);
     const estimateM = distancePu * lengthM;
     const ohmPerM = span.ownOhm[8 * plus + 1] / lengthM;
-    // The load is the main thing left out: the phasors show what that costs, and without them it is reckoned.
-    const reference = exact?.get(span);
     const supplyOhm = abs(loop.of(reading.volts.before)) / signals.faultAmps;
-    const neglectM = reference
-      ? reference.sigmaM + Math.abs(estimateM - reference.estimateM) / 2
-      : (BYPASS_ANGLE_FRACTION *
-          loadSiemens *
-          supplyOhm *
-          Math.hypot(resistanceOhm, ohmPerM * (span.startM + lengthM))) /
-        ohmPerM;
-    const sigmaM = Math.hypot(
-      neglectM,
+    const bypassOhm =
+      BYPASS_ANGLE_FRACTION * loadSiemens * supplyOhm * Math.hypot(resistanceOhm, ohmPerM * (span.startM + lengthM));
+    const ownM = Math.hypot(
       (lengthM * Math.sqrt(Math.abs(meanProduct(rest, rest) / ownSquared))) / 2,
       scaleError(faultCase.priors) * (span.startM + lengthM),
     );
-    return [{ span, estimateM, sigmaM, misfit: 0, resistanceOhm: loop.resistanceOhm(resistanceOhm) }];
+    return [
+      {
+        span,
+        estimateM,
+        sigmaM: bypassOhm / ohmPerM,
+        ownM,
+        misfit: 0,
+        resistanceOhm: loop.resistanceOhm(resistanceOhm),
+      },
+    ];
   });
-  const near = onFeeder(estimates);
+  // The load is the main thing left out: the phasors show what that costs, and without them it is reckoned.
+  const neglecting = ifObservable(() => widenedByNeglect(oneEndOf(faultCase), estimates)) ?? estimates;
+  const near = onFeeder(
+    neglecting.map((estimate) => ({ ...estimate, sigmaM: Math.hypot(estimate.sigmaM, estimate.ownM) })),
+  );
   requireResolution(leastBy(near, misfitOnSpan)?.sigmaM ?? 0, zone.extentM, zone.network, loop);
   return likelihoodOf(near);
 });
-
-function exactEstimatesIfAny(faultCase: FaultCase): Map<ZoneSpan, SectionEstimate> | undefined {
-  const estimates = orSkipped(() => exactEstimates(oneEndOf(faultCase)));
-  return 'skipped' in estimates ? undefined : estimates;
-}

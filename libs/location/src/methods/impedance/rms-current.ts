@@ -33,7 +33,7 @@ export const rmsCurrent = defineMethod('rms-current', (faultCase) => {
   const { priors } = faultCase;
   const { monitor, amps, volts } = currentOf(faultCase);
   const loop = loopOf(faultCase.type);
-  const zone = forwardZoneOf(searchedNetwork(faultCase.network), monitor);
+  const zone = forwardZoneOf(searchedNetwork(faultCase), monitor);
   requireEarthPath(zone.network, loop);
   const index = cachedIndex(zone, loop.type, () => buildIndex(zone, loop));
 

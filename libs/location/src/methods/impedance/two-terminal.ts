@@ -5,7 +5,7 @@
 // It is taken without its zero sequence, so neither the fault's resistance nor the earth path enters. The clocks'
 // angle delta is what makes the pre-fault voltages agree, unless they show that the ends are in fact synchronised.
 // The real and imaginary parts are two equations for x, weighed by what the errors of the model do to each.
-import { commonReactanceError, type ModelPriors, NotObservableError, secondsBetween } from '#domain';
+import { commonReactanceError, NotObservableError, secondsBetween } from '#domain';
 import { abs, arg, type block, type Complex, complex, conj, div, mul, polar, scale, sub, add } from '#numerics';
 import { type End, endOf, farEndOf } from './core/end.js';
 import { fitAlong, whitened } from './core/fit-along.js';
@@ -13,7 +13,7 @@ import { type FaultLoop, loopOf } from './core/loop.js';
 import { memoised } from '../../memoise.js';
 import { type FaultCase, defineMethod } from '../method.js';
 import type { ZoneSpan } from './core/forward-zone.js';
-import { admittanceError, scaleError } from './core/reactance-error.js';
+import { admittanceError, scaleError, tapErrorM } from './core/reactance-error.js';
 import { isFull, mainReading, readingsOf } from './core/readings.js';
 import { distancePuOf, type SectionEstimate } from './core/section-estimate.js';
 import {
@@ -30,7 +30,7 @@ interface Pair {
   near: End;
   far: End;
   loop: FaultLoop;
-  priors: ModelPriors;
+  faultCase: FaultCase;
 }
 
 /** Turns the far end's phasors into the near end's frame. */
@@ -52,7 +52,7 @@ export const twoTerminalFit = memoised((faultCase: FaultCase): RouteFit => {
   return farthestFit(others, (reading) => {
     if (main.loopOnly || reading.loopOnly) throw new NotObservableError('needs all three phases at both ends');
     const route = routeOf(near.zone, reading.monitor);
-    const pair = { near, far: farEndOf(near, route.far, reading), loop, priors: faultCase.priors };
+    const pair = { near, far: farEndOf(near, route.far, reading), loop, faultCase };
     const alignment = align(pair, route);
     return routeFitOf(
       route,
@@ -65,7 +65,7 @@ export const twoTerminal = defineMethod('two-terminal', (faultCase) =>
   routeLikelihood(twoTerminalFit(faultCase), loopOf(faultCase.type)),
 );
 
-function align({ near, far, loop, priors }: Pair, { spans }: Route): Alignment {
+function align({ near, far, loop, faultCase: { priors } }: Pair, { spans }: Route): Alignment {
   const span = spans[Math.floor(spans.length / 2)];
   const mode = (volts: block.Vector): Complex => loop.aerial(volts, span.section.line);
   const [fromNear, fromFar] = [
@@ -87,15 +87,24 @@ function align({ near, far, loop, priors }: Pair, { spans }: Route): Alignment {
   const byClocks = omega * secondsBetween(far.reading.disturbance.inceptionNs, near.reading.disturbance.inceptionNs);
   const agrees = Math.abs(arg(polar(1, byClocks - measured.angleRad))) < 3 * measured.sigmaRad;
   return agrees
-    ? { angleRad: byClocks, sigmaRad: Math.hypot(omega * priors.clockS, priors.sensorGain, LEAST_ANGLE_ERROR_RAD) }
+    ? {
+        angleRad: byClocks,
+        sigmaRad: Math.hypot(
+          omega * priors.clockS,
+          priors.sensorGain,
+          (priors.sensorPhaseRad ?? 0) / 2,
+          LEAST_ANGLE_ERROR_RAD,
+        ),
+      }
     : measured;
 }
 
 function estimateOn(
   span: ZoneSpan,
-  { near, far, loop, priors }: Pair,
+  { near, far, loop, faultCase }: Pair,
   { angleRad, sigmaRad }: Alignment,
 ): SectionEstimate<ZoneSpan> | undefined {
+  const { priors } = faultCase;
   const { line, lengthM } = span.section;
   const mode = (values: block.Vector): Complex => loop.aerial(values, line);
   const sides = [
@@ -130,7 +139,20 @@ function estimateOn(
   });
   const pathOhm = (abs(slope) / abs(mode(near.phasorsAt(span, distancePu).change.amps))) * (span.startM + lengthM);
   const noise = Math.hypot(a.noise, b.noise, pathOhm * near.reading.amps.error, LEAST_VOLTAGE_ERROR * abs(a.swept));
-  const sigma = Math.hypot(noise, (pathOhm / 2) * (a.tapped + b.tapped) * admittanceError(priors, false));
+  // Plant between the ends feeds the fault unseen by either.
+  const infeedAmps = near.infeeds.flatMap((infeed) => {
+    const { mean, errors } = infeed.respond(
+      ...near.voltsAt(infeed.bus, span, distancePu, near.phasorsAt(span, distancePu).change.faultAmps),
+    );
+    const leverM = Math.abs((near.zone.fed.get(infeed.bus) ?? 0) - span.startM - distancePu * lengthM);
+    return [mean, ...errors.map(([, amps]) => amps)].map(
+      (amps) => abs(mode(amps)) * Math.min(1, leverM / (span.startM + lengthM)),
+    );
+  });
+  const sigma = Math.hypot(
+    noise,
+    (pathOhm / 2) * Math.hypot((a.tapped + b.tapped) * admittanceError(priors, false), ...infeedAmps),
+  );
   const lineError = scaleError(priors, near.reading.disturbance.frequencyHz / near.zone.network.frequencyHz - 1);
   const modes = [
     scale(a.volts, priors.sensorGain),
@@ -139,6 +161,7 @@ function estimateOn(
     scale(b.drop, lineError),
     scale(add(a.resistiveDrop, b.resistiveDrop), priors.resistance),
     mul(b.swept, complex(0, sigmaRad)),
+    ...[a, b].map(({ drop }) => mul(drop, complex(0, priors.sensorPhaseRad ?? 0))),
   ];
   const fit = fitAlong(
     whitened([gapAt(distancePu)], [sigma]),
@@ -150,7 +173,10 @@ function estimateOn(
     span,
     estimateM: distancePu * lengthM + fit.shift,
     // Two equations that disagree show an error that the priors lack.
-    sigmaM: fit.sigma * Math.sqrt(Math.max(1, fit.misfit / 2)),
+    sigmaM: Math.hypot(
+      fit.sigma * Math.sqrt(Math.max(1, fit.misfit / 2)),
+      tapErrorM(faultCase, near.zone, span, distancePu) / 2,
+    ),
     misfit: 0,
     noiseM: Math.min(fit.sigma, noise / abs(slope)),
     resistanceOhm: loop.resistanceOhm(div(a.faultVolts, sub(a.arriving, b.arriving)).re),

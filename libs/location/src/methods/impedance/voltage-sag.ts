@@ -39,7 +39,7 @@ const PRUNED_MISFIT = 200;
 
 export const voltageSag = defineMethod('voltage-sag', (faultCase) => {
   const all = sagSensorsOf(faultCase);
-  const primary = searchedNetwork(faultCase.network);
+  const primary = searchedNetwork(faultCase);
   const network = all.every(({ bus }) => topologyOf(primary).links(bus).length > 0) ? primary : faultCase.network;
   const study = shortCircuitStudyOf(network);
   const live = all.filter(({ bus, phase }) => abs(block.element(study.healthyVolts(bus), phase)) > 1);

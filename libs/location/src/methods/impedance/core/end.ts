@@ -1,7 +1,8 @@
-import { shortCircuitStudyOf } from '#network';
+import { type Infeed, infeedsOf, shortCircuitStudyOf } from '#network';
 import { abs, block, conj, ONE, scale } from '#numerics';
+import { stateEstimateOf } from '../../../analysis/operating-state.js';
 import type { FaultCase } from '../../method.js';
-import { fitLoading, type Loading, searchedNetwork } from './loading.js';
+import { fitLoading, type Loading, PRE_FAULT, searchedNetwork } from './loading.js';
 import { cacheBy } from '../../../memoise.js';
 import { type ForwardZone, forwardZoneOf, type Span } from './forward-zone.js';
 import type { FullReading } from './readings.js';
@@ -26,6 +27,12 @@ export class End {
     readonly zone: ForwardZone,
     readonly reading: FullReading,
     readonly loading: Loading,
+    readonly infeeds: readonly Infeed[],
+    /** For the change. */
+    readonly sweep = zone.network.shunts.some(({ generation }) => generation)
+      ? new Sweep(zone, loading.gain)
+      : loading.sweep,
+    private readonly infeedOn?: (span: Span) => Excitation | undefined,
   ) {
     const { volts, amps, monitor } = reading;
 
@@ -36,7 +43,20 @@ export class End {
       amps.before,
       abs(turn) > 0 ? scale(turn, 1 / abs(turn)) : ONE,
     );
-    this.change = this.loading.sweep.excitation(volts.change, amps.change);
+    this.change = sweep.excitation(volts.change, amps.change);
+  }
+
+  /** The same end, with the currents that plant would feed into a fault on each span. */
+  withInfeed(infeedOn: (span: Span) => Excitation | undefined): End {
+    return new End(this.zone, this.reading, this.loading, this.infeeds, this.sweep, infeedOn);
+  }
+
+  /** A bus's voltages before a fault at a place, and their change. */
+  voltsAt(bus: string, span: Span, distancePu: number, faultAmps: block.Vector): [block.Vector, block.Vector] {
+    return [
+      this.loading.sweep.voltsAt(bus, this.before),
+      this.sweep.voltsAt(bus, this.change, [span, distancePu, faultAmps]),
+    ];
   }
 
   phasorsAt(span: Span, distancePu: number): PhasorsAtPlace {
@@ -44,7 +64,13 @@ export class End {
     const known = kept?.get(span);
     if (known) return known;
     const sweep = this.loading.sweep.at(span, distancePu);
-    const [before, change] = [sweep(this.before), sweep(this.change)];
+    const infeed = this.infeedOn?.(span);
+    const before = sweep(this.before);
+    const change = (this.sweep === this.loading.sweep ? sweep : this.sweep.at(span, distancePu))(
+      infeed
+        ? { ...infeed, volts: this.change.volts, excessAmps: block.add(this.change.excessAmps, infeed.excessAmps) }
+        : this.change,
+    );
     const phasors = {
       before,
       change,
@@ -58,9 +84,17 @@ export class End {
 
 const cached = cacheBy<FullReading, ForwardZone, End>();
 
-export function endOf({ network }: FaultCase, reading: FullReading): End {
-  const zone = forwardZoneOf(searchedNetwork(network), reading.monitor);
-  return cached(reading, zone, () => new End(zone, reading, fitLoading(zone, reading)));
+export function endOf(faultCase: FaultCase, reading: FullReading): End {
+  const zone = forwardZoneOf(searchedNetwork(faultCase), reading.monitor);
+  return cached(reading, zone, () => {
+    const loading = fitLoading(zone, reading);
+    const ahead = {
+      ...zone.network,
+      shunts: zone.network.shunts.filter(({ bus }) => bus !== reading.monitor.bus && zone.fed.has(bus)),
+    };
+    const infeeds = infeedsOf(ahead, stateEstimateOf(faultCase), faultCase.priors, loading.meanGain[0] ** 2);
+    return new End(zone, reading, loading, infeeds);
+  });
 }
 
 /** A far end looks back over the same loads, and only the near end's current tells their size. */
@@ -68,6 +102,6 @@ export function farEndOf(near: End, zone: ForwardZone, reading: FullReading): En
   return cached(
     reading,
     zone,
-    () => new End(zone, reading, { ...near.loading, sweep: new Sweep(zone, near.loading.gain) }),
+    () => new End(zone, reading, { ...near.loading, sweep: new Sweep(zone, near.loading.gain, PRE_FAULT) }, []),
   );
 }

@@ -46,6 +46,8 @@ export class ForwardZone {
   readonly reach: Reach;
   /** To the farthest place. */
   readonly extentM: number;
+  /** Every bus ahead, also beyond transformers that shift the phases. */
+  readonly fed: ReadonlyMap<string, number>;
   readonly hasSource: boolean;
   /** The nodes next to the monitor's, on either side of it. */
   readonly neighbours: number[];
@@ -65,8 +67,8 @@ export class ForwardZone {
       topology.reach([[monitor.bus, 0]], (link) => (behind.has(link) || barred(link) ? Infinity : link.lengthM));
     this.model = nodalModelOf(network);
     this.reach = reachWithout((link) => !link.line && shifting.has(link.name));
-    const fed = reachWithout(() => false).distanceM;
-    this.hasSource = network.sources.some(({ bus }) => (bus === monitor.bus ? backwards : fed.has(bus)));
+    this.fed = reachWithout(() => false).distanceM;
+    this.hasSource = network.sources.some(({ bus }) => (bus === monitor.bus ? backwards : this.fed.has(bus)));
     this.listSpans(new Set([...behind].flatMap(({ line }) => line?.name ?? [])));
     this.extentM = this.spans.reduce((most, { startM, section }) => Math.max(most, startM + section.lengthM), 0);
     const node = this.model.node(monitor.bus);

@@ -1,5 +1,5 @@
 import { PHASES } from '#domain';
-import { lumpSecondaries, type Network, type Shunt, topologyOf } from '#network';
+import { lumpSecondaries, type Network, type Shunt, topologyOf, withOperatingState } from '#network';
 import {
   abs,
   block,
@@ -17,6 +17,8 @@ import {
   sub,
   sum,
 } from '#numerics';
+import { stateEstimateOf } from '../../../analysis/operating-state.js';
+import type { FaultCase } from '../../method.js';
 import { memoised } from '../../../memoise.js';
 import type { ForwardZone } from './forward-zone.js';
 import type { FullReading } from './readings.js';
@@ -31,7 +33,7 @@ const MOST_TURN_RAD = 1.2;
 const STAND_IN_VA = 3e3;
 
 /** The primary network. One that has no load and one source gets a load at its far end, to take the pre-fault current. */
-export const searchedNetwork = memoised((whole: Network): Network => {
+const primaryNetwork = memoised((whole: Network): Network => {
   const network = lumpSecondaries(whole);
   if (network.sources.length > 1 || network.shunts.some(({ kind }) => kind === 'load')) return network;
   const { distanceM } = topologyOf(network).fromSource;
@@ -54,6 +56,18 @@ export const searchedNetwork = memoised((whole: Network): Network => {
   return { ...network, shunts: [...network.shunts, load] };
 });
 
+/** The primary network in its likeliest state. Its loads are left to `fitLoading`. */
+export const searchedNetwork = memoised((faultCase: FaultCase): Network => {
+  const { states, reported } = stateEstimateOf(faultCase);
+  return withOperatingState(primaryNetwork(faultCase.network), {
+    ...states[0],
+    loads: undefined,
+    coilsOhm: reported.coilsOhm,
+  });
+});
+
+export const PRE_FAULT = { preFault: true };
+
 /** Loads between phases cannot be scaled phase by phase. */
 const loadsAreEarthed = memoised(({ shunts }: Network): boolean => {
   const legs = shunts.filter(({ kind }) => kind === 'load').flatMap((shunt) => shunt.legs);
@@ -61,6 +75,7 @@ const loadsAreEarthed = memoised(({ shunts }: Network): boolean => {
 });
 
 export interface Loading {
+  /** Before the fault. */
   sweep: Sweep;
   gain: block.Matrix;
   /** The size of the loads, as a gain for sweeps at other frequencies. */
@@ -73,9 +88,9 @@ export interface Loading {
  */
 export function fitLoading(zone: ForwardZone, { volts, amps }: Pick<FullReading, 'volts' | 'amps'>): Loading {
   let gain = block.IDENTITY;
-  let sweep = new Sweep(zone, gain);
+  let sweep = new Sweep(zone, gain, PRE_FAULT);
   if (zone.hasSource) return { sweep, gain, meanGain: gain };
-  const unloaded = new Sweep(zone, block.ZERO_MATRIX);
+  const unloaded = new Sweep(zone, block.ZERO_MATRIX, PRE_FAULT);
   const wanted = unloaded.excitation(volts.before, amps.before).excessAmps;
   const conjugateVolts = block.vector(block.elements(volts.before).map(conj));
   let scales = [ONE, ONE, ONE];
@@ -90,7 +105,7 @@ export function fitLoading(zone: ForwardZone, { volts, amps }: Pick<FullReading,
     if (next.every((scale, phase) => abs(sub(scale, scales[phase])) < SETTLED * abs(scale))) break;
     scales = next;
     gain = block.diagonal(block.vector(scales.map(sqrt)));
-    sweep = new Sweep(zone, gain);
+    sweep = new Sweep(zone, gain, PRE_FAULT);
   }
   return { sweep, gain, meanGain: block.scale(block.IDENTITY, Math.sqrt(sum(scales.map(abs)) / 3)) };
 }

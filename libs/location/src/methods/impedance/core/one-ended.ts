@@ -12,8 +12,9 @@ import { requireResolution } from './earthing.js';
 import { type End, endOf, type PhasorsAtPlace } from './end.js';
 import { type FaultLoop, loopOf } from './loop.js';
 import { memoised } from '../../../memoise.js';
-import type { ZoneSpan } from './forward-zone.js';
-import { reactanceError } from './reactance-error.js';
+import type { Span, ZoneSpan } from './forward-zone.js';
+import { fitInfeeds, type InfeedFit } from './infeed-fit.js';
+import { reactanceError, tapErrorM } from './reactance-error.js';
 import { isFull, mainReading } from './readings.js';
 import {
   deviationsOff,
@@ -29,6 +30,7 @@ export interface OneEnd {
   end: End;
   loop: FaultLoop;
   spans: ZoneSpan[];
+  infeeds: Map<Span, InfeedFit>;
 }
 
 /** In ohms of the fault loop, and zero where a method puts the fault. Undefined on a span that it cannot judge. */
@@ -40,13 +42,25 @@ const SETTLED_M = 0.01;
 /** A little under 1.96, so that a method's interval holds the exact root with room to spare. */
 const NEGLECT_DEVIATIONS = 1.8;
 
+const BY_FAULT_CURRENT: Polariser = ({ change }, loop) => loop.of(change.faultAmps);
+
 export const oneEndOf = memoised((faultCase: FaultCase): OneEnd => {
   const end = endOf(faultCase, mainReading(faultCase, isFull));
   const loop = loopOf(faultCase.type);
-  return { faultCase, end, loop, spans: end.zone.spansFor(loop) };
+  const spans = end.zone.spansFor(loop);
+  const residual = polarisedBy({ end, loop }, BY_FAULT_CURRENT);
+  const roots = end.infeeds.length > 0 ? spans.flatMap((span) => rootOn(span, residual) ?? []) : [];
+  const infeeds = fitInfeeds(end, loop, roots);
+  return {
+    faultCase,
+    end: infeeds.size > 0 ? end.withInfeed((span) => infeeds.get(span)?.excitation) : end,
+    loop,
+    spans,
+    infeeds,
+  };
 });
 
-export function polarisedBy({ end, loop }: OneEnd, polariser: Polariser): Residual {
+export function polarisedBy({ end, loop }: Pick<OneEnd, 'end' | 'loop'>, polariser: Polariser): Residual {
   return (span, distancePu) => {
     const phasors = end.phasorsAt(span, distancePu);
     const polarising = polariser(phasors, loop, span);
@@ -63,8 +77,8 @@ export function locatePolarised(faultCase: FaultCase, polariser: Polariser): Lik
 
 /** Where the fault's reactance vanishes, with the fault current from the whole model. It neglects nothing. */
 export const exactEstimates = memoised((oneEnd: OneEnd): Map<ZoneSpan, SectionEstimate<ZoneSpan>> => {
-  const { end, loop, faultCase, spans } = oneEnd;
-  const residual = polarisedBy(oneEnd, ({ change }) => loop.of(change.faultAmps));
+  const { end, loop, faultCase, spans, infeeds } = oneEnd;
+  const residual = polarisedBy(oneEnd, BY_FAULT_CURRENT);
   const estimates = new Map<ZoneSpan, SectionEstimate<ZoneSpan>>();
   for (const span of spans) {
     const root = rootOn(span, residual);
@@ -73,13 +87,17 @@ export const exactEstimates = memoised((oneEnd: OneEnd): Map<ZoneSpan, SectionEs
     const phasors = end.phasorsAt(span, distancePu);
     const error = reactanceError(end, loop, faultCase.priors, span, distancePu, phasors);
     const loopOhm = div(loop.of(phasors.volts), loop.of(phasors.change.faultAmps)).re;
+    const { sigmaOhm: infeedOhm = 0, misfit = 0 } = infeeds.get(span) ?? {};
     estimates.set(span, {
       span,
       estimateM: root.estimateM,
-      sigmaM: error.totalOhm / root.ohmPerM,
+      sigmaM: Math.hypot(
+        Math.hypot(error.totalOhm, infeedOhm) / root.ohmPerM,
+        tapErrorM(faultCase, end.zone, span, distancePu),
+      ),
       noiseM: error.noiseOhm / root.ohmPerM,
       // A fault does not give power.
-      misfit: (Math.min(0, loopOhm) / error.resistanceOhm) ** 2,
+      misfit: misfit + (Math.min(0, loopOhm) / Math.hypot(error.resistanceOhm, infeedOhm)) ** 2,
       resistanceOhm: loop.resistanceOhm(loopOhm),
     });
   }
@@ -88,16 +106,37 @@ export const exactEstimates = memoised((oneEnd: OneEnd): Map<ZoneSpan, SectionEs
   return estimates;
 });
 
-/** A method's roots. Its distance from the exact root is the error of what it neglects, and widens its interval. */
+/** Exact roots within this many standard deviations of their span are where the fault may be. */
+const PLAUSIBLE_DEVIATIONS = 2;
+
+/**
+ * Widens a method's estimates by their distance from the exact roots, which is the error of what it neglects.
+ * Only a span that may hold the fault shows that error. On the others the exact root is an extrapolation, and with a
+ * second source it runs to infinity.
+ */
+export function widenedByNeglect<S extends SectionEstimate<ZoneSpan>>(oneEnd: OneEnd, estimates: readonly S[]): S[] {
+  const exact = exactEstimates(oneEnd);
+  const widened = estimates.flatMap((estimate) => {
+    const own = exact.get(estimate.span);
+    if (!own) return [];
+    const sigmaM = own.sigmaM + Math.abs(estimate.estimateM - own.estimateM) / NEGLECT_DEVIATIONS;
+    return [{ estimate, sigmaM, deviations: deviationsOff(own) }];
+  });
+  const least = widened.reduce((lowest, { deviations }) => Math.min(lowest, deviations), Infinity);
+  const widestM = widened.reduce(
+    (most, { sigmaM, deviations }) => (deviations <= least + PLAUSIBLE_DEVIATIONS ? Math.max(most, sigmaM) : most),
+    0,
+  );
+  return widened.map(({ estimate, sigmaM }) => ({ ...estimate, sigmaM: Math.min(sigmaM, widestM) }));
+}
+
+/** A method's roots. */
 export function searchSpans(oneEnd: OneEnd, residual: Residual): SectionEstimate<ZoneSpan>[] {
-  const estimates: SectionEstimate<ZoneSpan>[] = [];
-  for (const [span, exact] of exactEstimates(oneEnd)) {
+  const roots = [...exactEstimates(oneEnd)].flatMap(([span, exact]) => {
     const root = rootOn(span, residual);
-    if (!root) continue;
-    const sigmaM = exact.sigmaM + Math.abs(root.estimateM - exact.estimateM) / NEGLECT_DEVIATIONS;
-    estimates.push({ ...exact, estimateM: root.estimateM, sigmaM });
-  }
-  const near = onFeeder(estimates);
+    return root ? [{ ...exact, estimateM: root.estimateM }] : [];
+  });
+  const near = onFeeder(widenedByNeglect(oneEnd, roots));
   if (near.every(({ sigmaM }) => Z_95 * sigmaM > oneEnd.end.zone.extentM))
     throw new NotObservableError("what it neglects, the fault's resistance or the load, outweighs the whole feeder");
   return near;

@@ -5,9 +5,12 @@
 // and each cause below enters one of the two terms, independently of the others.
 import { commonReactanceError, type ModelPriors } from '#domain';
 import { abs, block, div, mul, sub } from '#numerics';
+import { stateEstimateOf } from '../../../analysis/operating-state.js';
+import { memoised } from '../../../memoise.js';
+import type { FaultCase } from '../../method.js';
 import type { End, PhasorsAtPlace } from './end.js';
 import { type FaultLoop, residualOf } from './loop.js';
-import type { ZoneSpan } from './forward-zone.js';
+import type { ForwardZone, ZoneSpan } from './forward-zone.js';
 
 /** One standard deviation each, in ohms of the loop. */
 export interface ReactanceError {
@@ -25,6 +28,11 @@ const LOAD_AVERAGING = 0.15;
 const SOURCE_ANGLE_FRACTION = 0.5;
 /** The prior moves the mutual reactance by this share of itself: soil acts through a logarithm, a neutral directly. */
 const EARTH_REACTANCE_FRACTION = 0.35;
+/**
+ * An arc's conductance lags behind its current, so it has a reactance: by Kizilcay's equation about 0.15 of its
+ * resistance for a lag of half a millisecond. Its voltage is assumed to be up to a twentieth of the supply's.
+ */
+const ARC = { reactanceRatio: 0.15, voltsPu: 0.05 };
 /** What remains with an exact model: the sections' series and the estimate of frequency. */
 const FLOOR = 3e-4;
 
@@ -51,6 +59,34 @@ export function earthError(priors: ModelPriors): number {
   return EARTH_REACTANCE_FRACTION * priors.earthPath;
 }
 
+/** By the regulated bus: the relative error of its least certain tap. */
+const tapErrorsOf = memoised((faultCase: FaultCase): Map<string, number> => {
+  const errors = new Map<string, number>();
+  for (const { name, windings } of faultCase.network.transformers) {
+    const tap = stateEstimateOf(faultCase).states[0].taps?.get(name);
+    for (const { bus } of tap?.sd ? windings : [])
+      errors.set(bus, Math.max(errors.get(bus) ?? 0, (tap?.sd ?? 0) / (tap?.value ?? 1)));
+  }
+  return errors;
+});
+
+/** A ratio a scales all that lies beyond it by 1/a^2. */
+export function tapErrorM(
+  faultCase: FaultCase,
+  { reach }: ForwardZone,
+  { section, flipped, startM }: ZoneSpan,
+  distancePu: number,
+): number {
+  const errors = tapErrorsOf(faultCase);
+  let [bus, errorM] = [flipped ? section.line.bus2 : section.line.bus1, 0];
+  for (let link; errors.size > 0 && (link = reach.back.get(bus)); bus = link.toBus) {
+    if (link.line) continue;
+    const beyondM = startM + distancePu * section.lengthM - (reach.distanceM.get(bus) ?? 0);
+    errorM = Math.hypot(errorM, 2 * (errors.get(bus) ?? 0) * beyondM);
+  }
+  return errorM;
+}
+
 export function reactanceError(
   { reading, zone }: End,
   loop: FaultLoop,
@@ -75,6 +111,9 @@ export function reactanceError(
   const loadDropOhm =
     abs(sub(loop.of(block.scale(volts.before, voltageRatio)), loop.of(phasors.before.volts))) * perAmp;
 
+  const supplyOhm = abs(loop.of(volts.before)) * voltageRatio * perAmp;
+  const arcOhm = priors.load > 0 ? Math.min(faultOhm, ARC.voltsPu * supplyOhm) : 0;
+
   const noiseOhm =
     Math.hypot(volts.error * voltageRatio, (faultOhm + abs(dropOhm)) * (amps.error / voltageRatio)) *
     perAmp *
@@ -84,6 +123,8 @@ export function reactanceError(
     dropOhm.im * scaleError(priors, disturbance.frequencyHz / zone.network.frequencyHz - 1),
     earthOhm * earthError(priors),
     lineOhm.re * throughFraction.im * priors.resistance,
+    ARC.reactanceRatio * arcOhm,
+    (dropOhm.re + faultOhm) * (priors.sensorPhaseRad ?? 0),
     zone.hasSource ? 0 : loadDropOhm * LOAD_AVERAGING * priors.load,
     faultOhm * Math.hypot(priors.sensorGain, bypassFraction * admittanceError(priors, zone.hasSource), FLOOR),
   );

@@ -5,7 +5,8 @@
 //
 // On a radial feeder this is the downstream sweep with every lateral and load reduced to an admittance. In this
 // form it also holds through regulators and round loops. It needs nothing of the network behind the monitor.
-import { type CurrentTerms, endWeight, innerImpedance, type SectionEquations } from '#network';
+import { groupBy } from '#domain';
+import { type CurrentTerms, endWeight, generatorCorrections, innerImpedance, type SectionEquations } from '#network';
 import { block, BlockFactors, type BlockMatrix, type Complex, ONE } from '#numerics';
 import type { ForwardZone, Span } from './forward-zone.js';
 
@@ -13,8 +14,8 @@ import type { ForwardZone, Span } from './forward-zone.js';
 export interface Excitation {
   volts: block.Vector;
   excessAmps: block.Vector;
-  /** By node, from the sources ahead of the monitor. */
-  sourceVolts?: block.Vector[];
+  /** From the sources and the plant ahead of the monitor. */
+  sourceVolts?: (node: number) => block.Vector;
 }
 
 export interface AtNode {
@@ -26,6 +27,8 @@ export interface AtNode {
 export interface Swept extends AtNode {
   /** What arrives from the monitor's side. */
   amps: block.Vector;
+  /** What no current at this place can explain, on the phases that its line lacks. */
+  unexplainedAmps: block.Vector;
   /** At the span's near end. */
   startVolts: block.Vector;
   startAmps: block.Vector;
@@ -47,15 +50,19 @@ export class Sweep {
   /** Z, and H transposed by node. */
   private faulted?: { impedance: BlockMatrix; distributionFactors: block.Matrix[] };
 
-  /** At power frequency unless `s` is given. */
+  private readonly impedancesTo = new Map<string, block.Matrix[]>();
+
+  /** At power frequency unless `s` is given. Generators are as a change meets them, unless it is `preFault`. */
   constructor(
     readonly zone: ForwardZone,
     loadGain: block.Matrix,
-    s?: Complex,
+    { s, preFault }: { s?: Complex; preFault?: boolean } = {},
   ) {
     const { model, monitor, neighbours, backwards } = zone;
     const node = (this.node = model.node(monitor.bus));
     const matrix = model.admittance(s, loadGain);
+    for (const [bus, correction] of preFault ? [] : generatorCorrections(zone.network, s))
+      matrix.add(model.node(bus), model.node(bus), correction);
     const own = model.monitorTerms(monitor, s);
     this.terms = backwards
       ? [
@@ -85,7 +92,44 @@ export class Sweep {
     for (const [node, currents] of injected) {
       if (node === this.node && this.zone.backwards) excessAmps = block.add(excessAmps, block.apply(currents, turned));
     }
-    return { volts, excessAmps, sourceVolts };
+    return { volts, excessAmps, sourceVolts: (node) => sourceVolts[node] };
+  }
+
+  /** What currents that are drawn at buses add to an excitation, with the monitor's measurement held. */
+  drawing(currents: readonly [bus: string, amps: block.Vector][]): Required<Excitation> {
+    const drawn = [...groupBy(currents, ([bus]) => bus)].map(([bus, own]) => ({
+      impedances: this.impedanceTo(bus),
+      amps: own.reduce((total, [, amps]) => block.add(total, amps), block.ZERO_VECTOR),
+    }));
+    const sourceVolts = (node: number): block.Vector =>
+      drawn.reduce(
+        (total, { impedances, amps }) => block.sub(total, block.apply(impedances[node], amps)),
+        block.ZERO_VECTOR,
+      );
+    const excessAmps = this.terms.reduce(
+      (total, [node, term]) => block.sub(total, block.apply(term, sourceVolts(node))),
+      block.ZERO_VECTOR,
+    );
+    return { volts: block.ZERO_VECTOR, excessAmps, sourceVolts };
+  }
+
+  /** The voltages at a bus, while the network is healthy or a fault draws `faultAmps` at a place. */
+  voltsAt(
+    bus: string,
+    { volts, sourceVolts }: Excitation,
+    fault?: [Span, distancePu: number, faultAmps: block.Vector],
+  ): block.Vector {
+    const node = this.zone.model.node(bus);
+    const healthy = block.add(block.apply(this.transfer[node], volts), sourceVolts?.(node) ?? block.ZERO_VECTOR);
+    if (!fault) return healthy;
+    const [{ section, flipped }, distancePu, faultAmps] = fault;
+    const [impedances, toNode2] = [this.impedanceTo(bus), flipped ? 1 - distancePu : distancePu];
+    const impedance = block.add(
+      block.scale(impedances[section.node1], 1 - toNode2),
+      impedances[section.node2],
+      toNode2,
+    );
+    return block.sub(healthy, block.applyTransposed(impedance, faultAmps));
   }
 
   equationsOf({ section }: Span): SectionEquations {
@@ -101,7 +145,8 @@ export class Sweep {
     const [nearFactor, farFactor] = [near, far].map((node) =>
       this.distributionFactorAt(span, node, distributionFactors),
     );
-    const faultAmpsOf = solverOf(block.mulAdd(block.mul(nearWeight, nearFactor), farWeight, farFactor), span);
+    const factor = block.mulAdd(block.mul(nearWeight, nearFactor), farWeight, farFactor);
+    const faultAmpsOf = solverOf(factor, span);
     const across = impedance.at(near, far);
     const inner = distancePu === 0 || distancePu === 1 ? block.ZERO_MATRIX : innerImpedance(equations, distancePu);
 
@@ -114,7 +159,7 @@ export class Sweep {
       const voltsAt = (node: number, ownAmps: block.Vector, fromOtherEnd: block.Vector): block.Vector => {
         const driven = block.apply(this.transfer[node], monitorVolts);
         const drop = block.add(fromOtherEnd, block.apply(impedance.diagonal[node], ownAmps));
-        return block.sub(sourceVolts ? block.add(driven, sourceVolts[node]) : driven, drop);
+        return block.sub(sourceVolts ? block.add(driven, sourceVolts(node)) : driven, drop);
       };
       const startVolts = voltsAt(near, nearAmps, block.apply(across, farAmps));
       const endVolts = voltsAt(far, farAmps, block.applyTransposed(across, nearAmps));
@@ -131,7 +176,8 @@ export class Sweep {
         block.apply(equations.admittance, block.add(startVolts, volts)),
         -distancePu / 2,
       );
-      return { volts, amps, faultAmps, startVolts, startAmps };
+      const unexplainedAmps = block.sub(excessAmps, block.applyTransposed(factor, faultAmps));
+      return { volts, amps, faultAmps, unexplainedAmps, startVolts, startAmps };
     };
   }
 
@@ -151,6 +197,12 @@ export class Sweep {
     return (section.line.name === this.zone.monitor.element.name) === this.zone.backwards
       ? block.ZERO_MATRIX
       : block.IDENTITY;
+  }
+
+  private impedanceTo(bus: string): block.Matrix[] {
+    const impedances = this.impedancesTo.get(bus) ?? this.factors.solve([[this.zone.model.node(bus), block.IDENTITY]]);
+    this.impedancesTo.set(bus, impedances);
+    return impedances;
   }
 
   private solveFaulted(): NonNullable<Sweep['faulted']> {

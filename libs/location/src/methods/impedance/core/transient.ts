@@ -120,7 +120,7 @@ export class Transient {
       Math.sqrt(dot(window, window) / 2);
     this.noise = { volts: noiseOf(0), amps: noiseOf(phases.length) };
 
-    this.sweeps = this.band.map((s) => new Sweep(end.zone, end.loading.meanGain, s));
+    this.sweeps = this.band.map((s) => new Sweep(end.zone, end.loading.meanGain, { s }));
     this.excitations = spectra.map(([volts, amps], index) => this.sweeps[index].excitation(volts, amps));
   }
 

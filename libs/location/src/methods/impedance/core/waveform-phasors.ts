@@ -23,6 +23,8 @@ const BEFORE = 2;
 const FEWEST_SAMPLES_A_CYCLE = 8;
 /** A relay's filter has settled a cycle after a change. Two samples a quarter of a cycle apart then give a phasor. */
 const FILTERED = { settling: 1.1, shortest: 0.3, before: 0.25 };
+/** Of the relay's own samples: the inception is known to one, and what is interpolated reaches two further back. */
+const FILTERED_LAG_SAMPLES = 3;
 
 /** The spans in which the fault has its first type. */
 export function faultWindows(
@@ -80,8 +82,10 @@ export function waveformPhasors(
   const end = Math.min(sampleCount(waveform), Math.floor(inception + toS * waveform.rateHz));
   const start = Math.max(0, Math.floor(inception + fromS * waveform.rateHz));
   const filtered = waveform.details?.filtered ?? false;
+  const settled = start + (FILTERED.settling - MARGIN) * cycle;
+  const lag = (FILTERED_LAG_SAMPLES * waveform.rateHz) / (waveform.details?.recordedRateHz ?? waveform.rateHz);
   const from = filtered
-    ? Math.floor(start + (FILTERED.settling - MARGIN) * cycle)
+    ? Math.floor(Math.max(settled, Math.min(settled + lag, end - cycle / 2)))
     : Math.max(start, Math.floor(Math.min(start + SETTLING * cycle, end - AMPLE_WINDOW * cycle)));
   const to = Math.min(end, Math.floor(from + LONGEST_WINDOW * cycle));
   const beforeTo = Math.floor(inception - Math.max(2, (filtered ? FILTERED.before : MARGIN) * cycle));
