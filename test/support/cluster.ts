@@ -17,7 +17,9 @@ export class Served extends Child {
   }
 
   async get<T = any>(path: string): Promise<T> {
-    return (await fetch(this.url + path)).json() as Promise<T>;
+    // On a busy machine, a kept-alive connection may be closed just as it is used.
+    const response = await fetch(this.url + path).catch(() => fetch(this.url + path));
+    return response.json() as Promise<T>;
   }
 
   /** The sum of the series whose name and labels start so. */

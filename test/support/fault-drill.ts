@@ -97,7 +97,10 @@ export class FaultDrill {
       headers: { 'content-type': 'application/x-protobuf' },
       body: encodeBatch('samples', blocks),
     };
-    const { status } = await fetch(`${this.apps.gateway.url}/api/v1/ingest/samples`, request);
+    // On a busy machine, a kept-alive connection may be closed just as it is used. A device would send again too.
+    const { status } = await until('the gateway to answer', () =>
+      fetch(`${this.apps.gateway.url}/api/v1/ingest/samples`, request).catch(() => undefined),
+    );
     if (status !== 202) throw new Error(`The gateway answered ${status}`);
   }
 
