@@ -12,6 +12,14 @@ feeders:
     name: Town 20 kV cable
     model: town.dss
     groups: [underground]
+  - id: moor
+    name: Moor 12.47 kV with a solar farm
+    model: moor.dss
+    groups: [overhead]
+  - id: fen
+    name: Fen 20 kV, coil-earthed
+    model: fen.dss
+    groups: [underground]
   - id: mesh
     name: Coastal 33 kV mesh
     model: mesh.dss

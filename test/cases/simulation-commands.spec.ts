@@ -140,6 +140,7 @@ describe('the operating state, from simulate to locate', () => {
     writeFileSync(table, 'Element,Quantity,Value\nRegulator,tapStep,-12\nBank,bankIn,0\nSolarFarm,outputW,0\n');
     const [{ location, operatingState }] = (await runJson(...locate, '--reports', table)).events;
     expect(operatingState.plant[0]).toMatchObject({ quantity: 'tapPu', value: expect.closeTo(0.925), reported: true });
+    expect(operatingState.plant[2]).toMatchObject({ quantity: 'outputW', sd: expect.closeTo(6e4, -4) });
     // The tap is far from where its control would put it, which costs over a kilometre until it is reported.
     expect(Math.abs((await runJson(...locate)).events[0].location.distanceM - 15_200)).toBeGreaterThan(1000);
     expect(Math.abs(location.distanceM - 15_200)).toBeLessThan(250);

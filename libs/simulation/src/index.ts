@@ -10,5 +10,6 @@ export { phasorFrames } from './sensors/pmu.js';
 export type { Recorder, SimulatedRecord } from './sensors/recorder.js';
 export { simulate, type Simulation } from './simulate.js';
 export type { FaultTruth } from './truth.js';
-export { type Aftermath, MonitorStream } from './monitor-stream.js';
+export type * from './deprecated.js';
+export { MonitorStream, type Recovery } from './monitor-stream.js';
 export { faultableLines, placeAlong, randomArc, randomType, typesOn } from './random-fault.js';

@@ -7,24 +7,24 @@ const NOISE_LENGTH = 16_381;
 /** After a longer stall, such as a laptop's sleep, the stream shows a gap. */
 const MOST_BLOCK_S = 2;
 
-/** What becomes of the state in which a scene ends. */
-export interface Aftermath {
+/** What becomes of the state in which an overlaid event ends. */
+export interface Recovery {
   holdS: number;
   /** The way back to rest. One of many seconds passes for drifting load. */
   fadeS: number;
 }
 
-interface Scene extends Aftermath {
+interface Overlay extends Recovery {
   first: number;
   record: SimulatedRecord;
 }
 
-/** An endless stream that costs little: one cycle at rest, repeated under fresh noise, with scenes laid over it. */
+/** An endless stream that costs little: one cycle at rest, repeated under fresh noise, with events laid over it. */
 export class MonitorStream {
   private readonly noise: Float32Array;
   private readonly sigmas: { current: number; voltage: number };
   private readonly cycle: number;
-  private scenes: Scene[] = [];
+  private overlays: Overlay[] = [];
   private position = 0;
 
   /** @param rest Exactly one cycle, free of noise, stamped with the stream's start. */
@@ -41,9 +41,9 @@ export class MonitorStream {
   }
 
   /** Plays what changes in a noise-free record of the same recorder, from the next cycle on. Returns when that is. */
-  play(record: SimulatedRecord, aftermath: Aftermath): bigint {
+  play(record: SimulatedRecord, recovery: Recovery): bigint {
     const first = Math.ceil(this.position / this.cycle) * this.cycle;
-    this.scenes.push({ ...aftermath, first, record });
+    this.overlays.push({ ...recovery, first, record });
     return this.timeOf(first);
   }
 
@@ -60,21 +60,21 @@ export class MonitorStream {
       for (let k = 0; k < samples.length; k++) {
         samples[k] = cycle[(from + k) % cycle.length] + sigma * this.noise[(offset + k) % NOISE_LENGTH];
       }
-      for (const scene of this.scenes) this.overlay(samples, from, name, scene);
+      for (const overlay of this.overlays) this.addOverlay(samples, from, name, overlay);
       return [name, samples] as const;
     });
     this.position = end;
-    this.scenes = this.scenes.filter(
-      (scene) => end < scene.first + sampleCount(scene.record) + (scene.holdS + scene.fadeS) * rateHz,
+    this.overlays = this.overlays.filter(
+      (overlay) => end < overlay.first + sampleCount(overlay.record) + (overlay.holdS + overlay.fadeS) * rateHz,
     );
     return { ...this.rest, startNs: this.timeOf(from), channels: Object.fromEntries(channels) };
   }
 
-  private overlay(
+  private addOverlay(
     samples: Float32Array,
     from: number,
     name: ChannelName,
-    { first, record, holdS, fadeS }: Scene,
+    { first, record, holdS, fadeS }: Overlay,
   ): void {
     const { cycle } = this;
     const played = record.channels[name];

@@ -5,6 +5,7 @@ import { NS_PER_S } from '#domain';
 import type { Bus } from '#messaging';
 import { seededRandom } from '#numerics';
 import { BUS, CONFIG, Fleet, LOGGER, type Logger } from '#runtime';
+import { tapReports } from '../simulation/plant-state.js';
 import { type DemoState, loadState, saveState } from './demo-state.js';
 import { jointHistory, PAST_STRIKES, trendHistory } from './history.js';
 import { recordedFault, recordedFaultNames } from './recorded-faults.js';
@@ -77,11 +78,14 @@ export class DemoRunner implements OnApplicationBootstrap, OnModuleDestroy {
       () => this.burst(),
       () => this.inject(scenarios.jointStrike(random)),
       () => this.pulse('faulted'),
+      () => this.moorFault(),
+      () => this.fenEarthFault(true),
       () => this.inject(scenarios.switching('valley', { kind: 'capacitor', bus: 'Cross', ratingVa: 900e3 })),
       recorded,
       () => this.inject(scenarios.switching('town', { kind: 'motor', bus: 'Works', ratingVa: 500e3 })),
       () => this.inject(scenarios.upstreamFault(random)),
       () => this.pulse('islanded'),
+      () => this.fenEarthFault(false),
       () => this.inject(scenarios.switching('town', { kind: 'inrush', bus: 'Harbour', ratingVa: 1e6 })),
       () => this.inject(scenarios.valleyFault(valley, random, true)),
       () => this.inject(scenarios.switching('rural', { kind: 'load', bus: '848', ratingVa: 300e3 })),
@@ -128,6 +132,19 @@ export class DemoRunner implements OnApplicationBootstrap, OnModuleDestroy {
     if (reports.length === 0) return;
     await this.pause(INDICATOR_DELAY_S);
     await this.bus.publish('evidence', reports);
+  }
+
+  /** The control room reports the regulator's tap. The bank and the solar farm's output are left to be estimated. */
+  private async moorFault(): Promise<void> {
+    const scenario = { ...scenarios.moorFault(this.fleet.get('moor').network, this.random), ...this.justNow() };
+    const { records, network } = await this.simulator.simulateInService('moor', scenario, this.random);
+    await this.bus.publish('evidence', tapReports(network, 'moor', scenario.startNs));
+    await this.sensors.sendRecords(records);
+  }
+
+  private async fenEarthFault(restriking: boolean): Promise<void> {
+    const scenario = { ...scenarios.fenEarthFault(this.random, restriking), ...this.justNow() };
+    await this.sensors.sendRecords((await this.simulator.simulate('fen', scenario)).records);
   }
 
   private async burst(): Promise<void> {

@@ -1,8 +1,16 @@
 import { Piscina } from 'piscina';
-import { UTILITY_PRIORS } from '#domain';
 import type { Network } from '#network';
+import { type Random, seededRandom } from '#numerics';
 import type { Fleet } from '#runtime';
-import { type BurstScenario, type BurstSimulation, perturbNetwork, type Scenario, type Simulation } from '#simulation';
+import {
+  type BurstScenario,
+  type BurstSimulation,
+  drawAsBuilt,
+  drawInService,
+  ERROR_RANGES,
+  type Scenario,
+  type Simulation,
+} from '#simulation';
 
 /** Fixed, so that a feeder is wrong in the same way after a restart. */
 const MODEL_ERROR_SEED = 7;
@@ -19,7 +27,7 @@ export class DemoSimulator {
   constructor(private readonly fleet: Fleet) {}
 
   network(feederId: string): Network {
-    return perturbNetwork(this.fleet.get(feederId).network, UTILITY_PRIORS, MODEL_ERROR_SEED);
+    return drawAsBuilt(this.fleet.get(feederId).network, ERROR_RANGES.surveyed, seededRandom(MODEL_ERROR_SEED)).network;
   }
 
   simulate(feederId: string, scenario: Scenario): Promise<Simulation> {
@@ -27,6 +35,18 @@ export class DemoSimulator {
       { network: this.network(feederId), scenario: { ...scenario, feederId } },
       { name: 'simulate' },
     );
+  }
+
+  /** With typical errors, and in whatever state it happens to be. */
+  async simulateInService(
+    feederId: string,
+    scenario: Scenario,
+    random: Random,
+  ): Promise<Simulation & { network: Network }> {
+    const built = drawAsBuilt(this.fleet.get(feederId).network, ERROR_RANGES.typical, seededRandom(MODEL_ERROR_SEED));
+    const { network, conditions } = drawInService(built.network, ERROR_RANGES.typical, random);
+    const task = { network, scenario: { ...scenario, ...conditions, recorders: built.recorders, feederId } };
+    return { ...((await this.pool.run(task, { name: 'simulate' })) as Simulation), network };
   }
 
   /** Waves keep the model's speed, as they do once that has been calibrated. */

@@ -1,12 +1,13 @@
 import type { Network } from '#network';
 import type { Random } from '#numerics';
 import {
-  type Aftermath,
   type BurstScenario,
   type Fault,
   faultableLines,
   placeAlong,
+  randomArc,
   randomType,
+  type Recovery,
   recloserOperations,
   type Scenario,
   type ScenarioEvent,
@@ -24,12 +25,12 @@ export const HARMONICS = [
 
 export interface StreamScenario extends Pick<Scenario, 'durationS' | 'events' | 'indicators'> {
   feederId: StreamingFeeder;
-  aftermath: Aftermath;
+  recovery: Recovery;
 }
 
 /** A scenario's first cycle is at rest, and shows what the rest of it changes. */
 const ONSET_S = 0.04;
-const DRIFT_BACK: Aftermath = { holdS: 0, fadeS: 20 };
+const DRIFT_BACK: Recovery = { holdS: 0, fadeS: 20 };
 const VALLEY_INDICATORS = ['Mill_Farm', 'Ford_Quarry', 'Cross_Chapel', 'Heath_Sawmill'];
 export const JOINT = { line: 'School_Park', offsetM: 830 };
 
@@ -55,13 +56,13 @@ export function valleyFault(network: Network, random: Random, lasting: boolean):
   const breakers = network.monitors.flatMap(({ name }) =>
     recloserOperations({ faultAtS: ONSET_S, tripAfterS: 0.1, deadTimesS: [0.3], lockout: lasting, monitor: name }),
   );
-  const aftermath = lasting ? { holdS: 35, fadeS: 0 } : DRIFT_BACK;
-  return { feederId: 'valley', durationS: 0.8, events: [fault, ...breakers], indicators: VALLEY_INDICATORS, aftermath };
+  const recovery = lasting ? { holdS: 35, fadeS: 0 } : DRIFT_BACK;
+  return { feederId: 'valley', durationS: 0.8, events: [fault, ...breakers], indicators: VALLEY_INDICATORS, recovery };
 }
 
 export function switching(feederId: StreamingFeeder, device: Omit<Switching, 'atS'>): StreamScenario {
   const durationS = device.kind === 'capacitor' || device.kind === 'load' ? 0.2 : 0.9;
-  return { feederId, durationS, events: [{ ...device, atS: ONSET_S }], aftermath: DRIFT_BACK };
+  return { feederId, durationS, events: [{ ...device, atS: ONSET_S }], recovery: DRIFT_BACK };
 }
 
 export function upstreamFault(random: Random): StreamScenario {
@@ -73,7 +74,7 @@ export function upstreamFault(random: Random): StreamScenario {
     resistanceOhm: 25,
     durationS: 0.08,
   };
-  return { feederId: 'rural', durationS: 0.3, events: [fault], aftermath: DRIFT_BACK };
+  return { feederId: 'rural', durationS: 0.3, events: [fault], recovery: DRIFT_BACK };
 }
 
 /** Moisture in a joint flashes over near the voltage's peak, and the arc blows itself out. */
@@ -81,7 +82,34 @@ export function jointStrike(random: Random, atS = ONSET_S): StreamScenario {
   const onWaveDeg = random.pick([0, 180]) + random.uniform(65, 95);
   const law = { resistanceOhm: random.uniform(0.3, 1), arcVolts: random.uniform(500, 800) };
   const strike: Fault = { kind: 'fault', atS, site: JOINT, type: 'BG', onWaveDeg, durationS: 0.004, ...law };
-  return { feederId: 'town', durationS: atS + 0.1, events: [strike], aftermath: { holdS: 0, fadeS: 1 } };
+  return { feederId: 'town', durationS: atS + 0.1, events: [strike], recovery: { holdS: 0, fadeS: 1 } };
+}
+
+/** An arc that lengthens, as a relay records it. */
+export function moorFault(network: Network, random: Random): Scenario {
+  const fault = {
+    ...randomFault(network, random),
+    ...randomArc(random),
+    atS: 0.08,
+    arcVolts: random.uniform(100, 400),
+  };
+  return { durationS: 0.18, events: [fault], harmonics: HARMONICS, recorder: { rateHz: 7680 } };
+}
+
+const FEN_JOINT = { line: 'Sluice_Pumps', offsetM: 400 };
+
+/** The coil puts out each strike of a damaged joint. It strikes once, or again whenever its phase has recovered. */
+export function fenEarthFault(random: Random, restriking: boolean): Scenario {
+  const strike: Fault = {
+    kind: 'fault',
+    atS: 0.1,
+    site: FEN_JOINT,
+    type: 'CG',
+    resistanceOhm: random.uniform(2, 10),
+    onWaveDeg: random.uniform(70, 100),
+    ...(restriking ? { durationS: 0.25, restrike: { volts: 9000, burnS: 0.002 } } : { durationS: 0.002 }),
+  };
+  return { durationS: restriking ? 0.5 : 0.25, events: [strike], harmonics: HARMONICS, recorder: { rateHz: 12_800 } };
 }
 
 export function meshBurst(network: Network, random: Random): BurstScenario {

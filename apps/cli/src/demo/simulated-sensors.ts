@@ -43,12 +43,12 @@ export class SimulatedSensors {
   }
 
   /** Lays a scenario over its feeder's streams, and returns what the indicators will report. */
-  async inject({ feederId, aftermath, ...script }: StreamScenario): Promise<IndicatorReport[]> {
+  async inject({ feederId, recovery, ...script }: StreamScenario): Promise<IndicatorReport[]> {
     const { records, indicators } = await this.simulator.simulate(feederId, {
       ...this.conditions(feederId),
       ...script,
     });
-    const [startNs] = (this.streams.get(feederId) ?? []).map((stream, index) => stream.play(records[index], aftermath));
+    const [startNs] = (this.streams.get(feederId) ?? []).map((stream, index) => stream.play(records[index], recovery));
     return indicators.map((report) => {
       const timeNs = report.timeNs - records[0].startNs + startNs;
       return { ...report, timeNs, id: deriveId(feederId, report.line, timeNs) };

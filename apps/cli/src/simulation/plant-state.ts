@@ -1,12 +1,14 @@
-import { InputError, PLANT_QUANTITIES, type PlantReport } from '#domain';
+import { deriveId, InputError, PLANT_QUANTITIES, type PlantReport } from '#domain';
 import { checkPlantValue, type Network, reportedState, withOperatingState } from '#network';
 
 /** Where each tap changer stands, as its control system would report it. */
-export function tapReports({ name: feederId, transformers }: Network, timeNs: bigint): PlantReport[] {
+export function tapReports({ transformers }: Network, feederId: string, timeNs: bigint): PlantReport[] {
   return transformers.flatMap(({ name: element, tapChanger, windings }): PlantReport[] => {
     if (!tapChanger) return [];
     const value = windings[tapChanger.winding].tap;
-    return [{ medium: 'plant', id: `tap of ${element}`, feederId, timeNs, element, quantity: 'tapPu', value }];
+    return [
+      { medium: 'plant', id: deriveId(feederId, element, timeNs), feederId, timeNs, element, quantity: 'tapPu', value },
+    ];
   });
 }
 

@@ -31,7 +31,8 @@ export function reportedState(network: Network, reports: readonly PlantReport[],
       if (quantity === 'coilA') coilsOhm.set(plant.name, coilOf(network, plant, value));
       else taps.set(plant.name, { value: quantity === 'tapPu' ? value : 1 + value * stepPuOf(plant), sd: 0 });
     } else if (quantity === 'outputW') {
-      const ageS = secondsBetween(report.timeNs, timeNs ?? report.timeNs);
+      // A report that was filed without a time stands at zero, and holds throughout.
+      const ageS = report.timeNs === 0n ? 0 : secondsBetween(report.timeNs, timeNs ?? report.timeNs);
       const sd = ratedOutputW(network, plant) * Math.hypot(OUTPUT_ERROR, OUTPUT_DRIFT * Math.sqrt(ageS / DRIFT_S));
       outputsW.set(plant.name, { value: Math.max(0, value), sd });
     } else {

@@ -58,7 +58,7 @@ export function simulateFault(study: Study, fault: Omit<Fault, 'atS'>, random: R
   };
   if (errors.load[1] === 0) {
     const simulation = simulate(built.network, scenario);
-    return { ...simulation, plant: tapReports(built.network, simulation.records[0].startNs) };
+    return { ...simulation, plant: tapReports(built.network, model.name, simulation.records[0].startNs) };
   }
   const { network, conditions } = drawInService(built.network, errors, random);
   return simulate(network, {
