@@ -8,6 +8,7 @@ const monitorSchema = z.object({
   heard: z.iso.datetime().optional(),
   energised: z.boolean().optional(),
   missingSamples: z.int().describe('Since the console started'),
+  problem: z.string().optional().describe('Why its latest samples were of no use. If that lasts, it is `silent`'),
 });
 export type MonitorView = z.output<typeof monitorSchema>;
 

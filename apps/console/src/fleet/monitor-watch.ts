@@ -19,6 +19,8 @@ interface Watched extends Origin {
   heardMs: number;
   unsynchronisedSinceMs?: number;
   energised?: boolean;
+  /** Why its latest samples were of no use. */
+  problem?: string;
   missingSamples: number;
   /** As last stored and announced. */
   announced?: string;
@@ -63,13 +65,17 @@ export class MonitorWatch implements OnModuleInit {
   }
 
   hear(reports: readonly StreamHealth[], nowMs: number): void {
-    for (const { feederId, monitorId, synchronised, energised, missingSamples } of reports) {
+    for (const { feederId, monitorId, synchronised, energised, missingSamples, problem } of reports) {
       const origin = { feederId, monitorId };
       const known = this.watched.get(keyOf(origin));
       if (!known && !this.isModelled(origin)) continue;
       const monitor = known ?? { ...origin, heardMs: nowMs, missingSamples: 0 };
-      monitor.heardMs = nowMs;
-      monitor.energised = energised;
+      monitor.problem = problem;
+      // Samples that cannot show a fault are no better than none.
+      if (problem === undefined) {
+        monitor.heardMs = nowMs;
+        monitor.energised = energised;
+      }
       monitor.missingSamples += missingSamples;
       monitor.unsynchronisedSinceMs = synchronised ? undefined : (monitor.unsynchronisedSinceMs ?? nowMs);
       this.watched.set(keyOf(origin), monitor);
@@ -79,7 +85,7 @@ export class MonitorWatch implements OnModuleInit {
   check(nowMs: number): void {
     const changes = [...this.watched.values()].flatMap((monitor) => {
       const state = this.stateOf(monitor, nowMs);
-      const word = `${state} ${monitor.energised}`;
+      const word = `${state} ${monitor.energised} ${monitor.problem}`;
       return state && word !== monitor.announced ? [{ monitor, state, word }] : [];
     });
     if (changes.length === 0) return;
@@ -103,7 +109,7 @@ export class MonitorWatch implements OnModuleInit {
   view(origin: Origin, nowMs = Date.now()): MonitorView {
     const monitor = this.watched.get(keyOf(origin));
     if (!monitor) return { id: origin.monitorId, state: 'no-stream', missingSamples: 0 };
-    const { heardMs, energised, missingSamples } = monitor;
+    const { heardMs, energised, missingSamples, problem } = monitor;
     const state = this.stateOf(monitor, nowMs) ?? 'silent';
     const heard = heardMs > 0 ? new Date(heardMs).toISOString() : undefined;
     return {
@@ -112,6 +118,7 @@ export class MonitorWatch implements OnModuleInit {
       heard,
       energised: state === 'silent' ? undefined : energised,
       missingSamples,
+      problem,
     };
   }
 
@@ -136,10 +143,12 @@ export class MonitorWatch implements OnModuleInit {
     }
   }
 
-  private raise(origin: Origin, state: AlarmState, heardMs: number, nowMs: number): void {
+  private raise(origin: Watched, state: AlarmState, heardMs: number, nowMs: number): void {
     const { id, name, groups } = this.fleet.get(origin.feederId);
+    const since = localTime(heardMs, this.config.console.timeZone);
+    const silence = origin.problem ? [`No usable data since ${since}.`, origin.problem] : [`No data since ${since}.`];
     const lines = {
-      silent: [`No data since ${localTime(heardMs, this.config.console.timeZone)}.`, 'Faults may go unseen.'],
+      silent: [...silence, 'Faults may go unseen.'],
       unsynchronised: ['Its clock has lost its time source.', 'Places that need two monitors will be less exact.'],
     }[state];
     this.alerts.raise(

@@ -39,6 +39,7 @@ function Monitors({ feeder }: { feeder: FeederView }): ReactNode {
             )}
             {monitor.energised === false && ' · no voltage'}
             {monitor.missingSamples > 0 && ` · ${monitor.missingSamples} samples missing`}
+            {monitor.problem && ` · ${monitor.problem}`}
           </p>
           {canOperate && monitor.state === 'silent' && (
             <button disabled={busy} title="Ends the alarm until the monitor streams again" onClick={retire(monitor.id)}>
