@@ -27,7 +27,13 @@ interface Scene {
 
 function sceneOf(name: string, events: ScenarioEvent[], distanceM?: number): Scene {
   const recorder = { rateHz: RATE_HZ, noise: 5e-4 };
-  const [record] = simulate(network, { feederId: 'north', durationS: 4.6, frequencyHz: 50.03, recorder, events }).records;
+  const [record] = simulate(network, {
+    feederId: 'north',
+    durationS: 4.6,
+    frequencyHz: 50.03,
+    recorder,
+    events,
+  }).records;
   return { name, blocks: cut(record, RATE_HZ / BLOCKS_PER_S), distanceM };
 }
 
@@ -38,7 +44,12 @@ function faultScene(type: FaultType, offsetM: number, resistanceOhm: number, dea
 }
 
 const HEALTHY = sceneOf('no fault', []);
-const SCENES = [faultScene('AG', 2000, 3, [0.5]), faultScene('BC', 7000, 10, []), faultScene('ABC', 4000, 1, [0.5]), HEALTHY];
+const SCENES = [
+  faultScene('AG', 2000, 3, [0.5]),
+  faultScene('BC', 7000, 10, []),
+  faultScene('ABC', 4000, 1, [0.5]),
+  HEALTHY,
+];
 
 /** What the detector and the locator make of a stream, with every message encoded on its way. */
 function outcomeOf(arrivals: Arrival[]) {
@@ -64,11 +75,12 @@ function outcomeOf(arrivals: Arrival[]) {
       if (hasFault || incidents.has(group.id)) incidents.set(group.id, group);
     }
   }
-  const health = outputs.findLast((output) => output.kind === 'health')?.health;
-  return { incidents: [...incidents.values()], isInAlarm: health?.problem !== undefined };
+  const isInAlarm = outputs.some((output) => output.kind === 'health' && output.health.problem !== undefined);
+  return { incidents: [...incidents.values()], isInAlarm };
 }
 
-const eventOf = (group: EvidenceGroup) => analyseEvent(group, { network, modelVersion: '', priors: UTILITY_PRIORS }).event;
+const eventOf = (group: EvidenceGroup) =>
+  analyseEvent(group, { network, modelVersion: '', priors: UTILITY_PRIORS }).event;
 
 /** Undefined when the outcome is as it should be. */
 function breachOf({ distanceM }: Scene, arrivals: Arrival[]): string | undefined {
@@ -80,7 +92,9 @@ function breachOf({ distanceM }: Scene, arrivals: Arrival[]): string | undefined
   if (event?.kind !== 'fault') return isInAlarm ? undefined : `an event of kind ${event?.kind}`;
   const [fromM, toM] = event.location?.intervalM ?? [];
   const holdsTruth = fromM! <= distanceM && distanceM <= toM!;
-  return holdsTruth || event.warnings.length > 0 ? undefined : `${fromM} to ${toM} m for ${distanceM} m, with no warning`;
+  return holdsTruth || event.warnings.length > 0
+    ? undefined
+    : `${fromM} to ${toM} m for ${distanceM} m, with no warning`;
 }
 
 describe('a damaged stream', () => {
@@ -91,16 +105,23 @@ describe('a damaged stream', () => {
     expect(incidents.map(eventOf)).toMatchObject(distanceM === undefined ? [] : [located]);
   });
 
-  it.each(Object.keys(DAMAGES))('with %s gives one incident for a fault, and none without', (kind) => {
-    const breaches = Array.from({ length: DRAWS }, (_, draw) => {
-      const random = seededRandom(1e6 * SEED + 1e3 * draw + kind.length);
-      const scene = SCENES[draw % SCENES.length];
-      // Half of the draws hit the cycles around the inception, and the rest anywhere from before it to the lockout.
-      const [fromS, toS] = pick(random, [[-0.06, 0.08], [-1.2, 0.9]]);
-      const at = Math.floor(BLOCKS_PER_S * (FAULT_AT_S + random.uniform(fromS, toS)));
-      const breach = breachOf(scene, DAMAGES[kind](scene.blocks, at, random));
-      return breach ? [`draw ${draw}, ${scene.name}, at block ${at}: ${breach}`] : [];
-    });
-    expect(breaches.flat()).toEqual([]);
-  }, 600_000);
+  it.each(Object.keys(DAMAGES))(
+    'with %s gives one incident for a fault, and none without',
+    (kind) => {
+      const breaches = Array.from({ length: DRAWS }, (_, draw) => {
+        const random = seededRandom(1e6 * SEED + 1e3 * draw + kind.length);
+        const scene = SCENES[draw % SCENES.length];
+        // Half of the draws hit the cycles around the inception, and the rest anywhere from before it to the lockout.
+        const [fromS, toS] = pick(random, [
+          [-0.06, 0.08],
+          [-1.2, 0.9],
+        ]);
+        const at = Math.floor(BLOCKS_PER_S * (FAULT_AT_S + random.uniform(fromS, toS)));
+        const breach = breachOf(scene, DAMAGES[kind](scene.blocks, at, random));
+        return breach ? [`draw ${draw}, ${scene.name}, at block ${at}: ${breach}`] : [];
+      });
+      expect(breaches.flat()).toEqual([]);
+    },
+    600_000,
+  );
 });

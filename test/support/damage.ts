@@ -17,7 +17,11 @@ export function pick<T>(random: Random, items: readonly T[]): T {
 const whole = (random: Random, least: number, most: number) => Math.floor(random.uniform(least, most + 1));
 const shifted = (blocks: SampleBlock[], seconds: number) =>
   blocks.map((block) => ({ ...block, startNs: addSeconds(block.startNs, seconds) }));
-const inserted = (blocks: SampleBlock[], at: number, arrivals: Arrival[]) => [...blocks.slice(0, at), ...arrivals, ...blocks.slice(at)];
+const inserted = (blocks: SampleBlock[], at: number, arrivals: Arrival[]) => [
+  ...blocks.slice(0, at),
+  ...arrivals,
+  ...blocks.slice(at),
+];
 
 function withSamples(block: SampleBlock, change: (samples: Float32Array, name: ChannelName) => void): SampleBlock {
   const channels = Object.entries(block.channels).map(([name, samples]) => [name, samples.slice()] as const);
@@ -56,7 +60,8 @@ export const DAMAGES: Record<string, Damage> = {
     const part = pick(random, [undefined, { recordId: 'r', index: 0, count: 1 }]);
     return inserted(blocks, at, [{ ...blocks[at], startNs: pick(random, [2n ** 63n - 1n, -(2n ** 63n)]), part }]);
   },
-  'blocks out of order': (blocks, at, random) => blocks.toSpliced(at, 1).toSpliced(at + whole(random, 1, 10), 0, blocks[at]),
+  'blocks out of order': (blocks, at, random) =>
+    blocks.toSpliced(at, 1).toSpliced(at + whole(random, 1, 10), 0, blocks[at]),
   'a lost block': (blocks, at) => blocks.toSpliced(at, 1),
   'NaN from then on': (blocks, at) =>
     blocks.map((block, n) => (n < at ? block : withSamples(block, (samples) => samples.fill(NaN)))),

@@ -2,7 +2,7 @@ import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@ne
 import type { Config } from '#config';
 import type { DetectorInput, DetectorOutput } from '#detection';
 import { messageOf } from '#domain';
-import type { Bus, Delivery } from '#messaging';
+import { type Bus, type Delivery, publishOrSetAside } from '#messaging';
 import { BUS, CONFIG, Fleet, LOGGER, type Logger, Metrics, Periodic } from '#runtime';
 import { type Findings, findingsIn } from './findings.js';
 import { FleetDetector } from './fleet-detector.js';
@@ -111,9 +111,9 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
     const trends = outputs.flatMap((output) => (output.kind === 'trend' ? [output.trend] : []));
     const reports = outputs.flatMap((output) => (output.kind === 'health' ? [output.health] : []));
     await Promise.all([
-      this.bus.publish('evidence', captures),
-      this.bus.publish('trends', trends),
-      this.bus.publish('health', reports),
+      publishOrSetAside(this.bus, 'evidence', captures),
+      publishOrSetAside(this.bus, 'trends', trends),
+      publishOrSetAside(this.bus, 'health', reports),
     ]);
     this.counts.captures.inc(captures.length);
     for (const { missingSamples } of reports) this.counts.missing.inc(missingSamples);

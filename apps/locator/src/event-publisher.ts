@@ -2,7 +2,7 @@ import { Inject, Injectable, type OnApplicationShutdown, type OnModuleInit } fro
 import type { Config } from '#config';
 import { type Calibration, InputError, messageOf } from '#domain';
 import { type Analysis, type EvidenceGroup, METHOD_NAMES } from '#location';
-import type { Bus } from '#messaging';
+import { type Bus, publishOrSetAside } from '#messaging';
 import { leastBy } from '#numerics';
 import { BUS, CONFIG, Fleet, Health, LOGGER, type Logger, Metrics } from '#runtime';
 import { AnalysisPool } from './analysis/analysis-pool.js';
@@ -64,7 +64,7 @@ export class EventPublisher implements OnModuleInit, OnApplicationShutdown {
     this.analyses.set(group, analysis);
     const { event, trends, warnings = [] } = await analysis;
     const records = event ? [{ event, evidence: group.evidence }] : [];
-    await Promise.all([this.bus.publish('events', records), this.bus.publish('trends', trends)]);
+    await Promise.all([publishOrSetAside(this.bus, 'events', records), publishOrSetAside(this.bus, 'trends', trends)]);
     if (event) this.counts.events.inc({ kind: event.kind });
     for (const warning of warnings)
       this.logger.warn({ feeder: group.feederId, reason: warning }, 'a record gave no event');

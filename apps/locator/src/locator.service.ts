@@ -6,9 +6,18 @@ import {
   type OnModuleInit,
 } from '@nestjs/common';
 import type { Config } from '#config';
-import { type Evidence, InputError, type PulseRequest, type StateReport, isCapture, isStateReport } from '#domain';
+import {
+  type Evidence,
+  InputError,
+  type PulseRequest,
+  type StateReport,
+  isCapture,
+  isStateReport,
+  checkTimeNs,
+  evidenceTimeNs,
+} from '#domain';
 import type { EvidenceGroup } from '#location';
-import type { Bus, Delivery, Topics } from '#messaging';
+import { type Bus, type Delivery, type Topics, publishOrSetAside } from '#messaging';
 import { checkPlantValue, topologyOf } from '#network';
 import { BUS, CONFIG, Fleet, LOGGER, type Logger, Periodic } from '#runtime';
 import { EventPublisher } from './event-publisher.js';
@@ -86,7 +95,7 @@ export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnM
   /** `control` and `evidence` are kept for a time only, and these must outlast it. */
   private async keep(entries: Topics['state'][]): Promise<void> {
     const news = this.state.newsAmong(entries);
-    await this.bus.publish('state', news);
+    await publishOrSetAside(this.bus, 'state', news);
     for (const entry of news) this.state.apply(entry);
   }
 
@@ -99,7 +108,7 @@ export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnM
       await this.publisher.publish(group, this.state.calibrationOf(group.feederId));
       work.groups.delete(group.id);
     });
-    const pulses = this.bus.publish('control', work.pulses).then(() => (work.pulses = []));
+    const pulses = publishOrSetAside(this.bus, 'control', work.pulses).then(() => (work.pulses = []));
     const outcomes = await Promise.allSettled([...events, pulses, this.keep(work.states)]);
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
@@ -110,6 +119,7 @@ export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnM
       try {
         const { network } = this.fleet.get(evidence.feederId);
         checkNames(evidence, topologyOf(network));
+        checkTimeNs(evidenceTimeNs(evidence), `evidence ${evidence.id}`);
         const publishedMs = delivery.publishedMs(index);
         for (const group of this.openEvents.add(evidence, publishedMs, Date.now())) work.groups.set(group.id, group);
         work.pulses.push(...this.pulseRequests.causedBy(evidence, publishedMs, network));

@@ -5,14 +5,14 @@ import { InputError } from './errors.js';
 export const NS_PER_MS = 1_000_000n;
 export const NS_PER_S = 1_000_000_000n;
 
-/** The years 1700 to 2200, which leave room in 64 bits for every time that is worked out from another. */
-const EARLIEST_NS = BigInt(Date.UTC(1700, 0)) * NS_PER_MS;
-const LATEST_NS = BigInt(Date.UTC(2200, 0)) * NS_PER_MS;
+/** Over a year inside the range of 64 bits, which leaves room for every time that is worked out from another. */
+const EARLIEST_NS = BigInt(Date.UTC(1680, 0)) * NS_PER_MS;
+const LATEST_NS = BigInt(Date.UTC(2261, 0)) * NS_PER_MS;
 
 /** Refuses a time that no measurement has, and that a later stage might be unable to encode or store. */
 export function checkTimeNs(timeNs: bigint, place: string): void {
   if (timeNs < EARLIEST_NS || timeNs >= LATEST_NS)
-    throw new InputError(`${timeNs} ns since 1970 lies outside the years 1700 to 2199`, place);
+    throw new InputError(`${timeNs} ns since 1970 lies outside the years 1680 to 2260`, place);
 }
 
 export function secondsBetween(fromNs: bigint, toNs: bigint): number {

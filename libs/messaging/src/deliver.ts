@@ -1,23 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, backoffMs } from '#domain';
-import { type BusObserver, type Consumer, type NewDeadLetter, type Topic, type Topics, keyOf } from './bus.js';
-import { encodeMessage } from './wire/codec.js';
+import { InputError, backoffMs, messageOf } from '#domain';
+import type { BusObserver, Consumer, Topic, Topics } from './bus.js';
+import { type Rejection, isCausedByContents } from './set-aside.js';
 
 const BACKOFF = { firstMs: 50, longestMs: 5000 };
+/** An error that only looks like the message's doing, such as a failed allocation, gets this many more tries. */
+const RETRIES_BEFORE_REJECTING = 2;
 
 export interface Batch<T extends Topic> {
   messages: Topics[T][];
   publishedMs: number[];
   replayed: boolean;
-}
-
-export interface Rejection<T extends Topic> {
-  message: Topics[T];
-  reason: string;
-}
-
-export function letterOf<T extends Topic>(topic: T, { message, reason }: Rejection<T>): NewDeadLetter {
-  return { topic, key: keyOf(topic, message), reason, payload: encodeMessage(topic, message) };
 }
 
 /** Hands a batch to a consumer until it has taken or rejected each message. It throws only once `stop` is aborted. */
@@ -40,12 +33,13 @@ export async function deliver<T extends Topic>(
       if (!replayed) observer.handled(consumer.topic, consumer.group ?? '', messages.length, delayS);
       return rejections;
     } catch (error) {
-      if (error instanceof InputError) {
+      if (error instanceof InputError || (retries >= RETRIES_BEFORE_REJECTING && isCausedByContents(error))) {
         return messages.length === 1
-          ? [{ message: messages[0], reason: error.message }]
+          ? [{ message: messages[0], reason: messageOf(error) }]
           : halve(consumer, batch, observer, stop);
       }
-      observer.trouble(`${consumer.group ?? 'a consumer'} could not handle ${consumer.topic}`, error);
+      // The bus is not in trouble for a message that will be rejected.
+      if (!isCausedByContents(error)) observer.trouble(`${consumer.group ?? 'a consumer'} could not handle ${consumer.topic}`, error);
       await sleep(backoffMs(BACKOFF, retries), undefined, { signal: stop });
     }
   }

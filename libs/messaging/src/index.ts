@@ -4,5 +4,6 @@ export * from './kafka/kafka-bus.js';
 export { topicName } from './kafka/topics.js';
 export type * from './memory/bus-store.js';
 export * from './memory/memory-bus.js';
+export { isCausedByContents, publishOrSetAside } from './set-aside.js';
 export * from './wire/codec.js';
 export * from './wire/sample-arena.js';

@@ -227,3 +227,21 @@ it('raises an alarm for a monitor that loses its clock or falls silent, and reso
   ]);
   expect((await service.get('alarms')).alarms).toEqual([]);
 });
+
+it('raises an alarm for a monitor whose samples are of no use, until they have been good for a while', async () => {
+  const service = await startConsole({ console: { monitorAlarmAfterS: 30 } });
+  const watch = service.app.get(MonitorWatch);
+  const report = { feederId: 'north', monitorId: 'SUB', timeNs: TIME_NS, synchronised: true, energised: true };
+  const startMs = Date.now();
+  const alarmsAfter = async (seconds, problem?) => {
+    watch.hear([{ ...report, missingSamples: 0, problem }], startMs + 1000 * seconds);
+    watch.check(startMs + 1000 * seconds);
+    return (await service.get('alarms')).alarms.map(({ title }) => title);
+  };
+  expect(await alarmsAfter(0, 'The samples of VA were invalid or frozen.')).toEqual([
+    'North Ridge: monitor SUB is unusable',
+  ]);
+  expect(watch.view(report)).toMatchObject({ state: 'unusable', problem: expect.stringContaining('VA') });
+  expect(await alarmsAfter(5)).toHaveLength(1);
+  expect(await alarmsAfter(31)).toEqual([]);
+});

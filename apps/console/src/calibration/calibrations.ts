@@ -44,7 +44,7 @@ export class Calibrations implements OnModuleInit {
   /** A console that lost its database must not issue a version below the one that the locator has. */
   async onModuleInit(): Promise<void> {
     const receive = (versions: Version[]): Promise<void> =>
-      this.scheduler.attempt('store calibrations', () => versions.forEach((version) => this.add(version, true)));
+      this.scheduler.handle('store calibrations', () => versions.forEach((version) => this.add(version, true)));
     await this.bus.subscribe({
       topic: 'state',
       handle: (entries) => receive(entries.flatMap((entry) => ('version' in entry ? [{ calibration: entry }] : []))),

@@ -1,7 +1,7 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Config } from '#config';
 import { type EventRecord, type FaultEvent, NS_PER_MS, type OperatorAction, deriveId } from '#domain';
-import type { Bus, Topics } from '#messaging';
+import { type Bus, type Topics, publishOrSetAside } from '#messaging';
 import { BUS, CONFIG, Fleet } from '#runtime';
 import { Database } from '#storage';
 import { AlertsService } from '../alerts/alerts.service.js';
@@ -44,14 +44,14 @@ export class Incidents implements OnModuleInit {
         topic: 'events',
         group: GROUP,
         handle: (records, delivery) =>
-          this.scheduler.attempt('store events', () =>
+          this.scheduler.handle('store events', () =>
             this.receive(records, Date.now(), (index) => delivery.publishedMs(index)),
           ),
       }),
       this.bus.subscribe({
         topic: 'control',
         group: GROUP,
-        handle: (messages) => this.scheduler.attempt('store actions', () => this.receiveControl(messages)),
+        handle: (messages) => this.scheduler.handle('store actions', () => this.receiveControl(messages)),
       }),
     ]);
   }
@@ -106,7 +106,7 @@ export class Incidents implements OnModuleInit {
   private async publishActions(): Promise<void> {
     const actions = this.actions.unpublished();
     if (actions.length === 0) return;
-    await this.bus.publish('control', actions);
+    await publishOrSetAside(this.bus, 'control', actions);
     this.actions.markPublished(actions);
   }
 

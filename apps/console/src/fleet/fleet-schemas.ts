@@ -3,12 +3,12 @@ import { z } from 'zod';
 const monitorSchema = z.object({
   id: z.string(),
   state: z
-    .enum(['streaming', 'unsynchronised', 'silent', 'no-stream'])
+    .enum(['streaming', 'unsynchronised', 'silent', 'unusable', 'no-stream'])
     .describe('`no-stream` has never streamed, like a relay that only sends files'),
   heard: z.iso.datetime().optional(),
   energised: z.boolean().optional(),
   missingSamples: z.int().describe('Since the console started'),
-  problem: z.string().optional().describe('Why its latest samples were of no use. If that lasts, it is `silent`'),
+  problem: z.string().optional().describe('Why it is `unusable`'),
 });
 export type MonitorView = z.output<typeof monitorSchema>;
 

@@ -12,15 +12,15 @@ import { Scheduler } from '../scheduler/scheduler.js';
 import type { MonitorView } from './fleet-schemas.js';
 
 const CHECK_EVERY_MS = 1000;
-const ALARM_STATES = ['silent', 'unsynchronised'] as const;
+const ALARM_STATES = ['silent', 'unusable', 'unsynchronised'] as const;
 type AlarmState = (typeof ALARM_STATES)[number];
 
 interface Watched extends Origin {
   heardMs: number;
   unsynchronisedSinceMs?: number;
   energised?: boolean;
-  /** Why its latest samples were of no use. */
-  problem?: string;
+  /** The last time that its samples were of no use, and why. */
+  problem?: { text: string; heardMs: number };
   missingSamples: number;
   /** As last stored and announced. */
   announced?: string;
@@ -29,7 +29,7 @@ interface Watched extends Origin {
 const keyOf = ({ feederId, monitorId }: Origin): string => `${feederId}\n${monitorId.toLowerCase()}`;
 const alarmIdOf = (origin: Origin, state: AlarmState): string => deriveId(keyOf(origin), state);
 
-/** Expects every monitor that has ever streamed to go on, and raises an alarm when one stops or loses its clock. */
+/** Expects every monitor that has ever streamed to go on, and raises an alarm when one stops, freezes or loses its clock. */
 @Injectable()
 export class MonitorWatch implements OnModuleInit {
   private readonly watched = new Map<string, Watched>();
@@ -70,12 +70,9 @@ export class MonitorWatch implements OnModuleInit {
       const known = this.watched.get(keyOf(origin));
       if (!known && !this.isModelled(origin)) continue;
       const monitor = known ?? { ...origin, heardMs: nowMs, missingSamples: 0 };
-      monitor.problem = problem;
-      // Samples that cannot show a fault are no better than none.
-      if (problem === undefined) {
-        monitor.heardMs = nowMs;
-        monitor.energised = energised;
-      }
+      monitor.heardMs = nowMs;
+      monitor.energised = energised;
+      if (problem !== undefined) monitor.problem = { text: problem, heardMs: nowMs };
       monitor.missingSamples += missingSamples;
       monitor.unsynchronisedSinceMs = synchronised ? undefined : (monitor.unsynchronisedSinceMs ?? nowMs);
       this.watched.set(keyOf(origin), monitor);
@@ -85,7 +82,7 @@ export class MonitorWatch implements OnModuleInit {
   check(nowMs: number): void {
     const changes = [...this.watched.values()].flatMap((monitor) => {
       const state = this.stateOf(monitor, nowMs);
-      const word = `${state} ${monitor.energised} ${monitor.problem}`;
+      const word = `${state} ${monitor.energised}`;
       return state && word !== monitor.announced ? [{ monitor, state, word }] : [];
     });
     if (changes.length === 0) return;
@@ -109,7 +106,7 @@ export class MonitorWatch implements OnModuleInit {
   view(origin: Origin, nowMs = Date.now()): MonitorView {
     const monitor = this.watched.get(keyOf(origin));
     if (!monitor) return { id: origin.monitorId, state: 'no-stream', missingSamples: 0 };
-    const { heardMs, energised, missingSamples, problem } = monitor;
+    const { heardMs, energised, missingSamples } = monitor;
     const state = this.stateOf(monitor, nowMs) ?? 'silent';
     const heard = heardMs > 0 ? new Date(heardMs).toISOString() : undefined;
     return {
@@ -118,7 +115,7 @@ export class MonitorWatch implements OnModuleInit {
       heard,
       energised: state === 'silent' ? undefined : energised,
       missingSamples,
-      problem,
+      problem: state === 'unusable' ? monitor.problem?.text : undefined,
     };
   }
 
@@ -127,6 +124,8 @@ export class MonitorWatch implements OnModuleInit {
     const limitMs = 1000 * this.config.console.monitorAlarmAfterS;
     if (nowMs - Math.max(monitor.heardMs, this.startedMs) > limitMs) return 'silent';
     if (monitor.energised === undefined) return undefined;
+    // The alarm outlasts its cause, so that a monitor that keeps failing raises only one.
+    if (monitor.problem && nowMs - monitor.problem.heardMs <= limitMs) return 'unusable';
     if (monitor.unsynchronisedSinceMs === undefined) return 'streaming';
     const hasLasted = nowMs - monitor.unsynchronisedSinceMs > limitMs;
     return hasLasted || this.alerts.isActive(alarmIdOf(monitor, 'unsynchronised')) ? 'unsynchronised' : 'streaming';
@@ -145,16 +144,16 @@ export class MonitorWatch implements OnModuleInit {
 
   private raise(origin: Watched, state: AlarmState, heardMs: number, nowMs: number): void {
     const { id, name, groups } = this.fleet.get(origin.feederId);
-    const since = localTime(heardMs, this.config.console.timeZone);
-    const silence = origin.problem ? [`No usable data since ${since}.`, origin.problem] : [`No data since ${since}.`];
     const lines = {
-      silent: [...silence, 'Faults may go unseen.'],
+      silent: [`No data since ${localTime(heardMs, this.config.console.timeZone)}.`, 'Faults may go unseen.'],
+      unusable: [origin.problem?.text ?? '', 'Faults may go unseen.'],
       unsynchronised: ['Its clock has lost its time source.', 'Places that need two monitors will be less exact.'],
     }[state];
     this.alerts.raise(
       {
         id: alarmIdOf(origin, state),
-        kind: `monitor-${state}`,
+        // Whoever is told of a silent monitor needs to know of one that sends nothing useful.
+        kind: state === 'unusable' ? 'monitor-silent' : `monitor-${state}`,
         severity: 'warning',
         feeder: { id, name, groups },
         title: `${name}: monitor ${origin.monitorId} is ${state}`,

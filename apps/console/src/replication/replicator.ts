@@ -42,7 +42,7 @@ export class Replicator implements OnModuleInit {
       topic: 'control',
       group: 'console-replication',
       handle: (messages) =>
-        this.scheduler.attempt('store repairs and acknowledgements', () => {
+        this.scheduler.handle('store repairs and acknowledgements', () => {
           for (const message of messages) {
             if (message.subject === 'repair' || message.subject === 'alarm') this.receive(message);
           }

@@ -1,5 +1,6 @@
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { messageOf } from '#domain';
+import { isCausedByContents } from '#messaging';
 import { Health, LOGGER, type Logger, Periodic } from '#runtime';
 
 type Work = () => void | Promise<void>;
@@ -31,6 +32,16 @@ export class Scheduler implements OnApplicationBootstrap, OnModuleDestroy {
     } catch (error) {
       if (!this.failures.has(name)) this.logger.error({ reason: messageOf(error) }, `cannot ${name}`);
       this.failures.set(name, messageOf(error));
+      throw error;
+    }
+  }
+
+  /** The same for a batch from the bus. A message that is at fault goes to the dead letters, and the work goes on. */
+  async handle(name: string, work: Work): Promise<void> {
+    try {
+      await this.attempt(name, work);
+    } catch (error) {
+      if (isCausedByContents(error)) this.failures.delete(name);
       throw error;
     }
   }

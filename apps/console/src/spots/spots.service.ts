@@ -61,7 +61,7 @@ export class SpotsService implements OnModuleInit {
     await this.bus.subscribe({
       topic: 'events',
       group: 'console-spots',
-      handle: (records) => this.scheduler.attempt('store strikes', () => this.receive(records)),
+      handle: (records) => this.scheduler.handle('store strikes', () => this.receive(records)),
     });
   }
 

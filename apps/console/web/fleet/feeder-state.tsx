@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { FeederView, MonitorView } from '#shared';
 import { Badge } from '../parts/basics.js';
 
-const isAlarmed = ({ state }: MonitorView): boolean => state === 'silent' || state === 'unsynchronised';
+const isAlarmed = ({ state }: MonitorView): boolean => state !== 'streaming' && state !== 'no-stream';
 
 /** Worst first. */
 export const FEEDER_STATES = ['open', 'acknowledged', 'alarm', 'dead', 'normal', 'unwatched'] as const;
@@ -38,6 +38,7 @@ export function FeederState({ feeder }: { feeder: FeederView }): ReactNode {
 const MONITOR_STATES = {
   streaming: ['live', 'streaming'],
   silent: ['offline', 'silent'],
+  unusable: ['offline', 'unusable'],
   unsynchronised: ['clock', 'unsynchronised'],
   'no-stream': ['dash', 'no stream'],
 } as const;

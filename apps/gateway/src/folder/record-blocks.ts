@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type SampleBlock, deriveId, messageOf } from '#domain';
+import { type SampleBlock, checkTimeNs, deriveId, messageOf } from '#domain';
 import { type Recording, waveformForMonitor } from '#formats';
 import type { Route, StationRouter } from '../inputs/station-router.js';
 import { assumedStartNs, isUndated } from './record-time.js';
@@ -44,6 +44,7 @@ function routesOf({ station, otherStations = [] }: Recording, router: StationRou
 function blockOf(recording: Recording, route: Route, writtenMs: number, warnings: string[]): RecordBlock {
   const { feederId, monitorId, network, channels } = route;
   const found = waveformForMonitor(recording, network, { monitor: monitorId, channelsOf: () => channels });
+  if (!isUndated(recording)) checkTimeNs(found.waveform.startNs, recording.name);
   warnings.push(...found.warnings);
   const samples = createHash('sha256');
   for (const values of Object.values(found.waveform.channels)) samples.update(values);

@@ -85,6 +85,11 @@ export class FaultSequence {
     return this.current.state !== 'open' && (this.pending?.reading ?? this.current).state === 'healthy';
   }
 
+  /** After a gap, since the readings on either side of it are not in a row. */
+  forgetUnconfirmed(): void {
+    this.pending = undefined;
+  }
+
   /** Returns whether the segments changed. With `last`, no reading follows, so a fault's end needs no confirming. */
   observe(change: Change, shape: WaveShape, timeNs: bigint, boundary: BoundaryFinder, last = false): boolean {
     const reading = this.read(change, shape, timeNs);

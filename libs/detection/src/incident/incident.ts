@@ -196,7 +196,10 @@ export class Incident implements WindowedIncident {
     const { measurements, sequence, span } = this;
     if (!sequence || !span || now - span.inception < this.cycles(WINDOW_CYCLES)) return false;
     const reading = measurements.reading(now, last ? 1 : WINDOW_CYCLES);
-    if (!reading) return false;
+    if (!reading) {
+      sequence.forgetUnconfirmed();
+      return false;
+    }
     const timeNs = measurements.reader.timeNs(now);
     return sequence.observe(reading.change, reading.shape, timeNs, measurements.boundaryFinder(now), last);
   }

@@ -12,6 +12,7 @@ export const HISTORY_S = 0.6;
 export class FrameRun implements Run<PhasorFrame>, Replayable {
   /** Oldest first, without the frame that is being emitted. */
   history: FramePhasors[] = [];
+  readonly looksBackS = Infinity;
   readonly interval = new FrameInterval();
   /** The time of the open incident's first frame. */
   incidentFromNs: bigint | undefined = undefined;

@@ -25,6 +25,7 @@ const runs = (hasOpenIncident = false) =>
   pipe(
     windowByRun(() => ({
       hasOpenIncident,
+      looksBackS: 0.24,
       accepts: (item: string) => item !== 'rate',
       isContinuedBy: (item: string) => item === 'smooth',
       isRepeatedBy: () => false,

@@ -7,6 +7,8 @@ import { PAUSE, type Pause, Stage, operatorOf } from './stage.js';
 /** The memory of an unbroken run of samples or frames, which may have gaps and steps of its clock. */
 export interface Run<T> {
   readonly hasOpenIncident: boolean;
+  /** After a longer gap, the steady state before it is of no use for a fault that follows. */
+  readonly looksBackS: number;
   /** The item has the run's rate and channels. */
   accepts(item: T): boolean;
   /** The item's values carry on from the run's newest, whatever its time says. */
@@ -18,9 +20,9 @@ export interface Run<T> {
 /** An item with its place in a run. */
 export interface Placed<T> {
   item: T;
-  /** The gap before it. Negative when the run already has its first part. */
+  /** By the time stamps, the gap before it. Negative when the run already has its first part. */
   gapS: number;
-  /** It follows the item before it directly, and its time does not. */
+  /** Its values follow those before it directly, so the gap is not laid into the run. */
   clockStepped: boolean;
 }
 
@@ -141,7 +143,11 @@ function place<T>(piece: Piece<T>, window: OpenWindow<T>): Placed<T> | undefined
   if (!run.accepts(item)) return undefined;
   const gapS = piece.startS - window.endS;
   if (Math.abs(gapS) <= toleranceS) return { item, gapS: 0, clockStepped: false };
-  if (gapS > 0 ? gapS <= MAX_LATE_S : run.isRepeatedBy(item)) return { item, gapS, clockStepped: false };
+  if (gapS > 0 && gapS <= MAX_LATE_S) {
+    // Whether samples were lost or the clock was put forward, a steady state that carries on is worth keeping.
+    return { item, gapS, clockStepped: gapS > run.looksBackS && !run.hasOpenIncident && run.isContinuedBy(item) };
+  }
+  if (gapS < 0 && run.isRepeatedBy(item)) return { item, gapS, clockStepped: false };
   // Recent data that come again in pieces of the same length were dropped as repeats, so these values are new.
   const isCutAlike = Math.abs(durationOf(piece) - durationOf(window)) <= toleranceS;
   const isSetBack = gapS < 0 && -gapS <= (isCutAlike ? MAX_LATE_S : durationOf(piece));

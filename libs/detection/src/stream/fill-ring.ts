@@ -34,7 +34,9 @@ class FillStage extends Stage<Placed<RowBlock> | Pause, number | Pause> {
     this.ring = run.ring;
     this.step = Math.floor(STEP_CYCLES * run.samplesPerCycle);
     this.rest = Math.floor(SCAN_EVERY_CYCLES * run.samplesPerCycle);
-    this.frozen = run.live ? new FrozenChannels(run.ring, Math.ceil(run.samplesPerCycle)) : undefined;
+    this.frozen = run.live
+      ? new FrozenChannels(run.ring, Math.ceil(run.samplesPerCycle), run.stuckChannels)
+      : undefined;
   }
 
   protected take(placed: Placed<RowBlock> | Pause): void {
@@ -43,11 +45,12 @@ class FillStage extends Stage<Placed<RowBlock> | Pause, number | Pause> {
     if (placed === PAUSE) return this.subscriber.next(PAUSE);
     const { item: block, gapS, clockStepped } = placed;
     const gap = Math.round(gapS * ring.rateHz);
-    if (gap > 0) this.append([], 0, gap);
+    if (gap > 0 && !clockStepped) this.append([], 0, gap);
     const skipped = Math.max(0, -gap);
     if (clockStepped) {
       // An onset before the step is then dated by the old clock, wherever the blocks were cut.
       this.scan();
+      run.skippedSamples += gap;
       ring.stepClock(block.startNs);
     } else if (Math.abs(ring.indexAt(block.startNs) - ring.end + skipped) > ROUNDING_S * ring.rateHz) {
       ring.anchor(ring.end - skipped, block.startNs);
@@ -62,7 +65,7 @@ class FillStage extends Stage<Placed<RowBlock> | Pause, number | Pause> {
     for (let at = from; at < to; at += step) {
       const [start, end] = [ring.end, Math.min(to, at + step)];
       ring.append(rows, at, end);
-      if (this.frozen && (this.isAnyFrozen || endsFlat(rows, end))) {
+      if (this.frozen && rows.length > 0 && (this.isAnyFrozen || endsFlat(rows, end))) {
         this.frozen.erase(start);
         this.isAnyFrozen = this.frozen.isAnyFrozen;
       }
@@ -76,8 +79,8 @@ class FillStage extends Stage<Placed<RowBlock> | Pause, number | Pause> {
   }
 }
 
-/** A cheap sign that a channel may be frozen. */
+/** A cheap sign that a channel may be frozen, or NaN. */
 function endsFlat(rows: readonly (Float32Array | undefined)[], end: number): boolean {
-  for (const samples of rows) if (samples && (end < 2 || samples[end - 1] === samples[end - 2])) return true;
+  for (const samples of rows) if (samples && (end < 2 || Object.is(samples[end - 1], samples[end - 2]))) return true;
   return false;
 }

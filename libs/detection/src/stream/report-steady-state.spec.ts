@@ -10,12 +10,12 @@ const values: Record<string, Tick> = {
   n: { index, quiet: true },
   t: { index, quiet: true, report: trend },
   u: { index, quiet: false, report: trend },
-  h: { index, quiet: false, report: { kind: 'health', timeNs: START_NS, volts: 7000, amps: 70, missingSamples: 3 } },
+  h: { index, quiet: false, report: { kind: 'health', timeNs: START_NS, volts: 7000, amps: 70, missingSamples: 300 } },
 };
 const health = (fields: object) => ({ kind: 'health', health: expect.objectContaining(fields) });
 const results = {
   T: { kind: 'trend', trend: expect.objectContaining({ resistanceOhm: expect.closeTo(100) }) },
-  H: health({ energised: true, missingSamples: 3 }),
+  H: health({ energised: true, missingSamples: 300 }),
 };
 
 describe('reportSteadyState', () => {
@@ -28,7 +28,7 @@ describe('reportSteadyState', () => {
   it.each([NaN, 500])('names the channels when every sample is %d', (value) => {
     const run = filledRun();
     for (let n = 0; n < index; n++) for (const channel of [0, 1]) run.ring.set(channel, n, value);
-    const problem = { P: health({ problem: 'The samples of VA, IA are missing or frozen.' }) };
+    const problem = { P: health({ problem: 'The samples of VA, IA were invalid or frozen.' }) };
     expectMarbles(reportSteadyState(run), { values, results: problem, source: 'h|', expected: 'P|' });
   });
 

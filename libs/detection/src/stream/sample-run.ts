@@ -1,4 +1,5 @@
-import { type Waveform, sampleCount } from '#domain';
+import { type ChannelName, type Waveform, sampleCount } from '#domain';
+import { LOOK_BACK_CYCLES } from '../incident/ring-reader.js';
 import type { IncidentActivity } from '../incident/window-by-incident.js';
 import type { MonitorContext } from '../output.js';
 import type { Replayable } from '../pipeline/replay-point.js';
@@ -26,6 +27,9 @@ export class SampleRun implements Run<RowBlock>, Replayable, IncidentActivity {
   awaitsSamples = false;
   /** All that came has been concluded from, so a successor needs none of it. */
   isPaused = false;
+  /** For the next health report: the samples of gaps that are not in the ring, and the channels that were stuck. */
+  skippedSamples = 0;
+  readonly stuckChannels = new Set<ChannelName>();
 
   constructor(
     readonly context: MonitorContext,
@@ -42,6 +46,10 @@ export class SampleRun implements Run<RowBlock>, Replayable, IncidentActivity {
 
   get hasOpenIncident(): boolean {
     return this.incidentFrom !== undefined;
+  }
+
+  get looksBackS(): number {
+    return LOOK_BACK_CYCLES / this.context.settings.nominalHz;
   }
 
   get replayFromNs(): bigint | undefined {

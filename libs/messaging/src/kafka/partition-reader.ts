@@ -1,6 +1,7 @@
 import { messageOf } from '#domain';
 import { type BusObserver, type Consumer, type NewDeadLetter, type Topic, feederOf, keyOf } from '../bus.js';
-import { type Batch, deliver, letterOf } from '../deliver.js';
+import { type Batch, deliver } from '../deliver.js';
+import { letterOf } from '../set-aside.js';
 import { decodeMessage } from '../wire/codec.js';
 import { SLAB_BYTES, SampleArena } from '../wire/sample-arena.js';
 import { CHUNK_WAIT_MS, ChunkJoiner, type Incoming } from './chunks.js';

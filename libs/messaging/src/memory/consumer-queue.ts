@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { BusObserver, Consumer, Topic, Topics } from '../bus.js';
-import { type Batch, type Rejection, deliver } from '../deliver.js';
+import { type Batch, deliver } from '../deliver.js';
+import type { Rejection } from '../set-aside.js';
 
 /** Ten seconds of 100 monitors' blocks of 20 ms, and about one second of their samples at 20 kHz. */
 const MAX_QUEUED = 50_000;

@@ -1,7 +1,7 @@
 import { type Evidence, messageOf } from '#domain';
 import type { Bus, BusObserver, Consumer, GroupProgress, NewDeadLetter, Subscription, Topic, Topics } from '../bus.js';
 import { feederOf, keyOf, stampLetter } from '../bus.js';
-import { letterOf } from '../deliver.js';
+import { letterOf } from '../set-aside.js';
 import { decodeMessage, encodeMessage } from '../wire/codec.js';
 import type { BusStore } from './bus-store.js';
 import { ConsumerQueue } from './consumer-queue.js';

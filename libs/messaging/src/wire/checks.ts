@@ -9,6 +9,7 @@ import {
   STATUS_LIMITS,
   type SampleBlock,
   type Waveform,
+  checkTimeNs,
 } from '#domain';
 import { type Topic, type Topics, feederOf } from '../bus.js';
 
@@ -22,6 +23,7 @@ export function checkBlock(block: SampleBlock): void {
   checkId(block.feederId, 'feeder_id');
   checkId(block.monitorId, 'monitor_id');
   checkWaveform(block);
+  checkTimeNs(block.startNs, 'start_ns');
   if (!block.part) return;
   const { recordId, index, count } = block.part;
   checkId(recordId, 'part.record_id');
@@ -36,6 +38,7 @@ export function checkMessage(message: Topics[Topic]): void {
   if ('waveform' in message) checkWaveform(message.waveform);
   if ('excerpts' in message) message.excerpts?.forEach(checkWaveform);
   if ('phasors' in message) Object.keys(message.phasors).forEach(checkChannelName);
+  if ('phasors' in message) checkTimeNs(message.timeNs, 'time_ns');
   if ('frames' in message && message.frames.length === 0) throw new InputError('is empty', 'frames');
   if ('calibration' in message) checkCalibration(message.calibration);
   if ('impedanceScale' in message) checkCalibration(message);
