@@ -9,7 +9,7 @@ import { FleetDetector } from './fleet-detector.js';
 import { Outbox, capturesAmong } from './outbox.js';
 import { warmUp } from './warm-up.js';
 
-/** Beyond what the detector says it needs: blocks that came out of order, and time for its thresholds to settle. */
+/** Added to the history that the detector asks for, to cover blocks that came out of order and thresholds that are settling. */
 const SPARE_HISTORY_S = 2;
 const SWEEP_EVERY_MS = 5000;
 
@@ -21,7 +21,7 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
   private readonly findings = new WeakMap<DetectorInput[], Findings>();
   private readonly outbox = new Outbox((outputs) => this.publish(outputs));
   private batchesInHand = 0;
-  /** The last time that silence could have been the bus's doing. */
+  /** When the bus last failed or was slow. Until `silenceS` after it, no monitor is taken to be silent. */
   private heldUpAtMs = 0;
   private readonly sweeper: Periodic;
   private readonly counts;
@@ -43,7 +43,7 @@ export class DetectorService implements OnModuleInit, OnModuleDestroy {
   }
 
   async onModuleInit(): Promise<void> {
-    // Nobody waits for a distributed service to start.
+    // Warming up delays the start, which matters only to the user of an embedded service.
     if (this.config.kafka) warmUp();
     this.fleet.reloaded.subscribe(({ id }) => this.outbox.add(this.detector.reconfigure(id)));
     await this.bus.subscribe({

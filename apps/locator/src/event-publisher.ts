@@ -8,7 +8,7 @@ import { BUS, CONFIG, Fleet, Health, LOGGER, type Logger, Metrics } from '#runti
 import { AnalysisPool } from './analysis/analysis-pool.js';
 import { unanalysedEvent } from './analysis/unanalysed-event.js';
 
-/** Someone waits for an embedded service to start. */
+/** An embedded service warms up for less time, because its user is waiting for it to start. */
 const WARM_UP_MS = { embedded: 1500, distributed: 4000 };
 /** A fault on a larger model takes too long to simulate. */
 const MAX_WARM_UP_LINES = 200;

@@ -42,7 +42,7 @@ export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnM
   private readonly state = new FeederState();
   private readonly pulseRequests = new PulseRequests();
   private readonly openEvents: OpenEvents;
-  /** A batch comes again when publishing fails, and by then it is no news to the correlator. */
+  /** A batch comes again when publishing fails. The correlator would ignore it as a repeat, so its results are kept. */
   private readonly work = new WeakMap<Evidence[], Work>();
   private readonly sweeper: Periodic;
 
@@ -76,7 +76,7 @@ export class LocatorService implements OnModuleInit, OnApplicationBootstrap, OnM
       group: 'locator',
       handle: (evidence, delivery) => this.handle(evidence, delivery),
       history: {
-        // A replay may begin in the middle of an event. What it wrongly makes of the rest has closed by its end.
+        // A replay may begin in the middle of an event and group its rest wrongly. That window closes within the second `openS`.
         seconds: 2 * this.config.locator.openS,
         forget: (feederIds) => feederIds.forEach((feederId) => this.openEvents.forget(feederId)),
       },

@@ -127,7 +127,7 @@ export class Detector {
     return this.drain();
   }
 
-  /** Drops a feeder's state without a word, as when another detector takes it over. */
+  /** Drops a feeder's state and emits nothing, as when another detector takes it over. */
   forget(feederId: string): void {
     const [outputs, errors] = [this.outputs.length, this.errors.length];
     this.feeders.get(feederId)?.monitors.forEach(endStreams);

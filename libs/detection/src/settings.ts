@@ -37,11 +37,13 @@ export interface DetectorSettings {
   checkWiring?: (record: Waveform) => string[];
 }
 
+/** Defaults of the settings above. 30 s is longer than the dead times of usual reclosers. */
 export const DEFAULT_TIMING = { reclaimS: 30, trendIntervalS: 10, healthIntervalS: 5, reorderS: 0.25 } as const;
 
 /** Bounds the history that a restart needs, when a fault stays on or the signal never settles. */
 export const LONGEST_INCIDENT_S = 120;
 
+/** Of the nominal voltage. Assumed: above what is induced in a dead line, and below what most faults leave. */
 const LIVE_FRACTION = 0.2;
 /** For a monitor whose nominal voltage is not known, which may give secondary values. */
 export const MIN_LIVE = { volts: 10, amps: 0.5 };

@@ -39,7 +39,8 @@ export async function deliver<T extends Topic>(
           : halve(consumer, batch, observer, stop);
       }
       // The bus is not in trouble for a message that will be rejected.
-      if (!isCausedByContents(error)) observer.trouble(`${consumer.group ?? 'a consumer'} could not handle ${consumer.topic}`, error);
+      if (!isCausedByContents(error))
+        observer.trouble(`${consumer.group ?? 'a consumer'} could not handle ${consumer.topic}`, error);
       await sleep(backoffMs(BACKOFF, retries), undefined, { signal: stop });
     }
   }

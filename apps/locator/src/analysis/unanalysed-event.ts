@@ -1,7 +1,7 @@
 import { type FaultEvent, evidenceTimeNs, isCapture } from '#domain';
 import type { EvidenceGroup } from '#location';
 
-/** What the detector alone saw, for when the analysis fails: a fault without a place beats silence. */
+/** An event from the detector's findings alone, so that a fault is still reported when its analysis fails. */
 export function unanalysedEvent(
   { evidence, ...identity }: EvidenceGroup,
   modelVersion: string,

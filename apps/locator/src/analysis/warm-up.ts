@@ -11,7 +11,7 @@ const CYCLES_AFTER = [2, 8];
 const FAULT_CYCLES = 5;
 const NOISE = 3e-4;
 
-/** A simulated fault, another for each turn. The compiler keeps only what it learns from records like real ones. */
+/** A simulated fault, another for each turn. The compiler's optimisations last only if the records resemble real ones. */
 export function warmUpEvents(network: Network, turn: number): EvidenceGroup[] {
   const random = seededRandom(turn + 1);
   const cycleS = 1 / network.frequencyHz;

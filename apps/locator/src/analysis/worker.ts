@@ -8,7 +8,7 @@ import type { Answer, Task } from './task.js';
 const MAX_NETWORKS = 64;
 const NICENESS = 10;
 
-// A late location is made up at once, but a stream that falls behind delays every fault after it. Only on Linux does
+// Workers run at a low priority, since a stream that falls behind delays every later fault. Only on Linux does
 // a thread have a priority of its own.
 try {
   if (process.platform === 'linux' && getPriority() < NICENESS) setPriority(NICENESS);

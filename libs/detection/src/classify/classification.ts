@@ -26,7 +26,7 @@ export type Classification =
 
 export type FaultClassification = Extract<Classification, { nature: 'fault' }>;
 
-/** What waveforms tell beyond their phasors. */
+/** Features of the waveforms that their phasors do not show. */
 export interface WaveShape {
   /** The second harmonic of the change in current, over its fundamental. */
   secondHarmonic?: number;
@@ -65,10 +65,12 @@ const MAX_FAULT_OVER_REACH = 20;
 const MOTOR_OVER_REACH = 2;
 /** With a breaker open, the current is below these fractions of what it was, and of what the voltage would drive. */
 const OPEN = { ofLoad: 0.01, ofDriven: 0.25 };
+/** A step counts from this many times the noise. Chosen on simulated events with up to 0.5 % noise. */
 const OVER_NOISE = 4;
+/** Smaller changes, as fractions of the load and of the voltage, are not reported. Chosen on simulated events. */
 const NOTABLE = { loadFraction: 0.05, voltageStep: 0.015 };
 
-/** What a change was. Undefined when it is too small to be worth a word. */
+/** Classifies a change. Undefined when it is too small to report. */
 export function classify(
   change: Change,
   direction: Direction,
@@ -121,7 +123,7 @@ function isWithinReach({ impedanceOhm, type, loadS }: CurrentStep, { reach }: De
   return impedanceOhm.im <= reachOhm + (ANGLE_ERROR + (reachOhm * loadS) / 2) * abs(impedanceOhm);
 }
 
-/** A voltage that collapses while the load current goes on as before has only been lost to the recorder. */
+/** Loss of potential, as from a blown VT fuse: a voltage collapses while the load current goes on as before. */
 function isLossOfPotential(change: Change, { noiseA = 0 }: WaveShape): boolean {
   const loadA = largest(change.before.amps);
   const unmovedA = NOTABLE.loadFraction * loadA;
@@ -249,11 +251,12 @@ function sagFault(change: Change, direction: Direction, shape: WaveShape): Class
   // When an unbalanced fault clears, the healthy phases come down from their swell.
   const recovers = lowest(change.during.volts) > lowest(change.before.volts) * (1 + SAG_DIP);
   if (recovers || depth < (ambiguous ? FAULT_DIP : SAG_DIP) || (ambiguous && dead)) return undefined;
-  // Later readings cannot see a jump of the phase, so the size that they are held against leaves it out.
+  // Later readings are aligned in angle, so the size that they are compared with leaves out the phase jump too.
   const size = largest(differences(alignedChange(change.before, change.during).before.volts, change.during.volts));
   return { nature: 'fault', type: typeOfSag(change), operatingQuantity: 'volts', size };
 }
 
+/** The default pickup for 3I0 alone is the larger of these: amperes, and a multiple of the pre-fault residual. Assumed. */
 const MIN_RESIDUAL_A = 5;
 const OVER_PRE_FAULT = 5;
 
@@ -274,7 +277,7 @@ function classifyNonFault(change: Change, direction: Direction, step?: CurrentSt
     return Math.min(was, is) < DEAD_FRACTION * Math.max(was, is);
   };
   const stepped = step !== undefined && step.amps > Math.max(NOTABLE.loadFraction * step.loadA, MIN_LIVE.amps);
-  // A clock that is set right turns every phasor alike.
+  // A correction of the clock turns every phasor by one angle, so the angles are aligned first.
   const moved = voltageStep(alignedChange(before, during)) > NOTABLE.voltageStep;
   const sagged = moved && dip(change) > NOTABLE.voltageStep / 2;
 

@@ -23,7 +23,7 @@ export interface CurrentStep {
   pickupA: number;
 }
 
-/** A fault of 100 ohm at the end of a long feeder is about half of these. */
+/** The largest impedances that count as faults: about twice that of a 100 ohm fault at the end of a long feeder. */
 const MAX_FAULT_OHM = { unbalanced: 400, balanced: 300 };
 /** Customers switch large loads on three phases, and only small ones on fewer. */
 const LOAD_STEP_FRACTION = { unbalanced: 0.1, balanced: 0.25 };
@@ -31,12 +31,15 @@ const LOAD_STEP_FRACTION = { unbalanced: 0.1, balanced: 0.25 };
 const MAX_UNBALANCED_LOAD_A = 100;
 /** At low voltage a single appliance may be most of the load. So is the first current of a dead feeder. */
 const WHOLE_LOAD_FRACTION = 2;
+/** Phase voltages up to this are low voltage, whose upper limit is 1 kV between phases. */
 const LOW_VOLTS = 600;
 /** No source has less zero-sequence impedance than this fraction of its positive. */
 const MIN_ZERO_OVER_POSITIVE = 0.08;
 /** Where no load returns through the earth, this fraction of the load on one phase and in the residual is a fault. */
 const MIN_EARTH_FRACTION = 0.05;
+/** How far the residual's step may differ from the phase's in a fault to earth. Chosen on simulated events. */
 const RESIDUAL_TOLERANCE = 0.3;
+/** Of the phase voltage. A smaller one is within the VTs' error, and gives no angle. Chosen on simulated events. */
 const MIN_LOOP_VOLTAGE = 0.03;
 
 export function describeStep(change: Change, settings: DetectorSettings): CurrentStep | undefined {

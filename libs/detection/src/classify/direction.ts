@@ -50,22 +50,24 @@ export function directionOfEnergy(
   return fromCoherence(coherence < 0 ? Math.min(0, coherence + byError) : coherence);
 }
 
-/** What lies behind a monitor ranges from a source's reactance to a load with its capacitors. */
+/** Centres the test on the impedance behind a monitor, which ranges from a source's reactance to a load with capacitors. */
 const TOWARDS_RESISTANCE = polar(1, -0.45);
-/** Midway between a resistive and a bolted fault. */
+/** Turns a current by -40 degrees, midway between the angles of a resistive and a bolted fault. */
 const FAULT_ANGLE = polar(1, -0.7);
 /** Of an isolated network the part behind is a capacitance; a coil leaves only its losses to go by. */
 const TOWARDS_LOSSES = polar(1, 0.03);
+/** The least active part of a residual current that counts as a coil's losses. Chosen on simulated resonant networks. */
 const MIN_LOSS_FRACTION = 0.02;
-/** Of the load: what three unequal CTs make of a change in it. */
+/** Three unequal CTs give a false residual of about this fraction of the load. */
 const MIN_RESIDUAL_FRACTION = 0.002;
 
 /** A current that changes by this many times the voltage's share does not merely follow the voltage. */
 const OWN_STEP = 8;
+/** Multiples of the noise, below which a phase or a residual gives no direction. Chosen on simulated events. */
 const OVER_NOISE = 3;
 const OVER_RESIDUAL_NOISE = 1.5;
 
-/** What waveforms add to phasors. */
+/** What the direction can use when there are waveforms, and not only phasors. */
 export interface TransientInputs {
   /** What the disturbance added to each wave, from its inception on. */
   superimposed: Waves;
@@ -120,7 +122,7 @@ function directionOfResiduals(change: Change, transients?: TransientInputs): Dir
     if (byEnergy !== 'unknown') return byEnergy;
   }
   const power = correlate([shift], [amps]);
-  // That charging current leads.
+  // On an isolated network the faulted feeder returns the others' charging current, which is capacitive.
   if (power.im > MIN_COHERENCE * abs(power)) return 'forward';
   const losses = cosine(mul(power, TOWARDS_LOSSES));
   if (losses < -Math.max(MIN_LOSS_FRACTION, errorA / abs(amps))) return 'forward';

@@ -11,6 +11,7 @@ export const MIN_SHIFT = 0.15;
 const MAX_LINE_FRACTION = 0.15;
 /** A recorder of 3U0 alone often gives secondary volts, of which a full shift is 100. */
 const MIN_RESIDUAL_VOLTS = 20;
+/** With 3U0 alone, a fault multiplies the pre-fault residual by at least this. Assumed. */
 const OVER_PRE_FAULT = 10;
 
 /** An earth fault on an isolated or resonant network: the neutral shifts, and the line voltages stay. */

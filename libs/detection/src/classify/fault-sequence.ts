@@ -27,9 +27,11 @@ export type BoundaryFinder = (leavesFault: boolean, fault: FaultClassification, 
 
 /** A fault goes on while its operating quantity keeps this fraction of its size. */
 const DROP_OUT = 0.3;
+/** With less than this fraction of the load left, the breaker is open. Chosen on simulated events. */
 const OPEN_FRACTION = 0.15;
-/** No breaker is as quick as this, and no strike of a failing joint lasts longer than that. */
+/** A fault that ends sooner was not cleared by a breaker, whose fastest kinds take about two cycles. */
 const FASTEST_BREAKER_CYCLES = 1.25;
+/** A self-clearing strike is taken to last four cycles at most, and a quarter is allowed for dating its end. */
 const LONGEST_STRIKE_CYCLES = 4.25;
 /** With less of the load left, a fuse or a recloser further out did the clearing. */
 const LOAD_KEPT = 0.7;
@@ -37,7 +39,9 @@ const LOAD_KEPT = 0.7;
 const RINGING_FRACTION = 0.01;
 /** A neutral that rings with its coil loses more than this fraction of its voltage in a second. */
 const RING_DOWN_PER_S = 1;
+/** A neutral that takes longer than this to settle is ringing. Chosen on simulated resonant networks. */
 const RING_DOWN_CYCLES = 3;
+/** Bounds a capture's size. A recloser's whole sequence has about ten. */
 const MAX_SEGMENTS = 64;
 
 /** Follows a fault through evolution, trip, reclosure and lockout, from phasors at a steady pace. */
@@ -110,7 +114,7 @@ export class FaultSequence {
     return true;
   }
 
-  /** With two CTs the type comes from the voltages, whose angles are no longer sure, so a current has to bear it out. */
+  /** With two CTs the type comes from the voltages, whose angles drift during a fault. A current must therefore confirm it. */
   private hasSpread(change: Change, to?: FaultType): boolean {
     const { type, size } = this.fault;
     const carries = (phase: Phase): boolean => abs(excessAmps(change)[phase]) > DROP_OUT * size;
@@ -227,7 +231,7 @@ export function spreads(from?: FaultType, to?: FaultType): boolean {
   return addedPhases(from, to).length > 0 || (involvesGround(to) && !involvesGround(from));
 }
 
-/** What has joined a fault shows when it did so. The rest may still be settling from the inception. */
+/** Only the newly faulted phases date an evolution, since the others may still hold the inception's transient. */
 function newPartOf(fault: FaultClassification, was?: FaultType): FaultClassification {
   const phases = addedPhases(was, fault.type);
   return phases.length > 0

@@ -17,6 +17,7 @@ import { LINE_VOLTAGE_CHANNELS, modelPhasors, withReversedRotation } from './mod
 import { currentRatioFindings, ratiosOf, voltageRatioFindings } from './ratios.js';
 import { likeliestWiring, movedChannels, reversedChannels, wrapRad, type Wiring } from './wiring.js';
 
+/** 2 Hz in 50, which is more than an interconnected system strays. */
 const FREQUENCY_TOLERANCE = 0.04;
 /** Below this change between full and light load, the model has no load behind the monitor to speak of. */
 const MIN_LOAD_EFFECT = 0.05;

@@ -13,10 +13,12 @@ export interface Wiring {
 }
 
 const DEGREE = Math.PI / 180;
+/** Standard deviations of a healthy feeder about its model. Assumed, not measured. */
 const VOLTAGE_SPREAD_RAD = 6 * DEGREE;
 const CURRENT_SPREAD_RAD = 18 * DEGREE;
 const POWER_FACTOR_SPREAD_RAD = 30 * DEGREE;
 const LOADING_SPREAD = 0.25;
+/** A mistake must explain as much as an error of two standard deviations. */
 const MISTAKE_COST = 4;
 /** A feeder is seldom idle, and its leading current is much like a reversed one from the next phase. */
 const IDLE_COST = 2;
@@ -63,7 +65,7 @@ function misfit(
   return { meanRad, squares: total((angleRad) => wrapRad(angleRad - meanRad) ** 2) };
 }
 
-/** Angles cannot tell which two phases a reversed sequence has swapped, so B and C, the usual pair, come cheapest. */
+/** Angles cannot tell which two phases are swapped, so B and C, the usual pair, get the smallest penalty. */
 function orderCost(wiring: Wiring): number {
   const moved = movedChannels(wiring);
   if (moved.length === 0) return 0;

@@ -8,14 +8,18 @@ import { isBalanced } from '../classify/fault-type.js';
 import { type Waves, largest } from '../quantities.js';
 import type { Baseline } from './baseline.js';
 
+/** The thresholds below were chosen on simulated arcs of 8 to 50 % of the load, and not on field records. */
 export const ARCING_CYCLES = 6;
+/** An arc's current lies within this angle of its voltage. */
 const MAX_ANGLE_RAD = 0.6;
+/** The third harmonic, and the change from cycle to cycle, over the fundamental. */
 const MIN_THIRD = 0.03;
 const MIN_IRREGULARITY = 0.008;
 /** The rest of the load flickers too, as the other phases show. */
 const OVER_BACKGROUND = 2;
 /** The other phases change by less than this fraction. */
 const ONE_PHASE_FRACTION = 0.35;
+/** The least current worth testing, as a multiple of the noise and as a fraction of the load. */
 const OVER_NOISE = 6;
 const MIN_LOAD_FRACTION = 0.01;
 

@@ -20,6 +20,7 @@ export interface Assessment {
   brief: boolean;
 }
 
+/** The fewest in which a second cycle shows whether the first was a strike. */
 export const ASSESSED_CYCLES = 2;
 /** A cycle for the phasor and a quarter for the decay of its offset. */
 export const WINDOW_CYCLES = 1.25;
@@ -90,12 +91,12 @@ export function assess(
   if (classification?.nature !== 'fault' || classification.operatingQuantity === 'residualVolts')
     return withDischarge(settled);
   if (growth > 1 / STEADY_FRACTION) {
-    // A fault that follows something harmless so closely is left for a later window, which holds all of it.
+    // A fault that began just after a switching event is classified later, from a window that it fills.
     const first = conclude(early.step, { ...shape, secondHarmonic: early.second });
     if (first.classification?.nature !== 'fault') return first;
   }
   if (classification.operatingQuantity !== 'amps' || start !== 'fromRest') return settled;
-  // A fault that has spread already is named as it began. An offset cannot mimic one phase, but may hide a third.
+  // A fault that has already evolved gets its first type. A DC offset can make three phases look like two, so two are checked again.
   const hasSpread = ({ classification: began }: Assessment): boolean =>
     began?.nature === 'fault' && began.operatingQuantity !== 'volts' && spreads(began.type, classification.type);
   const opening = conclude(firstCycle, shape);
@@ -115,7 +116,7 @@ export function secondHarmonic(
   return second / Math.hypot(...steps.map(abs)) || 0;
 }
 
-/** Measures a step in whichever quantity the first one moved most, for its size. */
+/** Returns a measure of steps: current or voltage, whichever the first step changed by the larger fraction. */
 function sizeAgainst(before: Snapshot, first: Snapshot): (step: Snapshot) => number {
   const amps = (step: Snapshot): number => largest(step.amps ?? listQuantities({ residualAmps: step.residualAmps }));
   const volts = (step: Snapshot): number =>

@@ -5,6 +5,7 @@ import { type Quantities, type Snapshot, type Waves, listQuantities, mapQuantiti
 import type { Onset } from '../stream/tick.js';
 import { LOOK_BACK_CYCLES, type RingReader } from './ring-reader.js';
 
+/** The span of the fit. A frequency needs a little over one cycle, and loads drift over many. */
 const LONGEST_CYCLES = 3;
 const SHORTEST_CYCLES = 1.1;
 /** A fault that starts at a voltage zero takes a while to stand out, so the fit stops short of the onset. */

@@ -5,10 +5,12 @@ import type { FaultClassification } from '../classify/classification.js';
 import type { Waves } from '../quantities.js';
 import { peakOf, smooth } from './smooth.js';
 
+/** Fractions of the largest departure: it is found at the first, and traced back to the second. Chosen on simulated events. */
 const DEPARTURE_THRESHOLD = 0.25;
 const DEPARTURE_FLOOR = 0.03;
 /** The pattern's own cycle, and enough after it to show how well the waves keep to it. */
 const BACKGROUND_CYCLES = 1.4;
+/** Averages away ringing above the 16th harmonic. */
 const SMOOTHING_CYCLES = 1 / 16;
 /** A sine takes 0.04 cycle from that fraction of its peak to zero, and a fully offset one 0.17. */
 const MAX_RISE_CYCLES = 0.17;

@@ -6,6 +6,7 @@ export const CYCLES_BEFORE = 4;
 export const CYCLES_AFTER = 12;
 /** 800 kB, which keeps a capture within one message of a broker at its default limit of 1 MB. */
 export const MAX_VALUES = 200_000;
+/** On either side of the inception, however fast the recorder. */
 const MIN_CYCLES = 3;
 
 /** The sample indices that a capture covers. */

@@ -3,6 +3,7 @@ import { peakOf, smooth } from './smooth.js';
 
 type Span = [from: number, to: number];
 
+/** For each channel. It bounds a capture's size. */
 const MAX_PER_CAUSE = 64;
 
 /** Gaps, clipping and CT saturation. Saturation is sought only in a fault's current, from `faultFrom` on. */
@@ -85,6 +86,7 @@ function runsBeyond(samples: Float32Array, level: number): Span[] {
   return spans;
 }
 
+/** Two equal samples may simply straddle a crest. */
 const MIN_CLIPPED = 3;
 /** A crest must fall by this many steps of the converter over a flat run before the run is suspect. */
 const FLAT_STEPS = 6;
@@ -125,10 +127,13 @@ function clipping(samples: Float32Array, samplesPerCycle: number): Span[] {
 
 /** Load current does not saturate a protection CT. */
 const OVER_LOAD = 3;
+/** Fractions of a crest, between which its flanks are timed. */
 const [HIGH, LOW] = [0.8, 0.3];
 /** A sine falls between those fractions of its peak in 0.62 rad, and a half-wave of a quarter cycle in 0.3. */
 const COLLAPSE_RAD = 0.33;
+/** The fall takes less than this fraction of the time of the rise. Chosen on a simulated CT. */
 const COLLAPSE_OVER_RISE = 0.65;
+/** How long the current then stays near zero. Chosen on a simulated CT. */
 const MIN_DWELL_RAD = 0.5;
 
 /** A saturated core lets the current collapse, much faster than it rose, and gives none until the flux turns back. */

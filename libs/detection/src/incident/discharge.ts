@@ -16,6 +16,7 @@ const DISCHARGE_CYCLES = 0.1;
 const SURGE_CYCLES = 0.25;
 /** The faulted phase returns what the other two draw, and more. */
 const OVER_OTHER_PHASES = 1.7;
+/** A surge counts from this many times the noise. Chosen on simulated isolated and resonant networks. */
 const OVER_NOISE = 20;
 
 /** Corrects what the phasors made of an earth fault. `superimposed` starts at the inception. */

@@ -5,8 +5,10 @@ import { type Complex, mul, polar } from '#numerics';
 import type { Waves } from '../quantities.js';
 import { peakOf, smooth } from './smooth.js';
 
+/** Fractions of the crest: where the integral starts and ends, and the most on another phase. Chosen on simulated strikes. */
 const FLANK = 0.25;
 const OTHER_PHASES_FRACTION = 0.25;
+/** Averages away ringing above the 16th harmonic. */
 const RINGING_CYCLES = 1 / 16;
 
 /** The reactance through which the highest half-wave of current flowed. Undefined unless it was on one phase alone. */

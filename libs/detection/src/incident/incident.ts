@@ -31,7 +31,7 @@ interface PendingFault {
   abrupt: boolean;
 }
 
-/** Where a sag began, and the state that it left. */
+/** Where a sag began, and the phasors before it. */
 export interface Sag {
   index: number;
   before: Snapshot;
@@ -246,7 +246,7 @@ export class Incident implements WindowedIncident {
     );
   }
 
-  /** A record has no cadence, so its steady state is reported here. */
+  /** A record is too short for periodic trends, so its pre-fault state gives one. */
   private measureTrends(inception: number, assessment?: Assessment): void {
     const { reader, baseline } = this.measurements;
     const { origin } = this.context;

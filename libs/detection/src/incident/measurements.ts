@@ -15,6 +15,7 @@ import type { RingReader } from './ring-reader.js';
 const BOUNDARY_CYCLES = 4.25;
 /** A fault that reaches this fraction of its peak within two cycles is a new one; a slower one has been growing. */
 const ABRUPT_FRACTION = 0.7;
+/** About how long a state has lasted when it is confirmed. It dates a change that the waves do not show. */
 const CONFIRMING_CYCLES = 2;
 
 /** Takes the measurements of one incident from the ring. Each is undefined when a gap is in the way. */
@@ -55,7 +56,7 @@ export class Measurements {
     );
   }
 
-  /** What came before a gap may be all that is ever seen of a fault. So little is trusted only with a sag. */
+  /** Classifies the samples before a gap. Since they are few, a fault counts only if it also sags the voltage. */
   assessBeforeGap(start: number, now: number): Assessment | undefined {
     const to = this.reader.unbrokenTo(start, now);
     const assessment = to - start >= this.reader.cycles(1 / 2) ? this.assess(start, to, true) : undefined;
@@ -94,7 +95,7 @@ export class Measurements {
     return waves && findArcing(this.baseline.subtractFrom({ amps: waves.amps }, from), from, this.baseline);
   }
 
-  /** Where a fault that shows in the last window set in, if it did so at a stroke. */
+  /** The inception of a fault that shows in the last window. Undefined if the fault grew gradually. */
   abruptStart(fault: FaultClassification, now: number): number | undefined {
     const from = now - this.reader.cycles(WINDOW_CYCLES + 1.25);
     const waves = this.reader.read(from, now);

@@ -15,8 +15,11 @@ import { type FramePhasors, departs } from './departure.js';
 const FILTER_CYCLES = 2;
 /** A step has settled when one frame differs from the last by less than this fraction of it. */
 const SETTLED_FRACTION = 0.05;
+/** Three frames at the slowest rate. */
 const LONGEST_SETTLING_S = 0.3;
+/** Five frames at the slowest rate. */
 const CAPTURED_S = 0.5;
+/** A PMU's noise, as a fraction of the phasor. Assumed: a fifth of the error that C37.118 allows. */
 const NOISE_FRACTION = 0.002;
 
 /** One disturbance in a PMU's frames. It is classified on the frame of its largest step, once the step stops growing. */

@@ -11,7 +11,7 @@ import { PhasorTrack } from './phasor-track.js';
 import { withDetails } from './with-details.js';
 import { withStandingFault } from './with-standing-fault.js';
 
-/** Faster than this and shorter than a steady state and a fault take, a record can only be of travelling waves. */
+/** A record this fast and shorter than two cycles cannot hold a pre-fault state and a fault, so it is a travelling-wave burst. */
 const MIN_BURST_HZ = 100_000;
 const SHORTEST_POWER_CYCLES = 2;
 /** The trigger needs nearly two healthy cycles, and a classification one of the fault. */

@@ -36,6 +36,7 @@ interface OpenRecord {
   stalled: boolean;
 }
 
+/** These limits, and their use, are in docs/limits.md. */
 const MAX_PARTS = 4096;
 /** 128 MB, for all the unfinished records of a monitor together. */
 const MAX_VALUES = 32_000_000;

@@ -7,6 +7,7 @@ import type { SampleRing } from './sample-ring.js';
 import { LOOK_AHEAD_SAMPLES, findWildSample, floorOf, sharpestPeak } from './smoothness.js';
 import { COUNT, DIFFERENCES, PRODUCTS, QUADRATURES, SUMS, type Thresholds, VALUES } from './thresholds.js';
 
+/** The usual least rate of a relay's record, so that every rate gives the same bins. */
 export const BINS_PER_CYCLE = 16;
 /** Each channel's bins wrap at a power of two above the 17 that are needed. */
 const SLOTS = 32;
@@ -85,7 +86,7 @@ export class BinKernel {
     return true;
   }
 
-  /** The sums stay in registers, yet grow in the same order wherever the runs are cut. */
+  /** The sums are kept in local variables for speed. They are added in one order, so rounding does not depend on the cuts. */
   private runChannel(channel: number, firstBin: number, count: number): void {
     const { bins, means } = this;
     const { slip, sums, limits } = this.thresholds;

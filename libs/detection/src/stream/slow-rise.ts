@@ -1,8 +1,10 @@
 import { CURRENT_CHANNELS, type ChannelName } from '#domain';
 
+/** A cycle's RMS current is compared with that of so many cycles before. This and the next two were chosen on simulated arcs. */
 export const SLOW_RISE_CYCLES = 12;
-/** Of the trigger's limit for one bin, which is a peak and has none of a cycle's averaging. */
+/** The least rise, as a fraction of the trigger's threshold. It can be lower because a cycle's RMS has less noise than a bin. */
 const LIMIT_FRACTION = 0.35;
+/** The other phases together change by less than this fraction of the rise. */
 const OTHER_PHASES_FRACTION = 0.35;
 
 /** Notices a current that grows on one phase too slowly for one cycle to differ from the next, as an arc in soil does. */

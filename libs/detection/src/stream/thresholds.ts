@@ -1,14 +1,15 @@
 import type { ChannelName } from '#domain';
 
+/** Longer than a strike and its echo a cycle later, so that one of them is quiet. Chosen on simulated events. */
 const REMEMBERED_CYCLES = 6;
-/** Times the quietest remembered cycle, which is about 0.8 of the true noise. */
+/** The threshold over the noise of the quietest remembered cycle. That is about 0.8 of the true noise, so this is 5.6 sigma. */
 const SIGMAS = 7;
-/** Changes under these fractions of the peak are never worth a look, however clean the signal. */
+/** The least thresholds, as fractions of the peak, however clean the signal. Chosen on simulated events. */
 const VOLTAGE_FLOOR = 0.01;
 const CURRENT_FLOOR = 0.02;
 /** Keeps a channel that is exactly zero from triggering on rounding. */
 const MIN_LIMIT = 1e-6;
-/** A tenth off nominal. */
+/** The angle that a cycle gains when the frequency is a tenth off nominal. */
 const MAX_SLIP_RAD = 0.63;
 
 // The layout of one channel's running sums: of bins, y^2, d^2, d q and q^2, where d is y less that of a cycle before.

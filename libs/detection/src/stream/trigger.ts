@@ -7,8 +7,9 @@ import type { Onset, Tick } from './tick.js';
 
 /** A prediction looks this far back. */
 const HISTORY_BINS = BINS_PER_CYCLE + 1;
-/** The fewest bins that give a usable noise level. */
+/** The fewest bins that give a usable noise level: four degrees of freedom after the slip. */
 const MIN_BINS = 5;
+/** What the fit of the steady state needs before a slow rise. */
 const STEADY_BEFORE_RISE_CYCLES = 4;
 
 /**
@@ -111,7 +112,7 @@ export class Trigger {
     const { ring } = this;
     const [from, to] = [this.indexOf(this.bin), this.indexOf(this.bin + 1)];
     for (let n = from; n < to; n++) if (ring.names.some((_, channel) => !ring.has(channel, n))) this.missingSamples++;
-    // Silence is no sign that a disturbance is over.
+    // A gap does not count towards the quiet cycle that ends a disturbance.
     if (!this.isQuiet && ring.names.every((_, channel) => !ring.has(channel, from))) this.lastHitBin = this.bin;
   }
 

@@ -6,6 +6,7 @@ import { type Snapshot, combineQuantities, largest, mapQuantities, wavesOf } fro
 import type { SampleRing } from '../stream/sample-ring.js';
 import { type PhasorNoise, sequenceTrends } from './impedances.js';
 
+/** The fewest whose difference gives an estimate of the noise. */
 export const TREND_CYCLES = 2;
 
 /** From the two cycles before sample `index`. Their disagreement stands for the noise. */
