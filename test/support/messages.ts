@@ -33,6 +33,7 @@ const disturbance: Disturbance = {
     { state: 'lockout', startNs: TIME_NS + 80_000_000n },
   ],
   defects: [{ cause: 'clipping', channel: 'IA', startNs: 0n, endNs: 2n }],
+  earthFault: { strikes: 2, chargingS: 0.002, criteria: [{ name: 'qu', margin: -4 }], coilOhm: 170, coilSdOhm: 5 },
 };
 const captured = { ...origin, id: 'c1', revision: 0, warnings: ['clock'] };
 const reported = { id: 'r1', feederId: 'north', timeNs: TIME_NS };
@@ -116,6 +117,8 @@ const fullEvent: EventRecord['event'] = {
   resistanceOhm: 0,
   arcVolts: 300,
   energyJ: 5e3,
+  strikes: 3,
+  faultedFeeder: { monitor: 'SUB', line: 'L1', criteria: ['qu', 'wattmetric'], otherBays: ['END'] },
   location: candidate,
   reason: '',
   basis: ['takagi'],

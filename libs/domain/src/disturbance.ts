@@ -1,3 +1,4 @@
+import type { EarthFaultReading } from './earth-fault.js';
 import type { FaultType } from './phase.js';
 import type { ChannelName } from './waveform.js';
 
@@ -43,4 +44,6 @@ export interface Disturbance {
   peakCurrentA: number;
   segments: Segment[];
   defects: Defect[];
+  /** Of a fault that shifted the neutral of an isolated or coil-earthed network. */
+  earthFault?: EarthFaultReading;
 }

@@ -1,5 +1,6 @@
 import type { Diagnostics } from './diagnostics.js';
 import type { EventKind, Segment } from './disturbance.js';
+import type { FaultedFeeder } from './earth-fault.js';
 import type { Evidence } from './evidence.js';
 import type { FaultType } from './phase.js';
 import type { AssumedState } from './plant.js';
@@ -56,6 +57,9 @@ export interface FaultEvent {
   arcVolts?: number;
   /** Spent in the fault over all its shots. */
   energyJ?: number;
+  /** How often a restriking earth fault struck. */
+  strikes?: number;
+  faultedFeeder?: FaultedFeeder;
   location?: Candidate;
   /** Why a fault has no location. */
   reason?: string;

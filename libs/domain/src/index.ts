@@ -5,6 +5,7 @@ export * from './control.js';
 export * from './deprecated.js';
 export * from './diagnostics.js';
 export * from './disturbance.js';
+export * from './earth-fault.js';
 export * from './errors.js';
 export * from './event.js';
 export * from './evidence.js';

@@ -1,5 +1,6 @@
 import {
   describeAssumedState,
+  describeFaultedFeeder,
   describeFaultType,
   formatProbability,
   formatTime,
@@ -62,17 +63,19 @@ function placeRows(
 }
 
 function faultRows(event: FaultEvent): string[][] {
-  const { peakCurrentA, resistanceOhm, arcVolts, durationS, segments } = event;
+  const { peakCurrentA, resistanceOhm, arcVolts, durationS, segments, strikes, faultedFeeder } = event;
   const facts = [
     peakCurrentA ? `${Number(peakCurrentA.toPrecision(3))} A peak` : '',
     resistanceOhm === undefined ? '' : `${resistanceOhm.toFixed(resistanceOhm < 0.1 ? 3 : 1)} ohm`,
     arcVolts ? `arc of ${arcVolts.toFixed(0)} V` : '',
     durationS === undefined ? '' : `lasted ${(1000 * durationS).toFixed(0)} ms`,
+    strikes ? `struck ${strikes} times` : '',
   ].filter(Boolean);
   const stages = segments.map(
     ({ state, type, reclose }) => `${reclose ? 'reclosed, ' : ''}${state}${type ? ` ${type}` : ''}`,
   );
   return [
+    ['Feeder', faultedFeeder ? describeFaultedFeeder(faultedFeeder) : ''],
     ['Measured', facts.join(', ')],
     ['Course', stages.length > 1 ? stages.join(' > ') : ''],
     ['Seen by', event.monitors.join(', ')],

@@ -5,7 +5,7 @@ import { BUS, Fleet } from '#runtime';
 
 const MAX_REMEMBERED = 10_000;
 
-type Finding = Pick<FaultEvent, 'kind' | 'type' | 'selfClearing' | 'location' | 'reason'>;
+type Finding = Pick<FaultEvent, 'kind' | 'type' | 'selfClearing' | 'location' | 'reason' | 'faultedFeeder'>;
 
 /** Prints a line for each fault, and another when a revision would change what a crew does. */
 @Module({})
@@ -26,8 +26,8 @@ export class FaultPrinterModule implements OnModuleInit {
 
   private print(event: FaultEvent): void {
     if (event.kind !== 'fault' && event.kind !== 'islanded') return;
-    const { kind, type, selfClearing, location, reason } = event;
-    const finding = { kind, type, selfClearing, location, reason };
+    const { kind, type, selfClearing, location, reason, faultedFeeder } = event;
+    const finding = { kind, type, selfClearing, location, reason, faultedFeeder };
     const before = this.printed.get(event.id);
     if (before && !isNews(finding, before)) return;
     this.printed.set(event.id, finding);
@@ -39,15 +39,18 @@ export class FaultPrinterModule implements OnModuleInit {
 
 function isNews({ location: now, ...finding }: Finding, { location: then, ...before }: Finding): boolean {
   if (finding.type !== before.type || finding.selfClearing !== before.selfClearing) return true;
+  if (finding.faultedFeeder?.monitor !== before.faultedFeeder?.monitor) return true;
   if (!now || !then) return now !== then;
   const [widthM, formerWidthM] = [now, then].map(({ intervalM: [near, far] }) => far - near);
   const hasMoved = now.line !== then.line || Math.abs(now.distanceM - then.distanceM) > formerWidthM / 4;
   return hasMoved || widthM < formerWidthM / 2 || Math.abs(now.probability - then.probability) > 0.1;
 }
 
-function summarise({ kind, type, selfClearing, location, reason }: Finding, sourceBus?: string): string {
+function summarise({ kind, type, selfClearing, location, reason, faultedFeeder }: Finding, sourceBus?: string): string {
   if (kind === 'islanded') return 'islanded';
-  const what = [selfClearing && 'self-clearing', type, 'fault'].filter(Boolean).join(' ');
+  const what = [selfClearing && 'self-clearing', type, 'fault', faultedFeeder && `beyond bay ${faultedFeeder.monitor}`]
+    .filter(Boolean)
+    .join(' ');
   if (!location) return `${what}, not located: ${reason}`;
   const [distance, near, far] = [location.distanceM, ...location.intervalM].map((metres) => metres.toFixed(0));
   const origin = sourceBus === undefined ? 'the source' : `bus ${sourceBus}`;

@@ -1,5 +1,5 @@
 import type { ConsoleSettings } from '#config';
-import { formatProbability } from '#domain';
+import { describeFaultedFeeder, formatProbability } from '#domain';
 import { formatLength } from '#network';
 import type { Alert } from '../alerts/alert.js';
 import type { EventView } from './event-schemas.js';
@@ -40,7 +40,7 @@ function placeLines(event: EventView, { units }: ConsoleSettings): string[] {
 }
 
 export function alertOf(event: EventView, groups: string[], settings: ConsoleSettings): Alert {
-  const { id, kind, severity, feederId, feederName, location } = event;
+  const { id, kind, severity, feederId, feederName, location, faultedFeeder, strikes } = event;
   const distance = location ? `, ${formatLength(location.distanceM, settings.units)} ${originInWords(location)}` : '';
   const outcome = outcomeOf(event);
   return {
@@ -48,11 +48,13 @@ export function alertOf(event: EventView, groups: string[], settings: ConsoleSet
     kind,
     severity,
     feeder: { id: feederId, name: feederName, groups },
-    title: `${feederName}: ${whatHappened(event)}${distance}`,
+    title: `${feederName}: ${whatHappened(event)}${faultedFeeder ? `, bay ${faultedFeeder.monitor}` : ''}${distance}`,
     lines: [
+      ...(faultedFeeder ? [`Faulted feeder: ${describeFaultedFeeder(faultedFeeder)}`] : []),
       ...placeLines(event, settings),
       `When: ${localTime(event.inception, settings.timeZone)}`,
       ...(outcome && kind === 'fault' ? [`Outcome: ${outcome}`] : []),
+      ...(strikes ? [`Restriking: ${strikes} strikes`] : []),
       ...event.warnings.map((warning) => `Warning: ${warning}`),
     ],
     path: `/#/events/${encodeURIComponent(id)}`,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SEVERITIES } from '#config';
-import { type Diagnostics, EVENT_KINDS, FAULT_TYPES, type Json, PLANT_QUANTITIES } from '#domain';
+import { type Diagnostics, EVENT_KINDS, FAULT_TYPES, FEEDER_CRITERIA, type Json, PLANT_QUANTITIES } from '#domain';
 
 /** `logged` needs nobody's attention: switching, an upstream fault, a strike that cleared by itself. */
 export const STATUSES = ['open', 'acknowledged', 'closed', 'logged'] as const;
@@ -84,6 +84,16 @@ export const eventSchema = z
     resistanceOhm: z.number().optional(),
     arcVolts: z.number().optional(),
     energyJ: z.number().optional(),
+    strikes: z.int().optional().describe('How often a restriking earth fault struck'),
+    faultedFeeder: z
+      .object({
+        monitor: z.string(),
+        line: z.string(),
+        criteria: z.array(z.enum(FEEDER_CRITERIA)),
+        otherBays: z.array(z.string()),
+      })
+      .optional()
+      .describe('The bay of its busbar that an earth fault lies beyond, with or without a location'),
     location: candidateSchema.optional(),
     reason: z.string().optional().describe('Why a fault has no location'),
     basis: z.array(z.string()),

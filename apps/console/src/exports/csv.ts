@@ -46,6 +46,7 @@ const COLUMNS: Record<string, (event: EventView) => Cell> = {
   confirmedLine: ({ confirmed }) => confirmed?.line,
   confirmedOffsetM: ({ confirmed }) => tenths(confirmed?.offsetM),
   errorM: ({ confirmed }) => tenths(confirmed?.errorM),
+  faultedBay: ({ faultedFeeder }) => faultedFeeder?.monitor,
 };
 
 export const EVENT_HEADER = [...Object.keys(COLUMNS), 'comments'];

@@ -15,6 +15,7 @@ export function Measurements({ event }: { event: EventDetail }): ReactNode {
     Inception: event.inception,
     Course: stages.join(' → '),
     Duration: figure(event.durationS, 's'),
+    Strikes: event.strikes?.toString(),
     'Peak current': figure(event.peakCurrentA, 'A'),
     'Fault resistance': figure(event.resistanceOhm, 'Ω'),
     'Arc voltage': figure(event.arcVolts || undefined, 'V'),

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { formatProbability } from '#domain';
+import { describeFaultedFeeder, formatProbability } from '#domain';
 import {
   type CandidateView,
   type EventView,
@@ -22,9 +22,9 @@ const NO_PLACE = {
 const unbroken = (words: string): string => words.replace(/(?<=\d|bus) /g, '\u00a0');
 
 export function Where({
-  event: { location, kind, reason },
+  event: { location, kind, reason, faultedFeeder },
 }: {
-  event: Pick<EventView, 'location' | 'kind' | 'reason'>;
+  event: Pick<EventView, 'location' | 'kind' | 'reason' | 'faultedFeeder'>;
 }): ReactNode {
   const { units, length } = useUnits();
   return (
@@ -39,6 +39,7 @@ export function Where({
       ) : (
         <p>{location ? 'On any branch that far out' : reason}</p>
       )}
+      {faultedFeeder && <p>Faulted feeder: {describeFaultedFeeder(faultedFeeder)}</p>}
       {location?.line && <p className="muted">Line {location.line}</p>}
     </div>
   );

@@ -14,7 +14,7 @@ import {
 } from './change.js';
 import { type CurrentStep, describeStep, residualRatio } from './current-step.js';
 import type { Direction } from './direction.js';
-import { earthFault } from './earth-fault.js';
+import { MIN_HELD_SHIFT, earthFault } from './earth-fault.js';
 import { isBalanced, typeOfSteps } from './fault-type.js';
 
 /** What a fault shows in: its current, a sag, a shift of the neutral, or the residual current alone. */
@@ -36,6 +36,8 @@ export interface WaveShape {
   halfWaveOhm?: number;
   /** The largest current phasor that noise alone gives. */
   noiseA?: number;
+  /** The neutral's shift is not dying away, as it does after switching, so a small one counts. */
+  shiftHolds?: boolean;
 }
 
 const DEGREE = Math.PI / 180;
@@ -91,7 +93,7 @@ export function classify(
   const restrikes = distorted && isRestriking(step, change, settings, shape);
   const inrush = distorted && !restrikes;
   const overcurrent = step && (restrikes || (!inrush && isFaultCurrent(step, change, direction, settings, shape)));
-  const earth = earthFault(change, settings);
+  const earth = earthFault(change, settings, shape.shiftHolds ? MIN_HELD_SHIFT : undefined);
   // Two phases to ground shift the neutral too.
   if (earth && !(overcurrent && faultedPhases(step.type).length > 1))
     return { nature: 'fault', type: earth.type, operatingQuantity: 'residualVolts', size: earth.volts };

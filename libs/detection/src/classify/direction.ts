@@ -14,7 +14,7 @@ import {
   excessAmps,
   voltageStep,
 } from './change.js';
-import { earthFault } from './earth-fault.js';
+import { MIN_HELD_SHIFT, earthFault } from './earth-fault.js';
 import { typeOfSteps } from './fault-type.js';
 
 export type Direction = Disturbance['direction'];
@@ -79,7 +79,7 @@ export interface TransientInputs {
 }
 
 export function directionOf(change: Change, settings: DetectorSettings, transients?: TransientInputs): Direction {
-  const byPhases = change.during.volts && change.during.amps && !earthFault(change, settings);
+  const byPhases = change.during.volts && change.during.amps && !earthFault(change, settings, MIN_HELD_SHIFT);
   return byPhases ? directionOfPhases(change, transients) : directionOfResiduals(change, transients);
 }
 

@@ -1,5 +1,5 @@
 import type { FaultType } from '#domain';
-import { abs, sub } from '#numerics';
+import { abs, clamp, sub } from '#numerics';
 import { largest } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
 import { type Change, betweenPhases, differences, isThreePhase } from './change.js';
@@ -7,6 +7,10 @@ import { typeOfNeutralShift } from './fault-type.js';
 
 /** A usual setting of a neutral displacement relay, as a fraction of the phase voltage. */
 export const MIN_SHIFT = 0.15;
+/** Of a shift that holds. 5 kilohm on an isolated 20 kV network with 100 A of charging current gives this much. */
+export const MIN_HELD_SHIFT = 0.02;
+/** Switching changes the shift that a network's asymmetry gives it, but seldom by this many times its size. */
+const OVER_STANDING_SHIFT = 2;
 /** With a solid earth the line voltages change about as much as the residual does. */
 const MAX_LINE_FRACTION = 0.15;
 /** A recorder of 3U0 alone often gives secondary volts, of which a full shift is 100. */
@@ -18,6 +22,7 @@ const OVER_PRE_FAULT = 10;
 export function earthFault(
   change: Change,
   settings: DetectorSettings,
+  leastShift = MIN_SHIFT,
 ): { volts: number; type?: FaultType } | undefined {
   const { before, during } = change;
   if (!before.residualVolts || !during.residualVolts) return undefined;
@@ -26,7 +31,13 @@ export function earthFault(
   if (abs(during.residualVolts) < abs(before.residualVolts)) return undefined;
   if (before.volts && isThreePhase(before.volts)) {
     const lineVolts = largest(betweenPhases(differences(before.volts, during.volts)));
-    const shifted = volts > 3 * MIN_SHIFT * largest(before.volts) && lineVolts < MAX_LINE_FRACTION * volts;
+    const fullVolts = 3 * largest(before.volts);
+    const leastVolts = clamp(
+      OVER_STANDING_SHIFT * abs(before.residualVolts),
+      leastShift * fullVolts,
+      MIN_SHIFT * fullVolts,
+    );
+    const shifted = volts > leastVolts && lineVolts < MAX_LINE_FRACTION * volts;
     return shifted ? { volts, type: typeOfNeutralShift(before.volts, shift) } : undefined;
   }
   const byPreFault = Math.max(MIN_RESIDUAL_VOLTS, OVER_PRE_FAULT * abs(before.residualVolts));

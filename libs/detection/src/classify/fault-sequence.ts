@@ -32,7 +32,7 @@ const OPEN_FRACTION = 0.15;
 /** A fault that ends sooner was not cleared by a breaker, whose fastest kinds take about two cycles. */
 const FASTEST_BREAKER_CYCLES = 1.25;
 /** A self-clearing strike is taken to last four cycles at most, and a quarter is allowed for dating its end. */
-const LONGEST_STRIKE_CYCLES = 4.25;
+export const LONGEST_STRIKE_CYCLES = 4.25;
 /** With less of the load left, a fuse or a recloser further out did the clearing. */
 const LOAD_KEPT = 0.7;
 /** What the ringing after a fault may add to a phasor, as a fraction of the fault's current. */

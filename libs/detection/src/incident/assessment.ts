@@ -1,5 +1,5 @@
 import { faultedPhases } from '#domain';
-import { type Complex, abs, add } from '#numerics';
+import { type Complex, ZERO, abs, add } from '#numerics';
 import type { Change } from '../classify/change.js';
 import { type Direction, directionOf } from '../classify/direction.js';
 import { spreads } from '../classify/fault-sequence.js';
@@ -28,6 +28,8 @@ export const WINDOW_CYCLES = 1.25;
 const BRIEF_FRACTION = 0.3;
 /** Below this fraction of the first window, the second has caught the clearing. */
 const STEADY_FRACTION = 0.85;
+/** From the first window to the second. A small shift of the neutral that is found late must be building up. */
+const HELD_SHIFT_GROWTH = { fromRest: 0.985, midway: 1.03 };
 /** Averages away a capacitor's ringing, and little of a quarter-cycle strike. */
 const RINGING_CYCLES = 1 / 8;
 
@@ -79,7 +81,9 @@ export function assess(
   };
   const [early, late] = [Math.min(span - estimator.length, length - span), length - span].map(windowAt);
   const halfWaveOhm = halfWaveReactanceOhm(superimposed, before.volts, samplesPerCycle);
-  const shape = { secondHarmonic: Math.min(early.second, late.second), halfWaveOhm };
+  const [shiftWas, shiftIs] = [early, late].map(({ step }) => abs(step.residualVolts ?? ZERO));
+  const shiftHolds = shiftIs > HELD_SHIFT_GROWTH[start] * shiftWas;
+  const shape = { secondHarmonic: Math.min(early.second, late.second), halfWaveOhm, shiftHolds };
   const growth = size(late.step) / size(early.step);
   const settled = conclude(growth < STEADY_FRACTION ? early.step : late.step, shape);
   const { classification } = settled;

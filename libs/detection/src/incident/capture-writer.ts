@@ -9,7 +9,7 @@ import { peakOf } from './smooth.js';
 
 export type Findings = Pick<
   Disturbance,
-  'nature' | 'direction' | 'type' | 'faintType' | 'selfClearing' | 'highImpedance' | 'segments'
+  'nature' | 'direction' | 'type' | 'faintType' | 'selfClearing' | 'highImpedance' | 'segments' | 'earthFault'
 >;
 
 /** Makes the revisions of one capture. Its waveform grows to the end of its span, and its findings go on changing. */

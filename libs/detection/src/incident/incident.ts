@@ -3,6 +3,7 @@ import { type Change, alignedChange, voltageStep } from '../classify/change.js';
 import { type Direction, directionOf } from '../classify/direction.js';
 import { FaultSequence } from '../classify/fault-sequence.js';
 import { type Classification, classify } from '../classify/classification.js';
+import { EarthFaultCourse } from '../earth-fault/earth-fault-course.js';
 import type { MonitorContext } from '../output.js';
 import { type Snapshot, largest } from '../quantities.js';
 import { LONGEST_INCIDENT_S } from '../settings.js';
@@ -64,6 +65,7 @@ export class Incident implements WindowedIncident {
   private classification?: Classification;
   private direction: Direction = 'unknown';
   private sequence?: FaultSequence;
+  private earthFault?: EarthFaultCourse;
   private pendingFault?: PendingFault;
   private highImpedance = false;
   private awaitsArcing = false;
@@ -103,11 +105,13 @@ export class Incident implements WindowedIncident {
   }
 
   get allowsNewIncident(): boolean {
+    if (this.earthFault?.mayRestrike) return false;
     return this.sequence?.looksHealthy ?? !(this.awaitsArcing || this.pendingFault);
   }
 
   get isBehind(): boolean {
-    return this.sequence?.current.state === 'fault' && this.direction === 'reverse';
+    const isOn = this.sequence?.current.state === 'fault';
+    return (isOn && this.direction === 'reverse') || (this.earthFault?.awaitsRestrike ?? false);
   }
 
   isFaultAhead(): boolean {
@@ -141,7 +145,7 @@ export class Incident implements WindowedIncident {
     const { sequence, span, pendingFault } = this;
     const state = sequence?.current.state ?? 'healthy';
     const watched = now >= (span?.inception ?? now) + this.cycles(CYCLES_AFTER);
-    if (state === 'healthy' && quiet && watched && !pendingFault) return true;
+    if (state === 'healthy' && quiet && watched && !pendingFault && !this.earthFault?.mayRestrike) return true;
     const ageS = (now - this.onset.index) / this.measurements.reader.ring.rateHz;
     return state === 'lockout' || sequence?.isFull === true || ageS > LONGEST_INCIDENT_S;
   }
@@ -188,6 +192,8 @@ export class Incident implements WindowedIncident {
       CONFIRMATIONS,
       noiseA,
     );
+    if (classification.operatingQuantity === 'residualVolts')
+      this.earthFault = new EarthFaultCourse(this.measurements, this.span.inception);
     if (brief || last) this.follow(now, true);
     return true;
   }
@@ -270,7 +276,9 @@ export class Incident implements WindowedIncident {
       segments: sequence?.segments ?? [],
     };
     const [isComplete, overcurrent] = [isLast || index >= span.to, sequence?.isOvercurrent ?? false];
-    return { index, span, findings, isNews, isComplete, overcurrent, trends: this.trends.splice(0) };
+    const update = { index, span, findings, isNews, isComplete, overcurrent, trends: this.trends.splice(0) };
+    const corrected = findings && this.earthFault?.correct(findings, index, isLast);
+    return corrected ? { ...update, findings: corrected.findings, isNews: isNews || corrected.isNews } : update;
   }
 
   private cycles(count: number): number {

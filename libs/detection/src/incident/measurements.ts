@@ -74,7 +74,11 @@ export class Measurements {
     const steps = differences(change.before.amps, during.amps);
     return {
       change,
-      shape: { noiseA: baseline.noise('amps'), secondHarmonic: secondHarmonic(waves, baseline, [0, length], steps) },
+      shape: {
+        shiftHolds: true,
+        noiseA: baseline.noise('amps'),
+        secondHarmonic: secondHarmonic(waves, baseline, [0, length], steps),
+      },
     };
   }
 

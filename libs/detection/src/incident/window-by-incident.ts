@@ -15,7 +15,7 @@ export interface WindowedIncident {
   readonly isOver: boolean;
   /** A new onset is another incident, and not a stage of this fault or the flicker of an arc. */
   readonly allowsNewIncident: boolean;
-  /** It is a fault behind the monitor, which may yet be joined by one ahead of it. */
+  /** It is a fault behind the monitor or between its strikes, which may yet be joined by one ahead of it. */
   readonly isBehind: boolean;
   /** What its first step will find. */
   isFaultAhead(): boolean;

@@ -6,6 +6,7 @@ import { describeEvent } from './describe-event.js';
 import { answerFor } from './answer.js';
 import { faultCaseOf } from './fault-case.js';
 import { faultTrend } from './fault-trend.js';
+import { withoutOtherBays } from './faulted-feeder.js';
 import { stateEstimateOf } from './operating-state.js';
 
 export interface AnalysisSettings {
@@ -51,7 +52,8 @@ export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): 
     calibrationVersion: calibration?.version,
   };
   if (description.kind !== 'fault') return { event: described, trends };
-  const event = located(described, { ...faultCase, type: description.type }, settings.method);
+  const waveforms = withoutOtherBays(faultCase.waveforms, description.faultedFeeder);
+  const event = located(described, { ...faultCase, waveforms, type: description.type }, settings.method);
   return { event, trends: [...trends, ...faultTrend(event, faultCase)] };
 }
 

@@ -1,5 +1,6 @@
-import type { Disturbance, EventKind, PhasorCapture, WaveformCapture } from '#domain';
+import type { Disturbance, EventKind, FaultedFeeder, PhasorCapture, WaveformCapture } from '#domain';
 import type { FaultCase } from '../methods/method.js';
+import { faultedFeederOf } from './faulted-feeder.js';
 import { type Side, sideOf } from './side.js';
 
 /** What kind of event the power-frequency monitors saw, and whose capture describes it. */
@@ -7,6 +8,7 @@ export interface EventClassification {
   kind: EventKind;
   cause?: string;
   capture: WaveformCapture | PhasorCapture;
+  faultedFeeder?: FaultedFeeder;
 }
 
 interface MonitorView {
@@ -16,7 +18,8 @@ interface MonitorView {
 }
 
 /** Undefined when the event has neither waveforms nor phasors. */
-export function classifyEvent({ waveforms, phasors, topology }: FaultCase): EventClassification | undefined {
+export function classifyEvent(faultCase: FaultCase): EventClassification | undefined {
+  const { waveforms, phasors, topology } = faultCase;
   const views = [...waveforms, ...phasors].flatMap((capture): MonitorView[] => {
     const monitor = topology.monitor(capture.monitorId);
     if (!monitor) return [];
@@ -26,6 +29,9 @@ export function classifyEvent({ waveforms, phasors, topology }: FaultCase): Even
 
   const external = views.find(seesExternalFault);
   if (external) return { kind: 'upstream', capture: external.capture };
+  const faultedFeeder = faultedFeederOf(faultCase);
+  const bay = views.find(({ capture, behind }) => capture.monitorId === faultedFeeder?.monitor && behind.hasSource);
+  if (bay) return { kind: 'fault', capture: bay.capture, faultedFeeder };
   const internal = views.find(seesInternalFault);
   if (internal) return { kind: 'fault', capture: internal.capture };
 

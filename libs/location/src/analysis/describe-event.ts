@@ -4,7 +4,7 @@ import { type FaultCase, type Skipped, guarded, isSkipped } from '../methods/met
 import { describeBursts } from '../methods/travelling/describe-bursts.js';
 import { type EventClassification, classifyEvent } from './classify-event.js';
 
-type Optional = 'cause' | 'type' | 'durationS' | 'peakCurrentA';
+type Optional = 'cause' | 'type' | 'durationS' | 'peakCurrentA' | 'strikes' | 'faultedFeeder';
 type Always = 'kind' | 'inceptionNs' | 'selfClearing' | 'highImpedance' | 'segments' | 'warnings' | 'diagnostics';
 
 /** What happened, as far as it can be told without locating it. */
@@ -63,10 +63,24 @@ function fromClassification({
   kind,
   cause,
   capture,
+  faultedFeeder,
 }: EventClassification): Omit<EventDescription, 'warnings' | 'diagnostics'> {
   const { type, inceptionNs, selfClearing, highImpedance, peakCurrentA, segments } = capture.disturbance;
   const afterFault = segments.findIndex(({ state }) => state !== 'fault');
   const endNs = (afterFault < 0 ? segments.at(-1) : segments[afterFault - 1])?.endNs;
   const durationS = endNs === undefined ? undefined : secondsBetween(inceptionNs, endNs);
-  return { kind, cause, type, inceptionNs, durationS, selfClearing, highImpedance, peakCurrentA, segments };
+  const { strikes = 1 } = capture.disturbance.earthFault ?? {};
+  const ofEarthFault = { ...(strikes > 1 && { strikes }), ...(faultedFeeder && { faultedFeeder }) };
+  return {
+    kind,
+    cause,
+    type,
+    inceptionNs,
+    durationS,
+    selfClearing,
+    highImpedance,
+    peakCurrentA,
+    segments,
+    ...ofEarthFault,
+  };
 }

@@ -40,6 +40,8 @@ const ALIASING = { belowHz: 6000, samples: 14 };
 const CLEARING_MARGIN_SAMPLES = 3;
 const LEAST_SOUND_SAMPLES = 10;
 const LEAST_CYCLES = 0.12;
+/** An earth fault's charging transient may be over within a millisecond, and is all that there is. */
+const LEAST_CHARGING_SAMPLES = 6;
 
 export function measure(recordings: readonly Recording[], reference: Recording, resolution: Resolution): Measurements {
   const { mostSamples, travelS } = resolution;
@@ -61,8 +63,14 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
   );
   const soundS = Math.min(...recordings.map(({ soundS }, index) => soundS + (freeRunning[index] ? 0 : apartS[index])));
   const wantedS = Math.max(MOST_CYCLES / frequencyHz, LEAST_RECORDED_SAMPLES / rateHz);
-  const lastsS = Math.min(soundS, wantedS, reference.lastsS - travelS - CLEARING_MARGIN_SAMPLES / rateHz);
-  if (lastsS < Math.max(LEAST_CYCLES / frequencyHz, LEAST_SOUND_SAMPLES / rateHz)) {
+  const chargingS = reference.capture.disturbance.earthFault?.chargingS;
+  const burnsS = chargingS ?? reference.lastsS - CLEARING_MARGIN_SAMPLES / rateHz;
+  const lastsS = Math.min(soundS, wantedS, burnsS - travelS);
+  const leastS =
+    chargingS === undefined
+      ? Math.max(LEAST_CYCLES / frequencyHz, LEAST_SOUND_SAMPLES / rateHz)
+      : LEAST_CHARGING_SAMPLES / rateHz;
+  if (lastsS < leastS) {
     throw new NotObservableError(
       `only ${(1000 * Math.max(0, lastsS)).toFixed(1)} ms of the fault was recorded soundly`,
     );

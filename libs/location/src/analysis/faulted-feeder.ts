@@ -1,0 +1,33 @@
+import { type FaultedFeeder, type WaveformCapture, feederMargin } from '#domain';
+import type { FaultCase } from '../methods/method.js';
+
+/** Two feeders of a closed ring both supply the fault. One alone stands out by far more than this. */
+const OVER_NEXT_BAY = 3;
+
+/** Compares the bays of each busbar, from the source outwards, until one shows an earth fault ahead of it. */
+export function faultedFeederOf({ waveforms, topology }: FaultCase): FaultedFeeder | undefined {
+  const bays = waveforms.flatMap(({ monitorId, disturbance: { earthFault } }) => {
+    const monitor = topology.monitor(monitorId);
+    if (monitor?.element.kind !== 'line') return [];
+    const { criteria = [] } = earthFault ?? {};
+    return [{ monitorId, bus: monitor.bus, line: monitor.element.name, criteria, margin: feederMargin({ criteria }) }];
+  });
+  const first = bays.find(({ margin }) => margin > 1);
+  if (!first) return undefined;
+  const busbar = new Set([first.bus]);
+  for (const bus of busbar)
+    for (const { line, toBus } of topology.links(bus)) if (line?.kind === 'switch') busbar.add(toBus);
+  const [best, ...others] = bays.filter(({ bus }) => busbar.has(bus)).sort((a, b) => b.margin - a.margin);
+  if (others.some(({ margin }) => margin > Math.max(1, best.margin / OVER_NEXT_BAY))) return undefined;
+  return {
+    monitor: best.monitorId,
+    line: best.line,
+    criteria: best.criteria.flatMap(({ name, margin }) => (margin > 1 ? [name] : [])),
+    otherBays: others.map(({ monitorId }) => monitorId).sort(),
+  };
+}
+
+/** The captures that can tell the place. The other bays only repeat the busbar's voltage. */
+export function withoutOtherBays(waveforms: WaveformCapture[], feeder?: FaultedFeeder): WaveformCapture[] {
+  return waveforms.filter(({ monitorId }) => !feeder?.otherBays.includes(monitorId));
+}
