@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { type ChannelName, parseTime, sampleIndexAt, sliceWaveform, type Waveform } from '#domain';
+import { type ChannelName, parseTime, sampleIndexAt, sliceWaveform, VOLTAGE_CHANNELS, type Waveform } from '#domain';
 import { simulate } from '#simulation';
 import { forkedFeeder } from '../../../../test/support/forked-feeder.js';
 import { withPhasesBAndCSwapped } from '../../../../test/support/relay-output.js';
@@ -95,6 +95,15 @@ describe('checkCommissioning', () => {
     }
     const report = checkCommissioning(record, forkedFeeder(), forkedFeeder().monitors[0]);
     expect(report).toMatchObject({ findings: [], correction: {}, unchecked: [expect.stringContaining('generation')] });
+  });
+
+  it('blames no VT for a neutral that stands shifted by 18 %', () => {
+    const { SUB } = cases[0].waveforms;
+    const shifted = VOLTAGE_CHANNELS.map((name) => [
+      name,
+      SUB.channels[name].map((volts, n) => volts - 0.18 * SUB.channels.VA[n]),
+    ]);
+    expect(check({ ...SUB, channels: { ...SUB.channels, ...Object.fromEntries(shifted) } }).findings).toEqual([]);
   });
 
   it('advises only from the cycles before a fault', () => {

@@ -12,7 +12,7 @@ import { findStandingFault } from '../record/standing-fault.js';
 import { detectorSettingsFor } from '../settings.js';
 import { isExporting } from './export.js';
 import type { ChannelReading, CommissioningFinding, CommissioningReport, Correction } from './finding.js';
-import { healthyPhasors, type PolarSet } from './healthy-phasors.js';
+import { healthyPhasors, withoutNeutralShift, type PolarSet } from './healthy-phasors.js';
 import { LINE_VOLTAGE_CHANNELS, modelPhasors, withReversedRotation } from './model-phasors.js';
 import { currentRatioFindings, ratiosOf, voltageRatioFindings } from './ratios.js';
 import { likeliestWiring, movedChannels, reversedChannels, wrapRad, type Wiring } from './wiring.js';
@@ -115,7 +115,8 @@ export function checkCommissioning(waveform: Waveform, network: Network, monitor
       : 'the record does not start with a steady cycle at any power frequency; use a healthy one, and check its sampling rate';
     return { readings: [], findings: [{ problem: 'no-signal', channels: [], message }], unchecked: [], correction: {} };
   }
-  const { frequencyHz, phasors: measured, silent } = state;
+  const { frequencyHz, phasors, silent } = state;
+  const measured = withoutNeutralShift(phasors);
   const findings: CommissioningFinding[] = [];
   const unchecked: string[] = [];
   if (!isAtModelHz) {
@@ -179,7 +180,7 @@ export function checkCommissioning(waveform: Waveform, network: Network, monitor
   return {
     frequencyHz,
     rotation: reversed ? 'ACB' : 'ABC',
-    readings: readingsOf(measured, reversed ? withReversedRotation(solved[0]) : solved[0]),
+    readings: readingsOf(phasors, reversed ? withReversedRotation(solved[0]) : solved[0]),
     findings,
     unchecked,
     correction: { ...correctionOf(voltage), ...correctionOf(current) },

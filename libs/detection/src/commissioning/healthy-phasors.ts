@@ -1,5 +1,6 @@
-import { CHANNEL_NAMES, sampleCount, type ChannelName, type Waveform } from '#domain';
-import { fitSteadyState } from '#signal';
+import { CHANNEL_NAMES, sampleCount, VOLTAGE_CHANNELS, type ChannelName, type Waveform } from '#domain';
+import { abs, arg, polar, sub } from '#numerics';
+import { fitSteadyState, sequenceComponents } from '#signal';
 
 export interface Polar {
   rms: number;
@@ -81,4 +82,25 @@ export function healthyPhasors(waveform: Waveform, modelHz: number): HealthyStat
   );
   const [best] = fits.sort((a, b) => b.clarity - a.clarity);
   return best?.clarity > MIN_SIGNAL_TO_NOISE ? best : undefined;
+}
+
+/**
+ * The phasors without a shift of the neutral, which on a network without a solid earth is no error of the VTs. An error
+ * in one VT would give as much negative sequence as zero sequence.
+ */
+export function withoutNeutralShift(phasors: PolarSet): PolarSet {
+  const volts = VOLTAGE_CHANNELS.flatMap((name) =>
+    phasors[name] ? [polar(phasors[name].rms, phasors[name].angleRad)] : [],
+  );
+  if (volts.length < 3) return phasors;
+  const { zero, positive, negative } = sequenceComponents(volts);
+  const [least, most] = [abs(positive), abs(negative)].sort((a, b) => a - b);
+  if (!(least < abs(zero) / 2 && abs(zero) < most)) return phasors;
+  const shifted = volts.map((phasor) => sub(phasor, zero));
+  return {
+    ...phasors,
+    ...Object.fromEntries(
+      VOLTAGE_CHANNELS.map((name, phase) => [name, { rms: abs(shifted[phase]), angleRad: arg(shifted[phase]) }]),
+    ),
+  };
 }

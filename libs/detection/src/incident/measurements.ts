@@ -1,6 +1,7 @@
 import { type Change, alignedChange, differences, dip } from '../classify/change.js';
 import type { BoundaryFinder } from '../classify/fault-sequence.js';
-import { type FaultClassification, SAG_DIP, type WaveShape } from '../classify/classification.js';
+import { type FaultClassification, type WaveShape } from '../classify/classification.js';
+import { SAG_DIP } from '../classify/fault-current.js';
 import { mapQuantities } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
 import type { Onset } from '../stream/tick.js';

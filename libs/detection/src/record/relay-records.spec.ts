@@ -52,6 +52,14 @@ describe('an earth fault that stands from the first sample', () => {
     expect(disturbancesIn(withPhasesBAndCSwapped(record))).toMatchObject([{ nature: 'fault', type: 'CG' }]);
   });
 
+  it('is found when the neutral creeps away too slowly for the trigger', () => {
+    const record = head({ seconds: 2, neutral: 'isolated' });
+    const faulted = record.channels.VC!;
+    for (const name of ['VA', 'VB', 'VC'] as const)
+      record.channels[name] = record.channels[name]!.map((volts, n) => volts - (0.3 * n * faulted[n]) / faulted.length);
+    expect(disturbancesIn(record)).toMatchObject([{ nature: 'fault', type: 'CG' }]);
+  });
+
   it('is one event when it goes out', () => {
     expect(
       states(head({ seconds: 0.6, neutral: 'isolated', faults: [{ type: 'BG', ohm: 1, span: [-9, 0.2] }] })),

@@ -10,7 +10,8 @@ import {
   isThreePhase,
   voltageStep,
 } from '../classify/change.js';
-import { type FaultClassification, SAG_DIP, classify } from '../classify/classification.js';
+import { type FaultClassification, classify } from '../classify/classification.js';
+import { SAG_DIP } from '../classify/fault-current.js';
 import { describeStep } from '../classify/current-step.js';
 import { type Direction, directionOf } from '../classify/direction.js';
 import { earthFault } from '../classify/earth-fault.js';
@@ -32,8 +33,8 @@ interface Found {
   grows?: boolean;
 }
 
-/** A coil-earthed network may stand at a displacement of up to 15 % without a fault. This is twice that. */
-const MIN_STANDING_SHIFT = 0.3;
+/** A coil-earthed network may stand at a displacement of some per cent without a fault, so this exceeds `MIN_SHIFT`. */
+const MIN_STANDING_SHIFT = 0.2;
 /** A blown fuse or a wrong ratio on one VT gives as much negative sequence as zero sequence. An earth fault gives none. */
 const MAX_NEGATIVE_OVER_ZERO = 0.25;
 /** Of the rated load: more than cold load or a wrong CT tap gives. */
@@ -50,7 +51,7 @@ const ABRUPT = { volts: 0.02, amps: 0.25 };
 const NOISE_FRACTION = 0.002;
 
 /** On a network without a solid earth the neutral is shifted, while the line voltages are balanced. */
-function standingEarthFault(track: PhasorTrack, settings: DetectorSettings): Found | undefined {
+function standingEarthFault(track: PhasorTrack, settings: DetectorSettings, from: number): Found | undefined {
   const changeAt = (step: number): Change | undefined => {
     const during = track.at(step);
     if (!during.volts || !isThreePhase(during.volts) || !during.residualVolts) return undefined;
@@ -63,11 +64,21 @@ function standingEarthFault(track: PhasorTrack, settings: DetectorSettings): Fou
       during,
     };
   };
-  const change = changeAt(0) && changeAt(STEPS_PER_CYCLE);
+  const change = changeAt(from) && changeAt(from + STEPS_PER_CYCLE);
   const earth = change && earthFault(change, settings);
   if (!change || !earth) return undefined;
   const fault = { nature: 'fault', type: earth.type, operatingQuantity: 'residualVolts', size: earth.volts } as const;
-  return { fault, change, direction: directionOf(change, settings), inception: 0, settledStep: STEPS_PER_CYCLE };
+  const inception = from === 0 ? 0 : track.endOf(from - STEPS_PER_CYCLE);
+  return { fault, change, direction: directionOf(change, settings), inception, settledStep: from + STEPS_PER_CYCLE };
+}
+
+/** An arc that restrikes from the record's start gives the trigger no steady state, and a slow shift gives it no step. */
+function laterEarthFault(track: PhasorTrack, settings: DetectorSettings): Found | undefined {
+  for (let from = STEPS_PER_CYCLE; from + STEPS_PER_CYCLE < track.length; from += STEPS_PER_CYCLE) {
+    const found = standingEarthFault(track, settings, from);
+    if (found) return found;
+  }
+  return undefined;
 }
 
 function earlyFault({ record, length }: PhasorTrack, settings: DetectorSettings): Found | undefined {
@@ -184,10 +195,11 @@ export function findStandingFault(track: PhasorTrack, context: MonitorContext): 
   const { settings, origin } = context;
   if (track.length <= STEPS_PER_CYCLE || !track.isWhole(0) || !track.isWhole(STEPS_PER_CYCLE)) return undefined;
   const found =
-    standingEarthFault(track, settings) ??
+    standingEarthFault(track, settings, 0) ??
     earlyFault(track, settings) ??
     standingOvercurrent(track, settings) ??
-    growingFault(track, settings);
+    growingFault(track, settings) ??
+    laterEarthFault(track, settings);
   if (!found) return undefined;
   const { fault, change, direction, inception, settledStep, grows = false } = found;
   const inceptionNs = sampleTimeNs(track.record, inception);
@@ -211,8 +223,8 @@ export function findStandingFault(track: PhasorTrack, context: MonitorContext): 
     segments: fault.operatingQuantity === 'amps' ? sequence.segments : withoutSpread(sequence.segments),
   } as const;
   const warning =
-    grows && inception > 0
-      ? 'the fault grew slowly, so its start is not exact'
+    inception > track.endOf(STEPS_PER_CYCLE)
+      ? 'the fault had no abrupt start, so its time is not exact'
       : 'too little was recorded before the fault, so its start is not known';
   return trackCapture(track, context, findings, fault.operatingQuantity === 'amps', [
     `${origin.monitorId}: ${warning}`,

@@ -1,6 +1,6 @@
 import { type Capture, evidenceTimeNs, secondsBetween } from '#domain';
 import type { MonitorContext } from '../output.js';
-import type { PhasorTrack } from './phasor-track.js';
+import { type PhasorTrack, STEPS_PER_CYCLE } from './phasor-track.js';
 import { findStandingFault } from './standing-fault.js';
 
 const SAME_INCEPTION_CYCLES = 0.2;
@@ -20,7 +20,10 @@ export function withStandingFault(found: Capture[], track: PhasorTrack, context:
   const faults = found.flatMap((capture) =>
     capture.medium === 'waveform' && capture.disturbance.nature === 'fault' ? [capture] : [],
   );
-  if (faults.some((capture) => cyclesFrom(inceptionNs, capture) < SAME_INCEPTION_CYCLES)) return found;
+  // Past the first cycles, such a fault is dated only to a cycle.
+  const isLate = inceptionNs >= track.timeNs(STEPS_PER_CYCLE);
+  if (faults.some((capture) => cyclesFrom(inceptionNs, capture) < (isLate ? SETTLING_CYCLES : SAME_INCEPTION_CYCLES)))
+    return found;
 
   const last = segments[segments.length - 1];
   const isAfter = (capture: Capture): boolean =>

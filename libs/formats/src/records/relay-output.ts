@@ -23,7 +23,7 @@ export function scaled(waveform: Waveform, gain: number): Waveform {
 }
 
 /**
- * Whether the voltages stand at `share` of nominal: all of them in the first cycle, and never all of them above it.
+ * Whether the voltages stand at `share` of nominal: all of them in some cycle, and never all of them above it.
  * A sag passes the first test only.
  */
 export function hasVoltageShare(waveform: Waveform, share: number, nominalVolts: number, nominalHz: number): boolean {
@@ -38,11 +38,12 @@ export function hasVoltageShare(waveform: Waveform, share: number, nominalVolts:
     waves.map(
       (wave) => Math.sqrt(wave.subarray(from, from + length).reduce((sum, x) => sum + x * x, 0) / length) / expected,
     );
-  if (waves.length === 0 || !levelsAt(0).every((level) => Math.abs(level - 1) < VOLTAGE_TOLERANCE)) return false;
-  for (let from = length; from < sampleCount(waveform); from += length) {
-    if (levelsAt(from).every((level) => level > 1 + 2 * VOLTAGE_TOLERANCE)) return false;
-  }
-  return true;
+  if (waves.length === 0 || !(length >= 2)) return false;
+  const cycles = Array.from({ length: Math.floor(sampleCount(waveform) / length) }, (_, k) => levelsAt(k * length));
+  return (
+    cycles.some((levels) => levels.every((level) => Math.abs(level - 1) < VOLTAGE_TOLERANCE)) &&
+    !cycles.some((levels) => levels.every((level) => level > 1 + 2 * VOLTAGE_TOLERANCE))
+  );
 }
 
 /**

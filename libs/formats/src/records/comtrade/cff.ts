@@ -3,7 +3,7 @@ import { decodeText } from '../../text/index.js';
 import type { NamedBytes } from '../recording.js';
 
 const SECTION =
-  /^(?:\u00ef\u00bb\u00bf)?[ \t]*-{2,9} {0,3}file type[ :]{1,4}([a-z]{3})[^\r\n]{0,80}(?:\r\n|\r|\n|$)/gim;
+  /^(?:\u00ef\u00bb\u00bf)?[ \t]*-{2,9}[ \u00c2\u00a0]{0,4}file[ \u00c2\u00a0]{1,2}type[ :\u00c2\u00a0]{1,4}([a-z]{3})[^\r\n]{0,80}(?:\r\n|\r|\n|$)/gim;
 
 /** One character for each byte, so that a position in the text is one in the file. */
 function byteText(bytes: Uint8Array): string {

@@ -106,6 +106,7 @@ describe('readWaveformCsv', () => {
     ['t,VA\n0,1\n1,2\n2,1,200\n3,1', /line 4: .*thousands mark/],
     ['t,VA (kV)\n0,1 kV\n1,2 A', /line 3: .*"2 A", but the column is in kV/],
     ['t,VA\n,1\n1,2\n2,3', /line 2: the first time is blank/],
+    ['t,VA\n14 Mar 2026 09:51:40.1,1\n14 Mar 2026 09:51:40.2,2', /line 2: .*not read as a time/],
     ['from,to\na,b', /no samples were found/],
   ])('refuses %j', (text, message) => {
     expect(() => read(text)).toThrow(message);

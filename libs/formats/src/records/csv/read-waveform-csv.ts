@@ -25,8 +25,17 @@ function findSamples(rows: TableRow[], style: NumberStyle, name: string): [numbe
   const goesOn = (row: TableRow): boolean =>
     isSample(row) || (row.cells[0] === '' && row.cells.slice(1).every(isValue));
   const from = rows.findIndex((row, index) => isSample(row) && rows.slice(index + 1, index + 2).some(goesOn));
-  if (from < 0)
+  if (from < 0) {
+    const untimed = rows.find(
+      ({ cells }) => /\d:\d\d/.test(cells[0]) && !isValue(cells[0]) && cells.slice(1).some(isValue),
+    );
+    if (untimed)
+      throw new InputError(
+        `${quoted(untimed.cells[0])} is not read as a time; write it like 2026-03-14 09:51:40.5`,
+        `${name} line ${untimed.line}`,
+      );
     throw new InputError('no samples were found: a waveform CSV has a time column and a column for each channel', name);
+  }
   const above = rows[from - 1];
   if (
     above &&

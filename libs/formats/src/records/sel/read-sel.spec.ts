@@ -53,6 +53,10 @@ describe.each([
     expect([timesS.length, timesS[16]]).toEqual([128, expect.closeTo(1 / SEL_HZ, 9)]);
   });
 
+  it("is read from a terminal's log, with its colour codes", () => {
+    expect(read(textOf().replace(/^.+/gm, '\x1b[32m$&\x1b[0m')).analog).toEqual(recording.analog);
+  });
+
   it('is known by its content under another name, in a zip too', () => {
     const { bytes } = textFile('', textOf());
     const { recordings } = readRecords([

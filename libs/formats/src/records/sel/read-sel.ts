@@ -20,6 +20,7 @@ export function readSelReport({ name, bytes }: NamedBytes): Recording {
   if (bytes.length > SEL_LIMITS.bytes)
     throw new LimitError(`an event report is limited to ${SEL_LIMITS.bytes / 2 ** 20} MiB`, name);
   const text = decodeText(bytes, name);
+  if (text.trim() === '') throw new InputError('the report is incomplete: the file is empty', name);
   const head = text.slice(0, SEL_HEAD_BYTES);
   if (isCompressedReport(head)) return readCev(text, name);
   if (isTextReport(head)) return readEve(text, name);

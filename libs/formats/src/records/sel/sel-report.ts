@@ -43,9 +43,9 @@ const MOST_KILOVOLTS = 1000;
 /** The range over which the relays track the frequency. */
 const TRACKED_HZ = [40, 70];
 
-/** The lines of a report, without the control characters that frame it on a serial port. */
+/** The lines of a report, without the control characters that frame it on a serial port, or a terminal's colour codes. */
 export function reportLines(text: string, name: string): string[] {
-  const lines = text.replace(/(?![\n\t])\p{Cc}/gu, '').split('\n', 4 * SEL_LIMITS.rows);
+  const lines = text.replace(/(?![\n\t])\p{Cc}(?:\[[\d;]{0,20}m)?/gu, '').split('\n', 4 * SEL_LIMITS.rows);
   const long = lines.findIndex((line) => line.length > SEL_LIMITS.lineCharacters);
   if (long >= 0)
     throw new LimitError(`a line is limited to ${SEL_LIMITS.lineCharacters} characters`, `${name} line ${long + 1}`);
