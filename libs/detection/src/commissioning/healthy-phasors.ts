@@ -95,7 +95,7 @@ export function withoutNeutralShift(phasors: PolarSet): PolarSet {
   if (volts.length < 3) return phasors;
   const { zero, positive, negative } = sequenceComponents(volts);
   const [least, most] = [abs(positive), abs(negative)].sort((a, b) => a - b);
-  if (!(least < abs(zero) / 2 && abs(zero) < most)) return phasors;
+  if (!(least < abs(zero) / 4 && abs(zero) < most)) return phasors;
   const shifted = volts.map((phasor) => sub(phasor, zero));
   return {
     ...phasors,
