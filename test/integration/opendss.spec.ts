@@ -35,6 +35,8 @@ describeWith([PYTHON], 'Against OpenDSS', () => {
   describe.each([
     ['test/models/mixed.dss', 0.001],
     ['test/models/conductors.dss', 0.005],
+    ['test/models/earthing.dss', 0.002],
+    ['test/models/valley/valley.dss', 0.005],
     ['test/records/anywhere/feeder.dss', 0.005],
   ])('%s', (model, tolerance) => {
     let solved: ReturnType<typeof solveBoth> | undefined;

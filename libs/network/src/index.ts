@@ -7,6 +7,7 @@ export * from './revise.js';
 export * from './transformer.js';
 export * from './lump-secondaries.js';
 export * from './steady-state.js';
+export * from './fault-levels.js';
 export * from './nodal/nodal-model.js';
 export { endWeight, innerImpedance, type Section, type SectionEquations } from './nodal/section.js';
 export * from './nodal/short-circuit.js';

@@ -5,7 +5,7 @@ import { NodalModel } from './nodal/nodal-model.js';
 import { topologyOf } from './topology.js';
 
 /** 1 kV between phases. */
-const LOW_VOLTAGE = 1000 / Math.sqrt(3);
+export const LOW_VOLTAGE = 1000 / Math.sqrt(3);
 /** No load draws this many times its transformer's rating: such an admittance is an earthing path. */
 const EARTHING_BANK_PU = 3;
 /** Legs below this share of the largest are rounding. */

@@ -10,6 +10,8 @@ export interface Bus {
   nominalVolts: number;
   /** Longitude and latitude when the network is `geographic`. */
   position?: { x: number; y: number };
+  /** The pole or other structure that a crew knows it by. */
+  pole?: string;
 }
 
 /** A series element with its neutral and sheaths reduced away. Matrices are totals, indexed like `phases`. */
@@ -66,6 +68,11 @@ export interface Winding {
   resistancePu: number;
   /** How the star point is earthed. */
   neutral: 'solid' | 'isolated' | { resistanceOhm: number; reactanceOhm: number };
+  /**
+   * Joins the star point, through `link` or solidly, to those of all windings with this name. `neutral` then earths the
+   * common point, in parallel with theirs.
+   */
+  commonStar?: { name: string; link?: { resistanceOhm: number; reactanceOhm: number } };
 }
 
 export interface Transformer {
@@ -90,6 +97,8 @@ export interface Source {
   angleRad: number;
   positiveOhm: { re: number; im: number };
   zeroOhm: { re: number; im: number };
+  /** Where it differs from `positiveOhm`, as a machine's does. Only the short-circuit study uses it. */
+  negativeOhm?: { re: number; im: number };
 }
 
 export interface Monitor {

@@ -1,5 +1,5 @@
 import type { Candidate } from '#domain';
-import type { Network } from './network.js';
+import type { Bus, Network } from './network.js';
 import { topologyOf } from './topology.js';
 
 export type LengthUnits = 'km' | 'miles';
@@ -43,12 +43,15 @@ export function describePlace(
     { bus: line.bus2, distanceM: line.lengthM - place.offsetM },
   ];
   const [near, far] = viaM(ends[1]) < viaM(ends[0]) ? ends.toReversed() : ends;
-  const [from, to] = ends.map(({ bus }) => network.buses.find(({ name }) => name === bus)?.position);
+  const busOf = ({ bus }: { bus: string }): Bus | undefined => network.buses.find(({ name }) => name === bus);
+  const named = (end: { bus: string }): string =>
+    `bus ${end.bus}${busOf(end)?.pole ? ` (pole ${busOf(end)?.pole})` : ''}`;
+  const [from, to] = ends.map((end) => busOf(end)?.position);
   const share = line.lengthM > 0 ? place.offsetM / line.lengthM : 0;
   const position = from && to && { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) };
   const parts = [
     `line ${line.name}`,
-    `${formatLength(near.distanceM, units)} past bus ${near.bus} and ${formatLength(far.distanceM, units)} before bus ${far.bus}`,
+    `${formatLength(near.distanceM, units)} past ${named(near)} and ${formatLength(far.distanceM, units)} before ${named(far)}`,
     fromSource,
   ];
   if (position && network.geographic) parts.push(`near ${position.y.toFixed(5)}, ${position.x.toFixed(5)}`);

@@ -2,6 +2,7 @@ import { Subject } from 'rxjs';
 import type { Config, FeederSettings } from '#config';
 import { InputError, type ModelPriors, messageOf, priorsFor } from '#domain';
 import { loadFeederModel } from '#files';
+import { withPlacedMonitors } from '#formats';
 import type { Network } from '#network';
 import type { Logger } from './logger.js';
 
@@ -15,7 +16,7 @@ export interface Feeder extends Omit<FeederSettings, 'name' | 'priors'> {
   modelVersion: string;
 }
 
-/** The feeders that this service watches. Those with one model file share one `Network`. */
+/** The feeders that this service watches. Those with one model file share one `Network`, or all of it but the monitors that they place. */
 export class Fleet {
   /** Emits a feeder whose model has been replaced. */
   readonly reloaded = new Subject<Feeder>();
@@ -71,10 +72,11 @@ export class Fleet {
 
   private async loadModel(path: string): Promise<Feeder[]> {
     const model = await loadFeederModel(path);
-    const changed = (this.settingsByModel.get(path) ?? [])
-      .filter(({ id }) => this.byId.get(id)?.modelVersion !== model.version)
-      .map((settings) => this.feederOf(settings, model));
-    if (changed.length > 0) for (const warning of model.warnings) this.logger.warn({ model: path }, warning);
+    const stale = (this.settingsByModel.get(path) ?? [])
+      .map((settings) => ({ settings, seen: withPlacedMonitors(model, settings.monitors, `feeder ${settings.id}`) }))
+      .filter(({ settings, seen }) => this.byId.get(settings.id)?.modelVersion !== seen.version);
+    const changed = stale.map(({ settings, seen }) => this.feederOf(settings, seen));
+    for (const warning of stale[0]?.seen.warnings ?? []) this.logger.warn({ model: path }, warning);
     for (const feeder of changed) this.byId.set(feeder.id, feeder);
     this.filesByModel.set(path, model.files);
     return changed;

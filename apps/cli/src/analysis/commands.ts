@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { MODEL_QUALITIES } from '#domain';
+import type { InspectOptions } from './inspect.js';
 import type { LocateOptions } from './locate.js';
 
 export function repeated(value: string, earlier: string[] = []): string[] {
@@ -24,7 +25,7 @@ export function addAnalysisCommands(program: Command): void {
     .command('locate')
     .description('find and locate the faults in recorded waveforms')
     .argument('[records...]', 'COMTRADE or CSV files, folders or zips, each as [MONITOR=]PATH')
-    .requiredOption('--feeder <model>', 'an OpenDSS file or a table of sections')
+    .requiredOption('--feeder <model>', 'a model: OpenDSS, CYME, CIM, pandapower, GeoJSON or a table of sections')
     .option('--method <name>', "give this method's own answer in place of the best of all")
     .option('--reports <file>', 'reports of any kinds, as the reports route takes them, or CSV', repeated)
     .option('--indicators <file>', 'fault indicators, as [{"line": "L816_818", "tripped": true}] or CSV', repeated)
@@ -43,7 +44,8 @@ export function addAnalysisCommands(program: Command): void {
   program
     .command('inspect')
     .description('show what a record or a model holds')
-    .argument('<file>', 'a COMTRADE or CSV record, a zip or folder of them, an OpenDSS file or a table of sections')
+    .argument('<file>', 'a COMTRADE or CSV record, a zip or folder of them, or a model')
+    .option('--fault-levels', "add the current into a solid fault at each of a model's buses")
     .option('--json', 'print JSON')
-    .action(async (file: string, options: { json?: boolean }) => (await import('./inspect.js')).inspect(file, options));
+    .action(async (file: string, options: InspectOptions) => (await import('./inspect.js')).inspect(file, options));
 }

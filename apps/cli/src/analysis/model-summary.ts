@@ -1,4 +1,5 @@
-import { formatLength, type Monitor, type Network } from '#network';
+import { type FeederModel, type ModelFinding, reviewModel } from '#formats';
+import { type FaultLevel, faultLevelsOf, formatLength, type Monitor } from '#network';
 import { aligned } from './output.js';
 
 export interface ModelSummary {
@@ -11,20 +12,26 @@ export interface ModelSummary {
   loads: number;
   capacitors: number;
   transformers: number;
+  tapChangers: number;
+  generators: number;
+  devices: number;
+  customers: number;
+  geographic: boolean;
   lengthM: number;
   monitors: Monitor[];
+  /** The findings that can move a location. */
   warnings: string[];
+  findings: ModelFinding[];
+  faultLevels?: FaultLevel[];
 }
 
-export function summariseModel({
-  network,
-  version,
-  warnings,
-}: {
-  network: Network;
-  version: string;
-  warnings: string[];
-}): ModelSummary {
+export function warningsAmong(findings: readonly ModelFinding[]): string[] {
+  return findings.filter(({ effect }) => effect !== 'none').map(({ message }) => message);
+}
+
+export function summariseModel(model: FeederModel, withFaultLevels: boolean): ModelSummary {
+  const { network, version } = model;
+  const findings = reviewModel(model);
   const lines = network.lines.filter(({ kind }) => kind !== 'reactor');
   return {
     name: network.name,
@@ -36,9 +43,16 @@ export function summariseModel({
     loads: network.shunts.filter(({ kind }) => kind === 'load').length,
     capacitors: network.shunts.filter(({ kind }) => kind === 'capacitor').length,
     transformers: network.transformers.length,
+    tapChangers: network.transformers.filter(({ tapChanger }) => tapChanger).length,
+    generators: network.shunts.filter(({ kind }) => kind === 'generator').length,
+    devices: network.devices?.length ?? 0,
+    customers: network.shunts.reduce((sum, { customers = 0 }) => sum + customers, 0),
+    geographic: network.geographic,
     lengthM: lines.reduce((sum, { lengthM }) => sum + lengthM, 0),
     monitors: network.monitors,
-    warnings,
+    warnings: warningsAmong(findings),
+    findings,
+    ...(withFaultLevels && { faultLevels: faultLevelsOf(network) }),
   };
 }
 
@@ -51,10 +65,42 @@ export function modelLines(model: ModelSummary): string[] {
       ['Loads', String(model.loads)],
       ['Capacitors', String(model.capacitors)],
       ['Transformers', String(model.transformers)],
+      ...Object.entries({
+        'Tap changers': model.tapChangers,
+        Generators: model.generators,
+        Devices: model.devices,
+        Customers: model.customers,
+      })
+        .filter(([, count]) => count > 0)
+        .map(([label, count]) => [label, String(count)]),
       ...model.monitors.map(({ name, bus, element }) => [
         'Monitor',
         `${name} at bus ${bus}, on ${element.kind} ${element.name}`,
       ]),
     ]),
+    ...findingLines(model.findings),
+    ...(model.faultLevels ? faultLevelLines(model.faultLevels) : []),
+  ];
+}
+
+export function findingLines(findings: readonly ModelFinding[]): string[] {
+  if (findings.length === 0) return [];
+  return [
+    '',
+    'Missing, implausible or assumed, by its effect on a location',
+    ...aligned(findings.map(({ effect, message }) => [effect, message])),
+  ];
+}
+
+function faultLevelLines(levels: readonly FaultLevel[]): string[] {
+  const types = ['ABC', 'AB', 'BC', 'CA', 'AG', 'BG', 'CG'] as const;
+  const rows = levels.map(({ bus, amps }) => [
+    bus,
+    ...types.map((type) => amps[type]?.toFixed(amps[type] < 100 ? 1 : 0) ?? '-'),
+  ]);
+  return [
+    '',
+    "Amperes into a solid fault, with loads as impedances and the model's own taps",
+    ...aligned([['Bus', ...types], ...rows]),
   ];
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config, FeederSettings } from '#config';
 import { InputError, NS_PER_MS, type Origin, type Waveform, compareNs } from '#domain';
 import { loadFeederModel } from '#files';
+import { withPlacedMonitors } from '#formats';
 import { recordsOf } from '../analysis/record-arguments.js';
 import { monitorOptions } from '../setup/check.js';
 import { type ServiceOptions, configOf } from './options.js';
@@ -51,7 +52,7 @@ async function readRecords(
   feeder: FeederSettings,
   channelFlags: string[],
 ): Promise<(Origin & Waveform)[]> {
-  const { network } = await loadFeederModel(feeder.model);
+  const { network } = withPlacedMonitors(await loadFeederModel(feeder.model), feeder.monitors, `feeder ${feeder.id}`);
   const options = monitorOptions({ network, monitors: feeder.monitors }, channelFlags);
   const records: (Origin & Waveform)[] = [];
   const warnings: string[] = [];

@@ -1,6 +1,7 @@
 import { checkCommissioning, type CommissioningReport } from '#detection';
 import { InputError } from '#domain';
 import type { MonitorOptions } from '#formats';
+import { findingLines, warningsAmong } from '../analysis/model-summary.js';
 import { aligned, counted, printJson, printLines, printWarnings } from '../analysis/output.js';
 import { channelMaps, recordsOf } from '../analysis/record-arguments.js';
 import { correctedMap } from '../analysis/wiring-remedy.js';
@@ -63,7 +64,7 @@ export async function check(args: string[], options: CheckOptions): Promise<void
       `there are ${feeders.length} feeders; say with --feeder ID which the records are from`,
       options.config,
     );
-  const warnings = feeders.flatMap((feeder) => feeder.warnings);
+  const warnings = feeders.flatMap((feeder) => warningsAmong(feeder.findings));
   const records: RecordCheck[] = [];
   const [{ network }] = feeders;
   for await (const record of recordsOf(args, network, monitorOptions(feeders[0], options.channels ?? []), warnings)) {
@@ -77,18 +78,20 @@ export async function check(args: string[], options: CheckOptions): Promise<void
     });
   }
   const problems = records.flatMap(({ findings }) => findings).length;
-  const summaries = feeders.map(({ id, network: { lines, monitors } }) => ({
+  const summaries = feeders.map(({ id, network: { lines, monitors }, findings }) => ({
     id,
     lines: lines.length,
     monitors: monitors.map(({ name }) => name),
+    findings,
   }));
   printWarnings(warnings);
   if (problems > 0) process.exitCode = EXIT_PROBLEMS_FOUND;
   if (options.json) return printJson({ ok: problems === 0, feeders: summaries, records, warnings });
   printLines([
-    ...summaries.map(
-      ({ id, lines, monitors }) => `Feeder ${id}: ${counted(lines, 'line')}, watched by ${monitors.join(', ')}`,
-    ),
+    ...summaries.flatMap(({ id, lines, monitors, findings }) => [
+      `Feeder ${id}: ${counted(lines, 'line')}, watched by ${monitors.join(', ')}`,
+      ...findingLines(findings).slice(1),
+    ]),
     ...records.flatMap(recordLines),
     '',
     problems > 0

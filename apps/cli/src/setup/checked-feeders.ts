@@ -1,14 +1,14 @@
 import { inputTargets, loadConfig, type FeederSettings, type MonitorSettings } from '#config';
 import { InputError } from '#domain';
 import { loadFeederModel } from '#files';
-import { quoted } from '#formats';
+import { type ModelFinding, quoted, reviewModel, withPlacedMonitors } from '#formats';
 import { topologyOf, type Network } from '#network';
 
 export interface CheckedFeeder {
   id: string;
   network: Network;
   monitors: MonitorSettings[];
-  warnings: string[];
+  findings: ModelFinding[];
 }
 
 async function loadFeeder(
@@ -16,21 +16,22 @@ async function loadFeeder(
   file: string,
   fed: string[],
 ): Promise<CheckedFeeder> {
-  const { network, warnings } = await loadFeederModel(model);
+  const placed = withPlacedMonitors(await loadFeederModel(model), monitors, `${file}, feeder ${id}`);
+  const { network } = placed;
   const stray = [...monitors.map((monitor) => monitor.id), ...fed].find((name) => !topologyOf(network).monitor(name));
   if (stray) {
     const known = network.monitors.map(({ name }) => name).join(', ');
     throw new InputError(`the model has no monitor ${quoted(stray)}; it has ${known}`, `${file}, feeder ${id}`);
   }
-  return { id, network, monitors, warnings };
+  return { id, network, monitors, findings: reviewModel(placed) };
 }
 
 /** Every feeder of a configuration, the one asked for, or a bare model. */
 export async function loadFeeders({ config, feeder }: { config?: string; feeder?: string }): Promise<CheckedFeeder[]> {
   if (config === undefined) {
     if (feeder === undefined) throw new InputError('check needs --config FILE or --feeder MODEL');
-    const { network, warnings } = await loadFeederModel(feeder);
-    return [{ id: network.name, network, monitors: [], warnings }];
+    const model = await loadFeederModel(feeder);
+    return [{ id: model.network.name, network: model.network, monitors: [], findings: reviewModel(model) }];
   }
   const whole = await loadConfig(config);
   const { feeders } = whole;

@@ -7,7 +7,7 @@ export function addSetupCommands(program: Command): void {
   program
     .command('init')
     .description('write a starting configuration from feeder models')
-    .argument('[models...]', 'OpenDSS files or tables of sections')
+    .argument('[models...]', 'models of feeders or of whole substations')
     .option('--feeder <model>', 'the same as naming the model')
     .option('--out <file>', 'where to write it; - for standard output', 'faultline.yaml')
     .option('--force', 'replace the file if it exists')

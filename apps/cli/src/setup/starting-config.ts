@@ -1,9 +1,12 @@
 import { stringify } from 'yaml';
 import { printable } from '#formats';
-import type { Monitor, Network } from '#network';
+import type { Monitor } from '#network';
 
 export interface StartingFeeder {
-  network: Network;
+  name: string;
+  monitors: Monitor[];
+  /** The monitors are not the model's own, so the configuration must say where they stand. */
+  isPlaced: boolean;
   /** From the configuration's folder. */
   model: string;
 }
@@ -17,17 +20,18 @@ function scalar(text: string): string {
 /** Exports often give every circuit the same name. */
 function uniqueIds(feeders: readonly StartingFeeder[]): string[] {
   const taken = new Set<string>();
-  return feeders.map(({ network }) => {
-    let id = network.name;
-    for (let copy = 2; taken.has(id.toLowerCase()); copy++) id = `${network.name}-${copy}`;
+  return feeders.map(({ name }) => {
+    let id = name;
+    for (let copy = 2; taken.has(id.toLowerCase()); copy++) id = `${name}-${copy}`;
     taken.add(id.toLowerCase());
     return id;
   });
 }
 
-function monitorLines({ name, bus, element }: Monitor): string[] {
+function monitorLines({ name, bus, element }: Monitor, isPlaced: boolean): string[] {
   return [
     `      - id: ${scalar(name)} # ${printable(`at bus ${bus}, on ${element.kind} ${element.name}`)}`,
+    ...(isPlaced ? [`        line: ${scalar(element.name)}`, `        bus: ${scalar(bus)}`] : []),
     '        # stations: [NAME IN ITS RECORDS]',
     '        # channels: { VA: 1, VB: 2, VC: 3, IA: 4, IB: 5, IC: 6 }',
   ];
@@ -40,11 +44,11 @@ export function startingConfig(feeders: readonly StartingFeeder[]): string {
     'version: 1',
     '',
     'feeders:',
-    ...feeders.flatMap(({ network, model }, index) => [
+    ...feeders.flatMap(({ model, monitors, isPlaced }, index) => [
       `  - id: ${scalar(ids[index])}`,
       `    model: ${scalar(model)}`,
       '    monitors:',
-      ...network.monitors.flatMap(monitorLines),
+      ...monitors.flatMap((monitor) => monitorLines(monitor, isPlaced)),
     ]),
     '',
     'gateway:',

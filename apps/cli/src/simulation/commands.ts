@@ -5,7 +5,7 @@ import { faultType, integerIn, inverterSetting, listOf, names, numberIn, prior, 
 import { BREAKER_CHOICES, EVENT_CHOICES, FORMAT_CHOICES, type SimulateOptions } from './simulate-options.js';
 import type { StudyOptions } from './study/study.js';
 
-const MODEL = ['--feeder <model>', 'an OpenDSS file or a table of sections'] as const;
+const MODEL = ['--feeder <model>', 'a model of any format that inspect reads'] as const;
 const SEED = ['--seed <number>', 'the same seed gives the same result', integerIn(0, 2 ** 31 - 1), 1] as const;
 const RATE = [
   '--rate <hertz>',

@@ -28,7 +28,9 @@ export const priorsSection = z
 export const channelsField = z.partialRecord(z.enum(CHANNEL_NAMES), z.string().min(1));
 
 const monitor = z.strictObject({
-  id: nameField.describe('The name of a Monitor in the model'),
+  id: nameField.describe('The name of a Monitor in the model, or of one that `line` places'),
+  line: nameField.optional().describe('The line whose current it measures, for a monitor that the model lacks'),
+  bus: nameField.optional().describe('The end of that line where it stands; by default, the one nearer the source'),
   stations: z.array(nameField).default([]).describe('The station names in its records, where they differ from the id'),
   channels: channelsField
     .optional()
@@ -39,7 +41,7 @@ const monitor = z.strictObject({
 const feeder = z.strictObject({
   id: nameField,
   name: nameField.optional().describe('Shown to people in place of the id'),
-  model: pathField.describe('An OpenDSS file or a table of sections'),
+  model: pathField.describe('An OpenDSS, CYME, CIM, pandapower or GeoJSON file, or a table of sections'),
   groups: z.array(nameField).default([]).describe('Districts or teams, for filters and alert routes'),
   modelQuality: z.enum(MODEL_QUALITIES).default('typical').describe('How good the model is, which chooses the priors'),
   exactModel: z.boolean().default(false).describe('Starts all priors from zero, as for a simulated feeder'),

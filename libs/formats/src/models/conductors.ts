@@ -34,7 +34,41 @@ export interface PlacedConductor extends Conductor {
 }
 
 export const MU0 = 4e-7 * Math.PI;
-export const EPSILON0 = 8.854e-12;
+const EPSILON0 = 8.854e-12;
+
+/** A solid round wire's geometric mean radius over its radius: e^(-1/4). */
+export const GMR_PER_RADIUS = 0.7788;
+/** The earth's resistivity where a model states none, as in OpenDSS and CYME. */
+export const DEFAULT_EARTH_OHM_M = 100;
+/** Of cross-linked polyethylene. */
+export const DEFAULT_PERMITTIVITY = 2.3;
+/** As in OpenDSS: copper at 50 degrees C. */
+const COPPER_TAPE_OHM_M = 2.3718e-8;
+
+type Screen = NonNullable<Conductor['screen']>;
+
+export function insulationFaradsPerM(innerRadiusM: number, outerRadiusM: number, permittivity: number): number {
+  return (2 * Math.PI * EPSILON0 * permittivity) / Math.log(outerRadiusM / innerRadiusM);
+}
+
+/** A copper tape with this diameter over it. */
+export function tapeScreen(overM: number, thicknessM: number, lapPercent: number, faradsPerM: number): Screen {
+  const radiusM = (overM - thicknessM) / 2;
+  const areaM2 = Math.PI * overM * thicknessM * Math.sqrt(50 / (100 - lapPercent));
+  return { ohmPerM: COPPER_TAPE_OHM_M / areaM2, gmrM: radiusM, radiusM, faradsPerM };
+}
+
+/** Equal wires on a circle, as one conductor: a concentric neutral, or a bundle. */
+export function ringOf(wire: Pick<Conductor, 'ohmPerM' | 'gmrM'>, count: number, radiusM: number): Conductor {
+  return { ohmPerM: wire.ohmPerM / count, gmrM: radiusM * ((count * wire.gmrM) / radiusM) ** (1 / count), radiusM };
+}
+
+/** Several wires to a phase, `spacingM` from each to the next. */
+export function bundleOf(wire: Conductor, count: number, spacingM: number): Conductor {
+  if (count <= 1) return wire;
+  const circleM = Math.max(spacingM, 2 * wire.radiusM) / 2 / Math.sin(Math.PI / count);
+  return { ...ringOf(wire, count, circleM), radiusM: ringOf({ ...wire, gmrM: wire.radiusM }, count, circleM).gmrM };
+}
 
 function apartM(one: PlacedConductor, other: PlacedConductor): number {
   return Math.hypot(one.xM - other.xM, one.heightM - other.heightM);

@@ -2,7 +2,7 @@ import { BoundedMap } from '#domain';
 import { block, BlockMatrix, BlockPattern, clamp, type Complex, complex, squareMatrix, sum, ZERO } from '#numerics';
 import { shuntAdmittance, sourceEmfs, sourceImpedance } from '../elements.js';
 import type { Line, Monitor, Network, Source, Transformer } from '../network.js';
-import { transformerAdmittance } from '../transformer.js';
+import { bankAdmittance, banksOf } from '../transformer.js';
 import { type Section, sectionEquations, type SectionEquations } from './section.js';
 
 /** A current as a sum over nodes of a matrix times the node's voltages. */
@@ -32,6 +32,7 @@ export class NodalModel {
   readonly pattern: BlockPattern;
   private readonly nodes: Map<string, number>;
   private readonly sectionsByLine = new Map<string, Section[]>();
+  private readonly banks = new Map<Transformer, Transformer[]>();
   private readonly equationsByFrequency = new BoundedMap<string, NodalEquations>(MAX_FREQUENCIES_KEPT);
 
   constructor(readonly network: Network) {
@@ -48,9 +49,11 @@ export class NodalModel {
       }
       this.sectionsByLine.set(line.name.toLowerCase(), this.sections.slice(-pieces));
     }
-    const coupled = network.transformers.flatMap(({ windings }) =>
-      windings.flatMap((one) => windings.map((other) => [this.node(one.bus), this.node(other.bus)] as const)),
-    );
+    const coupled = banksOf(network.transformers).flatMap((bank) => {
+      for (const transformer of bank) this.banks.set(transformer, bank);
+      const nodes = bank.flatMap(({ windings }) => windings.map(({ bus }) => this.node(bus)));
+      return nodes.flatMap((one) => nodes.map((other) => [one, other] as const));
+    });
     this.pattern = new BlockPattern(nodeCount, [
       ...this.sections.map(({ node1, node2 }) => [node1, node2] as const),
       ...coupled,
@@ -158,9 +161,14 @@ export class NodalModel {
     );
   }
 
-  /** Between each pair of its buses, both ways round. */
+  /** Its currents from the voltages at its buses, and at those of any that share a star point with it. */
   transformerBlocks(transformer: Transformer, s = this.powerS): [row: number, column: number, block.Matrix][] {
-    const { terminals, matrix } = transformerAdmittance(transformer, s, this.network.frequencyHz);
+    const { terminals, matrix } = bankAdmittance(
+      this.banks.get(transformer) ?? [transformer],
+      s,
+      this.network.frequencyHz,
+      transformer,
+    );
     const buses = [...new Set(terminals.map(({ bus }) => bus))];
     const indices = buses.map((bus) =>
       [0, 1, 2].map((phase) => terminals.findIndex((one) => one.bus === bus && one.phase === phase)),

@@ -4,6 +4,7 @@
 import { faultedPhases, type FaultType, involvesGround } from '#domain';
 import { block, BlockFactors, type BlockMatrix, type Complex, div, ONE } from '#numerics';
 import type { Monitor, Network } from '../network.js';
+import { corrected, type Correction, negativeSequenceCorrections } from './negative-sequence.js';
 import { type CurrentTerms, type NodalModel, nodalModelOf } from './nodal-model.js';
 import { endWeight, innerImpedance, type Section } from './section.js';
 
@@ -31,6 +32,7 @@ export class ShortCircuitStudy {
   private readonly factors: BlockFactors;
   private readonly impedance: BlockMatrix;
   private readonly volts: block.Vector[];
+  private readonly corrections: Correction[];
 
   /** @param s Another frequency, at which only the impedances and each meter's `perAmp` have a meaning. */
   constructor(
@@ -39,7 +41,16 @@ export class ShortCircuitStudy {
   ) {
     this.factors = new BlockFactors(model.admittance(s));
     this.impedance = this.factors.inverse();
-    this.volts = this.factors.solve(model.sourceCurrents()).map((columns) => block.apply(columns, ONES));
+    this.corrections = s ? [] : negativeSequenceCorrections(model, this.factors);
+    this.volts = this.corrections.reduce(
+      (volts, { node, toward }) => volts.map((own, other) => block.sub(own, block.apply(toward[other], volts[node]))),
+      this.factors.solve(model.sourceCurrents()).map((columns) => block.apply(columns, ONES)),
+    );
+  }
+
+  theveninAt(bus: string): Thevenin {
+    const node = this.model.node(bus);
+    return { volts: this.volts[node], ohms: this.between(node, node) };
   }
 
   healthyVolts(bus: string): block.Vector {
@@ -50,8 +61,10 @@ export class ShortCircuitStudy {
     const { node1, node2, index } = point.section;
     const [weight1, weight2] = this.weights(point);
     const towards = (node: number): block.Matrix =>
-      block.transpose(
-        block.mulAdd(block.mul(weight1, this.impedance.at(node1, node)), weight2, this.impedance.at(node2, node)),
+      block.mulAdd(
+        block.mul(this.between(node, node1), block.transpose(weight1)),
+        this.between(node, node2),
+        block.transpose(weight2),
       );
     const inner = innerImpedance(this.model.equations(this.s).sections[index], point.share);
     return {
@@ -78,8 +91,21 @@ export class ShortCircuitStudy {
     };
   }
 
+  private between(row: number, column: number): block.Matrix {
+    return corrected(this.impedance.at(row, column), row, column, this.corrections);
+  }
+
   private meter(terms: CurrentTerms): { healthy: block.Vector; perAmp: Meter['perAmp'] } {
-    const raised = this.factors.solve(terms.map(([node, matrix]) => [node, block.scale(block.transpose(matrix), -1)]));
+    const raised = this.corrections.reduce(
+      (ohms, { toward, from }) => {
+        const gain = terms.reduce(
+          (total, [node, matrix]) => block.mulAdd(total, matrix, toward[node]),
+          block.ZERO_MATRIX,
+        );
+        return ohms.map((own, node) => block.add(own, block.transpose(block.mul(gain, from[node]))));
+      },
+      this.factors.solve(terms.map(([node, matrix]) => [node, block.scale(block.transpose(matrix), -1)])),
+    );
     return {
       healthy: terms.reduce(
         (total, [node, matrix]) => block.add(total, block.apply(matrix, this.volts[node])),

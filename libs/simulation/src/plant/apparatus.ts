@@ -37,7 +37,7 @@ export function addSource(circuit: Circuit, source: Source, nodes: number[], ome
     from: nodes,
     to: nodes.map(() => GROUND),
     resistanceOhm: matrix(Math.max(positiveOhm.re, LEAST_OHM), Math.max(zeroOhm.re, LEAST_OHM)),
-    inductanceH: matrix(positiveOhm.im / omegaRadS, zeroOhm.im / omegaRadS),
+    inductanceH: matrix(positiveOhm.im / omegaRadS, Math.max(zeroOhm.im, LEAST_OHM) / omegaRadS),
     earth: [],
   };
   circuit.coils.push(coil);
@@ -45,12 +45,23 @@ export function addSource(circuit: Circuit, source: Source, nodes: number[], ome
   circuit.supplies.push({ coil, peakVolts: Math.SQRT2 * source.volts, anglesRad });
 }
 
-function starPoint(circuit: Circuit, { neutral }: Winding, omegaRadS: number): number {
-  if (neutral === 'solid') return GROUND;
-  const node = circuit.node();
-  if (neutral === 'isolated') return node;
-  addSeriesImpedance(circuit, node, GROUND, complex(neutral.resistanceOhm, neutral.reactanceOhm), omegaRadS);
-  return node;
+/** @param commonStars The nodes of the star points that windings share, by name. */
+function starPoint(
+  circuit: Circuit,
+  { neutral, commonStar }: Winding,
+  commonStars: Map<string, number>,
+  omegaRadS: number,
+): number {
+  // A negative reactance here stands for a Z0 below Z1, which no circuit of coils can have, and not for a capacitor.
+  const join = (from: number, to: number, ohm: Exclude<Winding['neutral'], string>): void =>
+    addSeriesImpedance(circuit, from, to, complex(ohm.resistanceOhm, Math.max(0, ohm.reactanceOhm)), omegaRadS);
+  const earthed = neutral === 'solid' ? GROUND : ((commonStar && commonStars.get(commonStar.name)) ?? circuit.node());
+  if (commonStar) commonStars.set(commonStar.name, earthed);
+  if (typeof neutral !== 'string') join(earthed, GROUND, neutral);
+  if (!commonStar?.link) return earthed;
+  const own = circuit.node();
+  join(own, earthed, commonStar.link);
+  return own;
 }
 
 /** Each limb is a set of coupled coils: the core's inductance is common to all, and each adds its own leakage. */
@@ -58,6 +69,7 @@ export function addTransformer(
   circuit: Circuit,
   transformer: Transformer,
   nodeOf: (bus: string, phase: Phase) => number,
+  commonStars: Map<string, number>,
   omegaRadS: number,
 ): void {
   const { windings, limbVa, noLoadLossPu, magnetisingPu } = transformer;
@@ -69,7 +81,7 @@ export function addTransformer(
     turns.map((a, row) => turns.map((b, column) => (perUnit(row, column) * a * b) / limbVa));
   const resistanceOhm = inOhm((row, column) => (row === column ? windings[row].resistancePu : 0));
   const inductanceH = inOhm((row, column) => (corePu + (row === column ? leakagePu[row] : 0)) / omegaRadS);
-  const stars = windings.map((winding) => starPoint(circuit, winding, omegaRadS));
+  const stars = windings.map((winding) => starPoint(circuit, winding, commonStars, omegaRadS));
 
   windings[0].coils.forEach((_, limb) => {
     const [from, to] = (['from', 'to'] as const).map((end) =>

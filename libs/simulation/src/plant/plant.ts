@@ -37,9 +37,16 @@ export class Plant {
     for (const name of meteredLines) this.meters.set(lineMeterKey(this.line(name)), new Map());
     for (const site of sites) if ('line' in site) this.cut(site);
     for (const line of network.lines) if (line.closed) this.addLine(line, buildLine);
+    const commonStars = new Map<string, number>();
     for (const transformer of network.transformers) {
       const element = { kind: 'transformer', name: transformer.name } as const;
-      addTransformer(this.circuit, transformer, (bus, phase) => this.terminal(element, bus, phase), this.omegaRadS);
+      addTransformer(
+        this.circuit,
+        transformer,
+        (bus, phase) => this.terminal(element, bus, phase),
+        commonStars,
+        this.omegaRadS,
+      );
     }
     for (const source of supply === 'islanded' ? [] : network.sources) {
       const nodes = source.phases.map((phase) => this.node(source.bus, phase));

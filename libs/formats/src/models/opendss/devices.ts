@@ -103,7 +103,7 @@ function settingsOf(
       ? ['c_array', 't_array'].map((array) => own.last(array)?.numbers() ?? [])
       : (BUILT_IN_CURVES.get(name.toLowerCase()) ?? [[], []]);
     if (multiples.length === 0 || multiples.length !== seconds.length) {
-      warnings.add(element.label, 'its time-current curve is not defined, and is left out');
+      warnings.add(element.label, 'its time-current curve is not defined, and is left out', 'none');
       return [];
     }
     const timeDial = element.last(dial)?.number() ?? 1;

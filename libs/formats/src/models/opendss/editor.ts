@@ -36,7 +36,8 @@ export class Editor {
     const elementClass = classNamed(className);
     const known = this.circuit.find(elementClass.name, name);
     const isRead = elementClass.properties.length > 0;
-    if (known && isRead) this.warnings.add(known.label, 'defined twice; the second definition edits the first');
+    if (known && isRead)
+      this.warnings.add(known.label, 'defined twice; the second definition edits the first', 'small');
     if (!isRead && !hasNoBearing(elementClass)) this.warnings.add(label, 'this class is not modelled, and is left out');
     const baseHz = this.circuit.name === undefined ? this.defaultHz : this.circuit.frequencyHz;
     this.active = known ?? this.circuit.add(new Element(elementClass, name, place, baseHz));

@@ -1,5 +1,12 @@
 import { LimitError } from '#domain';
-import { capacitancePerM, earthShare, impedancePerM, misplacement, type PlacedConductor } from '../conductors.js';
+import {
+  capacitancePerM,
+  DEFAULT_EARTH_OHM_M,
+  earthShare,
+  impedancePerM,
+  misplacement,
+  type PlacedConductor,
+} from '../conductors.js';
 import { MODEL_LIMITS } from '../model.js';
 import { CARSON_EARTH_H_PER_M, scaleMatrix } from '../sequence.js';
 import { METRES_PER_FOOT } from '../units.js';
@@ -26,7 +33,6 @@ interface Layout {
 
 const CLASS_BY_PROPERTY: Record<string, string> = { wire: 'WireData', cncable: 'CNData', tscable: 'TSData' };
 const LISTS = ['wires', 'cncables', 'tscables'];
-const DEFAULT_EARTH_OHM_M = 100;
 
 /** The properties by which a line takes its impedance from conductors. */
 export const GEOMETRY_PROPERTIES = ['geometry', 'spacing', ...LISTS];

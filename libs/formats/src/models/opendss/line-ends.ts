@@ -2,7 +2,8 @@ import type { Phase } from '#domain';
 import { ZERO } from '#numerics';
 import { phaseOf } from './buses.js';
 import type { Element } from './circuit.js';
-import { type BuildContext, neutralKey } from './context.js';
+import type { BuildContext } from './context.js';
+import { nodeKey } from './earthing.js';
 
 export interface LineEnds {
   bus1: string;
@@ -22,7 +23,7 @@ function presentCount(element: Element, conductors: number, { warnings }: BuildC
 
 /** Which conductors of a series element carry which phases. Undefined when it joins nothing. */
 export function readEnds(element: Element, conductors: number, context: BuildContext): LineEnds | undefined {
-  const { buses, warnings, earthingOhm } = context;
+  const { buses, warnings, earthing } = context;
   const present = presentCount(element, conductors, context);
   const [from, to] = ['bus1', 'bus2'].map((property) => buses.connect(element.required(property), present));
   const crossed = from.nodes.findIndex((node, conductor) => phaseOf(node) !== phaseOf(to.nodes[conductor]));
@@ -32,21 +33,21 @@ export function readEnds(element: Element, conductors: number, context: BuildCon
     );
   }
   if (crossed >= 0) {
-    warnings.add(element.label, 'left out, as it is open and would join unlike phases');
+    warnings.add(element.label, 'left out, as it is open and would join unlike phases', 'none');
     return undefined;
   }
   const carried = from.nodes.flatMap((node, conductor) => {
     const phase = phaseOf(node);
     if (phase !== undefined) return [{ conductor, phase }];
     if (node !== 0) warnings.add(element.label, 'its neutral conductor is taken to be earthed at both ends');
-    for (const end of [from, to]) earthingOhm.set(neutralKey(end.bus, end.nodes[conductor]), ZERO);
+    for (const end of [from, to]) earthing.join(nodeKey(end.bus, end.nodes[conductor]), nodeKey(end.bus, 0), ZERO);
     return [];
   });
   if (new Set(carried.map(({ phase }) => phase)).size < carried.length)
     throw element.error('has two conductors on one phase');
   if (carried.length === 0) return undefined;
   if (from.bus === to.bus) {
-    warnings.add(element.label, 'left out, as it starts and ends at one bus');
+    warnings.add(element.label, 'left out, as it starts and ends at one bus', 'small');
     return undefined;
   }
   return { bus1: from.bus, bus2: to.bus, carried, absent: [...Array(conductors).keys()].slice(present) };

@@ -1,5 +1,6 @@
 import type { Line } from '#network';
-import { CARSON_EARTH_H_PER_M, scaleMatrix } from '../sequence.js';
+import { type Complex, complex } from '#numerics';
+import { CARSON_EARTH_H_PER_M, MIN_OHM, scaleMatrix } from '../sequence.js';
 import { METRES_PER_KFT } from '../units.js';
 import type { Element } from './circuit.js';
 import type { BuildContext } from './context.js';
@@ -10,10 +11,6 @@ import { readEnds } from './line-ends.js';
 const SWITCH_LENGTH = 0.001;
 /** A line marked as a switch that is longer than this is a line with a switch in it, and can fault. */
 const LONGEST_SWITCH_M = 5;
-/** No conductor has this much reactance. */
-const MOST_OHM_PER_M = 5e-3;
-/** Keeps an ideal connection invertible. */
-const MIN_OHM = 1e-7;
 
 const IMPEDANCE_PROPERTIES = new Set([
   ...GEOMETRY_PROPERTIES,
@@ -37,6 +34,7 @@ export function readLine(element: Element, context: BuildContext): Line | undefi
     context.warnings.add(
       element.label,
       'no length unit is given, so kft is assumed; add units= if distances look wrong',
+      'large',
     );
   }
   const lengthM = isLumped ? 0 : (length ?? 1) * (lengthUnitM ?? METRES_PER_KFT);
@@ -47,15 +45,11 @@ export function readLine(element: Element, context: BuildContext): Line | undefi
     constants.earthOhm === undefined
       ? CARSON_EARTH_H_PER_M * lengthM
       : (2 * constants.earthOhm * units) / (Math.PI * baseOmega);
-  if (kind === 'line' && lengthM > LONGEST_SWITCH_M && constants.reactanceOhm[0][0] * units > MOST_OHM_PER_M * lengthM)
-    context.warnings.add(
-      element.label,
-      `its reactance is over ${MOST_OHM_PER_M * 1e3} ohm/km; check the units of its length and impedance`,
-    );
   if (kind === 'line' && constants.baseHz !== context.frequencyHz)
     context.warnings.add(
       element.label,
       `its reactances are taken to be for ${constants.baseHz} Hz, and scaled to ${context.frequencyHz} Hz; if that is wrong, begin with Set DefaultBaseFrequency=${context.frequencyHz}`,
+      'large',
     );
   return seriesElement(
     element,
@@ -64,6 +58,13 @@ export function readLine(element: Element, context: BuildContext): Line | undefi
     { kind, lengthM, earthReturnH: kind === 'line' ? earthReturnH : 0 },
     units,
   );
+}
+
+/** The impedance of a one-conductor line between star points. */
+export function jumperOhm(element: Element, context: BuildContext): Complex {
+  const { constants, length = 1, unitM } = readLineData(element, context);
+  const units = length * (unitM && constants.unitM ? unitM / constants.unitM : 1);
+  return complex(constants.resistanceOhm[0][0] * units, constants.reactanceOhm[0][0] * units);
 }
 
 function readLineData(element: Element, context: BuildContext): LineData {
@@ -102,11 +103,11 @@ function readLineData(element: Element, context: BuildContext): LineData {
   );
   if (GEOMETRY_PROPERTIES.includes(given?.property ?? '')) {
     if (data.unitM === undefined)
-      warnings.add(element.label, 'no length unit is given, so metres are assumed, as in OpenDSS');
+      warnings.add(element.label, 'no length unit is given, so metres are assumed, as in OpenDSS', 'large');
     return { ...data, constants: constantsFromGeometry(element, context) };
   }
   if (!impedance.stated)
-    warnings.add(element.label, "no impedance is given, so OpenDSS's default conductor is assumed");
+    warnings.add(element.label, "no impedance is given, so OpenDSS's default conductor is assumed", 'large');
   return { ...data, constants: impedance.constants() };
 }
 

@@ -2,7 +2,8 @@ import type { Generation, Shunt } from '#network';
 import { type Complex, complex, conj, scale } from '#numerics';
 import type { Element } from './circuit.js';
 import type { BuildContext } from './context.js';
-import { legsOf, readWiring } from './legs.js';
+import { nodeKey } from './earthing.js';
+import { readWiring } from './legs.js';
 
 const HOURS_PER_DAY = 24;
 
@@ -61,7 +62,15 @@ function generationOf(element: Element): Generation {
 function drawing(element: Element, kva: Complex, context: BuildContext): Pick<Shunt, 'bus' | 'legs'> {
   const wiring = readWiring(element, context);
   const siemens = scale(conj(kva), 1e3 / wiring.phases / wiring.legVolts ** 2);
-  return { bus: wiring.bus, legs: legsOf(element, wiring, siemens, context) };
+  const { bus, nodes, phases, delta } = wiring;
+  const neutralOhm = element.last('rneut')?.number() ?? -1;
+  if (!delta && nodes[phases] > 3 && neutralOhm >= 0)
+    context.earthing.join(
+      nodeKey(bus, nodes[phases]),
+      nodeKey(bus, 0),
+      complex(neutralOhm, element.last('xneut')?.number() ?? 0),
+    );
+  return { bus, legs: context.starPoints.legsOf(wiring, siemens) };
 }
 
 function demandKva(element: Element): Complex {

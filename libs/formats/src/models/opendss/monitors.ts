@@ -5,7 +5,7 @@ import { classNamed } from './classes.js';
 import type { BuildContext } from './context.js';
 import type { Setting } from './setting.js';
 
-/** The model's monitors, or else one at its energy meter, or else one at the head of its first line. */
+/** The model's monitors, or else one at its energy meter. */
 export function readMonitors(network: Network, context: BuildContext, file: string): Monitor[] {
   const terminals = terminalsByLabel(network);
   const read = (element: Element): Monitor[] => {
@@ -43,7 +43,7 @@ export function readMonitors(network: Network, context: BuildContext, file: stri
     .inService('EnergyMeter')
     .filter((meter) => /^line\./i.test(meter.last('element')?.text ?? ''));
   const [metered] = meters.length === 1 ? read(meters[0]) : [];
-  return [metered ? { ...metered, name: 'head' } : feederHeadMonitor(network, file, context.warnings)];
+  return metered ? [{ ...metered, name: 'head' }] : [];
 }
 
 /** The element that a setting names as `Class.name`. */

@@ -2,22 +2,12 @@ import type { Line, Shunt } from '#network';
 import { abs, add, type Complex, complex, div, mul, ONE, scale, squareMatrix, ZERO } from '#numerics';
 import { fromSequence } from '../sequence.js';
 import type { Element } from './circuit.js';
-import { type BuildContext, neutralKey } from './context.js';
-import { legsOf, readWiring, type Wiring } from './legs.js';
+import type { BuildContext } from './context.js';
+import { nodeKey } from './earthing.js';
+import { readWiring, type Wiring } from './legs.js';
 import { seriesElement } from './lines.js';
 
 const MAX_STEPS = 100;
-
-/** Records the reactors that earth a neutral node, and returns the others. */
-export function takeEarthingReactors(reactors: Element[], context: BuildContext): Element[] {
-  return reactors.filter((element) => {
-    const wiring = readWiring(element, context);
-    const [node] = wiring.nodes;
-    if (wiring.phases > 1 || node <= 3) return true;
-    if (element.inService) context.earthingOhm.set(neutralKey(wiring.bus, node), reactorOhm(element, wiring, context));
-    return false;
-  });
-}
 
 /** A capacitor or a reactor: in series when its second bus is another one, and otherwise a shunt. */
 export function readReactive(element: Element, context: BuildContext, hasControl: boolean): Line | Shunt | undefined {
@@ -30,6 +20,7 @@ export function readReactive(element: Element, context: BuildContext, hasControl
       context.warnings.add(
         element.label,
         'a series capacitor is taken to be bypassed, as its gap does in a heavy fault',
+        'large',
       );
     const matrices = isCapacitor ? uncoupled(wiring.phases, ZERO) : reactorMatrices(element, wiring, context);
     const constants = { ...matrices, capacitanceNf: fromSequence(wiring.phases, 0, 0), baseHz: context.frequencyHz };
@@ -37,24 +28,25 @@ export function readReactive(element: Element, context: BuildContext, hasControl
   }
   if (!element.inService && !isCapacitor) return undefined;
   if (element.last('cmatrix', 'rmatrix', 'xmatrix', 'z0'))
-    context.warnings.add(element.label, 'coupling between the phases of a shunt is ignored');
+    context.warnings.add(element.label, 'coupling between the phases of a shunt is ignored', 'small');
   if (far) wiring.nodes[wiring.phases] = far.nodes[0];
   const states = element.last('states')?.numbers() ?? [];
   const isIn = (step: number): boolean => element.inService && states[step] !== 0;
   const siemens = isCapacitor
     ? capacitorSiemens(element, wiring, isIn, context)
     : div(ONE, reactorOhm(element, wiring, context));
-  const legs = legsOf(element, wiring, siemens, context);
+  const legs = context.starPoints.legsOf(wiring, siemens);
   // A bank that the model leaves out, whole or in part, can be put in.
   const isSwitched = isCapacitor && (hasControl || !element.inService || states.includes(0));
-  const [rated] = isSwitched
-    ? legsOf(
-        element,
-        wiring,
-        capacitorSiemens(element, wiring, () => true, context),
-        context,
-      )
-    : [];
+  // A bank with a floating star point acts as the delta of a third of its admittance.
+  const floats =
+    !wiring.delta &&
+    wiring.phases === 3 &&
+    wiring.nodes[3] > 3 &&
+    !context.earthing.ohmAt(nodeKey(wiring.bus, wiring.nodes[3]));
+  const ratedSusceptanceS = isSwitched
+    ? capacitorSiemens(element, wiring, () => true, context).im / (floats ? 3 : 1)
+    : 0;
   const steps = element.last('numsteps')?.count(MAX_STEPS) ?? 1;
   return {
     name: element.name,
@@ -62,11 +54,11 @@ export function readReactive(element: Element, context: BuildContext, hasControl
     bus: wiring.bus,
     legs,
     seriesShare: siemens.re > 0 ? 1 : 0,
-    ...(rated && { switching: { ratedSusceptanceS: rated.susceptanceS, steps } }),
+    ...(isSwitched && { switching: { ratedSusceptanceS, steps } }),
   };
 }
 
-function capacitorSiemens(
+export function capacitorSiemens(
   element: Element,
   { phases, legVolts }: Wiring,
   isIn: (step: number) => boolean,
@@ -86,11 +78,11 @@ function capacitorSiemens(
     (name) => element.last(name)?.numbers()[0] ?? 0,
   );
   if (reactanceOhm !== 0 || harmonic !== 0)
-    warnings.add(element.label, 'the tuning reactor counts at power frequency only');
+    warnings.add(element.label, 'the tuning reactor counts at power frequency only', 'small');
   return div(siemens, add(ONE, mul(siemens, complex(resistanceOhm, reactanceOhm))));
 }
 
-function reactorOhm(element: Element, { phases, legVolts }: Wiring, { frequencyHz }: BuildContext): Complex {
+export function reactorOhm(element: Element, { phases, legVolts }: Wiring, { frequencyHz }: BuildContext): Complex {
   const baseHz = element.last('basefreq')?.positive() ?? element.baseHz;
   const given = element.last('kvar', 'x', 'z', 'z1', 'lmh', 'xmatrix');
   let resistanceOhm = element.last('r')?.number() ?? element.last('rmatrix')?.matrix(phases)[0][0] ?? 0;

@@ -1,16 +1,19 @@
 import { InputError } from '#domain';
 import type { Line, Network, Shunt } from '#network';
-import { looksGeographic } from '../geography.js';
 import type { ModelFile, ModelFileFinder } from '../model.js';
 import type { ModelWarnings } from '../warnings.js';
 import { BusNames } from './buses.js';
+import type { Element } from './circuit.js';
 import type { BuildContext } from './context.js';
 import { openHeldSwitches, readDevices } from './devices.js';
+import { takeEarthingElements } from './earthing-elements.js';
+import { Earthing } from './earthing.js';
+import { StarPoints } from './legs.js';
 import { readLine } from './lines.js';
 import { readGenerator, readLoad } from './loads.js';
 import { readMonitors } from './monitors.js';
-import { nominalVoltsByBus } from './nominal-volts.js';
-import { readReactive, takeEarthingReactors } from './reactive.js';
+import { nominalVoltsByBus } from '../nominal-volts.js';
+import { readReactive } from './reactive.js';
 import { regulatorControls, withTapChanger } from './regulators.js';
 import { ScriptRunner } from './script.js';
 import { readSource } from './sources.js';
@@ -28,13 +31,15 @@ export function readOpenDss(file: ModelFile, findFile: ModelFileFinder, warnings
     warnings.add(
       'Vsource.source',
       `basefreq leaves the circuit at ${frequencyHz} Hz; begin with Set DefaultBaseFrequency=${sourceHz}`,
+      'large',
     );
   const context: BuildContext = {
     circuit,
     warnings,
     frequencyHz,
     buses: new BusNames(),
-    earthingOhm: new Map(),
+    earthing: new Earthing(file.name),
+    starPoints: new StarPoints(),
     geometries: new Map(),
   };
 
@@ -52,11 +57,10 @@ export function readOpenDss(file: ModelFile, findFile: ModelFileFinder, warnings
   const atSources = supplies.map(({ source, nominalVolts }): [string, number] => [source.bus, nominalVolts]);
   const voltsByBus = nominalVoltsByBus(network, atSources, circuit.voltageBasesKv);
   network.buses = context.buses.all().map((name) => {
-    if (!voltsByBus.has(name)) warnings.add(`Bus ${name}`, 'not connected to any source');
     const position = circuit.positions.get(name.toLowerCase());
     return { name, nominalVolts: voltsByBus.get(name) ?? supplies[0].nominalVolts, ...(position && { position }) };
   });
-  network.geographic = circuit.geographic || looksGeographic(network);
+  network.geographic = circuit.geographic;
   network.monitors = readMonitors(network, context, file.name);
   const devices = readDevices(network, context);
   return devices.length > 0 ? { ...network, devices } : network;
@@ -67,11 +71,12 @@ function readElements(context: BuildContext): Pick<Network, 'lines' | 'shunts' |
   openHeldSwitches(context);
   const regulators = regulatorControls(context);
   for (const injector of circuit.inService('Isource')) {
-    if (injector.last('amps')?.number()) context.warnings.add(injector.label, 'its steady current is left out');
+    if (injector.last('amps')?.number())
+      context.warnings.add(injector.label, 'its steady current is left out', 'small');
   }
-  // Lines and earthing reactors come first, since they decide which star points are earthed.
-  const lines: Line[] = circuit.all('Line').flatMap((element) => readLine(element, context) ?? []);
-  const reactors = takeEarthingReactors(circuit.all('Reactor'), context);
+  const earthers = takeEarthingElements(context);
+  const others = (className: string): Element[] => circuit.all(className).filter((element) => !earthers.has(element));
+  const lines: Line[] = others('Line').flatMap((element) => readLine(element, context) ?? []);
   const transformers = ['Transformer', 'AutoTrans']
     .flatMap((name) => circuit.inService(name))
     .map((element) => withTapChanger(readTransformer(element, context), element, regulators.get(element), context));
@@ -84,10 +89,12 @@ function readElements(context: BuildContext): Pick<Network, 'lines' | 'shunts' |
   const controlled = new Set(
     circuit.inService('CapControl').map((control) => control.last('capacitor')?.text.toLowerCase()),
   );
-  for (const element of [...circuit.all('Capacitor'), ...reactors]) {
+  for (const element of ['Capacitor', 'Reactor'].flatMap(others)) {
     const read = readReactive(element, context, controlled.has(element.name.toLowerCase()));
     if (read && 'legs' in read) shunts.push(read);
     else if (read) lines.push(circuit.find('Line', read.name) ? { ...read, name: element.label } : read);
   }
+  context.earthing.earthWindings();
+  context.starPoints.reduce(context.earthing);
   return { lines, shunts, transformers };
 }

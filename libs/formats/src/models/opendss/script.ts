@@ -26,7 +26,9 @@ const COMMANDS = words(`new edit more m ~ select save show solve enable disable 
 const ALTERING = new Set(
   words('allocateloads makeposseq reduce distribute reconductor setloadandgenkv rephase remove cd'),
 );
-const OPTIONS = words('defaultbasefrequency basefrequency voltagebases loadmult cktmodel datapath earthmodel');
+const OPTIONS = words(
+  'defaultbasefrequency basefrequency voltagebases loadmult cktmodel datapath earthmodel allocationfactors cfactors',
+);
 /** What may follow a variable that names a bus, so that variables cannot grow without end. */
 const MAX_NODE_SUFFIX = 40;
 const MAX_PATH_PARTS = 8;
@@ -132,7 +134,7 @@ export class ScriptRunner {
       case undefined:
         throw new InputError(`${excerpt(first.value)} is not an OpenDSS command`, place);
       default:
-        if (ALTERING.has(command)) this.warnings.add(place, `the command ${command} is not carried out`);
+        if (ALTERING.has(command)) this.warnings.add(place, `the command ${command} is not carried out`, 'large');
     }
     return base;
   }
@@ -148,7 +150,11 @@ export class ScriptRunner {
     for (const first of parts.keys()) {
       const file = this.findFile(parts.slice(first).join('/'), base);
       if (!file) continue;
-      this.warnings.add(place, `${excerpt(path)} is not on this machine, so ${file.name} is read in its place`);
+      this.warnings.add(
+        place,
+        `${excerpt(path)} is not on this machine, so ${file.name} is read in its place`,
+        'small',
+      );
       return file;
     }
     return undefined;
@@ -207,8 +213,9 @@ export class ScriptRunner {
     if (option === 'voltagebases') this.circuit.voltageBasesKv = setting.numbers();
     if (option === 'earthmodel') this.circuit.earthModel = value;
     if (option === 'loadmult') this.circuit.loadMultiplier = setting.number();
+    if (option.endsWith('factors')) this.editAll('Load..*', [{ name: option.slice(0, -1), value }], place, true);
     if (option === 'datapath')
-      this.warnings.add(place, 'DataPath is ignored; paths are relative to the file that names them');
+      this.warnings.add(place, 'DataPath is ignored; paths are relative to the file that names them', 'small');
     if (option === 'cktmodel' && /^p/i.test(value))
       throw setting.error('is not supported: faults need all three phases');
   }
@@ -216,7 +223,11 @@ export class ScriptRunner {
   private readPositions(path: string, latitudeFirst: boolean, place: string, base: string): void {
     const file = this.find(path, base, place);
     if (!file)
-      return this.warnings.add(place, `cannot find the coordinates ${excerpt(path)}; the map will be schematic`);
+      return this.warnings.add(
+        place,
+        `cannot find the coordinates ${excerpt(path)}; the map will be schematic`,
+        'none',
+      );
     this.circuit.geographic ||= latitudeFirst;
     for (const [line] of scriptLines(this.textOf(file, place)))
       this.setPosition(splitParameters(line.replaceAll(';', ',')), latitudeFirst);

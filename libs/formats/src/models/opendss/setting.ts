@@ -1,12 +1,11 @@
 import { InputError } from '#domain';
 import { type Complex, complex, squareMatrix } from '#numerics';
+import { MAX_MAGNITUDE } from '../fields.js';
 import { LENGTH_UNITS, metresPer } from '../units.js';
 import { evaluateNumber } from './rpn.js';
 
 const SHOWN_CHARACTERS = 60;
 const ORDINARY_CHARACTERS = 32;
-/** No quantity of a power network comes near this, and products of a few such stay finite. */
-const MAX_MAGNITUDE = 1e15;
 
 export function excerpt(text: string): string {
   return JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}...` : text);
@@ -92,7 +91,8 @@ export class Setting {
       .filter((row) => row.length > 0);
     const symmetric = (lower: (row: number, column: number) => number): number[][] =>
       squareMatrix(size, (i, j) => lower(Math.max(i, j), Math.min(i, j)));
-    if (rows.length === size && rows.every((row, index) => row.length > index)) return symmetric((i, j) => rows[i][j]);
+    if (rows.length === size && rows.every((row, index) => row.length > index && row.length <= size))
+      return symmetric((i, j) => rows[i][j]);
     const flat = rows.length === 1 ? rows[0] : [];
     if (flat.length === size * size) return symmetric((i, j) => flat[i * size + j]);
     if (flat.length === (size * (size + 1)) / 2) return symmetric((i, j) => flat[(i * (i + 1)) / 2 + j]);

@@ -1,12 +1,16 @@
+import { groupBy } from '#domain';
 import type { Source } from '#network';
 import { abs, type Complex, complex, scale } from '#numerics';
+import { MIN_OHM } from '../sequence.js';
+import type { ModelWarnings } from '../warnings.js';
 import { phaseOf } from './buses.js';
 import type { Element } from './circuit.js';
 import type { BuildContext } from './context.js';
 import { Setting } from './setting.js';
 
-const IMPEDANCE_PROPERTIES = 'mvasc3 mvasc1 isc3 isc1 r1 x1 r0 x0 z1 z0 puz1 puz0'.split(' ');
-const MIN_OHM = 1e-7;
+const IMPEDANCE_PROPERTIES = 'mvasc3 mvasc1 isc3 isc1 r1 x1 r0 x0 z1 z0 puz1 puz0 z2 puz2'.split(' ');
+const DEFAULT_KV = 115;
+const DEFAULT_MVA = [2000, 2100];
 /** What OpenDSS derives from its default short-circuit powers, and keeps for any of the four that is not given. */
 const DEFAULT_OHM = { r1: 1.6038, x1: 6.4151, r0: 1.796, x0: 5.3881 };
 
@@ -27,9 +31,9 @@ export function readSource(
       element.label,
       "no impedance or fault level is given, so OpenDSS's 2000 MVA is assumed; locating from currents or sags alone needs the true one",
     );
-  const baseKv = element.last('basekv')?.positive() ?? 115;
+  const baseKv = element.last('basekv')?.positive() ?? DEFAULT_KV;
   const nominalVolts = (baseKv * 1e3) / (count === 1 ? 1 : 2 * Math.sin(Math.PI / count));
-  const [positiveOhm, zeroOhm] = sequenceImpedances(element, baseKv, count).map((ohm) =>
+  const [positiveOhm, zeroOhm, negativeOhm] = sequenceImpedances(element, baseKv, count, warnings).map((ohm) =>
     abs(ohm) < MIN_OHM ? complex(0, MIN_OHM) : ohm,
   );
   const source = {
@@ -40,12 +44,13 @@ export function readSource(
     angleRad: ((element.last('angle')?.number() ?? 0) * Math.PI) / 180,
     positiveOhm,
     zeroOhm: count === 1 ? positiveOhm : zeroOhm,
+    ...(negativeOhm && { negativeOhm }),
   };
   return { source, nominalVolts };
 }
 
 /** The kind of property that was set last decides how the impedance is given. */
-function sequenceImpedances(element: Element, baseKv: number, phases: number): Complex[] {
+function sequenceImpedances(element: Element, baseKv: number, phases: number, warnings: ModelWarnings): Complex[] {
   const given = element.last(...IMPEDANCE_PROPERTIES);
   if (given && !given.property.includes('sc')) {
     const baseOhm = baseKv ** 2 / (element.last('basemva')?.positive() ?? 100);
@@ -59,23 +64,59 @@ function sequenceImpedances(element: Element, baseKv: number, phases: number): C
     return [
       complex(part('r1', positive?.re), part('x1', positive?.im)),
       complex(part('r0', zero?.re), part('x0', zero?.im)),
+      ...[whole('2') ?? []].flat(),
     ];
   }
-  const shortCircuitMva = (faulted: string, fallback: number): number => {
-    const setting = element.last(`mvasc${faulted}`, `isc${faulted}`);
-    const mvaPerAmp = ((phases === 1 ? 1 : Math.sqrt(3)) * baseKv) / 1e3;
-    return setting ? setting.positive() * (setting.property.startsWith('i') ? mvaPerAmp : 1) : fallback;
-  };
+  const [threePhaseMva, onePhaseMva] = shortCircuitMva(element, phases, warnings);
   const [x1r1, x0r0] = [element.last('x1r1')?.number() ?? 4, element.last('x0r0')?.number() ?? 3];
-  const r1 = baseKv ** 2 / shortCircuitMva('3', 2000) / Math.hypot(1, x1r1);
+  const r1 = baseKv ** 2 / threePhaseMva / Math.hypot(1, x1r1);
   const x1 = r1 * x1r1;
   // |2 Z1 + Z0| = 3 kV^2 / MVAsc1 is a quadratic in R0.
-  const loopOhm = (3 * baseKv ** 2) / shortCircuitMva('1', 2100);
+  const loopOhm = (3 * baseKv ** 2) / onePhaseMva;
   const [a, b, c] = [1 + x0r0 ** 2, 4 * (r1 + x1 * x0r0), 4 * (r1 ** 2 + x1 ** 2) - loopOhm ** 2];
-  if (c > 0 && phases > 1)
-    throw element.error(
-      'has a one-phase short-circuit level over 1.5 times its three-phase level; give both MVAsc3 and MVAsc1',
-    );
+  if (c > 0 && phases > 1) {
+    const cause =
+      'its one-phase short-circuit level is over 1.5 times its three-phase level, which gives it a negative Z0, as in OpenDSS; give both levels';
+    if (b * b < 4 * a * c)
+      throw element.error(
+        'has a one-phase short-circuit level far over its three-phase level; give both MVAsc3 and MVAsc1',
+      );
+    warnings.add(element.label, cause, 'large');
+  }
   const r0 = (-b + Math.sqrt(b * b - 4 * a * c)) / (2 * a);
   return [complex(r1, x1), complex(r0, r0 * x0r0)];
+}
+
+/**
+ * The three-phase and one-phase levels. OpenDSS keeps each as a power and as a current. After every command it derives one
+ * pair from the other, whichever was set last, so a level that is not given is a default power or a default current.
+ */
+function shortCircuitMva(element: Element, phases: number, warnings: ModelWarnings): number[] {
+  let kv = DEFAULT_KV;
+  const mvaPerAmp = (): number => ((phases === 1 && kv !== DEFAULT_KV ? 1 : Math.sqrt(3)) * kv) / 1e3;
+  const levels = { mvasc: [...DEFAULT_MVA], isc: DEFAULT_MVA.map((mva) => mva / mvaPerAmp()) };
+  let held: keyof typeof levels = 'mvasc';
+  for (const command of groupBy(element.settings, ({ place }) => place).values()) {
+    const kinds = new Set<string>();
+    for (const setting of command) {
+      if (setting.property === 'basekv') kv = setting.positive();
+      if (!/^(?:mva|i)sc[13]$/.test(setting.property)) continue;
+      held = setting.property.startsWith('i') ? 'isc' : 'mvasc';
+      levels[held][Number(setting.property.endsWith('1'))] = setting.positive();
+      kinds.add(held);
+    }
+    if (kinds.size > 1)
+      warnings.add(
+        element.label,
+        'one command gives both MVAsc and Isc, and only the later kind counts, as in OpenDSS',
+      );
+    if (held === 'isc') levels.mvasc = levels.isc.map((amps) => amps * mvaPerAmp());
+    else levels.isc = levels.mvasc.map((mva) => mva / mvaPerAmp());
+  }
+  if (!element.last('mvasc3', 'isc3') !== !element.last('mvasc1', 'isc1'))
+    warnings.add(
+      element.label,
+      "only one of its two fault levels is given, so OpenDSS's default is assumed for the other",
+    );
+  return levels.mvasc;
 }

@@ -1,11 +1,11 @@
 import type { Transformer, Winding } from '#network';
-import { abs, add, complex, div, mul } from '#numerics';
+import { complex } from '#numerics';
+import { MIN_LEAKAGE_PU } from '../builder/windings.js';
 import { phaseOf } from './buses.js';
 import type { Element } from './circuit.js';
-import { type BuildContext, neutralKey } from './context.js';
+import type { BuildContext } from './context.js';
+import { nodeKey } from './earthing.js';
 import { readTransformerData, type TransformerData, type WindingData } from './transformer-data.js';
-
-const MIN_LEAKAGE_PU = 1e-8;
 
 export function readTransformer(element: Element, context: BuildContext): Transformer {
   const data = readTransformerData(element, context.circuit);
@@ -41,19 +41,20 @@ function connectWinding(element: Element, data: TransformerData, winding: Windin
       'Rneut and Xneut have no effect, as in OpenDSS, until the star point has a node of its own (bus.1.2.3.4)',
     );
   }
-  return {
+  const connected: Winding = {
     bus,
     coils: ends.map(([from, to]) => ({ from: phaseOf(from) ?? 'neutral', to: phaseOf(to) ?? 'neutral' })),
     coilVolts: (winding.kv * 1e3) / (winding.delta || phases === 1 ? 1 : Math.sqrt(3)),
     tap: winding.tap,
     resistancePu: winding.resistancePercent / 100,
-    neutral:
-      starPoint === 0
-        ? 'solid'
-        : starPoint === undefined
-          ? 'isolated'
-          : earthingOf(winding, neutralKey(bus, starPoint), context),
+    neutral: starPoint === 0 ? 'solid' : 'isolated',
   };
+  if (!starPoint) return connected;
+  const node = nodeKey(bus, starPoint);
+  context.earthing.attach(node, connected);
+  if (winding.neutralOhm >= 0)
+    context.earthing.join(node, nodeKey(bus, 0), complex(winding.neutralOhm, winding.neutralReactanceOhm));
+  return connected;
 }
 
 /** Which phase a delta's coil ends on, counted onward from its start, so that the low side lags or leads by 30 degrees. */
@@ -61,13 +62,4 @@ function deltaStep({ windings: [first, second], lowSideLeads }: TransformerData)
   if (first.delta === second.delta) return 1;
   const highSideIsDelta = (first.kv >= second.kv ? first : second).delta;
   return highSideIsDelta === lowSideLeads ? 1 : 2;
-}
-
-function earthingOf(winding: WindingData, starPoint: string, { earthingOhm }: BuildContext): Winding['neutral'] {
-  const own = winding.neutralOhm < 0 ? undefined : complex(winding.neutralOhm, winding.neutralReactanceOhm);
-  const paths = [own, earthingOhm.get(starPoint)].flatMap((ohm) => ohm ?? []);
-  if (paths.length === 0) return 'isolated';
-  if (paths.some((ohm) => abs(ohm) === 0)) return 'solid';
-  const ohm = paths.reduce((one, other) => div(mul(one, other), add(one, other)));
-  return { resistanceOhm: ohm.re, reactanceOhm: ohm.im };
 }

@@ -1,11 +1,16 @@
-import { type Conductor, EPSILON0, MU0 } from '../conductors.js';
+import {
+  type Conductor,
+  DEFAULT_PERMITTIVITY,
+  GMR_PER_RADIUS,
+  insulationFaradsPerM,
+  MU0,
+  ringOf,
+  tapeScreen,
+} from '../conductors.js';
 import type { Element } from './circuit.js';
 
-/** A solid round wire's geometric mean radius over its radius. */
-const GMR_PER_RADIUS = 0.7788;
 /** What OpenDSS takes when only one of the two resistances is given. */
 const AC_PER_DC = 1.02;
-const COPPER_TAPE_OHM_M = 2.3718e-8;
 
 /** The metres in one unit of each kind of quantity. */
 interface Units {
@@ -52,7 +57,7 @@ function readScreen(element: Element, units: Units): Conductor['screen'] {
   const outerM = metres('diains') / 2;
   const innerM = outerM - metres('inslayer');
   if (innerM <= 0) throw element.error('has an InsLayer of half its DiaIns or more');
-  const faradsPerM = (2 * Math.PI * EPSILON0 * (element.last('epsr')?.positive() ?? 2.3)) / Math.log(outerM / innerM);
+  const faradsPerM = insulationFaradsPerM(innerM, outerM, element.last('epsr')?.positive() ?? DEFAULT_PERMITTIVITY);
   const isTape = element.elementClass.name === 'TSData';
   const [overM, thicknessM] = (isTape ? ['diashield', 'tapelayer'] : ['diacable', 'diastrand']).map(metres);
   const radiusM = (overM - thicknessM) / 2;
@@ -60,16 +65,11 @@ function readScreen(element: Element, units: Units): Conductor['screen'] {
   if (isTape) {
     const lapPercent = element.last('tapelap')?.number() ?? 20;
     if (lapPercent >= 100) throw element.error('has a TapeLap of 100 % or more');
-    const areaM2 = Math.PI * overM * thicknessM * Math.sqrt(50 / (100 - lapPercent));
-    return { ohmPerM: COPPER_TAPE_OHM_M / areaM2, gmrM: radiusM, radiusM, faradsPerM };
+    return tapeScreen(overM, thicknessM, lapPercent, faradsPerM);
   }
   const strands = element.last('k')?.count(1000) ?? 2;
   const strandGmr = element.last('gmrstrand')?.positive();
   const strandGmrM = strandGmr === undefined ? (GMR_PER_RADIUS * thicknessM) / 2 : strandGmr * units.gmr;
-  return {
-    ohmPerM: element.required('rstrand').positive() / units.resistance / strands,
-    gmrM: radiusM * ((strands * strandGmrM) / radiusM) ** (1 / strands),
-    radiusM,
-    faradsPerM,
-  };
+  const strand = { ohmPerM: element.required('rstrand').positive() / units.resistance, gmrM: strandGmrM };
+  return { ...ringOf(strand, strands, radiusM), faradsPerM };
 }

@@ -1,7 +1,7 @@
 import { metresPer } from '../units.js';
 
 /** What each column, or setting above the table, may be called once its unit, case and punctuation are gone. */
-const NAMES = {
+const SECTION_NAMES = {
   name: 'name|id|(section|line|branch|segment)(name|id|no)?',
   from: '(from|sending|start)(end)?(bus|node)?(id|no|name)?|(bus|node)(1|a|from)',
   to: '(to|receiving(end)?|end)(bus|node)?(id|no|name)?|(bus|node)(2|b|to)',
@@ -28,6 +28,38 @@ const NAMES = {
   faultLevel: 'faultlevel',
   earthFaultLevel: '(earth|ground)faultlevel',
 };
+/** What a GIS export adds. Such exports often have several columns of one meaning, and the first is then taken. */
+const GIS_NAMES = {
+  parent: '(parent|upline|upstream|prior)(section|line|segment)?(id|name|no)?|fedfrom',
+  conductor: '(phase)?(conductor|cond|wire|cable)(type|name|size|id|code)?',
+  neutral: 'neutral(conductor|cond|wire)?(type|name|size|id|code)?',
+  construction: 'construction(type)?|framing|configuration|ohug',
+  device: '(protective)?device(type|name)?|protection',
+  pole: '(pole|structure)(id|name|no|number)?',
+  customers: '(no|num|number)?(of)?(customers|consumers)|(customer|consumer)count|numcust',
+  tap: 'tap(position|step)?',
+  transformer: 'transformer|xfmr|connected',
+  secondary: 'secondary(voltage)?',
+  impedance: '(transformer)?(impedance|uk|z)%',
+  vectorGroup: 'vectorgroup',
+  generation: 'generation|pv|solar|der',
+  generator: 'generator(type)?|generationtype',
+  infeed: 'infeed',
+  earthing: '(neutral)?(earthing|grounding)',
+  coil: '(petersen)?coil(current)?',
+  easting: 'easting|xcoord(inate)?|coordx|pointx',
+  northing: 'y|northing|ycoord(inate)?|coordy|pointy',
+  geometry: 'wkt|wktgeom|geom(etry)?|shape',
+  crs: 'crs|epsg|srid|projection|coordinatesystem',
+  catalogue: 'catalog(ue)?',
+  bus: '(bus|node)(id|name|no)?',
+  gmr: 'gmr',
+  diameter: 'diam(eter)?',
+  positions: 'positions',
+};
+/** Without a unit, a column of one of these holds names and not sizes. */
+const NEEDS_UNIT = ['transformer', 'secondary', 'generation', 'infeed', 'coil'];
+const NAMES = { ...SECTION_NAMES, ...GIS_NAMES };
 export type Field = keyof typeof NAMES;
 
 const PATTERNS = Object.entries(NAMES).map(([field, names]) => [field as Field, new RegExp(`^(?:${names})$`)] as const);
@@ -63,6 +95,7 @@ export function readHeading(text: string): Heading | undefined {
     .toLowerCase()
     .replace(/(\bm)?(?:ω|ohms?)/g, ' $1ohm ')
     .replaceAll('μ', 'u')
+    .replace(/\bin\W*$/, 'inch')
     .replace(/^(bus|node)[ _]a$/, '$1a')
     .replace(/1,?000 ?f(?:ee)?t/, 'kft');
   const heading: Partial<Heading> = {};
@@ -76,5 +109,11 @@ export function readHeading(text: string): Heading | undefined {
   const named = PATTERNS.find(([, pattern]) => pattern.test(name))?.[0];
   const field =
     name === '' || (named === 'load' && heading.unit?.endsWith('var')) ? BY_UNIT[heading.unit ?? ''] : named;
-  return field && { ...heading, field, text };
+  if (!field || (NEEDS_UNIT.includes(field) && !heading.unit)) return undefined;
+  return { ...heading, field: field === 'source' && heading.unit?.endsWith('va') ? 'infeed' : field, text };
+}
+
+/** Whether a second column of this meaning is passed over, and not refused. */
+export function mayRepeat(field: Field): boolean {
+  return field === 'name' || field in GIS_NAMES;
 }

@@ -146,7 +146,7 @@ describe('a table of sections', () => {
       'from,to,length (mi),R (ohm/mi),X (ohm/mi),load,kV,Hz,owner\na,b,1,0.3,0.6,50,12.47,60,us',
     );
     expect(warnings).toEqual(
-      [/"owner": not used/, /no R0 or X0/, /no C is given/, /10 kA is assumed/, /kW or kvar is assumed/].map(
+      [/no R0 or X0/, /10 kA is assumed/, /no C is given/, /"owner": not used/, /kW or kvar is assumed/].map(
         (pattern) => expect.stringMatching(pattern),
       ),
     );

@@ -1,107 +1,217 @@
-import { InputError, PHASE_LETTERS, PHASES } from '#domain';
-import { type Bus, type Line, type Monitor, type Network, Topology } from '#network';
+import { groupBy, InputError } from '#domain';
+import type { Network } from '#network';
 import { quoted } from '../../text/index.js';
-import { feederHeadMonitor } from '../feeder-head.js';
-import type { ModelFile } from '../model.js';
-import type { ModelWarnings } from '../warnings.js';
-import { readSectionLine, readSectionShunts, required } from './section-row.js';
-import { type Cell, readSheet, type Sheet } from './sheet.js';
-import { readFrequencyHz, readSupply, settingOf } from './supply.js';
+import { type Ends, NetworkBuilder } from '../builder/network-builder.js';
+import { scaledConstants } from '../builder/series.js';
+import { isInDegrees, type Position, type ToDegrees } from '../geography.js';
+import { type ReadContext, stemOf } from '../model.js';
+import { type Book, settingOf } from './book.js';
+import { type Cells, required, type SectionRow } from './cell.js';
+import { NamedConductors } from './named-conductors.js';
+import { drawnLengthM, pathOf, placeEnds, positionOf } from './positions.js';
+import { addDevice, addRegulator, addTransformer, isHeldOpen, isRegulator } from './section-apparatus.js';
+import { isClosed, readLengthM, readPhases, readSequenceValues } from './section-row.js';
+import { addShunts } from './section-shunts.js';
+import { infeedOf, kvOf, readSupply, type Supply } from './supply.js';
 
-/** No single section is longer than this for each volt to earth: 64 km at 11 kV. */
-const LONGEST_M_PER_VOLT = 10;
+/** A row with its buses, in lower case. */
+interface Section extends SectionRow {
+  name: string;
+  from: string;
+  to: string;
+  path: Position[];
+}
 
-/** A feeder of one voltage from a spreadsheet with a row for each section. */
-export function readSections(file: ModelFile, warnings: ModelWarnings): Network {
-  const sheet = readSheet(file, warnings);
-  if (sheet.rows.length === 0) throw new InputError('there is no section under the headings', file.name);
-  const frequencyHz = readFrequencyHz(sheet, file.name);
-  const spellings = new Map<string, string>();
-  const busOf = ({ text }: Cell): string => {
-    if (!spellings.has(text.toLowerCase())) spellings.set(text.toLowerCase(), text);
-    return spellings.get(text.toLowerCase()) ?? text;
-  };
-  const names = new Set<string>();
-  const lines = sheet.rows.map((row): Line => {
-    const [bus1, bus2] = [busOf(required(row, 'from', '"from" bus')), busOf(required(row, 'to', '"to" bus'))];
-    const name = row.cells.name?.text ?? `${bus1}-${bus2}`;
-    if (bus1 === bus2) throw new InputError(`this section starts and ends at ${quoted(bus1)}`, row.place);
-    if (names.size === names.add(name.toLowerCase()).size)
-      throw new InputError(`a second section is called ${quoted(name)}; give each its own "name"`, row.place);
-    return readSectionLine(row, { name, bus1, bus2 }, 2 * Math.PI * frequencyHz, warnings);
+export interface SectionOptions {
+  /** The tables came from GeoJSON. */
+  isMap?: boolean;
+  toDegrees?: ToDegrees;
+}
+
+/** A feeder from a spreadsheet or a GIS export with a row for each section. */
+export function readSections(book: Book, options: SectionOptions, context: ReadContext): Network {
+  const supply = readSupply(book, options.isMap ?? false, context);
+  const builder = new NetworkBuilder(book.file, supply.frequencyHz, { ...context, settings: supply.settings });
+  const sections = sectionsOf(book, builder);
+  const source = sourceOf(book, sections, builder);
+  builder.source({
+    name: 'source',
+    bus: builder.bus(source),
+    nominalVolts: (supply.kv * 1e3) / Math.sqrt(3),
+    isolated: supply.isolated,
+    coilAmps: supply.coilAmps,
   });
+  const reader = new SectionReader(book, supply, voltagesOf(sections, source, supply.kv), builder, options.toDegrees);
+  for (const section of sections) reader.addSection(section);
 
-  const source = readSupply(sheet, sourceBusOf(sheet, lines, spellings, warnings), file.name, warnings);
-  const positions = positionsOf(sheet, lines, source.bus);
-  const network: Network = {
-    name: /([^/]*?)(?:\.\w+)?$/.exec(file.name)?.[1] || 'feeder',
-    frequencyHz,
-    geographic: positions.size > 0,
-    buses: [...spellings.values()].map((name) => ({ name, nominalVolts: source.volts, ...positions.get(name) })),
-    lines,
-    shunts: sheet.rows.flatMap(({ cells }, index) => readSectionShunts(cells, lines[index], source.volts, warnings)),
-    transformers: [],
-    sources: [source],
-    monitors: monitorsOf(sheet, lines),
+  const feeding = new Map(sections.map(({ to, cells }) => [to, cells.phases]));
+  const busRows = book.busRows.flatMap(({ cells }) => {
+    const bus = cells.bus?.text.toLowerCase() ?? '';
+    if (builder.knownBus(bus)) return { bus, cells: { phases: feeding.get(bus), ...cells } };
+    if (cells.bus) builder.warnings.add(`Bus ${cells.bus.text}`, 'left out, as no section starts or ends at it');
+    return [];
+  });
+  for (const { bus, cells } of busRows) reader.addAtBus(bus, builder.bus(bus), cells);
+
+  // A row's position is that of its `to` bus, and one above the headings is the source's.
+  const atBuses = [
+    { bus: source, cells: book.settings },
+    ...sections.map(({ to, cells }) => ({ bus: to, cells })),
+    ...busRows,
+  ];
+  const stated = atBuses.flatMap(({ bus, cells }) => ({ bus, ...positionOf(cells) }));
+  const positions = new Map(
+    stated.flatMap(({ bus, position }): [string, Position][] => (position ? [[bus, position]] : [])),
+  );
+  placeEnds(sections, positions);
+  for (const [bus, position] of positions) builder.describeBus(bus, { position });
+  for (const { bus, cells } of atBuses) builder.describeBus(bus, { pole: cells.pole?.text });
+  const isDrawnInDegrees =
+    options.isMap && !options.toDegrees && positions.size > 0 && [...positions.values()].every(isInDegrees);
+  return {
+    ...builder.build(stemOf(book.file) || 'feeder'),
+    geographic: Boolean(isDrawnInDegrees) || stated.some(({ inDegrees }) => inDegrees),
   };
-  warnOfSlips(network, warnings);
-  if (network.monitors.length === 0) network.monitors = [feederHeadMonitor(network, file.name, warnings)];
-  return network;
 }
 
-function warnOfSlips(network: Network, warnings: ModelWarnings): void {
-  const reachedBy = (lines: Line[]): ReadonlyMap<string, number> =>
-    new Topology({ ...network, lines: lines.map((line) => ({ ...line, closed: true })) }).fromSource.distanceM;
-  const connected = reachedBy(network.lines);
-  for (const { name } of network.buses)
-    if (!connected.has(name)) warnings.add(`Bus ${name}`, 'not connected to the source');
-  for (const phase of PHASES) {
-    const carrying = network.lines.filter(({ phases }) => phases.includes(phase));
-    const fed = reachedBy(carrying);
-    for (const { name, bus1 } of carrying)
-      if (connected.has(bus1) && !fed.has(bus1))
-        warnings.add(`Section ${name}`, `no section brings it phase ${PHASE_LETTERS[phase]}`);
-  }
-  for (const { name, lengthM } of network.lines)
-    if (lengthM > LONGEST_M_PER_VOLT * network.sources[0].volts)
-      warnings.add(`Section ${name}`, 'very long for its voltage; check the units of length and voltage');
+/** A section that has a parent runs from the parent's end to a bus of its own name. */
+function sectionsOf(book: Book, builder: NetworkBuilder): Section[] {
+  const names = new Set<string>();
+  const keyOf = (text: string): string => {
+    builder.bus(text.toLowerCase(), text);
+    return text.toLowerCase();
+  };
+  const root = settingOf(book, 'source')?.text ?? 'source';
+  const isByParent = book.rows.every(({ cells }) => !cells.from && !cells.to);
+  return book.rows.map((row) => {
+    const { cells, place } = row;
+    const [from, to] = isByParent
+      ? [cells.parent?.text ?? root, required(row, 'name').text].map(keyOf)
+      : [required(row, 'from', '"from" bus').text, required(row, 'to', '"to" bus').text].map(keyOf);
+    const name = cells.name?.text ?? `${builder.bus(from)}-${builder.bus(to)}`;
+    if (from === to) throw new InputError(`this section starts and ends at ${quoted(builder.bus(from))}`, place);
+    if (names.size === names.add(name.toLowerCase()).size)
+      throw new InputError(`a second section is called ${quoted(name)}; give each its own "name"`, place);
+    return { ...row, name, from, to, path: pathOf(cells.geometry) };
+  });
 }
 
-/** The one that the table names, or else the first that no section leads to. */
-function sourceBusOf(sheet: Sheet, lines: Line[], spellings: Map<string, string>, warnings: ModelWarnings): string {
-  const named = settingOf(sheet, 'source');
-  const bus = named && spellings.get(named.text.toLowerCase());
-  if (named && !bus) throw named.error('which is not a bus of the table');
-  if (bus) return bus;
-  const fed = new Set(lines.map(({ bus2 }) => bus2));
-  const heads = [...new Set(lines.map(({ bus1 }) => bus1))].filter((one) => !fed.has(one));
-  const [head = lines[0].bus1] = heads;
+/** The bus that the table names, or else the first that no section leads to. */
+function sourceOf(book: Book, sections: Section[], builder: NetworkBuilder): string {
+  const named = settingOf(book, 'source');
+  if (named && !builder.knownBus(named.text.toLowerCase())) throw named.error('which is not a bus of the table');
+  if (named) return named.text.toLowerCase();
+  const fed = new Set(sections.map(({ to }) => to));
+  const heads = [...new Set(sections.map(({ from }) => from))].filter((one) => !fed.has(one));
+  const [head = sections[0].from] = heads;
   if (heads.length !== 1)
-    warnings.add(`Bus ${head}`, 'taken as the source; a row such as "source,NAME" above the headings chooses another');
+    builder.warnings.add(
+      `Bus ${builder.bus(head)}`,
+      'taken as the source; a row such as "source,NAME" above the headings chooses another',
+      'large',
+    );
   return head;
 }
 
-/** A row's position is that of its `to` bus, and one above the headings is the source's. */
-function positionsOf({ settings, rows }: Sheet, lines: Line[], sourceBus: string): Map<string, Pick<Bus, 'position'>> {
-  const positions = new Map<string, Pick<Bus, 'position'>>();
-  [settings, ...rows.map(({ cells }) => cells)].forEach(({ latitude, longitude }, index) => {
-    if (!latitude || !longitude) return;
-    if (Math.abs(latitude.signed()) > 90) throw latitude.error('which is not in degrees');
-    if (Math.abs(longitude.signed()) > 180) throw longitude.error('which is not in degrees');
-    const position = { x: longitude.signed(), y: latitude.signed() };
-    positions.set(index === 0 ? sourceBus : lines[index - 1].bus2, { position });
-  });
-  return positions;
+/** Each bus's kV between phases: the table's, or beyond a transformer its secondary's. */
+function voltagesOf(sections: Section[], source: string, kv: number): Map<string, number> {
+  const [leaving, arriving] = [groupBy(sections, ({ from }) => from), groupBy(sections, ({ to }) => to)];
+  const voltages = new Map([[source, kv]]);
+  for (const [bus, own] of voltages) {
+    for (const { to, cells } of leaving.get(bus) ?? [])
+      if (!voltages.has(to)) voltages.set(to, cells.transformer && cells.secondary ? kvOf(cells.secondary) : own);
+    for (const { from, cells } of arriving.get(bus) ?? [])
+      if (!voltages.has(from) && !cells.secondary) voltages.set(from, own);
+  }
+  return voltages;
 }
 
-function monitorsOf({ rows }: Sheet, lines: Line[]): Monitor[] {
-  const names = new Set<string>();
-  return rows.flatMap(({ cells }, index) =>
-    [cells.monitor, cells.endMonitor].flatMap((cell, end): Monitor[] => {
-      if (!cell) return [];
-      if (names.size === names.add(cell.text.toLowerCase()).size) throw cell.error('which names another monitor too');
-      const { name, bus1, bus2 } = lines[index];
-      return [{ name: cell.text, bus: end === 0 ? bus1 : bus2, element: { kind: 'line', name } }];
-    }),
-  );
+class SectionReader {
+  private readonly conductors: NamedConductors;
+  private readonly monitorNames = new Set<string>();
+  /** Whether the supply's star point is earthed, and not through a coil. */
+  private readonly isEarthed: boolean;
+
+  constructor(
+    private readonly book: Book,
+    private readonly supply: Supply,
+    private readonly voltages: ReadonlyMap<string, number>,
+    private readonly builder: NetworkBuilder,
+    private readonly toDegrees?: ToDegrees,
+  ) {
+    this.isEarthed = !supply.isolated && !supply.coilAmps;
+    // A neutral wire is North American practice. A table that has a column for it means a blank.
+    const isFourWire = this.isEarthed && supply.frequencyHz === 60 && !book.rows.some(({ cells }) => cells.neutral);
+    this.conductors = new NamedConductors(book, builder, supply.kv, isFourWire);
+  }
+
+  /** A regulator or a transformer stands at the start of its section, before the line. */
+  addSection(section: Section): void {
+    const { builder } = this;
+    const { name, cells } = section;
+    const [bus1, bus2] = [builder.bus(section.from), builder.bus(section.to)];
+    const lengthM = readLengthM(section, drawnLengthM(section.path, this.toDegrees));
+    const ends: Ends = {
+      name,
+      bus1,
+      bus2,
+      phases: readPhases(cells.phases),
+      closed: isClosed(cells.status) && !isHeldOpen(cells),
+    };
+    let start = bus1;
+    const next = (part: string): Ends => {
+      const near = start;
+      start = builder.innerBus(`${name} ${part}`);
+      return { ...ends, name: `${name} ${part}`, bus1: near, bus2: start, closed: true };
+    };
+    if (cells.transformer && cells.secondary)
+      addTransformer(cells, cells.transformer, cells.secondary, next('transformer'), this.kvAt(section.from), builder);
+    if (isRegulator(cells)) addRegulator(cells, next('regulator'), this.isEarthed, builder);
+
+    const own = { ...section, cells: { ...this.book.catalogue.sequenceCells(cells.conductor), ...cells } };
+    const isByName =
+      lengthM > 0 && !(own.cells.r1 && own.cells.x1) && (cells.conductor || !(own.cells.r1 ?? own.cells.x1));
+    const named = isByName ? this.conductors.perMetre(section, name, ends.phases) : undefined;
+    const totals = named
+      ? scaledConstants(named.constants, lengthM)
+      : readSequenceValues(own, name, ends.phases.length, lengthM, builder);
+    const line = builder.line({ ...ends, bus1: start }, lengthM, totals, named?.uncertainty);
+    if (!line) return;
+    if (cells.device) addDevice(cells.device, line, start, builder);
+    [cells.monitor, cells.endMonitor].forEach((cell, end) => {
+      if (!cell) return;
+      if (this.monitorNames.size === this.monitorNames.add(cell.text.toLowerCase()).size)
+        throw cell.error('which names another monitor too');
+      builder.monitors.push({
+        name: cell.text,
+        bus: end === 0 ? start : bus2,
+        element: { kind: 'line', name: line.name },
+      });
+    });
+    this.addAtBus(section.to, name, cells);
+  }
+
+  addAtBus(key: string, name: string, cells: Cells): void {
+    const { builder, isEarthed } = this;
+    const bus = builder.bus(key);
+    addShunts(
+      cells,
+      { name, bus, phases: readPhases(cells.phases), connection: isEarthed ? 'star' : 'delta' },
+      builder,
+    );
+    if (cells.infeed)
+      builder.source(
+        infeedOf(
+          cells.infeed,
+          name,
+          bus,
+          this.kvAt(key),
+          !isEarthed || this.supply.settings.earthFaultLevelA !== undefined,
+        ),
+      );
+  }
+
+  private kvAt(bus: string): number {
+    return this.voltages.get(bus) ?? this.supply.kv;
+  }
 }

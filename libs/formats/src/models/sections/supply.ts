@@ -1,60 +1,68 @@
 import { InputError } from '#domain';
-import type { Source } from '#network';
-import { abs, polar } from '#numerics';
-import type { ModelWarnings } from '../warnings.js';
-import type { Field } from './headings.js';
-import type { Cell, Sheet } from './sheet.js';
+import { polar } from '#numerics';
+import { SOURCE_ANGLE_RAD, type SourceRating, usualFrequencyHz } from '../builder/supply.js';
+import type { ReadContext } from '../model.js';
+import { type ModelSettings, settingsName } from '../settings.js';
+import { type Book, settingOf } from './book.js';
+import type { Cell } from './cell.js';
 
-const ASSUMED_FAULT_AMPS = 10_000;
-const HIGHEST_PHASE_VOLTS = 700e3;
-const SOURCE_ANGLE_RAD = Math.atan(10);
+const HIGHEST_KV = 1200;
 
-/** A value for the whole feeder: above the table, or in a column that never differs. */
-export function settingOf({ settings, rows }: Sheet, field: Field): Cell | undefined {
-  const [first, ...others] = [settings, ...rows.map(({ cells }) => cells)].flatMap((cells) => cells[field] ?? []);
-  const other = others.find(({ text }) => text !== first.text);
-  if (other) throw other.error(`but was ${first.text} before; a table has one value for the whole feeder`);
-  return first;
+/** What a table says of its supply. */
+export interface Supply extends Pick<SourceRating, 'isolated' | 'coilAmps'> {
+  kv: number;
+  frequencyHz: number;
+  /** The settings file's, with the table's fault levels in their place. */
+  settings: ModelSettings;
 }
 
-export function readFrequencyHz(sheet: Sheet, file: string): number {
-  const cell = settingOf(sheet, 'frequency');
-  if (!cell)
-    throw new InputError('the frequency is not given; add rows such as "Hz,50" and "kV,11" above the headings', file);
-  return cell.positive();
+export function kvOf(cell: Cell): number {
+  const kv = cell.positive() * cell.unitSize({ kv: 1, v: 1e-3 }, '"voltage (kV)"');
+  if (kv > HIGHEST_KV) throw cell.error('which no line has; is it in volts?');
+  return kv;
 }
 
-export function readSupply(sheet: Sheet, bus: string, file: string, warnings: ModelWarnings): Source {
-  const voltage = settingOf(sheet, 'voltage');
-  if (!voltage) throw new InputError('the voltage is not given; add a row such as "kV,11" above the headings', file);
-  const volts = (voltage.positive() * voltage.unitSize({ kv: 1e3, v: 1 }, '"voltage (kV)"')) / Math.sqrt(3);
-  if (volts > HIGHEST_PHASE_VOLTS) throw voltage.error('which no line has; is it in volts?');
-  const ampsOf = (cell: Cell): number =>
-    cell.positive() * cell.unitSize({ mva: 1e6 / 3 / volts, ka: 1e3, a: 1 }, 'with (MVA) or (kA)');
-  const [level, earthLevel] = [settingOf(sheet, 'faultLevel'), settingOf(sheet, 'earthFaultLevel')];
-  if (!level) {
-    warnings.add(
-      `Bus ${bus}`,
-      `no "fault level (MVA)" is given, so ${ASSUMED_FAULT_AMPS / 1e3} kA is assumed; locating from currents or sags alone needs the true one`,
+function ampsOf(cell: Cell, kv: number): number {
+  return cell.positive() * cell.unitSize({ mva: 1e3 / Math.sqrt(3) / kv, ka: 1e3, a: 1 }, 'with (MVA) or (kA)');
+}
+
+/** @param isMap GeoJSON has no rows for settings, so its frequency may be left to its voltage. */
+export function readSupply(book: Book, isMap: boolean, { settings, warnings }: ReadContext): Supply {
+  const [frequency, voltage, level, earthLevel, earthing, coil] = (
+    ['frequency', 'voltage', 'faultLevel', 'earthFaultLevel', 'earthing', 'coil'] as const
+  ).map((field) => settingOf(book, field));
+  const statedHz = frequency?.positive() ?? settings.frequencyHz;
+  if (!statedHz && !isMap)
+    throw new InputError(
+      'the frequency is not given; add rows such as "Hz,50" and "kV,11" above the headings',
+      book.file,
     );
-  }
-  const positiveOhm = polar(volts / (level ? ampsOf(level) : ASSUMED_FAULT_AMPS), SOURCE_ANGLE_RAD);
-  const source: Source = {
-    name: 'source',
-    bus,
-    phases: [0, 1, 2],
-    volts,
-    angleRad: 0,
-    positiveOhm,
-    zeroOhm: positiveOhm,
+  const kv = voltage ? kvOf(voltage) : settings.kv;
+  const advice = isMap
+    ? `give the features a property "kV", or write {"kv": 11} in ${settingsName(book.file)}`
+    : 'add a row such as "kV,11" above the headings';
+  if (!kv) throw new InputError(`the voltage is not given; ${advice}`, book.file);
+  const isolated = /^(?:isol|un|delta|none)/i.test(earthing?.text ?? '');
+  if (earthing && !isolated && !coil && !earthLevel && !/^(?:solid|multi|effective|direct)/i.test(earthing.text))
+    throw earthing.error(
+      'but must be solid or isolated; give a coil by "coil (A)", and a resistor by "earth fault level (A)"',
+    );
+  return {
+    kv,
+    frequencyHz: statedHz ?? usualFrequencyHz([kv], book.file, warnings),
+    isolated,
+    coilAmps: coil && ampsOf(coil, kv),
+    settings: {
+      ...settings,
+      ...(level && { faultLevelMva: (Math.sqrt(3) * kv * ampsOf(level, kv)) / 1e3 }),
+      ...(earthLevel && { earthFaultLevelA: ampsOf(earthLevel, kv) }),
+    },
   };
-  if (!earthLevel) return source;
-  // |2 Z1 + Z0| = 3 V / I. What exceeds a solid earthing's share is taken to be an earthing resistor.
-  const loopOhm = (3 * volts) / ampsOf(earthLevel);
-  if (loopOhm <= 2 * abs(positiveOhm)) throw earthLevel.error('which is over 1.5 times the three-phase level');
-  const zeroOhm =
-    loopOhm > 3 * abs(positiveOhm)
-      ? { re: Math.sqrt(loopOhm ** 2 - (3 * positiveOhm.im) ** 2) - 2 * positiveOhm.re, im: positiveOhm.im }
-      : polar(loopOhm - 2 * abs(positiveOhm), SOURCE_ANGLE_RAD);
-  return { ...source, zeroOhm };
+}
+
+/** A further source, by the fault level that it alone gives its bus. It earths the network only if the main source does so solidly. */
+export function infeedOf(cell: Cell, name: string, bus: string, kv: number, isolated: boolean): SourceRating {
+  const nominalVolts = (kv * 1e3) / Math.sqrt(3);
+  const positiveOhm = polar(nominalVolts / ampsOf(cell, kv), SOURCE_ANGLE_RAD);
+  return { name, bus, nominalVolts, positiveOhm, zeroOhm: positiveOhm, isolated };
 }
