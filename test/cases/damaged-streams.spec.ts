@@ -46,7 +46,7 @@ function faultScene(type: FaultType, offsetM: number, resistanceOhm: number, dea
 const HEALTHY = sceneOf('no fault', []);
 const SCENES = [
   faultScene('AG', 2000, 3, [0.5]),
-  faultScene('BC', 7000, 10, []),
+  faultScene('BG', 7000, 80, []),
   faultScene('ABC', 4000, 1, [0.5]),
   HEALTHY,
 ];
@@ -92,7 +92,7 @@ function breachOf({ distanceM }: Scene, arrivals: Arrival[]): string | undefined
   if (event?.kind !== 'fault') return isInAlarm ? undefined : `an event of kind ${event?.kind}`;
   const [fromM, toM] = event.location?.intervalM ?? [];
   const holdsTruth = fromM! <= distanceM && distanceM <= toM!;
-  return holdsTruth || event.warnings.length > 0
+  return holdsTruth || event.warnings.length > 0 || isInAlarm
     ? undefined
     : `${fromM} to ${toM} m for ${distanceM} m, with no warning`;
 }

@@ -1,7 +1,8 @@
-import type { PhasorFrame } from '#domain';
+import type { ChannelName, PhasorFrame } from '#domain';
 import { ZERO, abs, sub } from '#numerics';
 import { alignedChange, differences, voltageStep } from '../classify/change.js';
 import { type Snapshot, largest, snapshotOf } from '../quantities.js';
+import { floorOf } from '../stream/smoothness.js';
 
 /** A frame, with its phasors as phase and residual quantities. */
 export interface FramePhasors {
@@ -11,6 +12,9 @@ export interface FramePhasors {
 
 /** Well above the 1 % that C37.118 allows a phasor to be off, which is mostly a steady error. */
 const DEPARTURE = { volts: 0.015, amps: 0.05 };
+
+/** Twice the trigger's step in current. A steady state changes by less from one frame to the next. */
+export const JUMP_FRACTION = 0.1;
 
 export function phasorsOf(frame: PhasorFrame): FramePhasors {
   return { frame, snapshot: snapshotOf(frame.phasors) };
@@ -27,5 +31,16 @@ export function departs(last: FramePhasors, next: FramePhasors): boolean {
     largest(differences(before.amps, during.amps)) > DEPARTURE.amps * largest(before.amps) ||
     (!before.volts && jumps('residualVolts')) ||
     (!before.amps && jumps('residualAmps'))
+  );
+}
+
+export function sizeOf(frame: PhasorFrame, name: ChannelName): number {
+  return abs(frame.phasors[name] ?? ZERO);
+}
+
+/** The channels whose magnitude jumps from one frame to the other. The noise of a dead channel does not count. */
+export function jumpedChannels(a: PhasorFrame, b: PhasorFrame): ChannelName[] {
+  return (Object.keys(a.phasors) as ChannelName[]).filter(
+    (name) => Math.abs(sizeOf(b, name) - sizeOf(a, name)) > Math.max(JUMP_FRACTION * sizeOf(a, name), floorOf(name)),
   );
 }

@@ -1,12 +1,9 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { ChannelName, PhasorFrame } from '#domain';
-import { ZERO, abs } from '#numerics';
 import type { Piece } from '../pipeline/piece.js';
 import { PAUSE, type Pause, Stage, operatorOf } from '../pipeline/stage.js';
-import { floorOf } from '../stream/smoothness.js';
+import { JUMP_FRACTION, jumpedChannels, sizeOf } from './departure.js';
 
-/** A magnitude that changes by less than this fraction in one frame is not worth holding the frame back for. */
-const JUMP_FRACTION = 0.1;
 /** An earth fault raises a voltage by root three at most. */
 const MAX_VOLTAGE_RISE = 3;
 
@@ -31,7 +28,7 @@ class WildFrameStage extends Stage<Input, Input> {
     }
     if (this.held && this.last && isWild(this.last, this.held.item, piece.item)) this.held = undefined;
     this.finish();
-    if (this.last && changed(this.last, piece.item).length > 0) this.held = piece;
+    if (this.last && jumpedChannels(this.last, piece.item).length > 0) this.held = piece;
     else this.release(piece);
   }
 
@@ -46,18 +43,8 @@ class WildFrameStage extends Stage<Input, Input> {
   }
 }
 
-function sizeOf(frame: PhasorFrame, name: ChannelName): number {
-  return abs(frame.phasors[name] ?? ZERO);
-}
-
-function changed(a: PhasorFrame, b: PhasorFrame): ChannelName[] {
-  return (Object.keys(a.phasors) as ChannelName[]).filter(
-    (name) => Math.abs(sizeOf(b, name) - sizeOf(a, name)) > Math.max(JUMP_FRACTION * sizeOf(a, name), floorOf(name)),
-  );
-}
-
 function isWild(before: PhasorFrame, frame: PhasorFrame, after: PhasorFrame): boolean {
-  const jumped = changed(before, frame);
+  const jumped = jumpedChannels(before, frame);
   // Noise and a fault's own decay move the next frame a little, but by far less than the jump.
   const returns = (name: ChannelName): boolean =>
     Math.abs(sizeOf(after, name) - sizeOf(before, name)) <

@@ -2,7 +2,7 @@ import { type PhasorFrame, addSeconds } from '#domain';
 import type { Replayable } from '../pipeline/replay-point.js';
 import type { Run } from '../pipeline/window-by-run.js';
 import { listQuantities } from '../quantities.js';
-import { type FramePhasors, departs, phasorsOf } from './departure.js';
+import { type FramePhasors, jumpedChannels, phasorsOf } from './departure.js';
 import { FrameInterval } from './frame-interval.js';
 
 /** What a capture holds before its inception: six frames at the slowest rate. */
@@ -42,7 +42,7 @@ export class FrameRun implements Run<PhasorFrame>, Replayable {
   }
 
   isContinuedBy(frame: PhasorFrame): boolean {
-    return !departs(this.history.at(-1) ?? this.first, phasorsOf(frame));
+    return jumpedChannels((this.history.at(-1) ?? this.first).frame, frame).length === 0;
   }
 
   /** A frame cannot be cut, so its repeats have been dropped before. */

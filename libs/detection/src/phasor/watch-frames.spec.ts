@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import type { SampleBlock } from '#domain';
+import { type PhasorFrame, type SampleBlock, addSeconds } from '#domain';
 import {
   capturesOf,
   disturbancesOf,
@@ -57,6 +57,42 @@ describe.each([10, 25, 50, 120])('PMU frames at %d a second', (framesPerS) => {
     expect(expected.length).toBeGreaterThan(0);
     expect(capturesOf(stream([...untidy, ...clean.slice(-4)]))).toEqual(expected);
     expect(capturesOf(stream(clean.slice(framesPerS / 2)))).toEqual(expected);
+  });
+
+  describe('when damaged', () => {
+    const shifted = (some: PhasorFrame[], seconds: number) =>
+      some.map((frame) => ({ ...frame, timeNs: addSeconds(frame.timeNs, seconds) }));
+    const stepped = (seconds: number) => (all: PhasorFrame[], at: number) => [
+      ...all.slice(0, at),
+      ...shifted(all.slice(at), seconds),
+    ];
+    const wild = (name: string) => (all: PhasorFrame[], at: number) =>
+      all.with(at, { ...all[at], phasors: { ...all[at].phasors, [name]: { re: 1e7, im: 0 } } });
+    const reclosed: Partial<Scene> = {
+      faults: [{ type: 'CG', ohm: 8, span: [0.713, 9] }],
+      closed: [
+        [-9, 1.15],
+        [1.6, 9],
+      ],
+    };
+
+    it.each<[string, (all: PhasorFrame[], at: number) => PhasorFrame[]]>([
+      ['a repeat of all so far', (all, at) => [...all.slice(0, at), ...all]],
+      ['old frames', (all, at) => all.toSpliced(at, 0, ...shifted(all.slice(0, framesPerS / 2), -60))],
+      ['a leap second', stepped(-1)],
+      ['a clock set an hour back', stepped(-3600)],
+      ['a clock put 37 s forward', stepped(37)],
+      ['a wild current', wild('IB')],
+      ['a wild voltage', wild('VA')],
+    ])('by %s give one incident for a fault, and none without', (_, damage) => {
+      const faultsIn = (scene: Partial<Scene>, atS: number) =>
+        disturbancesOf(stream(damage(frames(scene), Math.round(atS * framesPerS))))
+          .filter(({ nature }) => nature === 'fault')
+          .map(({ type, segments }) => [type, ...segments.map(({ state }) => state)].join(' '));
+      expect(faultsIn({}, 1)).toEqual([]);
+      for (const atS of [0.4, 0.95, 1.4])
+        expect(faultsIn(reclosed, atS), `at ${atS} s`).toEqual(['CG fault open fault']);
+    });
   });
 
   it('give nothing on a dead line', () => {
