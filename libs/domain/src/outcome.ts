@@ -17,3 +17,12 @@ export function outcomeOf({
   if (last === 'open') return 'tripped';
   return last === 'healthy' && segments.some(({ state }) => state === 'open') ? 'reclosed' : 'unknown';
 }
+
+export const OUTCOME_WORDS: Record<Outcome, string> = {
+  'cleared-itself': 'Cleared by itself',
+  fuse: 'Cleared by a fuse',
+  reclosed: 'Reclosed and held',
+  lockout: 'Locked out',
+  tripped: 'Breaker open',
+  unknown: 'Not known',
+};

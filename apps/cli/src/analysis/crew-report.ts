@@ -7,6 +7,7 @@ import {
   type Candidate,
   type FaultEvent,
   type TrendPoint,
+  OUTCOME_WORDS,
 } from '#domain';
 import { describePlace, formatLength, type LengthUnits, type Network } from '#network';
 import { aligned, counted } from './output.js';
@@ -78,6 +79,7 @@ function faultRows(event: FaultEvent): string[][] {
     ['Feeder', faultedFeeder ? describeFaultedFeeder(faultedFeeder) : ''],
     ['Measured', facts.join(', ')],
     ['Course', stages.length > 1 ? stages.join(' > ') : ''],
+    ['Outcome', event.outcome && event.outcome !== 'unknown' ? OUTCOME_WORDS[event.outcome] : ''],
     ['Seen by', event.monitors.join(', ')],
     ['Assumed', event.operatingState?.plant.length ? describeAssumedState(event.operatingState).join(', ') : ''],
     ['Method', event.basis.join(', ')],

@@ -37,7 +37,6 @@ async function detectAll(
   warnings: string[],
 ): Promise<Capture[]> {
   const captures: Capture[] = [];
-  const starts = new Map<string, string>();
   const channelsOf = channelMaps(options.channels ?? [], network);
   for await (const record of recordsOf(args, network, { channelsOf }, warnings)) {
     const { monitor, waveform, recording } = record;
@@ -47,13 +46,6 @@ async function detectAll(
     );
     captures.push(...found.captures);
     warnings.push(...record.warnings, ...found.warnings.map((warning) => `${recording.name}: ${warning}`));
-    const key = `${monitor.name} ${waveform.startNs}`;
-    if (starts.has(key)) {
-      warnings.push(
-        `${recording.name} starts at the same instant as ${starts.get(key)}, so both count as one event; if they are not, locate them one at a time`,
-      );
-    }
-    starts.set(key, recording.name);
   }
   return captures;
 }

@@ -3,7 +3,7 @@ import type { EvidenceGroup } from '#location';
 
 /** An event from the detector's findings alone, so that a fault is still reported when its analysis fails. */
 export function unanalysedEvent(
-  { evidence, ...identity }: EvidenceGroup,
+  { evidence, id, feederId, revision }: EvidenceGroup,
   modelVersion: string,
   failure: string,
 ): FaultEvent | undefined {
@@ -14,7 +14,9 @@ export function unanalysedEvent(
   const inceptionNs = fault?.inceptionNs ?? (burst && evidenceTimeNs(burst));
   if (inceptionNs === undefined) return undefined;
   return {
-    ...identity,
+    id,
+    feederId,
+    revision,
     kind: 'fault',
     type: fault?.type,
     inceptionNs,

@@ -81,8 +81,9 @@ export function classify(
   const overcurrent =
     step && (restrikes || (!inrush && isFaultCurrent(step, change, direction, settings, shape.strikeA)));
   const earth = earthFault(change, settings, shape.shiftHolds ? MIN_HELD_SHIFT : undefined);
-  // Two phases to ground shift the neutral too.
-  if (earth && !(overcurrent && faultedPhases(step.type).length > 1))
+  // Two phases to ground shift the neutral too, and on a line that was dead any unbalance does.
+  const wasDead = change.before.volts !== undefined && !isEnergised(settings, largest(change.before.volts));
+  if (earth && !(overcurrent && (wasDead || faultedPhases(step.type).length > 1)))
     return { nature: 'fault', type: earth.type, operatingQuantity: 'residualVolts', size: earth.volts };
   if (inrush) return { nature: 'inrush' };
   if (isLossOfPotential(change, shape)) return { nature: 'sag' };

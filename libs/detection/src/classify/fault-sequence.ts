@@ -10,8 +10,8 @@ import {
   secondsBetween,
 } from '#domain';
 import { ZERO, abs, sub } from '#numerics';
-import { largest } from '../quantities.js';
-import { DEFAULT_TIMING, type DetectorSettings } from '../settings.js';
+import { largest, type Snapshot } from '../quantities.js';
+import { DEFAULT_TIMING, type DetectorSettings, isEnergised } from '../settings.js';
 import { type Change, DEAD_FRACTION, differences, dip, excessAmps, isThreePhase } from './change.js';
 import { type FaultClassification, type WaveShape, classify } from './classification.js';
 
@@ -153,6 +153,9 @@ export class FaultSequence {
     const phases = type && operatingQuantity === 'amps' ? faultedPhases(type) : PHASES;
     const [loadA, nowA] = [before.amps, during.amps].map((amps) => largest(phases.map((phase) => amps[phase])));
     if (loadA > this.noiseA / OPEN_FRACTION) return nowA < OPEN_FRACTION * loadA;
+    // A line that was closed onto its fault is open when it is dead again.
+    const isDead = ({ volts }: Snapshot): boolean => volts !== undefined && !isEnergised(this.settings, largest(volts));
+    if (isDead(before) && isDead(during) && nowA < RINGING_FRACTION * size) return true;
     // An unloaded line looks the same open or closed, so the fault's length has to tell.
     const tooQuick = this.cyclesSince(timeNs) < FASTEST_BREAKER_CYCLES + 2 && this.segments.length === 1;
     return operatingQuantity === 'amps' && nowA < 2 * this.noiseA && !tooQuick && this.current.state !== 'healthy';

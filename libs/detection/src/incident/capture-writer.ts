@@ -6,6 +6,7 @@ import type { CaptureSpan } from './capture-span.js';
 import { describeDefects, describeRepairs, findDefects } from './defects.js';
 import type { RingReader } from './ring-reader.js';
 import { peakOf } from './smooth.js';
+import { Excerpts } from './excerpts.js';
 
 export type Findings = Pick<
   Disturbance,
@@ -14,6 +15,7 @@ export type Findings = Pick<
 
 /** Makes the revisions of one capture. Its waveform grows to the end of its span, and its findings go on changing. */
 export class CaptureWriter {
+  readonly excerpts: Excerpts;
   private readonly reader: RingReader;
   private readonly baseline: Baseline;
   private revision = 0;
@@ -26,6 +28,7 @@ export class CaptureWriter {
   ) {
     this.reader = reader;
     this.baseline = baseline;
+    this.excerpts = new Excerpts(reader, span);
   }
 
   /**
@@ -53,6 +56,7 @@ export class CaptureWriter {
     const { waveform, defects, peakCurrentA } = this.recorded;
     const { inceptionNs } = this.span;
     const { frequencyHz } = this.baseline;
+    const excerpts = this.excerpts.waveforms;
     const segments = findings.segments.map((segment) => ({ ...segment }));
     return {
       ...origin,
@@ -60,6 +64,7 @@ export class CaptureWriter {
       revision: this.revision++,
       medium: 'waveform',
       waveform,
+      ...(excerpts.length > 0 && { excerpts }),
       disturbance: { ...findings, inceptionNs, frequencyHz, peakCurrentA, segments, defects },
       warnings: [...describeDefects(defects, origin.monitorId, inceptionNs), ...this.streamWarnings(now, waveform)],
     };

@@ -19,6 +19,7 @@ export function toCaptures(
         mergeMap(({ index, span, findings, overcurrent, isNews, isComplete, trends }) => {
           if (writer?.span.inception !== span.inception) writer = new CaptureWriter(origin, measurements, span);
           const outputs = trends.map(trendOutput);
+          if (findings?.nature === 'fault') writer.excerpts.follow(index, findings.segments);
           const grew = isComplete && writer.record(index, overcurrent);
           const lasts = findings?.nature === 'fault' ? !findings.selfClearing : findings?.nature === 'sag';
           const capture = findings && (isNews || (grew && lasts)) && writer.revise(index, overcurrent, findings);

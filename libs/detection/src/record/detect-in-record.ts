@@ -10,6 +10,7 @@ import { detectInFiltered } from './filtered-record.js';
 import { PhasorTrack } from './phasor-track.js';
 import { withDetails } from './with-details.js';
 import { withStandingFault } from './with-standing-fault.js';
+import { inFile } from '../capture-id.js';
 
 /** A record this fast and shorter than two cycles cannot hold a pre-fault state and a fault, so it is a travelling-wave burst. */
 const MIN_BURST_HZ = 100_000;
@@ -48,7 +49,11 @@ export function analyseRecord(
     // A record that was completed later replaces the one with a part missing.
     const revision = missing.length > 0 ? 0 : 1;
     const warnings = [...missing];
-    return { captures: [{ ...origin, id, revision, medium, waveform, warnings }], trends: [], warnings };
+    return {
+      captures: [inFile({ ...origin, id, revision, medium, waveform, warnings }, record)],
+      trends: [],
+      warnings,
+    };
   };
   if (settings.injector) return whole('pulse');
   const cycles = (sampleCount(record) / rateHz) * settings.nominalHz;
@@ -60,7 +65,7 @@ export function analyseRecord(
   const latest = new Map(capturesIn(found).map((capture) => [capture.id, capture]));
   const warnings = [...(settings.checkWiring?.(record) ?? []), ...missing];
   const captures = withStandingFault([...latest.values()], track, context).map((capture) => ({
-    ...withDetails(capture, record),
+    ...inFile(withDetails(capture, record), record),
     warnings: [...warnings, ...capture.warnings],
   }));
   if (captures.length === 0 && cycles < MIN_RECORD_CYCLES)

@@ -6,6 +6,7 @@ import { isWaveRecord } from './channels/per-unit.js';
 import type { Recording } from './recording.js';
 import { hasVoltageShare, isFiltered, scaled, withEnoughSamples } from './relay-output.js';
 import { toWaveform, type RecordWaveform } from './to-waveform.js';
+import { recordSource } from './record-source.js';
 
 /** The one that a model without monitors is given, which no station name is expected to match. */
 const DEFAULT_MONITOR = 'head';
@@ -109,5 +110,6 @@ export function waveformForMonitor(
       `${recording.name}: the header says ${recording.nominalHz} Hz; the model's ${network.frequencyHz} Hz is used`,
     );
   }
-  return { monitor, waveform, plan, warnings };
+  const details = { ...waveform.details, source: recordSource(recording, waveform) };
+  return { monitor, waveform: { ...waveform, details }, plan, warnings };
 }

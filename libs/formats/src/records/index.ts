@@ -13,3 +13,4 @@ export {
 } from './read-records.js';
 export { RECORD_LIMITS, type AnalogChannel, type NamedBytes, type Recording } from './recording.js';
 export { toWaveform, type RecordWaveform } from './to-waveform.js';
+export { asHistory, datedAt, floodAmong, isUndated, type RecordDate } from './record-source.js';

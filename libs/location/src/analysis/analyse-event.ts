@@ -1,13 +1,26 @@
-import { type Calibration, type FaultEvent, type ModelPriors, type TrendPoint, isCapture } from '#domain';
-import { assumedState, type Network } from '#network';
+import {
+  type Calibration,
+  type FaultEvent,
+  type ModelPriors,
+  type TrendPoint,
+  isCapture,
+  type SwitchReport,
+  describeClockOffset,
+  outcomeOf,
+  sourceOf,
+} from '#domain';
+import { assumedState, type Network, topologyOf } from '#network';
 import type { EvidenceGroup } from '../grouping/correlator.js';
 import { type FaultCase, isSkipped } from '../methods/method.js';
 import { describeEvent } from './describe-event.js';
-import { answerFor } from './answer.js';
-import { faultCaseOf } from './fault-case.js';
+import { answerFor, type AnswerOptions } from './answer.js';
+import { faultCaseOf, ownTrips } from './fault-case.js';
 import { faultTrend } from './fault-trend.js';
 import { withoutOtherBays } from './faulted-feeder.js';
 import { stateEstimateOf } from './operating-state.js';
+import { classifyEvent } from './classify-event.js';
+import { wholeEnergyJ } from './energy.js';
+import { sequenceOf } from './sequence.js';
 
 export interface AnalysisSettings {
   network: Network;
@@ -26,11 +39,22 @@ export interface Analysis {
   warnings?: string[];
 }
 
+/** A recloser has up to four. */
+const MAX_LATER_SHOTS = 4;
+
 /** Says what an event was and, for a fault, where. The same evidence always gives the same answer. */
 export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): Analysis {
   const { network, priors, calibration, modelVersion } = settings;
-  const faultCase = faultCaseOf(group.evidence, network, priors, calibration);
-  const { description, trends, unjudged } = describeEvent(faultCase);
+  const identity = { id: group.id, feederId: group.feederId, revision: group.revision, modelVersion };
+  if (group.withdrawn) return { event: withdrawnEvent(identity, group.withdrawn), trends: [] };
+  const trips = ownTrips(group.evidence, network);
+  const evidence = group.evidence.filter((item) => !trips.includes(item as SwitchReport));
+  const sequence = sequenceOf(evidence, topologyOf(network));
+  const [faultCase, ...laterShots] = sequence.shots.map(({ evidence: own, closedOntoFault }) => ({
+    ...faultCaseOf(own, network, priors, calibration),
+    closedOntoFault,
+  }));
+  const { description, trends, unjudged } = describeEvent(faultCase, sequence);
 
   const captures = group.evidence.filter(isCapture);
   const warnings = captures.flatMap(({ monitorId, warnings: own }) => [
@@ -38,30 +62,52 @@ export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): 
     ...(faultCase.topology.monitor(monitorId) ? [] : [`${monitorId}: ignored, as the model has no such monitor`]),
   ]);
   if (!description) return { trends, warnings: [...warnings, ...unjudged] };
+  warnings.push(
+    ...sequence.clocks.flatMap((clock) => (clock.offsetS ? `${clock.monitorId}: ${describeClockOffset(clock)}` : [])),
+    ...trips.map(
+      ({ line }) => `${line} was reported open, but the fault was fed through it, so that is taken for its trip`,
+    ),
+  );
+  const histories = captures.map((capture) => sourceOf(capture)?.history);
   const described: FaultEvent = {
-    id: group.id,
-    feederId: group.feederId,
-    revision: group.revision,
+    ...identity,
     ...description,
+    ...(description.kind === 'fault' && { outcome: outcomeOf(description) }),
+    ...(sequence.clocks.length > 0 && { clocks: sequence.clocks }),
+    ...(histories.every(Boolean) && { history: histories[0] }),
     basis: [],
     candidates: [],
     estimates: [],
     monitors: [...new Set(captures.map(({ monitorId }) => monitorId))],
-    warnings: [...warnings, ...description.warnings],
-    modelVersion,
+    warnings: [...new Set([...warnings, ...description.warnings])],
     calibrationVersion: calibration?.version,
   };
   if (description.kind !== 'fault') return { event: described, trends };
-  const waveforms = withoutOtherBays(faultCase.waveforms, description.faultedFeeder);
-  const event = located(described, { ...faultCase, waveforms, type: description.type }, settings.method);
+  const caseOf = (shot: FaultCase, type = description.type): FaultCase => ({
+    ...shot,
+    type,
+    waveforms: withoutOtherBays(shot.waveforms, description.faultedFeeder),
+  });
+  const event = located(described, caseOf(faultCase), {
+    method: settings.method,
+    laterShots: laterShots
+      .slice(0, MAX_LATER_SHOTS)
+      .map((shot) => caseOf(shot, classifyEvent(shot)?.capture.disturbance.type)),
+  });
   return { event, trends: [...trends, ...faultTrend(event, faultCase)] };
 }
 
-function located(event: FaultEvent, faultCase: FaultCase, method: string | undefined): FaultEvent {
-  const { best, estimates, warnings: ofReports } = answerFor(faultCase, { method });
+function located(event: FaultEvent, faultCase: FaultCase, options: AnswerOptions): FaultEvent {
+  const { best, estimates, warnings: ofReports } = answerFor(faultCase, options);
   if (isSkipped(best))
     return { ...event, reason: best.skipped, estimates, warnings: [...event.warnings, ...ofReports] };
-  const { resistanceOhm, arcVolts, energyJ, basis, candidates } = best;
+  const { resistanceOhm, arcVolts, basis, candidates } = best;
+  const leadId = faultCase.waveforms.at(0)?.monitorId;
+  const shots = [faultCase, ...(options.laterShots ?? [])].flatMap(({ waveforms }) => waveforms);
+  const energyJ = wholeEnergyJ(
+    best,
+    shots.filter(({ monitorId }) => monitorId === leadId),
+  );
   const [location] = candidates;
   const hasPowerFrequency = faultCase.waveforms.length + faultCase.phasors.length > 0;
   const warnings = [...event.warnings, ...(best.warnings ?? []), ...ofReports];
@@ -78,4 +124,22 @@ function located(event: FaultEvent, faultCase: FaultCase, method: string | undef
     warnings: [...new Set(warnings)],
     diagnostics: { ...event.diagnostics, ...best.diagnostics },
   };
+}
+
+/** To a consumer that knows nothing of withdrawal, it is a harmless event without a place. */
+function withdrawnEvent(
+  identity: Pick<FaultEvent, 'id' | 'feederId' | 'revision' | 'modelVersion'>,
+  { timeNs, mergedInto }: NonNullable<EvidenceGroup['withdrawn']>,
+): FaultEvent {
+  const nothing = {
+    basis: [],
+    candidates: [],
+    estimates: [],
+    segments: [],
+    monitors: [],
+    warnings: [],
+    diagnostics: {},
+  };
+  const harmless = { kind: 'switching', cause: 'withdrawn', selfClearing: false, highImpedance: false } as const;
+  return { ...identity, ...nothing, ...harmless, inceptionNs: timeNs, withdrawn: true, mergedInto };
 }

@@ -8,6 +8,7 @@ import { type FindingOptions, type PlacedFinding, findingOf } from '../posterior
 import type { Likelihood } from '../posterior/likelihood.js';
 import { requireUseful } from '../posterior/support.js';
 import { weightOf, weightingOf } from '../posterior/weighting.js';
+import { pooled } from '../posterior/pool.js';
 
 export interface Answer {
   best: (PlacedFinding & { basis: string[] }) | Skipped;
@@ -19,12 +20,14 @@ export interface Answer {
 export interface AnswerOptions {
   /** Makes the best answer this method's own. */
   method?: string;
+  /** The fault as each reclosure showed it. The first family reads these too. */
+  laterShots?: readonly FaultCase[];
   families?: readonly Family[];
   factors?: readonly Factor[];
 }
 
 export function answerFor(faultCase: FaultCase, options: AnswerOptions = {}): Answer {
-  const { method: only, families = FAMILIES, factors = FACTORS } = options;
+  const { method: only, laterShots = [], families = FAMILIES, factors = FACTORS } = options;
   if (only !== undefined && !METHOD_NAMES.includes(only))
     throw new InputError(`there is no method "${only}"; the methods are ${METHOD_NAMES.join(', ')}`);
   const { locate, warnings } = locatorOf(faultCase, factors);
@@ -33,15 +36,16 @@ export function answerFor(faultCase: FaultCase, options: AnswerOptions = {}): An
   const outcomes: (Likelihood | Skipped)[] = [];
   let informed = faultCase;
   for (const family of families) {
-    for (const method of family.methods)
-      results.set(
-        method.name,
-        guarded(() => method.likelihood(informed)),
-      );
+    for (const [name, result] of resultsOf(family, informed)) results.set(name, result);
     if (!family.hasEvidence(faultCase)) continue;
     const best = guarded(() => family.best(informed, results));
     const own = guarded(() => locate([required(best)]));
-    outcomes.push(isSkipped(best) || !isSkipped(own) ? best : own);
+    const later = (family === families[0] ? laterShots : []).flatMap((shot) => {
+      const likelihood = guarded(() => family.best(shot, resultsOf(family, shot)));
+      return isSkipped(likelihood) || isSkipped(guarded(() => locate([likelihood]))) ? [] : [likelihood];
+    });
+    const shots = isSkipped(own) ? later : [required(best), ...later];
+    outcomes.push(...(isSkipped(own) ? [own] : []), ...pooled(shots, faultCase.topology));
     if (family === families[0] && !isSkipped(own)) informed = { ...faultCase, impedanceCandidates: own.candidates };
   }
 
@@ -62,7 +66,7 @@ export function answerFor(faultCase: FaultCase, options: AnswerOptions = {}): An
       throw new NotObservableError(outcomes.find(isSkipped)?.skipped ?? 'needs waveforms or PMU frames');
     const found = locate(likelihoods, { reportsMayOverrule: true });
     requireUseful(found.candidates[0], faultCase);
-    return { ...found, basis: likelihoods.flatMap(({ basis }) => basis ?? []) };
+    return { ...found, basis: [...new Set(likelihoods.flatMap(({ basis }) => basis ?? []))] };
   });
   const place = isSkipped(best) ? undefined : best.candidates[0];
   return {
@@ -70,6 +74,10 @@ export function answerFor(faultCase: FaultCase, options: AnswerOptions = {}): An
     estimates,
     warnings: [...warnings, ...factors.flatMap((factor) => factor.warnings?.(faultCase, place) ?? [])],
   };
+}
+
+function resultsOf({ methods }: Family, faultCase: FaultCase): Map<string, Likelihood | Skipped> {
+  return new Map(methods.map((method) => [method.name, guarded(() => method.likelihood(faultCase))]));
 }
 
 /** The posterior of any likelihoods under the case's reports, with a warning for each factor that could not be used. */

@@ -3,6 +3,7 @@ import { describePulse } from '../methods/injection/describe-pulse.js';
 import { type FaultCase, type Skipped, guarded, isSkipped } from '../methods/method.js';
 import { describeBursts } from '../methods/travelling/describe-bursts.js';
 import { type EventClassification, classifyEvent } from './classify-event.js';
+import { type Sequence } from './sequence.js';
 
 type Optional = 'cause' | 'type' | 'durationS' | 'peakCurrentA' | 'strikes' | 'faultedFeeder';
 type Always = 'kind' | 'inceptionNs' | 'selfClearing' | 'highImpedance' | 'segments' | 'warnings' | 'diagnostics';
@@ -18,7 +19,7 @@ export interface DescribedEvent {
   unjudged: string[];
 }
 
-export function describeEvent(faultCase: FaultCase): DescribedEvent {
+export function describeEvent(faultCase: FaultCase, sequence?: Sequence): DescribedEvent {
   const classification = classifyEvent(faultCase);
   const waves = faultCase.bursts.length > 0 ? guarded(() => describeBursts(faultCase)) : undefined;
   const bursts = waves && unlessSkipped(waves);
@@ -40,7 +41,11 @@ export function describeEvent(faultCase: FaultCase): DescribedEvent {
 
   let description: EventDescription | undefined;
   if (classification) {
-    const known = { ...plain, ...fromClassification(classification) };
+    const known = {
+      ...plain,
+      ...fromClassification(classification),
+      ...(sequence && wholeCourse(classification, faultCase, sequence)),
+    };
     description = { ...known, type: known.type ?? bursts?.type };
   } else if (bursts) {
     const { kind, cause, type, inceptionNs } = bursts;
@@ -82,5 +87,21 @@ function fromClassification({
     peakCurrentA,
     segments,
     ...ofEarthFault,
+  };
+}
+
+/** The course over all shots, as seen by the monitor whose breaker tripped, which need not be the nearest to the source. */
+function wholeCourse(
+  { kind, capture }: EventClassification,
+  { waveforms }: FaultCase,
+  sequence: Sequence,
+): Pick<EventDescription, 'inceptionNs' | 'segments' | 'selfClearing'> {
+  const feeding = waveforms.filter(({ disturbance }) => kind === 'fault' && disturbance.direction === 'forward');
+  const courses = [capture, ...feeding].map((each) => sequence.courseFrom(each));
+  const tripped = courses.find((course) => course.some(({ state }) => state === 'open' || state === 'lockout'));
+  return {
+    inceptionNs: sequence.corrected(capture.monitorId, capture.disturbance.inceptionNs),
+    segments: tripped ?? courses[0],
+    selfClearing: capture.disturbance.selfClearing && !tripped,
   };
 }

@@ -1,4 +1,15 @@
-import { type Capture, type Disturbance, evidenceTimeNs, faultedPhases, sampleCount, secondsBetween } from '#domain';
+import {
+  type Capture,
+  type Disturbance,
+  evidenceTimeNs,
+  faultedPhases,
+  sampleCount,
+  secondsBetween,
+  sourceOf,
+} from '#domain';
+import { CLOCKS, clockOf, isSynchronised } from './clocks.js';
+import { correlationOf } from './likeness.js';
+import { isSameSequence } from './shots.js';
 
 /** A far monitor may notice a weak fault about a cycle late. */
 const SAME_INCEPTION_S = 0.025;
@@ -8,8 +19,21 @@ const SAME_PHASOR_INCEPTION_S = 0.15;
 const SAME_MONITOR_S = 0.003;
 /** A pulse that a disturbance asked for follows within this time. */
 const PULSE_AFTER_S = 5;
-/** How far apart two recorders' free-running clocks may be. */
+/** Up to this far apart, the verdicts of two recorders are enough to match them. Beyond it, their waveforms must. */
 export const MOST_CLOCK_ERROR_S = 30;
+/** The furthest zone from UTC, and a drift on top of it. */
+export const MOST_CLOCK_OFFSET_S = 14.25 * 3600;
+/** Zones are whole quarters of an hour apart. */
+const ZONE_STEP_S = 900;
+/** Chosen: a file that says that its clock is right may be wrong by this much, or by a zone. */
+export const MOST_STATED_ERROR_S = 600;
+/** A fault that begins 25 degrees further along the wave falls below this. */
+const LEAST_CORRELATION = 0.9;
+/** How much the peak current differs when a record is saved in another format, and between monitors in series. */
+const SAME_COPY_SHARE = 0.002;
+const IN_SERIES_SHARE = 0.1;
+/** A fault's end is found to within a cycle. */
+const SAME_END_S = 0.025;
 const SAME_FREQUENCY_HZ = 0.1;
 const SAME_DURATION_S = 0.1;
 /** A fault's near end trips within this time, and leaves the far end to feed all of it. */
@@ -23,10 +47,14 @@ export function separationS(capture: Capture, members: readonly Capture[]): numb
   // A step that joined by its likeness alone gives way to what its monitor saw at the fault's own time.
   const givesWay = (twin: Capture): boolean => isHarmless(twin) && !isTimely(twin) && isTimely(capture);
   const twins = witnesses.filter((member) => isSameSensor(capture, member) && !givesWay(member));
-  if (twins.length > 0)
-    return leastGapS(twins.filter((twin) => isSecondRecording(capture, twin) || isSequel(twin, capture)));
+  const isOfTwin = (twin: Capture): boolean =>
+    isSecondRecording(capture, twin) ||
+    isSequel(twin, capture) ||
+    isLaterShot(capture, twin) ||
+    isSameSequence(capture, twin, twins);
+  if (twins.length > 0) return leastGapS(twins.filter(isOfTwin));
   const fits = (member: Capture): boolean =>
-    isSimultaneous(capture, member) || (gapS(capture, member) <= MOST_CLOCK_ERROR_S && looksAlike(capture, member));
+    isSimultaneous(capture, member) || isLaterShot(capture, member) || matchesAcrossClocks(capture, member);
   return members.some(fits) ? leastGapS([...members]) : Infinity;
 }
 
@@ -38,6 +66,7 @@ export function witnessesAmong(captures: readonly Capture[]): Capture[] {
   return captures.filter((capture) => {
     const siblings = siblingsOf(capture);
     if (!isHarmless(capture) || siblings.every((sibling) => isSecondRecording(capture, sibling))) return true;
+    if (siblings.some((sibling) => isSameSequence(capture, sibling, siblings))) return true;
     const faults = captures.filter((other) => isFault(other) && !isSameSensor(capture, other));
     const isTimely = (each: Capture): boolean => faults.some((fault) => isSimultaneous(each, fault));
     if ([capture, ...siblings].some(isTimely)) return isTimely(capture);
@@ -80,7 +109,49 @@ function isSecondRecording(a: Capture, b: Capture): boolean {
   const apartS = gapS(a, b);
   if (a.medium !== 'waveform' || b.medium !== 'waveform') return apartS === 0;
   const otherRecorder = a.waveform.rateHz !== b.waveform.rateHz;
-  return apartS <= SAME_MONITOR_S || (otherRecorder && apartS <= MOST_CLOCK_ERROR_S && looksAlike(a, b));
+  const [own, other] = [sourceOf(a), sourceOf(b)];
+  // A clock that stands still, or no clock at all, gives different faults one time.
+  if (own && other && (own.undated || other.undated)) return false;
+  if (own && other && !otherRecorder && a.waveform.details?.filtered === b.waveform.details?.filtered) {
+    const isSameSize = Math.abs(a.disturbance.peakCurrentA / b.disturbance.peakCurrentA - 1) <= SAME_COPY_SHARE;
+    return apartS <= SAME_MONITOR_S && isSameSize && a.disturbance.type === b.disturbance.type;
+  }
+  return apartS <= SAME_MONITOR_S || ((otherRecorder || Boolean(own && other)) && matchesAcrossClocks(a, b));
+}
+
+/** The inception, and each later time at which the fault came back. */
+export function faultStartsOf(capture: Capture): bigint[] {
+  const segments = 'disturbance' in capture ? capture.disturbance.segments : [];
+  const returns = segments.filter(({ state }, at) => at > 0 && state === 'fault' && segments[at - 1].state !== 'fault');
+  return [evidenceTimeNs(capture), ...returns.map(({ startNs }) => startNs)];
+}
+
+/** A file of one shot, and a stream or a long record that holds the whole sequence. */
+function isLaterShot(a: Capture, b: Capture): boolean {
+  const isIn = (whole: Capture, shot: Capture): boolean =>
+    sourceOf(shot) !== undefined &&
+    faultStartsOf(whole)
+      .slice(1)
+      .some((startNs) => Math.abs(secondsBetween(startNs, evidenceTimeNs(shot))) <= toleranceS(a, b));
+  return isIn(a, b) || isIn(b, a);
+}
+
+/** The more a clock would have to be wrong by, the more the two must have in common. */
+function matchesAcrossClocks(a: Capture, b: Capture): boolean {
+  const apartS = gapS(a, b);
+  if (apartS <= MOST_CLOCK_ERROR_S) return looksAlike(a, b);
+  if (apartS > MOST_CLOCK_OFFSET_S || a.medium !== 'waveform' || b.medium !== 'waveform') return false;
+  const clock = Math.max(clockOf(a), clockOf(b));
+  if (![a, b].some(sourceOf) || clock === CLOCKS.undated || !isSameKind(a, b)) return false;
+  const fromZoneS = Math.abs(apartS - ZONE_STEP_S * Math.round(apartS / ZONE_STEP_S));
+  if (fromZoneS > SAME_INCEPTION_S) {
+    if (a.disturbance.selfClearing || b.disturbance.selfClearing) return false;
+    if (clock <= CLOCKS.stated && apartS > MOST_STATED_ERROR_S && fromZoneS > MOST_CLOCK_ERROR_S) return false;
+    // Each end of a line has its own breaker, but monitors in series see one.
+    const inSeries = Math.abs(Math.log(a.disturbance.peakCurrentA / b.disturbance.peakCurrentA)) < IN_SERIES_SHARE;
+    if (inSeries && Math.abs(durationS(a.disturbance) - durationS(b.disturbance)) > SAME_END_S) return false;
+  }
+  return correlationOf(a, b) >= LEAST_CORRELATION;
 }
 
 /** A burst or pulse has no inception yet, so the whole of its record counts as its time. */
@@ -93,7 +164,7 @@ function spanS(capture: Capture): number {
   return 'disturbance' in capture ? 0 : sampleCount(capture.waveform) / capture.waveform.rateHz;
 }
 
-function toleranceS(a: Capture, b: Capture): number {
+export function toleranceS(a: Capture, b: Capture): number {
   if (a.medium === 'pulse') return evidenceTimeNs(a) > evidenceTimeNs(b) ? PULSE_AFTER_S : SAME_INCEPTION_S;
   if (b.medium === 'pulse') return toleranceS(b, a);
   return a.medium === 'phasor' || b.medium === 'phasor' ? SAME_PHASOR_INCEPTION_S : SAME_INCEPTION_S;
@@ -101,12 +172,16 @@ function toleranceS(a: Capture, b: Capture): number {
 
 /** Most files do not say whether their clock was right, so likeness has to stand in for time. */
 function looksAlike(a: Capture, b: Capture): boolean {
+  const isStrike = [a, b].some((capture) => 'disturbance' in capture && capture.disturbance.selfClearing);
+  // Strikes of one joint all look alike.
+  return !(isStrike && isSynchronised(a) && isSynchronised(b)) && isSameKind(a, b);
+}
+
+function isSameKind(a: Capture, b: Capture): boolean {
   if (!('disturbance' in a && 'disturbance' in b)) return false;
   const [first, second] = [a.disturbance, b.disturbance];
   if (![a, b].some(isFault) || ![a, b].every((capture) => isFault(capture) || isFaint(capture))) return false;
   if (phasesOf(first) !== phasesOf(second)) return false;
-  // Strikes of one joint all look alike.
-  if ((first.selfClearing || second.selfClearing) && isSynchronised(a) && isSynchronised(b)) return false;
   const durationsDiffer = Math.abs(durationS(first) - durationS(second)) > SAME_DURATION_S;
   return !durationsDiffer && Math.abs(first.frequencyHz - second.frequencyHz) <= SAME_FREQUENCY_HZ;
 }
@@ -115,12 +190,6 @@ function looksAlike(a: Capture, b: Capture): boolean {
 function phasesOf({ type, faintType }: Disturbance): string | undefined {
   const named = faintType ?? type;
   return named && faultedPhases(named).join();
-}
-
-function isSynchronised(capture: Capture): boolean {
-  return capture.medium === 'phasor'
-    ? capture.frames.every((frame) => frame.synchronised)
-    : capture.waveform.synchronised;
 }
 
 /** NaN while the fault outlasts the data. */

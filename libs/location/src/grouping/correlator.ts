@@ -2,7 +2,7 @@ import { Subject } from 'rxjs';
 import { type Evidence, type StateReport, addSeconds, evidenceTimeNs } from '#domain';
 import { type CorrelatorInput, correlateEvidence, samplesHeldBy } from './correlate-evidence.js';
 import { type OpenEvent, byTime } from './open-event.js';
-import { REPORT_LATE_S } from './report-assignments.js';
+import { MOST_CLOCK_OFFSET_S } from './capture-match.js';
 import type { EvidenceGroup } from './to-revisions.js';
 
 export { eventIdOf } from './open-event.js';
@@ -65,16 +65,13 @@ export class Correlator {
   }
 }
 
-/** A late report must still find its event, and so must a later fault that may be nearer to that report. */
-const OPEN_S = 2 * REPORT_LATE_S;
-
 /** The events in a finished set of evidence, oldest first. The order of the set makes no difference. */
 export function groupEvidence(evidence: readonly Evidence[]): EvidenceGroup[] {
   const correlator = new FleetCorrelator();
   const revisions = evidence.toSorted(byTime).flatMap((item) => {
     const [{ feederId }, arrivedNs] = [item, evidenceTimeNs(item)];
-    correlator.push({ feederId, closeBeforeNs: addSeconds(arrivedNs, -OPEN_S) });
+    correlator.push({ feederId, closeBeforeNs: addSeconds(arrivedNs, -MOST_CLOCK_OFFSET_S) });
     return correlator.push({ feederId, evidence: item, arrivedNs });
   });
-  return [...new Map(revisions.map((group) => [group.id, group])).values()];
+  return [...new Map(revisions.map((group) => [group.id, group])).values()].filter(({ withdrawn }) => !withdrawn);
 }

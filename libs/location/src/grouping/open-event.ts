@@ -4,11 +4,17 @@ import { type Capture, type Evidence, compareNs, deriveId, evidenceTimeNs } from
 export interface OpenEvent {
   id: string;
   feederId: string;
-  /** Of the capture that opened it. */
+  /** Its start by the best of its clocks, and which of `CLOCKS` that is. */
   timeNs: bigint;
+  clock: number;
   arrivedNs: bigint;
-  /** The latest revision of each. */
+  /** The latest revision of each. An event that has lost them all is withdrawn. */
   captures: Capture[];
+  /** Where the last of them went, or which file was corrected. */
+  mergedInto?: string;
+  replacedRecordId?: string;
+  /** Of a stored event that was taken up again. */
+  leastRevision?: number;
 }
 
 /** The id of the event that a capture opens. */

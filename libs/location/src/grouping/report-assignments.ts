@@ -1,13 +1,15 @@
 import { BoundedMap, type Capture, type Evidence, type StateReport, secondsBetween } from '#domain';
 import { leastBy } from '#numerics';
 import type { OpenEvent } from './open-event.js';
+import { CLOCKS } from './clocks.js';
+import { MOST_CLOCK_ERROR_S } from './capture-match.js';
 
 /** What a sensor says of one fault. */
 export type SensorReport = Exclude<Evidence, Capture | StateReport>;
 
 /** Assumed, not measured: sensors stamp their reports to the second, and some only when a radio link gets them through. */
-const REPORT_EARLY_S = 2;
-export const REPORT_LATE_S = 120;
+export const REPORT_EARLY_S = 2;
+const REPORT_LATE_S = 120;
 /** Of one feeder. It bounds both the memory and the work for each capture. */
 export const MAX_REPORTS = 4096;
 
@@ -61,7 +63,8 @@ export class ReportAssignments {
 /** How far in time a report is from an event, or Infinity when it cannot belong to it. */
 function delayS(report: SensorReport, event: OpenEvent): number {
   const afterS = secondsBetween(event.timeNs, report.timeNs);
-  const inTime = afterS >= -REPORT_EARLY_S && afterS <= REPORT_LATE_S;
+  const inTime =
+    afterS >= -(event.clock === CLOCKS.stream ? REPORT_EARLY_S : MOST_CLOCK_ERROR_S) && afterS <= REPORT_LATE_S;
   return inTime && event.captures.some(mayBeFault) ? Math.abs(afterS) : Infinity;
 }
 

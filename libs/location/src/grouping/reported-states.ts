@@ -1,6 +1,8 @@
-import { stateKeyOf, type StateReport } from '#domain';
+import { stateKeyOf, type StateReport, type SwitchReport, secondsBetween } from '#domain';
 import { type OpenEvent, byTime } from './open-event.js';
-import { MAX_REPORTS } from './report-assignments.js';
+import { MAX_REPORTS, REPORT_EARLY_S } from './report-assignments.js';
+import { CLOCKS } from './clocks.js';
+import { MOST_CLOCK_ERROR_S, MOST_STATED_ERROR_S } from './capture-match.js';
 
 interface Held {
   report: StateReport;
@@ -16,8 +18,25 @@ export class ReportedStates {
     for (const report of known) this.held.set(report.id, { report });
   }
 
-  at(timeNs: bigint): StateReport[] {
-    return latestOfEach([...this.held.values()].filter(({ report }) => report.timeNs <= timeNs));
+  /**
+   * The states before an event. An opening just before it, by a clock that may be fast, is taken for its own trip. For
+   * a clock of unknown quality that reaches further back, except for an opening that goes with a closing elsewhere,
+   * which is a transfer of load.
+   */
+  at({ timeNs, clock }: Pick<OpenEvent, 'timeNs' | 'clock'>): StateReport[] {
+    const earlier = [...this.held.values()].filter(({ report }) => report.timeNs <= timeNs);
+    const within = (spanS: number): SwitchReport[] =>
+      earlier.flatMap(({ report }) =>
+        report.medium === 'switch' && secondsBetween(report.timeNs, timeNs) < spanS ? [report] : [],
+      );
+    const recent = within(clock > CLOCKS.stated ? MOST_STATED_ERROR_S : 0);
+    const isAlone = ({ line }: SwitchReport): boolean => !recent.some((other) => other.closed && other.line !== line);
+    const suspects = [
+      ...within(clock === CLOCKS.stream ? REPORT_EARLY_S : MOST_CLOCK_ERROR_S),
+      ...recent.filter(isAlone),
+    ];
+    const trips = new Set<StateReport>(suspects.filter(({ closed }) => !closed));
+    return latestOfEach(earlier.filter(({ report }) => !trips.has(report)));
   }
 
   /** False for a position that is known only from the start, and has not come as evidence since. */
@@ -41,7 +60,7 @@ export class ReportedStates {
   private prune(old: readonly Held[], events: readonly OpenEvent[]): void {
     const latest = latestOfEach(old);
     if (latest.length === old.length) return;
-    const needed = new Set([...latest, ...events.flatMap(({ timeNs }) => this.at(timeNs))]);
+    const needed = new Set([...latest, ...events.flatMap((event) => this.at(event))]);
     for (const { report } of old) if (!needed.has(report)) this.held.delete(report.id);
   }
 }

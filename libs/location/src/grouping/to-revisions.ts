@@ -1,5 +1,5 @@
-import { type OperatorFunction, distinctUntilKeyChanged, map, pipe } from 'rxjs';
-import type { Evidence } from '#domain';
+import { type OperatorFunction, distinctUntilChanged, map, pipe, scan } from 'rxjs';
+import { type Evidence, isCapture } from '#domain';
 import { type OpenEvent, byTime } from './open-event.js';
 import type { WindowContents } from './window-by-event.js';
 
@@ -9,17 +9,28 @@ export interface EvidenceGroup {
   feederId: string;
   revision: number;
   evidence: Evidence[];
+  /** The event has lost all its captures. */
+  withdrawn?: { timeNs: bigint; mergedInto?: string };
 }
 
 /** Makes a numbered revision of an event from each change in its window. */
-export function toRevisions({
-  id,
-  feederId,
-}: Pick<OpenEvent, 'id' | 'feederId'>): OperatorFunction<WindowContents, EvidenceGroup> {
+export function toRevisions(
+  event: Pick<OpenEvent, 'id' | 'feederId' | 'mergedInto' | 'leastRevision'> & Partial<Pick<OpenEvent, 'timeNs'>>,
+): OperatorFunction<WindowContents, EvidenceGroup> {
+  const { id, feederId } = event;
   return pipe(
-    map(evidenceIn),
-    distinctUntilKeyChanged('key'),
-    map(({ evidence }, revision) => ({ id, feederId, revision, evidence })),
+    map((contents) => ({ ...evidenceIn(contents), least: event.leastRevision ?? 0 })),
+    distinctUntilChanged((before, now) => before.key === now.key && before.least === now.least),
+    scan(
+      ({ revision }, { evidence, least }): EvidenceGroup => ({
+        id,
+        feederId,
+        revision: Math.max(revision + 1, least),
+        evidence,
+        ...(!evidence.some(isCapture) && { withdrawn: { timeNs: event.timeNs ?? 0n, mergedInto: event.mergedInto } }),
+      }),
+      { revision: -1 } as EvidenceGroup,
+    ),
   );
 }
 

@@ -1,9 +1,9 @@
 import { BehaviorSubject, Observable, type OperatorFunction } from 'rxjs';
-import { type Capture, type Evidence, type StateReport, evidenceTimeNs, isCapture, isStateReport } from '#domain';
-import { leastBy } from '#numerics';
+import { type Capture, type Evidence, type StateReport, isCapture, isStateReport } from '#domain';
 import type { Arrival, Watermark } from './arrival.js';
-import { separationS, witnessesAmong } from './capture-match.js';
-import { type OpenEvent, eventIdOf } from './open-event.js';
+import { witnessesAmong } from './capture-match.js';
+import type { OpenEvent } from './open-event.js';
+import { placeCapture } from './place-capture.js';
 import { ReportAssignments, type SensorReport } from './report-assignments.js';
 import { ReportedStates } from './reported-states.js';
 
@@ -47,7 +47,7 @@ export function windowByEvent(
       const contentsOf = (event: OpenEvent): WindowContents => ({
         captures: witnessesAmong(event.captures),
         reports: [...reports.of(event)],
-        states: states.at(event.timeNs).map((report) => ({ report, arrived: states.hasArrived(report) })),
+        states: states.at(event).map((report) => ({ report, arrived: states.hasArrived(report) })),
       });
       const update = (touched: readonly OpenEvent[]): void => {
         for (const [event, window] of windows) if (touched.includes(event)) window.next(contentsOf(event));
@@ -56,15 +56,7 @@ export function windowByEvent(
         windows.get(event)?.complete();
         windows.delete(event);
       };
-      const open = (capture: Capture, arrivedNs: bigint): void => {
-        const { feederId } = capture;
-        const event = {
-          id: eventIdOf(capture),
-          feederId,
-          timeNs: evidenceTimeNs(capture),
-          arrivedNs,
-          captures: [capture],
-        };
+      const open = (event: OpenEvent): void => {
         if (windows.size >= MAX_OPEN_WINDOWS) close(windows.keys().next().value!);
         update(reports.reassignTo(event));
         const window = new BehaviorSubject(contentsOf(event));
@@ -75,9 +67,13 @@ export function windowByEvent(
         const events = [...windows.keys()];
         if (isStateReport(evidence)) return update(states.add(evidence, arrivedNs, events));
         if (!isCapture(evidence)) return update(reports.add(evidence, arrivedNs, events));
-        const event = eventOf(evidence, events);
-        if (!event) open(evidence, arrivedNs);
-        else if (addCapture(event, evidence)) update([event, ...reports.reassignTo(event)]);
+        const changed = placeCapture(evidence, events, arrivedNs);
+        const [kept, opened] = [
+          changed.filter((each) => windows.has(each)),
+          changed.find((each) => !windows.has(each)),
+        ];
+        update([...kept, ...kept.flatMap((event) => reports.reassignTo(event))]);
+        if (opened) open(opened);
       };
       const closeBefore = (timeNs: bigint): void => {
         for (const event of windows.keys()) if (event.arrivedNs < timeNs) close(event);
@@ -106,20 +102,4 @@ export function windowByEvent(
         },
       });
     });
-}
-
-/** The event that holds an earlier revision of the capture, or else the nearest that it may belong to. */
-function eventOf(capture: Capture, events: readonly OpenEvent[]): OpenEvent | undefined {
-  return (
-    events.find(({ captures }) => captures.some(({ id }) => id === capture.id)) ??
-    leastBy(events, ({ captures }) => separationS(capture, captures))
-  );
-}
-
-/** Returns false for a revision that is no newer than the one held. */
-function addCapture(event: OpenEvent, capture: Capture): boolean {
-  const known = event.captures.find(({ id }) => id === capture.id);
-  if (known && known.revision >= capture.revision) return false;
-  event.captures = [...event.captures.filter((member) => member !== known), capture];
-  return true;
 }

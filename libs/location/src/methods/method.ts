@@ -22,6 +22,8 @@ export interface FaultCase {
   /** Multiplies the model's travelling-wave speeds. */
   waveSpeedScale: number;
   type?: FaultType;
+  /** A breaker closed onto the fault, so the transients are the breaker's. */
+  closedOntoFault?: boolean;
   waveforms: WaveformCapture[];
   phasors: PhasorCapture[];
   bursts: RecordCapture[];
@@ -61,6 +63,8 @@ export interface Finding {
   resistanceOhm?: number;
   arcVolts?: number;
   energyJ?: number;
+  /** How much of the fault `energyJ` covers, from its inception. */
+  energySpanS?: number;
   warnings?: string[];
   diagnostics?: Diagnostics;
 }
@@ -113,6 +117,7 @@ export function defineMethod(name: string, likelihood: Method['likelihood']): Me
 
 /** The case with only those waveforms that a wideband method can use. */
 export function withTransients(faultCase: FaultCase): FaultCase {
+  if (faultCase.closedOntoFault) throw new NotObservableError('needs a fault that begins on a live line');
   const waveforms = faultCase.waveforms.filter(({ waveform }) => showsTransients(waveform));
   if (waveforms.length > 0)
     return waveforms.length === faultCase.waveforms.length ? faultCase : { ...faultCase, waveforms };

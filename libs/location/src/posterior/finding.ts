@@ -55,6 +55,7 @@ export function findingOf(
     resistanceOhm: found[0].cell.pieces.find(({ resistanceOhm }) => resistanceOhm !== undefined)?.resistanceOhm,
     arcVolts: likelihoods.find(({ arcVolts }) => arcVolts !== undefined)?.arcVolts,
     energyJ: likelihoods.find(({ energyJ }) => energyJ !== undefined)?.energyJ,
+    energySpanS: likelihoods.find(({ energyJ }) => energyJ !== undefined)?.energySpanS,
     warnings: [...warnings, ...likelihoods.flatMap(({ warningsFor }) => warningsFor?.(candidates) ?? [])],
     diagnostics: Object.assign({}, ...likelihoods.map(({ diagnostics }) => diagnostics)),
   };

@@ -38,6 +38,7 @@ export interface Likelihood {
   includesFactors?: string[];
   arcVolts?: number;
   energyJ?: number;
+  energySpanS?: number;
   warnings?: string[];
   /** Warnings that depend on the final ranking. */
   warningsFor?: (candidates: readonly PlacedCandidate[]) => string[];

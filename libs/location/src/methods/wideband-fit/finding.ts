@@ -61,7 +61,7 @@ function describe(problem: Problem, { best, surveys }: Search, faultCase: FaultC
       blunder: 1 - onModel,
       sharedErrorM: (place) => unfittedDeviationM(place, problem, faultCase),
       arcVolts: Math.round(Math.max(0, guess.fault[ARC])),
-      energyJ: energyOf(best),
+      ...energyOf(best),
       warnings: [...problem.warnings, ...warnings],
       diagnostics: { misfit: curvesOf(surveys.flat(), along) },
     },
@@ -84,11 +84,12 @@ function unfittedDeviationM(place: Place, { model }: Problem, { topology, priors
   return Math.hypot(surveyM, LEAST_DEVIATION.m, LEAST_DEVIATION.share * topology.distanceM(place));
 }
 
-function energyOf({ profile, solution }: Fit): number {
+function energyOf({ profile, solution }: Fit): Pick<Likelihood, 'energyJ' | 'energySpanS'> {
   const { legCurrents, problem } = profile.linear;
   const { band, inceptionS } = problem.measured;
   const { fault } = solution.guess;
   const powerW = (amperes: number): number => fault[RESISTANCE] * amperes ** 2 + fault[ARC] * Math.abs(amperes);
   const first = Math.floor(inceptionS / band.stepS);
-  return Math.max(0, sum(legCurrents.map((current) => sum(current.subarray(first).map(powerW)))) * band.stepS);
+  const energyJ = sum(legCurrents.map((current) => sum(current.subarray(first).map(powerW)))) * band.stepS;
+  return { energyJ: Math.max(0, energyJ), energySpanS: legCurrents[0].length * band.stepS - inceptionS };
 }
