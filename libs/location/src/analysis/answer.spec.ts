@@ -10,8 +10,7 @@ import { defineMethod } from '../methods/method.js';
 import { answerFor } from './answer.js';
 import { faultCaseOf } from './fault-case.js';
 
-const forked = forkedFeeder();
-const network = { ...forked, monitors: forked.monitors.slice(0, 1) };
+const network = forkedFeeder();
 const sagBuses = ['east_end', 'west_end'];
 const { head } = evidenceOf(network);
 const faultCase = { ...faultCaseOf([head], network, UTILITY_PRIORS), type: 'AG' as const };
@@ -61,7 +60,8 @@ it('lists the part that the reports point to when enough of them contradict the 
 describe.each(['east', 'west'])('sag reports move even odds to the %s branch', (line) => {
   const fault = { site: { line, offsetM: 1800 }, type: 'AB', resistanceOhm: 2 } as const;
   const events = [{ kind: 'fault', atS: 1.003, ...fault } as const];
-  const simulation = simulate(network, { durationS: 1.4, events, recorder: { rateHz: 1600 }, sagBuses });
+  const everywhere = simulate(network, { durationS: 1.4, events, recorder: { rateHz: 1600 }, sagBuses });
+  const simulation = { ...everywhere, records: everywhere.records.slice(0, 1) };
   const expectMoved = (without: FaultEvent, withSags: FaultEvent) => {
     const odds = ({ candidates }: FaultEvent) => candidates.find((place) => place.line === line)!.probability;
     expect(odds(without)).toBeLessThan(0.55);
@@ -82,7 +82,7 @@ describe.each(['east', 'west'])('sag reports move even odds to the %s branch', (
       fault: { atS: 2e-4, ...fault },
       recorder: { rateHz: 1e7 },
     });
-    const burst: Evidence[] = capturesOf(network, records);
+    const burst: Evidence[] = capturesOf(network, records.slice(0, 1));
     const withSags = eventOf(network, [...burst, ...simulation.sags]);
     expect(withSags.basis).toContain('tw-reflection');
     const own = eventOf(network, [...burst, ...simulation.sags], { method: 'tw-reflection' });

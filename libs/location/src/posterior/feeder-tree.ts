@@ -22,6 +22,8 @@ export class FeederTree {
   readonly lengthM: number;
   /** From the source to the farthest place. */
   readonly farthestM: number;
+  /** No line closes a loop. */
+  readonly isRadial: boolean;
   private readonly branches = new Map<Line, TreeBranch[]>();
 
   constructor(topology: Topology) {
@@ -53,6 +55,7 @@ export class FeederTree {
       farthestM = Math.max(farthestM, (line.lengthM + sum(ends.map((bus) => distanceM.get(bus) ?? 0))) / 2);
     }
     this.farthestM = farthestM;
+    this.isRadial = [...this.branches.values()].every((sides) => sides.length === 1);
     this.lines = [...this.branches.keys()].filter(({ kind, lengthM }) => kind === 'line' && lengthM > 0);
     this.lengthM = sum(this.lines.map(({ lengthM }) => lengthM));
   }

@@ -38,6 +38,7 @@ const SLOWER_GAIN = 9;
 /** A ramp is only roughly the shape of a front: the error in samples, and as a share of a slow rise. */
 const SHAPE_ERROR = 0.06;
 const SLOW_SHAPE_ERROR = 0.15;
+const MAX_DETECTIONS = 8;
 
 /**
  * The first front, given the index of a strong one. The first may be much the weaker, having crossed junctions
@@ -50,9 +51,15 @@ export function firstFront(traces: readonly Trace[], strongIndex: number, lookBa
   const near = traces.map((trace) => trace.subarray(from, strongIndex + 2 * LONGEST_RISE));
   const searched = near.map((trace) => trace.subarray(0, strongIndex - from + BASE_SAMPLES));
   const noises = searched.map((trace) => whiteNoise(trace, quietTo));
-  const detection = detectFirstStep(searched, noises, strongIndex - from - lookBack, quietTo);
-  const front = detection && fitFront(near, noises, detection);
-  return front && { ...front, index: from + front.index };
+  // A detection that no ramp fits is ripple, and the search goes on behind it.
+  for (let tries = 0, searchFrom = strongIndex - from - lookBack; tries < MAX_DETECTIONS; tries++) {
+    const detection = detectFirstStep(searched, noises, searchFrom, quietTo);
+    if (!detection) break;
+    const front = fitFront(near, noises, detection);
+    if (front) return { ...front, index: from + front.index };
+    searchFrom = detection.index + detection.width;
+  }
+  return undefined;
 }
 
 function fitFront(traces: readonly Trace[], noises: readonly number[], detection: StepDetection): Front | undefined {

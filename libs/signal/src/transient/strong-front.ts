@@ -2,6 +2,7 @@
 //
 // Constants with no derivation beside them are empirical: they suit simulated wavefronts. They have not been
 // fitted to field records.
+import { sum } from '#numerics';
 import { bandPass } from './band-pass.js';
 import {
   addPredictionErrorEnergy,
@@ -20,6 +21,8 @@ const BOX_WIDTHS = [8, 32];
 const EVALUATIONS_PER_BOX = 4;
 const END_SAMPLES = 48;
 const HEAD_SAMPLES = 256;
+/** A fault's ringing and echoes go on for this long at any usual rate, and a pulse of interference does not. */
+const FOLLOWING_SAMPLES = 2048;
 
 /** The band and the levels are those of the wavelet method in docs/travelling-waves.md. */
 const LOW_HZ = 50e3;
@@ -41,7 +44,7 @@ export function strongFrontBySteps(traces: readonly Trace[]): number | undefined
       runningSum(withoutSpikes(trace, cleaned), sums);
       addPredictionErrorEnergy(energy, stride, sums, width, predictionErrorNoise(noises[k], width));
     });
-    const peak = firstStrongPeak(energy, traces.length);
+    const peak = firstStrongPeak(energy, traces.length, FOLLOWING_SAMPLES / stride);
     if (peak !== undefined) found = Math.min(found ?? Infinity, stride * peak - width);
     if (STRONG_SHARE ** 2 * largest(energy) > detectionThreshold(traces.length)) break;
   }
@@ -60,12 +63,17 @@ export function strongFrontByWavelet(traces: readonly Trace[], rateHz: number): 
     const leastNoise = whiteNoise(trace, HEAD_SAMPLES) * Math.sqrt(highHz / rateHz);
     addEnergy(energy, details, Math.max(leastNoise, robustDeviation(details.subarray(0, HEAD_SAMPLES))));
   }
-  return firstStrongPeak(energy, traces.length);
+  return firstStrongPeak(energy, traces.length, FOLLOWING_SAMPLES);
 }
 
-function firstStrongPeak(energy: Float64Array, traceCount: number): number | undefined {
-  const level = Math.max(detectionThreshold(traceCount), STRONG_SHARE ** 2 * largest(energy));
+/** Passes over a peak that is followed by far less than the largest is. */
+function firstStrongPeak(energy: Float64Array, traceCount: number, following: number): number | undefined {
+  const highest = largest(energy);
+  const level = Math.max(detectionThreshold(traceCount), STRONG_SHARE ** 2 * highest);
+  const energyFrom = (index: number): number => sum(energy.subarray(index, index + following));
+  const leastFollowing = STRONG_SHARE ** 2 * energyFrom(energy.indexOf(highest));
   let index = firstReaching(energy, level);
+  while (index >= 0 && energyFrom(index) < leastFollowing) index = firstReaching(energy, level, index + following / 2);
   if (index < 0) return undefined;
   while (energy[index + 1] > energy[index]) index++;
   return index;

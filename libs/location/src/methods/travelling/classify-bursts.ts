@@ -1,3 +1,4 @@
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import { NotObservableError } from '#domain';
 import { bestPlaceOf } from '../../posterior/finding.js';
 import type { Likelihood, PlacedCandidate } from '../../posterior/likelihood.js';
@@ -25,8 +26,13 @@ export function classifyBursts(arrivalSet: ArrivalSet): BurstClassification {
   if (closing) return closing;
   const switching = isKnownFault(arrivalSet.faultCase) ? undefined : classifySwitching(arrivalSet, timings);
   if (switching) return switching;
-  if (entry !== undefined)
-    return { kind: 'upstream', reason: `the fault is external: its waves came in through bus ${entry}` };
+  if (entry !== undefined) {
+    const hasSigns = arrivalSet.arrivals.some(({ current }) => current);
+    const caveat = hasSigns
+      ? ''
+      : '; with no currents to show their direction, a fault close to that bus cannot be ruled out';
+    return { kind: 'upstream', reason: `the fault is external: its waves came in through bus ${entry}${caveat}` };
+  }
   return { kind: 'fault', answer: orSkipped(() => bestAnswer(arrivalSet, consensus)) };
 }
 

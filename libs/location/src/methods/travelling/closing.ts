@@ -28,10 +28,11 @@ export function classifyClosing(arrivalSet: ArrivalSet): BurstClassification | u
   if (!certain && busCount(arrivalSet.arrivals) === 1 && directionOf(closing) !== 'into-line') {
     const rival = ifObservable(() => locateByReflection(arrivalSet, closing));
     // A fault at either end of the line echoes as the healthy line does, so against that a tie is not enough.
-    const toBeat = 'explained' in result ? result.explained + (isSkipped(result) ? FAULT_MARGIN : 0) : 0;
+    // Against a closing onto a fault, which is much the rarer, a near miss is.
+    const toBeat = 'explained' in result ? result.explained + (isSkipped(result) ? FAULT_MARGIN : -FAULT_MARGIN) : 0;
     if (rival && rival.explained >= toBeat) return undefined;
   }
-  if (!isSkipped(result)) return { kind: 'fault', reclosed: true, answer: { ...result, basis: ['tw-reclose'] } };
+  if (!isSkipped(result)) return { kind: 'fault', reclosed: certain, answer: { ...result, basis: ['tw-reclose'] } };
   const closed = `a breaker closed at ${closing.monitor.name}`;
   if (certain && drawsFaultCurrent)
     return { kind: 'fault', reclosed: true, answer: { skipped: `${closed} onto a fault that left no clear echo` } };

@@ -1,5 +1,7 @@
 // With the place known, the timings are linear in the slowness k = 1 / scale: an arrival is t0 + k T and an echo 2 k T,
 // T being the model's travel time. Weighted least squares gives k.
+//
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import { NotObservableError, type Place } from '#domain';
 import { dot, sum } from '#numerics';
 import { type FaultCase, type Skipped, orSkipped } from '../method.js';

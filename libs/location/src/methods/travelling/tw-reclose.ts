@@ -1,5 +1,7 @@
 // Type E. A breaker that closes sends a wave down the dead line, and a standing fault sends it back:
 // x = v (t2 - t1) / 2. The echoes that the healthy line would give are no evidence of a fault.
+//
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import { NotObservableError, PHASE_LETTERS } from '#domain';
 import { leastBy } from '#numerics';
 import { type Skipped, defineMethod, isSkipped, orSkipped, required } from '../method.js';

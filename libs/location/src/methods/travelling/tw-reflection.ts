@@ -36,7 +36,7 @@ export function locateByReflection(
 ): EchoLikelihood {
   const search = searchEchoes(arrivalSet, arrival, 'fault', clearestStep(arrival), expected);
   const other = second && ifObservable(() => searchEchoes(arrivalSet, second, 'fault', clearestStep(second), expected));
-  return echoLikelihood(arrivalSet, arrival, other ? withSecondMonitor(search, other) : search);
+  return echoLikelihood(arrivalSet, arrival, other ? withSecondMonitor(search, other) : search, expected);
 }
 
 /** Both monitors hear the waves that bounce within a tap, while the trunk's echoes reach each at other times. */

@@ -1,5 +1,7 @@
 // A mode's slowness is the root of an eigenvalue of L C, per metre. The ground mode is the one with all phases equal,
 // and the aerial modes share the rest of the trace: exact for a transposed line, and close for any other.
+//
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import type { ModelPriors } from '#domain';
 import type { Line } from '#network';
 import { mean, sum } from '#numerics';

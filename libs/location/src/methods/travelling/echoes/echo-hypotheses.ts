@@ -1,10 +1,11 @@
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import type { Candidate } from '#domain';
 import type { Line, Topology } from '#network';
 import { Z_95, sum } from '#numerics';
 import type { Echo, EchoTrain } from '#signal';
 import type { WeighedPlace } from '../../../posterior/likelihood.js';
 import type { LatticeCase } from './lattice.js';
-import type { Arrival } from '../fronts/arrival.js';
+import { type Arrival, clearestStep } from '../fronts/arrival.js';
 import type { ArrivalSet } from '../fronts/arrival-set.js';
 
 /** One reading of one echo. */
@@ -20,11 +21,12 @@ const LEAST_PRIOR = 0.01;
 const PRIOR_STEPS = 200;
 
 /** One standard deviation of an echo's delay. */
-export function echoNoiseS({ aerial, waveform }: Arrival, { height, uncertaintySamples = 0 }: Echo): number {
+export function echoNoiseS(arrival: Arrival, { height, uncertaintySamples = 0 }: Echo): number {
+  const { aerial, waveform } = arrival;
   return (
     Math.hypot(
       aerial.uncertaintySamples / Math.sqrt(Math.abs(height)),
-      0.1 * Math.max(3, aerial.riseSamples),
+      0.1 * Math.max(3, (clearestStep(arrival) ?? aerial).riseSamples),
       uncertaintySamples,
     ) / waveform.rateHz
   );

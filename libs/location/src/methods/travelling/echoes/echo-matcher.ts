@@ -1,3 +1,4 @@
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import { clamp, sum } from '#numerics';
 import type { EchoTrain, Front } from '#signal';
 import { explainedFraction, pairEchoes } from './echo-pairing.js';

@@ -1,6 +1,8 @@
 // How much likelier a recorded train is if a lattice made it than if all its echoes are strays, from the stations'
 // other lines and whatever else no model has. A predicted echo is seen with a height that scatters about its own, or
 // goes under the noise. Strays come at any time, at an unknown rate: n of them have the density n! q^n / span^n.
+//
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import { sum } from '#numerics';
 import type { Echo, EchoTrain } from '#signal';
 import type { Pairing } from './echo-pairing.js';

@@ -1,5 +1,7 @@
 // One end. Any recorded echo may be the fault's, the far end's or a junction's. Each reading of each echo gives a trial
 // place; the lattice of that place predicts the whole train, and the place whose train matches the record wins.
+//
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import { NotObservableError, faultedPhases } from '#domain';
 import { sum } from '#numerics';
 import { type EchoTrain, atOnsets, findEchoes } from '#signal';
@@ -53,10 +55,10 @@ function echoTrace(
   { aerial, monitor, waveform }: Arrival,
   step: Step,
 ): { trace: Float64Array; first: Arrival['aerial']; spanSamples: number } {
-  const spanSamples = 2.1 * paths.farthestS(monitor.bus, 'aerial') * waveform.rateHz + 8 * aerial.riseSamples;
+  const spanSamples = 2.1 * paths.farthestS(monitor.bus, 'aerial') * waveform.rateHz + 8 * step.riseSamples;
   const from = Math.max(0, Math.floor(aerial.index) - MARGIN_SAMPLES);
   const trace = alongStep(step, from, Math.ceil(aerial.index + spanSamples) + MARGIN_SAMPLES);
-  return { trace, first: { ...aerial, index: aerial.index - from }, spanSamples };
+  return { trace, first: { ...aerial, index: aerial.index - from, riseSamples: step.riseSamples }, spanSamples };
 }
 
 /**

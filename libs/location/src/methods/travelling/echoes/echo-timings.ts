@@ -1,3 +1,4 @@
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import type { WeighedPlace } from '../../../posterior/likelihood.js';
 import { echoesOf } from './echo-search.js';
 import { echoNoiseS } from './echo-hypotheses.js';

@@ -1,5 +1,7 @@
 // Bewley's lattice. A wave a that reaches a node over a span of surge admittance Y raises it by v = 2 a Y / sum(Y);
 // v runs on into every other span and v - a runs back. A fault draws on the sum of both modes, and so mixes them.
+//
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import type { Line, Monitor } from '#network';
 import { sum } from '#numerics';
 import type { ArrivalSet } from '../fronts/arrival-set.js';
@@ -94,7 +96,9 @@ export class Lattice {
       this.spans.set(line, span);
       for (const end of ends) end.spans.push(span);
     }
-    for (const { bus } of [...network.sources, ...network.monitors]) nodeOf(bus).station = 'other';
+    // A load at a dead end may draw a front as a station does.
+    const loadedEnds = network.shunts.filter(({ bus }) => topology.links(bus).length === 1);
+    for (const { bus } of [...network.sources, ...network.monitors, ...loadedEnds]) nodeOf(bus).station = 'other';
     for (const { bus, kind } of network.shunts) if (kind === 'capacitor') nodeOf(bus).station = 'capacitor';
     this.monitorNode = nodeOf(monitor.bus);
     this.monitorNode.station = 'own';

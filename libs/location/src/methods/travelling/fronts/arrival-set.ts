@@ -1,6 +1,9 @@
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import { NotObservableError, type RecordCapture, type WavefrontPick, compareNs } from '#domain';
 import type { Line } from '#network';
 import type { Front } from '#signal';
+import { cacheBy } from '../../../memoise.js';
+import { feederTreeOf } from '../../../posterior/feeder-tree.js';
 import { type FaultCase, type Skipped, isSkipped, orSkipped, required } from '../../method.js';
 import { type Arrival, arrivalNs, pickArrival } from './arrival.js';
 import { type Start, type WavePaths, wavePathsOf } from '../wave-paths.js';
@@ -26,7 +29,7 @@ const SHARP_PICK_SAMPLES = 0.25;
 const WELL_BEHIND_RISES = 8;
 
 // Picking is most of the cost, and every method needs the same picks.
-const arrivalsByCapture = new WeakMap<RecordCapture, Arrival | Skipped>();
+const pickedBy = cacheBy<RecordCapture, boolean, Arrival | Skipped>();
 
 export function arrivalSetOf(faultCase: FaultCase): ArrivalSet {
   if (faultCase.bursts.length === 0) throw new NotObservableError('needs a travelling-wave record');
@@ -61,8 +64,8 @@ function arrivalOf(capture: RecordCapture, { topology }: FaultCase): Arrival {
   if (!monitor) throw new NotObservableError('belongs to no monitor of the model');
   if (!topology.fromSource.distanceM.has(monitor.bus))
     throw new NotObservableError('is from a bus that open switches cut off');
-  const arrival = arrivalsByCapture.get(capture) ?? orSkipped(() => pickArrival(capture, monitor));
-  arrivalsByCapture.set(capture, arrival);
+  const { isRadial } = feederTreeOf(topology);
+  const arrival = pickedBy(capture, isRadial, () => orSkipped(() => pickArrival(capture, monitor, isRadial)));
   return { ...required(arrival), monitor };
 }
 

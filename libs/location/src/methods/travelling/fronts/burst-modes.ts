@@ -1,3 +1,4 @@
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import {
   CURRENT_CHANNELS,
   type ChannelName,

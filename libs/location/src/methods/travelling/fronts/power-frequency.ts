@@ -1,5 +1,7 @@
 // What the power-frequency wave did before and after the front. A burst has no whole cycle, but a sinusoid of known
 // frequency is fixed by any stretch of it.
+//
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import { dot, leastSquares, mean, rms, sum } from '#numerics';
 import { type Trace, sinusoids } from '#signal';
 import type { Quantity } from './burst-modes.js';
@@ -64,6 +66,10 @@ export function changeDurationOf(
     }
   }
   return fleeting && !doubtful ? 'fleeting' : undefined;
+}
+
+export function isLasting(quantity: Quantity, arrival: Arrival, frequencyHz: number): boolean {
+  return (powerFrequencyFraction(quantity, arrival, frequencyHz) ?? 0) > LASTING_FRACTION;
 }
 
 /** The fraction of the change after the front that a sinusoid and an offset account for. */

@@ -1,5 +1,7 @@
 // When no origin fits all the timings, some timing is false. Each way of leaving one monitor's out is weighed against
 // the others, a false timing being equally likely anywhere in the range that the network allows.
+//
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import { NotObservableError } from '#domain';
 import { sum } from '#numerics';
 import { type OriginHypothesis, type WaveOrigin, logTotal, weighOrigins } from './origins.js';

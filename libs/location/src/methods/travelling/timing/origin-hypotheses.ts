@@ -1,7 +1,11 @@
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import type { OriginHypothesis } from './origins.js';
 import type { ArrivalSet } from '../fronts/arrival-set.js';
 
-/** Where every line of a bus is monitored, the currents' signs settle the matter, so the prior can be generous. */
+/**
+ * A recorder at a station is set off by faults beyond it about as often as by its own lines'. The prior is kept well
+ * below that, since a missed fault costs more than a false one, and lower still at a source that nothing watches.
+ */
 const WATCHED_EDGE_PRIOR = 0.05;
 const UNWATCHED_EDGE_PRIOR = 0.002;
 const CAPACITOR_PRIOR = 0.05;
@@ -12,7 +16,7 @@ export function edgesOfModel({ faultCase, arrivals }: ArrivalSet): OriginHypothe
   const { network, topology } = faultCase;
   const ends = arrivals.map(({ monitor }) => monitor.bus).filter((bus) => topology.links(bus).length === 1);
   return [...new Set([...network.sources.map((source) => source.bus), ...ends])].map((bus) => {
-    const watched = arrivals.filter(({ monitor, current }) => monitor.bus === bus && current).length;
+    const watched = arrivals.filter(({ monitor }) => monitor.bus === bus).length;
     return {
       kind: 'outside',
       bus,

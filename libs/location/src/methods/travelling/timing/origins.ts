@@ -1,5 +1,7 @@
 // Weighs every place at which the waves could have begun. Between two equal-time points of a line each travel time is linear
 // in the offset, so the likelihood there is a piece of a Gaussian, or flat where the monitors cannot see the offset.
+//
+// Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
 import { faultedPhases } from '#domain';
 import type { Line } from '#network';
 import { clamp, sum } from '#numerics';
