@@ -11,6 +11,7 @@ import {
 } from '#domain';
 import { assumedState, type Network, topologyOf } from '#network';
 import type { EvidenceGroup } from '../grouping/correlator.js';
+import { typeOnLine } from '../methods/behind-transformer.js';
 import { type FaultCase, isSkipped } from '../methods/method.js';
 import { describeEvent } from './describe-event.js';
 import { answerFor, type AnswerOptions } from './answer.js';
@@ -113,6 +114,7 @@ function located(event: FaultEvent, faultCase: FaultCase, options: AnswerOptions
   const warnings = [...event.warnings, ...(best.warnings ?? []), ...ofReports];
   return {
     ...event,
+    type: typeOnLine(faultCase, location.line),
     resistanceOhm,
     arcVolts,
     energyJ,

@@ -181,6 +181,30 @@ export class Sweep {
     };
   }
 
+  /** G V, Z and H at a place, for a caller that knows the fault's law and so need not solve for J. */
+  faultedAt(
+    span: Span,
+    distancePu: number,
+    { volts }: Excitation,
+  ): { drivenVolts: block.Vector; ohms: block.Matrix; seen: block.Matrix } {
+    const { section, flipped } = span;
+    const { impedance, distributionFactors } = (this.faulted ??= this.solveFaulted());
+    const equations = this.equationsOf(span);
+    const nodes = flipped ? [section.node2, section.node1] : [section.node1, section.node2];
+    const weights = [endWeight(equations, 1 - distancePu), endWeight(equations, distancePu)];
+    const weighted = (at: (node: number) => block.Matrix): block.Matrix =>
+      block.mulAdd(block.mul(weights[0], at(nodes[0])), weights[1], at(nodes[1]));
+    const ohms = weighted((node) => block.transpose(weighted((other) => impedance.at(other, node))));
+    return {
+      drivenVolts: block.apply(
+        weighted((node) => this.transfer[node]),
+        volts,
+      ),
+      ohms: block.add(ohms, innerImpedance(equations, distancePu)),
+      seen: block.transpose(weighted((node) => this.distributionFactorAt(span, node, distributionFactors))),
+    };
+  }
+
   /** At one of a span's two nodes, for a change. */
   atNode(span: Span, node: number, { volts, excessAmps }: Excitation): AtNode {
     const { impedance, distributionFactors } = (this.faulted ??= this.solveFaulted());
