@@ -35,7 +35,7 @@ it('locates faults on every feeder, and completes a history that a kill cut shor
 
   const restartMs = Date.now();
   const second = await serveDemo(data);
-  for (const feederId of ['valley', 'mesh', 'zonal', 'moor']) await firstOn(second, feederId);
+  for (const feederId of ['valley', 'mesh', 'zonal', 'moor', 'fen']) await firstOn(second, feederId);
   const past = (await locatedOn(second, 'town')).filter(({ inception }) => Date.parse(inception) < restartMs);
   expect(past).toHaveLength(PAST_STRIKES);
   expect(past.filter(({ location }) => Math.abs(location.distanceM - JOINT_M) > 300)).toEqual([]);

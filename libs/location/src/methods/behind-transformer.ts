@@ -2,13 +2,12 @@
 // currents of 2:1:1. Each type is therefore tried on the lines behind such a transformer, against the type that the monitor
 // saw on the lines before it. The power-frequency currents give the odds of the two sides, and the usual methods the place.
 import { FAULT_TYPES, faultedPhases, type FaultType, involvesGround } from '#domain';
-import { LOW_VOLTAGE } from '#network';
+import { LOW_VOLTAGE, type Span } from '#network';
 import { leastBy, sum } from '#numerics';
 import { memoised } from '../memoise.js';
 import { areaOf, type Likelihood, type LikelihoodPiece } from '../posterior/likelihood.js';
 import { endOf } from './impedance/core/end.js';
 import { fitFaultOfType } from './impedance/core/fault-by-type.js';
-import type { Span } from './impedance/core/forward-zone.js';
 import { isFull, mainReading } from './impedance/core/readings.js';
 import { likelihoodOf, misfitOnSpan, type SectionEstimate } from './impedance/core/section-estimate.js';
 import { type FaultCase, ifObservable } from './method.js';

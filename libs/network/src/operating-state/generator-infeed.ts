@@ -2,7 +2,18 @@
 import { groupBy } from '#domain';
 import { abs, add, block, clamp, type Complex, complex, div, mul, ONE, rms, scale, sub, sum, ZERO } from '#numerics';
 import type { Network, ShuntLeg } from '../network.js';
-import { admittanceOf, bothWays, drawnBy, type Infeed, legPort, NEGATIVE, POSITIVE, sitesOf, through, usesThreePhases } from './infeed-sites.js';
+import {
+  admittanceOf,
+  bothWays,
+  drawnBy,
+  type Infeed,
+  legPort,
+  NEGATIVE,
+  POSITIVE,
+  sitesOf,
+  through,
+  usesThreePhases,
+} from './infeed-sites.js';
 import { nominalPowerW, nominalVoltsAt } from './state.js';
 
 // The constants are assumptions about usual plant.
@@ -110,4 +121,3 @@ function inverterChangePu(retained: Complex, outputPu: number, limitPu: number):
   const spread = rms(changes.map((one) => abs(sub(one, mean))));
   return { mean, sd: Math.hypot(spread * Math.SQRT1_2, INVERTER.sdPerDip * abs(sub(retained, ONE))) };
 }
-

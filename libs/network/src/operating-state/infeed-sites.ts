@@ -55,7 +55,11 @@ export function usesThreePhases(legs: readonly ShuntLeg[]): boolean {
   );
 }
 
-export function admittanceOf({ frequencyHz }: Network, shunt: Shunt, s = complex(0, 2 * Math.PI * frequencyHz)): block.Matrix {
+export function admittanceOf(
+  { frequencyHz }: Network,
+  shunt: Shunt,
+  s = complex(0, 2 * Math.PI * frequencyHz),
+): block.Matrix {
   return block.matrix(shuntAdmittance(shunt, s, frequencyHz));
 }
 
@@ -77,4 +81,3 @@ export function sitesOf<T extends { bus: string; size: number }>(
   );
   return [...groups.values()].map((group) => [leastBy(group, ({ size }) => -size) ?? group[0], group]);
 }
-

@@ -11,7 +11,16 @@ import { abs, block, complex, div, sum } from '#numerics';
 import type { Network, Shunt } from '../network.js';
 import type { StateEstimate } from './estimate.js';
 import { generatorInfeeds } from './generator-infeed.js';
-import { admittanceOf, bothWays, type Infeed, NEGATIVE, POSITIVE, sitesOf, through, usesThreePhases } from './infeed-sites.js';
+import {
+  admittanceOf,
+  bothWays,
+  type Infeed,
+  NEGATIVE,
+  POSITIVE,
+  sitesOf,
+  through,
+  usesThreePhases,
+} from './infeed-sites.js';
 import { bankAt, isBank, nominalPowerW } from './state.js';
 
 /** Assumed. The EMF dies away with a time constant of about two cycles, which is also when phasors are read. */

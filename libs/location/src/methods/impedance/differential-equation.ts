@@ -2,6 +2,7 @@
 // and the change of the current taken for the fault's own. Both sides are averaged twice over a short time, which
 // turns the derivative into a difference and damps the ringing of the capacitance that the equation leaves out.
 // It needs no phasor, so it works on a fault that lasts part of a cycle.
+import { forwardZoneOf, type ZoneSpan } from '#network';
 import { abs, type block, dot, leastBy } from '#numerics';
 import { requireEarthPath, requireResolution } from './core/earthing.js';
 import { loopOf } from './core/loop.js';
@@ -9,7 +10,6 @@ import { loopSignalsOf } from './core/loop-signals.js';
 import { defineMethod, ifObservable } from '../method.js';
 import { oneEndOf, onFeeder, widenedByNeglect } from './core/one-ended.js';
 import { searchedNetwork } from './core/loading.js';
-import { forwardZoneOf, type ZoneSpan } from './core/forward-zone.js';
 import { scaleError } from './core/reactance-error.js';
 import { likelihoodOf, misfitOnSpan, type SectionEstimate } from './core/section-estimate.js';
 import { mainRecording, readingBefore } from './core/transient.js';

@@ -2,7 +2,7 @@
 // which sections can hold the fault, and within one (V / |I|)^2 is a quadratic in x, solved in closed form.
 // Resistance lowers the current as distance does, so the answer is the farthest that the fault can be.
 import { NotObservableError } from '#domain';
-import { faultCurrents, shortCircuitStudyOf } from '#network';
+import { faultCurrents, type ForwardZone, forwardZoneOf, placeOn, shortCircuitStudyOf, type ZoneSpan } from '#network';
 import { abs, block } from '#numerics';
 import { requireEarthPath } from './core/earthing.js';
 import { summarisedCurrent } from './core/late-record.js';
@@ -10,7 +10,6 @@ import { searchedNetwork } from './core/loading.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
 import { cacheBy } from '../../memoise.js';
 import { type FaultCase, defineMethod } from '../method.js';
-import { type ForwardZone, forwardZoneOf, type ZoneSpan, placeOn } from './core/forward-zone.js';
 import type { Quantity } from './core/quantity.js';
 import { mainReading, type Reading, readingsOf } from './core/readings.js';
 import { deviationsOff, likelihoodOf, MOST_DEVIATIONS } from './core/section-estimate.js';

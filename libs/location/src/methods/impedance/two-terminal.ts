@@ -6,13 +6,13 @@
 // angle delta is what makes the pre-fault voltages agree, unless they show that the ends are in fact synchronised.
 // The real and imaginary parts are two equations for x, weighed by what the errors of the model do to each.
 import { commonReactanceError, NotObservableError, secondsBetween } from '#domain';
+import type { ZoneSpan } from '#network';
 import { abs, arg, type block, type Complex, complex, conj, div, mul, polar, scale, sub, add } from '#numerics';
 import { type End, endOf, farEndOf } from './core/end.js';
 import { fitAlong, whitened } from './core/fit-along.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
 import { memoised } from '../../memoise.js';
 import { type FaultCase, defineMethod } from '../method.js';
-import type { ZoneSpan } from './core/forward-zone.js';
 import { admittanceError, scaleError, tapErrorM } from './core/reactance-error.js';
 import { isFull, mainReading, readingsOf } from './core/readings.js';
 import { distancePuOf, type SectionEstimate } from './core/section-estimate.js';

@@ -2,13 +2,12 @@
 // place where the fault current leaves the way between them: Va(x, s) = Vb(x, s). One x is fitted to all frequencies.
 // Nothing is assumed of the fault, and the zero sequence is left out. The ends must share a clock.
 import { type ModelPriors, NotObservableError, secondsBetween } from '#domain';
+import type { AtNode, ZoneSpan } from '#network';
 import { abs, add, exp, leastBy, mul, scale, sub } from '#numerics';
 import { endOf, farEndOf } from './core/end.js';
-import type { AtNode } from './core/sweep.js';
 import { fitAlong, whitened } from './core/fit-along.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
 import { defineMethod } from '../method.js';
-import type { ZoneSpan } from './core/forward-zone.js';
 import { scaleError } from './core/reactance-error.js';
 import { misfitOnSpan, distancePuOf, type SectionEstimate } from './core/section-estimate.js';
 import { mainRecording, readingBefore, recordingsOf, type Transient, transientOf } from './core/transient.js';

@@ -6,7 +6,7 @@
 // so Im((V(x) - Vf) conj(If)) = 0 is a cubic in x at each frequency, and the answer is the mean of their roots.
 // Vf and If depend on x, so the steps repeat. The source switches on at the detected inception less the travel time.
 // The paper then moves that instant by whole samples; here it moves until all frequencies agree best on x and Rf.
-import type { Line } from '#network';
+import type { Line, Swept, ZoneSpan } from '#network';
 import { abs, absSquared, block, clamp, conj, leastBy, mul, scale, sub } from '#numerics';
 import { inceptionBySecondRate, inceptionBySubtraction } from '#signal';
 import { inceptionMarginS, type Recording } from '../wideband-fit/measurements/recording.js';
@@ -15,11 +15,9 @@ import { endOf } from './core/end.js';
 import { type FaultLoop, loopOf } from './core/loop.js';
 import { defineMethod } from '../method.js';
 import { onFeeder } from './core/one-ended.js';
-import type { ZoneSpan } from './core/forward-zone.js';
 import { scaleError } from './core/reactance-error.js';
 import { likelihoodOf, misfitOnSpan, type SectionEstimate } from './core/section-estimate.js';
 import { type StepFit, StepSource, type StepTerms } from './core/step-source.js';
-import type { Swept } from './core/sweep.js';
 import { FEWEST_FREQUENCIES, mainRecording, readingBefore, type Transient, transientOf } from './core/transient.js';
 
 interface Setting {

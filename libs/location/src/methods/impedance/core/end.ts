@@ -1,12 +1,20 @@
-import { type Infeed, infeedsOf, shortCircuitStudyOf } from '#network';
+import {
+  type Excitation,
+  type ForwardZone,
+  forwardZoneOf,
+  type Infeed,
+  infeedsOf,
+  shortCircuitStudyOf,
+  type Span,
+  Sweep,
+  type Swept,
+} from '#network';
 import { abs, block, conj, ONE, scale } from '#numerics';
 import { stateEstimateOf } from '../../../analysis/operating-state.js';
 import type { FaultCase } from '../../method.js';
 import { fitLoading, type Loading, PRE_FAULT, searchedNetwork } from './loading.js';
 import { cacheBy } from '../../../memoise.js';
-import { type ForwardZone, forwardZoneOf, type Span } from './forward-zone.js';
 import type { FullReading } from './readings.js';
-import { type Excitation, Sweep, type Swept } from './sweep.js';
 
 /** The phasors at a supposed place of the fault. */
 export interface PhasorsAtPlace {

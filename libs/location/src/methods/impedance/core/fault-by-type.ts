@@ -2,10 +2,9 @@
 // monitor sees H J. Let p be the complex factor that takes H J closest to the measured current. p - 1 is nearly linear
 // in R and in the distance, so Newton's rule finds both. What p H J then misses of the measurement tests the type.
 import type { FaultType } from '#domain';
-import { faultCurrents } from '#network';
+import { faultCurrents, type Span } from '#network';
 import { abs, absSquared, block, clamp, type Complex, conj, div, mul, ONE, scale, sub } from '#numerics';
 import type { End } from './end.js';
-import type { Span } from './forward-zone.js';
 import type { SectionEstimate } from './section-estimate.js';
 
 const NEWTON_STEPS = 3;

@@ -2,14 +2,12 @@
 // draw nothing from its healthy phases. What seems to be drawn there therefore measures them, and they are fitted to it
 // by least squares against their priors. The misfit that remains counts against the place.
 import { PHASES } from '#domain';
-import type { Infeed } from '#network';
+import type { Excitation, Infeed, Span, Swept } from '#network';
 import { abs, block, div } from '#numerics';
 import type { End } from './end.js';
 import { fitAlong } from './fit-along.js';
-import type { Span } from './forward-zone.js';
 import type { FaultLoop } from './loop.js';
 import { deviationsOff, type SectionEstimate } from './section-estimate.js';
-import type { Excitation, Swept } from './sweep.js';
 
 export interface InfeedFit {
   /** What the fitted currents add to the change. */

@@ -1,5 +1,13 @@
 import { PHASES } from '#domain';
-import { lumpSecondaries, type Network, type Shunt, topologyOf, withOperatingState } from '#network';
+import {
+  type ForwardZone,
+  lumpSecondaries,
+  type Network,
+  type Shunt,
+  Sweep,
+  topologyOf,
+  withOperatingState,
+} from '#network';
 import {
   abs,
   block,
@@ -20,9 +28,7 @@ import {
 import { stateEstimateOf } from '../../../analysis/operating-state.js';
 import type { FaultCase } from '../../method.js';
 import { memoised } from '../../../memoise.js';
-import type { ForwardZone } from './forward-zone.js';
 import type { FullReading } from './readings.js';
-import { Sweep } from './sweep.js';
 
 const MOST_STEPS = 6;
 const SETTLED = 1e-3;

@@ -5,6 +5,7 @@
 //
 // With V = Vstart - m Z I this is their usual formula m = Im(Vstart conj(P)) / Im(Z I conj(P)).
 import { NotObservableError } from '#domain';
+import type { Span, ZoneSpan } from '#network';
 import { abs, type Complex, conj, div, leastBy, mul, Z_95 } from '#numerics';
 import type { Likelihood } from '../../../posterior/likelihood.js';
 import type { FaultCase } from '../../method.js';
@@ -12,7 +13,6 @@ import { requireResolution } from './earthing.js';
 import { type End, endOf, type PhasorsAtPlace } from './end.js';
 import { type FaultLoop, loopOf } from './loop.js';
 import { memoised } from '../../../memoise.js';
-import type { Span, ZoneSpan } from './forward-zone.js';
 import { fitInfeeds, type InfeedFit } from './infeed-fit.js';
 import { reactanceError, tapErrorM } from './reactance-error.js';
 import { isFull, mainReading } from './readings.js';

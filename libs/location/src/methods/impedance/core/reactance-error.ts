@@ -4,13 +4,13 @@
 //
 // and each cause below enters one of the two terms, independently of the others.
 import { commonReactanceError, type ModelPriors } from '#domain';
+import type { ForwardZone, ZoneSpan } from '#network';
 import { abs, block, div, mul, sub } from '#numerics';
 import { stateEstimateOf } from '../../../analysis/operating-state.js';
 import { memoised } from '../../../memoise.js';
 import type { FaultCase } from '../../method.js';
 import type { End, PhasorsAtPlace } from './end.js';
 import { type FaultLoop, residualOf } from './loop.js';
-import type { ForwardZone, ZoneSpan } from './forward-zone.js';
 
 /** One standard deviation each, in ohms of the loop. */
 export interface ReactanceError {

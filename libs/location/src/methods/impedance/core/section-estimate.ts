@@ -1,6 +1,6 @@
+import { placeOn, type Span } from '#network';
 import { clamp } from '#numerics';
 import type { Likelihood, LikelihoodPiece } from '../../../posterior/likelihood.js';
-import { placeOn, type Span } from './forward-zone.js';
 
 /** What a method makes of one span, supposing that the fault is on it. */
 export interface SectionEstimate<S extends Span = Span> {

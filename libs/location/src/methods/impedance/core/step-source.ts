@@ -4,10 +4,10 @@
 //
 // The measurements have passed the recorder's filter and this source has not. In the passband such a filter is
 // e^(-s d + b s^3): its delay d joins t0, and the bend b is fitted with it.
+import type { AtNode } from '#network';
 import { add, block, clamp, type Complex, complex, conj, div, exp, mul, polar, scale, sub } from '#numerics';
 import { type FitAlong, fitAlong, whitened } from './fit-along.js';
 import type { FaultLoop } from './loop.js';
-import type { AtNode } from './sweep.js';
 import type { Transient } from './transient.js';
 
 /** The terms of the fault's equation V = Vf + Rf If at one place, by frequency. */

@@ -1,16 +1,15 @@
 // The change since the inception starts from zero, so under the window exp(-sigma t) its Fourier transform is its
 // Laplace transform at s = sigma + j omega, and the network's equations hold there with no end effects.
 import { NotObservableError, PHASES } from '#domain';
+import { type AtNode, type Span, Sweep, type Swept } from '#network';
 import { block, type Complex, complex, dot, mul, polar, sum, ZERO } from '#numerics';
 import { sinusoids } from '#signal';
 import { changeOf, inceptionMarginS, type Recording, recordingOf } from '../../wideband-fit/measurements/recording.js';
 import type { End } from './end.js';
 import { cacheBy, memoised } from '../../../memoise.js';
 import { type FaultCase, orSkipped, withTransients } from '../../method.js';
-import type { Span } from './forward-zone.js';
 import type { Quantity } from './quantity.js';
 import { type FullReading, isFull, nearestBehindFault, readingsOf } from './readings.js';
-import { type AtNode, Sweep, type Swept } from './sweep.js';
 
 const DAMPING_PER_S = 450;
 const STEP_HZ = 250;

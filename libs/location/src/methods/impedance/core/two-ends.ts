@@ -1,9 +1,8 @@
 import { NotObservableError } from '#domain';
-import { type Line, type Monitor } from '#network';
+import { type ForwardZone, forwardZoneOf, type Line, type Monitor, type Span, type ZoneSpan } from '#network';
 import { leastBy, Z_95 } from '#numerics';
 import type { FaultLoop } from './loop.js';
 import { orSkipped } from '../../method.js';
-import { type ForwardZone, forwardZoneOf, type ZoneSpan, type Span } from './forward-zone.js';
 import type { Likelihood } from '../../../posterior/likelihood.js';
 import { likelihoodOf, pieceOf, misfitOnSpan, MOST_DEVIATIONS, type SectionEstimate } from './section-estimate.js';
 

@@ -6,9 +6,11 @@
 // On a radial feeder this is the downstream sweep with every lateral and load reduced to an admittance. In this
 // form it also holds through regulators and round loops. It needs nothing of the network behind the monitor.
 import { groupBy } from '#domain';
-import { type CurrentTerms, endWeight, generatorCorrections, innerImpedance, type SectionEquations } from '#network';
 import { block, BlockFactors, type BlockMatrix, type Complex, ONE } from '#numerics';
+import { generatorCorrections } from '../operating-state/generator-infeed.js';
 import type { ForwardZone, Span } from './forward-zone.js';
+import type { CurrentTerms } from './nodal-model.js';
+import { endWeight, innerImpedance, type SectionEquations } from './section.js';
 
 /** A monitor's measurement, split into what the healthy network explains and what it does not. */
 export interface Excitation {

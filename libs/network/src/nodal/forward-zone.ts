@@ -1,19 +1,10 @@
-import { NotObservableError, type Place } from '#domain';
-import {
-  type Link,
-  lineImpedance,
-  type Monitor,
-  type Network,
-  type NodalModel,
-  nodalModelOf,
-  type Reach,
-  type Section,
-  topologyOf,
-  type Transformer,
-} from '#network';
+import { type FaultType, NotObservableError, type Place } from '#domain';
 import { block, complex } from '#numerics';
-import type { FaultLoop } from './loop.js';
-import { cacheBy } from '../../../memoise.js';
+import { lineImpedance } from '../elements.js';
+import type { Line, Monitor, Network, Transformer } from '../network.js';
+import { type Link, type Reach, topologyOf } from '../topology.js';
+import { type NodalModel, nodalModelOf } from './nodal-model.js';
+import type { Section } from './section.js';
 
 /** A section with a direction. A share of it runs from its near end. */
 export interface Span {
@@ -76,7 +67,7 @@ export class ForwardZone {
     this.neighbours = [...later[node], ...[...later.keys()].filter((other) => later[other].includes(node))];
   }
 
-  spansFor(loop: FaultLoop): ZoneSpan[] {
+  spansFor(loop: { type: FaultType; canBeOn(line: Line): boolean }): ZoneSpan[] {
     const spans = this.spans.filter(({ section }) => loop.canBeOn(section.line));
     if (spans.length === 0)
       throw new NotObservableError(`no line ahead of ${this.monitor.name} can have a fault of type ${loop.type}`);
@@ -142,8 +133,12 @@ function shiftsPhase({ windings }: Transformer): boolean {
   return isDelta.includes(true) && isDelta.includes(false);
 }
 
-const cached = cacheBy<Network, string, ForwardZone>();
+const zones = new WeakMap<Network, Map<string, ForwardZone>>();
 
 export function forwardZoneOf(network: Network, monitor: Monitor, backwards = false): ForwardZone {
-  return cached(network, `${backwards} ${monitor.name}`, () => new ForwardZone(network, monitor, backwards));
+  const known = zones.get(network) ?? new Map<string, ForwardZone>();
+  const key = `${backwards} ${monitor.name}`;
+  const zone = known.get(key) ?? new ForwardZone(network, monitor, backwards);
+  zones.set(network, known.set(key, zone));
+  return zone;
 }
