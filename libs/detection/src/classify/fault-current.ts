@@ -2,7 +2,7 @@
 import { type Complex, abs, arg } from '#numerics';
 import { largest } from '../quantities.js';
 import type { DetectorSettings } from '../settings.js';
-import { type Change, DEAD_FRACTION, dip } from './change.js';
+import { type Change, DEAD_FRACTION, dip, voltageStep } from './change.js';
 import type { CurrentStep } from './current-step.js';
 import type { Direction } from './direction.js';
 
@@ -23,7 +23,9 @@ export const MOTOR_DEGREES = 55;
 const LOAD_DEGREES = 35;
 /** Transfers between real 10 kV busbars that had a fault's angle dipped the voltage by up to 0.3 %. */
 const MIN_THREE_PHASE_DIP = 0.005;
-/** Those transfers showed 25 to 50 times the reach of their guessed model, and simulated faults of 100 ohm up to 13. */
+/** They moved the voltage's phasor by up to 4.7 %, mostly in angle. */
+const MAX_TRANSFER_STEP = 0.06;
+/** They showed 25 to 50 times the reach of their guessed model. */
 const MAX_FAULT_OVER_REACH = 20;
 /** Leaves room for lines that the model lacks. */
 const MOTOR_OVER_REACH = 2;
@@ -82,10 +84,11 @@ function isLoadTransfer(
   change: Change,
   { reach }: DetectorSettings,
 ): boolean {
-  if (!type.startsWith('ABC') || !impedanceOhm || dip(change) > SAG_DIP) return false;
+  if (!type.startsWith('ABC') || !impedanceOhm) return false;
   // A VT on the line's side of a closing breaker has no voltage before it to show a dip by.
   const wasLive = largest(change.before.volts) > DEAD_FRACTION * largest(change.during.volts);
   if (wasLive && dip(change) < MIN_THREE_PHASE_DIP) return true;
+  if (wasLive && voltageStep(change) > MAX_TRANSFER_STEP) return false;
   return (
     abs(impedanceOhm) > MAX_FAULT_OVER_REACH * (reach?.phaseOhm || Infinity) && amps < BEYOND_ANY_LOAD.balanced * loadA
   );

@@ -156,6 +156,13 @@ describe('three like currents', () => {
     expect(disturbancesIn(record).map(({ nature }) => nature)).toEqual(['load']);
   });
 
+  it('are a fault on a short cable, whatever their resistance, when they swing the voltage', () => {
+    // The branch's capacitance cancels the line's reactance, which leaves 35 ohm next to the monitor.
+    const record = head({ switched: [{ re: 32, im: -6, span: [0.1, 9] }] });
+    const [{ nature }] = disturbancesIn(record, { ...SETTINGS, reach: { groundOhm: 2, phaseOhm: 1.5 } });
+    expect(nature).toBe('fault');
+  });
+
   it("are a motor at many times the feeder's load, when no line ahead has their reactance", () => {
     const record = head({ switched: [{ re: 4, im: 30, span: [0.1, 9] }] });
     expect(disturbancesIn(record, { ...SETTINGS, ratedLoadA: 20 }).map(({ nature }) => nature)).toEqual(['motor']);

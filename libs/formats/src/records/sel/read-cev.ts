@@ -6,7 +6,7 @@ import { parseDecimal, quoted } from '../../text/index.js';
 import { civilTimeNs, fullYear } from '../civil-time.js';
 import { RECORD_LIMITS, type Recording } from '../recording.js';
 import { noteState, statusChannel } from '../status-channels.js';
-import { checkSize, reportLines, selRecording, settingIn, summaryOf, type SelColumn } from './sel-report.js';
+import { checkColumns, reportLines, selRecording, settingIn, summaryOf, type SelColumn } from './sel-report.js';
 
 interface Row {
   line: number;
@@ -131,7 +131,7 @@ export function readCev(text: string, name: string): Recording {
   const following = rows.slice(labelsAt + 1);
   const nextLabels = following.findIndex(({ cells, intact }) => intact === true && /^[A-Z]/i.test(cells[0]));
   const samples = withoutDamaged(nextLabels < 0 ? following : following.slice(0, nextLabels), name, warnings);
-  checkSize(samples.length, markColumn, name);
+  checkColumns(markColumn, name);
   const badHeader = rows.slice(0, labelsAt + 1).find(({ intact }) => intact === false);
   if (badHeader && warnings.length === 0) warnings.push(`${name} line ${badHeader.line}: the checksum is wrong`);
   const columns = readColumns(labels.slice(0, markColumn), samples, fields.get('PRIM_VAL') === 'NO', name);

@@ -5,7 +5,7 @@ import { parseDecimal, quoted } from '../../text/index.js';
 import { civilTimeNs, fullYear } from '../civil-time.js';
 import type { Recording } from '../recording.js';
 import { noteState, statusChannel } from '../status-channels.js';
-import { checkSize, reportLines, selRecording, settingIn, summaryOf, type SelColumn } from './sel-report.js';
+import { checkColumns, reportLines, selRecording, settingIn, summaryOf, type SelColumn } from './sel-report.js';
 
 const DATE_AND_TIME = /Date: {0,9}(\d{1,4})\/(\d\d?)\/(\d{1,4}) {1,40}Time: {0,9}(\d\d?:\d\d:\d\d(?:\.\d{1,9})?)/;
 const CYCLE_NUMBER = /^\s*\[(\d{1,6})\]\s*(>?)\s*$/;
@@ -144,7 +144,7 @@ export function readEve(text: string, name: string): Recording {
     throw new InputError('the report has no table of samples, headed IA IB IC; fetch it with EVE or CEV', name);
   const labels = analogLabels(lines[labelsAt]);
   const table = tableFrom(lines, labelsAt + 1, (line) => /^\s*[+-]?\d+(?:\.\d+)?[\s-]/.test(line));
-  checkSize(table.rows.length, labels.length, name);
+  checkColumns(labels.length, name);
   // The heading of a status column may look like a label, so the first row says how many are samples.
   const width = valuesOf(lines[table.rows[0]] ?? '', labels.length).values.length;
   const rows = table.rows.map((at) => valuesOf(lines[at], width));

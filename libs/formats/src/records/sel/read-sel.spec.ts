@@ -102,6 +102,7 @@ describe('a compressed report', () => {
 
   it('is refused beyond its limits', () => {
     expect(() => read(cevText().replace('"TRIG"', `${'"IX",'.repeat(200)}"TRIG"`))).toThrow(LimitError);
+    expect(() => read(cevText() + '1,2\n'.repeat(100_000))).toThrow(LimitError);
     expect(() => read(cevText() + 'x'.repeat(70_000))).toThrow(LimitError);
   });
 });

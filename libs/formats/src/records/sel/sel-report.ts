@@ -4,8 +4,8 @@ import { addSeconds, InputError, LimitError, type RelaySummary, type StatusChann
 import { parseDecimal, printable } from '../../text/index.js';
 import { fileStem, type AnalogChannel, type Recording } from '../recording.js';
 
-/** The longest reports, 180 cycles of 128 samples, take some 10 MB with every status bit in each row. */
-export const SEL_LIMITS = { bytes: 32 * 2 ** 20, rows: 200_000, columns: 200, lineCharacters: 65_536 } as const;
+/** A report of 180 cycles at 128 samples a cycle has 23,040 rows, and takes some 10 MB with every status bit in each. */
+export const SEL_LIMITS = { bytes: 32 * 2 ** 20, lines: 100_000, columns: 200, lineCharacters: 65_536 } as const;
 
 export interface SelColumn {
   name: string;
@@ -35,6 +35,8 @@ export interface SelReport {
   warnings: string[];
 }
 
+/** The settings that are read here come first, among the general ones. */
+const SETTINGS_CHARACTERS = 200_000;
 /** What an unconnected input of a line differential relay reads. */
 const NO_VALUE = -99_999;
 const WAVE_NAME = /^(?:I(?:[ABCNGPR]|$)|V(?:[ABCNGS]|[123][YZ]))/i;
@@ -45,25 +47,24 @@ const TRACKED_HZ = [40, 70];
 
 /** The lines of a report, without the control characters that frame it on a serial port, or a terminal's colour codes. */
 export function reportLines(text: string, name: string): string[] {
-  const lines = text.replace(/(?![\n\t])\p{Cc}(?:\[[\d;]{0,20}m)?/gu, '').split('\n', 4 * SEL_LIMITS.rows);
+  const lines = text.replace(/(?![\n\t])\p{Cc}(?:\[[\d;]{0,20}m)?/gu, '').split('\n', SEL_LIMITS.lines + 1);
+  if (lines.length > SEL_LIMITS.lines)
+    throw new LimitError(`an event report is limited to ${SEL_LIMITS.lines} lines`, name);
   const long = lines.findIndex((line) => line.length > SEL_LIMITS.lineCharacters);
   if (long >= 0)
     throw new LimitError(`a line is limited to ${SEL_LIMITS.lineCharacters} characters`, `${name} line ${long + 1}`);
   return lines;
 }
 
-export function checkSize(rows: number, columns: number, place: string): void {
-  if (rows > SEL_LIMITS.rows || columns > SEL_LIMITS.columns)
-    throw new LimitError(
-      `an event report is limited to ${SEL_LIMITS.rows} rows of ${SEL_LIMITS.columns} values`,
-      place,
-    );
+export function checkColumns(columns: number, name: string): void {
+  if (columns > SEL_LIMITS.columns)
+    throw new LimitError(`an event report is limited to ${SEL_LIMITS.columns} analog channels`, name);
 }
 
 /** Finds `CTR = 120` or `RID := FEEDER 1`. Two blanks end a value, as another setting may follow on the line. */
 export function settingIn(text: string, key: string): string | undefined {
   return new RegExp(`(?:^|[\\s"])${key} {0,12}:?= ?([^\\s"](?:[^\\s"]| (?![\\s"]|\\w+ *:?=))*| {1,12}[\\d.]+)`)
-    .exec(text)?.[1]
+    .exec(text.slice(0, SETTINGS_CHARACTERS))?.[1]
     .trim();
 }
 
