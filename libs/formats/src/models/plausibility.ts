@@ -21,7 +21,7 @@ export function checkPlausibility(network: Network, warnings: ModelWarnings): vo
   const connected = topology.reach(sources, () => 1).distanceM;
   for (const { name } of network.buses)
     if (!connected.has(name)) warnings.add(`Bus ${name}`, 'not connected to any source', 'large');
-  for (const phase of PHASES) {
+  for (const phase of PHASES.filter((one) => network.lines.some(({ phases }) => !phases.includes(one)))) {
     // A transformer may give its secondary a phase that its primary lacks, as a service transformer does.
     const has = ({ coils }: Winding): boolean => coils.some(({ from, to }) => from === phase || to === phase);
     const secondaries = network.transformers.flatMap(({ windings }) => (has(windings[0]) ? [] : windings.filter(has)));

@@ -54,6 +54,9 @@ function formatOf(file: ModelFile): ModelFormat {
   if (other && !/\.dss$/i.test(file.name)) throw new InputError(`this is ${other}`, file.name);
   if (/\.(?:xlsx?|xlsm|ods|numbers)$/i.test(file.name))
     throw new InputError('this is no .xlsx workbook; save the sheet of sections as one, or as CSV', file.name);
+  if (file.bytes.length === 0) throw new InputError('the file is empty', file.name);
+  if (/\.(?:geo)?json$/i.test(file.name)) return 'geojson';
+  if (/\.(?:xml|rdf)$/i.test(file.name)) return 'cim';
   return /\.[ct]sv$/i.test(file.name) ? 'table' : 'opendss';
 }
 
@@ -126,13 +129,9 @@ function finish(
   checkPlausibility(network, warnings);
   const feeders = network.monitors.length === 0 ? findFeeders(network) : [];
   if (network.monitors.length === 0) network.monitors = [feederHeadMonitor(network, file, warnings)];
-  const json = JSON.stringify(network, function (this: { name?: string }, key, value: unknown) {
-    if (typeof value !== 'number' || Number.isFinite(value)) return value;
-    throw new InputError(
-      `the data give ${this.name ?? 'an element'} an infinite or undefined ${/^\d+$/.test(key) ? 'impedance' : key}`,
-      file,
-    );
-  });
+  const json = JSON.stringify(network);
+  // JSON writes null for a number that is not finite.
+  if (json.includes('null')) refuseInfinities(network, file);
   const findings = warnings.list();
   return {
     network,
@@ -141,4 +140,14 @@ function finish(
     version: deriveId(json),
     ...(feeders.flat().length > 1 && { feederHeads: feeders }),
   };
+}
+
+function refuseInfinities(network: Network, file: string): void {
+  JSON.stringify(network, function (this: { name?: string }, key, value: unknown) {
+    if (typeof value !== 'number' || Number.isFinite(value)) return value;
+    throw new InputError(
+      `the data give ${this.name ?? 'an element'} an infinite or undefined ${/^\d+$/.test(key) ? 'impedance' : key}`,
+      file,
+    );
+  });
 }

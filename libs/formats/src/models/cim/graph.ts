@@ -7,6 +7,9 @@ import { localName, visitXml } from '../xml.js';
 /** Classes that fill much of a file and say nothing of the network. */
 const SKIPPED = /Limit|^Diagram|^TextDiagram|^Name|^Analog|^Discrete|^SvVoltage|^SvStatus/;
 
+/** A line code or a container has thousands of referrers, so a search among more than this many is kept. */
+const FEW_REFERRERS = 16;
+
 /** `#_a1`, `_A1` and `urn:uuid:a1` are one object. */
 function idOf(written: string): string {
   return written
@@ -23,6 +26,7 @@ export class CimObject extends Fields {
   readonly links = new Map<string, CimObject>();
   /** Empty while the object has only been named. */
   type = '';
+  private found?: Map<string, CimObject[]>;
 
   constructor(
     readonly id: string,
@@ -50,11 +54,16 @@ export class CimObject extends Fields {
 
   /** The objects of a class that name this one, in the order of their `sequenceNumber` or `endNumber`. */
   parts(type: string, property?: string): CimObject[] {
-    const found = this.referrers.filter(
+    const key = `${type} ${property}`;
+    const known = this.found?.get(key);
+    if (known) return [...known];
+    const referrers = this.referrers.filter(
       ([by, part]) => part.type === type && (property === undefined || by === property),
     );
     const order = (part: CimObject): number => part.number('sequenceNumber', 'endNumber') ?? 0;
-    return [...new Set(found.map(([, part]) => part))].sort((a, b) => order(a) - order(b));
+    const parts = [...new Set(referrers.map(([, part]) => part))].sort((a, b) => order(a) - order(b));
+    if (this.referrers.length > FEW_REFERRERS) (this.found ??= new Map()).set(key, [...parts]);
+    return parts;
   }
 
   protected value(name: string): unknown {
@@ -79,7 +88,8 @@ export class CimGraph {
         if (resource !== undefined) this.relate(object, name.slice(name.indexOf('.') + 1), resource);
       },
       close: (name, text, depth) => {
-        if (depth === 3 && !isLink) object?.values.set(name.slice(name.indexOf('.') + 1), text);
+        if (depth === 3 && !isLink && name !== 'IdentifiedObject.mRID')
+          object?.values.set(name.slice(name.indexOf('.') + 1), text);
       },
     });
   }

@@ -1,6 +1,7 @@
 import { InputError } from '#domain';
 import { decodeText, quoted, readTable } from '../../text/index.js';
 import type { ReadContext } from '../model.js';
+import type { ModelWarnings } from '../warnings.js';
 import { Catalogue } from './catalogue/catalogue.js';
 import type { Cell, Cells, SectionRow } from './cell.js';
 import type { Field } from './headings.js';
@@ -51,6 +52,7 @@ export function readBook(tables: readonly NamedTable[], file: string, { folder, 
     );
   if (book.rows.length === 0) throw new InputError('there is no section under the headings', file);
 
+  warnOfGroupedLengths(book.rows, warnings);
   const named = book.settings.catalogue;
   const own = book.rows.some(({ cells }) => cells.conductor)
     ? folder.find(named?.text ?? DEFAULT_CATALOGUE, file)
@@ -89,6 +91,19 @@ function refuseLackingColumns({ headings, unknown, place }: ReturnType<typeof re
   if (!lacking) return;
   const hint = unknown.length > 0 ? `; these are not understood: ${unknown.slice(0, 10).map(quoted).join(', ')}` : '';
   throw new InputError(`there is no column such as ${lacking}${hint}`, place);
+}
+
+/** Where every length with a point reads like 5.280 ft, the point probably marks thousands. */
+function warnOfGroupedLengths(rows: readonly SectionRow[], warnings: ModelWarnings): void {
+  const pointed = rows.flatMap(({ cells }) => cells.length ?? []).filter(({ text }) => text.includes('.'));
+  const isGrouped = (cell: Cell): boolean =>
+    (cell.heading.metres ?? Infinity) <= 1 && /^[1-9]\.\d{3}$/.test(cell.text) && cell.signed() < 10;
+  if (pointed.length > 0 && pointed.every(isGrouped))
+    warnings.add(
+      pointed[0].place,
+      `the point in a length such as ${pointed[0].text} is taken as a decimal point; if it marks thousands, leave it out`,
+      'large',
+    );
 }
 
 /** A note or a total under the table is no section. */

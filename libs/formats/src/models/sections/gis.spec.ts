@@ -30,6 +30,11 @@ describe('a GIS export', () => {
     expect(warnings[0]).toMatch(/Section B: the conductor "mystery" is not known/);
   });
 
+  it('warns of lengths in feet whose point may mark thousands', async () => {
+    const { warnings } = await read(TABLE.replace('(mi)', '(ft)').replaceAll(',1,', ',5.280,'));
+    expect(warnings[0]).toMatch(/line 5: the point in a length such as 5.280/);
+  });
+
   it('names devices and poles', async () => {
     const { network } = await read(TABLE);
     expect(network.devices).toEqual([{ name: 'F7', kind: 'fuse', line: 'B', bus: 'A', ratedA: 40 }]);

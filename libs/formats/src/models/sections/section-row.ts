@@ -71,8 +71,9 @@ export function isClosed(status: Cell | undefined): boolean {
 export function readPhases(cell: Cell | undefined): Phase[] {
   if (!cell) return [...PHASES];
   const letters = cell.text
+    .normalize('NFKC')
     .toUpperCase()
-    .replace(/[\s,+/N-]/g, '')
+    .replace(/[\s,.+/N-]/g, '')
     .split('');
   if (letters.join('') === '3') return [...PHASES];
   const names = PHASE_LETTERS.find((set) => letters.every((letter) => set.includes(letter)));
