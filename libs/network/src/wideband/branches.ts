@@ -1,7 +1,7 @@
 import { BoundedMap } from '#domain';
 import { type Complex, ZERO, add, scale } from '#numerics';
 import type { Network, Source, Transformer } from '../network.js';
-import { type Terminal, type TerminalAdmittance, transformerAdmittance } from '../transformer.js';
+import { bankAdmittance, banksOf, type Terminal, type TerminalAdmittance } from '../transformer.js';
 import type { Band } from './band.js';
 import type { Factor } from './parameters.js';
 import type { Spectrum } from './spectra.js';
@@ -28,13 +28,11 @@ export interface Elements {
 }
 
 export function transformerBranches(network: Network, band: Band): Branch[] {
-  return network.transformers.flatMap((transformer) =>
-    branchesOf(
-      band,
-      overBand(transformer, band, (s) => transformerAdmittance(transformer, s, network.frequencyHz)),
-      [],
-    ),
-  );
+  // Transformers that share a star point are one element. Only a lone one's matrices are kept between faults.
+  return banksOf(network.transformers).flatMap((bank) => {
+    const at = (s: Complex): TerminalAdmittance => bankAdmittance(bank, s, network.frequencyHz);
+    return branchesOf(band, bank.length === 1 ? overBand(bank[0], band, at) : band.s.map(at), []);
+  });
 }
 
 const MOST_BANDS_KEPT = 8;
