@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { FleetDetector } from '#apps/detector';
 import type { DetectorOutput } from '#detection';
-import { type FaultType, InputError, type SampleBlock, UTILITY_PRIORS } from '#domain';
+import { type FaultType, InputError, type SampleBlock, priorsFor } from '#domain';
 import { Correlator, type EvidenceGroup, analyseEvent } from '#location';
 import { decodeMessage, encodeMessage } from '#messaging';
 import { seededRandom } from '#numerics';
@@ -80,7 +80,7 @@ function outcomeOf(arrivals: Arrival[]) {
 }
 
 const eventOf = (group: EvidenceGroup) =>
-  analyseEvent(group, { network, modelVersion: '', priors: UTILITY_PRIORS }).event;
+  analyseEvent(group, { network, modelVersion: '', priors: priorsFor({}) }).event;
 
 /** Undefined when the outcome is as it should be. */
 function breachOf({ distanceM }: Scene, arrivals: Arrival[]): string | undefined {

@@ -7,7 +7,7 @@ import type { SampleBlock } from '#domain';
 import { KafkaBus, encodeBatch } from '#messaging';
 import { InfluxTimeSeries } from '#storage';
 import { Cluster, type Served } from './cluster.js';
-import { BLOCK_S, DETECTOR, FAULT_AT_S, type KnownFault, MODEL, knownFaults } from './known-faults.js';
+import { BLOCK_S, DETECTOR, FAULT_AT_S, type KnownFault, MODEL, MODEL_QUALITY, knownFaults } from './known-faults.js';
 import { QUIET } from './observer.js';
 import { PATIENCE_MS, until } from './processes.js';
 import { influxSettings } from './services.js';
@@ -53,7 +53,11 @@ export class FaultDrill {
           channels: [{ name: 'desk', type: 'webhook', url, secret: 'only-for-this-test', digestEveryS: 1 }],
           routes: [{ channels: ['desk'], kinds: ['fault'] }],
         },
-        feeders: Array.from({ length: FEEDERS }, (_, index) => ({ id: `f${index}`, model: 'feeder.dss' })),
+        feeders: Array.from({ length: FEEDERS }, (_, index) => ({
+          id: `f${index}`,
+          model: 'feeder.dss',
+          ...MODEL_QUALITY,
+        })),
       },
       { 'feeder.dss': MODEL },
     );

@@ -1,6 +1,6 @@
 // Streams with known faults on a small feeder, and the answer that each gets when nothing disturbs the service.
 import { detectInRecord, detectorSettingsFor } from '#detection';
-import { type FaultEvent, type FaultType, type SampleBlock, UTILITY_PRIORS, sampleCount, sliceWaveform } from '#domain';
+import { type FaultEvent, type FaultType, type SampleBlock, priorsFor, sampleCount, sliceWaveform } from '#domain';
 import { analyseEvent, groupEvidence } from '#location';
 import { simulate } from '#simulation';
 import { networkOf } from './models.js';
@@ -16,6 +16,8 @@ New Monitor.SUB element=Line.near terminal=1
 New Monitor.END element=Line.far terminal=2`;
 
 export const DETECTOR = { recloseAttempts: 0, trendIntervalS: 1 };
+/** The faults are simulated on the model itself. */
+export const MODEL_QUALITY = { modelQuality: 'surveyed' } as const;
 export const BLOCK_S = 0.02;
 export const FAULT_AT_S = 4;
 const RATE_HZ = 3200;
@@ -69,8 +71,11 @@ export function knownFaults(): KnownFault[] {
     return {
       distanceM: offsetM + (line === 'far' ? 8000 : 0),
       toleranceM,
-      undisturbed: analyseEvent(groupEvidence(captures)[0], { network, modelVersion: '', priors: UTILITY_PRIORS })
-        .event!,
+      undisturbed: analyseEvent(groupEvidence(captures)[0], {
+        network,
+        modelVersion: '',
+        priors: priorsFor(MODEL_QUALITY),
+      }).event!,
       steps: (feederId) => faultStream(feederId, records),
     };
   });
