@@ -32,13 +32,20 @@ export interface Filing {
   laterS?: number;
   synchronised?: boolean;
   station?: string;
+  /** Keeps one sample in so many. At 4 the record is too coarse for the fit, and quick to locate. */
+  thinning?: number;
 }
 
 export function fileOf(record: SampleBlock, filing: Filing = {}): NamedBytes[] {
-  const { fromS = 0, laterS = 0, synchronised = true, station = record.monitorId } = filing;
+  const { fromS = 0, laterS = 0, synchronised = true, station = record.monitorId, thinning = 1 } = filing;
   const from = Math.round(fromS * RATE_HZ);
   const part = sliceWaveform(record, from, from + 0.3 * RATE_HZ);
-  const waveform = { ...part, startNs: addSeconds(part.startNs, laterS), synchronised };
+  const thinned = Object.entries(part.channels).map(([name, values]) => [
+    name,
+    values.filter((_, n) => n % thinning === 0),
+  ]);
+  const timing = { startNs: addSeconds(part.startNs, laterS), rateHz: RATE_HZ / thinning, synchronised };
+  const waveform = { ...timing, channels: Object.fromEntries(thinned) };
   const { cfg, dat } = writeComtrade(waveform, { station, nominalHz: 50 });
   return Object.entries({ cfg, dat }).map(([type, content]) => ({
     name: `${station}-${fromS + laterS}.${type}`,

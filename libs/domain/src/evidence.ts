@@ -105,7 +105,7 @@ export function evidenceTimeNs(evidence: Evidence): bigint {
 }
 
 /** Undefined for what did not come from a file. */
-export function sourceOf(evidence: Evidence): RecordSource | undefined {
+export function sourceOf(evidence: Evidence | { waveform: Waveform }): RecordSource | undefined {
   return 'waveform' in evidence ? evidence.waveform.details?.source : undefined;
 }
 
@@ -113,7 +113,7 @@ export function sourceOf(evidence: Evidence): RecordSource | undefined {
  * Whether a capture is of the same file as an earlier one, read again with a corrected map or monitor. Where both
  * differ, it is another bay of one recorder.
  */
-export function replaces(capture: Capture, earlier: Capture): boolean {
+export function replaces(capture: Capture | (Origin & { waveform: Waveform }), earlier: Capture): boolean {
   const [own, other] = [sourceOf(capture), sourceOf(earlier)];
   if (!own || own.recordId !== other?.recordId) return false;
   return (capture.monitorId === earlier.monitorId) !== (own.samplesId === other.samplesId);

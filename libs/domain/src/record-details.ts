@@ -80,3 +80,6 @@ export function describeSummary({ event, shot, currentsA }: RelaySummary): strin
   const currents = Object.entries(currentsA).map(([name, amps]) => `${name} ${Math.round(amps)} A`);
   return [event, shot === undefined ? '' : `shot ${shot}`, ...currents].filter(Boolean).join(', ');
 }
+
+/** Chosen: how far a relay's clock may have drifted, apart from a wrong zone. */
+export const MOST_CLOCK_DRIFT_S = 600;

@@ -13,4 +13,4 @@ export * from './factors/factors.js';
 export type { Likelihood, LikelihoodPiece } from './posterior/likelihood.js';
 export { findingOf } from './posterior/finding.js';
 export * from './deprecated.js';
-export { MOST_CLOCK_OFFSET_S, MOST_STATED_ERROR_S, separationS } from './grouping/capture-match.js';
+export { MOST_CLOCK_OFFSET_S, separationS } from './grouping/capture-match.js';

@@ -33,6 +33,7 @@ export function addServiceCommands(program: Command): void {
     .addOption(
       new Option('--speed <speed>', 'real skips long pauses between records').choices(['real', 'full']).default('full'),
     )
+    .option('--archive', 'the records are history: locate and log their faults, but open no incident and send no alert')
     .option('--now', 'move the records in time so that the first starts now')
     .option('--port <number>', "the service's port, where it is not the configured one")
     .option('--url <url>', "the service's address; a token with the ingest role goes in $FAULTLINE_TOKEN")

@@ -39,7 +39,16 @@ export function blocksOf(records: readonly (Origin & Waveform)[], live: boolean)
     const wanted = Math.min(live ? LIVE_BLOCK_S * rateHz : Infinity, MAX_BLOCK_SAMPLES);
     const size = Math.ceil(Math.max(wanted, samples / MAX_BLOCKS));
     const count = Math.ceil(samples / size);
-    const recordId = deriveId(feederId, monitorId, startNs, rateHz, samples, size, ...Object.keys(record.channels));
+    const recordId = deriveId(
+      feederId,
+      monitorId,
+      startNs,
+      rateHz,
+      samples,
+      size,
+      ...Object.keys(record.channels),
+      record.details?.source?.samplesId ?? '',
+    );
     return Array.from({ length: count }, (_, index) => {
       const end = Math.min(samples, (index + 1) * size);
       const block = {

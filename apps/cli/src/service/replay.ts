@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config, FeederSettings } from '#config';
-import { InputError, NS_PER_MS, type Origin, type Waveform, compareNs } from '#domain';
+import { InputError, NS_PER_MS, type Origin, type Waveform, compareNs, deriveId } from '#domain';
 import { loadFeederModel } from '#files';
-import { withPlacedMonitors } from '#formats';
+import { withPlacedMonitors, asHistory, datedAt, floodAmong } from '#formats';
 import { recordsOf } from '../analysis/record-arguments.js';
 import { monitorOptions } from '../setup/check.js';
 import { type ServiceOptions, configOf } from './options.js';
@@ -17,6 +17,7 @@ export interface ReplayOptions extends ServiceOptions {
   channels?: string[];
   speed: 'real' | 'full';
   now?: boolean;
+  archive?: boolean;
   url?: string;
 }
 
@@ -27,7 +28,7 @@ export async function replay(paths: string[], options: ReplayOptions): Promise<v
   const live = options.speed === 'real';
   const sink = sinkFor(config, options.url);
   try {
-    await send(blocksOf(options.now ? startingNow(records) : records, live), sink, live);
+    await send(blocksOf(withHistory(options.now ? startingNow(records) : records, options.archive), live), sink, live);
   } finally {
     await sink.close();
   }
@@ -57,17 +58,31 @@ async function readRecords(
   const records: (Origin & Waveform)[] = [];
   const warnings: string[] = [];
   for await (const record of recordsOf(paths, network, options, warnings)) {
-    records.push({ feederId: feeder.id, monitorId: record.monitor.name, ...record.waveform });
+    records.push({ feederId: feeder.id, monitorId: record.monitor.name, ...datedAt(record.waveform, Date.now()) });
     warnings.push(...record.warnings);
   }
   for (const warning of warnings) process.stderr.write(`warning: ${warning}\n`);
   return records;
 }
 
+function withHistory(records: (Origin & Waveform)[], isArchive = false): (Origin & Waveform)[] {
+  const dates = records.map(({ monitorId, startNs }) => ({ station: monitorId, startNs }));
+  const isOfFlood = floodAmong(dates, Date.now());
+  return records.map((record, index) =>
+    asHistory(record, isArchive ? 'archive' : isOfFlood(dates[index]) ? 'backlog' : undefined),
+  );
+}
+
 /** All move together, which keeps the monitors in step. */
 function startingNow<Record extends Waveform>(records: Record[]): Record[] {
   const shiftNs = BigInt(Date.now()) * NS_PER_MS - records.map(({ startNs }) => startNs).sort(compareNs)[0];
-  return records.map((record) => ({ ...record, startNs: record.startNs + shiftNs }));
+  return records.map((record) => {
+    const moved = { ...record, startNs: record.startNs + shiftNs };
+    // Moved to another time, it stands for another fault.
+    const source = record.details?.source;
+    const recordId = deriveId(source?.recordId ?? '', shiftNs);
+    return source ? { ...moved, details: { ...record.details, source: { ...source, recordId } } } : moved;
+  });
 }
 
 export async function send(blocks: readonly TimedBlock[], sink: SampleSink, live: boolean): Promise<void> {

@@ -6,7 +6,7 @@ import type { EventView } from './event-schemas.js';
 import {
   intervalInWords,
   originInWords,
-  outcomeOf,
+  outcomeInWords,
   placeInWords,
   alternativesOf,
   sureInWords,
@@ -42,7 +42,7 @@ function placeLines(event: EventView, { units }: ConsoleSettings): string[] {
 export function alertOf(event: EventView, groups: string[], settings: ConsoleSettings): Alert {
   const { id, kind, severity, feederId, feederName, location, faultedFeeder, strikes } = event;
   const distance = location ? `, ${formatLength(location.distanceM, settings.units)} ${originInWords(location)}` : '';
-  const outcome = outcomeOf(event);
+  const outcome = outcomeInWords(event);
   return {
     id,
     kind,

@@ -1,4 +1,4 @@
-import { describeFaultType, formatProbability } from '#domain';
+import { describeFaultType, formatProbability, OUTCOME_WORDS, outcomeOf } from '#domain';
 import { type LengthUnits, formatLength } from '#network';
 import type { CandidateView, EventView, PlaceView } from './event-schemas.js';
 
@@ -9,6 +9,7 @@ const MIN_RIVAL_PROBABILITY = 0.01;
 type Happening = Pick<EventView, 'kind' | 'type' | 'cause' | 'selfClearing' | 'highImpedance'>;
 
 export function whatHappened({ kind, type, cause, selfClearing, highImpedance }: Happening): string {
+  if (cause === 'withdrawn') return 'Withdrawn';
   const name = {
     fault: highImpedance ? 'High-impedance fault' : selfClearing ? 'Self-clearing strike' : 'Fault',
     upstream: 'Upstream fault',
@@ -19,17 +20,11 @@ export function whatHappened({ kind, type, cause, selfClearing, highImpedance }:
 }
 
 /** What became of the supply, when the record shows it. */
-export function outcomeOf({
-  segments,
-  selfClearing,
-}: Pick<EventView, 'segments' | 'selfClearing'>): string | undefined {
-  if (selfClearing) return 'Cleared by itself';
+export function outcomeInWords(event: Pick<EventView, 'outcome' | 'segments' | 'selfClearing'>): string | undefined {
+  const { outcome = outcomeOf(event), segments } = event;
+  if (outcome !== 'unknown') return OUTCOME_WORDS[outcome];
   const state = segments.at(-1)?.state;
-  const tripped = segments.some((segment) => segment.state === 'open');
-  const healthy = tripped ? 'Reclosed and held' : 'Cleared with the breaker closed';
-  return (
-    state && { fault: 'Still on when the record ends', open: 'Breaker open', lockout: 'Locked out', healthy }[state]
-  );
+  return state && (state === 'fault' ? 'Still on when the record ends' : 'Cleared with the breaker closed');
 }
 
 /** A feeder may have several sources, so the bus that distances run from is named. */

@@ -1,6 +1,15 @@
 import { z } from 'zod';
 import { SEVERITIES } from '#config';
-import { type Diagnostics, EVENT_KINDS, FAULT_TYPES, FEEDER_CRITERIA, type Json, PLANT_QUANTITIES } from '#domain';
+import {
+  type Diagnostics,
+  EVENT_KINDS,
+  FAULT_TYPES,
+  FEEDER_CRITERIA,
+  type Json,
+  PLANT_QUANTITIES,
+  HISTORY_KINDS,
+  OUTCOMES,
+} from '#domain';
 
 /** `logged` needs nobody's attention: switching, an upstream fault, a strike that cleared by itself. */
 export const STATUSES = ['open', 'acknowledged', 'closed', 'logged'] as const;
@@ -105,6 +114,14 @@ export const eventSchema = z
     modelVersion: z.string(),
     calibrationVersion: z.int().optional(),
     operatingState: assumedStateSchema.optional(),
+    outcome: z.enum(OUTCOMES).optional().describe('How a fault ended'),
+    clocks: z
+      .array(z.object({ monitorId: z.string(), referenceId: z.string(), offsetS: z.number() }))
+      .optional()
+      .describe("How far each monitor's clock was ahead of the one that dates the event"),
+    history: z.enum(HISTORY_KINDS).optional().describe('From an archive or a flood of old records, and so no incident'),
+    withdrawn: z.boolean().optional().describe('Its records were removed or belong to another event. No list shows it'),
+    mergedInto: z.string().optional(),
     severity: z.enum(SEVERITIES),
     status: z.enum(STATUSES),
     acknowledgedBy: z.string().optional(),

@@ -49,7 +49,7 @@ export class EventSearch {
   find(filter: Filter, limit: number, cursor?: string): { ids: string[]; next?: string } {
     const conditions = [...this.conditionsOf(filter), ...(cursor === undefined ? [] : [afterCursor(cursor)])];
     const rows = this.database.all<{ id: string; inception_ns: bigint }>(
-      `SELECT id, inception_ns FROM events WHERE ${conditions.map(([sql]) => sql).join(' AND ') || 'TRUE'}
+      `SELECT id, inception_ns FROM events WHERE ${conditions.map(([sql]) => sql).join(' AND ')}
        ORDER BY inception_ns DESC, id DESC LIMIT ?`,
       ...conditions.flatMap(([, ...parameters]) => parameters),
       limit + 1,
@@ -60,6 +60,7 @@ export class EventSearch {
 
   private *conditionsOf(filter: Filter): Generator<Condition> {
     const { q = '', feeder, group, from, to, evidence } = filter;
+    yield ["kind != 'withdrawn'"];
     for (const column of ['kind', 'type', 'severity', 'status'] as const) {
       const values = [...new Set(filter[column]?.split(','))];
       if (values.length > 0) yield [`${column} IN (${values.map(() => '?').join()})`, ...values];

@@ -1,6 +1,14 @@
 import { createHash } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
-import { type EventRecord, type Evidence, type FaultEvent, isCapture } from '#domain';
+import {
+  type EventRecord,
+  type Evidence,
+  type FaultEvent,
+  isCapture,
+  type Capture,
+  type HistoryKind,
+  sourceOf,
+} from '#domain';
 import { decodeMessage, encodeMessage } from '#messaging';
 import { Database } from '#storage';
 import type { EventView, Status } from './event-schemas.js';
@@ -14,6 +22,7 @@ export interface StoredRevision {
   places: Places;
   receivedMs: number;
   uploadedBy?: string;
+  history?: HistoryKind;
 }
 
 interface RevisionRow {
@@ -21,9 +30,11 @@ interface RevisionRow {
   places: string;
   received_ms: number;
   uploaded_by: string | null;
+  history: HistoryKind | null;
 }
 
-const REVISIONS = `SELECT event, places, revisions.received_ms, uploaded_by, evidence_hashes
+const REVISIONS = `SELECT event, places, revisions.received_ms, uploaded_by, evidence_hashes,
+    (SELECT kind FROM history WHERE history.event_id = id) AS history
   FROM events JOIN revisions ON event_id = id WHERE id = ?`;
 const ONE_REVISION = `${REVISIONS} AND revisions.revision = coalesce(?, events.revision)`;
 
@@ -39,7 +50,17 @@ export class EventStore {
     const known = this.database.get<RevisionRow>(ONE_REVISION, id, revision);
     if (known && bytes.equals(known.event)) return false;
     return this.database.transaction(() => {
-      const isLatest = this.saveHead(event, places, this.uploaderOf(evidence), nowMs);
+      const isNew = !this.database.get('SELECT 1 FROM events WHERE id = ?', id);
+      const recent = evidence.filter(isCapture).filter((capture) => !sourceOf(capture)?.history);
+      const uploadedBy = this.uploaderOf(recent);
+      const isLatest = this.saveHead(event, places, uploadedBy, nowMs);
+      // An archive's copy of a live incident leaves it an incident, and a live record makes one of history.
+      if (isNew && event.history)
+        this.database.run('INSERT INTO history VALUES (?, ?, ?)', id, event.history, event.history === 'backlog');
+      if (isLatest && recent.length > 0 && uploadedBy === undefined) {
+        this.database.run('DELETE FROM history WHERE event_id = ?', id);
+        this.database.run('UPDATE events SET uploaded_by = NULL WHERE id = ? AND uploaded_by NOT NULL', id);
+      }
       const hashes = JSON.stringify(evidence.map((item) => this.saveEvidence(id, item, nowMs)));
       const sql = 'REPLACE INTO revisions VALUES (?, ?, ?, ?, ?, ?)';
       this.database.run(sql, id, revision, nowMs, JSON.stringify(places), hashes, bytes);
@@ -54,6 +75,18 @@ export class EventStore {
   /** Notes that evidence comes from a person's files, so that its event raises no alert. */
   noteUpload(evidenceId: string, user: string): void {
     this.database.run('INSERT OR IGNORE INTO uploads VALUES (?, ?, ?)', evidenceId, user, Date.now());
+  }
+
+  /** Whether an event has rested on each of these captures, in any revision. */
+  holdsAll(id: string, captures: readonly Capture[]): boolean {
+    const sql = 'SELECT 1 FROM evidence WHERE event_id = ? AND evidence_id = ?';
+    return captures.every((capture) => this.database.get(sql, id, capture.id));
+  }
+
+  /** Whether one event was stored before another, which need not be stored at all. */
+  cameBefore(id: string, otherId: string): boolean {
+    const sql = 'SELECT id FROM events WHERE id IN (?, ?) ORDER BY rowid LIMIT 1';
+    return this.database.get<{ id: string }>(sql, id, otherId)?.id === id;
   }
 
   /** The latest revision, unless one is named. */
@@ -76,7 +109,8 @@ export class EventStore {
   }
 
   private saveHead(event: FaultEvent, places: Places, uploadedBy: string | undefined, nowMs: number): boolean {
-    const { id, feederId, revision, inceptionNs, kind, type, cause } = event;
+    const { id, feederId, revision, inceptionNs, type, cause } = event;
+    const kind = event.withdrawn ? 'withdrawn' : event.kind;
     const { line, between = [] } = places.location ?? {};
     const words = [id, kind, type, cause, line, ...between.map(({ bus }) => bus)];
     const searchText = ` ${words.filter(Boolean).join(' ').toLowerCase()}`;
@@ -85,7 +119,7 @@ export class EventStore {
       `INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, 'logged', ?, ?) ON CONFLICT DO UPDATE SET
          revision = excluded.revision, inception_ns = excluded.inception_ns, kind = excluded.kind,
          type = excluded.type, severity = excluded.severity, search_text = excluded.search_text,
-         uploaded_by = iif(excluded.uploaded_by IS NULL, NULL, uploaded_by)
+         uploaded_by = coalesce(uploaded_by, iif(kind = 'withdrawn', excluded.uploaded_by, NULL))
        WHERE excluded.revision >= revision`,
       ...row,
     );
@@ -97,12 +131,14 @@ export class EventStore {
     const hash = createHash('sha256').update(message).digest('base64url');
     const sql = 'INSERT OR IGNORE INTO evidence VALUES (?, ?, ?, ?, ?)';
     this.database.run(sql, eventId, hash, evidence.id, nowMs, message);
+    const recordId = sourceOf(evidence)?.recordId;
+    if (recordId) this.database.run('INSERT OR IGNORE INTO event_records VALUES (?, ?)', eventId, recordId);
     return hash;
   }
 
-  private uploaderOf(evidence: readonly Evidence[]): string | undefined {
+  private uploaderOf(captures: readonly Capture[]): string | undefined {
     const sql = 'SELECT user FROM uploads WHERE evidence_id = ?';
-    const users = evidence.filter(isCapture).map(({ id }) => this.database.get<{ user: string }>(sql, id)?.user);
+    const users = captures.map(({ id }) => this.database.get<{ user: string }>(sql, id)?.user);
     return users.includes(undefined) ? undefined : users[0];
   }
 }
@@ -113,5 +149,6 @@ function revisionOf(row: RevisionRow): StoredRevision {
     places: JSON.parse(row.places) as Places,
     receivedMs: row.received_ms,
     uploadedBy: row.uploaded_by ?? undefined,
+    history: row.history ?? undefined,
   };
 }

@@ -1,6 +1,6 @@
 import { Inject, Injectable, NotFoundException } from '@nestjs/common';
 import type { Config } from '#config';
-import { type FaultEvent, type OperatorAction, toJson } from '#domain';
+import { type FaultEvent, type OperatorAction, toJson, outcomeOf } from '#domain';
 import { topologyOf } from '#network';
 import { CONFIG, Fleet } from '#runtime';
 import { ActionStore } from './action-store.js';
@@ -42,9 +42,9 @@ export class EventViews {
     return { ...this.revision(id), revisions, actions: toJson(this.actions.of(id)) };
   }
 
-  private viewOf({ event, places, receivedMs, uploadedBy }: StoredRevision): EventView {
+  private viewOf({ event, places, receivedMs, uploadedBy, history }: StoredRevision): EventView {
     const { diagnostics: _, ...summary } = event;
-    const { confirmation, ...work } = workflowOf(event, this.actions.of(event.id), uploadedBy);
+    const { confirmation, ...work } = workflowOf({ ...event, history }, this.actions.of(event.id), uploadedBy);
     return {
       ...toJson(summary),
       ...places,
@@ -53,6 +53,8 @@ export class EventViews {
       severity: severityOf(event),
       ...work,
       uploadedBy,
+      history,
+      outcome: event.outcome ?? (event.kind === 'fault' ? outcomeOf(event) : undefined),
       confirmed: confirmation && this.confirmedOf(event, confirmation),
     };
   }

@@ -11,12 +11,15 @@ import { EventStore } from './event-store.js';
 import { EventViews } from './event-views.js';
 import { EventsController } from './events.controller.js';
 import { Incidents } from './incidents.js';
+import { ClockOffsets } from './clock-offsets.js';
+import { LateRecords } from './late-records.js';
+import { RelatedEvents } from './related-events.js';
 
 /** Events, and operators' work on them. */
 @Module({
   imports: [StoreModule, SchedulerModule, AuditModule, LiveModule, AlertsModule],
   controllers: [EventsController, ActionsController],
-  providers: [EventStore, EventSearch, EventViews, ActionStore, Incidents],
-  exports: [EventStore, EventSearch, EventViews, ActionStore],
+  providers: [EventStore, EventSearch, EventViews, ActionStore, Incidents, ClockOffsets, RelatedEvents, LateRecords],
+  exports: [EventStore, EventSearch, EventViews, ActionStore, ClockOffsets, LateRecords],
 })
 export class EventsModule {}

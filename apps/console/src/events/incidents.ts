@@ -14,6 +14,8 @@ import { EventStore } from './event-store.js';
 import { EventViews } from './event-views.js';
 import { placeViewOf } from './place-view.js';
 import { severityOf, workflowOf } from './triage.js';
+import { ClockOffsets } from './clock-offsets.js';
+import { LateRecords } from './late-records.js';
 
 const GROUP = 'console';
 const PUBLISH_EVERY_MS = 500;
@@ -26,6 +28,8 @@ export class Incidents implements OnModuleInit {
     @Inject(EventStore) private readonly events: EventStore,
     @Inject(EventViews) private readonly views: EventViews,
     @Inject(ActionStore) private readonly actions: ActionStore,
+    @Inject(LateRecords) private readonly lateRecords: LateRecords,
+    @Inject(ClockOffsets) private readonly clocks: ClockOffsets,
     @Inject(AuditLog) private readonly audit: AuditLog,
     @Inject(AlertsService) private readonly alerts: AlertsService,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
@@ -61,6 +65,7 @@ export class Incidents implements OnModuleInit {
     this.database.transaction(() => {
       const changedIds = new Set<string>();
       for (const [index, record] of records.entries()) {
+        if (this.lateRecords.takeOver(record)) continue;
         const { id, feederId, location, candidates } = record.event;
         const network = this.fleet.find(feederId)?.network;
         const places = {
@@ -70,6 +75,7 @@ export class Incidents implements OnModuleInit {
         const before = this.events.revision(id)?.event;
         if (!this.events.save(record, places, nowMs)) continue;
         changedIds.add(id);
+        this.clocks.learn(record.event);
         if (before) this.reopenIfWorse(before, record.event, publishedMs(index));
       }
       for (const id of changedIds) this.applyStatus(id);
@@ -115,7 +121,7 @@ export class Incidents implements OnModuleInit {
     if (!event) return;
     this.events.setStatus(id, event.status);
     this.feed.append('event', event);
-    if (event.uploadedBy !== undefined) return;
+    if (event.uploadedBy !== undefined || event.history) return;
     if (event.status === 'closed') return this.alerts.resolve(id);
     this.alerts.raise(alertOf(event, this.fleet.find(event.feederId)?.groups ?? [], this.config.console));
     if (event.acknowledgedBy !== undefined) this.alerts.acknowledge(id, event.acknowledgedBy);

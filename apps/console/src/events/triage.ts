@@ -1,5 +1,5 @@
 import type { Severity } from '#config';
-import type { FaultEvent, OperatorAction } from '#domain';
+import { type FaultEvent, type OperatorAction, outcomeOf } from '#domain';
 import type { Status } from './event-schemas.js';
 
 export function severityOf({ kind, selfClearing, highImpedance, segments }: FaultEvent): Severity {
@@ -7,9 +7,8 @@ export function severityOf({ kind, selfClearing, highImpedance, segments }: Faul
   if (kind !== 'fault') return 'info';
   // A conductor on the ground is a danger whatever the breaker did.
   if (highImpedance) return 'critical';
-  // A fault that a fuse cleared also ends healthy, but with no open segment, and it leaves a lateral dark.
-  const reclosed = segments.at(-1)?.state === 'healthy' && segments.some(({ state }) => state === 'open');
-  return selfClearing || reclosed ? 'warning' : 'critical';
+  // A fault that a fuse cleared also ends healthy, but it leaves a lateral dark.
+  return ['cleared-itself', 'reclosed'].includes(outcomeOf({ selfClearing, segments })) ? 'warning' : 'critical';
 }
 
 export interface Workflow {
@@ -20,9 +19,10 @@ export interface Workflow {
 
 /** Where an event stands after these actions, oldest first. Whoever uploads a record has seen its event. */
 export function workflowOf(event: FaultEvent, actions: readonly OperatorAction[], uploadedBy?: string): Workflow {
+  if (event.withdrawn) return { status: 'closed' };
   const severity = severityOf(event);
   const needsWork = severity === 'critical' || (severity === 'warning' && !event.selfClearing);
-  const work: Workflow = { status: needsWork ? 'open' : 'logged' };
+  const work: Workflow = { status: needsWork && !event.history ? 'open' : 'logged' };
   const acknowledge = (user: string): void => {
     if (work.status === 'open') Object.assign(work, { status: 'acknowledged', acknowledgedBy: user });
   };

@@ -9,12 +9,16 @@ import {
   describeSummary,
   isCapture,
   toJson,
+  type FaultEvent,
+  sampleCount,
+  secondsBetween,
+  sourceOf,
 } from '#domain';
 import { Allow, Describe } from '#runtime';
 import { parseInput } from '../api/parse-input.js';
 import { EventStore } from '../events/event-store.js';
 import { orNoSuchEvent } from '../events/event-views.js';
-import { type Trace, seriesOf, traceOf, traceSchema } from './trace.js';
+import { type Trace, seriesOf, traceOf, traceSchema, originOf, piecesOf } from './trace.js';
 
 const captureSchema = z.object({
   id: z.string(),
@@ -27,6 +31,11 @@ const captureSchema = z.object({
     .array(z.string())
     .optional()
     .describe("What a record's file says of itself: its filter, its clock, the relay's summary"),
+  file: z.object({ id: z.string(), name: z.string() }).optional().describe('The record that it came from'),
+  spansS: z
+    .array(z.tuple([z.number(), z.number()]))
+    .optional()
+    .describe("The times that were kept, from the event's inception: the fault's start, and each later change"),
   warnings: z.array(z.string()),
   disturbance: z.custom<Json<Disturbance>>().optional().describe("The detector's verdict from this monitor alone"),
 });
@@ -58,7 +67,7 @@ function notesOf(details: RecordDetails | undefined): string[] | undefined {
   ].filter((note) => typeof note === 'string');
 }
 
-function captureViewOf(capture: Capture): CaptureView {
+function captureViewOf(capture: Capture, event: FaultEvent): CaptureView {
   const { id, revision, medium, monitorId, warnings } = capture;
   const sampling =
     capture.medium === 'phasor'
@@ -67,9 +76,15 @@ function captureViewOf(capture: Capture): CaptureView {
           synchronised: capture.waveform.synchronised,
           rateHz: capture.waveform.rateHz,
           notes: notesOf(capture.waveform.details),
+          spansS: piecesOf(capture).map((piece): [number, number] => {
+            const fromS = secondsBetween(originOf(event, capture), piece.startNs);
+            return [fromS, fromS + (sampleCount(piece) - 1) / piece.rateHz];
+          }),
         };
   const disturbance = 'disturbance' in capture ? toJson(capture.disturbance) : undefined;
-  return { id, revision, medium, monitorId, warnings, ...sampling, disturbance };
+  const source = sourceOf(capture);
+  const file = source && { id: source.recordId, name: source.name };
+  return { id, revision, medium, monitorId, file, warnings, ...sampling, disturbance };
 }
 
 @Controller('api/v1/events/:id/evidence')
@@ -80,9 +95,9 @@ export class EvidenceController {
   @Get()
   @Describe({ summary: "What an event's latest revision rests on", response: evidenceSchema })
   list(@Param('id') id: string): EvidenceView {
-    const { evidence } = orNoSuchEvent(this.events.record(id));
+    const { event, evidence } = orNoSuchEvent(this.events.record(id));
     return {
-      captures: evidence.filter(isCapture).map(captureViewOf),
+      captures: evidence.filter(isCapture).map((capture) => captureViewOf(capture, event)),
       reports: evidence.flatMap((item) => (isCapture(item) ? [] : [toJson(item)])),
     };
   }
@@ -94,6 +109,6 @@ export class EvidenceController {
     const { event, evidence } = orNoSuchEvent(this.events.record(id));
     const capture = evidence.filter(isCapture).find((item) => item.id === captureId);
     if (!capture) throw new NotFoundException('The event has no such capture');
-    return traceOf(seriesOf(capture, event.inceptionNs), fromS, toS, points);
+    return traceOf(seriesOf(capture, originOf(event, capture)), fromS, toS, points);
   }
 }

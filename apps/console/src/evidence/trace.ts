@@ -7,6 +7,10 @@ import {
   detailsFrom,
   sampleCount,
   secondsBetween,
+  type FaultEvent,
+  type PhasorCapture,
+  type Waveform,
+  addSeconds,
 } from '#domain';
 
 export const traceSchema = z.object({
@@ -33,6 +37,16 @@ export interface Series {
   status?: StatusChannel[];
 }
 
+/** A capture's waveform and its excerpts. */
+export function piecesOf(capture: Exclude<Capture, PhasorCapture>): Waveform[] {
+  return [capture.waveform, ...((capture.medium === 'waveform' && capture.excerpts) || [])];
+}
+
+/** The event's inception by a capture's own clock. */
+export function originOf({ inceptionNs, clocks = [] }: FaultEvent, { monitorId }: Capture): bigint {
+  return addSeconds(inceptionNs, clocks.find((clock) => clock.monitorId === monitorId)?.offsetS ?? 0);
+}
+
 /** A capture's samples against time from `originNs`. Phasor frames give their RMS magnitudes. */
 export function seriesOf(capture: Capture, originNs: bigint): Series {
   if (capture.medium === 'phasor') {
@@ -47,14 +61,35 @@ export function seriesOf(capture: Capture, originNs: bigint): Series {
   }
   const { waveform } = capture;
   const startS = secondsBetween(originNs, waveform.startNs);
+  const pieces = piecesOf(capture);
+  const timesOf = (piece: Waveform): Float64Array => {
+    const fromS = secondsBetween(originNs, piece.startNs);
+    return new Float64Array(sampleCount(piece)).map((_, index) => fromS + index / piece.rateHz);
+  };
   return {
-    timesS: Float64Array.from({ length: sampleCount(waveform) }, (_, index) => startS + index / waveform.rateHz),
-    channels: CHANNEL_NAMES.flatMap((name) => {
-      const samples = waveform.channels[name];
-      return samples ? [[name, samples] as [ChannelName, Float32Array]] : [];
-    }),
+    // A missing sample before each excerpt keeps a plot from bridging the gap.
+    timesS: joined(pieces.map(timesOf), ([firstS]) => firstS - 0.5 / waveform.rateHz),
+    channels: CHANNEL_NAMES.filter((name) => waveform.channels[name]).map((name) => [
+      name,
+      joined(
+        pieces.map(({ channels }) => channels[name] ?? new Float32Array()),
+        () => NaN,
+      ),
+    ]),
     status: waveform.details && detailsFrom(waveform.details, -startS).status,
   };
+}
+
+/** The parts one after another, with one value between each two. */
+function joined<Part extends ArrayLike<number>>(parts: readonly Part[], before: (part: Part) => number): Float64Array {
+  const whole = new Float64Array(parts.reduce((length, part) => length + part.length + 1, -1));
+  let at = 0;
+  for (const part of parts) {
+    if (at > 0) whole[at++] = before(part);
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
 }
 
 /** The least and greatest value in a range, in their order, so that thinning hides no spike. */

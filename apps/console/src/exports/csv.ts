@@ -1,7 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
 import { type EventRecord, isCapture } from '#domain';
 import type { EventView } from '../events/event-schemas.js';
-import { seriesOf } from '../evidence/trace.js';
+import { seriesOf, originOf } from '../evidence/trace.js';
 
 type Cell = string | number | boolean | undefined;
 
@@ -58,7 +58,9 @@ export function eventRow(event: EventView, comments: string[]): Cell[] {
 /** Every capture's samples, one under another, against time from the inception. */
 export function* samplesCsv({ event, evidence }: EventRecord): Generator<string> {
   const rowsAChunk = 2000;
-  const all = evidence.filter(isCapture).map((capture) => ({ capture, ...seriesOf(capture, event.inceptionNs) }));
+  const all = evidence
+    .filter(isCapture)
+    .map((capture) => ({ capture, ...seriesOf(capture, originOf(event, capture)) }));
   const names = [...new Set(all.flatMap(({ channels }) => channels.map(([name]) => name)))];
   yield BYTE_ORDER_MARK + csvRows([['monitor', 'medium', 'timeS', ...names]]);
   for (const { capture, timesS, channels } of all) {

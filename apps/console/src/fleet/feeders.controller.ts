@@ -2,12 +2,14 @@ import { Controller, Get, HttpCode, Inject, NotFoundException, Param, Post } fro
 import { type Network, topologyOf } from '#network';
 import { Allow, Caller, Describe, type Feeder, Fleet, Health, type Identity } from '#runtime';
 import { Database } from '#storage';
+import { toJson } from '#domain';
 import { channelCheckName, Dispatcher } from '../alerts/dispatcher.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { drawingOf } from './drawing.js';
 import type { Drawing, FeederView, FleetView } from './fleet-schemas.js';
 import { drawingSchema, feederSchema, fleetSchema } from './fleet-schemas.js';
 import { MonitorWatch } from './monitor-watch.js';
+import { ClockOffsets } from '../events/clock-offsets.js';
 
 type Counts = Pick<FeederView, 'open' | 'acknowledged' | 'critical' | 'alarms' | 'newAlarms'>;
 
@@ -28,6 +30,7 @@ export class FeedersController {
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(Database) private readonly database: Database,
     @Inject(MonitorWatch) private readonly watch: MonitorWatch,
+    @Inject(ClockOffsets) private readonly clocks: ClockOffsets,
     @Inject(Dispatcher) private readonly dispatcher: Dispatcher,
     @Inject(AuditLog) private readonly audit: AuditLog,
     @Inject(Health) private readonly health: Health,
@@ -89,7 +92,10 @@ export class FeedersController {
   }
 
   private viewOf({ id, name, groups, network }: Feeder, counts: Map<string, Counts>): FeederView {
-    const monitors = network.monitors.map((monitor) => this.watch.view({ feederId: id, monitorId: monitor.name }));
+    const monitors = network.monitors.map(({ name: monitorId }) => {
+      const clock = this.clocks.of({ feederId: id, monitorId });
+      return { ...this.watch.view({ feederId: id, monitorId }), clock: clock && toJson(clock) };
+    });
     return { id, name, groups, ...(counts.get(id) ?? NONE), monitors };
   }
 }

@@ -7,6 +7,10 @@ const monitorSchema = z.object({
     .describe('`no-stream` has never streamed, like a relay that only sends files'),
   heard: z.iso.datetime().optional(),
   energised: z.boolean().optional(),
+  clock: z
+    .object({ referenceId: z.string(), offsetS: z.number(), time: z.iso.datetime() })
+    .optional()
+    .describe("How far its clock was ahead of another monitor's, at the latest fault that both saw"),
   missingSamples: z.int().describe('Since the console started'),
   problem: z.string().optional().describe('Why it is `unusable`'),
 });

@@ -6,10 +6,11 @@ import { SchedulerModule } from '../scheduler/scheduler.module.js';
 import { StoreModule } from '../store/store.module.js';
 import { FeedersController } from './feeders.controller.js';
 import { MonitorWatch } from './monitor-watch.js';
+import { EventsModule } from '../events/events.module.js';
 
 /** The state of the feeders and their monitors. */
 @Module({
-  imports: [StoreModule, SchedulerModule, AuditModule, LiveModule, AlertsModule],
+  imports: [StoreModule, SchedulerModule, AuditModule, LiveModule, AlertsModule, EventsModule],
   controllers: [FeedersController],
   providers: [MonitorWatch],
 })

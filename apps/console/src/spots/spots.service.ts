@@ -159,7 +159,9 @@ export class SpotsService implements OnModuleInit {
 
   private storeAndAlert(feeder: Feeder, { strikes, spots }: FeederSpots): void {
     for (const spot of spots) this.store.assign(spot.id, spot.strikes);
-    const warned = rankSpots(spots, nowNs()).filter(({ status }) => status === 'warning');
+    const warned = rankSpots(spots, nowNs()).filter(
+      ({ status, strikes: own }) => status === 'warning' && own.some(({ history }) => !history),
+    );
     const alerts = warned.map((spot) => spotAlert(spot, this.config.console));
     this.alerts.syncActive('weak-spot', feeder.id, alerts);
     if (strikes.length > 0) this.feed.append('spots', { feederId: feeder.id });

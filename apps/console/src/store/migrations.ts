@@ -182,4 +182,37 @@ export const MIGRATIONS: readonly Migration[] = [
     received_ms INTEGER NOT NULL
   );
   `,
+  `
+  -- Every file that an event has ever rested on.
+  CREATE TABLE event_records (
+    event_id TEXT NOT NULL REFERENCES events ON DELETE CASCADE,
+    record_id TEXT NOT NULL,
+    PRIMARY KEY (event_id, record_id)
+  );
+  CREATE INDEX events_by_record ON event_records (record_id);
+
+  -- batch holds "evidence" messages, until the bus has them.
+  CREATE TABLE recalls (number INTEGER PRIMARY KEY AUTOINCREMENT, batch BLOB NOT NULL);
+
+  -- The events that are no incident. untold marks those of a flood whose digest is yet to go.
+  CREATE TABLE history (
+    event_id TEXT PRIMARY KEY REFERENCES events ON DELETE CASCADE,
+    kind TEXT NOT NULL,
+    untold INTEGER NOT NULL
+  );
+  CREATE INDEX history_untold ON history (event_id) WHERE untold;
+
+  CREATE TABLE clock_offsets (
+    feeder_id TEXT NOT NULL,
+    monitor_id TEXT NOT NULL COLLATE NOCASE,
+    reference_id TEXT NOT NULL,
+    offset_s REAL NOT NULL,
+    time_ns INTEGER NOT NULL,
+    PRIMARY KEY (feeder_id, monitor_id)
+  );
+
+  -- alarm_id is NULL once the alarm has been acknowledged.
+  CREATE TABLE unusable_files (id TEXT PRIMARY KEY, alarm_id TEXT, received_ms INTEGER NOT NULL, reason TEXT NOT NULL);
+  CREATE INDEX unusable_by_alarm ON unusable_files (alarm_id);
+  `,
 ];

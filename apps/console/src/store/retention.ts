@@ -69,6 +69,7 @@ export class Retention implements OnModuleDestroy {
     const { database } = this;
     database.run('DELETE FROM uploads WHERE time_ms < ?', cutoffMs);
     database.run('DELETE FROM replicated WHERE received_ms < ? AND unpublished IS NULL', cutoffMs);
+    database.run('DELETE FROM unusable_files WHERE received_ms < ?', cutoffMs);
     database.run('DELETE FROM audit WHERE time_ms < ?', cutoffMs);
     database.run(
       `DELETE FROM audit WHERE action = 'failed sign-in' AND id <= (

@@ -1,4 +1,15 @@
-import { Controller, HttpCode, Inject, Param, Post, Query, Req, ServiceUnavailableException } from '@nestjs/common';
+import {
+  Controller,
+  HttpCode,
+  Inject,
+  Param,
+  Post,
+  Query,
+  Req,
+  ServiceUnavailableException,
+  Delete,
+  NotFoundException,
+} from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
 import type { Config } from '#config';
@@ -12,6 +23,7 @@ import { EventStore } from '../events/event-store.js';
 import { feederOrNotFound } from '../fleet/feeders.controller.js';
 import { AuditLog } from '../audit/audit-log.js';
 import { type UploadView, findCaptures, uploadSchema } from './find-captures.js';
+import { LateRecords } from '../events/late-records.js';
 
 const MAX_UPLOAD_BYTES = 64 * 2 ** 20;
 const MAX_FILES = 200;
@@ -32,11 +44,12 @@ async function filesOf(request: Request): Promise<NamedBytes[]> {
   return Promise.all(files.map(async (file) => ({ name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) })));
 }
 
-@Controller('api/v1/feeders/:id/uploads')
+@Controller('api/v1/feeders/:id')
 export class UploadsController {
   constructor(
     @Inject(Database) private readonly database: Database,
     @Inject(EventStore) private readonly events: EventStore,
+    @Inject(LateRecords) private readonly lateRecords: LateRecords,
     @Inject(AuditLog) private readonly audit: AuditLog,
     @Inject(Fleet) private readonly fleet: Fleet,
     @Inject(BUS) private readonly bus: Bus,
@@ -44,7 +57,7 @@ export class UploadsController {
   ) {}
 
   /** What is found goes to the locator like any other evidence, so a relay's file can improve a live event. */
-  @Post()
+  @Post('uploads')
   @HttpCode(202)
   @Allow('operator')
   @Describe({
@@ -63,15 +76,34 @@ export class UploadsController {
     const { monitor, channels } = parseInput(uploadQuery, query, 'query');
     const channelMap = channels === undefined ? undefined : parseChannelMap(channels);
     const files = await filesOf(request);
-    const { captures, records } = await findCaptures(files, feeder, this.config.detector, monitor, channelMap);
+    const { captures, readings, records } = await findCaptures(
+      files,
+      feeder,
+      this.config.detector,
+      monitor,
+      channelMap,
+    );
     this.database.transaction(() => {
       for (const capture of captures) this.events.noteUpload(capture.id, caller.name);
       const names = files.map(({ name }) => name).join(', ');
       this.audit.record(caller.name, 'upload', feeder.id, names.slice(0, 1000));
     });
-    await this.bus.publish('evidence', captures).catch((error: unknown) => {
+    await this.bus.publish('evidence', this.lateRecords.evidenceFor(readings, captures)).catch((error: unknown) => {
       throw new ServiceUnavailableException(`The locator cannot be reached: ${messageOf(error)}`);
     });
     return { records };
+  }
+
+  @Delete('records/:recordId')
+  @HttpCode(202)
+  @Allow('operator')
+  @Describe({ summary: 'Take a record out of its events. Each is located again, or withdrawn if it has no other' })
+  remove(@Param('id') id: string, @Param('recordId') recordId: string, @Caller() caller: Identity): void {
+    const feeder = feederOrNotFound(this.fleet, id);
+    this.database.transaction(() => {
+      const name = this.lateRecords.remove(feeder.id, recordId);
+      if (name === undefined) throw new NotFoundException('No event of this feeder rests on such a record');
+      this.audit.record(caller.name, 'remove record', feeder.id, name);
+    });
   }
 }

@@ -3,7 +3,14 @@ import { AuditModule } from '../audit/audit.module.js';
 import { EventsModule } from '../events/events.module.js';
 import { StoreModule } from '../store/store.module.js';
 import { UploadsController } from './uploads.controller.js';
+import { AlertsModule } from '../alerts/alerts.module.js';
+import { SchedulerModule } from '../scheduler/scheduler.module.js';
+import { RecordAlarms } from './record-alarms.js';
 
-/** Records that people upload for analysis. */
-@Module({ imports: [StoreModule, AuditModule, EventsModule], controllers: [UploadsController] })
+/** Records as files: uploading and removing them, and the alarms that they raise. */
+@Module({
+  imports: [StoreModule, SchedulerModule, AuditModule, AlertsModule, EventsModule],
+  controllers: [UploadsController],
+  providers: [RecordAlarms],
+})
 export class UploadsModule {}

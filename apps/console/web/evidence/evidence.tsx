@@ -12,6 +12,7 @@ import { Phasors } from './phasors.js';
 import { Spectrum } from './spectrum.js';
 import { Waveforms } from './waveforms.js';
 import { Wavefronts } from './wavefronts.js';
+import { Records } from './records.js';
 
 /** What an engineer needs to check the answer. A panel that has nothing to show is left out. */
 export function Evidence({ event }: { event: EventDetail }): ReactNode {
@@ -33,6 +34,7 @@ export function Evidence({ event }: { event: EventDetail }): ReactNode {
           <Misfit event={event} />
           <Phasors event={event} />
           <Measurements event={event} />
+          {data && <Records event={event} captures={data.captures} />}
           {data && <Reports reports={data.reports} />}
           <Revisions event={event} />
         </div>

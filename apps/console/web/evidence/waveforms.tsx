@@ -15,8 +15,9 @@ export interface CapturesProps {
   captures: CaptureView[];
 }
 
-function markersOf(event: EventDetail, { disturbance, medium }: CaptureView): Marker[] {
-  const at = (time: string): number => secondsFrom(event.inception, time);
+function markersOf(event: EventDetail, { disturbance, medium, monitorId }: CaptureView): Marker[] {
+  const offsetS = event.clocks?.find((clock) => clock.monitorId === monitorId)?.offsetS ?? 0;
+  const at = (time: string): number => secondsFrom(event.inception, time) - offsetS;
   const { inception = event.inception, segments = [], defects = [] } = disturbance ?? {};
   const stages = segments.slice(1).map(({ start, state, reclose, type }, index) => {
     const isCleared = state !== 'fault' && segments[index].state === 'fault';
@@ -42,7 +43,18 @@ function CapturePanel({
   capture: CaptureView;
   choice: ReactNode;
 }): ReactNode {
-  const [zoom, setZoom] = useState(capture.medium === 'pulse' ? AROUND_PULSE_S : undefined);
+  const [chosenZoom, setZoom] = useState(capture.medium === 'pulse' ? AROUND_PULSE_S : undefined);
+  const [part, setPart] = useState('0');
+  const { spansS = [] } = capture;
+  // Between the parts lie dead times, which would leave no room for the cycles.
+  const zoom = chosenZoom ?? (spansS.length > 1 ? spansS.at(Number(part)) : undefined);
+  const parts = spansS.map(
+    ([fromS], index) => [String(index), index === 0 ? 'Inception' : `From ${si(fromS, 's')}`] as const,
+  );
+  const choosePart = (chosen: string): void => {
+    setPart(chosen);
+    setZoom(undefined);
+  };
   const trace = useTrace(event.id, capture, zoom);
   const rangeS = zoom ?? [trace.data?.timesS[0] ?? 0, trace.data?.timesS.at(-1) ?? 1];
   const { monitorId, rateHz, synchronised, medium, notes = [], warnings } = capture;
@@ -54,6 +66,7 @@ function CapturePanel({
   const tools = (
     <>
       {choice}
+      {parts.length > 1 && <Choice label="Part" value={part} options={parts} onChange={choosePart} />}
       <ZoomTools range={rangeS} onRange={setZoom} />
     </>
   );
@@ -93,10 +106,18 @@ export function Waveforms({ event, captures }: CapturesProps): ReactNode {
   const capture = shown.find(({ id }) => id === chosenId) ?? shown.at(0);
   if (!capture) return undefined;
   const options = shown.map(
-    ({ id, monitorId, rateHz }) => [id, `${monitorId}, ${rateHz ? si(rateHz, 'Hz') : 'PMU'}`] as const,
+    ({ id, monitorId, rateHz, file }) =>
+      [id, `${monitorId}, ${file?.name ?? (rateHz ? si(rateHz, 'Hz') : 'PMU')}`] as const,
   );
   const choice = shown.length > 1 && (
     <Choice label="Monitor" value={capture.id} options={options} onChange={setChosenId} />
   );
-  return <CapturePanel key={capture.medium} event={event} capture={capture} choice={choice} />;
+  return (
+    <CapturePanel
+      key={`${capture.medium} ${Math.round(capture.spansS?.[0][0] ?? 0)}`}
+      event={event}
+      capture={capture}
+      choice={choice}
+    />
+  );
 }

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { EventPage, FeederView } from '#shared';
+import { describeClockOffset } from '#domain';
 import { path, query, request, useCanOperate } from '../data/api.js';
 import { useUnits } from '../data/preferences.js';
 import { useCommand } from '../data/use-command.js';
@@ -10,7 +11,7 @@ import { FeederMap } from '../map/feeder-map.js';
 import { type Mark, toneOf } from '../map/marks.js';
 import { useGeometry } from '../map/use-geometry.js';
 import { Failure, Panel, Waiting, useTitle } from '../parts/basics.js';
-import { Age } from '../parts/time.js';
+import { Age, Time } from '../parts/time.js';
 import { FeederSpots } from '../spots/feeder-spots.js';
 import { Trends } from '../trends/trends.js';
 
@@ -41,6 +42,11 @@ function Monitors({ feeder }: { feeder: FeederView }): ReactNode {
             {monitor.missingSamples > 0 && ` · ${monitor.missingSamples} samples missing`}
             {monitor.problem && ` · ${monitor.problem}`}
           </p>
+          {monitor.clock && (
+            <p className="muted">
+              At the fault of <Time of={monitor.clock.time} />: {describeClockOffset(monitor.clock)}
+            </p>
+          )}
           {canOperate && monitor.state === 'silent' && (
             <button disabled={busy} title="Ends the alarm until the monitor streams again" onClick={retire(monitor.id)}>
               Mark as out of service

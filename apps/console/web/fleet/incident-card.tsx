@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { type EventView, outcomeOf, whatHappened } from '#shared';
+import { type EventView, outcomeInWords, whatHappened } from '#shared';
 import { useUnits } from '../data/preferences.js';
 import { eventLink } from '../data/route.js';
 import { StatusBadge } from '../events/status-badge.js';
@@ -31,7 +31,7 @@ export function IncidentCard({ event }: { event: EventView }): ReactNode {
         </h3>
         <p>{whatHappened(event)}</p>
         <p className="muted">
-          {outcomeOf(event)}{' '}
+          {outcomeInWords(event)}{' '}
           {warnings > 0 && (
             <span className="whole">
               <Icon name="warning" /> {warnings} {warnings === 1 ? 'caution' : 'cautions'}

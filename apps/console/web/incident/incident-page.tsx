@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import type { Place } from '#domain';
-import { type EventDetail, outcomeOf, whatHappened } from '#shared';
+import { type EventDetail, outcomeInWords, whatHappened } from '#shared';
 import { apiUrl, path } from '../data/api.js';
 import { useUnits } from '../data/preferences.js';
 import { feederLink } from '../data/route.js';
@@ -29,6 +29,7 @@ function Headline({ event }: { event: EventDetail }): ReactNode {
           <span className="muted unprinted">
             <Age of={event.inception} />
             {event.uploadedBy && ` · from files uploaded by ${event.uploadedBy}`}
+            {event.history && ` · from ${event.history === 'archive' ? 'an archive' : 'a flood of old records'}`}
           </span>
         </span>
         <span className="row unprinted">
@@ -47,11 +48,21 @@ function Headline({ event }: { event: EventDetail }): ReactNode {
             </a>
           </h1>
           <p>{whatHappened(event)}</p>
-          <p className="muted">{event.kind === 'fault' && outcomeOf(event)}</p>
+          <p className="muted">{event.kind === 'fault' && outcomeInWords(event)}</p>
         </div>
         <Where event={event} />
         <HowSure event={event} />
       </div>
+      {event.withdrawn && (
+        <p className="notice">
+          <Icon name="warning" /> This event was withdrawn.{' '}
+          {event.mergedInto ? (
+            <a href={path`#/events/${event.mergedInto}`}>Its records belong to another event.</a>
+          ) : (
+            'Its records were removed.'
+          )}
+        </p>
+      )}
       <SpotNotice eventId={event.id} feederId={event.feederId} />
       {event.warnings.map((warning) => (
         <p key={warning} className="notice">

@@ -1,8 +1,17 @@
 import { join } from 'node:path';
 import type { FolderSettings } from '#config';
-import { InputError, messageOf, sampleCount, sampleTimeNs } from '#domain';
+import {
+  InputError,
+  messageOf,
+  sampleCount,
+  sampleTimeNs,
+  type HistoryKind,
+  NS_PER_MS,
+  deriveId,
+  BoundedMap,
+} from '#domain';
 import { readNamedFile } from '#files';
-import { type RecordBatch, readRecords } from '#formats';
+import { type RecordBatch, readRecords, type RecordDate, asHistory, floodAmong } from '#formats';
 import type { Input, InputContext } from '../inputs/input.js';
 import { pause } from '../pause.js';
 import type { ReportPublisher } from '../reports/report-publisher.js';
@@ -14,12 +23,16 @@ import { quarantine } from './quarantine.js';
 
 /** A large folder is looked at less often, so that looking takes at most a tenth of the time. */
 const REST_PER_SCAN = 9;
+const MAX_ARRIVALS = 100_000;
+const LONGEST_REASON = 500;
 
 interface FolderContext extends InputContext {
   ledger: FolderLedger;
   reportPublisher: ReportPublisher;
   /** The folders of all the inputs. */
   watched: ReadonlySet<string>;
+  /** Whose alarm an unusable file raises: the folder's feeder, or `*` where it serves several. */
+  feederId: string;
 }
 
 interface Sighting {
@@ -35,6 +48,9 @@ export class FolderInput implements Input {
    * Bad files that could not be moved. They are tried again after a restart, which may bring a mended configuration.
    */
   private readonly refused = new Set<string>();
+  /** The dates in the files that have come since the folder was last at rest, by signature. */
+  private readonly arrivals = new BoundedMap<string, RecordDate[]>(MAX_ARRIVALS);
+  private isOfFlood: (record: RecordDate) => boolean = () => false;
 
   constructor(
     private readonly settings: FolderSettings,
@@ -49,7 +65,9 @@ export class FolderInput implements Input {
         const startMs = performance.now();
         const found = await scanFolder(this.settings.path, watched);
         restMs = Math.max(restMs, REST_PER_SCAN * (performance.now() - startMs));
-        for (const files of this.notice(found)) if (!signal.aborted) await this.consider(files);
+        const fresh = this.notice(found);
+        if (!this.settings.archive) await this.lookForFlood(fresh, signal);
+        for (const files of fresh) if (!signal.aborted) await this.consider(files);
         ledger.save();
         status.clear('folder');
       } catch (error) {
@@ -69,6 +87,25 @@ export class FolderInput implements Input {
     const unseen = (): Sighting => ({ firstSeenMs: performance.now(), tried: false });
     this.sightings = new Map(fresh.map(({ signature }) => [signature, this.sightings.get(signature) ?? unseen()]));
     return fresh;
+  }
+
+  /** Reads the new files once while they settle, since the first of a flood looks like a live record. */
+  private async lookForFlood(fresh: readonly RecordFiles[], signal: AbortSignal): Promise<void> {
+    if (fresh.length === 0) this.arrivals.clear();
+    for (const files of fresh) {
+      if (signal.aborted || this.arrivals.has(files.signature)) continue;
+      const { recordings } = await this.read(files);
+      this.arrivals.set(
+        files.signature,
+        recordings.map(({ station, startNs }) => ({ station, startNs })),
+      );
+    }
+    this.isOfFlood = floodAmong([...this.arrivals.values()].flat(), Date.now());
+  }
+
+  private historyOf(record: RecordDate): HistoryKind | undefined {
+    if (this.settings.archive) return 'archive';
+    return this.isOfFlood(record) ? 'backlog' : undefined;
   }
 
   /** A file that does not read may only have paused in its transfer, so it gets a second try after `patienceS`. */
@@ -109,7 +146,7 @@ export class FolderInput implements Input {
       if (fresh.length > 0) for (const warning of mapped.warnings) status.logger.warn(warning);
       for (const block of fresh) {
         try {
-          await this.publish(block);
+          await this.publish(asHistory(block, this.historyOf(recording)));
           status.logger.info(
             `${recording.name}, of station "${recording.station}", went to monitor ${block.monitorId} on ${block.feederId}`,
           );
@@ -132,7 +169,20 @@ export class FolderInput implements Input {
   }
 
   private async reject(files: RecordFiles, reason: string): Promise<void> {
-    const { status } = this.context;
+    const { status, publisher, feederId } = this.context;
+    const { path: folder, archive } = this.settings;
+    // Before the file is moved, so that a failure here brings it up again.
+    await publisher.publish('control', [
+      {
+        subject: 'file',
+        id: deriveId(folder, files.signature),
+        feederId,
+        timeNs: BigInt(Date.now()) * NS_PER_MS,
+        folder,
+        reason: reason.split('\n')[0].slice(0, LONGEST_REASON),
+        archive,
+      },
+    ]);
     const outcome = await quarantine(this.settings.path, files, reason).then(
       (folder) => `set aside in ${folder}`,
       (error: unknown) => {

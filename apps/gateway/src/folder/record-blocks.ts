@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type SampleBlock, checkTimeNs, deriveId, messageOf } from '#domain';
-import { type Recording, waveformForMonitor } from '#formats';
+import { type Recording, waveformForMonitor, datedAt, isUndated } from '#formats';
 import type { Route, StationRouter } from '../inputs/station-router.js';
-import { assumedStartNs, isUndated } from './record-time.js';
 
 export type RecordBlock = SampleBlock & Required<Pick<SampleBlock, 'part'>>;
 
@@ -53,5 +52,5 @@ function blockOf(recording: Recording, route: Route, writtenMs: number, warnings
   const block = { feederId, monitorId, ...found.waveform, part };
   if (!isUndated(recording)) return block;
   warnings.push(`${recording.name}: has no date, so it is given the time of its file`);
-  return { ...block, startNs: assumedStartNs(writtenMs, hash), synchronised: false };
+  return datedAt(block, writtenMs);
 }

@@ -64,7 +64,8 @@ export class Inputs implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
         JSON.stringify([settings.path, settings.feeder, settings.monitor]),
       );
       this.ledgers.push(ledger);
-      this.inputs.push(new FolderInput(settings, { ...context, ledger, reportPublisher, watched }));
+      const feederId = settings.feeder ?? (fleet.feeders.length === 1 ? fleet.feeders[0].id : '*');
+      this.inputs.push(new FolderInput(settings, { ...context, ledger, reportPublisher, watched, feederId }));
     });
     if (mqtt) {
       // The address may hold a password.

@@ -1,6 +1,6 @@
 import { type Database, DiskFullError, openDatabase } from '#storage';
 
-const SPOOLED_TOPICS = ['samples', 'evidence', 'state'] as const;
+const SPOOLED_TOPICS = ['samples', 'evidence', 'state', 'control'] as const;
 export type SpooledTopic = (typeof SPOOLED_TOPICS)[number];
 
 export interface SpoolEntry {

@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { isStateReport, type Report } from '#domain';
+import { isStateReport, type Report, addSeconds, MOST_CLOCK_DRIFT_S } from '#domain';
 import { SpoolingPublisher } from '../publishing/spooling-publisher.js';
 import { StateHistory } from './state-history.js';
 
@@ -24,7 +24,10 @@ export class ReportPublisher {
 
   /** Tells the locator how the switches and the plant stood during a record, which it may have forgotten. */
   async recallPositions(feederId: string, fromNs: bigint, toNs: bigint): Promise<void> {
-    const reports = [fromNs, toNs].flatMap((atNs) => this.history.inForce(feederId, atNs));
+    // The latest report before the record may be of its own trip, by a clock that is fast.
+    const reports = [addSeconds(fromNs, -MOST_CLOCK_DRIFT_S), fromNs, toNs].flatMap((atNs) =>
+      this.history.inForce(feederId, atNs),
+    );
     await this.publisher.publish('evidence', [...new Map(reports.map((report) => [report.id, report])).values()]);
   }
 }

@@ -12,6 +12,8 @@ export const ALERT_KINDS = [
   'monitor-unsynchronised',
   'weak-spot',
   'impedance-change',
+  'old-faults',
+  'unusable-file',
 ] as const;
 export type AlertKind = (typeof ALERT_KINDS)[number];
 

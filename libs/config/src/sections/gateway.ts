@@ -63,6 +63,10 @@ const sampledValues = z
 const folder = z.strictObject({
   path: pathField,
   timeZone: timeZoneField.default('UTC').describe("Of the relays' clocks, for records that name no zone"),
+  archive: z
+    .boolean()
+    .default(false)
+    .describe('Its faults are located and logged, but open no incident and send no alert'),
   pollS: z.number().min(0.05).max(3600).default(1),
   settleS: z.number().min(0).max(3600).default(2).describe('How long a file must stay unchanged before it is read'),
   patienceS: z.number().min(0).default(30).describe('How long an unreadable file must stay unchanged to be set aside'),

@@ -6,6 +6,7 @@ import {
   sampleCount,
   secondsBetween,
   sourceOf,
+  MOST_CLOCK_DRIFT_S,
 } from '#domain';
 import { CLOCKS, clockOf, isSynchronised } from './clocks.js';
 import { correlationOf } from './likeness.js';
@@ -25,8 +26,6 @@ export const MOST_CLOCK_ERROR_S = 30;
 export const MOST_CLOCK_OFFSET_S = 14.25 * 3600;
 /** Zones are whole quarters of an hour apart. */
 const ZONE_STEP_S = 900;
-/** Chosen: a file that says that its clock is right may be wrong by this much, or by a zone. */
-export const MOST_STATED_ERROR_S = 600;
 /** A fault that begins 25 degrees further along the wave falls below this. */
 const LEAST_CORRELATION = 0.9;
 /** How much the peak current differs when a record is saved in another format, and between monitors in series. */
@@ -146,7 +145,7 @@ function matchesAcrossClocks(a: Capture, b: Capture): boolean {
   const fromZoneS = Math.abs(apartS - ZONE_STEP_S * Math.round(apartS / ZONE_STEP_S));
   if (fromZoneS > SAME_INCEPTION_S) {
     if (a.disturbance.selfClearing || b.disturbance.selfClearing) return false;
-    if (clock <= CLOCKS.stated && apartS > MOST_STATED_ERROR_S && fromZoneS > MOST_CLOCK_ERROR_S) return false;
+    if (clock <= CLOCKS.stated && apartS > MOST_CLOCK_DRIFT_S && fromZoneS > MOST_CLOCK_ERROR_S) return false;
     // Each end of a line has its own breaker, but monitors in series see one.
     const inSeries = Math.abs(Math.log(a.disturbance.peakCurrentA / b.disturbance.peakCurrentA)) < IN_SERIES_SHARE;
     if (inSeries && Math.abs(durationS(a.disturbance) - durationS(b.disturbance)) > SAME_END_S) return false;

@@ -1,8 +1,8 @@
-import { stateKeyOf, type StateReport, type SwitchReport, secondsBetween } from '#domain';
+import { stateKeyOf, type StateReport, type SwitchReport, secondsBetween, MOST_CLOCK_DRIFT_S } from '#domain';
 import { type OpenEvent, byTime } from './open-event.js';
 import { MAX_REPORTS, REPORT_EARLY_S } from './report-assignments.js';
 import { CLOCKS } from './clocks.js';
-import { MOST_CLOCK_ERROR_S, MOST_STATED_ERROR_S } from './capture-match.js';
+import { MOST_CLOCK_ERROR_S } from './capture-match.js';
 
 interface Held {
   report: StateReport;
@@ -29,7 +29,7 @@ export class ReportedStates {
       earlier.flatMap(({ report }) =>
         report.medium === 'switch' && secondsBetween(report.timeNs, timeNs) < spanS ? [report] : [],
       );
-    const recent = within(clock > CLOCKS.stated ? MOST_STATED_ERROR_S : 0);
+    const recent = within(clock > CLOCKS.stated ? MOST_CLOCK_DRIFT_S : 0);
     const isAlone = ({ line }: SwitchReport): boolean => !recent.some((other) => other.closed && other.line !== line);
     const suspects = [
       ...within(clock === CLOCKS.stream ? REPORT_EARLY_S : MOST_CLOCK_ERROR_S),

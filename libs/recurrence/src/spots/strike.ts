@@ -9,7 +9,14 @@ export type LinePlace = Candidate & Place;
 /** All that spots need of a located fault. It is small, so it can be kept long after the event. */
 export interface Strike extends Pick<
   FaultEvent,
-  'revision' | 'durationS' | 'peakCurrentA' | 'resistanceOhm' | 'arcVolts' | 'energyJ' | 'calibrationVersion'
+  | 'revision'
+  | 'durationS'
+  | 'peakCurrentA'
+  | 'resistanceOhm'
+  | 'arcVolts'
+  | 'energyJ'
+  | 'calibrationVersion'
+  | 'history'
 > {
   eventId: string;
   timeNs: bigint;
@@ -23,13 +30,22 @@ export interface Strike extends Pick<
 
 /** Undefined for an event that is no fault, or has no phases or no place on a line. */
 export function strikeOf(event: FaultEvent): Strike | undefined {
-  const { id, revision, kind, type, inceptionNs, location } = event;
+  const { id, revision, kind, type, inceptionNs, location, history } = event;
   const candidates = event.candidates.filter(isOnLine);
   if (kind !== 'fault' || !type || !location || candidates.length === 0) return undefined;
   const { durationS, peakCurrentA, resistanceOhm, arcVolts, energyJ, calibrationVersion } = event;
   const followsImpedance = event.monitors.length < 2 && !event.basis.some((method) => method.startsWith('tw-'));
   const measured = { durationS, peakCurrentA, resistanceOhm, arcVolts, energyJ, calibrationVersion, followsImpedance };
-  return { eventId: id, revision, timeNs: inceptionNs, type, signature: signatureOf(event), candidates, ...measured };
+  return {
+    eventId: id,
+    revision,
+    timeNs: inceptionNs,
+    type,
+    signature: signatureOf(event),
+    candidates,
+    ...measured,
+    ...(history && { history }),
+  };
 }
 
 /** The strikes of the highest revision of each event. */

@@ -1,0 +1,150 @@
+import { Inject, Injectable } from '@nestjs/common';
+import {
+  type Capture,
+  type EventRecord,
+  type Evidence,
+  type Origin,
+  type Waveform,
+  isCapture,
+  replaces,
+  sourceOf,
+} from '#domain';
+import { type Bus, decodeBatch, encodeBatch, publishOrSetAside } from '#messaging';
+import { BUS } from '#runtime';
+import { Database } from '#storage';
+import { Scheduler } from '../scheduler/scheduler.js';
+import { EventStore } from './event-store.js';
+import { RelatedEvents } from './related-events.js';
+
+const PUBLISH_EVERY_MS = 200;
+const RECALLS_A_TURN = 16;
+
+/** A file as it was read for one monitor. */
+export type Reading = Origin & { waveform: Waveform };
+
+const idsOf = (evidence: readonly Evidence[]): string => String(evidence.map(({ id }) => id).sort());
+
+/**
+ * The locator forgets an event after a while, and only the console keeps it. So the console recalls a stored event
+ * that a record belongs to: it sends the evidence to the locator again, marked with the event's id and revision.
+ */
+@Injectable()
+export class LateRecords {
+  constructor(
+    @Inject(Database) private readonly database: Database,
+    @Inject(EventStore) private readonly events: EventStore,
+    @Inject(RelatedEvents) private readonly related: RelatedEvents,
+    @Inject(BUS) private readonly bus: Bus,
+    @Inject(Scheduler) scheduler: Scheduler,
+  ) {
+    scheduler.every(PUBLISH_EVERY_MS, 'join late records to their events', () => this.publish());
+  }
+
+  /**
+   * Whether an event from the locator is only a part of a stored one. It is then neither stored nor alerted, and its
+   * captures go back to the locator, in the caller's transaction, to come again as that event's next revision.
+   */
+  takeOver({ event, evidence }: EventRecord): boolean {
+    const captures = evidence.filter(isCapture);
+    if (event.withdrawn) return !this.events.revision(event.id);
+    if (!captures.some(sourceOf)) return false;
+    const own = this.events.record(event.id);
+    if (own && own.event.revision >= event.revision) {
+      // The same file has opened an event of this id afresh, unless this is a replay.
+      const same = this.events.record(event.id, event.revision)?.evidence;
+      const isNew = same
+        ? same.length > 0 && idsOf(same) !== idsOf(evidence)
+        : !this.events.holdsAll(event.id, captures);
+      if (isNew) this.queue(recall([own], captures, own));
+      return isNew;
+    }
+
+    // The locator may have merged the other into this one already, and will then withdraw it.
+    const isOther = (stored: EventRecord): boolean =>
+      stored.event.id !== event.id && !(own && isWithin(stored.evidence.filter(isCapture), captures));
+    const home = this.related.homeOf(captures, isOther);
+    const corrected = this.correctedBy(captures).filter(isOther);
+    const isLater = home !== undefined && this.events.cameBefore(home.event.id, event.id);
+    if (isLater)
+      this.queue([...recall([home, ...corrected], captures, home), ...evidence.filter((item) => !isCapture(item))]);
+    else if (home) this.queue(home.evidence.filter(isCapture).map((capture) => into({ event, evidence }, capture)));
+    if (!isLater && corrected.length > 0) this.queue(recall(corrected, captures));
+    return isLater;
+  }
+
+  /** What the locator must be sent for an upload: the events that it joins or corrects, and then its new captures. */
+  evidenceFor(readings: readonly Reading[], captures: readonly Capture[]): Evidence[] {
+    const homes = new Map(captures.map((capture) => [capture, this.related.homeOf([capture])]));
+    const news = captures.filter((capture) => !homes.get(capture)?.evidence.some(({ id }) => id === capture.id));
+    const joined = news.flatMap((capture) => homes.get(capture) ?? []);
+    const placed = news.map((capture) => into(homes.get(capture), capture));
+    const recalled = recall([...joined, ...this.correctedBy(readings)], readings);
+    return [
+      ...recalled.filter((item) => !isWithdrawn(item)),
+      ...placed.toSorted((a, b) => Number(!a.storedIn) - Number(!b.storedIn)),
+      ...recalled.filter(isWithdrawn),
+    ];
+  }
+
+  /** Takes a file out of its events, in the caller's transaction. Returns its name, unless no event rests on it. */
+  remove(feederId: string, recordId: string): string | undefined {
+    const isOfFile = (item: Evidence): boolean => sourceOf(item)?.recordId === recordId;
+    const holders = this.related.ofRecord(feederId, recordId).filter(({ evidence }) => evidence.some(isOfFile));
+    for (const stored of holders) this.queue(evidenceOf(stored, isOfFile));
+    const removed = holders.at(0)?.evidence.find(isOfFile);
+    return removed && sourceOf(removed)?.name;
+  }
+
+  private correctedBy(readings: readonly (Reading | Capture)[]): EventRecord[] {
+    return readings.flatMap((reading) =>
+      this.related
+        .ofRecord(reading.feederId, sourceOf(reading)?.recordId)
+        .filter(({ evidence }) => evidence.filter(isCapture).some((held) => replaces(reading, held))),
+    );
+  }
+
+  private queue(evidence: readonly Evidence[]): void {
+    this.database.run('INSERT INTO recalls (batch) VALUES (?)', encodeBatch('evidence', evidence));
+  }
+
+  private async publish(): Promise<void> {
+    const sql = `SELECT number, batch FROM recalls ORDER BY number LIMIT ${RECALLS_A_TURN}`;
+    for (const { number, batch } of this.database.all<{ number: number; batch: Uint8Array }>(sql)) {
+      await publishOrSetAside(this.bus, 'evidence', decodeBatch('evidence', batch));
+      this.database.run('DELETE FROM recalls WHERE number = ?', number);
+    }
+  }
+}
+
+function isWithin(part: readonly Capture[], whole: readonly Capture[]): boolean {
+  return part.length > 0 && part.every((capture) => whole.some(({ id }) => id === capture.id));
+}
+
+function isWithdrawn(item: Evidence): boolean {
+  return isCapture(item) && item.withdrawn === true;
+}
+
+function into(stored: EventRecord | undefined, capture: Capture): Capture {
+  return stored ? { ...capture, storedIn: { eventId: stored.event.id, revision: stored.event.revision } } : capture;
+}
+
+/** A stored event's evidence as the locator must be sent it. What is taken out comes last, so the event is never empty between. */
+function evidenceOf(stored: EventRecord, isOut: (capture: Capture) => boolean): Evidence[] {
+  const marked = stored.evidence.map((item) =>
+    isCapture(item) ? { ...into(stored, item), ...(isOut(item) && { withdrawn: true }) } : item,
+  );
+  return marked.sort((a, b) => Number(isWithdrawn(a)) - Number(isWithdrawn(b)));
+}
+
+/** Stored events without what the new readings replace. With a `home`, the captures among those go to it. */
+function recall(
+  stored: readonly EventRecord[],
+  readings: readonly (Reading | Capture)[],
+  home?: EventRecord,
+): Evidence[] {
+  const isReplaced = (held: Capture): boolean => readings.some((reading) => replaces(reading, held));
+  const once = [...new Map(stored.map((record) => [record.event.id, record])).values()];
+  const evidence = once.flatMap((record) => evidenceOf(record, isReplaced));
+  const joining = home ? readings.flatMap((reading) => ('medium' in reading ? into(home, reading) : [])) : [];
+  return [...evidence.filter((item) => !isWithdrawn(item)), ...joining, ...evidence.filter(isWithdrawn)];
+}
