@@ -87,9 +87,16 @@ export function addLine(segment: CimObject, context: CimContext): void {
   ];
   const phaseRows = conductors.flatMap((conductor, index) => (conductor === 'neutral' ? [] : index));
   const lengthM = length * unit.metres;
-  if (impedance?.type === 'PerLengthPhaseImpedance')
-    builder.line(ends, lengthM, scaledConstants(fromMatrix(impedance, conductors, phaseRows, context), length));
-  else if (impedance)
+  if (impedance?.type === 'PerLengthPhaseImpedance') {
+    const line = builder.line(
+      ends,
+      lengthM,
+      scaledConstants(fromMatrix(impedance, conductors, phaseRows, context), length),
+    );
+    // OpenDSS exports a jumper, such as the one beside an open delta of regulators, as one metre without reactance.
+    if (line && length === 1 && line.inductanceH[0][0] === 0)
+      Object.assign(line, { kind: 'switch', lengthM: 1, earthReturnH: 0 });
+  } else if (impedance)
     builder.line(ends, lengthM, scaledConstants(fromSequence(impedance, ends, unit.metres, context), length));
   else if (spacing?.type === 'WireSpacingInfo' && !segment.positive('x'))
     builder.line(ends, lengthM, scaledConstants(fromWires(segment, spacing, parts, phaseRows, context), lengthM));
