@@ -2,7 +2,15 @@ export { type FeederHistory, gatherInSteps, gatherSpots, type Repair, type Spot 
 export { type RankedSpot, rankSpots, SPOT_STATUSES, type SpotStatus } from './spots/rank.js';
 export { RATE_TRENDS, type RateTrend, type StrikeRate } from './spots/rate.js';
 export { FALSE_WARNING_CHANCE } from './spots/acceleration.js';
-export { latestStrikes, type LinePlace, type Signature, SIGNATURES, type Strike, strikeOf } from './spots/strike.js';
+export {
+  latestStrikes,
+  type LinePlace,
+  type Signature,
+  SIGNATURES,
+  type Strike,
+  strikeCount,
+  strikeOf,
+} from './spots/strike.js';
 export { flagTrends, type TrendFlag } from './trends/flag-trends.js';
 export { rescaleStrike } from './calibration/rescale-strike.js';
 export { type ReferenceFault, type Scales, UNCORRECTED } from './calibration/reference-fault.js';

@@ -1,6 +1,6 @@
 import type { FaultEvent } from '#domain';
 import type { Network } from '#network';
-import { gatherSpots, latestStrikes, type LinePlace, type RankedSpot, rankSpots } from '#recurrence';
+import { gatherSpots, latestStrikes, type LinePlace, type RankedSpot, rankSpots, strikeCount } from '#recurrence';
 
 export interface ReportedSpot extends LinePlace, Omit<RankedSpot, 'location' | 'strikes' | 'failures' | 'repairedNs'> {
   strikes: number;
@@ -17,7 +17,7 @@ export function spotsAmong(events: readonly FaultEvent[], network: Network): Rep
   return spots.map(({ id, location, strikes, failures, ...spot }) => ({
     id,
     ...location,
-    strikes: strikes.length,
+    strikes: strikeCount(strikes),
     firstStrikeNs: strikes[0].timeNs,
     lastStrikeNs: strikes[strikes.length - 1].timeNs,
     ...spot,

@@ -1,5 +1,5 @@
 import { formatTime, toJson } from '#domain';
-import type { RankedSpot, Strike } from '#recurrence';
+import { type RankedSpot, type Strike, strikeCount } from '#recurrence';
 import { placeViewOf } from '../events/place-view.js';
 import type { FeederSpot } from './spots.service.js';
 import type { SpotView, StrikeView } from './spot-schemas.js';
@@ -12,7 +12,7 @@ export function spotViewOf(ranked: RankedSpot<FeederSpot>, mapUrl: string): Spot
     feederName: feeder.name,
     location: placeViewOf(location, feeder.network, mapUrl),
     candidates: candidates.map((candidate) => placeViewOf(candidate, feeder.network, mapUrl)),
-    strikes: strikes.length,
+    strikes: strikeCount(strikes),
     firstStrike: formatTime(strikes[0].timeNs),
     lastStrike: formatTime(strikes[strikes.length - 1].timeNs),
     failures: failures.map(({ eventId, timeNs }) => ({ eventId, time: formatTime(timeNs) })),

@@ -88,6 +88,9 @@ export class EarthFaultCourse {
     const chargingS = this.opening?.reading.chargingS;
     const brief = chargingS === undefined ? this.cycles(USUAL_STRIKE_CYCLES) : chargingS * reader.ring.rateHz;
     const endNs = reader.timeNs(lastStrike + Math.round(Math.max(burnt, brief)));
+    // Where a resistor brings the neutral straight back, the phasors time the end of a longer fault more closely.
+    const endsAlike = first.endNs !== undefined && first.endNs < reader.timeNs(lastStrike + burnt + this.cycles(2));
+    if (burnt > 0 && endsAlike) return { segments: found.segments, selfClearing: found.selfClearing };
     return {
       segments: [
         { ...fault, endNs },

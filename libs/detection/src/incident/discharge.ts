@@ -14,6 +14,8 @@ import { peakOf } from './smooth.js';
 const DISCHARGE_CYCLES = 0.1;
 /** The same, through a slow recorder's filter. */
 const SURGE_CYCLES = 0.25;
+/** Of the peak voltage. A neutral that has shifted this far within the surge has discharged its phase. */
+const ABRUPT_SHIFT = 0.6;
 /** The faulted phase returns what the other two draw, and more. */
 const OVER_OTHER_PHASES = 1.7;
 /** A surge counts from this many times the noise. Chosen on simulated isolated and resonant networks. */
@@ -40,9 +42,13 @@ export function readDischarge(assessment: Assessment, superimposed: Waves, basel
     superimposed.residualAmps &&
     directionOfEnergy([superimposed.residualVolts], [superimposed.residualAmps], samplesPerCycle);
   const direction = shifted || !byEnergy || byEnergy === 'unknown' ? assessment.direction : byEnergy;
+  const surge = superimposed.residualVolts.subarray(0, Math.ceil(SURGE_CYCLES * samplesPerCycle));
+  const isAbrupt = peakOf([surge]) > 3 * ABRUPT_SHIFT * Math.SQRT2 * largest(volts);
+  // A coil keeps the phase down for some time, whether or not the fault has gone out.
+  const span = brief ? [0, DISCHARGE_CYCLES] : [DISCHARGE_CYCLES, SURGE_CYCLES];
   const phase =
     (direction === 'forward' ? phaseOfSurge(superimposed, baseline) : undefined) ??
-    (brief ? dischargedPhase(volts, superimposed.volts, samplesPerCycle) : undefined);
+    (brief || isAbrupt ? dischargedPhase(volts, superimposed.volts, samplesPerCycle, span) : undefined);
   const type = phase === undefined ? shifted?.type : faultTypeOf([phase], true);
   const size = shifted?.size ?? trappedVolts;
   return {
@@ -66,10 +72,11 @@ function dischargedPhase(
   voltsBefore: readonly Complex[],
   superimposed: readonly Float32Array[],
   samplesPerCycle: number,
+  [fromCycles, toCycles]: number[],
 ): Phase | undefined {
   return leastBy(PHASES, (phase) => {
     let squares = 0;
-    for (let n = 1; n <= Math.ceil(DISCHARGE_CYCLES * samplesPerCycle); n++) {
+    for (let n = 1 + Math.floor(fromCycles * samplesPerCycle); n <= Math.ceil(toCycles * samplesPerCycle); n++) {
       const steady = mul(voltsBefore[phase], polar(Math.SQRT2, (2 * Math.PI * n) / samplesPerCycle)).re;
       squares += (steady + superimposed[phase][n]) ** 2;
     }

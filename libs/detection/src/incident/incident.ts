@@ -1,4 +1,4 @@
-import type { TrendPoint } from '#domain';
+import type { FaultType, TrendPoint } from '#domain';
 import { type Change, alignedChange, voltageStep } from '../classify/change.js';
 import { type Direction, directionOf } from '../classify/direction.js';
 import { FaultSequence } from '../classify/fault-sequence.js';
@@ -110,15 +110,19 @@ export class Incident implements WindowedIncident {
   }
 
   get isBehind(): boolean {
-    const isOn = this.sequence?.current.state === 'fault';
-    return (isOn && this.direction === 'reverse') || (this.earthFault?.awaitsRestrike ?? false);
+    return this.sequence?.current.state === 'fault' && this.direction === 'reverse';
   }
 
-  isFaultAhead(): boolean {
+  get restrikesAs(): FaultType | undefined {
+    return this.earthFault?.awaitsRestrike ? this.classification?.type : undefined;
+  }
+
+  isFaultAhead(otherThan?: FaultType): boolean {
     const { measurements, onset, dueIndex } = this;
     const { classification, direction } =
       measurements.assess(measurements.inception(onset, dueIndex), dueIndex, true) ?? {};
-    return direction === 'forward' && classification?.nature === 'fault' && classification.operatingQuantity === 'amps';
+    const isOvercurrent = classification?.nature === 'fault' && classification.operatingQuantity === 'amps';
+    return direction === 'forward' && isOvercurrent && classification.type !== otherThan;
   }
 
   /** Takes the step that is due. */

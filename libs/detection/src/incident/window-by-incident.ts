@@ -1,5 +1,5 @@
 import { type Observable, type OperatorFunction, Subject, type Subscriber } from 'rxjs';
-import type { WaveformCapture } from '#domain';
+import type { FaultType, WaveformCapture } from '#domain';
 import { Stage, operatorOf } from '../pipeline/stage.js';
 import type { Onset, Tick } from '../stream/tick.js';
 import { CYCLES_AFTER } from './capture-span.js';
@@ -15,10 +15,12 @@ export interface WindowedIncident {
   readonly isOver: boolean;
   /** A new onset is another incident, and not a stage of this fault or the flicker of an arc. */
   readonly allowsNewIncident: boolean;
-  /** It is a fault behind the monitor or between its strikes, which may yet be joined by one ahead of it. */
+  /** It is a fault behind the monitor, which may yet be joined by one ahead of it. */
   readonly isBehind: boolean;
+  /** The type of an earth fault that is between its strikes. Only a fault of another type is a new incident. */
+  readonly restrikesAs?: FaultType;
   /** What its first step will find. */
-  isFaultAhead(): boolean;
+  isFaultAhead(otherThan?: FaultType): boolean;
 }
 
 /** A fault that was already on when the samples began, and the index at which it seems to start. */
@@ -115,10 +117,11 @@ class IncidentStage<I extends WindowedIncident> extends Stage<Tick, IncidentWind
   private begin(onset: Onset): void {
     const current = this.window?.incident;
     if (current && (onset.gradual || !current.allowsNewIncident)) {
-      const second = current.isBehind && !onset.gradual ? this.rules.open(onset, this.previous) : undefined;
+      const { isBehind, restrikesAs } = current;
+      const second = (isBehind || restrikesAs) && !onset.gradual ? this.rules.open(onset, this.previous) : undefined;
       if (!second) return;
       const decide = (): void => {
-        if (!second.isFaultAhead()) return;
+        if (!second.isFaultAhead(isBehind ? undefined : restrikesAs)) return;
         this.handOver(onset);
         this.open(second);
       };

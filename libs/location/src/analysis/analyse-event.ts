@@ -17,7 +17,7 @@ import { describeEvent } from './describe-event.js';
 import { answerFor, type AnswerOptions } from './answer.js';
 import { faultCaseOf, ownTrips } from './fault-case.js';
 import { faultTrend } from './fault-trend.js';
-import { withoutOtherBays } from './faulted-feeder.js';
+import { onFaultedFeeder } from './faulted-feeder.js';
 import { stateEstimateOf } from './operating-state.js';
 import { classifyEvent } from './classify-event.js';
 import { wholeEnergyJ } from './energy.js';
@@ -85,9 +85,8 @@ export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): 
   };
   if (description.kind !== 'fault') return { event: described, trends };
   const caseOf = (shot: FaultCase, type = description.type): FaultCase => ({
-    ...shot,
+    ...onFaultedFeeder(shot, description.faultedFeeder),
     type,
-    waveforms: withoutOtherBays(shot.waveforms, description.faultedFeeder),
   });
   const event = located(described, caseOf(faultCase), {
     method: settings.method,
@@ -100,8 +99,13 @@ export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): 
 
 function located(event: FaultEvent, faultCase: FaultCase, options: AnswerOptions): FaultEvent {
   const { best, estimates, warnings: ofReports } = answerFor(faultCase, options);
-  if (isSkipped(best))
-    return { ...event, reason: best.skipped, estimates, warnings: [...event.warnings, ...ofReports] };
+  if (isSkipped(best)) {
+    // An earth fault measures the coil even where it has no place.
+    const state = event.faultedFeeder && {
+      operatingState: assumedState(faultCase.network, stateEstimateOf(faultCase)),
+    };
+    return { ...event, ...state, reason: best.skipped, estimates, warnings: [...event.warnings, ...ofReports] };
+  }
   const { resistanceOhm, arcVolts, basis, candidates } = best;
   const leadId = faultCase.waveforms.at(0)?.monitorId;
   const shots = [faultCase, ...(options.laterShots ?? [])].flatMap(({ waveforms }) => waveforms);

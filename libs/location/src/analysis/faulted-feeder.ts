@@ -1,5 +1,6 @@
-import { type FaultedFeeder, type WaveformCapture, feederMargin } from '#domain';
+import { type FaultedFeeder, feederMargin } from '#domain';
 import type { FaultCase } from '../methods/method.js';
+import { sideOf } from './side.js';
 
 /** Two feeders of a closed ring both supply the fault. One alone stands out by far more than this. */
 const OVER_NEXT_BAY = 3;
@@ -27,7 +28,16 @@ export function faultedFeederOf({ waveforms, topology }: FaultCase): FaultedFeed
   };
 }
 
-/** The captures that can tell the place. The other bays only repeat the busbar's voltage. */
-export function withoutOtherBays(waveforms: WaveformCapture[], feeder?: FaultedFeeder): WaveformCapture[] {
-  return waveforms.filter(({ monitorId }) => !feeder?.otherBays.includes(monitorId));
+/** The case as the methods are to see it. The other bays only repeat the busbar's voltage, and are left out. */
+export function onFaultedFeeder(faultCase: FaultCase, feeder?: FaultedFeeder): FaultCase {
+  const { topology } = faultCase;
+  const line = feeder && topology.line(feeder.line);
+  if (!feeder || !line) return faultCase;
+  const ahead = topology.monitor(feeder.monitor)?.bus === line.bus1 ? line.bus2 : line.bus1;
+  const distancesM = [...sideOf(topology, ahead, line.name).buses].map((bus) => topology.fromSource.distanceM.get(bus));
+  return {
+    ...faultCase,
+    waveforms: faultCase.waveforms.filter(({ monitorId }) => !feeder.otherBays.includes(monitorId)),
+    feederReachM: distancesM.reduce<number>((most, metres = 0) => Math.max(most, metres), 0),
+  };
 }

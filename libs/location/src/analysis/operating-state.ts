@@ -42,7 +42,10 @@ function estimateState({ network, topology, priors, waveforms, phasors, plantRep
     };
     flows.set(monitor.name, { monitor, volts: read(VOLTAGE_CHANNELS), amps: read(CURRENT_CHANNELS) });
   }
-  const evidence = { flows: [...flows.values()], reports: plantReports, timeNs };
+  const { coilOhm: value, coilSdOhm: sd } =
+    captures.find(({ disturbance }) => disturbance.earthFault?.coilOhm)?.disturbance.earthFault ?? {};
+  const coilOhm = value && sd ? { value, sd } : undefined;
+  const evidence = { flows: [...flows.values()], reports: plantReports, coilOhm, timeNs };
   return priors.load === 0 ? exactOperatingState(network, evidence) : estimateOperatingState(network, evidence);
 }
 

@@ -32,6 +32,8 @@ export interface FaultCase {
   sags: SagReport[];
   /** Methods read these through `stateEstimateOf`. */
   plantReports?: PlantReport[];
+  /** From the source to the farthest place on the feeder that the bays of a busbar have named. */
+  feederReachM?: number;
   /** The impedance methods' answer, which the travelling-wave methods use to choose among reflections. */
   impedanceCandidates?: Candidate[];
 }

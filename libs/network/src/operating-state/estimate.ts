@@ -4,15 +4,18 @@ import { sum } from '#numerics';
 import { lumpSecondaries } from '../lump-secondaries.js';
 import type { Network } from '../network.js';
 import { type LinearProblem, type Solution, solveBankSettings, standardDeviations } from './bounded-fit.js';
+import { estimateCoils } from './coils.js';
 import { lineariseFlow } from './load-flow.js';
 import { controlObservations, flowObservations, type MeasuredFlow, type Observation } from './observations.js';
 import { ratedOutputW, type ReportedState, reportedState } from './reported.js';
-import { coilWinding, type OperatingState, type Uncertain } from './state.js';
+import { type OperatingState, type Uncertain } from './state.js';
 import { Unknowns } from './unknowns.js';
 
 export interface StateEvidence {
   flows?: readonly MeasuredFlow[];
   reports?: readonly PlantReport[];
+  /** The coil's reactance, as an earth fault showed it. */
+  coilOhm?: Uncertain;
   /** The instant of the state. Later reports are left out. */
   timeNs?: bigint;
 }
@@ -34,8 +37,6 @@ const LONGEST_STEP = 1.5;
 const MOST_CHI_SQUARE = 50;
 const LEAST_PROBABILITY = 0.01;
 const MOST_STATES = 8;
-/** Assumed: a coil is retuned as the network is switched, and its model seldom follows. */
-const COIL_SD = 0.1;
 
 export function estimateOperatingState(network: Network, evidence: StateEvidence = {}): StateEstimate {
   const reported = reportedState(network, evidence.reports ?? [], evidence.timeNs);
@@ -54,7 +55,8 @@ export function estimateOperatingState(network: Network, evidence: StateEvidence
     .filter(({ odds }) => odds >= LEAST_PROBABILITY)
     .slice(0, MOST_STATES);
   const total = sum(likely.map(({ odds }) => odds));
-  const states = likely.map(({ x, odds }) => ({ ...stateAt(unknowns, x, sds), probability: odds / total }));
+  const coilsOhm = estimateCoils(network, reported, evidence.coilOhm);
+  const states = likely.map(({ x, odds }) => ({ ...stateAt(unknowns, x, sds), coilsOhm, probability: odds / total }));
   return { states, reported, explainsFlow };
 }
 
@@ -99,19 +101,12 @@ function misfitOf({ priors, logLoad }: Unknowns, { x, chiSquare }: Solution): nu
 }
 
 function stateAt(unknowns: Unknowns, x: Float64Array, sds: Float64Array): OperatingState {
-  const { network, reported } = unknowns;
+  const { network } = unknowns;
   const at = (k: number, unit = 1): Uncertain => ({ value: unit * x[k], sd: unit * sds[k] });
-  const coils = network.transformers.flatMap((transformer): [string, Uncertain][] => {
-    const neutral = coilWinding(transformer)?.neutral;
-    if (typeof neutral !== 'object') return [];
-    const modelled = { value: neutral.reactanceOhm, sd: COIL_SD * neutral.reactanceOhm };
-    return [[transformer.name, reported.coilsOhm.get(transformer.name) ?? modelled]];
-  });
   return {
     loads: unknowns.loadsAt(x),
     taps: new Map([...unknowns.taps].map(([{ name }, k]) => [name, at(k)])),
     bankSteps: new Map([...unknowns.banks].map(([{ name }, k]) => [name, x[k]])),
     outputsW: new Map([...unknowns.outputs].map(([shunt, k]) => [shunt.name, at(k, ratedOutputW(network, shunt))])),
-    coilsOhm: new Map(coils),
   };
 }

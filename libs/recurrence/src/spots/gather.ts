@@ -4,7 +4,7 @@ import { daysBetween } from '../days.js';
 import type { Cluster } from './cluster.js';
 import { OpenClusters } from './open-clusters.js';
 import { accelerationDetectedAt } from './acceleration.js';
-import { finalFailure, inOrderOfTime, type LinePlace, type Signature, type Strike } from './strike.js';
+import { finalFailure, inOrderOfTime, type LinePlace, type Signature, type Strike, strikeCount } from './strike.js';
 
 /** Says that the spot which holds this event's strike was mended. */
 export interface Repair {
@@ -84,7 +84,7 @@ export function* gatherInSteps(
   }
   const watchedSinceNs = history.watchedSinceNs ?? entries.find(isStrike)?.timeNs;
   return [...open.review(open.all()), ...ended.keys()]
-    .filter((cluster) => cluster.strikes.length > 1)
+    .filter((cluster) => strikeCount(cluster.strikes) > 1)
     .map((cluster) => ({ ...spotOf(cluster, watchedSinceNs), repairedNs: ended.get(cluster) }))
     .sort((a, b) => inOrderOfTime(a.strikes[0], b.strikes[0]));
 }

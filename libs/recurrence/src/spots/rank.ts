@@ -3,7 +3,7 @@ import { daysBetween } from '../days.js';
 import type { Spot } from './gather.js';
 import { type StrikeRate, strikeRate } from './rate.js';
 import { boutsOf } from './acceleration.js';
-import { finalFailure, type Strike } from './strike.js';
+import { finalFailure, type Strike, strikeCount } from './strike.js';
 
 /** Most urgent first. */
 export const SPOT_STATUSES = ['warning', 'active', 'quiet', 'failed', 'repaired'] as const;
@@ -65,7 +65,7 @@ function reasonsFor(spot: Spot, status: SpotStatus, { strikesPerWeek, doublingDa
   const bouts = boutsOf(timesOf(spot)).length;
   const spanDays = daysBetween(strikes[0].timeNs, strikes[strikes.length - 1].timeNs);
   const history = {
-    text: `${strikes.length} strikes in ${inDays(spanDays)}`,
+    text: `${strikeCount(strikes)} strikes in ${inDays(spanDays)}`,
     points: POINTS.perDoubledBouts * Math.log2(bouts),
   };
   if (status === 'failed') return [{ text: 'Ended in a sustained fault', points: 0 }, history];

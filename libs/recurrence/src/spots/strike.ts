@@ -22,6 +22,8 @@ export interface Strike extends Pick<
   timeNs: bigint;
   type: FaultType;
   signature: Signature;
+  /** How often it struck again within the event. */
+  restrikes?: number;
   /** Whether its place came from one monitor's impedances, and so moves with a correction of the model's. */
   followsImpedance: boolean;
   /** Best first, and never empty. */
@@ -34,7 +36,9 @@ export function strikeOf(event: FaultEvent): Strike | undefined {
   const candidates = event.candidates.filter(isOnLine);
   if (kind !== 'fault' || !type || !location || candidates.length === 0) return undefined;
   const { durationS, peakCurrentA, resistanceOhm, arcVolts, energyJ, calibrationVersion } = event;
-  const followsImpedance = event.monitors.length < 2 && !event.basis.some((method) => method.startsWith('tw-'));
+  // The other bays of a busbar have no part in the place.
+  const usedMonitors = event.monitors.length - (event.faultedFeeder?.otherBays.length ?? 0);
+  const followsImpedance = usedMonitors < 2 && !event.basis.some((method) => method.startsWith('tw-'));
   const measured = { durationS, peakCurrentA, resistanceOhm, arcVolts, energyJ, calibrationVersion, followsImpedance };
   return {
     eventId: id,
@@ -45,6 +49,7 @@ export function strikeOf(event: FaultEvent): Strike | undefined {
     candidates,
     ...measured,
     ...(history && { history }),
+    ...(event.strikes && { restrikes: event.strikes - 1 }),
   };
 }
 
@@ -52,6 +57,11 @@ export function strikeOf(event: FaultEvent): Strike | undefined {
 export function latestStrikes(events: readonly FaultEvent[]): Strike[] {
   const latest = new Map(events.toSorted((a, b) => a.revision - b.revision).map((event) => [event.id, event]));
   return [...latest.values()].flatMap((event) => strikeOf(event) ?? []);
+}
+
+/** Each strike of a restriking fault counts. */
+export function strikeCount(strikes: readonly Strike[]): number {
+  return strikes.reduce((count, { restrikes = 0 }) => count + 1 + restrikes, 0);
 }
 
 /** The failure after which a place has not struck. */

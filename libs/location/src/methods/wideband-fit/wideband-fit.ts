@@ -4,6 +4,7 @@
 // The recorder's filter acts on v and i alike, and the instant of inception is fitted, so neither needs to be known.
 import { type FaultType, LimitError, NotObservableError, type WaveformCapture } from '#domain';
 import type { Likelihood } from '../../posterior/likelihood.js';
+import { allowingForFewSamples } from './uncertainty/few-samples.js';
 import { type FaultCase, defineMethod, ifObservable, withTransients } from '../method.js';
 import { type Attempt, attemptFit } from './finding.js';
 import { POOR_MISFIT_SHARE } from './uncertainty/misfit.js';
@@ -18,7 +19,8 @@ export const widebandFit = defineMethod('wideband-fit', (whole) => {
   const { type } = faultCase;
   if (!type) throw new NotObservableError('needs the faulted phases, which the recorded channels do not tell');
   const first = attemptWithinLimits(faultCase, type);
-  return first.monitors.length > 1 ? withSoundMonitors(first, faultCase, type) : first.likelihood;
+  const likelihood = first.monitors.length > 1 ? withSoundMonitors(first, faultCase, type) : first.likelihood;
+  return allowingForFewSamples(likelihood, faultCase.waveforms);
 });
 
 /** A monitor may claim a synchronised clock that is wrong, or be miswired. The fit then shows it. */

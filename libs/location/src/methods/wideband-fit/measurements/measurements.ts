@@ -40,8 +40,12 @@ const ALIASING = { belowHz: 6000, samples: 14 };
 const CLEARING_MARGIN_SAMPLES = 3;
 const LEAST_SOUND_SAMPLES = 10;
 const LEAST_CYCLES = 0.12;
-/** An earth fault's charging transient may be over within a millisecond, and is all that there is. */
-const LEAST_CHARGING_SAMPLES = 6;
+/**
+ * An earth fault's charging transient may be over within a millisecond. The band's filter would smear all of that, so
+ * the band is widened until the transient holds `periods` of it. The filter passes only 5 % at two thirds of its
+ * band, so it may reach past half the rate and fold little. Chosen on simulated strikes on four networks.
+ */
+const CHARGING = { leastSamples: 6, periods: 14, mostOfRate: 0.75 };
 
 export function measure(recordings: readonly Recording[], reference: Recording, resolution: Resolution): Measurements {
   const { mostSamples, travelS } = resolution;
@@ -64,12 +68,15 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
   const soundS = Math.min(...recordings.map(({ soundS }, index) => soundS + (freeRunning[index] ? 0 : apartS[index])));
   const wantedS = Math.max(MOST_CYCLES / frequencyHz, LEAST_RECORDED_SAMPLES / rateHz);
   const chargingS = reference.capture.disturbance.earthFault?.chargingS;
-  const burnsS = chargingS ?? reference.lastsS - CLEARING_MARGIN_SAMPLES / rateHz;
-  const lastsS = Math.min(soundS, wantedS, burnsS - travelS);
+  const burnsS =
+    chargingS === undefined
+      ? reference.lastsS - travelS - CLEARING_MARGIN_SAMPLES / rateHz
+      : Math.min(chargingS, reference.lastsS);
+  const lastsS = Math.min(soundS, wantedS, burnsS);
   const leastS =
     chargingS === undefined
       ? Math.max(LEAST_CYCLES / frequencyHz, LEAST_SOUND_SAMPLES / rateHz)
-      : LEAST_CHARGING_SAMPLES / rateHz;
+      : CHARGING.leastSamples / rateHz;
   if (lastsS < leastS) {
     throw new NotObservableError(
       `only ${(1000 * Math.max(0, lastsS)).toFixed(1)} ms of the fault was recorded soundly`,
@@ -79,9 +86,10 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
   const present = orders.filter((order) =>
     recordings.some((r) => r.present.some((at) => r.steady.orders[at] === order)),
   );
+  const chargingHz = chargingS ? Math.min(CHARGING.periods / chargingS, CHARGING.mostOfRate * rateHz) : 0;
   const band = new Band(resolution.workspace, {
     spanS: inceptionS + lastsS + travelS,
-    mostHz: Math.min(MOST_HZ, rateHz / 2),
+    mostHz: Math.max(Math.min(MOST_HZ, rateHz / 2), chargingHz),
     mostSamples,
     steadyHz: present.map((order) => order * frequencyHz),
   });
