@@ -125,6 +125,7 @@ const fullEvent: EventRecord['event'] = {
   calibrationVersion: 0,
   operatingState: {
     loadPu: 0.8,
+    motorFraction: 0.3,
     plant: [{ element: 'reg1', quantity: 'tapPu', value: 1.05, reported: false, sd: 0.01 }],
   },
   candidates: [candidate, { distanceM: 9, intervalM: [0, Infinity], probability: 0 }],

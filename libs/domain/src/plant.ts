@@ -20,17 +20,19 @@ export interface PlantValue {
   value: number;
 }
 
-/** The operating state that a location started from. */
+/** The operating state that a location rests on. */
 export interface AssumedState {
   /** The load, as a multiple of the model's. */
   loadPu?: number;
+  /** The part of the three-phase load that is motors. */
+  motorFraction?: number;
   plant: AssumedValue[];
 }
 
 export interface AssumedValue extends PlantValue {
   /** False when it was estimated, or taken from the model. */
   reported: boolean;
-  /** One standard deviation. A bank has a probability instead. */
+  /** One standard deviation. A bank has a probability instead, unless the waveforms chose its state. */
   sd?: number;
   probability?: number;
 }
@@ -50,11 +52,12 @@ export function describePlantValue({ quantity, value, sd }: Pick<AssumedValue, '
 }
 
 /** A phrase for the load and for each piece of plant, such as "C844 switched in (95 %)". */
-export function describeAssumedState({ loadPu, plant }: AssumedState): string[] {
+export function describeAssumedState({ loadPu, motorFraction, plant }: AssumedState): string[] {
   const basisOf = ({ reported, probability }: AssumedValue): string =>
     reported ? ' (reported)' : probability === undefined ? '' : ` (${formatProbability(probability)})`;
   return [
     ...(loadPu === undefined ? [] : [`load ${Math.round(100 * loadPu)} % of the model's`]),
+    ...(motorFraction === undefined ? [] : [`motors ${Math.round(100 * motorFraction)} % of the three-phase load`]),
     ...plant.map((one) => `${one.element} ${describePlantValue(one)}${basisOf(one)}`),
   ];
 }

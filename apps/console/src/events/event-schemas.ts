@@ -54,6 +54,7 @@ const estimateSchema = z.union([
 const assumedStateSchema = z
   .object({
     loadPu: z.number().optional().describe("As a multiple of the model's"),
+    motorFraction: z.number().optional().describe('The part of the three-phase load that is motors'),
     plant: z.array(
       z.object({
         element: z.string(),

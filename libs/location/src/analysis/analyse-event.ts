@@ -1,7 +1,9 @@
 import {
   type Calibration,
   type FaultEvent,
+  type FittedErrors,
   type ModelPriors,
+  type ParameterEstimate,
   type TrendPoint,
   isCapture,
   type SwitchReport,
@@ -30,12 +32,16 @@ export interface AnalysisSettings {
   /** Makes `location` this method's own answer. */
   method?: string;
   calibration?: Calibration;
+  /** What earlier faults have taught of the model's and the sensors' errors. */
+  learnt?: ParameterEstimate;
 }
 
 export interface Analysis {
   /** Absent when the evidence shows that nothing happened. */
   event?: FaultEvent;
   trends: TrendPoint[];
+  /** What this fault shows of those errors. */
+  fittedErrors?: FittedErrors;
   /** Without an event to carry them: why a record could not be judged, which is not the same as all being well. */
   warnings?: string[];
 }
@@ -87,24 +93,26 @@ export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): 
   const caseOf = (shot: FaultCase, type = description.type): FaultCase => ({
     ...onFaultedFeeder(shot, description.faultedFeeder),
     type,
+    learnt: settings.learnt,
   });
-  const event = located(described, caseOf(faultCase), {
+  const { event, fittedErrors } = located(described, caseOf(faultCase), {
     method: settings.method,
     laterShots: laterShots
       .slice(0, MAX_LATER_SHOTS)
       .map((shot) => caseOf(shot, classifyEvent(shot)?.capture.disturbance.type)),
   });
-  return { event, trends: [...trends, ...faultTrend(event, faultCase)] };
+  return { event, fittedErrors, trends: [...trends, ...faultTrend(event, faultCase)] };
 }
 
-function located(event: FaultEvent, faultCase: FaultCase, options: AnswerOptions): FaultEvent {
+function located(event: FaultEvent, faultCase: FaultCase, options: AnswerOptions): { event: FaultEvent; fittedErrors?: FittedErrors } {
   const { best, estimates, warnings: ofReports } = answerFor(faultCase, options);
   if (isSkipped(best)) {
     // An earth fault measures the coil even where it has no place.
     const state = event.faultedFeeder && {
       operatingState: assumedState(faultCase.network, stateEstimateOf(faultCase)),
     };
-    return { ...event, ...state, reason: best.skipped, estimates, warnings: [...event.warnings, ...ofReports] };
+    const warnings = [...event.warnings, ...ofReports];
+    return { event: { ...event, ...state, reason: best.skipped, estimates, warnings } };
   }
   const { resistanceOhm, arcVolts, basis, candidates } = best;
   const leadId = faultCase.waveforms.at(0)?.monitorId;
@@ -116,7 +124,7 @@ function located(event: FaultEvent, faultCase: FaultCase, options: AnswerOptions
   const [location] = candidates;
   const hasPowerFrequency = faultCase.waveforms.length + faultCase.phasors.length > 0;
   const warnings = [...event.warnings, ...(best.warnings ?? []), ...ofReports];
-  return {
+  const placed = {
     ...event,
     type: typeOnLine(faultCase, location.line),
     resistanceOhm,
@@ -126,10 +134,13 @@ function located(event: FaultEvent, faultCase: FaultCase, options: AnswerOptions
     basis,
     candidates,
     estimates,
-    ...(hasPowerFrequency && { operatingState: assumedState(faultCase.network, stateEstimateOf(faultCase)) }),
+    ...(hasPowerFrequency && {
+      operatingState: best.operatingState ?? assumedState(faultCase.network, stateEstimateOf(faultCase)),
+    }),
     warnings: [...new Set(warnings)],
     diagnostics: { ...event.diagnostics, ...best.diagnostics },
   };
+  return { event: placed, fittedErrors: best.fittedErrors };
 }
 
 /** To a consumer that knows nothing of withdrawal, it is a harmless event without a place. */

@@ -5,6 +5,7 @@ import type {
   FaultType,
   IndicatorReport,
   ModelPriors,
+  ParameterEstimate,
   PhasorCapture,
   PlantReport,
   RecordCapture,
@@ -19,6 +20,8 @@ export interface FaultCase {
   network: Network;
   topology: Topology;
   priors: ModelPriors;
+  /** What earlier faults have taught of the model's errors. It takes the place of `priors` for those that it names. */
+  learnt?: ParameterEstimate;
   /** Multiplies the model's travelling-wave speeds. */
   waveSpeedScale: number;
   type?: FaultType;

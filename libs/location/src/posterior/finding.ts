@@ -1,12 +1,12 @@
 import { NotObservableError, type Place } from '#domain';
 import type { Topology } from '#network';
 import { sum } from '#numerics';
-import type { Finding } from '../methods/method.js';
+import { type Finding, ifObservable } from '../methods/method.js';
 import { candidatesOf } from './candidates.js';
 import { type Weighting, posteriorOf, probabilityOf } from './cells.js';
 import type { Likelihood, PlacedCandidate } from './likelihood.js';
 
-export interface PlacedFinding extends Finding {
+export interface PlacedFinding extends Finding, Pick<Likelihood, 'operatingState' | 'fittedErrors'> {
   candidates: PlacedCandidate[];
 }
 
@@ -53,6 +53,8 @@ export function findingOf(
   return {
     candidates,
     resistanceOhm: found[0].cell.pieces.find(({ resistanceOhm }) => resistanceOhm !== undefined)?.resistanceOhm,
+    operatingState: likelihoods.find(({ operatingState }) => operatingState)?.operatingState,
+    fittedErrors: likelihoods.find(({ fittedErrors }) => fittedErrors)?.fittedErrors,
     arcVolts: likelihoods.find(({ arcVolts }) => arcVolts !== undefined)?.arcVolts,
     energyJ: likelihoods.find(({ energyJ }) => energyJ !== undefined)?.energyJ,
     energySpanS: likelihoods.find(({ energyJ }) => energyJ !== undefined)?.energySpanS,
@@ -64,4 +66,10 @@ export function findingOf(
 /** Where one likelihood alone puts the fault. */
 export function bestPlaceOf(likelihood: Likelihood, topology: Topology): PlacedCandidate {
   return findingOf([likelihood], topology, { mostCandidates: 1 }).candidates[0];
+}
+
+/** Of the interval of that place. Infinite when it gives none. */
+export function widthM(likelihood: Likelihood, topology: Topology): number {
+  const [lowM, highM] = ifObservable(() => bestPlaceOf(likelihood, topology))?.intervalM ?? [0, Infinity];
+  return highM - lowM;
 }

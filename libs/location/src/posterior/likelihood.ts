@@ -1,4 +1,4 @@
-import type { Candidate, Diagnostics, Place } from '#domain';
+import type { AssumedState, Candidate, Diagnostics, FittedErrors, Place } from '#domain';
 import type { Line } from '#network';
 import { clamp, sum } from '#numerics';
 
@@ -36,6 +36,11 @@ export interface Likelihood {
   basis?: string[];
   /** The factors whose reports it has read already. */
   includesFactors?: string[];
+  /** The measurements contradict the model, so its pieces may be far off as well as wide. */
+  isPoor?: boolean;
+  /** What it estimated besides the fault. */
+  operatingState?: AssumedState;
+  fittedErrors?: FittedErrors;
   arcVolts?: number;
   energyJ?: number;
   energySpanS?: number;
@@ -93,4 +98,18 @@ export function mixtureOf(places: readonly WeighedPlace[]): Likelihood {
     logLikelihood: Math.log(probability / areaOf({ ...place, logLikelihood: 0 })),
   }));
   return { pieces, isMixture: true, blunder: 1 - sum(places.map(({ probability }) => probability)) };
+}
+
+/** The likelihood of errors that are all this many times as large. */
+export function tempered(likelihood: Likelihood, factor: number): Likelihood {
+  const { pieces, sharedErrorM, isMixture } = likelihood;
+  return {
+    ...likelihood,
+    pieces: pieces.map((piece) => ({
+      ...piece,
+      sigmaM: factor * piece.sigmaM,
+      logLikelihood: piece.logLikelihood / (isMixture ? 1 : factor ** 2),
+    })),
+    sharedErrorM: sharedErrorM && ((place) => factor * sharedErrorM(place)),
+  };
 }

@@ -1,7 +1,7 @@
 import { BoundedMap } from '#domain';
 import { type Complex, ZERO, add, scale } from '#numerics';
-import type { Network, Source, Transformer } from '../network.js';
-import { bankAdmittance, banksOf, type Terminal, type TerminalAdmittance } from '../transformer.js';
+import type { ShuntLeg, Source, Transformer } from '../network.js';
+import type { Terminal, TerminalAdmittance } from '../transformer.js';
 import type { Band } from './band.js';
 import type { Factor } from './parameters.js';
 import type { Spectrum } from './spectra.js';
@@ -27,12 +27,15 @@ export interface Elements {
   injections: Injection[];
 }
 
-export function transformerBranches(network: Network, band: Band): Branch[] {
-  // Transformers that share a star point are one element. Only a lone one's matrices are kept between faults.
-  return banksOf(network.transformers).flatMap((bank) => {
-    const at = (s: Complex): TerminalAdmittance => bankAdmittance(bank, s, network.frequencyHz);
-    return branchesOf(band, bank.length === 1 ? overBand(bank[0], band, at) : band.s.map(at), []);
-  });
+export function joined(parts: Elements[]): Elements {
+  return {
+    branches: parts.flatMap(({ branches }) => branches),
+    injections: parts.flatMap(({ injections }) => injections),
+  };
+}
+
+export function endsOf(bus: string, { from, to }: Pick<ShuntLeg, 'from' | 'to'>): Pick<TwoTerminal, 'from' | 'to'> {
+  return { from: { bus, phase: from }, to: to === 'ground' ? undefined : { bus, phase: to } };
 }
 
 const MOST_BANDS_KEPT = 8;

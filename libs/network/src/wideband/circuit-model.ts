@@ -1,23 +1,33 @@
 import type { ModelPriors } from '#domain';
 import { type Complex, ONE } from '#numerics';
-import type { Network } from '../network.js';
+import type { Line, Network } from '../network.js';
+import type { OperatingState } from '../operating-state/state.js';
 import type { Terminal } from '../transformer.js';
 import type { Band } from './band.js';
-import { type Branch, type Elements, transformerBranches } from './branches.js';
+import { type Branch, type Elements, joined } from './branches.js';
 import { type Conductor, conductorsOf } from './conductors.js';
-import { shuntBranches } from './loads.js';
+import { generatorElements } from './generators.js';
+import { shuntElements } from './loads.js';
 import type { MeshPlan } from './mesh.js';
-import type { Parameters, Term } from './parameters.js';
+import { PARAMETER_NAMES, type Parameters, type Term } from './parameters.js';
 import { sourceElements } from './sources.js';
+import type { PlantFactors } from './states.js';
+import { transformerBranches } from './transformers.js';
 
 export interface ModelContext {
   network: Network;
   /** Every bus, from the first port outwards. */
   buses: readonly string[];
+  /** Where the parameters of plant have their means. */
+  state: OperatingState;
   band: Band;
+  /** The part of the fault that is solved for, on the band's time axis. */
+  window: { fromS: number; toS: number };
   priors: ModelPriors;
   /** Receives a parameter for each thing that the priors leave uncertain. */
   parameters: Parameters;
+  /** Receives the plant's state as the parameters move it. */
+  plant: PlantFactors;
 }
 
 /** What was measured before the fault. */
@@ -35,6 +45,9 @@ export interface CircuitModel extends Elements {
   /** By line. */
   conductors: Conductor[];
   lengths: Term[][];
+  /** The lines whose own errors are parameters. */
+  fitted: ReadonlySet<Line>;
+  plant: PlantFactors;
 }
 
 /** Each parameter costs time, so only the longest lines have their own. The errors of the rest widen the interval. */
@@ -43,25 +56,33 @@ const MOST_FITTED_LENGTHS = 8;
 const LONGEST_PIECE_RAD = 1;
 
 /** `terminations` are further branches that close the network's ports. */
-export function circuitModelOf(context: ModelContext, terminations: Branch[], preFault: PreFault = {}): CircuitModel {
+export function circuitModelOf(
+  given: Omit<ModelContext, 'plant'>,
+  terminations: Branch[],
+  preFault: PreFault = {},
+): CircuitModel {
+  const plant: PlantFactors = { taps: new Map(), outputsW: new Map(), motors: [] };
+  const context = { ...given, plant };
   const { network, buses, band, priors, parameters } = context;
-  const conductors = conductorsOf(context);
-  const longest = new Set(network.lines.toSorted((a, b) => b.lengthM - a.lengthM).slice(0, MOST_FITTED_LENGTHS));
-  const lengths = network.lines.map((line) =>
-    longest.has(line) && line.kind === 'line' ? parameters.term(`length ${line.name}`, priors.length) : [],
-  );
-  const sources = sourceElements(context, preFault.emfScale ?? ONE);
-  const branches = [
-    ...terminations,
-    ...sources.flatMap((source) => source.branches),
-    ...transformerBranches(network, band),
-    ...shuntBranches(context, preFault.drawnW),
-  ];
+  const byLength = network.lines.filter(({ kind }) => kind === 'line').sort((a, b) => b.lengthM - a.lengthM);
+  const guessed = byLength.filter(({ impedanceUncertainty }) => impedanceUncertainty);
+  const fitted = new Set([...byLength.slice(0, MOST_FITTED_LENGTHS), ...guessed.slice(0, MOST_FITTED_LENGTHS)]);
+  const conductors = conductorsOf(context, fitted);
+  const lengths = network.lines.map((line) => [
+    ...(fitted.has(line) ? parameters.term(PARAMETER_NAMES.length(line.name), priors.length) : []),
+    ...(line.kind === 'line' ? parameters.term(PARAMETER_NAMES.commonLength, priors.commonLength ?? 0) : []),
+  ]);
+  const { branches, injections } = joined([
+    ...sourceElements(context, preFault.emfScale ?? ONE),
+    generatorElements(context),
+    shuntElements(context, preFault.drawnW),
+    { branches: [...terminations, ...transformerBranches(context)], injections: [] },
+  ]);
   const plan = {
     lines: network.lines,
     buses,
     terminals: branches.flatMap(({ from, to }): Terminal[] => (to ? [from, to] : [from])),
     longestPieceM: conductors.map(({ secondsPerM }) => LONGEST_PIECE_RAD / (2 * Math.PI * band.bandHz * secondsPerM)),
   };
-  return { band, plan, conductors, lengths, branches, injections: sources.flatMap((source) => source.injections) };
+  return { band, plan, conductors, lengths, branches, injections, fitted, plant };
 }

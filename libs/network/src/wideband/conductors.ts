@@ -6,7 +6,7 @@ import { earthInductanceSigma } from '../earth-uncertainty.js';
 import { earthReturnOhmPerH } from '../elements.js';
 import type { Line } from '../network.js';
 import type { ModelContext } from './circuit-model.js';
-import { type Factor, type Term, shiftOf } from './parameters.js';
+import { type Factor, PARAMETER_NAMES as NAMES, type Term, shiftOf } from './parameters.js';
 import type { Spectra, Spectrum } from './spectra.js';
 import { type SpectralMatrix, invert, sandwich, symmetric } from './spectral-matrix.js';
 
@@ -39,6 +39,9 @@ const LEAST_EARTH_RETURN_H_PER_M = 3e-8;
 /** A lone conductor has no mutual term to show its earth path. On the IEEE 34 feeder's lines, Xm / Xs is about this. */
 const LONE_EARTH_FRACTION = 0.4;
 
+/** Reactance goes with the logarithm of size and spacing, so a guess has it better than the resistance. */
+const GUESSED_INDUCTANCE_FRACTION = 0.5;
+
 /** A switch or reactor has no length, and counts as one metre. */
 export function spanM(line: Line): number {
   return line.lengthM > 0 ? line.lengthM : 1;
@@ -50,7 +53,10 @@ export function slownessOf(line: Line): number {
   return Math.sqrt(Math.max(0, rowSums(line.inductanceH) * diagonal(line.capacitanceF))) / spanM(line);
 }
 
-export function conductorsOf({ network, band, priors, parameters }: ModelContext): Conductor[] {
+export function conductorsOf(
+  { network, band, priors, parameters }: ModelContext,
+  fitted: ReadonlySet<Line>,
+): Conductor[] {
   const omega = 2 * Math.PI * network.frequencyHz;
   const one = band.all.constant(ONE);
   const s = band.all.of((slot) => band.s[slot]);
@@ -65,34 +71,43 @@ export function conductorsOf({ network, band, priors, parameters }: ModelContext
     const inductance = perM(line.inductanceH);
     const earthOhm = Math.max(commonPart(resistance), (k * omega * Math.PI) / 2);
     const earthH = commonPart(inductance) * earthInductanceSigma(line, { ...priors, earthPath: 1 });
+    const own = (name: string, sigma = 0): Term[] =>
+      fitted.has(line) ? parameters.term(name, sigma, 1, { scaleGroup: name }) : [];
+    const guess = line.impedanceUncertainty ?? 0;
+    const ownResistance = own(NAMES.conductor(line.name), Math.hypot(priors.conductor ?? 0, guess));
+    const ownInductance = own(`spacing ${line.name}`, guess * GUESSED_INDUCTANCE_FRACTION);
+    const earthless = resistance.map((row) => row.map((ohm) => ohm - (row.length > 1 ? commonPart(resistance) : 0)));
     const series = [
-      { matrix: resistance, shape: one, base: 1, terms: term('resistance', priors.resistance) },
-      { matrix: inductance, shape: s, base: 1, terms: term('inductance', priors.impedance) },
+      { matrix: earthless, shape: one, base: 0, terms: ownResistance },
+      { matrix: inductance, shape: s, base: 0, terms: ownInductance },
+      { matrix: resistance, shape: one, base: 1, terms: term(NAMES.resistance, priors.resistance) },
+      { matrix: inductance, shape: s, base: 1, terms: term(NAMES.inductance, priors.impedance) },
       {
         matrix: ones,
         shape: earth,
         base: k,
-        terms: term('earth return', priors.earthPath, Math.max(k, LEAST_EARTH_RETURN_H_PER_M)),
+        terms: term(NAMES.earthReturn, priors.earthPath, Math.max(k, LEAST_EARTH_RETURN_H_PER_M)),
       },
-      { matrix: ones, shape: one, base: 0, terms: term('earth resistance', priors.earthPath, earthOhm) },
+      { matrix: ones, shape: one, base: 0, terms: term(NAMES.earthResistance, priors.earthPath, earthOhm) },
       {
         matrix: ones,
         shape: s,
         base: 0,
-        terms: term('earth inductance', priors.earthPath, earthH),
+        terms: term(NAMES.earthInductance, priors.earthPath, earthH),
       },
     ].filter(({ base, terms }) => base !== 0 || terms.length > 0);
     const shunt = {
       matrix: perM(line.capacitanceF),
       shape: s,
       base: 1,
-      terms: term('capacitance', priors.capacitance),
+      terms: term(NAMES.capacitance, priors.capacitance),
     };
     return { series, shunt, secondsPerM: slownessOf(line) };
   };
 
   const known = new Map<string, Conductor>();
   return network.lines.map((line) => {
+    if (fitted.has(line) && (priors.conductor || line.impedanceUncertainty)) return describe(line);
     const values = [line.resistanceOhm, line.inductanceH, line.capacitanceF, line.earthReturnH].flat(2);
     const key = line.kind + values.map((value) => Math.fround(value / spanM(line))).join();
     const conductor = known.get(key) ?? describe(line);

@@ -10,3 +10,4 @@ export * from './parameters.js';
 export * from './sensitivity.js';
 export * from './spectra.js';
 export * from './spectral-matrix.js';
+export * from './states.js';

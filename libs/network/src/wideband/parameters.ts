@@ -11,9 +11,17 @@ export interface Factor {
 }
 
 /** One thing that the model may have wrong. Its unit is `sigma`, so its prior has mean 0 and standard deviation 1. */
-export interface Parameter {
+export interface Parameter extends PriorShape {
   name: string;
   sigma: number;
+}
+
+/** How a prior differs from a normal distribution. */
+export interface PriorShape {
+  /** The least and the greatest error that is possible, in the unit of `sigma`. */
+  bounds?: [number, number];
+  /** Parameters of one group share an unknown scale, which gives their prior heavy tails. */
+  scaleGroup?: string;
 }
 
 export class Parameters {
@@ -24,9 +32,9 @@ export class Parameters {
    * Terms of one name move together, each by `scale` times the parameter's error.
    * A quantity that is known exactly gets none.
    */
-  term(name: string, sigma: number, scale = 1): Term[] {
+  term(name: string, sigma: number, scale = 1, shape?: PriorShape): Term[] {
     if (sigma * scale === 0) return [];
-    const parameter = this.indices.get(name) ?? this.list.push({ name, sigma }) - 1;
+    const parameter = this.indices.get(name) ?? this.list.push({ name, sigma, ...shape }) - 1;
     this.indices.set(name, parameter);
     return [{ parameter, slope: sigma * scale }];
   }
@@ -38,6 +46,10 @@ export function shiftOf(terms: readonly Term[], values: Float64Array): number {
   return shift;
 }
 
+export function scaledTerms(terms: readonly Term[], by: number): Term[] {
+  return terms.map(({ parameter, slope }) => ({ parameter, slope: slope * by }));
+}
+
 export function productOf(factors: readonly Factor[], values: Float64Array): number {
   let product = 1;
   for (const { base, terms } of factors) product *= base + shiftOf(terms, values);
@@ -46,9 +58,39 @@ export function productOf(factors: readonly Factor[], values: Float64Array): num
 
 /** The derivatives of `productOf`, by the product rule. A parameter may appear more than once. */
 export function productSlopes(factors: readonly Factor[], values: Float64Array): Term[] {
-  if (factors.length === 1) return factors[0].terms;
-  return factors.flatMap(({ terms }, index) => {
-    const others = productOf(factors.toSpliced(index, 1), values);
-    return terms.map(({ parameter, slope }) => ({ parameter, slope: slope * others }));
+  const slopes: Term[] = [];
+  factors.forEach(({ terms }, index) => {
+    if (terms.length === 0) return;
+    let others = 1;
+    for (let at = 0; at < factors.length; at++)
+      if (at !== index) others *= factors[at].base + shiftOf(factors[at].terms, values);
+    for (const { parameter, slope } of terms) slopes.push({ parameter, slope: slope * others });
   });
+  return slopes;
+}
+
+/**
+ * The parameters that last from one fault to the next, so that a feeder can learn them. Each is a correction to the
+ * model or to a sensor's reading, as a fraction unless it says otherwise.
+ */
+export const PARAMETER_NAMES = {
+  commonLength: 'all lengths',
+  resistance: 'resistance',
+  inductance: 'inductance',
+  capacitance: 'capacitance',
+  earthReturn: 'earth return',
+  earthResistance: 'earth resistance',
+  earthInductance: 'earth inductance',
+  length: (line: string): string => `length ${line}`,
+  conductor: (line: string): string => `conductor ${line}`,
+  gain: (monitor: string, channel: string): string => `gain ${monitor} ${channel}`,
+  /** In radians at power frequency: one that grows with frequency like a delay, and one that falls like a core's. */
+  skew: (monitor: string, channel: string): string => `skew ${monitor} ${channel}`,
+  lead: (monitor: string, channel: string): string => `lead ${monitor} ${channel}`,
+};
+
+export function isLasting({ name }: Parameter): boolean {
+  return Object.values(PARAMETER_NAMES).some((known) =>
+    typeof known === 'string' ? name === known : name.startsWith(`${known('', '').trim()} `),
+  );
 }

@@ -1,8 +1,8 @@
 import { CHANNEL_NAMES, NotObservableError, type PhasorPair } from '#domain';
 import { leastBy } from '#numerics';
-import { bestPlaceOf } from '../../posterior/finding.js';
+import { widthM } from '../../posterior/finding.js';
 import type { Likelihood } from '../../posterior/likelihood.js';
-import { type Family, type FaultCase, type Method, type MethodResults, ifObservable, isSkipped } from '../method.js';
+import { type Family, type FaultCase, type Method, type MethodResults, isSkipped } from '../method.js';
 import { isFull, readingsOf } from './core/readings.js';
 import { likelihoodOf, misfitOnSpan, MOST_DEVIATIONS, type SectionEstimate } from './core/section-estimate.js';
 import { tapFinder } from './core/two-ends.js';
@@ -86,13 +86,9 @@ function fromBothEnds(faultCase: FaultCase, results: MethodResults): Likelihood 
 }
 
 function sharpest({ topology }: FaultCase, results: MethodResults): Likelihood | undefined {
-  const widthM = (likelihood: Likelihood): number => {
-    const [lowM, highM] = ifObservable(() => bestPlaceOf(likelihood, topology))?.intervalM ?? [0, Infinity];
-    return highM - lowM;
-  };
   for (let rank = 1; METHODS.some(([, own]) => own === rank); rank++) {
     const answers = METHODS.flatMap(([method, own]) => (own === rank && answerOf(method, results)) || []);
-    const best = leastBy(answers, widthM);
+    const best = leastBy(answers, (answer) => widthM(answer, topology));
     if (best) return best;
   }
   return undefined;

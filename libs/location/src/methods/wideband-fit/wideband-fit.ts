@@ -6,12 +6,12 @@ import { type FaultType, LimitError, NotObservableError, type WaveformCapture } 
 import type { Likelihood } from '../../posterior/likelihood.js';
 import { allowingForFewSamples } from './uncertainty/few-samples.js';
 import { type FaultCase, defineMethod, ifObservable, withTransients } from '../method.js';
-import { type Attempt, attemptFit } from './finding.js';
-import { POOR_MISFIT_SHARE } from './uncertainty/misfit.js';
+import { type Attempt, attemptFit } from './attempt.js';
+import { POOR_MISFIT_FRACTION } from './uncertainty/misfit.js';
 
-/** A clock is doubted when the misfit reaches this share of the peak voltage, or it was moved by this many deviations. */
-const DOUBTED = { misfitShare: 0.005, clockStrain: 3 };
-/** A further monitor is doubted only if the fit without its clock, or without it, is this many times closer. */
+/** A clock is suspect from this misfit, or when the fit moved it by this many standard deviations. Judgements. */
+const SUSPECT = { misfitFraction: 0.005, clockSigmas: 3 };
+/** A further monitor is set aside only if the fit without its clock, or without it, is this many times closer. */
 const CLOSER = { withoutClock: 2, withoutMonitor: 5 };
 
 export const widebandFit = defineMethod('wideband-fit', (whole) => {
@@ -30,19 +30,22 @@ function withSoundMonitors(first: Attempt, faultCase: FaultCase, type: FaultType
   let best = first;
   const prefer = (waveforms: WaveformCapture[], closer: number, warning: string): void => {
     const next = ifObservable(() => attemptWithinLimits({ ...faultCase, waveforms }, type));
-    if (!next || next.misfitShare * closer >= best.misfitShare) return;
+    if (!next || next.misfitFraction * closer >= best.misfitFraction) return;
     best = { ...next, likelihood: { ...next.likelihood, warnings: [warning, ...(next.likelihood.warnings ?? [])] } };
   };
 
   const synchronised = faultCase.waveforms.filter(({ waveform }) => waveform.synchronised);
-  if (synchronised.length > 1 && (first.misfitShare > DOUBTED.misfitShare || first.clockStrain > DOUBTED.clockStrain)) {
+  if (
+    synchronised.length > 1 &&
+    (first.misfitFraction > SUSPECT.misfitFraction || first.clockSigmas > SUSPECT.clockSigmas)
+  ) {
     prefer(
       faultCase.waveforms.map((capture) => ({ ...capture, waveform: { ...capture.waveform, synchronised: false } })),
       CLOSER.withoutClock,
       `the clocks of ${first.monitors.join(' and ')} disagree, so the records were lined up by their waveforms`,
     );
   }
-  if (best.misfitShare > 2 * POOR_MISFIT_SHARE) {
+  if (best.misfitFraction > 2 * POOR_MISFIT_FRACTION) {
     prefer(
       faultCase.waveforms.filter((capture) => !isOther(capture)),
       CLOSER.withoutMonitor,

@@ -3,8 +3,10 @@
 // it would be amplified by whatever resonates beyond, and the fit would flee to the capacitor banks.
 // A residual vector holds each terminal's samples, and then each terminal's mismatch before the fault.
 import { type Point, type Site, type SpectralMatrix, type Spectrum, inner, mix } from '#network/wideband';
-import { legCurrentsOf, reversalsOf } from '../fault/conduction.js';
+import { arcShapes } from '../fault/arc.js';
+import { legCurrentsOf } from '../fault/conduction.js';
 import { type FaultTerm, ohmsOf } from '../fault/fault-terms.js';
+import type { PriorState } from './prior.js';
 import type { Problem } from '../problem.js';
 import { Response } from '../model/response.js';
 import { slopesOf } from '../model/sensitivity.js';
@@ -17,9 +19,10 @@ export interface Guess {
   fault: Float64Array;
   /** By the model's parameters. */
   model: Float64Array;
+  prior: PriorState;
 }
 
-/** Sites this far to each side of the guess give the slope along the line. */
+/** Sites this far to each side of the guess give the slope along the line. It is about an interval's half-width. */
 export const STENCIL_M = 150;
 
 export class Linearisation {
@@ -52,7 +55,7 @@ export class Linearisation {
       legCurrentsOf(measured, law.legs, circuit.swept().currents),
     );
 
-    const arcs = this.legCurrents.map((current) => source.arcShapes(reversalsOf(current, measured)));
+    const arcs = this.legCurrents.map((current) => arcShapes(current, measured, source.startS));
     const sourceOf = (term: FaultTerm, free: number): Spectrum => {
       if (term.quantity === 'extra' && term.free === free) return source.extras[term.extra];
       if (term.quantity !== 'arc') return transient.zero();

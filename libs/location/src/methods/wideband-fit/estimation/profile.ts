@@ -4,9 +4,10 @@
 import { NotObservableError } from '#domain';
 import { type Piece, type Site, type Workspace, otherEnd } from '#network/wideband';
 import { backSubstitute, choleskyFactor, dot, forwardSubstitute } from '#numerics';
-import { ARC, type Held, priorSigmaOf } from '../fault/fault-terms.js';
+import { type Held, priorSigmaOf } from '../fault/fault-terms.js';
 import type { Guess, Linearisation } from './linearisation.js';
-import { type Stretch, lowestPoint } from './cost-parabola.js';
+import { type CostParabola, lowestPoint } from './cost-parabola.js';
+import type { PriorState } from './prior.js';
 import type { Whitening } from './whitening.js';
 
 interface Projection {
@@ -18,7 +19,7 @@ interface Projection {
 export interface Solution {
   guess: Guess;
   cost: number;
-  stretch: Stretch;
+  parabola: CostParabola;
   /** Unweighted, after the step. */
   residual: Float64Array;
 }
@@ -34,7 +35,8 @@ export class Profile {
   private readonly columns: number[];
   private readonly normal: Float64Array;
   private readonly values: Float64Array;
-  private precisions: number[] = [];
+  private priorPull: Float64Array = new Float64Array(0);
+  private state: PriorState;
   private factor: Float64Array = new Float64Array(0);
   private priorCost = 0;
   private readonly whites = new Map<Site, { white: number; pull: Float64Array }>();
@@ -54,45 +56,65 @@ export class Profile {
         this.normal[row * size + column] = this.dot(this.columns[row], this.columns[column]);
     }
     this.values = Float64Array.of(...linear.guess.fault, ...linear.guess.model);
-    this.hold({ resistance: false, arc: false }, 0);
+    this.state = linear.guess.prior;
+    this.constrain({ resistance: false, arc: false, lag: false }, this.state);
   }
 
-  /** Holds terms at zero. `penalty` is added to the cost, for the terms that are left free. */
-  hold(held: Held, penalty: number): void {
+  /** Sets the priors. `penalty` is added to the cost, for the fault's terms that are left free. */
+  constrain(held: Held, state: PriorState, penalty = 0): void {
     const { problem, guess } = this.linear;
     const size = this.columns.length;
-    this.precisions = this.columns.map((_, index) =>
-      index < problem.terms.length ? priorSigmaOf(problem.terms[index], guess.fault, held, problem.peakVolts) ** -2 : 1,
-    );
+    const first = problem.terms.length;
+    this.state = state;
     this.factor = this.normal.slice();
-    this.precisions.forEach((precision, index) => (this.factor[index * size + index] += precision));
+    this.priorPull = new Float64Array(size);
+    this.priorCost = penalty;
+    problem.terms.forEach((term, index) => {
+      const precision = priorSigmaOf(term, guess.fault, held, problem.peakVolts) ** -2;
+      this.factor[index * size + index] += precision;
+      this.priorPull[index] = precision * guess.fault[index];
+      this.priorCost += precision * guess.fault[index] ** 2;
+    });
+    this.priorCost += problem.prior.quadratic(state, guess.model, (row, column, precision, pull) => {
+      this.factor[(first + row) * size + first + column] += precision;
+      this.priorPull[first + row] += pull;
+    });
     if (!choleskyFactor(this.factor, size)) throw new NotObservableError('the record does not determine the fault');
-    this.priorCost = this.precisions.reduce(
-      (total, precision, index) => total + precision * this.values[index] ** 2,
-      penalty,
-    );
     this.projections.clear();
   }
 
-  /** The standard deviation of the arc voltage at a given place. */
-  arcDeviationVolts(): number {
-    const unit = new Float64Array(this.columns.length);
-    unit[ARC] = 1;
-    const reduced = forwardSubstitute(this.factor, unit);
-    return Math.sqrt(dot(reduced, reduced));
+  /** Of some unknowns at a given place: their part of the inverse of the normal matrix. */
+  covariance(unknowns: readonly number[]): number[][] {
+    const columns = unknowns.map((at) =>
+      forwardSubstitute(this.factor, new Float64Array(this.columns.length).with(at, 1)),
+    );
+    return columns.map((a) => columns.map((b) => dot(a, b)));
   }
 
-  stretchOf(piece: Piece): Stretch {
+  variance(unknown: number): number {
+    return this.covariance([unknown])[0][0];
+  }
+
+  /** How far each unknown moves when the place moves from one end of a piece to the other. */
+  driftAlong(piece: Piece): Float64Array {
+    const [from, to] = [this.project(piece.from), this.project(piece.to)];
+    return backSubstitute(
+      this.factor,
+      from.reduced.map((value, n) => value - to.reduced[n]),
+    );
+  }
+
+  parabolaOf(piece: Piece): CostParabola {
     const [from, to] = [this.project(piece.from), this.project(piece.to)];
     const inner = (a: Projection, b: Projection): number =>
       this.dot(a.white, b.white) + this.priorCost - dot(a.reduced, b.reduced);
     return { piece, atFrom: inner(from, from), across: inner(from, to), atTo: inner(to, to) };
   }
 
-  /** The stretches around the linearisation's site, as far as the cost stays within `margin` of the least. */
-  around(margin: number): Stretch[] {
+  /** The parabolas around the linearisation's site, as far as the cost stays within `margin` of the least. */
+  around(margin: number): CostParabola[] {
     const { problem, site } = this.linear;
-    const met = new Map<Piece, Stretch>();
+    const met = new Map<Piece, CostParabola>();
     const queue = new Map([[site, -Infinity]]);
     let least = Infinity;
     for (const [from, cost] of queue) {
@@ -105,43 +127,40 @@ export class Profile {
           if (problem.model.plan.lines[piece.line].kind !== 'line' && !queue.has(far)) queue.set(far, cost);
           continue;
         }
-        const stretch = this.stretchOf(piece);
-        met.set(piece, stretch);
-        least = Math.min(least, lowestPoint(stretch).cost);
-        if (!queue.has(far)) queue.set(far, far === piece.to ? stretch.atTo : stretch.atFrom);
+        const parabola = this.parabolaOf(piece);
+        met.set(piece, parabola);
+        least = Math.min(least, lowestPoint(parabola).cost);
+        if (!queue.has(far)) queue.set(far, far === piece.to ? parabola.atTo : parabola.atFrom);
       }
     }
     return [...met.values()];
   }
 
-  /** The best of everything at the lowest point of a stretch. */
-  solve(stretch: Stretch): Solution {
-    const { point, share, cost } = lowestPoint(stretch);
-    const { from, to } = stretch.piece;
+  /** The best of everything at the lowest point of a parabola. */
+  solve(parabola: CostParabola): Solution {
+    const { point, fraction, cost } = lowestPoint(parabola);
+    const { from, to } = parabola.piece;
     const [first, last] = [this.project(from).reduced, this.project(to).reduced];
     const step = backSubstitute(
       this.factor,
-      first.map((value, n) => value + share * (last[n] - value)),
+      first.map((value, n) => value + fraction * (last[n] - value)),
     );
     const [start, end] = [this.linear.residualAt(from), this.linear.residualAt(to)];
-    const residual = this.linear.valuesAt(this.stepped(start, end, share, this.linear.columns, step));
+    const residual = this.linear.valuesAt(this.stepped(start, end, fraction, this.linear.columns, step));
     const values = this.values.map((value, index) => value - step[index]);
     const split = this.linear.problem.terms.length;
     return {
-      guess: { point, fault: values.slice(0, split), model: values.slice(split) },
+      guess: { point, fault: values.slice(0, split), model: values.slice(split), prior: this.state },
       cost,
-      stretch,
+      parabola,
       residual,
     };
   }
 
-  /** The share of a place's standard deviation that is due to noise and not to the model's priors. */
-  noiseShare({ piece }: Stretch): number {
+  /** The fraction of a place's standard deviation that is due to noise and not to the model's priors. */
+  noiseFraction({ piece }: CostParabola): number {
     const [from, to] = [this.project(piece.from), this.project(piece.to)];
-    const step = backSubstitute(
-      this.factor,
-      to.reduced.map((value, n) => value - from.reduced[n]),
-    );
+    const step = this.driftAlong(piece).map((drift) => -drift);
     const slope = this.workspace.copy(to.white, this.linear.size);
     this.workspace.add(slope, from.white, -1, this.linear.size);
     const left = this.stepped(slope, slope, 0, this.columns, step);
@@ -152,12 +171,12 @@ export class Profile {
     return this.workspace.dot(a, b, this.linear.size);
   }
 
-  /** The vector that lies a share of the way between two, less the columns times a step. */
-  private stepped(from: number, to: number, share: number, columns: number[], step: Float64Array): number {
+  /** The vector that lies a fraction of the way between two, less the columns times a step. */
+  private stepped(from: number, to: number, fraction: number, columns: number[], step: Float64Array): number {
     const { size } = this.linear;
     const vector = this.workspace.copy(from, size);
-    this.workspace.add(vector, from, -share, size);
-    this.workspace.add(vector, to, share, size);
+    this.workspace.add(vector, from, -fraction, size);
+    this.workspace.add(vector, to, fraction, size);
     columns.forEach((column, index) => this.workspace.add(vector, column, -step[index], size));
     return vector;
   }
@@ -171,7 +190,7 @@ export class Profile {
       whitened = { white, pull: this.values.map((_, index) => this.dot(this.columns[index], white)) };
       this.whites.set(site, whitened);
     }
-    const gradient = whitened.pull.map((pull, index) => pull + this.precisions[index] * this.values[index]);
+    const gradient = whitened.pull.map((pull, index) => pull + this.priorPull[index]);
     projection = { white: whitened.white, reduced: forwardSubstitute(this.factor, gradient) };
     this.projections.set(site, projection);
     return projection;

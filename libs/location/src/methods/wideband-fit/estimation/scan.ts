@@ -7,10 +7,10 @@ import { ARC, EARTH, RESISTANCE } from '../fault/fault-terms.js';
 import type { Guess } from './linearisation.js';
 import type { Problem } from '../problem.js';
 import { Response } from '../model/response.js';
-import { type Stretch, lowestPoint, valleysOf } from './cost-parabola.js';
+import { type CostParabola, lowestPoint, localMinimaOf } from './cost-parabola.js';
 import { withFaultCircuit } from '../fault/fault-circuit.js';
 
-/** The recorder's filter has rung down this many of its samples after the inception. */
+/** A fourth-order filter at a third of the sample rate has rung down this many samples after the inception. */
 const SETTLING_SAMPLES = 6;
 /** Of three phases' voltages, only the differences are free of the star point's. */
 const DIFFERENCES = [[Math.SQRT1_2, -Math.SQRT1_2, 0], [1, 1, -2].map((weight) => weight / Math.sqrt(6))];
@@ -20,11 +20,11 @@ interface SiteFit {
   fault: Float64Array;
 }
 
-/** A starting guess in each valley of the misfit, the lowest first. */
-export function scan(problem: Problem): { guess: Guess; cost: number }[] {
+/** A starting guess in each local minimum of the misfit, the lowest first. */
+export function scan(problem: Problem): Guess[] {
   const { workspace } = problem.model.band;
   const mark = workspace.used;
-  const model = new Float64Array(problem.model.parameterCount);
+  const model = problem.prior.mean;
   const response = new Response(problem.model, model, []);
   const fits = new Map<Site, SiteFit>();
   const fitAt = (site: Site): SiteFit => {
@@ -32,18 +32,18 @@ export function scan(problem: Problem): { guess: Guess; cost: number }[] {
     fits.set(site, fit);
     return fit;
   };
-  const stretches = response.mesh.pieces
+  const parabolas = response.mesh.pieces
     .filter((piece) => problem.canFault(piece))
-    .map((piece): Stretch => {
+    .map((piece): CostParabola => {
       const [from, to] = [fitAt(piece.from).residual, fitAt(piece.to).residual];
       return { piece, atFrom: dot(from, from), across: dot(from, to), atTo: dot(to, to) };
     });
   workspace.used = mark;
-  return valleysOf(stretches).map((stretch) => {
-    const { point, share, cost } = lowestPoint(stretch);
-    const [from, to] = [fitAt(stretch.piece.from).fault, fitAt(stretch.piece.to).fault];
-    const fault = from.map((value, term) => Math.max(0, value + share * (to[term] - value)));
-    return { cost, guess: { point, model, fault } };
+  return localMinimaOf(parabolas).map((parabola) => {
+    const { point, fraction } = lowestPoint(parabola);
+    const [from, to] = [fitAt(parabola.piece.from).fault, fitAt(parabola.piece.to).fault];
+    const fault = from.map((value, term) => Math.max(0, value + fraction * (to[term] - value)));
+    return { point, model, fault, prior: problem.prior.start };
   });
 }
 

@@ -1,110 +1,117 @@
-// Gauss-Newton from the scan's best guess, then from the valleys that rival it.
+// Finds the best state of the network and the best place, and then fits the other local minima that rival it.
+// The margins are differences of cost, and were set by trial on simulated faults.
 import { NotObservableError } from '#domain';
 import type { Point } from '#network/wideband';
 import { leastBy } from '#numerics';
-import { ARC, EARTH, RESISTANCE } from '../fault/fault-terms.js';
-import { type Guess, Linearisation, STENCIL_M } from './linearisation.js';
-import { POOR_MISFIT_SHARE, misfitOf } from '../uncertainty/misfit.js';
+import { EARTH } from '../fault/fault-terms.js';
 import type { Problem } from '../problem.js';
-import { type Fit, Profile, type Solution } from './profile.js';
+import { POOR_MISFIT_FRACTION, misfitOf } from '../uncertainty/misfit.js';
+import { type CostParabola, curvatureAllowance, localMinimaOf, lowestPoint, raised } from './cost-parabola.js';
+import { converge, convergeUnder, descend, plainWeights, scoreOf } from './gauss-newton.js';
+import { type Guess, Linearisation, STENCIL_M } from './linearisation.js';
+import type { Fit, Profile, Solution } from './profile.js';
 import { scan } from './scan.js';
-import { type Stretch, deviationM, lowestPoint, raised, valleysOf } from './cost-parabola.js';
 import { Whitening } from './whitening.js';
 
-/** A poor fit may have started in the wrong valley. */
+/** A poor fit may have started near the wrong minimum. */
 const MOST_STARTS = 3;
-const MOST_STEPS = 7;
-/** A step of the model's parameters that is longer than this, in their priors' deviations, calls for another. */
-const SETTLED_PARAMETER_STEP = 1.5;
-const LONGEST_PARAMETER_STEP = 4;
-const NEAR = { parameterStep: 2, resistanceShare: 0.15 };
-/** An arc counts when its voltage is this many deviations above zero. */
-const ARC_DEVIATIONS = 3;
-const OPEN_OHM = 1e5;
-const MOST_REWEIGHINGS = 3;
-/** For each sample. Weights that suit their residuals give about 0.85. */
-const SHRUNKEN_COST = 0.7;
-/** A large network has too many to fit, so there they are all judged with the best one's slopes. */
+/** A large network has too many rivals to fit, so there they are all judged with the best one's slopes. */
 const MOST_RIVALS = 3;
-/** The residuals' bend along a piece, as a share of their change along it. */
-const BEND = { most: 0.3, halfAtM: 1000 };
-/** A valley this much costlier than the best cannot catch up: judged with the best one's slopes, and with its own. */
+/** A minimum this much costlier than the best cannot catch up: judged with the best one's slopes, and with its own. */
 const RIVAL_MARGIN = { untried: 800, tried: 250 };
+/** Nor can a state that is this much costlier after as many steps. */
+const STATE_MARGIN = 60;
+/** A bank in the wrong state leaves more than this fraction of the voltage unexplained, unless it hardly matters. */
+const CLOSE_MISFIT_FRACTION = 0.0015;
 /** Places costlier than the best by this much have no probability to speak of. */
-export const NEGLIGIBLE_COST = 60;
+const NEGLIGIBLE_COST = 60;
+/** Stands for a star point with no path to the earth. */
+const OPEN_OHM = 1e5;
 
 export interface Search {
   best: Fit;
   /** The cost along every line that can fault, and then more exactly around each rival, by its weights and the best's. */
-  surveys: Stretch[][];
+  curves: CostParabola[][];
 }
 
-export function search(problem: Problem): Search {
-  const fits: Fit[] = [];
-  for (const { guess } of scan(problem).slice(0, MOST_STARTS)) {
-    fits.push(converge(problem, problem.law.legs.length === 3 ? earthedOrNot(problem, guess) : guess));
-    if (misfitOf(fits[fits.length - 1]).share < POOR_MISFIT_SHARE) break;
+/** `problems` differ in the state of the network, the likeliest first. */
+export function search(problems: readonly (() => Problem)[]): Search {
+  const fits = [inBestState(problems)];
+  const { problem } = fits[0].profile.linear;
+  const isPoor = (fit: Fit): boolean => misfitOf(fit).fraction >= POOR_MISFIT_FRACTION;
+  for (const guess of isPoor(fits[0]) ? scan(problem).slice(1, MOST_STARTS) : []) {
+    if (fits.every(isPoor)) fits.push(converge(problem, earthedOrNot(problem, guess)));
   }
-  let best = leastBy(fits, scoreOf);
-  if (!best) throw new NotObservableError('the model gives no finite answer for this record');
-  let everywhere = stretchesOf(best.profile);
+  let best = leastBy(fits, scoreOf) ?? fits[0];
+  let everywhere = parabolasOf(best.profile);
   const tried = fits.map(({ solution }) => solution.guess.point);
   for (let round = 0; round < (problem.isLarge ? 0 : MOST_RIVALS); round++) {
-    const { solution } = best;
-    const untried = valleysOf(everywhere).filter((stretch) => isRival(stretch, solution, tried));
-    const valley = leastBy(untried, (stretch) => lowestPoint(stretch).cost - coarseness(stretch));
-    if (!valley) break;
-    const { guess } = best.profile.solve(valley);
-    const rival = challenge(best, guess);
+    const { solution, profile } = best;
+    const untried = localMinimaOf(everywhere).filter((parabola) => isRival(parabola, solution, tried));
+    const minimum = leastBy(untried, (parabola) => lowestPoint(parabola).cost - curvatureAllowance(parabola));
+    if (!minimum) break;
+    const { guess } = profile.solve(minimum);
+    const rival = convergeUnder(profile.whitening, problem, guess, solution.cost + RIVAL_MARGIN.tried);
     tried.push(guess.point, rival.solution.guess.point);
     fits.push(rival);
     if (scoreOf(rival) >= scoreOf(best)) continue;
     best = rival;
-    everywhere = stretchesOf(best.profile);
+    everywhere = parabolasOf(best.profile);
   }
   let rivals = fits.filter((fit) => fit !== best);
   // Several ports share much of their noise, which only sharp weights cancel.
-  if (problem.monitors.length > 1 && misfitOf(best).share === 0) {
+  if (problem.monitors.length > 1 && misfitOf(best).fraction === 0) {
     [best, ...rivals] = [best, ...rivals].map(sharpened);
-    everywhere = stretchesOf(best.profile);
+    everywhere = parabolasOf(best.profile);
   }
   const { whitening } = best.profile;
   const others = rivals
     .flatMap(({ profile }) => [profile, descend(profile.linear, whitening).profile])
     .map((profile) =>
-      profile.around(NEGLIGIBLE_COST).map((s) => raised(s, profile.whitening.penalty - whitening.penalty)),
+      profile
+        .around(NEGLIGIBLE_COST)
+        .map((s) => raised(s, profile.whitening.logDeterminant - whitening.logDeterminant)),
     );
-  return { best, surveys: [everywhere, ...others] };
+  return { best, curves: [everywhere, ...others] };
+}
+
+/** Fits the likeliest state, and then the others for as long as the fit is not close. */
+function inBestState([likeliest, ...others]: readonly (() => Problem)[]): Fit {
+  const first = likeliest();
+  const start = scan(first).at(0);
+  if (!start) throw new NotObservableError('the model gives no finite answer for this record');
+  const guess = earthedOrNot(first, start);
+  const leastByStep: number[] = [];
+  const isHopeless = (fit: Fit, step: number): boolean => {
+    leastByStep[step] = Math.min(leastByStep[step] ?? Infinity, scoreOf(fit));
+    return scoreOf(fit) > leastByStep[step] + STATE_MARGIN;
+  };
+  let best = converge(first, guess, isHopeless);
+  for (const next of others) {
+    if (misfitOf(best).fraction < CLOSE_MISFIT_FRACTION) break;
+    const problem = next();
+    const fit = converge(problem, { ...guess, model: problem.prior.mean, prior: problem.prior.start }, isHopeless);
+    if (scoreOf(fit) < scoreOf(best)) best = fit;
+  }
+  return best;
 }
 
 function sharpened({ profile: { linear }, solution }: Fit): Fit {
   return descend(linear, Whitening.learn(linear.problem, solution.residual, 'sharp'));
 }
 
-/** Weights flatter the residuals that they were learnt from, so each fit has its own and pays for them. */
-function scoreOf({ profile, solution }: Fit): number {
-  return solution.cost + profile.whitening.penalty;
-}
-
-function isRival(stretch: Stretch, best: Solution, tried: readonly Point[]): boolean {
-  const { point, cost } = lowestPoint(stretch);
-  const { from, to, toM, fromM } = stretch.piece;
-  const isBest = [best.stretch.piece.from, best.stretch.piece.to].some((site) => site === from || site === to);
+function isRival(parabola: CostParabola, best: Solution, tried: readonly Point[]): boolean {
+  const { point, cost } = lowestPoint(parabola);
+  const { from, to, toM, fromM } = parabola.piece;
+  const isBest = [best.parabola.piece.from, best.parabola.piece.to].some((site) => site === from || site === to);
   const isTried = ({ line, offsetM }: Point): boolean =>
     line === point.line && Math.abs(offsetM - point.offsetM) < Math.max(2 * STENCIL_M, toM - fromM);
-  return !isBest && !tried.some(isTried) && cost - coarseness(stretch) < best.cost + RIVAL_MARGIN.untried;
-}
-
-/** How much of a stretch's lowest cost may come from taking the residuals to run straight along it. */
-function coarseness(stretch: Stretch): number {
-  const { share } = lowestPoint(stretch);
-  const lengthM = stretch.piece.toM - stretch.piece.fromM;
-  const bend = (BEND.most * lengthM) / (lengthM + BEND.halfAtM);
-  return ((bend * share * (1 - share) * lengthM) / deviationM(stretch)) ** 2;
+  return !isBest && !tried.some(isTried) && cost - curvatureAllowance(parabola) < best.cost + RIVAL_MARGIN.untried;
 }
 
 /** A three-phase fault's star point is too far from earthed to open for the fit to find its way between the two. */
 function earthedOrNot(problem: Problem, earthed: Guess): Guess {
+  if (problem.law.legs.length < 3) return earthed;
   const { workspace } = problem.model.band;
   const mark = workspace.used;
   const linears = [earthed, { ...earthed, fault: earthed.fault.with(EARTH, OPEN_OHM) }].map(
@@ -117,93 +124,7 @@ function earthedOrNot(problem: Problem, earthed: Guess): Guess {
   return high.cost < low.cost ? { ...high.guess, fault: high.guess.fault.with(EARTH, OPEN_OHM) } : low.guess;
 }
 
-function stretchesOf(profile: Profile): Stretch[] {
+function parabolasOf(profile: Profile): CostParabola[] {
   const { response, problem } = profile.linear;
-  return response.mesh.pieces.filter((piece) => problem.canFault(piece)).map((piece) => profile.stretchOf(piece));
-}
-
-/** Steps until the place, the model and the weights, which are learnt on the way, have all settled. */
-function converge(problem: Problem, start: Guess): Fit {
-  const { workspace } = problem.model.band;
-  const mark = workspace.used;
-  let fit: Fit | undefined;
-  for (let step = 1, guess = start; ; step++, guess = towards(guess, fit.solution.guess)) {
-    workspace.used = mark;
-    // The scan's guess lacks the first instants of the current, which are much of a brief fault.
-    const last = step === 2 && problem.isBrief ? undefined : fit?.profile.linear;
-    const linear = new Linearisation(problem, guess, last && isNear(last, guess) ? last.modelSlopes : undefined);
-    fit = reweigh(linear, (fit ?? descend(linear, plainWeights(linear))).solution);
-    if (step === MOST_STEPS || (step > 1 && isSettled(guess, fit.solution))) return fit;
-  }
-}
-
-/** Fits a rival with the best fit's weights for as long as it has a chance, and at last with its own. */
-function challenge({ profile, solution }: Fit, start: Guess): Fit {
-  const { problem } = profile.linear;
-  const { workspace } = problem.model.band;
-  const mark = workspace.used;
-  for (let step = 1, guess = start; ; step++) {
-    workspace.used = mark;
-    const fit = descend(new Linearisation(problem, guess), profile.whitening);
-    const hopeless = fit.solution.cost - coarseness(fit.solution.stretch) > solution.cost + RIVAL_MARGIN.tried;
-    if (step === MOST_STEPS || hopeless || isSettled(guess, fit.solution))
-      return reweigh(fit.profile.linear, fit.solution);
-    guess = towards(guess, fit.solution.guess);
-  }
-}
-
-/** Whether the model's slopes at one guess will do for the next. A large network's lines are short. */
-function isNear({ problem, guess: before }: Linearisation, { point, fault, model }: Guess): boolean {
-  const ohms = before.fault[RESISTANCE];
-  return (
-    (problem.isLarge ||
-      (point.line === before.point.line && Math.abs(point.offsetM - before.point.offsetM) < 2 * STENCIL_M)) &&
-    Math.abs(fault[RESISTANCE] - ohms) < NEAR.resistanceShare * (1 + ohms) &&
-    model.every((value, index) => Math.abs(value - before.model[index]) < NEAR.parameterStep)
-  );
-}
-
-/** The model is far from linear over a long step, where an admittance might even turn negative. */
-function towards(from: Guess, to: Guess): Guess {
-  const steps = to.model.map((value, index) => value - from.model[index]);
-  const share = Math.min(1, LONGEST_PARAMETER_STEP / Math.max(0, ...steps.map(Math.abs)));
-  return { ...to, model: from.model.map((value, index) => value + share * steps[index]) };
-}
-
-function isSettled(before: Guess, { guess, stretch }: Solution): boolean {
-  const { piece } = stretch;
-  const nearM = Math.max(STENCIL_M / 2, deviationM(stretch));
-  const sameLine = guess.point.line === before.point.line;
-  const placed = sameLine
-    ? Math.abs(guess.point.offsetM - before.point.offsetM) <= nearM
-    : piece.toM - piece.fromM <= 2 * Math.max(STENCIL_M, nearM);
-  const parameterStep = Math.hypot(...guess.model.map((value, index) => value - before.model[index]));
-  return placed && parameterStep <= SETTLED_PARAMETER_STEP && coarseness(stretch) < 1;
-}
-
-function plainWeights(linear: Linearisation): Whitening {
-  return Whitening.learn(linear.problem, linear.valuesAt(linear.residualAt(linear.site)), 'plain');
-}
-
-/** Learns the weights from the last residuals and solves, again while the residuals shrink well below the weights. */
-function reweigh(linear: Linearisation, last: Solution, rounds = MOST_REWEIGHINGS): Fit {
-  const fit = descend(linear, Whitening.learn(linear.problem, last.residual));
-  const shrank = fit.solution.cost < SHRUNKEN_COST * fit.profile.whitening.count;
-  return shrank && rounds > 1 ? reweigh(linear, fit.solution, rounds - 1) : fit;
-}
-
-/** The lowest point of the valley that the linearisation lies in. */
-function descend(linear: Linearisation, whitening: Whitening): Fit {
-  const profile = new Profile(linear, whitening);
-  const lowest = (): Solution => {
-    const stretch = leastBy(profile.around(0), (candidate) => lowestPoint(candidate).cost);
-    if (!stretch) throw new NotObservableError('the model gives no finite answer for this record');
-    return profile.solve(stretch);
-  };
-  const arc = lowest().guess.fault[ARC] < ARC_DEVIATIONS * profile.arcDeviationVolts();
-  const penalty = arc ? 0 : ARC_DEVIATIONS ** 2;
-  if (arc) profile.hold({ arc, resistance: false }, penalty);
-  const resistance = lowest().guess.fault[RESISTANCE] < 0;
-  if (resistance || !arc) profile.hold({ arc, resistance }, penalty);
-  return { profile, solution: lowest() };
+  return response.mesh.pieces.filter((piece) => problem.canFault(piece)).map((piece) => profile.parabolaOf(piece));
 }

@@ -9,13 +9,14 @@ import type { Problem } from '../problem.js';
 /**
  * The ridge holds back the prediction, so that no part of the band is trusted far above the rest. Sharp weights get
  * the most out of pure noise, but would learn to ignore the misfit of a wrong place. Plain ones only scale the rows.
+ * The lags and ridges were chosen on simulated faults.
  */
 const GRADES = { plain: { lags: 0, ridge: 0 }, soft: { lags: 3, ridge: 0.02 }, sharp: { lags: 6, ridge: 0.002 } };
-/** No model or recorder is better than this share of the voltage. */
-const LEAST_DEVIATION_SHARE = 2e-5;
-/** The variance may swell and fade over this many samples to each side. */
+/** A fraction of the peak voltage: about one step of a 16-bit recorder. */
+const LEAST_SIGMA_FRACTION = 2e-5;
+/** The variance may swell and fade over this many samples to each side: a sixth of a cycle, usually. */
 const ENVELOPE_SAMPLES = 8;
-/** A state before the fault that is missed by more than this many deviations is let go. */
+/** A state before the fault that is missed by more than this many deviations counts as missed by that many. */
 const STEADY_OUTLIER = 2;
 
 interface RowFilter {
@@ -56,7 +57,7 @@ export class Whitening {
       backs.map(window).forEach((predictor, at) => {
         for (let n = 0; n < used; n++) left[n] -= coefficients[at] * predictor[n];
       });
-      const variance = Math.max((LEAST_DEVIATION_SHARE * peakVolts) ** 2, dot(left, left) / (used - backs.length));
+      const variance = Math.max((LEAST_SIGMA_FRACTION * peakVolts) ** 2, dot(left, left) / (used - backs.length));
       weights.set(plain ? left.fill(variance ** -0.5) : localWeights(left, variance), row * count + first);
       return { backs, coefficients };
     });
@@ -73,7 +74,7 @@ export class Whitening {
   }
 
   /** The log-determinant of the covariance. With it, costs under different weights can be compared. */
-  get penalty(): number {
+  get logDeterminant(): number {
     return this.weights.reduce((total, weight) => (weight > 0 ? total - 2 * Math.log(weight) : total), 0);
   }
 

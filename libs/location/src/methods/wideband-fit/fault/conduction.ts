@@ -9,7 +9,7 @@ export interface Reversal {
   sign: number;
 }
 
-/** A current has reversed once it passes this share of its peak the other way. */
+/** A current has reversed once it passes this fraction of its peak the other way. Chosen above the ripple of simulated faults. */
 const HYSTERESIS = 0.08;
 
 /** Each leg's current in time. */
@@ -19,10 +19,10 @@ export function legCurrentsOf(
   currents: Spectrum[],
 ): Float64Array[] {
   const free = band.toTimes(currents, new Float64Array(currents.length * count), count);
-  return legs.map((shares) => {
+  return legs.map((incidence) => {
     const current = new Float64Array(count);
-    shares.forEach((share, index) => {
-      for (let n = 0; n < count; n++) current[n] += share * free[index * count + n];
+    incidence.forEach((weight, index) => {
+      for (let n = 0; n < count; n++) current[n] += weight * free[index * count + n];
     });
     return current;
   });

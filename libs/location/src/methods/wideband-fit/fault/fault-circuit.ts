@@ -38,7 +38,7 @@ interface Draw {
 export class FaultCircuit {
   readonly nodes: number[];
   /** B, over the site's phases. */
-  readonly shares: number[][];
+  readonly incidence: number[][];
   readonly open: OpenState;
   private readonly during: Draw;
   private readonly before: Draw;
@@ -53,17 +53,17 @@ export class FaultCircuit {
       terminals.some((terminal) => terminal.port === 0 && terminal.phase === phase);
     const phases = PHASES.filter((phase) => site.nodes[phase] !== undefined && atFirstPort(phase));
     this.nodes = phases.map((phase) => site.nodes[phase] as number);
-    this.shares = law.currents.map((weights) => phases.map((phase) => weights[phase]));
-    const driving = (values: Spectrum[]): Spectrum[] => this.shares.map((weights) => mix(band.all, weights, values));
+    this.incidence = law.currents.map((weights) => phases.map((phase) => weights[phase]));
+    const driving = (values: Spectrum[]): Spectrum[] => this.incidence.map((weights) => mix(band.all, weights, values));
     this.open = { mismatch: response.mismatch, voltages: driving(this.nodes.map((node) => response.open[node])) };
 
     const toTerminals = response.transfers.map((transfer) => this.nodes.map((node) => transfer[node]));
     const byPhase = this.nodes.map((row) => driving(this.nodes.map((node) => response.matrix.impedance(row, node))));
-    const drop = this.shares.map((_, free) => column(byPhase, free));
+    const drop = this.incidence.map((_, free) => column(byPhase, free));
     const draw = (spectra: Spectra, currents: number[][]): Draw => {
-      const shares = currents.map((weights) => phases.map((phase) => weights[phase]));
+      const incidence = currents.map((weights) => phases.map((phase) => weights[phase]));
       const through = (matrix: SpectralMatrix): SpectralMatrix =>
-        matrix.map((row) => shares.map((weights) => mix(spectra, weights, row)));
+        matrix.map((row) => incidence.map((weights) => mix(spectra, weights, row)));
       const seen = currents.map((weights) => terminals.map(({ port, phase }) => (port === 0 ? weights[phase] : 0)));
       return { spectra, toTerminals: through(toTerminals), drop: through(drop), seen };
     };
@@ -108,7 +108,7 @@ export class FaultCircuit {
     const { all, transient, steady } = this.response.model.band;
     return sweep(this.before, this.open.mismatch).map((before, at) => {
       const current = steady.addScaled(all.zero(), before, 1);
-      this.shares.forEach((weights, free) => transient.addScaled(current, currents[free], weights[at]));
+      this.incidence.forEach((weights, free) => transient.addScaled(current, currents[free], weights[at]));
       return current;
     });
   }

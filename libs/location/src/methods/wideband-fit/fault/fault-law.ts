@@ -3,7 +3,7 @@ import { type FaultType, PHASES, type Phase, faultedPhases, involvesGround } fro
 
 export interface FaultLaw {
   phases: Phase[];
-  /** For each free current, its share of the current drawn from phases A, B and C. */
+  /** For each free current, the weights with which it is drawn from phases A, B and C. */
   currents: number[][];
   /** For each leg that can arc, its weights on the free currents. */
   legs: number[][];

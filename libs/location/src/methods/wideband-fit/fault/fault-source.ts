@@ -1,31 +1,28 @@
 // The source w that drives a fault's current, in the transform. It is the voltage that stood there, switched on at the
-// inception, less each arc's square wave. Exactly when and through what filter it was switched is not known, so
-// a few pulses of fitted height around the inception, and two shapes at the arcs' reversals, make up the difference.
+// inception, less each arc's voltage. Exactly when and through what filter it was switched is not known, so
+// a few pulses of fitted height around the inception make up the difference.
 import type { Band, Spectrum } from '#network/wideband';
-import { type Complex, ONE, add, complex, div, mul, scale, sub } from '#numerics';
-import type { Reversal } from './conduction.js';
+import { type Complex, add, complex, div, mul, scale, sub } from '#numerics';
 import type { Measurements } from '../measurements/measurements.js';
 
 /** Pulses this many periods of the band's top apart can take any shape that the band shows. */
 const PULSE_SPACING = 0.42;
-/** How far before and after its nominal time the switching may be felt, in the recorder's samples. */
+/** How far before and after its nominal time the switching may be felt, in samples: a fourth-order filter rings for about four. */
 const EARLY_SAMPLES = 1.5;
 const LATE_SAMPLES = 4;
+/** Enough for a step, its delay, and the ringing of a filter. */
 const LEAST_PULSES = 4;
 
 export class FaultSource {
   /** Shapes of fitted height, each of which may be as high as the peak voltage. */
   readonly extras: Spectrum[];
   private readonly band: Band;
-  private readonly startS: number;
+  readonly startS: number;
   /** By steady slot: the transforms of its cosine and sine while the fault lasts. */
   private readonly waves: [Spectrum, Spectrum][];
 
-  /** `sigmas` says by steady slot, as a share of the peak voltage, how wrong the pre-fault waveform may be at the fault. */
-  constructor(
-    private readonly measured: Measurements,
-    sigmas: readonly number[],
-  ) {
+  /** `sigmas` says by steady slot, as a fraction of the peak voltage, how wrong the pre-fault waveform may be at the fault. */
+  constructor(measured: Measurements, sigmas: readonly number[]) {
     const { band, inceptionS, travelS, rateHz, endS } = measured;
     this.band = band;
     this.startS = inceptionS - travelS / 2;
@@ -66,27 +63,5 @@ export class FaultSource {
       transient.addScaled(transient.addScaled(spectrum, cosine, re), leading, im);
     });
     return spectrum;
-  }
-
-  /** The square wave of one volt with a current's sign, then its change with the delay and the smear of its edges. */
-  arcShapes(reversals: readonly Reversal[]): [Spectrum, Spectrum, Spectrum] {
-    const { transient, s, smearS } = this.band;
-    const edges = transient.zero();
-    for (const { atS, sign } of reversals.slice(1)) transient.addScaled(edges, this.band.pulse(atS), 2 * sign);
-    const steps = transient.scaled(edges, 1);
-    transient.addScaled(steps, this.band.pulse(this.startS), reversals[0].sign);
-    transient.addScaled(steps, this.band.pulse(this.measured.endS), -reversals[reversals.length - 1].sign);
-    const widthS = Math.min(smearS, 1 / this.measured.rateHz);
-    return [
-      transient.product(
-        steps,
-        transient.of((slot) => div(ONE, s[slot])),
-      ),
-      transient.scaled(edges, widthS),
-      transient.product(
-        edges,
-        transient.of((slot) => scale(s[slot], widthS ** 2)),
-      ),
-    ];
   }
 }

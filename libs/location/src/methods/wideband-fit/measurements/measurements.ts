@@ -32,12 +32,15 @@ export interface Resolution {
 
 /** Above this, conductors' skin effect and the sensors' own response outweigh what the band adds. */
 const MOST_HZ = 5000;
+/** A breaker opens after about three, and the longer the window, the more the machines and the arc drift. */
 const MOST_CYCLES = 2.5;
-/** A slow recorder has little band to lose, so it is given more time. */
+/** A slow recorder has little band to lose, so it is given more time: five cycles at 32 samples a cycle. */
 const LEAST_RECORDED_SAMPLES = 160;
-/** A slow recorder may fold the ringing of the first instants into its band, where no model can match it. */
+/** A slow recorder may fold the ringing of the first instants into its band, where no model can match it. Chosen on simulated records. */
 const ALIASING = { belowHz: 6000, samples: 14 };
+/** The end of a fault is found to within about this. */
 const CLEARING_MARGIN_SAMPLES = 3;
+/** With fewer, the pulses around the inception could explain them all. */
 const LEAST_SOUND_SAMPLES = 10;
 const LEAST_CYCLES = 0.12;
 /**

@@ -31,13 +31,15 @@ export interface Recording {
   lastsS: number;
 }
 
+/** More would average the noise further, but the load and the frequency drift. */
 const MOST_STEADY_CYCLES = 4;
 /** A slow fault may have begun this long before it was noticed. */
 const INCEPTION_MARGIN_S = 0.001;
 const INCEPTION_MARGIN_SAMPLES = 2;
 /** A fault ends with its breaker's last pole, and the first may have opened this much sooner. */
 const POLE_SPREAD_CYCLES = 0.6;
-const SIGNIFICANT_DEVIATIONS = 4;
+/** Noise alone lifts a harmonic this far in fewer than one case in a thousand. */
+const SIGNIFICANT_SIGMAS = 4;
 
 export function inceptionMarginS(rateHz: number): number {
   return INCEPTION_MARGIN_S + INCEPTION_MARGIN_SAMPLES / rateHz;
@@ -82,7 +84,7 @@ function split(capture: WaveformCapture, monitor: Monitor, phases: Phase[]): Rec
   const standsOut = (index: number): boolean =>
     steady.channels.some(({ peaks, noise }) => {
       const errorOfPeak = noise * Math.sqrt(2 / (to - from));
-      return abs(peaks[index]) > Math.max(SIGNIFICANT_DEVIATIONS * errorOfPeak, 1e-4 * abs(peaks[0]));
+      return abs(peaks[index]) > Math.max(SIGNIFICANT_SIGMAS * errorOfPeak, 1e-4 * abs(peaks[0]));
     });
   const present = steady.orders.map((_, index) => index).filter((index) => index === 0 || standsOut(index));
 

@@ -1,7 +1,7 @@
 // The healthy zone with each port terminated in a conductance g and excited by J = I + g V from its measurements.
 // If nothing else drew current, the ports would come out at the measured V. What they miss it by, y = Z_pp J - V,
 // is therefore due to the fault: y = Z_pf I_f.
-import { Circuit, type NodalValues, type Point, type Spectrum, addAt, shiftOf } from '#network/wideband';
+import { Circuit, type NodalValues, type Point, type Spectrum, addAt, productOf, shiftOf } from '#network/wideband';
 import { ONE, exp, scale } from '#numerics';
 import type { Channel, ZoneModel } from './zone-model.js';
 
@@ -44,7 +44,14 @@ export class Response extends Circuit {
     let spectrum = this.corrected.get(channel);
     if (spectrum !== undefined) return spectrum;
     spectrum = all.scaled(channel.spectrum, channel.sign * (1 + shiftOf(channel.gain, this.values)));
-    const earlyS = shiftOf(channel.clock, this.values);
+    if (channel.lead.terms.length > 0)
+      all.addProduct(
+        spectrum,
+        channel.spectrum,
+        this.model.omegaOverS,
+        channel.sign * productOf([channel.lead], this.values),
+      );
+    const earlyS = shiftOf(channel.delay, this.values);
     if (earlyS !== 0)
       spectrum = all.product(
         spectrum,

@@ -8,15 +8,15 @@ import type { Channel } from './zone-model.js';
 /** By parameter, for a fault that has these currents. */
 export function slopesOf(circuit: FaultCircuit, faultCurrents: Spectrum[]): OpenState[] {
   const { response } = circuit;
-  const { band, parameterCount, terminals } = response.model;
-  if (parameterCount === 0) return [];
+  const { band, parameters, terminals, omegaOverS } = response.model;
+  if (parameters.length === 0) return [];
   const { all } = band;
   const injected: NodalValues = new Map();
   for (const [node, current] of response.injected) addAt(all, injected, node, current, 1);
   circuit.drawn(faultCurrents).forEach((current, at) => addAt(all, injected, circuit.nodes[at], current, -1));
   const voltages = response.matrix.solve(injected);
   const one = all.constant(ONE);
-  const atFault = circuit.shares.map((weights) =>
+  const atFault = circuit.incidence.map((weights) =>
     response.matrix.solve(
       new Map(circuit.nodes.flatMap((node, at) => (weights[at] ? [[node, all.scaled(one, weights[at])]] : []))),
     ),
@@ -27,7 +27,8 @@ export function slopesOf(circuit: FaultCircuit, faultCurrents: Spectrum[]): Open
   const s = all.of((slot) => band.s[slot]);
   const changesOf = (channel: Channel): (Term & { change: Spectrum })[] => [
     ...channel.gain.map((term) => ({ ...term, change: response.measured(channel) })),
-    ...channel.clock.map((term) => ({ ...term, change: all.product(s, response.measured(channel)) })),
+    ...channel.lead.terms.map((term) => ({ ...term, change: all.product(omegaOverS, response.measured(channel)) })),
+    ...channel.delay.map((term) => ({ ...term, change: all.product(s, response.measured(channel)) })),
   ];
   terminals.forEach(({ voltage, currents, termination }, terminal) => {
     const node = response.terminalNodes[terminal];

@@ -1,6 +1,16 @@
-import type { ModelPriors, Phase } from '#domain';
-import { type Line, type Terminal, solveSteadyState } from '#network';
-import { type Band, type CircuitModel, Parameters, type Spectrum, type Term, circuitModelOf } from '#network/wideband';
+import { CURRENT_CHANNELS, type ModelPriors, type Phase, VOLTAGE_CHANNELS } from '#domain';
+import { type Line, type OperatingState, type Terminal, solveSteadyState } from '#network';
+import {
+  type Band,
+  type CircuitModel,
+  type Factor,
+  PARAMETER_NAMES,
+  type Parameter,
+  Parameters,
+  type Spectrum,
+  type Term,
+  circuitModelOf,
+} from '#network/wideband';
 import { type Complex, ONE, ZERO, abs, clamp, complex, conj, div, median, mul, sum } from '#numerics';
 import type { Measurements } from '../measurements/measurements.js';
 import type { Recording } from '../measurements/recording.js';
@@ -12,9 +22,10 @@ export interface Channel {
   sign: number;
   /** The variance of its noise over its sample rate. */
   noiseDensity: number;
+  /** It is corrected by (1 + gain + lead w0/s) exp(s delay), with the delay in seconds. */
   gain: Term[];
-  /** In seconds. */
-  clock: Term[];
+  lead: Factor;
+  delay: Term[];
 }
 
 /** One phase of one port. */
@@ -22,7 +33,7 @@ export interface PortTerminal extends Terminal {
   port: number;
   voltage: Channel;
   currents: Channel[];
-  /** The conductance that closes the port. */
+  /** The conductance that terminates the port. */
   termination: Spectrum;
 }
 
@@ -30,19 +41,31 @@ export interface PortTerminal extends Terminal {
 export interface ZoneModel extends CircuitModel {
   /** The first port's come first. */
   terminals: PortTerminal[];
-  parameterCount: number;
+  parameters: Parameter[];
+  /** w0/s */
+  omegaOverS: Spectrum;
+  state: OperatingState;
+  hasSource: boolean;
+  /** The parameters that are clocks' errors. */
+  clocks: number[];
 }
 
 /** A record that was lined up by its inception is within about this of the truth. */
 const FREE_CLOCK_S = 0.002;
 /** Holds the first port at its measured voltage in the state before the fault. */
 const STIFF_OHM = 0.01;
+/**
+ * Fractions of the `sensorPhaseRad` prior. A current transformer's magnetising current only ever makes it lead, while
+ * burdens and filters may skew any channel either way. Accuracy classes allow a voltage transformer a third as much.
+ */
+const PHASE_ERROR = { meanLead: 0.4, lead: 0.6, skew: 0.6, voltageSkew: 0.33 };
 
 export function zoneModelOf(
   zone: Zone,
   recordings: readonly Recording[],
   measured: Measurements,
   priors: ModelPriors,
+  state: OperatingState,
 ): ZoneModel {
   const { network, buses } = zone;
   const { band } = measured;
@@ -51,8 +74,20 @@ export function zoneModelOf(
   const drawnW = network.sources.length === 0 ? powerIntoW(band, terminals, measured) : undefined;
   const emfScale = network.sources.length > 0 ? measuredOverModel(zone, recordings, band, terminals[0]) : ONE;
   const terminations = terminals.map((from) => ({ from, admittance: from.termination, factors: [] }));
-  const circuit = circuitModelOf({ network, buses, band, priors, parameters }, terminations, { drawnW, emfScale });
-  return { ...circuit, terminals, parameterCount: parameters.list.length };
+  const circuit = circuitModelOf(
+    { network, buses, state, band, window: { fromS: measured.inceptionS, toS: measured.endS }, priors, parameters },
+    terminations,
+    { drawnW, emfScale },
+  );
+  return {
+    ...circuit,
+    terminals,
+    parameters: parameters.list,
+    state,
+    hasSource: network.sources.length > 0,
+    omegaOverS: band.all.of((slot) => div(complex(2 * Math.PI * network.frequencyHz), band.s[slot])),
+    clocks: [...parameters.list.keys()].filter((index) => parameters.list[index].name.startsWith('clock ')),
+  };
 }
 
 /** The first port's voltage before the fault, over what the whole model gives there. */
@@ -76,16 +111,33 @@ function terminalsOf(
 ): PortTerminal[] {
   const { band, spectra, freeRunning } = measured;
   const first = zone.ports[0].feeds[0].recording;
-  const channel = (recording: number, index: number, sign: number): Channel => ({
-    spectrum: spectra[recording][index],
-    sign,
-    noiseDensity: recordings[recording].steady.channels[index].noise ** 2 / recordings[recording].rateHz,
-    gain: parameters.term(`gain ${recording} ${index}`, priors.sensorGain),
-    clock:
-      recording === first
-        ? []
-        : parameters.term(`clock ${recording}`, freeRunning[recording] ? FREE_CLOCK_S : priors.clockS),
-  });
+  const omega = 2 * Math.PI * zone.network.frequencyHz;
+  const channel = (recording: number, index: number, sign: number): Channel => {
+    const { monitor, phases, steady, rateHz } = recordings[recording];
+    const isCurrent = index >= phases.length;
+    const name = (isCurrent ? CURRENT_CHANNELS : VOLTAGE_CHANNELS)[phases[index % phases.length]];
+    const { sensorPhaseRad = 0 } = priors;
+    const leadRad = isCurrent ? sensorPhaseRad * PHASE_ERROR.lead : 0;
+    const meanLeadRad = isCurrent ? sensorPhaseRad * PHASE_ERROR.meanLead : 0;
+    const skewRad = sensorPhaseRad * PHASE_ERROR[isCurrent ? 'skew' : 'voltageSkew'];
+    const clockS = recording === first ? 0 : freeRunning[recording] ? FREE_CLOCK_S : priors.clockS;
+    return {
+      spectrum: spectra[recording][index],
+      sign,
+      noiseDensity: steady.channels[index].noise ** 2 / rateHz,
+      gain: parameters.term(PARAMETER_NAMES.gain(monitor.name, name), priors.sensorGain),
+      lead: {
+        base: meanLeadRad,
+        terms: parameters.term(PARAMETER_NAMES.lead(monitor.name, name), leadRad, 1, {
+          bounds: [-meanLeadRad, Infinity],
+        }),
+      },
+      delay: [
+        ...parameters.term(PARAMETER_NAMES.skew(monitor.name, name), skewRad, 1 / omega),
+        ...parameters.term(`clock ${monitor.name}`, clockS),
+      ],
+    };
+  };
   const terminationOhm = surgeOhm(zone.network.lines);
   return zone.ports.flatMap(({ bus, feeds }, port) => {
     const termination = band.all.of((slot) =>
@@ -104,7 +156,7 @@ function terminalsOf(
   });
 }
 
-/** Closing the ports with about the surge impedance damps the zone's resonances, so model errors stay small. */
+/** Terminating the ports in about the surge impedance damps the zone's resonances, so model errors stay small. */
 function surgeOhm(lines: readonly Line[]): number {
   const surges = lines
     .map((line) => Math.sqrt(line.inductanceH[0][0] / line.capacitanceF[0][0]))

@@ -4,20 +4,23 @@ import { ONE, ZERO, absSquared, mean, mul, rms, sub, sum } from '#numerics';
 import type { Problem } from '../problem.js';
 import { type Fit, Profile } from '../estimation/profile.js';
 import type { Response } from '../model/response.js';
-import { deviationM } from '../estimation/cost-parabola.js';
+import { sigmaM } from '../estimation/cost-parabola.js';
 import { Whitening } from '../estimation/whitening.js';
 
 export interface Misfit {
-  /** The RMS of what noise does not account for, as a share of the peak voltage. */
-  share: number;
+  /** The RMS of what noise does not account for, as a fraction of the peak voltage. */
+  fraction: number;
+  /** The same as a fraction of the residuals' power. */
+  ofResidual: number;
   /** How far the fault would have to move, with all else fitted anew, to leave as much. */
   equivalentM: number;
 }
 
-/** From this share on, the model or a sensor is wrong in a way that no parameter stands for. */
-export const POOR_MISFIT_SHARE = 0.02;
-/** Noise that a recorder's filter has shaped is denser in the band than its variance tells. */
+/** From this fraction on, the model or a sensor is wrong in a way that no parameter stands for. Good fits of simulated faults stay under 1 %. */
+export const POOR_MISFIT_FRACTION = 0.02;
+/** Noise that a recorder's filter has shaped is denser in the band than its variance tells, by up to this. */
 const NOISE_ALLOWANCE = 2;
+/** Of the RMS misfit of the first samples to that of the rest. Chosen on simulated records of 32 samples a cycle. */
 const ALIASED_RATIO = 2.5;
 
 const known = new WeakMap<Fit, Misfit>();
@@ -32,12 +35,13 @@ function judge({ profile: { linear }, solution }: Fit): Misfit {
   const { problem, response } = linear;
   const left = powerOf(problem, solution.residual, problem.measured.first, problem.measured.count);
   const excess = left - NOISE_ALLOWANCE * noisePower(response);
-  if (excess <= 0) return { share: 0, equivalentM: 0 };
+  if (excess <= 0) return { fraction: 0, ofResidual: 0, equivalentM: 0 };
   const plain = new Profile(linear, Whitening.learn(problem, solution.residual, 'plain'));
-  const stretch = plain.stretchOf(solution.stretch.piece);
-  const noiseM = deviationM(stretch) * plain.noiseShare(stretch);
+  const parabola = plain.parabolaOf(solution.parabola.piece);
+  const noiseM = sigmaM(parabola) * plain.noiseFraction(parabola);
   return {
-    share: Math.sqrt(excess) / problem.peakVolts,
+    fraction: Math.sqrt(excess) / problem.peakVolts,
+    ofResidual: excess / left,
     equivalentM: noiseM * Math.sqrt((plain.whitening.count * excess) / left),
   };
 }

@@ -1,0 +1,105 @@
+import type { FaultType, Place } from '#domain';
+import { withWorkspace } from '#network/wideband';
+import { sum } from '#numerics';
+import type { Likelihood, LikelihoodPiece } from '../../posterior/likelihood.js';
+import type { FaultCase } from '../method.js';
+import { confidenceIn } from './uncertainty/confidence.js';
+import { curvesOf } from './uncertainty/curves.js';
+import { fittedErrorsOf, operatingStateOf } from './uncertainty/fitted-values.js';
+import { ARC, RESISTANCE } from './fault/fault-terms.js';
+import { isAliased, misfitOf } from './uncertainty/misfit.js';
+import { type Problem, problemsOf } from './problem.js';
+import type { Fit } from './estimation/profile.js';
+import { type Search, search } from './estimation/search.js';
+import { centreM, sigmaM, lowestPoint, withMinimaLevelled } from './estimation/cost-parabola.js';
+
+/** One fit to one choice of monitors and clocks. */
+export interface Attempt {
+  likelihood: Likelihood;
+  /** What it leaves unexplained, as a fraction of the peak voltage. */
+  misfitFraction: number;
+  /** The monitors around the zone, the reference first. */
+  monitors: string[];
+  /** The largest correction to a clock that was taken for synchronised, in standard deviations. */
+  clockSigmas: number;
+}
+
+/** The error of the numerical transform and of the series of each line. */
+const LEAST_SIGMA = { m: 0.5, fraction: 5e-5 };
+/**
+ * A record shows true lengths only through inductance and capacitance, which the fit takes to err alike on all lines.
+ * This much of the common length's prior therefore always remains. Chosen so that simulated intervals held.
+ */
+const UNSEEN_COMMON_LENGTH = 0.25;
+
+export function attemptFit(faultCase: FaultCase, type: FaultType): Attempt {
+  return withWorkspace((workspace) => {
+    const found = search(problemsOf(faultCase, type, workspace));
+    const { problem } = found.best.profile.linear;
+    if (!isAliased(problem, found.best)) return describe(problem, found, faultCase);
+    const later = { ...problem, measured: { ...problem.measured, first: problem.measured.rungDown } };
+    return describe(later, search([() => later]), faultCase);
+  });
+}
+
+function describe(problem: Problem, { best, curves }: Search, faultCase: FaultCase): Attempt {
+  const { guess, cost } = best.solution;
+  const misfit = misfitOf(best);
+  const { temperature, rivalWeight, onModel, noiseM, isPoor, warnings } = confidenceIn(best, misfit);
+  const along = { topology: faultCase.topology, lines: problem.model.plan.lines, temperature };
+  const resistanceOhm = Math.max(0, guess.fault[RESISTANCE]);
+  // The likelihood is exp(-cost / 2T), where the temperature T allows for what the model leaves out.
+  const pieces = curves
+    .flatMap((curve) => withMinimaLevelled(curve, cost, rivalWeight))
+    .map((parabola): LikelihoodPiece => ({
+      line: along.lines[parabola.piece.line],
+      boundsM: [parabola.piece.fromM, parabola.piece.toM],
+      offsetM: centreM(parabola),
+      sigmaM: sigmaM(parabola) * Math.sqrt(temperature),
+      logLikelihood: -lowestPoint(parabola).cost / (2 * temperature),
+      resistanceOhm,
+      noiseM,
+    }));
+  return {
+    likelihood: {
+      pieces,
+      blunder: 1 - onModel,
+      sharedErrorM: (place) => unfittedSigmaM(place, problem, faultCase),
+      arcVolts: Math.round(Math.max(0, guess.fault[ARC])),
+      ...energyOf(best),
+      isPoor,
+      operatingState: operatingStateOf(best, faultCase),
+      fittedErrors: fittedErrorsOf(best, temperature, faultCase.topology),
+      warnings: [...problem.warnings, ...warnings],
+      diagnostics: { misfit: curvesOf(curves.flat(), along) },
+    },
+    misfitFraction: misfit.fraction,
+    monitors: problem.monitors,
+    clockSigmas: Math.max(0, ...problem.model.clocks.map((parameter) => Math.abs(guess.model[parameter]))),
+  };
+}
+
+/** From errors that have no parameter, such as the lengths of the shorter lines on the way. */
+function unfittedSigmaM(place: Place, { model }: Problem, { topology, priors }: FaultCase): number {
+  const fitted = new Set([...model.fitted].map(({ name }) => name));
+  const inZone = new Set(model.plan.lines.map(({ name }) => name));
+  const unfitted = topology
+    .pathTo(place)
+    .filter(({ name }) => inZone.has(name) && !fitted.has(name))
+    .map((line) => ({ ...line, lengthM: line.name === place.line ? place.offsetM : line.lengthM }));
+  const surveyM = priors.length * Math.sqrt(sum(unfitted.map(({ lengthM }) => lengthM ** 2)));
+  // One guess usually stands for many lines, so their errors add up.
+  const guessedM = sum(unfitted.map(({ lengthM, impedanceUncertainty = 0 }) => impedanceUncertainty * lengthM));
+  const commonM = UNSEEN_COMMON_LENGTH * (priors.commonLength ?? 0) * topology.distanceM(place);
+  return Math.hypot(surveyM, guessedM, commonM, LEAST_SIGMA.m, LEAST_SIGMA.fraction * topology.distanceM(place));
+}
+
+function energyOf({ profile, solution }: Fit): Pick<Likelihood, 'energyJ' | 'energySpanS'> {
+  const { legCurrents, problem } = profile.linear;
+  const { band, inceptionS } = problem.measured;
+  const { fault } = solution.guess;
+  const powerW = (amperes: number): number => fault[RESISTANCE] * amperes ** 2 + fault[ARC] * Math.abs(amperes);
+  const first = Math.floor(inceptionS / band.stepS);
+  const energyJ = sum(legCurrents.map((current) => sum(current.subarray(first).map(powerW)))) * band.stepS;
+  return { energyJ: Math.max(0, energyJ), energySpanS: legCurrents[0].length * band.stepS - inceptionS };
+}
