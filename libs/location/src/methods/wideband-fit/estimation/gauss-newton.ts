@@ -13,6 +13,8 @@ import { Whitening } from './whitening.js';
 const MOST_STEPS = 7;
 /** In the priors' standard deviations: a step of the parameters that calls for another, and the longest of any one. */
 const PARAMETER_STEP = { settled: 3, longest: 4 };
+/** While a step lowers the score by more, the weights are still learning. */
+const SETTLED_SCORE = 100;
 /** Within these, the slopes of the step before are used again. */
 const NEAR = { parameterStep: 2, resistanceFraction: 0.15, m: 2000 };
 /** An arc counts when its voltage is this many standard deviations above zero. */
@@ -39,8 +41,9 @@ export function converge(problem: Problem, start: Guess, isHopeless?: (fit: Fit,
     // The scan's guess lacks the first instants of the current, which are much of a brief fault.
     const last = step === 2 && problem.isBrief ? undefined : fit?.profile.linear;
     const linear = new Linearisation(problem, guess, last && isNear(last, guess) ? last.modelSlopes : undefined);
+    const scoreBefore = fit ? scoreOf(fit) : Infinity;
     fit = reweigh(linear, (fit ?? descend(linear, plainWeights(linear))).solution);
-    if (step === MOST_STEPS || isHopeless?.(fit, step) || (step > 1 && isSettled(guess, fit.solution))) return fit;
+    if (step === MOST_STEPS || isHopeless?.(fit, step) || (scoreBefore - scoreOf(fit) < SETTLED_SCORE && isSettled(guess, fit.solution))) return fit;
   }
 }
 
@@ -91,7 +94,7 @@ export function plainWeights(linear: Linearisation): Whitening {
 }
 
 /** Learns the weights from the last residuals and solves, again while the residuals shrink well below the weights. */
-function reweigh(linear: Linearisation, last: Solution, rounds = MOST_REWEIGHINGS): Fit {
+export function reweigh(linear: Linearisation, last: Solution, rounds = MOST_REWEIGHINGS): Fit {
   const fit = descend(linear, Whitening.learn(linear.problem, last.residual));
   const shrank = fit.solution.cost < SHRUNKEN_COST * fit.profile.whitening.count;
   return shrank && rounds > 1 ? reweigh(linear, fit.solution, rounds - 1) : fit;
@@ -109,7 +112,8 @@ export function descend(linear: Linearisation, whitening: Whitening): Fit {
   let solution = lowest();
   const { fault, model, prior: before } = solution.guess;
   const arc = fault[ARC] < ARC_SIGMAS * Math.sqrt(profile.variance(ARC));
-  const lag = arc || departureChiSquare(profile, fault) < LAG_CHI_SQUARE;
+  // Within half a cycle, a lag looks just like a longer line.
+  const lag = arc || linear.problem.isBrief || departureChiSquare(profile, fault) < LAG_CHI_SQUARE;
   const state = prior.rescaled(before, model, (index) => profile.variance(terms.length + index));
   let [resistance, bounds] = [!arc && fault[RESISTANCE] < 0, prior.boundsAt(model)];
   for (let round = 0; round < MOST_BOUND_ROUNDS; round++) {

@@ -57,7 +57,7 @@ export class Profile {
     }
     this.values = Float64Array.of(...linear.guess.fault, ...linear.guess.model);
     this.state = linear.guess.prior;
-    this.constrain({ resistance: false, arc: false, lag: false }, this.state);
+    this.constrain({ resistance: false, arc: false, lag: linear.problem.isBrief }, this.state);
   }
 
   /** Sets the priors. `penalty` is added to the cost, for the fault's terms that are left free. */

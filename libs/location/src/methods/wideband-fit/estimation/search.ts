@@ -7,7 +7,7 @@ import { EARTH } from '../fault/fault-terms.js';
 import type { Problem } from '../problem.js';
 import { POOR_MISFIT_FRACTION, misfitOf } from '../uncertainty/misfit.js';
 import { type CostParabola, curvatureAllowance, localMinimaOf, lowestPoint, raised } from './cost-parabola.js';
-import { converge, convergeUnder, descend, plainWeights, scoreOf } from './gauss-newton.js';
+import { converge, convergeUnder, descend, plainWeights, reweigh, scoreOf } from './gauss-newton.js';
 import { type Guess, Linearisation, STENCIL_M } from './linearisation.js';
 import type { Fit, Profile, Solution } from './profile.js';
 import { scan } from './scan.js';
@@ -55,7 +55,10 @@ export function search(problems: readonly (() => Problem)[]): Search {
     tried.push(guess.point, rival.solution.guess.point);
     fits.push(rival);
     if (scoreOf(rival) >= scoreOf(best)) continue;
-    best = rival;
+    // The rival has had one more round of weights, which alone lowers a score.
+    const again = reweigh(profile.linear, solution);
+    fits[fits.indexOf(best)] = again;
+    best = scoreOf(rival) < scoreOf(again) ? rival : again;
     everywhere = parabolasOf(best.profile);
   }
   let rivals = fits.filter((fit) => fit !== best);
