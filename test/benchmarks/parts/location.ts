@@ -3,8 +3,8 @@ import { TYPICAL_PRIORS } from '#domain';
 import { loadFeederModel } from '#files';
 import { type EvidenceGroup, analyseEvent, groupEvidence } from '#location';
 import { type Network, topologyOf } from '#network';
-import { median, seededRandom } from '#numerics';
-import { type Fault, simulate } from '#simulation';
+import { type Random, median, seededRandom } from '#numerics';
+import { ERROR_RANGES, type Fault, type Scenario, drawAsBuilt, drawInService, simulate } from '#simulation';
 import { IEEE_34, NOISE, RATE_HZ, faultsAlong } from '../feeder.js';
 import { type Figures, type PartOptions, cpuS, ensure } from '../part.js';
 
@@ -20,9 +20,21 @@ interface Case {
   trueM: number;
 }
 
-function caseOf(network: Network, fault: Omit<Fault, 'atS'>): Case {
+/** A model with regulators, switched banks or generation is simulated as built and in service, which the fit must then find out. */
+function inService(model: Network, random: Random): { network: Network; conditions: Partial<Scenario> } {
+  const hasPlant =
+    model.transformers.some(({ tapChanger }) => tapChanger) || model.shunts.some((one) => one.switching ?? one.generation);
+  if (!hasPlant) return { network: model, conditions: {} };
+  const built = drawAsBuilt(model, ERROR_RANGES.typical, random);
+  const { network, conditions } = drawInService(built.network, ERROR_RANGES.typical, random);
+  return { network, conditions: { ...conditions, recorders: built.recorders } };
+}
+
+function caseOf(network: Network, fault: Omit<Fault, 'atS'>, random: Random): Case {
+  const real = inService(network, random);
   const cycleS = 1 / network.frequencyHz;
-  const { records, faults } = simulate(network, {
+  const { records, faults } = simulate(real.network, {
+    ...real.conditions,
     durationS: 10 * cycleS,
     events: [{ ...fault, atS: 4 * cycleS }],
     recorder: { rateHz: RATE_HZ, noise: NOISE },
@@ -33,17 +45,18 @@ function caseOf(network: Network, fault: Omit<Fault, 'atS'>): Case {
   );
   const [group] = groupEvidence(captures);
   ensure(group, `the fault at ${JSON.stringify(fault.site)} was not detected`);
-  return { group, trueM: faults[0].distanceM };
+  return { group, trueM: 'line' in fault.site ? topologyOf(network).distanceM(fault.site) : faults[0].distanceM };
 }
 
 export default async function measure({ feeder = IEEE_34 }: PartOptions): Promise<Figures> {
   const { network, version: modelVersion } = await loadFeederModel(feeder);
-  const faults = faultsAlong(network, MOST_FAULTS, seededRandom(1));
+  const random = seededRandom(1);
+  const faults = faultsAlong(network, MOST_FAULTS, random);
   const cases: Case[] = [];
   let endMs = performance.now() + BUDGET_MS;
   // In strides, so that the first few are spread over the feeder too.
   while (cases.length < MOST_FAULTS && (cases.length < LEAST_FAULTS || performance.now() < endMs))
-    cases.push(caseOf(network, faults[(7 + 4 * cases.length) % MOST_FAULTS]));
+    cases.push(caseOf(network, faults[(7 + 4 * cases.length) % MOST_FAULTS], random));
 
   const time = ({ group, trueM }: Case) => {
     // A worker is given a fresh copy, so nothing that was worked out for these captures may be used again.

@@ -25,6 +25,8 @@ const LOG_PHASE_LOAD_SD = 0.2;
 /** A power factor of 0.9 may be anything from 0.83 to 0.96. */
 const TAN_PHI_SD = 0.1;
 const PHASE_TAN_PHI_SD = 0.06;
+/** A regulator is put where the voltage sags. One that the model leaves at neutral is taken to use this much of its boost. */
+const USUAL_BOOST = 1 / 3;
 const SOURCE_VOLTS_SD = 0.04;
 const SOURCE_UNBALANCE_SD = 0.01;
 /** Between two sources of one network. */
@@ -144,8 +146,9 @@ export class Unknowns {
     if (reported) this.taps.set(transformer, this.unknown({ mean: reported.value, sd: 0 }));
     else if (transformer.tapChanger) {
       const { lowestTap: lowest, highestTap: highest, winding, control } = transformer.tapChanger;
-      const mean = transformer.windings[winding].tap;
-      // Without a control, the RMS distance from the modelled tap to one that may be anywhere in the range.
+      const { tap } = transformer.windings[winding];
+      const mean = !control && tap === 1 ? tap + USUAL_BOOST * (highest - tap) : tap;
+      // Without a control, the RMS distance from the mean to one that may be anywhere in the range.
       const sd = control ? FLAT_TAP_SD : Math.hypot((highest - lowest) / Math.sqrt(12), mean - (lowest + highest) / 2);
       this.taps.set(transformer, this.unknown({ mean, sd, lowest, highest }));
     } else return;

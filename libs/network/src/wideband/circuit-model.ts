@@ -1,7 +1,6 @@
 import type { ModelPriors } from '#domain';
 import { type Complex, ONE } from '#numerics';
 import type { Line, Network } from '../network.js';
-import type { OperatingState } from '../operating-state/state.js';
 import type { Terminal } from '../transformer.js';
 import type { Band } from './band.js';
 import { type Branch, type Elements, joined } from './branches.js';
@@ -11,7 +10,7 @@ import { shuntElements } from './loads.js';
 import type { MeshPlan } from './mesh.js';
 import { PARAMETER_NAMES, type Parameters, type Term } from './parameters.js';
 import { sourceElements } from './sources.js';
-import type { PlantFactors } from './states.js';
+import type { CircuitState, PlantFactors } from './states.js';
 import { transformerBranches } from './transformers.js';
 
 export interface ModelContext {
@@ -19,7 +18,7 @@ export interface ModelContext {
   /** Every bus, from the first port outwards. */
   buses: readonly string[];
   /** Where the parameters of plant have their means. */
-  state: OperatingState;
+  state: CircuitState;
   band: Band;
   /** The part of the fault that is solved for, on the band's time axis. */
   window: { fromS: number; toS: number };

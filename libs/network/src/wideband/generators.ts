@@ -67,6 +67,7 @@ export function generatorElements(context: ModelContext): Elements {
 
 function groupElements(context: ModelContext, group: string, members: Generator[]): Elements[] {
   const isInverter = members[0].generation.machine === 'inverter';
+  if (isInverter && context.state.invertersOff) return [];
   // One phase has no sequences, so there a negative order is the same as a positive one.
   const steps = isInverter
     ? INVERTER_STEPS.filter(({ order }) => order > 0 || isThreePhase(members[0].legs))

@@ -12,7 +12,7 @@ import { type Factor, type PriorShape, type Term, scaledTerms } from './paramete
 import type { Spectrum } from './spectra.js';
 
 /** Standard deviations as multiples of the `load` prior. The total's is wide, so that the measured flow decides it. */
-const SIGMA = { total: 2, reactive: 1, seriesFraction: 2, commonSeriesFraction: 1 };
+const SIGMA = { total: 2, reactive: 1, seriesFraction: 2 };
 /** No utility knows which circuit its loads are, whatever its model says. */
 const UNKNOWN_SERIES_FRACTION = 0.5;
 const SERIES_FRACTION_SHAPE: PriorShape = { bounds: [-UNKNOWN_SERIES_FRACTION, 1 - UNKNOWN_SERIES_FRACTION] };
@@ -59,13 +59,7 @@ export function shuntElements(context: ModelContext, drawnW?: number): Elements 
     }
     const { name, spread } = groupOf(lump);
     const size = { base: 1, terms: term(name, spread, { bounds: [-0.95, Infinity] }) };
-    const form = {
-      base: 0,
-      terms: [
-        ...term('circuit of all loads', SIGMA.commonSeriesFraction, SERIES_FRACTION_SHAPE),
-        ...term(`circuit of ${name}`, SIGMA.seriesFraction * spread, SERIES_FRACTION_SHAPE),
-      ],
-    };
+    const form = { base: 0, terms: term(`circuit of ${name}`, SIGMA.seriesFraction * spread, SERIES_FRACTION_SHAPE) };
     const own = [
       ...branch(nominal, total, size),
       ...branch(reactive, total, { base: 0, terms: term('reactive loads', SIGMA.reactive) }),

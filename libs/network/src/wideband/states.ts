@@ -4,7 +4,11 @@ import type { StateEstimate } from '../operating-state/estimate.js';
 import type { LoadLevel, OperatingState, Uncertain } from '../operating-state/state.js';
 import { type Factor, productOf } from './parameters.js';
 
-type LikelyState = StateEstimate['states'][number];
+export interface CircuitState extends OperatingState {
+  invertersOff?: boolean;
+}
+
+type LikelyState = CircuitState & { probability: number };
 
 /** The state of the plant as functions of the parameters. */
 export interface PlantFactors {
@@ -19,6 +23,8 @@ export interface PlantFactors {
 
 /** The pre-fault flow rules a state out only as far as the loads' power factor is known. An assumption. */
 const OVERLOOKED_PROBABILITY = 0.002;
+/** An output within this many standard deviations of zero may be zero. */
+const IDLE_SIGMAS = 1.5;
 
 /**
  * The states that differ within a part of the network: those that the pre-fault flow allows, and after them the
@@ -42,7 +48,19 @@ export function statesToTry({ states, reported, explainsFlow }: StateEstimate, {
     const key = banks.map(({ name }) => state.bankSteps?.get(name)).join();
     if (!distinct.has(key)) distinct.set(key, { ...state, loads: explainsFlow ? evened(state.loads) : undefined });
   }
-  return [...distinct.values()];
+  const [first, ...others] = distinct.values();
+  const dark = withoutInverters(first, shunts);
+  return [...(dark ? [dark] : []), first, ...others];
+}
+
+/** At night inverters disconnect, filters and all. That is the simpler state, so it is tried first where it may hold. */
+function withoutInverters(state: LikelyState, shunts: Network['shunts']): LikelyState | undefined {
+  const inverters = shunts.filter(({ generation }) => generation?.machine === 'inverter');
+  const outputs = inverters.flatMap(({ name }) => state.outputsW?.get(name) ?? []);
+  if (outputs.length === 0 || outputs.some(({ value, sd }) => value > IDLE_SIGMAS * sd)) return undefined;
+  const outputsW = new Map(state.outputsW);
+  for (const { name } of inverters) outputsW.set(name, { value: 0, sd: 0 });
+  return { ...state, outputsW, invertersOff: true };
 }
 
 /** The flow alone cannot tell which loads unbalance it, so that is left to the parameters of the groups of loads. */

@@ -11,10 +11,10 @@ import { type Fit, Profile, type Solution } from './profile.js';
 import { Whitening } from './whitening.js';
 
 const MOST_STEPS = 7;
-/** In the priors' standard deviations: a step of the parameters that calls for another, and the longest of any one. */
-const PARAMETER_STEP = { settled: 3, longest: 4 };
+/** In the priors' standard deviations: the RMS step of the parameters that calls for another, and the longest of any one. */
+const PARAMETER_STEP = { settled: 0.25, longest: 4 };
 /** While a step lowers the score by more, the weights are still learning. */
-const SETTLED_SCORE = 100;
+const SETTLED_SCORE = 60;
 /** Within these, the slopes of the step before are used again. */
 const NEAR = { parameterStep: 2, resistanceFraction: 0.15, m: 2000 };
 /** An arc counts when its voltage is this many standard deviations above zero. */
@@ -31,15 +31,22 @@ export function scoreOf({ profile, solution }: Fit): number {
   return solution.cost + profile.whitening.logDeterminant + profile.linear.problem.statePenalty;
 }
 
+export interface Course {
+  /** A fit to go on from, whose residuals give the first weights. */
+  from?: Fit;
+  /** Stops the steps early. */
+  isHopeless?: (fit: Fit, step: number) => boolean;
+}
+
 /** Steps until the place, the model and the weights have all settled. */
-export function converge(problem: Problem, start: Guess, isHopeless?: (fit: Fit, step: number) => boolean): Fit {
+export function converge(problem: Problem, start: Guess, { from, isHopeless }: Course = {}): Fit {
   const { workspace } = problem.model.band;
   const mark = workspace.used;
-  let fit: Fit | undefined;
+  let fit = from;
   for (let step = 1, guess = start; ; step++, guess = towards(guess, fit.solution.guess)) {
     workspace.used = mark;
     // The scan's guess lacks the first instants of the current, which are much of a brief fault.
-    const last = step === 2 && problem.isBrief ? undefined : fit?.profile.linear;
+    const last = step === 1 || (step === 2 && problem.isBrief) ? undefined : fit?.profile.linear;
     const linear = new Linearisation(problem, guess, last && isNear(last, guess) ? last.modelSlopes : undefined);
     const scoreBefore = fit ? scoreOf(fit) : Infinity;
     fit = reweigh(linear, (fit ?? descend(linear, plainWeights(linear))).solution);
@@ -86,7 +93,7 @@ function isSettled(before: Guess, { guess, parabola }: Solution): boolean {
     ? Math.abs(guess.point.offsetM - before.point.offsetM) <= nearM
     : piece.toM - piece.fromM <= 2 * Math.max(STENCIL_M, nearM);
   const parameterStep = Math.hypot(...guess.model.map((value, index) => value - before.model[index]));
-  return placed && parameterStep <= PARAMETER_STEP.settled && curvatureAllowance(parabola) < 1;
+  return placed && parameterStep <= PARAMETER_STEP.settled * Math.sqrt(guess.model.length) && curvatureAllowance(parabola) < 1;
 }
 
 export function plainWeights(linear: Linearisation): Whitening {
@@ -94,7 +101,7 @@ export function plainWeights(linear: Linearisation): Whitening {
 }
 
 /** Learns the weights from the last residuals and solves, again while the residuals shrink well below the weights. */
-export function reweigh(linear: Linearisation, last: Solution, rounds = MOST_REWEIGHINGS): Fit {
+function reweigh(linear: Linearisation, last: Solution, rounds = MOST_REWEIGHINGS): Fit {
   const fit = descend(linear, Whitening.learn(linear.problem, last.residual));
   const shrank = fit.solution.cost < SHRUNKEN_COST * fit.profile.whitening.count;
   return shrank && rounds > 1 ? reweigh(linear, fit.solution, rounds - 1) : fit;

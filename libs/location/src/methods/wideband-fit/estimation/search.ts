@@ -7,7 +7,7 @@ import { EARTH } from '../fault/fault-terms.js';
 import type { Problem } from '../problem.js';
 import { POOR_MISFIT_FRACTION, misfitOf } from '../uncertainty/misfit.js';
 import { type CostParabola, curvatureAllowance, localMinimaOf, lowestPoint, raised } from './cost-parabola.js';
-import { converge, convergeUnder, descend, plainWeights, reweigh, scoreOf } from './gauss-newton.js';
+import { converge, convergeUnder, descend, plainWeights, scoreOf } from './gauss-newton.js';
 import { type Guess, Linearisation, STENCIL_M } from './linearisation.js';
 import type { Fit, Profile, Solution } from './profile.js';
 import { scan } from './scan.js';
@@ -17,8 +17,8 @@ import { Whitening } from './whitening.js';
 const MOST_STARTS = 3;
 /** A large network has too many rivals to fit, so there they are all judged with the best one's slopes. */
 const MOST_RIVALS = 3;
-/** A minimum this much costlier than the best cannot catch up: judged with the best one's slopes, and with its own. */
-const RIVAL_MARGIN = { untried: 800, tried: 250 };
+/** A minimum this much costlier than the best cannot catch up: with the best one's slopes, with its own, and with its own weights. */
+const RIVAL_MARGIN = { untried: 800, tried: 250, fitted: 60 };
 /** Nor can a state that is this much costlier after as many steps. */
 const STATE_MARGIN = 60;
 /** A bank in the wrong state leaves more than this fraction of the voltage unexplained, unless it hardly matters. */
@@ -51,14 +51,14 @@ export function search(problems: readonly (() => Problem)[]): Search {
     const minimum = leastBy(untried, (parabola) => lowestPoint(parabola).cost - curvatureAllowance(parabola));
     if (!minimum) break;
     const { guess } = profile.solve(minimum);
-    const rival = convergeUnder(profile.whitening, problem, guess, solution.cost + RIVAL_MARGIN.tried);
+    const first = convergeUnder(profile.whitening, problem, guess, solution.cost + RIVAL_MARGIN.tried);
+    // The best fit's weights have learnt to ignore its own misfit, so a close rival needs steps with its own.
+    const isClose = scoreOf(first) < scoreOf(best) + RIVAL_MARGIN.fitted;
+    const rival = isClose ? converge(problem, first.solution.guess, { from: first }) : first;
     tried.push(guess.point, rival.solution.guess.point);
     fits.push(rival);
     if (scoreOf(rival) >= scoreOf(best)) continue;
-    // The rival has had one more round of weights, which alone lowers a score.
-    const again = reweigh(profile.linear, solution);
-    fits[fits.indexOf(best)] = again;
-    best = scoreOf(rival) < scoreOf(again) ? rival : again;
+    best = rival;
     everywhere = parabolasOf(best.profile);
   }
   let rivals = fits.filter((fit) => fit !== best);
@@ -85,15 +85,18 @@ function inBestState([likeliest, ...others]: readonly (() => Problem)[]): Fit {
   if (!start) throw new NotObservableError('the model gives no finite answer for this record');
   const guess = earthedOrNot(first, start);
   const leastByStep: number[] = [];
+  const isDark = ({ profile }: Fit): boolean => profile.linear.problem.model.state.invertersOff === true;
   const isHopeless = (fit: Fit, step: number): boolean => {
+    // With fewer unknowns it settles sooner, and is no measure for the others.
+    if (isDark(fit)) return false;
     leastByStep[step] = Math.min(leastByStep[step] ?? Infinity, scoreOf(fit));
     return scoreOf(fit) > leastByStep[step] + STATE_MARGIN;
   };
-  let best = converge(first, guess, isHopeless);
+  let best = converge(first, guess, { isHopeless });
   for (const next of others) {
-    if (misfitOf(best).fraction < CLOSE_MISFIT_FRACTION) break;
+    if (misfitOf(best).fraction <= (isDark(best) ? 0 : CLOSE_MISFIT_FRACTION)) break;
     const problem = next();
-    const fit = converge(problem, { ...guess, model: problem.prior.mean, prior: problem.prior.start }, isHopeless);
+    const fit = converge(problem, { ...guess, model: problem.prior.mean, prior: problem.prior.start }, { isHopeless });
     if (scoreOf(fit) < scoreOf(best)) best = fit;
   }
   return best;

@@ -1,8 +1,8 @@
 import { CURRENT_CHANNELS, type ModelPriors, type Phase, VOLTAGE_CHANNELS } from '#domain';
-import { type Line, type OperatingState, type Terminal, solveSteadyState } from '#network';
+import { type Line, type Terminal, solveSteadyState } from '#network';
 import {
   type Band,
-  type CircuitModel,
+  type CircuitModel, type CircuitState,
   type Factor,
   PARAMETER_NAMES,
   type Parameter,
@@ -44,7 +44,7 @@ export interface ZoneModel extends CircuitModel {
   parameters: Parameter[];
   /** w0/s */
   omegaOverS: Spectrum;
-  state: OperatingState;
+  state: CircuitState;
   hasSource: boolean;
   /** The parameters that are clocks' errors. */
   clocks: number[];
@@ -65,7 +65,7 @@ export function zoneModelOf(
   recordings: readonly Recording[],
   measured: Measurements,
   priors: ModelPriors,
-  state: OperatingState,
+  state: CircuitState,
 ): ZoneModel {
   const { network, buses } = zone;
   const { band } = measured;

@@ -21,7 +21,7 @@ export const POOR_MISFIT_FRACTION = 0.02;
 /** Noise that a recorder's filter has shaped is denser in the band than its variance tells, by up to this. */
 const NOISE_ALLOWANCE = 2;
 /** Of the RMS misfit of the first samples to that of the rest. Chosen on simulated records of 32 samples a cycle. */
-const ALIASED_RATIO = 2.5;
+const ALIASED_RATIO = 4;
 
 const known = new WeakMap<Fit, Misfit>();
 
