@@ -23,7 +23,8 @@ interface Case {
 /** A model with regulators, switched banks or generation is simulated as built and in service, which the fit must then find out. */
 function inService(model: Network, random: Random): { network: Network; conditions: Partial<Scenario> } {
   const hasPlant =
-    model.transformers.some(({ tapChanger }) => tapChanger) || model.shunts.some((one) => one.switching ?? one.generation);
+    model.transformers.some(({ tapChanger }) => tapChanger) ||
+    model.shunts.some((one) => one.switching ?? one.generation);
   if (!hasPlant) return { network: model, conditions: {} };
   const built = drawAsBuilt(model, ERROR_RANGES.typical, random);
   const { network, conditions } = drawInService(built.network, ERROR_RANGES.typical, random);

@@ -104,7 +104,11 @@ export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): 
   return { event, fittedErrors, trends: [...trends, ...faultTrend(event, faultCase)] };
 }
 
-function located(event: FaultEvent, faultCase: FaultCase, options: AnswerOptions): { event: FaultEvent; fittedErrors?: FittedErrors } {
+function located(
+  event: FaultEvent,
+  faultCase: FaultCase,
+  options: AnswerOptions,
+): { event: FaultEvent; fittedErrors?: FittedErrors } {
   const { best, estimates, warnings: ofReports } = answerFor(faultCase, options);
   if (isSkipped(best)) {
     // An earth fault measures the coil even where it has no place.

@@ -16,7 +16,10 @@ const network = networkOf(`New Circuit.c basekv=12.47 bus1=s r1=2 x1=6 r0=3 x0=8
   New Capacitor.k bus1=b kv=12.47 kvar=300
   New Generator.g bus1=a kv=12.47 kw=500 kva=600
   New PVSystem.pv bus1=b kv=12.47 kva=1000 pmpp=1000`);
-const state = { taps: new Map([['r', { value: 1.04, sd: 0.02 }]]), outputsW: new Map([['pv', { value: 4e5, sd: 2e5 }]]) };
+const state = {
+  taps: new Map([['r', { value: 1.04, sd: 0.02 }]]),
+  outputsW: new Map([['pv', { value: 4e5, sd: 2e5 }]]),
+};
 const STEP = 1e-3;
 
 it('agrees with central differences for every parameter, away from the prior mean', () => {
@@ -42,7 +45,14 @@ it('agrees with central differences for every parameter, away from the prior mea
     return { name, error: Math.sqrt(missed / sum(differences.map(absSquared))) };
   });
   expect(parameters.map(({ name }) => name)).toEqual(
-    expect.arrayContaining(['tap of r', 'all lengths', 'motors at b', 'output of pv', 'current of pv 0', 'angle source']),
+    expect.arrayContaining([
+      'tap of r',
+      'all lengths',
+      'motors at b',
+      'output of pv',
+      'current of pv 0',
+      'angle source',
+    ]),
   );
   // A line's slopes are those of a pi section.
   expect(errors.filter(({ error }) => !(error < 0.02))).toEqual([]);

@@ -32,7 +32,11 @@ export function transformerBranches(context: ModelContext): Branch[] {
           terminals,
           matrix: matrix.map((row, i) => row.map((entry, j) => (isInBlock(i, j) ? entry : ZERO))),
         }));
-        return branchesOf(band, block, [a, b].flatMap((kind) => ratios[kind] ?? []));
+        return branchesOf(
+          band,
+          block,
+          [a, b].flatMap((kind) => ratios[kind] ?? []),
+        );
       }),
     );
   });
@@ -51,6 +55,7 @@ function tapRatioOf({ state, parameters, plant }: ModelContext, transformer: Tra
   return {
     base,
     terms: scaledTerms(terms, -base / tap.value),
-    actsOn: ({ bus, phase }) => bus === winding.bus && winding.coils.some(({ from, to }) => from === phase || to === phase),
+    actsOn: ({ bus, phase }) =>
+      bus === winding.bus && winding.coils.some(({ from, to }) => from === phase || to === phase),
   };
 }

@@ -50,7 +50,12 @@ export function converge(problem: Problem, start: Guess, { from, isHopeless }: C
     const linear = new Linearisation(problem, guess, last && isNear(last, guess) ? last.modelSlopes : undefined);
     const scoreBefore = fit ? scoreOf(fit) : Infinity;
     fit = reweigh(linear, (fit ?? descend(linear, plainWeights(linear))).solution);
-    if (step === MOST_STEPS || isHopeless?.(fit, step) || (scoreBefore - scoreOf(fit) < SETTLED_SCORE && isSettled(guess, fit.solution))) return fit;
+    if (
+      step === MOST_STEPS ||
+      isHopeless?.(fit, step) ||
+      (scoreBefore - scoreOf(fit) < SETTLED_SCORE && isSettled(guess, fit.solution))
+    )
+      return fit;
   }
 }
 
@@ -93,7 +98,11 @@ function isSettled(before: Guess, { guess, parabola }: Solution): boolean {
     ? Math.abs(guess.point.offsetM - before.point.offsetM) <= nearM
     : piece.toM - piece.fromM <= 2 * Math.max(STENCIL_M, nearM);
   const parameterStep = Math.hypot(...guess.model.map((value, index) => value - before.model[index]));
-  return placed && parameterStep <= PARAMETER_STEP.settled * Math.sqrt(guess.model.length) && curvatureAllowance(parabola) < 1;
+  return (
+    placed &&
+    parameterStep <= PARAMETER_STEP.settled * Math.sqrt(guess.model.length) &&
+    curvatureAllowance(parabola) < 1
+  );
 }
 
 export function plainWeights(linear: Linearisation): Whitening {

@@ -27,8 +27,18 @@ it("has the slopes of central differences for the fault's resistance, the sensor
       const slope = linear.valuesAt(linear.columns[column]);
       return rms(slope.map((value, n) => value - difference[n])) / rms(difference);
     };
-    expect(errorOf(RESISTANCE, (by) => ({ fault: guess.fault.with(RESISTANCE, guess.fault[RESISTANCE] + by) }))).toBeLessThan(1e-3);
-    for (const name of ['gain head IA', 'gain far VB', 'lead head IA', 'skew head VA', 'clock far', 'all lengths', 'earth inductance']) {
+    expect(
+      errorOf(RESISTANCE, (by) => ({ fault: guess.fault.with(RESISTANCE, guess.fault[RESISTANCE] + by) })),
+    ).toBeLessThan(1e-3);
+    for (const name of [
+      'gain head IA',
+      'gain far VB',
+      'lead head IA',
+      'skew head VA',
+      'clock far',
+      'all lengths',
+      'earth inductance',
+    ]) {
       const at = problem.model.parameters.findIndex((parameter) => parameter.name === name);
       const moved = (by: number) => ({ model: guess.model.with(at, by) });
       expect(errorOf(problem.terms.length + at, moved), name).toBeLessThan(0.05);

@@ -19,6 +19,8 @@ const MOST_STARTS = 3;
 const MOST_RIVALS = 3;
 /** A minimum this much costlier than the best cannot catch up: with the best one's slopes, with its own, and with its own weights. */
 const RIVAL_MARGIN = { untried: 800, tried: 250, fitted: 60 };
+/** One more round of weights lowers a score by about this much, so a rival that wins by less is only the best's equal. */
+const TIED_SCORE = 20;
 /** Nor can a state that is this much costlier after as many steps. */
 const STATE_MARGIN = 60;
 /** A bank in the wrong state leaves more than this fraction of the voltage unexplained, unless it hardly matters. */
@@ -57,7 +59,7 @@ export function search(problems: readonly (() => Problem)[]): Search {
     const rival = isClose ? converge(problem, first.solution.guess, { from: first }) : first;
     tried.push(guess.point, rival.solution.guess.point);
     fits.push(rival);
-    if (scoreOf(rival) >= scoreOf(best)) continue;
+    if (scoreOf(rival) > scoreOf(best) - TIED_SCORE) continue;
     best = rival;
     everywhere = parabolasOf(best.profile);
   }
@@ -68,13 +70,13 @@ export function search(problems: readonly (() => Problem)[]): Search {
     everywhere = parabolasOf(best.profile);
   }
   const { whitening } = best.profile;
+  // No rival was clearly better, so none may come out below the best.
   const others = rivals
-    .flatMap(({ profile }) => [profile, descend(profile.linear, whitening).profile])
-    .map((profile) =>
-      profile
-        .around(NEGLIGIBLE_COST)
-        .map((s) => raised(s, profile.whitening.logDeterminant - whitening.logDeterminant)),
-    );
+    .flatMap((rival) => [rival, descend(rival.profile.linear, whitening)])
+    .map((fit) => {
+      const offset = Math.max(scoreOf(fit), scoreOf(best)) - scoreOf(best) + best.solution.cost - fit.solution.cost;
+      return fit.profile.around(NEGLIGIBLE_COST).map((parabola) => raised(parabola, offset));
+    });
   return { best, curves: [everywhere, ...others] };
 }
 

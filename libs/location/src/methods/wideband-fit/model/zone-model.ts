@@ -2,7 +2,8 @@ import { CURRENT_CHANNELS, type ModelPriors, type Phase, VOLTAGE_CHANNELS } from
 import { type Line, type Terminal, solveSteadyState } from '#network';
 import {
   type Band,
-  type CircuitModel, type CircuitState,
+  type CircuitModel,
+  type CircuitState,
   type Factor,
   PARAMETER_NAMES,
   type Parameter,
