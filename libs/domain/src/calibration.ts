@@ -1,3 +1,13 @@
+import type { Place } from './event.js';
+
+/** One row of a crews' log. */
+export interface FoundFault {
+  /** Its line in the file, from 1. */
+  row: number;
+  timeNs: bigint;
+  place: Place;
+}
+
 /** A correction to one feeder's model. The highest version is in force; going back issues an old correction anew. */
 export interface Calibration {
   feederId: string;

@@ -15,7 +15,7 @@ export interface ParameterEstimate {
 export interface FittedErrors extends ParameterEstimate {
   /** The estimate holds for a fault on this branch, near this place. */
   place: Place;
-  /** The default prior of each, which has mean 0. That of the distance is infinite. */
+  /** The default prior of each, which has mean 0, as the fit scaled it. That of the distance is infinite. */
   priorSigmas: number[];
   /** Up to 1. What the fault adds to the prior should be multiplied by it, since a poor fit is overconfident. */
   weight: number;

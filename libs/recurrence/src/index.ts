@@ -15,4 +15,6 @@ export { flagTrends, type TrendFlag } from './trends/flag-trends.js';
 export { rescaleStrike } from './calibration/rescale-strike.js';
 export { type ReferenceFault, type Scales, UNCORRECTED } from './calibration/reference-fault.js';
 export { REFERENCE_STATUSES, type ReferenceOutcome, type Proposal, proposeCalibration } from './calibration/propose.js';
+export { type LearningOutcome, learnFromArchive } from './learning/archive.js';
+export { MATCH_WINDOW_S, matchFound } from './learning/match-found.js';
 export * from './deprecated.js';

@@ -30,6 +30,7 @@ export function addAnalysisCommands(program: Command): void {
     .option('--reports <file>', 'reports of any kinds, as the reports route takes them, or CSV', repeated)
     .option('--indicators <file>', 'fault indicators, as [{"line": "L816_818", "tripped": true}] or CSV', repeated)
     .option('--sags <file>', 'voltage dips, as [{"bus": "840", "retainedPu": {"A": 0.42}}] or CSV', repeated)
+    .option('--found <file>', "a crews' log to learn from: a table of time, line and offset (m)")
     .addOption(channelsOption())
     .option('--exact-model', 'take the model as exact, as for a simulated study')
     .addOption(modelQualityOption())

@@ -6,6 +6,7 @@ import { analyseEvent, METHOD_NAMES } from '#location';
 import type { LengthUnits, Network } from '#network';
 import { crewReport } from './crew-report.js';
 import { groupWithReports, loadReports } from './filed-reports.js';
+import { analyseWithLog, learningReport, loadCrewLog } from './learning.js';
 import { printJson, printLines, printWarnings } from './output.js';
 import { channelMaps, recordsOf } from './record-arguments.js';
 import { spotsAmong } from './spots.js';
@@ -17,6 +18,7 @@ export interface LocateOptions {
   reports?: string[];
   indicators?: string[];
   sags?: string[];
+  found?: string;
   channels?: string[];
   exactModel?: boolean;
   modelQuality?: ModelQuality;
@@ -56,11 +58,14 @@ export async function locate(args: string[], options: LocateOptions): Promise<vo
   const { network, version: modelVersion, warnings: modelWarnings } = await loadFeederModel(options.feeder);
   const warnings = [...modelWarnings];
   const reports = await loadReports(options, network);
+  const log = options.found === undefined ? undefined : await loadCrewLog(options.found, network);
   const captures = await detectAll(args, network, options, warnings);
   const priors = priorsFor(options);
-  const analyses = groupWithReports(captures, reports, network.name, warnings).map((group) =>
-    analyseEvent(group, { network, modelVersion, priors, method }),
-  );
+  const groups = groupWithReports(captures, reports, network.name, warnings);
+  const settings = { network, modelVersion, priors, method };
+  const { analyses, learning } = log
+    ? analyseWithLog(groups, settings, log, warnings)
+    : { analyses: groups.map((group) => analyseEvent(group, settings)), learning: undefined };
   warnings.push(...analyses.flatMap((analysis) => analysis.warnings ?? []));
   const events = analyses.flatMap(({ event }) => event ?? []).sort((a, b) => compareNs(a.inceptionNs, b.inceptionNs));
   const spots = spotsAmong(events, network);
@@ -68,6 +73,6 @@ export async function locate(args: string[], options: LocateOptions): Promise<vo
     .flatMap(({ event, trends }) => (event ? [] : trends))
     .filter(({ quantity }) => quantity === 'injection');
   printWarnings(warnings);
-  if (options.json) printJson(toJson({ events, spots, warnings }));
-  else printLines(crewReport({ events, spots, healthyPulses }, network, options.units));
+  if (options.json) printJson(toJson({ events, spots, learning, warnings }));
+  else printLines([...crewReport({ events, spots, healthyPulses }, network, options.units), ...(learning ? learningReport(learning, options.units) : [])]);
 }

@@ -7,7 +7,7 @@ const { bytes: MAX_REPORT_BYTES, reports: MAX_REPORTS } = REPORT_LIMITS.file;
 const YES = /^(?:true|yes|y|1(?:[.,]0+)?|on|tripped|wahr|vrai|verdadero)$/i;
 const NO = /^(?:false|no|n|0(?:[.,]0+)?|off|normal|falsch|faux|falso)$/i;
 
-function keyOf(heading: string): string {
+export function keyOf(heading: string): string {
   return heading.toLowerCase().replace(/[^a-z0-9]/g, '');
 }
 

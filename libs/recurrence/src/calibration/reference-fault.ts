@@ -24,9 +24,9 @@ export interface Residual {
 }
 
 /** The assumed standard deviation of a crew's place: half a span, or 1 % of the distance where that is less. */
-const CREW_DEVIATION = { m: 15, share: 0.01 };
+export const CREW_DEVIATION = { m: 15, share: 0.01 };
 /** No scale removes the errors of single lines' lengths. The figure is a judgement. */
-const MIN_DEVIATION_SHARE = 0.003;
+export const MIN_DEVIATION_SHARE = 0.003;
 
 /**
  * The residual of the impedance methods as a function of the scales, or undefined for a fault that says nothing of

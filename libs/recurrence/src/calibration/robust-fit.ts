@@ -22,7 +22,7 @@ const MAX_DEVIATIONS = 3;
 const MAX_LEVERAGE = 0.85;
 
 /** Least squares on the observations that agree with one another. With none, every value is 0. */
-export function robustFit(observations: readonly Observation[], size: number): RobustFit {
+export function robustFit(observations: readonly Observation[], size: number, maxLeverage = MAX_LEVERAGE): RobustFit {
   const statuses = observations.map((): ObservationStatus => 'used');
   for (;;) {
     const used = [...observations.keys()].filter((index) => statuses[index] === 'used');
@@ -38,7 +38,7 @@ export function robustFit(observations: readonly Observation[], size: number): R
     const largestResidual = leastBy(checks, ({ deviations }) => -deviations);
     const largestLeverage = leastBy(checks, ({ leverage }) => -leverage);
     if (largestResidual && largestResidual.deviations > MAX_DEVIATIONS) statuses[largestResidual.index] = 'outlier';
-    else if (largestLeverage && largestLeverage.leverage > MAX_LEVERAGE)
+    else if (largestLeverage && largestLeverage.leverage > maxLeverage)
       statuses[largestLeverage.index] = 'uncorroborated';
     else return { values, statuses };
   }

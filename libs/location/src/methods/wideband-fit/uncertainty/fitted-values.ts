@@ -32,7 +32,7 @@ export function fittedErrorsOf({ profile, solution }: Fit, temperature: number, 
     names: ['distance', ...lasting.map(({ name }) => name)],
     means: [topology.distanceM(place), ...lasting.map(({ index, sigma }) => sigma * guess.model[index])],
     covariance: units.map((a, row) => units.map((b, column) => DATA_TEMPERATURE * a * b * entry(row, column))),
-    priorSigmas: units.with(0, Infinity),
+    priorSigmas: [Infinity, ...lasting.map(({ index, sigma }) => sigma / Math.sqrt(guess.prior.scales[index]))],
     weight: DATA_TEMPERATURE / temperature,
   };
 }

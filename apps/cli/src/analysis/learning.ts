@@ -1,0 +1,97 @@
+import { formatTime, type FoundFault, type ParameterEstimate } from '#domain';
+import { readNamedFile } from '#files';
+import { type CrewLog, readCrewLog } from '#formats';
+import { type Analysis, type AnalysisSettings, analyseEvent, type EvidenceGroup } from '#location';
+import { formatLength, type LengthUnits, type Network } from '#network';
+import { median } from '#numerics';
+import { type LearningOutcome, learnFromArchive, matchFound } from '#recurrence';
+import { aligned, counted } from './output.js';
+
+type NamedLog = CrewLog & { name: string };
+
+export interface LearningSummary {
+  found: (FoundFault & LearningOutcome & { eventId: string })[];
+  unmatched: CrewLog['refused'];
+  /** Over the rows that were not set aside as outliers. */
+  medianBeforeM?: number;
+  medianLeftOutM?: number;
+  corrections: { name: string; value: number; sigma: number }[];
+}
+
+const SET_ASIDE: Record<LearningOutcome['verdict'], string | undefined> = {
+  used: undefined,
+  outlier: 'its record and the other faults contradict this place',
+  'other-branch': 'its record fits another branch',
+  unusable: 'its record says nothing of the model',
+};
+/** The text lists the corrections that are this many standard deviations from nothing. */
+const CLEAR_SIGMAS = 2;
+
+export async function loadCrewLog(path: string, network: Network): Promise<NamedLog> {
+  const file = await readNamedFile(path);
+  return { name: file.name, ...readCrewLog(file, network) };
+}
+
+function correctionsOf({ names, means, covariance }: ParameterEstimate): LearningSummary['corrections'] {
+  return names.map((name, at) => ({ name, value: means[at], sigma: Math.sqrt(covariance[at][at]) }));
+}
+
+/** Analyses the events with what they and the log teach. Each row that is not used gets a warning. */
+export function analyseWithLog(
+  groups: EvidenceGroup[],
+  settings: AnalysisSettings,
+  log: NamedLog,
+  warnings: string[],
+): { analyses: Analysis[]; learning: LearningSummary } {
+  // The fit is what learns, whichever method is to give the answer.
+  const untaught = groups.map((group) => analyseEvent(group, { ...settings, method: undefined }));
+  const faults = untaught.flatMap(({ event }) => (event?.kind === 'fault' ? [event] : []));
+  const matches = matchFound(log.found, faults);
+  const places = new Map(matches.map(({ eventId, place }) => [eventId, place]));
+  const archive = groups.map((group, at) => ({ group, untaught: untaught[at], confirmed: places.get(group.id) }));
+  const { learnt, outcomes, analyse } = learnFromArchive(archive, settings);
+
+  const found = matches.flatMap(({ eventId, ...row }) => {
+    const outcome = eventId === undefined ? undefined : outcomes.get(eventId);
+    return outcome && eventId !== undefined ? [{ ...row, eventId, ...outcome }] : [];
+  });
+  const reasons = (rows: { row: number; reason?: string }[]): CrewLog['refused'] =>
+    rows.flatMap(({ row, reason }) => (reason ? [{ row, reason }] : [])).sort((a, b) => a.row - b.row);
+  const unmatched = reasons([...log.refused, ...matches]);
+  const setAside = reasons([...unmatched, ...found.map(({ row, verdict }) => ({ row, reason: SET_ASIDE[verdict] }))]);
+  warnings.push(...setAside.map(({ row, reason }) => `${log.name} line ${row} is set aside: ${reason}`));
+  const [medianBeforeM, medianLeftOutM] = (['beforeM', 'leftOutM'] as const).map((key) => {
+    const errorsM = found.flatMap((row) => (row.verdict === 'outlier' ? [] : (row[key] ?? [])));
+    return errorsM.length > 0 ? median(errorsM) : undefined;
+  });
+  const corrections = learnt ? correctionsOf(learnt) : [];
+  return { analyses: archive.map(analyse), learning: { found, unmatched, medianBeforeM, medianLeftOutM, corrections } };
+}
+
+export function learningReport(learning: LearningSummary, units: LengthUnits): string[] {
+  const { found, unmatched, medianBeforeM, medianLeftOutM, corrections } = learning;
+  const length = (metres?: number): string => (metres === undefined ? 'no place' : formatLength(metres, units));
+  const rows = found.map(({ timeNs, place, beforeM, leftOutM, withinInterval, verdict }) => [
+    formatTime(timeNs).slice(0, 16).replace('T', ' '),
+    `${place.line} at ${length(place.offsetM)}`,
+    length(beforeM),
+    length(leftOutM),
+    withinInterval ? 'yes' : 'no',
+    SET_ASIDE[verdict] ? `set aside: ${SET_ASIDE[verdict]}` : '',
+  ]);
+  const head = ['Logged (UTC)', 'Found on', 'Error before', 'Error, left out', 'In its interval'];
+  const medians = medianLeftOutM === undefined ? [] : [['Median', '', length(medianBeforeM), length(medianLeftOutM)]];
+  const clear = corrections
+    .filter(({ value, sigma }) => Math.abs(value) > CLEAR_SIGMAS * sigma)
+    .map(({ name, value, sigma }) => {
+      const [scale, unit] = /^(?:skew|lead) /.test(name) ? [180 / Math.PI, 'degrees'] : [100, '%'];
+      return [name, `${value > 0 ? '+' : ''}${(scale * value).toFixed(1)} ± ${(scale * sigma).toFixed(1)} ${unit}`];
+    });
+  const used = found.filter(({ verdict }) => verdict === 'used').length;
+  return [
+    '',
+    `The crews' log: ${used} of ${counted(found.length + unmatched.length, 'row')} used`,
+    ...(rows.length > 0 ? aligned([head, ...rows, ...medians]) : []),
+    ...(clear.length > 0 ? ['', 'Clear corrections to the model and the sensors', ...aligned(clear)] : []),
+  ];
+}

@@ -1,0 +1,137 @@
+// Each fit is a joint normal over its fault's distance d and the lasting errors z. It is split into two factors:
+//   the record's, over z alone, which every fault gives;
+//   d = m_d + b'(z - m) + noise, with b = C_zz^-1 C_zd, which a crew's d turns into one more observation of z.
+// The records are added to the prior, and the crews' places are then fitted robustly. Each z is in units of its prior.
+import { Matrix } from 'ml-matrix';
+import type { FittedErrors, ParameterEstimate } from '#domain';
+import { dot, rms } from '#numerics';
+import { type Observation, robustFit } from '../calibration/robust-fit.js';
+import { added, blurred, factorOf, type Information, inverseOf } from './information.js';
+
+export interface FaultEvidence {
+  fitted: FittedErrors;
+  /** Where a crew found it, on the branch of the fit. */
+  found?: { distanceM: number; sigmaM: number };
+}
+
+/** What a fit has no parameter for, as standard deviations in units of the prior. */
+export interface Allowances {
+  /** Differs from one record to the next. */
+  eachRecord: number;
+  /** Shared by all records, so that no number of them outvotes the crews. */
+  allRecords: number;
+  /** Remains whatever is learnt, as conductors warm and the ground dries. */
+  drift: number;
+}
+
+export interface Pool {
+  /** What the faults teach, leaving out one's record, one's place, or both. */
+  learnt: (without?: { record?: FaultEvidence; place?: FaultEvidence }) => ParameterEstimate | undefined;
+  verdictOn: (fault: FaultEvidence) => 'used' | 'outlier' | 'unusable';
+}
+
+/** Judgements, checked on one simulated feeder. */
+const ALLOWANCES: Allowances = { eachRecord: 0.3, allRecords: 0.3, drift: 0.1 };
+
+interface Factors {
+  record: Information;
+  place?: Observation;
+}
+
+/** Undefined when the fit's covariance is singular. */
+function factorsOf({ fitted, found }: FaultEvidence, units: Map<string, number>, sigma: number): Factors | undefined {
+  const { covariance, means, priorSigmas, weight } = fitted;
+  // An error that this fit lacks keeps its prior, and so gains nothing.
+  const entries = [...units].map(([name, unit]) => ({ at: fitted.names.indexOf(name), unit }));
+  const precision = inverseOf(
+    new Matrix(
+      entries.map((a) =>
+        entries.map((b) => (a.at < 0 || b.at < 0 ? Number(a === b) : covariance[a.at][b.at] / (a.unit * b.unit))),
+      ),
+    ),
+  );
+  if (!precision || !Number.isFinite(weight + dot(means, means))) return undefined;
+  const [mean, withDistance] = [means, covariance[0]].map((row) =>
+    entries.map(({ at, unit }) => (at < 0 ? 0 : row[at] / unit)),
+  );
+  const prior = Matrix.diag(entries.map(({ at, unit }) => (at < 0 ? 1 : (unit / priorSigmas[at]) ** 2)));
+  const likelihood = { matrix: Matrix.sub(precision, prior), vector: precision.mmul(Matrix.columnVector(mean)) };
+  const record = blurred(likelihood, sigma, weight);
+  if (!found) return { record };
+
+  const slopesM = precision.mmul(Matrix.columnVector(withDistance)).to1DArray();
+  const ownM2 = Math.max(0, covariance[0][0] - dot(slopesM, withDistance)) / weight;
+  const sigmaM = Math.sqrt(ownM2 + found.sigmaM ** 2);
+  const value = (found.distanceM - means[0] + dot(slopesM, mean)) / sigmaM;
+  return Number.isFinite(value) ? { record, place: { slopes: slopesM.map((m) => m / sigmaM), value } } : { record };
+}
+
+/** A prior with heavy tails is wider in the fits that needed it, so the faults' priors are averaged. */
+function unitsOf(faults: readonly FaultEvidence[]): Map<string, number> {
+  const names = new Set(faults.flatMap(({ fitted }) => fitted.names.slice(1)));
+  const sigmasOf = (name: string): number[] =>
+    faults.flatMap(({ fitted }) => fitted.priorSigmas[fitted.names.indexOf(name)] ?? []);
+  return new Map([...names].map((name) => [name, rms(sigmasOf(name))]));
+}
+
+function informationOf({ slopes, value }: Observation): Information {
+  const column = Matrix.columnVector(slopes);
+  return { matrix: column.mmul(column.transpose()), vector: Matrix.mul(column, value) };
+}
+
+function posteriorOf({ matrix, vector }: Information): { means: number[]; covariance: Matrix } {
+  const covariance = inverseOf(Matrix.eye(matrix.rows).add(matrix));
+  if (!covariance) throw new RangeError('the pooled information is not positive definite');
+  return { means: covariance.mmul(vector).to1DArray(), covariance };
+}
+
+/** The places that the records and the other places bear out. */
+function agreeing(places: Observation[], records: Information): Set<Observation> {
+  const { means, covariance } = posteriorOf(records);
+  const root = factorOf(covariance).lowerTriangularMatrix;
+  const whitened = places.map(({ slopes, value }) => ({
+    slopes: Matrix.rowVector(slopes).mmul(root).to1DArray(),
+    value: value - dot(slopes, means),
+  }));
+  // A place that no other can check is kept, since it is the only word on its stretch.
+  const { statuses } = robustFit(whitened, means.length, 1);
+  return new Set(places.filter((_, at) => statuses[at] === 'used'));
+}
+
+export function poolEvidence(faults: readonly FaultEvidence[], allowances = ALLOWANCES): Pool {
+  const units = unitsOf(faults);
+  const { size } = units;
+  if (size === 0) return { learnt: () => undefined, verdictOn: () => 'unusable' };
+  const factors = new Map(faults.map((fault) => [fault, factorsOf(fault, units, allowances.eachRecord)]));
+  const total = (parts: Information[]): Information =>
+    parts.reduce((a, b) => added(a, b), { matrix: Matrix.zeros(size, size), vector: Matrix.zeros(size, 1) });
+  const usable = [...factors.values()].filter((each) => each !== undefined);
+  const records = total(usable.map(({ record }) => record));
+  const used = agreeing(
+    usable.flatMap(({ place }) => place ?? []),
+    blurred(records, allowances.allRecords),
+  );
+  const places = total([...used].map(informationOf));
+  const sigmas = [...units.values()];
+
+  return {
+    learnt: (without = {}) => {
+      const record = without.record && factors.get(without.record)?.record;
+      const place = without.place && factors.get(without.place)?.place;
+      const ofRecords = blurred(record ? added(records, record, -1) : records, allowances.allRecords);
+      const ofPlaces = place && used.has(place) ? added(places, informationOf(place), -1) : places;
+      const { means, covariance } = posteriorOf(added(ofRecords, ofPlaces));
+      // Mixed with the prior, so that an error of which nothing was learnt stays as wide as it was.
+      const mixed = covariance.mul(1 - allowances.drift ** 2).add(Matrix.eye(size, size, allowances.drift ** 2));
+      return {
+        names: [...units.keys()],
+        means: means.map((value, at) => value * sigmas[at]),
+        covariance: mixed.mulRowVector(sigmas).mulColumnVector(sigmas).to2DArray(),
+      };
+    },
+    verdictOn: (fault) => {
+      const place = factors.get(fault)?.place;
+      return !place ? 'unusable' : used.has(place) ? 'used' : 'outlier';
+    },
+  };
+}
