@@ -1,4 +1,5 @@
 import type { Place } from './event.js';
+import type { ParameterEstimate } from './parameter-estimate.js';
 
 /** One row of a crews' log. */
 export interface FoundFault {
@@ -21,4 +22,6 @@ export interface Calibration {
   waveSpeedScale: number;
   /** The events that it was learnt from. */
   eventIds: string[];
+  /** The errors that remain in the scaled model and in the sensors. */
+  learnt?: ParameterEstimate;
 }

@@ -17,4 +17,5 @@ export { type ReferenceFault, type Scales, UNCORRECTED } from './calibration/ref
 export { REFERENCE_STATUSES, type ReferenceOutcome, type Proposal, proposeCalibration } from './calibration/propose.js';
 export { type LearningOutcome, learnFromArchive } from './learning/archive.js';
 export { MATCH_WINDOW_S, matchFound } from './learning/match-found.js';
+export { type Correction, type LearntProposal, proposeWithLearning } from './learning/propose-learnt.js';
 export * from './deprecated.js';

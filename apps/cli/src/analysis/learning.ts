@@ -1,4 +1,4 @@
-import { formatTime, type FoundFault, type ParameterEstimate } from '#domain';
+import { describeClearErrors, formatTime, type FoundFault, type LearntError, learntErrorsOf } from '#domain';
 import { readNamedFile } from '#files';
 import { type CrewLog, readCrewLog } from '#formats';
 import { type Analysis, type AnalysisSettings, analyseEvent, type EvidenceGroup } from '#location';
@@ -15,7 +15,7 @@ export interface LearningSummary {
   /** Over the rows that were not set aside as outliers. */
   medianBeforeM?: number;
   medianLeftOutM?: number;
-  corrections: { name: string; value: number; sigma: number }[];
+  corrections: LearntError[];
 }
 
 const SET_ASIDE: Record<LearningOutcome['verdict'], string | undefined> = {
@@ -24,16 +24,10 @@ const SET_ASIDE: Record<LearningOutcome['verdict'], string | undefined> = {
   'other-branch': 'its record fits another branch',
   unusable: 'its record says nothing of the model',
 };
-/** The text lists the corrections that are this many standard deviations from nothing. */
-const CLEAR_SIGMAS = 2;
 
 export async function loadCrewLog(path: string, network: Network): Promise<NamedLog> {
   const file = await readNamedFile(path);
   return { name: file.name, ...readCrewLog(file, network) };
-}
-
-function correctionsOf({ names, means, covariance }: ParameterEstimate): LearningSummary['corrections'] {
-  return names.map((name, at) => ({ name, value: means[at], sigma: Math.sqrt(covariance[at][at]) }));
 }
 
 /** Analyses the events with what they and the log teach. Each row that is not used gets a warning. */
@@ -64,7 +58,7 @@ export function analyseWithLog(
     const errorsM = found.flatMap((row) => (row.verdict === 'outlier' ? [] : (row[key] ?? [])));
     return errorsM.length > 0 ? median(errorsM) : undefined;
   });
-  const corrections = learnt ? correctionsOf(learnt) : [];
+  const corrections = learnt ? learntErrorsOf(learnt) : [];
   return { analyses: archive.map(analyse), learning: { found, unmatched, medianBeforeM, medianLeftOutM, corrections } };
 }
 
@@ -81,12 +75,7 @@ export function learningReport(learning: LearningSummary, units: LengthUnits): s
   ]);
   const head = ['Logged (UTC)', 'Found on', 'Error before', 'Error, left out', 'In its interval'];
   const medians = medianLeftOutM === undefined ? [] : [['Median', '', length(medianBeforeM), length(medianLeftOutM)]];
-  const clear = corrections
-    .filter(({ value, sigma }) => Math.abs(value) > CLEAR_SIGMAS * sigma)
-    .map(({ name, value, sigma }) => {
-      const [scale, unit] = /^(?:skew|lead) /.test(name) ? [180 / Math.PI, 'degrees'] : [100, '%'];
-      return [name, `${value > 0 ? '+' : ''}${(scale * value).toFixed(1)} ± ${(scale * sigma).toFixed(1)} ${unit}`];
-    });
+  const clear = describeClearErrors(corrections);
   const used = found.filter(({ verdict }) => verdict === 'used').length;
   return [
     '',

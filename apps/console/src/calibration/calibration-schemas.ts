@@ -11,9 +11,27 @@ const scalesSchema = z.object({
 });
 export type ScalesView = z.output<typeof scalesSchema>;
 
+const corrections = z
+  .array(z.object({ name: z.string(), value: z.number(), sigma: z.number() }))
+  .optional()
+  .describe("The errors learnt beyond the scales: fractions, or radians for a sensor's skew and lead");
+
+export const crewLogSchema = z.object({
+  found: z.array(
+    z.object({
+      row: z.int().describe('Its line in the file'),
+      eventId: z.string(),
+      changed: z.boolean().describe('False when that place was confirmed already'),
+    }),
+  ),
+  unmatched: z.array(z.object({ row: z.int(), reason: z.string() })),
+});
+export type CrewLogView = z.output<typeof crewLogSchema>;
+
 export const proposalSchema = z.object({
   id: z.string(),
   scales: scalesSchema.optional(),
+  corrections,
   reason: z.string().optional().describe('Why no change is proposed'),
   lessons: z.array(
     z.object({
@@ -23,6 +41,7 @@ export const proposalSchema = z.object({
       verdict: z.enum(REFERENCE_STATUSES),
       beforeM: z.number().optional().describe('How far beyond the reference one monitor alone locates it now'),
       afterM: z.number().optional().describe('And with the proposed scales'),
+      leftOutM: z.number().optional().describe('Its error with the scales and the corrections that the others teach'),
     }),
   ),
 });
@@ -37,6 +56,7 @@ export const calibrationSchema = z.object({
         user: z.string().optional(),
         restores: z.int().optional().describe('The version that it issued anew; 0 is the model as its file has it'),
         eventIds: z.array(z.string()),
+        corrections,
       }),
     )
     .describe('Newest first. The first is in force'),

@@ -1,6 +1,6 @@
 import { ConflictException, Controller, Get, HttpCode, Inject, Param, Post, Req } from '@nestjs/common';
 import type { Request } from 'express';
-import { InputError, toJson } from '#domain';
+import { InputError, learntErrorsOf, toJson } from '#domain';
 import { UNCORRECTED } from '#recurrence';
 import { Allow, Caller, Describe, type Feeder, Fleet, type Identity } from '#runtime';
 import { Database } from '#storage';
@@ -48,8 +48,8 @@ export class CalibrationController {
     return {
       versions: this.calibrations
         .versions(feeder.id)
-        .map(({ calibration, ...origin }) => ({ ...toJson(calibration), ...origin })),
-      proposal: this.proposals.latest(feeder),
+        .map(({ calibration: { learnt, ...calibration }, ...origin }) => ({ ...toJson(calibration), corrections: learnt && learntErrorsOf(learnt), ...origin })),
+      proposal: this.proposals.latest(feeder)?.proposal,
       relocations: this.relocator.backlogOf(feeder.id),
     };
   }
@@ -97,13 +97,13 @@ export class CalibrationController {
   }
 
   private adopt(feeder: Feeder, proposalId: string | undefined, user: string): void {
-    const proposal = this.proposals.latest(feeder);
+    const { proposal, learnt } = this.proposals.latest(feeder) ?? {};
     if (!proposal || proposal.id !== proposalId) {
       throw new ConflictException('That proposal is out of date; ask for a new one');
     }
     if (!proposal.scales) throw new InputError(`proposes no change: ${proposal.reason}`, 'body.proposal');
     const eventIds = proposal.lessons.filter(({ verdict }) => verdict === 'used').map(({ eventId }) => eventId);
-    this.calibrations.issue(feeder.id, proposal.scales, eventIds, user);
+    this.calibrations.issue(feeder.id, { ...proposal.scales, learnt }, eventIds, user);
   }
 
   private restore({ id }: Feeder, version: number, user: string): void {

@@ -8,13 +8,14 @@ import { CalibrationWorker } from './calibration-worker.js';
 import { CalibrationController } from './calibration.controller.js';
 import { Calibrations } from './calibrations.js';
 import { Confirmations } from './confirmations.js';
+import { CrewLogController } from './crew-log.controller.js';
 import { ProposalsService } from './proposals.service.js';
 import { Relocator } from './relocator.js';
 
 /** Corrections of a feeder's model from faults whose place is known. */
 @Module({
   imports: [StoreModule, SchedulerModule, AuditModule, LiveModule, EventsModule],
-  controllers: [CalibrationController],
+  controllers: [CalibrationController, CrewLogController],
   providers: [Calibrations, Confirmations, CalibrationWorker, ProposalsService, Relocator],
   exports: [Calibrations],
 })

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import type { ControlMessage } from '#domain';
+import { type ControlMessage, formatTime } from '#domain';
 import { as, CREDENTIALS, startConsole } from '../../../../test/support/console.js';
 import { demoNetwork, mislocatedFaults, TOWN } from '../../../../test/support/strikes.js';
 import { Retention } from '../store/retention.js';
@@ -55,12 +55,33 @@ describe('calibration', () => {
     expect((await relocated()).location.distanceM).toBeCloseTo(stored.record.event.location!.distanceM, 3);
     const issued = () => sent.flatMap((message) => (message.subject === 'calibration' ? [message.calibration] : []));
     await expect.poll(issued, PATIENCE).toMatchObject([
-      { version: 1, ...proposal.scales },
+      { version: 1, ...proposal.scales, learnt: { means: proposal.corrections.map(({ value }: any) => value) } },
       { version: 2, impedanceScale: 1 },
     ]);
+    expect(issued()[1].learnt).toBeUndefined();
     const audited = (await get('audit')).entries.filter(({ action }: any) => action === 'calibrate');
     expect(audited).toMatchObject([{ detail: expect.stringContaining('restoring version 0') }, { user: 'operator' }]);
   }, 180_000);
+
+  it("confirms the places in a crews' log once, and names the rows that it cannot use", async () => {
+    const { api, get, report } = await start();
+    const [{ record, site }] = mislocatedFaults(await demoNetwork('town'), 1);
+    await report(record);
+    const minute = formatTime(record.event.inceptionNs).slice(0, 16);
+    const rows = [`${minute},${site.line},${site.offsetM}`, `${minute},Nowhere,5`, `2001-01-01 00:00,${site.line},5`];
+    const body = Buffer.from(['time,line,offset (m)', ...rows].join('\n'));
+    const send = (role: string) => api('feeders/town/found', { body, headers: as(role) });
+    expect((await send('viewer')).status).toBe(403);
+    expect((await send('operator')).json).toEqual({
+      found: [{ row: 2, eventId: record.event.id, changed: true }],
+      unmatched: [
+        { row: 3, reason: expect.stringContaining('no line "Nowhere"') },
+        { row: 4, reason: expect.stringContaining('no fault is within 10 minutes') },
+      ],
+    });
+    expect((await send('operator')).json.found).toMatchObject([{ changed: false }]);
+    expect((await get('feeders/town/accuracy')).faults).toMatchObject([site]);
+  }, 60_000);
 
   it('numbers a version after the one that the locator has', async () => {
     const { bus, post } = await start();

@@ -1,8 +1,8 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { Subject } from 'rxjs';
-import { type Calibration, type CalibrationChange, deriveId, NS_PER_MS } from '#domain';
+import { type Calibration, type CalibrationChange, deriveId, NS_PER_MS, type ParameterEstimate } from '#domain';
 import type { Bus } from '#messaging';
-import { type Scales, UNCORRECTED } from '#recurrence';
+import { type Correction, type Scales, UNCORRECTED } from '#recurrence';
 import { BUS } from '#runtime';
 import { Database } from '#storage';
 import { ChangeFeed } from '../live/change-feed.js';
@@ -19,11 +19,11 @@ export interface Version {
   restores?: number;
 }
 
-type Row = Omit<Calibration, 'eventIds'> & { eventIds: string; user: string | null; restores: number | null };
+type Row = Omit<Calibration, 'eventIds' | 'learnt'> & { eventIds: string; learnt: string | null; user: string | null; restores: number | null };
 
 const SELECT = `SELECT feeder_id AS feederId, version, time_ns AS timeNs, impedance_scale AS impedanceScale,
   ground_impedance_scale AS groundImpedanceScale, wave_speed_scale AS waveSpeedScale, event_ids AS eventIds, user,
-  restores FROM calibrations`;
+  restores, learnt FROM calibrations`;
 
 /** Every version of every feeder's calibration. None is ever changed or removed. */
 @Injectable()
@@ -65,7 +65,7 @@ export class Calibrations implements OnModuleInit {
     return this.versions(feederId).at(0)?.calibration;
   }
 
-  scalesInForce(feederId: string): Scales {
+  scalesInForce(feederId: string): Correction {
     return this.inForce(feederId) ?? UNCORRECTED;
   }
 
@@ -75,23 +75,24 @@ export class Calibrations implements OnModuleInit {
   }
 
   /** It is stored first and published after, so this works while the broker is away. */
-  issue(feederId: string, scales: Scales, eventIds: string[], user: string, restores?: number): void {
-    const { impedanceScale, groundImpedanceScale, waveSpeedScale } = scales;
+  issue(feederId: string, correction: Correction, eventIds: string[], user: string, restores?: number): void {
+    const { impedanceScale, groundImpedanceScale, waveSpeedScale, learnt } = correction;
     const version = (this.inForce(feederId)?.version ?? 0) + 1;
     const stamp = { feederId, version, timeNs: BigInt(Date.now()) * NS_PER_MS };
-    const calibration = { ...stamp, impedanceScale, groundImpedanceScale, waveSpeedScale, eventIds };
+    const calibration = { ...stamp, impedanceScale, groundImpedanceScale, waveSpeedScale, eventIds, learnt };
     const origin = restores === undefined ? `from ${eventIds.length} faults` : `restoring version ${restores}`;
     const figures = `impedance ${impedanceScale}, ground ${groundImpedanceScale}, wave speed ${waveSpeedScale}`;
+    const more = learnt ? `, and ${learnt.names.length} learnt errors` : '';
     this.database.transaction(() => {
       this.add({ calibration, user, restores }, false);
-      this.audit.record(user, 'calibrate', feederId, `version ${version}, ${origin}: ${figures}`);
+      this.audit.record(user, 'calibrate', feederId, `version ${version}, ${origin}: ${figures}${more}`);
     });
   }
 
   private add({ calibration, user, restores }: Version, published: boolean): void {
     const { feederId, version, timeNs, impedanceScale, groundImpedanceScale, waveSpeedScale, eventIds } = calibration;
     const changed = this.database.run(
-      `INSERT INTO calibrations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+      `INSERT INTO calibrations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
        ON CONFLICT DO UPDATE SET user = excluded.user WHERE user IS NULL AND excluded.user NOT NULL`,
       feederId,
       version,
@@ -103,6 +104,7 @@ export class Calibrations implements OnModuleInit {
       user,
       restores,
       published,
+      calibration.learnt && JSON.stringify(calibration.learnt),
     );
     if (changed === 0) return;
     this.feed.append('calibration', { feederId });
@@ -120,8 +122,8 @@ export class Calibrations implements OnModuleInit {
   }
 
   private select(rest: string, ...parameters: string[]): Version[] {
-    return this.database.all<Row>(`${SELECT} ${rest}`, ...parameters).map(({ user, restores, eventIds, ...row }) => ({
-      calibration: { ...row, eventIds: JSON.parse(eventIds) as string[] },
+    return this.database.all<Row>(`${SELECT} ${rest}`, ...parameters).map(({ user, restores, eventIds, learnt, ...row }) => ({
+      calibration: { ...row, eventIds: JSON.parse(eventIds) as string[], ...(learnt && { learnt: JSON.parse(learnt) as ParameterEstimate }) },
       user: user ?? undefined,
       restores: restores ?? undefined,
     }));

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { ConflictException, Inject, Injectable } from '@nestjs/common';
-import { formatTime } from '#domain';
+import { formatTime, learntErrorsOf, type ParameterEstimate } from '#domain';
 import type { ReferenceFault } from '#recurrence';
 import type { Feeder } from '#runtime';
 import { Database } from '#storage';
@@ -15,10 +15,15 @@ const FAULTS_SEARCHED = 200;
 /** The strikes of one joint share their error, and must not outvote the rest of the feeder. */
 const MAX_TWO_ENDED_A_LINE = 2;
 
+interface KnownProposal {
+  proposal: ProposalView;
+  learnt?: ParameterEstimate;
+}
+
 /** Works out proposals, one at a time, and remembers each feeder's latest until its model or calibration changes. */
 @Injectable()
 export class ProposalsService {
-  private readonly proposals = new Map<string, { proposal: ProposalView; basis: string }>();
+  private readonly proposals = new Map<string, KnownProposal & { basis: string }>();
   private isBusy = false;
 
   constructor(
@@ -37,14 +42,14 @@ export class ProposalsService {
       const { id, network, priors } = feeder;
       const basis = this.basisOf(feeder);
       const lessons = this.referenceFaultsOf(id);
-      const learnt = await this.worker.run('propose', [
+      const { learnt, ...worked } = await this.worker.run('propose', [
         lessons,
         { network, priors },
         this.calibrations.scalesInForce(id),
       ]);
-      const dated = learnt.lessons.map((each, at) => ({ ...each, time: formatTime(lessons[at].event.inceptionNs) }));
-      const proposal = { id: randomUUID(), ...learnt, lessons: dated };
-      this.proposals.set(id, { proposal, basis });
+      const dated = worked.lessons.map((each, at) => ({ ...each, time: formatTime(lessons[at].event.inceptionNs) }));
+      const proposal = { id: randomUUID(), ...worked, corrections: learnt && learntErrorsOf(learnt), lessons: dated };
+      this.proposals.set(id, { proposal, learnt, basis });
       this.feed.append('calibration', { feederId: id });
       return proposal;
     } finally {
@@ -52,9 +57,9 @@ export class ProposalsService {
     }
   }
 
-  latest(feeder: Feeder): ProposalView | undefined {
+  latest(feeder: Feeder): KnownProposal | undefined {
     const known = this.proposals.get(feeder.id);
-    return known?.basis === this.basisOf(feeder) ? known.proposal : undefined;
+    return known?.basis === this.basisOf(feeder) ? known : undefined;
   }
 
   private basisOf({ id, modelVersion }: Feeder): string {

@@ -1,9 +1,9 @@
 import type { FaultEvent } from '#domain';
 import { type AnalysisSettings, analyseEvent, type EvidenceGroup } from '#location';
-import { type Proposal, proposeCalibration } from '#recurrence';
+import { type LearntProposal, proposeWithLearning } from '#recurrence';
 
-export function propose(task: Parameters<typeof proposeCalibration>): Proposal {
-  return proposeCalibration(...task);
+export function propose(task: Parameters<typeof proposeWithLearning>): LearntProposal {
+  return proposeWithLearning(...task);
 }
 
 export function locate(task: { group: EvidenceGroup; settings: AnalysisSettings }): FaultEvent | undefined {

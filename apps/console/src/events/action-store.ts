@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { OperatorAction } from '#domain';
+import { NS_PER_MS, type OperatorAction } from '#domain';
 import { Database } from '#storage';
 
 type Row = Omit<OperatorAction, 'subject' | 'text' | 'place'> & {
@@ -13,6 +13,13 @@ const SELECT = `SELECT id, event_id AS eventId, feeder_id AS feederId, time_ns A
 
 function actionOf({ text, line, offsetM, ...rest }: Row): OperatorAction {
   return { subject: 'action', ...rest, text: text ?? undefined, place: line === null ? undefined : { line, offsetM } };
+}
+
+/** Actions take effect in the order of their times, which a clock that is set back must not upset. */
+export function nextActionNs(earlier: readonly OperatorAction[]): bigint {
+  const nowNs = BigInt(Date.now()) * NS_PER_MS;
+  const lastNs = earlier.at(-1)?.timeNs ?? 0n;
+  return nowNs > lastNs ? nowNs : lastNs + 1n;
 }
 
 @Injectable()

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Controller, HttpCode, Inject, Param, Post, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import { InputError, LimitError, NS_PER_MS, type Place } from '#domain';
+import { InputError, LimitError, type Place } from '#domain';
 import { quoted } from '#formats';
 import { topologyOf } from '#network';
 import { Allow, Caller, Describe, Fleet, type Identity } from '#runtime';
@@ -10,7 +10,7 @@ import { parseBody } from '../api/parse-input.js';
 import { ACTIONS, type EventDetail, eventDetailSchema } from './event-schemas.js';
 import { EventViews, orNoSuchEvent } from './event-views.js';
 import { Incidents } from './incidents.js';
-import { ActionStore } from './action-store.js';
+import { ActionStore, nextActionNs } from './action-store.js';
 
 /** Comments have a lower limit than other actions, so that an incident can still be closed. */
 const MAX_ACTIONS = { withComment: 1000, otherwise: 1100 };
@@ -61,15 +61,12 @@ export class ActionsController {
     const earlier = this.actions.of(eventId);
     const limit = action === 'comment' ? MAX_ACTIONS.withComment : MAX_ACTIONS.otherwise;
     if (earlier.length >= limit) throw new LimitError(`the event already has ${limit} actions`);
-    // Actions take effect in the order of their times, which a clock that is set back must not upset.
-    const nowNs = BigInt(Date.now()) * NS_PER_MS;
-    const lastNs = earlier.at(-1)?.timeNs ?? 0n;
     this.incidents.act({
       subject: 'action',
       id: randomUUID(),
       feederId,
       eventId,
-      timeNs: nowNs > lastNs ? nowNs : lastNs + 1n,
+      timeNs: nextActionNs(earlier),
       action,
       user: caller.name,
       text: text || undefined,

@@ -20,6 +20,6 @@ import { RelatedEvents } from './related-events.js';
   imports: [StoreModule, SchedulerModule, AuditModule, LiveModule, AlertsModule],
   controllers: [EventsController, ActionsController],
   providers: [EventStore, EventSearch, EventViews, ActionStore, Incidents, ClockOffsets, RelatedEvents, LateRecords],
-  exports: [EventStore, EventSearch, EventViews, ActionStore, ClockOffsets, LateRecords],
+  exports: [EventStore, EventSearch, EventViews, ActionStore, Incidents, ClockOffsets, LateRecords],
 })
 export class EventsModule {}

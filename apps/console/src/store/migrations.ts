@@ -215,4 +215,8 @@ export const MIGRATIONS: readonly Migration[] = [
   CREATE TABLE unusable_files (id TEXT PRIMARY KEY, alarm_id TEXT, received_ms INTEGER NOT NULL, reason TEXT NOT NULL);
   CREATE INDEX unusable_by_alarm ON unusable_files (alarm_id);
   `,
+  `
+  -- learnt is a ParameterEstimate in JSON.
+  ALTER TABLE calibrations ADD COLUMN learnt TEXT;
+  `,
 ];

@@ -9,7 +9,8 @@ import { useResource } from '../data/use-resource.js';
 import { Failure, Panel, Table, Waiting, useTitle } from '../parts/basics.js';
 import { Time } from '../parts/time.js';
 import { Accuracy } from './accuracy.js';
-import { ReferenceFaults, changeOf, scalesInWords } from './proposal.js';
+import { CrewLog } from './crew-log.js';
+import { Corrections, ReferenceFaults, changeOf, scalesInWords } from './proposal.js';
 
 interface Props {
   feederId: string;
@@ -45,6 +46,7 @@ function Learning({ feederId, view: { proposal } }: Props): ReactNode {
             : `No change is proposed: ${proposal.reason}.`}
         </p>
       )}
+      <Corrections of={proposal?.corrections} />
       {proposal && <ReferenceFaults proposal={proposal} />}
     </Panel>
   );
@@ -96,6 +98,7 @@ function Versions({ feederId, view: { versions, relocations } }: Props): ReactNo
           <td>{versions.length === 0 ? <b>In force</b> : restoreButton(0)}</td>
         </tr>
       </Table>
+      <Corrections of={versions.at(0)?.corrections} />
     </Panel>
   );
 }
@@ -116,6 +119,7 @@ export function CalibrationPage({ id }: { id: string }): ReactNode {
         : accuracy and calibration
       </h1>
       {accuracy.data ? <Accuracy accuracy={accuracy.data} /> : <Waiting on={accuracy} />}
+      <CrewLog key={id} feederId={id} />
       <Learning feederId={id} view={calibration.data} />
       <Versions feederId={id} view={calibration.data} />
     </div>

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { describeClearErrors } from '#domain';
 import type { ProposalView, ScalesView } from '#shared';
 import { useUnits } from '../data/preferences.js';
 import { eventLink } from '../data/route.js';
@@ -22,14 +23,25 @@ export function scalesInWords({ impedanceScale, groundImpedanceScale, waveSpeedS
   return `impedance ${line}, ground impedance ${ground}, wave speed ${waves}`;
 }
 
+export function Corrections({ of }: { of: ProposalView['corrections'] }): ReactNode {
+  if (!of) return undefined;
+  const clear = describeClearErrors(of).map((words) => words.join(' '));
+  return (
+    <p className="muted">
+      It also holds {of.length} learnt errors of lengths, conductors, the earth path and sensors.
+      {clear.length > 0 && ` These are clear: ${clear.join(', ')}.`}
+    </p>
+  );
+}
+
 export function ReferenceFaults({ proposal: { lessons } }: { proposal: ProposalView }): ReactNode {
   const { length } = useUnits();
   const residualFunctionOf = (errorM: number | undefined): string =>
     errorM === undefined ? '–' : `${length(Math.abs(errorM))} ${errorM > 0 ? 'too far' : 'short'}`;
   if (lessons.length === 0) return undefined;
   return (
-    <Table head={['Fault', 'True place from', 'One monitor misses by', 'With the proposal', 'Verdict']}>
-      {lessons.map(({ eventId, time, reference, beforeM, afterM, verdict }) => (
+    <Table head={['Fault', 'True place from', 'One monitor misses by', 'With the proposal', 'Error, left out', 'Verdict']}>
+      {lessons.map(({ eventId, time, reference, beforeM, afterM, leftOutM, verdict }) => (
         <tr key={eventId}>
           <td>
             <a href={eventLink(eventId)}>
@@ -39,6 +51,7 @@ export function ReferenceFaults({ proposal: { lessons } }: { proposal: ProposalV
           <td>{reference === 'crew' ? 'The crew' : 'Both ends'}</td>
           <td>{residualFunctionOf(beforeM)}</td>
           <td>{residualFunctionOf(afterM)}</td>
+          <td>{leftOutM === undefined ? '–' : length(leftOutM)}</td>
           <td>{verdict === 'outlier' ? <b>{VERDICTS[verdict]}</b> : VERDICTS[verdict]}</td>
         </tr>
       ))}

@@ -26,7 +26,7 @@ export const apiUrl = (resource: string): string => `api/v1/${resource}`;
 
 export async function request<T>(resource: string, method = 'GET', body?: object): Promise<T> {
   const content =
-    body instanceof FormData
+    body instanceof FormData || body instanceof Blob
       ? { body }
       : { body: JSON.stringify(body), headers: { 'Content-Type': 'application/json' } };
   const signal = method === 'GET' ? AbortSignal.timeout(READ_TIMEOUT_MS) : undefined;

@@ -93,7 +93,7 @@ export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): 
   const caseOf = (shot: FaultCase, type = description.type): FaultCase => ({
     ...onFaultedFeeder(shot, description.faultedFeeder),
     type,
-    learnt: settings.learnt,
+    learnt: settings.learnt ?? calibration?.learnt,
   });
   const { event, fittedErrors } = located(described, caseOf(faultCase), {
     method: settings.method,

@@ -4,6 +4,8 @@ import {
   type Calibration,
   InputError,
   LimitError,
+  MAX_LEARNT_ERRORS,
+  type ParameterEstimate,
   PLANT_QUANTITIES,
   type RecordDetails,
   STATUS_LIMITS,
@@ -11,6 +13,7 @@ import {
   type Waveform,
   checkTimeNs,
 } from '#domain';
+import { choleskyFactor } from '#numerics';
 import { type Topic, type Topics, feederOf } from '../bus.js';
 
 const LONGEST_ID = 256;
@@ -87,7 +90,17 @@ function checkDetails({ status = [], recordedRateHz = 1, source }: RecordDetails
     throw new InputError('a change must lie within a day of the samples', 'details.status');
 }
 
-function checkCalibration({ impedanceScale, groundImpedanceScale, waveSpeedScale }: Calibration): void {
+function checkLearnt({ names, means, covariance }: ParameterEstimate): void {
+  const size = names.length;
+  const isWhole = (row: number[]): boolean => row.length === size && row.every(Number.isFinite);
+  if (size > MAX_LEARNT_ERRORS) throw new LimitError(`holds up to ${MAX_LEARNT_ERRORS} errors`, 'calibration.learnt');
+  const isSquare = covariance.length === size && covariance.every(isWhole);
+  if (isWhole(means) && isSquare && choleskyFactor(Float64Array.from(covariance.flat()), size)) return;
+  throw new InputError('needs a mean for each name, and a positive definite covariance', 'calibration.learnt');
+}
+
+function checkCalibration({ impedanceScale, groundImpedanceScale, waveSpeedScale, learnt }: Calibration): void {
+  if (learnt) checkLearnt(learnt);
   if ([impedanceScale, groundImpedanceScale, waveSpeedScale].every((scale) => scale > 0 && scale < Infinity)) return;
   throw new InputError('each scale must be above 0, and 1 leaves the model as it is', 'calibration');
 }

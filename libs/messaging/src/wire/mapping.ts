@@ -17,6 +17,9 @@ const OPTIONAL_LISTS = new Set([
   'RecordDetails',
 ]);
 
+/** Protobuf has no list of lists, so a message wraps each row. */
+const MATRIX_ROW = 'MatrixRow';
+
 export function toWire(type: protobuf.Type, value: object): Fields {
   const fields = value as Fields;
   const tag = UNION_TAGS[type.name];
@@ -64,6 +67,7 @@ function mapItems(field: protobuf.Field, content: unknown, convert: (item: unkno
 
 function itemToWire(field: protobuf.Field, item: unknown): unknown {
   const { resolvedType, type } = field;
+  if (resolvedType?.name === MATRIX_ROW) return { values: item };
   if (resolvedType instanceof protobuf.Type) return toWire(resolvedType, item as object);
   if (resolvedType) {
     const number = resolvedType.values[prefixOf(resolvedType) + (item as string).toUpperCase()];
@@ -77,6 +81,7 @@ function itemToWire(field: protobuf.Field, item: unknown): unknown {
 function itemFromWire(field: protobuf.Field, item: unknown): unknown {
   const { resolvedType, type } = field;
   if (resolvedType && !item) throw new InputError('is required', placeOf(field));
+  if (resolvedType?.name === MATRIX_ROW) return (item as Fields).values;
   if (resolvedType instanceof protobuf.Type) return fromWire(resolvedType, item as object);
   if (resolvedType) {
     const name = resolvedType.valuesById[item as number]?.slice(prefixOf(resolvedType).length);

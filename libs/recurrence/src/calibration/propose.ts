@@ -89,7 +89,7 @@ function memoised(fault: ResidualFunction | undefined): ResidualFunction {
   };
 }
 
-function lackOfAgreement(statuses: readonly (ObservationStatus | undefined)[]): string | undefined {
+export function lackOfAgreement(statuses: readonly (ObservationStatus | undefined)[]): string | undefined {
   const [used, outliers] = ['used', 'outlier'].map((wanted) => statuses.filter((each) => each === wanted).length);
   if (used < MIN_AGREEING) {
     return `it takes ${MIN_AGREEING} confirmed or two-ended faults that bear one another out, and there ${used === 1 ? 'is' : 'are'} ${used}`;
