@@ -43,6 +43,33 @@ describe('faultline locate', () => {
     expect(faultlineJson(...LOCATE, END, SUB, DAT, '--indicators', INDICATORS)).toEqual(answer);
   });
 
+  it("learns from a crews' log, and judges each logged fault without its own row", () => {
+    const truths = truthsOf('anywhere').slice(0, 4);
+    // The records were made on lines 3 % longer than this model's.
+    const text = readFileSync(fixturePath('anywhere', 'feeder.dss'), 'utf8');
+    const short = text.replace(/\blength=([\d.]+)/gi, (_, length) => `length=${length / 1.03}`);
+    const rows = truths.map(({ inception, line, offset_m }) => `${inception.slice(0, 16)},${line},${offset_m / 1.03}`);
+    const log = saved(
+      'found.csv',
+      ['time,line,offset (m)', ...rows, `2001-01-01 00:00,${truths[0].line},1`].join('\n'),
+    );
+    const records = truths.map(({ id }) => fixturePath('anywhere', id, 'SUB.cfg'));
+    const { learning, warnings } = faultlineJson(
+      'locate',
+      '--feeder',
+      saved('f.dss', short),
+      '--found',
+      log,
+      ...records,
+    );
+    expect(learning.found).toMatchObject(truths.map(() => ({ verdict: 'used', withinInterval: true })));
+    expect(learning.medianLeftOutM).toBeLessThan(learning.medianBeforeM / 2);
+    const { value, sigma } = learning.corrections.find(({ name }: any) => name === 'all lengths');
+    expect(Math.abs(value - 0.03)).toBeLessThan(2 * sigma);
+    expect(value).toBeGreaterThan(sigma);
+    expect(warnings).toEqual([expect.stringMatching(/found.csv line 6 is set aside: no fault is within/)]);
+  }, 120_000);
+
   it('takes reports of any kind with --reports', () => {
     const answer = faultlineJson(...LOCATE, SUB, '--reports', INDICATORS);
     expect(answer).toEqual(faultlineJson(...LOCATE, SUB, '--indicators', INDICATORS));

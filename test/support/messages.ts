@@ -45,7 +45,14 @@ const calibration = {
   groundImpedanceScale: 0.9,
   waveSpeedScale: 1,
   eventIds: ['e1'],
-  learnt: { names: ['all lengths', 'resistance'], means: [0.01, 0], covariance: [[1e-4, -1e-5], [-1e-5, 4e-4]] },
+  learnt: {
+    names: ['all lengths', 'resistance'],
+    means: [0.01, 0],
+    covariance: [
+      [1e-4, -1e-5],
+      [-1e-5, 4e-4],
+    ],
+  },
 };
 const place = { line: 'L1', offsetM: 0 };
 const candidate = { ...place, distanceM: 120, intervalM: [100, 140] as [number, number], probability: 0.9, noiseM: 2 };

@@ -74,5 +74,9 @@ export async function locate(args: string[], options: LocateOptions): Promise<vo
     .filter(({ quantity }) => quantity === 'injection');
   printWarnings(warnings);
   if (options.json) printJson(toJson({ events, spots, learning, warnings }));
-  else printLines([...crewReport({ events, spots, healthyPulses }, network, options.units), ...(learning ? learningReport(learning, options.units) : [])]);
+  else
+    printLines([
+      ...crewReport({ events, spots, healthyPulses }, network, options.units),
+      ...(learning ? learningReport(learning, options.units) : []),
+    ]);
 }

@@ -48,7 +48,11 @@ export class CalibrationController {
     return {
       versions: this.calibrations
         .versions(feeder.id)
-        .map(({ calibration: { learnt, ...calibration }, ...origin }) => ({ ...toJson(calibration), corrections: learnt && learntErrorsOf(learnt), ...origin })),
+        .map(({ calibration: { learnt, ...calibration }, ...origin }) => ({
+          ...toJson(calibration),
+          corrections: learnt && learntErrorsOf(learnt),
+          ...origin,
+        })),
       proposal: this.proposals.latest(feeder)?.proposal,
       relocations: this.relocator.backlogOf(feeder.id),
     };

@@ -19,7 +19,12 @@ export interface Version {
   restores?: number;
 }
 
-type Row = Omit<Calibration, 'eventIds' | 'learnt'> & { eventIds: string; learnt: string | null; user: string | null; restores: number | null };
+type Row = Omit<Calibration, 'eventIds' | 'learnt'> & {
+  eventIds: string;
+  learnt: string | null;
+  user: string | null;
+  restores: number | null;
+};
 
 const SELECT = `SELECT feeder_id AS feederId, version, time_ns AS timeNs, impedance_scale AS impedanceScale,
   ground_impedance_scale AS groundImpedanceScale, wave_speed_scale AS waveSpeedScale, event_ids AS eventIds, user,
@@ -122,10 +127,16 @@ export class Calibrations implements OnModuleInit {
   }
 
   private select(rest: string, ...parameters: string[]): Version[] {
-    return this.database.all<Row>(`${SELECT} ${rest}`, ...parameters).map(({ user, restores, eventIds, learnt, ...row }) => ({
-      calibration: { ...row, eventIds: JSON.parse(eventIds) as string[], ...(learnt && { learnt: JSON.parse(learnt) as ParameterEstimate }) },
-      user: user ?? undefined,
-      restores: restores ?? undefined,
-    }));
+    return this.database
+      .all<Row>(`${SELECT} ${rest}`, ...parameters)
+      .map(({ user, restores, eventIds, learnt, ...row }) => ({
+        calibration: {
+          ...row,
+          eventIds: JSON.parse(eventIds) as string[],
+          ...(learnt && { learnt: JSON.parse(learnt) as ParameterEstimate }),
+        },
+        user: user ?? undefined,
+        restores: restores ?? undefined,
+      }));
   }
 }

@@ -57,7 +57,17 @@ export class CrewLogController {
     if (known?.line === place.line && known.offsetM === place.offsetM) return false;
     const timeNs = nextActionNs(earlier);
     const text = "From a crews' log.";
-    this.incidents.act({ subject: 'action', id: randomUUID(), feederId, eventId, timeNs, action: 'confirm', user, text, place });
+    this.incidents.act({
+      subject: 'action',
+      id: randomUUID(),
+      feederId,
+      eventId,
+      timeNs,
+      action: 'confirm',
+      user,
+      text,
+      place,
+    });
     return true;
   }
 }

@@ -40,7 +40,9 @@ export function ReferenceFaults({ proposal: { lessons } }: { proposal: ProposalV
     errorM === undefined ? '–' : `${length(Math.abs(errorM))} ${errorM > 0 ? 'too far' : 'short'}`;
   if (lessons.length === 0) return undefined;
   return (
-    <Table head={['Fault', 'True place from', 'One monitor misses by', 'With the proposal', 'Error, left out', 'Verdict']}>
+    <Table
+      head={['Fault', 'True place from', 'One monitor misses by', 'With the proposal', 'Error, left out', 'Verdict']}
+    >
       {lessons.map(({ eventId, time, reference, beforeM, afterM, leftOutM, verdict }) => (
         <tr key={eventId}>
           <td>

@@ -13,7 +13,6 @@ import {
   type Waveform,
   checkTimeNs,
 } from '#domain';
-import { choleskyFactor } from '#numerics';
 import { type Topic, type Topics, feederOf } from '../bus.js';
 
 const LONGEST_ID = 256;
@@ -95,8 +94,11 @@ function checkLearnt({ names, means, covariance }: ParameterEstimate): void {
   const isWhole = (row: number[]): boolean => row.length === size && row.every(Number.isFinite);
   if (size > MAX_LEARNT_ERRORS) throw new LimitError(`holds up to ${MAX_LEARNT_ERRORS} errors`, 'calibration.learnt');
   const isSquare = covariance.length === size && covariance.every(isWhole);
-  if (isWhole(means) && isSquare && choleskyFactor(Float64Array.from(covariance.flat()), size)) return;
-  throw new InputError('needs a mean for each name, and a positive definite covariance', 'calibration.learnt');
+  if (isWhole(means) && isSquare && covariance.every((row, at) => row[at] > 0)) return;
+  throw new InputError(
+    'needs a mean for each name, and a square covariance whose diagonal is above 0',
+    'calibration.learnt',
+  );
 }
 
 function checkCalibration({ impedanceScale, groundImpedanceScale, waveSpeedScale, learnt }: Calibration): void {

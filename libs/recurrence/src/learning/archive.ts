@@ -48,7 +48,8 @@ function unsharedM({ place, means }: FittedErrors, other: Measured, topology: To
 function evidenceOf({ untaught, confirmed }: ArchivedEvent, topology: Topology): FaultEvidence | undefined {
   const { fittedErrors: fitted, event } = untaught;
   if (!fitted) return undefined;
-  const isOnBranch = (place: Measured): boolean => unsharedM(fitted, place, topology) <= MOST_UNSHARED * place.distanceM;
+  const isOnBranch = (place: Measured): boolean =>
+    unsharedM(fitted, place, topology) <= MOST_UNSHARED * place.distanceM;
   const found = confirmed && { ...confirmed, distanceM: topology.distanceM(confirmed) };
   if (found && Number.isFinite(found.distanceM) && isOnBranch(found)) {
     const { distanceM } = found;

@@ -25,7 +25,8 @@ export function matchFound(rows: readonly FoundFault[], faults: readonly Timed[]
   const whyUnmatched = (row: FoundFault): string => {
     const nearest = leastBy(faults, (fault) => gapS(row, fault));
     const nearestS = nearest ? gapS(row, nearest) : Infinity;
-    if (nearest && nearestS <= MATCH_WINDOW_S) return `line ${rowOf.get(nearest)?.row} already gives that fault's place`;
+    if (nearest && nearestS <= MATCH_WINDOW_S)
+      return `line ${rowOf.get(nearest)?.row} already gives that fault's place`;
     const hours = Math.round(nearestS / HOUR_S);
     const isZone = hours <= FURTHEST_ZONE_HOURS && Math.abs(nearestS - hours * HOUR_S) <= MATCH_WINDOW_S / 5;
     const time = formatTime(row.timeNs).slice(0, 16).replace('T', ' ');
