@@ -14,7 +14,7 @@ describe('readCrewLog', () => {
     HEAD + GOOD,
     'Faults found\nCrew;Line;Date;Time;Offset [km]\nA;l816_824;14.03.2026;09:33;1,524',
     'Time,Line,Offset (ft)\n3/14/2026 9:33 AM,Line.L816_824,5000',
-    `${HEAD}2026-03-14T10:33:00+01:00,L816_824,1 524`,
+    `${HEAD}2026-03-14T10:33:00+01:00,L816_824,1\u00a0524 m`,
     `feeder,${HEAD}south,2026-03-14 09:00,L9,1\nNorth,${GOOD}`,
   ])('reads %j', (text) => {
     const place = { line: 'L816_824', offsetM: expect.closeTo(1524, 6) };
@@ -25,6 +25,7 @@ describe('readCrewLog', () => {
     ['2026-03-14 10:00,L9,5', /no line "L9"/],
     ['2026-03-14 10:00,L816_824,9000', /9000 m is not on L816_824/],
     ['2026-03-14 10:00,L816_824,', /no plain number/],
+    ['2026-03-14 10:00,L816_824,2.900', /thousands or a decimal/],
     ['2026-02-30 10:00,L816_824,5', /is not a time/],
     ['01/02/2026 10:00,L816_824,5', /day or month first/],
   ])('sets aside %j and keeps the rest', (row, reason) => {

@@ -4,7 +4,7 @@ import { type Network, topologyOf } from '#network';
 import { civilTimeNs, fullYear } from '../records/civil-time.js';
 import { parseUtcOffsetS } from '../records/comtrade/cfg-time.js';
 import type { NamedBytes } from '../records/recording.js';
-import { parseGrouped, quoted, readTable } from '../text/index.js';
+import { type NumberStyle, parseGrouped, quoted, readTable } from '../text/index.js';
 import { keyOf } from './report-rows.js';
 
 export const CREW_LOG_LIMITS = { bytes: 2 ** 20, rows: 5000 };
@@ -12,6 +12,7 @@ export const CREW_LOG_LIMITS = { bytes: 2 ** 20, rows: 5000 };
 const METRES_PER = new Map(Object.entries({ m: 1, km: 1000, ft: 0.3048, mi: 1609.344, miles: 1609.344 }));
 /** A crew's figure for the far end of a line is rounded, and the model's length is a little off. */
 const BEYOND_THE_END = { m: 10, fraction: 0.05 };
+const COULD_BE_GROUPED = /^[1-9]\d{0,2}([.,])\d{3}$/;
 const TIME =
   /^(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})[T ,]{1,3}(\d\d?:\d\d)(:\d\d(?:[.,]\d+)?)? ?([AP]M)? ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$/i;
 
@@ -50,6 +51,21 @@ function timeReader(cells: string[]): (text: string) => bigint {
   };
 }
 
+/** In metres or feet, 2.900 may be a grouped 2900. It is taken for a decimal only if another cell clearly has that sign. */
+function offsetReader(cells: string[], unit: string, style: NumberStyle): (cell: string) => number {
+  const isSmallUnit = unit === 'm' || unit === 'ft';
+  const clearSigns = new Set(cells.filter((cell) => !COULD_BE_GROUPED.test(cell)).map((cell) => /[.,]/.exec(cell)?.[0]));
+  return (cell) => {
+    const text = cell.normalize('NFKC').replace(new RegExp(` ?${unit}$`), '');
+    const sign = COULD_BE_GROUPED.exec(text)?.[1];
+    if (isSmallUnit && sign && sign !== style.groupingSign && !clearSigns.has(sign))
+      throw new InputError(`the offset ${quoted(cell)} could be thousands or a decimal; write it without the mark`);
+    const value = parseGrouped(text, style);
+    if (Number.isNaN(value)) throw new InputError(`the offset ${quoted(cell)} is no plain number`);
+    return value;
+  };
+}
+
 function placeOn(network: Network, name: string, offsetM: number): Place {
   const topology = topologyOf(network);
   const line = topology.line(name) ?? topology.line(name.replace(/^line\./i, ''));
@@ -77,7 +93,8 @@ export function readCrewLog({ name, bytes }: NamedBytes, network: Network, feede
   ].map((pattern) => keys.findIndex((key) => pattern.test(key)));
   if (Math.max(time, date) < 0 || offset < 0)
     throw new InputError('a crews\' log needs the columns "time", "line" and "offset (m)"', name);
-  const metres = METRES_PER.get(keys[offset].slice('offset'.length) || 'm');
+  const unit = keys[offset].slice('offset'.length) || 'm';
+  const metres = METRES_PER.get(unit);
   if (!metres) throw new InputError(`${quoted(rows[header].cells[offset])} should be in m, km, ft or mi`, name);
   const body = rows.slice(header + 1).filter(({ cells }) => keyOf(cells[line] ?? '') !== 'line');
   if (body.length > CREW_LOG_LIMITS.rows)
@@ -91,12 +108,12 @@ export function readCrewLog({ name, bytes }: NamedBytes, network: Network, feede
   const timeIn = (cells: string[]): string => `${cells[date] ?? ''} ${cells[time] ?? ''}`.trim();
   const readTime = timeReader(body.map(({ cells }) => timeIn(cells)));
   const style = { decimalComma, groupingSign: findGroupingSign() };
+  const readOffset = offsetReader(body.map(({ cells }) => cells[offset] ?? ''), unit, style);
   const log: CrewLog = { found: [], refused: [] };
   for (const { line: row, cells } of own) {
     try {
       if (cells.slice(keys.length).some(Boolean)) throw new InputError('it has more cells than the header');
-      const offsetM = metres * parseGrouped(cells[offset] ?? '', style);
-      if (Number.isNaN(offsetM)) throw new InputError(`the offset ${quoted(cells[offset] ?? '')} is no plain number`);
+      const offsetM = metres * readOffset(cells[offset] ?? '');
       log.found.push({ row, timeNs: readTime(timeIn(cells)), place: placeOn(network, cells[line] ?? '', offsetM) });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
