@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { UTILITY_PRIORS } from '#domain';
-import { groupEvidence } from '#location';
+import { TYPICAL_PRIORS, UTILITY_PRIORS } from '#domain';
+import { analyseEvent, groupEvidence } from '#location';
 import { type Network, topologyOf, withCalibration } from '#network';
 import { median, seededRandom } from '#numerics';
-import { type ReferenceFault, proposeCalibration } from '#recurrence';
+import { type ReferenceFault, proposeCalibration, proposeWithLearning, UNCORRECTED } from '#recurrence';
 import { faultableLines, placeAlong, randomType, simulateBurst } from '#simulation';
 import { demoNetwork, locateWith, recordFault, strikeEvent } from '../support/strikes.js';
 
@@ -45,6 +45,18 @@ describe('calibration, on a feeder whose impedances are 5 % above its model', { 
       ),
     );
     expect(afterM).toBeLessThan(beforeM / 2);
+  });
+
+  it('narrows the next interval by what it learns beyond the scales, and still holds the fault', () => {
+    const typical = { network: town, priors: TYPICAL_PRIORS };
+    const { scales, learnt } = proposeWithLearning(lessons.slice(1), typical, UNCORRECTED);
+    const [{ site, group }] = faultsOn(real, 1, 4);
+    const [scaled, taught] = [undefined, learnt].map((each) => {
+      const calibration = { ...scales!, learnt: each, feederId: group.feederId, version: 1, timeNs: 0n, eventIds: [] };
+      return analyseEvent(group, { ...typical, modelVersion: 'test', calibration }).event!.location!.intervalM;
+    });
+    expect(taught[1] - taught[0]).toBeLessThan(0.7 * (scaled[1] - scaled[0]));
+    expect(topologyOf(town).distanceM(site)).toSatisfy((trueM: number) => taught[0] < trueM && trueM < taught[1]);
   });
 
   it('changes nothing on the word of two', () => {

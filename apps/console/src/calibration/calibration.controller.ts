@@ -46,13 +46,11 @@ export class CalibrationController {
   show(@Param('id') id: string): CalibrationView {
     const feeder = feederOrNotFound(this.fleet, id);
     return {
-      versions: this.calibrations
-        .versions(feeder.id)
-        .map(({ calibration: { learnt, ...calibration }, ...origin }) => ({
-          ...toJson(calibration),
-          corrections: learnt && learntErrorsOf(learnt),
-          ...origin,
-        })),
+      versions: this.calibrations.versions(feeder.id).map(({ calibration: { learnt, ...calibration }, ...origin }) => ({
+        ...toJson(calibration),
+        corrections: learnt && learntErrorsOf(learnt),
+        ...origin,
+      })),
       proposal: this.proposals.latest(feeder)?.proposal,
       relocations: this.relocator.backlogOf(feeder.id),
     };

@@ -7,7 +7,9 @@ import { Retention } from '../store/retention.js';
 const PATIENCE = { timeout: 50_000 };
 
 async function start() {
-  const settings = { feeders: TOWN.feeders, access: { credentials: CREDENTIALS } };
+  // The stored faults were located under these priors.
+  const feeders = TOWN.feeders.map((feeder) => ({ ...feeder, modelQuality: 'surveyed' as const }));
+  const settings = { feeders, access: { credentials: CREDENTIALS } };
   const service = await startConsole(settings, { model: TOWN.model });
   const post = (path: string, body = {}, role = 'operator') =>
     service.api(`feeders/town/${path}`, { body, headers: as(role) });

@@ -54,7 +54,9 @@ function timeReader(cells: string[]): (text: string) => bigint {
 /** In metres or feet, 2.900 may be a grouped 2900. It is taken for a decimal only if another cell clearly has that sign. */
 function offsetReader(cells: string[], unit: string, style: NumberStyle): (cell: string) => number {
   const isSmallUnit = unit === 'm' || unit === 'ft';
-  const clearSigns = new Set(cells.filter((cell) => !COULD_BE_GROUPED.test(cell)).map((cell) => /[.,]/.exec(cell)?.[0]));
+  const clearSigns = new Set(
+    cells.filter((cell) => !COULD_BE_GROUPED.test(cell)).map((cell) => /[.,]/.exec(cell)?.[0]),
+  );
   return (cell) => {
     const text = cell.normalize('NFKC').replace(new RegExp(` ?${unit}$`), '');
     const sign = COULD_BE_GROUPED.exec(text)?.[1];
@@ -108,7 +110,11 @@ export function readCrewLog({ name, bytes }: NamedBytes, network: Network, feede
   const timeIn = (cells: string[]): string => `${cells[date] ?? ''} ${cells[time] ?? ''}`.trim();
   const readTime = timeReader(body.map(({ cells }) => timeIn(cells)));
   const style = { decimalComma, groupingSign: findGroupingSign() };
-  const readOffset = offsetReader(body.map(({ cells }) => cells[offset] ?? ''), unit, style);
+  const readOffset = offsetReader(
+    body.map(({ cells }) => cells[offset] ?? ''),
+    unit,
+    style,
+  );
   const log: CrewLog = { found: [], refused: [] };
   for (const { line: row, cells } of own) {
     try {
