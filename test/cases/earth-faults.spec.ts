@@ -88,6 +88,11 @@ describe.each(Object.entries(BUILT))('a busbar with %s neutral', (_, built) => {
     expect(spotsAmong(events, built)).toMatchObject([{ line: 'N2', strikes: events[0].strikes }]);
   });
 
+  it('does not call a fault self-clearing while it strikes in every cycle', () => {
+    const restriking = strike('T1', { durationS: 1, restrike: { volts: 2500, burnS: 0.001 } });
+    expect(eventsOf(built, [restriking])).toMatchObject([{ selfClearing: false, segments: [{ state: 'fault' }] }]);
+  });
+
   it('raises no fault for a capacitor or a load', () => {
     for (const kind of ['capacitor', 'load'] as const) {
       const events = eventsOf(built, [{ kind, atS: 0.063, bus: 't1', ratingVa: 6e5 }]);

@@ -55,6 +55,16 @@ describe('a webhook', () => {
     expect(headers['idempotency-key']).toBe(hook.messages[0].key);
   });
 
+  it('names the faulted feeder of an earth fault that has no place', async () => {
+    const hook = await startWebhook();
+    const service = await startConsole({ alerts: { channels: [hook.channel] } });
+    const faultedFeeder = { monitor: 'BAY2', line: 'far', criteria: ['qu' as const], otherBays: ['BAY1'] };
+    await service.report(fault({ location: undefined, candidates: [], faultedFeeder }));
+    await sent(service);
+    expect(hook.messages).toMatchObject([{ title: expect.stringMatching(/, bay BAY2$/), data: { faultedFeeder } }]);
+    expect(hook.messages[0].lines[0]).toBe('Faulted feeder: bay BAY2, from line far (by qu; not BAY1)');
+  });
+
   it('is tried again under the same key, and one that is refused or redirected holds up no other', async () => {
     let status = 302;
     const hook = await startWebhook('hook', ({ id }) => (id === 'e1' ? status : 204));

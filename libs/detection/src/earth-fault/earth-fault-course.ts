@@ -122,8 +122,9 @@ export class EarthFaultCourse {
     }
     if (this.lastStrike >= from) {
       const free = freeFrom(shift.subarray(this.lastStrike - from), samplesPerCycle);
-      // A restrike that is too recent to judge is taken to go out like those before it.
-      this.burnt = free === 'too short' ? (this.strikes > 1 ? 0 : undefined) : free;
+      // A strike that is too recent to judge is taken to go out only if the one before it was seen to.
+      if (free !== 'too short') this.burnt = free;
+      else if (this.burnt !== undefined) this.burnt = 0;
     }
     const isDisplaced = peakOf([shift.subarray(-length)]) > AT_REST * peakVolts;
     this.mayRestrike = isDisplaced && now - this.lastStrike < this.cycles(LONGEST_CYCLES);
