@@ -17,6 +17,7 @@ export * from './learnt-error.js';
 export * from './parameter-estimate.js';
 export * from './phase.js';
 export * from './phasor-frame.js';
+export * from './physics.js';
 export * from './plant.js';
 export * from './priors.js';
 export * from './record-details.js';

@@ -1,4 +1,5 @@
 import type { ModelPriors } from '#domain';
+import { selfSurgeOhm } from './line-waves.js';
 import type { Line } from './network.js';
 
 /**
@@ -10,7 +11,7 @@ const FRACTION_OF_PRIOR = { overhead: 0.35, cable: 0.15 };
 const MOST_CABLE_SURGE_OHM = 120;
 
 /** The relative standard deviation of the inductance of a line's earth path. It is known better than the resistance. */
-export function earthInductanceSigma({ inductanceH, capacitanceF }: Line, priors: ModelPriors): number {
-  const isCable = Math.sqrt(inductanceH[0][0] / capacitanceF[0][0]) < MOST_CABLE_SURGE_OHM;
+export function earthInductanceSigma(line: Line, priors: ModelPriors): number {
+  const isCable = selfSurgeOhm(line) < MOST_CABLE_SURGE_OHM;
   return priors.earthPath * FRACTION_OF_PRIOR[isCable ? 'cable' : 'overhead'];
 }

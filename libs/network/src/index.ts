@@ -3,6 +3,7 @@ export * from './controls.js';
 export * from './topology.js';
 export * from './place-in-words.js';
 export { lineAdmittance, lineImpedance, shuntAdmittance, sourceImpedance } from './elements.js';
+export * from './line-waves.js';
 export * from './revise.js';
 export * from './transformer.js';
 export * from './lump-secondaries.js';

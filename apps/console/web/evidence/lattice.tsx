@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
+import { LIGHT_M_PER_S } from '#domain';
 import type { EventDetail } from '#shared';
 import { useUnits } from '../data/preferences.js';
 import { Panel } from '../parts/basics.js';
 import { secondsFrom } from '../parts/figures.js';
 import { useSize } from '../parts/use-size.js';
 
-const LIGHT_M_PER_S = 299_792_458;
 const HEIGHT = 360;
 const [LEFT, RIGHT, TOP, BOTTOM] = [84, 68, 58, 14];
 

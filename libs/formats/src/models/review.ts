@@ -1,4 +1,5 @@
-import { type Network, solveSteadyState, topologyOf } from '#network';
+import { LIGHT_M_PER_S } from '#domain';
+import { type Network, selfTravelTimeS, solveSteadyState, topologyOf } from '#network';
 import { abs, sub } from '#numerics';
 import { distanceOnEarthM } from './geography.js';
 import type { FeederModel } from './model.js';
@@ -8,7 +9,6 @@ import { inOrderOfEffect, type ModelFinding, ModelWarnings } from './warnings.js
 const VOLTAGE_TOLERANCE = 0.2;
 /** A line cannot be shorter than the way between its ends. This allows for rough positions. */
 const MAP_ALLOWANCE = { share: 1.25, metres: 100 };
-const LIGHT_M_PER_S = 299_792_458;
 
 /** A model's warnings, and what else an engineer should know of it, the greatest effect on a location first. */
 export function reviewModel({ network, warnings, findings }: FeederModel): ModelFinding[] {
@@ -66,8 +66,8 @@ function reviewLines({ lines, buses, geographic }: Network, warnings: ModelWarni
         `Line.${name}`,
         'shorter than the way between its ends on the map; check its length and their positions',
       );
-    // The self terms overstate the travel time of every mode but the slowest, so only gross errors show.
-    const travelS = Math.sqrt(Math.abs(inductanceH[0][0] * capacitanceF[0][0]));
+    // This travel time is a rough one, so only gross errors show.
+    const travelS = selfTravelTimeS({ inductanceH, capacitanceF });
     if (lengthM > MAP_ALLOWANCE.metres && travelS < lengthM / LIGHT_M_PER_S / 2)
       warnings.add(
         `Line.${name}`,

@@ -1,6 +1,7 @@
 import { BoundedMap } from '#domain';
 import { block, BlockMatrix, BlockPattern, clamp, type Complex, complex, squareMatrix, sum, ZERO } from '#numerics';
 import { shuntAdmittance, sourceEmfs, sourceImpedance } from '../elements.js';
+import { groundTravelTimeS } from '../line-waves.js';
 import type { Line, Monitor, Network, Source, Transformer } from '../network.js';
 import { bankAdmittance, banksOf } from '../transformer.js';
 import { type Section, sectionEquations, type SectionEquations } from './section.js';
@@ -185,8 +186,7 @@ export class NodalModel {
 
 function piecesOf({ lengthM, inductanceH, capacitanceF }: Line, totalM: number): number {
   if (lengthM === 0) return 1;
-  // The ground mode is the slowest, and row sums are near its constants.
-  const angleRad = 2 * Math.PI * HIGHEST_HZ * Math.sqrt(Math.abs(sum(inductanceH[0]) * sum(capacitanceF[0])));
+  const angleRad = 2 * Math.PI * HIGHEST_HZ * groundTravelTimeS({ inductanceH, capacitanceF });
   return clamp(Math.ceil(Math.max(angleRad / SECTION_RAD, (MIN_SECTIONS * lengthM) / totalM)), 1, MAX_PIECES);
 }
 

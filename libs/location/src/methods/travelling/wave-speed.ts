@@ -1,10 +1,10 @@
-// A mode's slowness is the root of an eigenvalue of L C, per metre. The ground mode is the one with all phases equal,
-// and the aerial modes share the rest of the trace: exact for a transposed line, and close for any other.
+// The travel time and surge impedance of each mode of a line, with their errors. They come from the line's L and C, or
+// are usual values where its data give no credible speed.
 //
 // Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.
-import type { ModelPriors } from '#domain';
-import type { Line } from '#network';
-import { mean, sum } from '#numerics';
+import { LIGHT_M_PER_S, type ModelPriors } from '#domain';
+import { type Line, modalTravelTimesS } from '#network';
+import { sum } from '#numerics';
 import type { FaultCase } from '../method.js';
 
 export interface ModeOfLine {
@@ -23,7 +23,6 @@ export interface LineWaves {
 
 export type Mode = 'aerial' | 'ground';
 
-const LIGHT_M_PER_S = 299_792_458;
 /** For a line whose data give no speed, or one beyond light's. */
 const USUAL_OVERHEAD_M_PER_S = 0.985 * LIGHT_M_PER_S;
 const USUAL_SURGE_OHM = 400;
@@ -42,7 +41,7 @@ export function lineWaves(
   { priors, waveSpeedScale }: Pick<FaultCase, 'priors' | 'waveSpeedScale'>,
 ): LineWaves {
   const size = line.phases.length;
-  const modelS = modalTimesS(line.inductanceH, line.capacitanceF);
+  const modelS = modalTravelTimesS(line);
   const cable =
     modelS.aerial > line.lengthM / FASTEST_CABLE_M_PER_S && (size > 1 || line.earthReturnH === 0 || isScreened(line));
   const known =
@@ -62,13 +61,6 @@ export function lineWaves(
     surgeOhm: known && farads > 0 ? timeS / farads : USUAL_SURGE_OHM,
   });
   return { aerial: mode(aerialS, aerialSigma * aerialS, aerialF), ground: mode(groundS, groundSigmaS, groundF), cable };
-}
-
-function modalTimesS(henries: number[][], farads: number[][]): Record<Mode, number> {
-  const product = henries.map((row) => row.map((_, column) => sum(row.map((value, k) => value * farads[k][column]))));
-  const ground = mean(product.map(sum));
-  const aerial = product.length > 1 ? (trace(product) - ground) / (product.length - 1) : ground;
-  return { aerial: Math.sqrt(Math.max(0, aerial)), ground: Math.sqrt(Math.max(0, ground)) };
 }
 
 function speedSigma(priors: ModelPriors, cable: boolean, calibrated: boolean): number {

@@ -1,5 +1,5 @@
 import { CURRENT_CHANNELS, type ModelPriors, type Phase, VOLTAGE_CHANNELS } from '#domain';
-import { type Line, type Terminal, solveSteadyState } from '#network';
+import { type Line, type Terminal, selfSurgeOhm, solveSteadyState } from '#network';
 import {
   type Band,
   type CircuitModel,
@@ -160,7 +160,7 @@ function terminalsOf(
 /** Terminating the ports in about the surge impedance damps the zone's resonances, so model errors stay small. */
 function surgeOhm(lines: readonly Line[]): number {
   const surges = lines
-    .map((line) => Math.sqrt(line.inductanceH[0][0] / line.capacitanceF[0][0]))
+    .map(selfSurgeOhm)
     .filter(Number.isFinite);
   return clamp(median(surges) || Infinity, 30, 500);
 }
