@@ -47,8 +47,8 @@ export function describePlace(
   const named = (end: { bus: string }): string =>
     `bus ${end.bus}${busOf(end)?.pole ? ` (pole ${busOf(end)?.pole})` : ''}`;
   const [from, to] = ends.map((end) => busOf(end)?.position);
-  const share = line.lengthM > 0 ? place.offsetM / line.lengthM : 0;
-  const position = from && to && { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) };
+  const distancePu = line.lengthM > 0 ? place.offsetM / line.lengthM : 0;
+  const position = from && to && { x: from.x + distancePu * (to.x - from.x), y: from.y + distancePu * (to.y - from.y) };
   const parts = [
     `line ${line.name}`,
     `${formatLength(near.distanceM, units)} past ${named(near)} and ${formatLength(far.distanceM, units)} before ${named(far)}`,

@@ -20,7 +20,7 @@ export interface SteadyState {
 /** The fundamental, the second harmonic of inrush, and the odd harmonics that loads commonly draw. */
 const ORDERS = [1, 2, 3, 5, 7, 9, 11, 13];
 /** Keeps each harmonic clear of the Nyquist frequency, at 0.5. */
-const HIGHEST_SHARE_OF_RATE = 0.45;
+const HIGHEST_FRACTION_OF_RATE = 0.45;
 /** Wider than the frequency range in which a grid stays in service. */
 const MAX_OFF_NOMINAL = 0.1;
 const ROUGH_SAMPLES_PER_CYCLE = 32;
@@ -37,7 +37,7 @@ export function fitSteadyState(
   to: number,
 ): SteadyState | undefined {
   if (from < 0 || to - from < (1.05 * rateHz) / nominalHz) return undefined;
-  const orders = ORDERS.filter((order) => order * nominalHz < HIGHEST_SHARE_OF_RATE * rateHz);
+  const orders = ORDERS.filter((order) => order * nominalHz < HIGHEST_FRACTION_OF_RATE * rateHz);
   const windows = channels.map((samples) => new Float64Array(samples.subarray(from, to)));
   let frequencyHz = roughFrequencyHz(windows, rateHz, nominalHz);
   for (let step = 1; ; step++) {

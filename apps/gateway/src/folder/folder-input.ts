@@ -35,7 +35,7 @@ interface FolderContext extends InputContext {
   feederId: string;
 }
 
-interface Sighting {
+interface PendingFile {
   /** By our own clock, since a file's time may be the relay's or a file server's. */
   firstSeenMs: number;
   tried: boolean;
@@ -43,7 +43,7 @@ interface Sighting {
 
 /** Takes the records that relays leave in a folder. It polls, because network shares give no notice of changes. */
 export class FolderInput implements Input {
-  private sightings = new Map<string, Sighting>();
+  private pendingFiles = new Map<string, PendingFile>();
   /**
    * Bad files that could not be moved. They are tried again after a restart, which may bring a mended configuration.
    */
@@ -84,8 +84,10 @@ export class FolderInput implements Input {
     ledger.keepOnly(present);
     for (const signature of this.refused) if (!present.has(signature)) this.refused.delete(signature);
     const fresh = found.filter(({ signature }) => !ledger.hasFiles(signature) && !this.refused.has(signature));
-    const unseen = (): Sighting => ({ firstSeenMs: performance.now(), tried: false });
-    this.sightings = new Map(fresh.map(({ signature }) => [signature, this.sightings.get(signature) ?? unseen()]));
+    const unseen = (): PendingFile => ({ firstSeenMs: performance.now(), tried: false });
+    this.pendingFiles = new Map(
+      fresh.map(({ signature }) => [signature, this.pendingFiles.get(signature) ?? unseen()]),
+    );
     return fresh;
   }
 
@@ -111,14 +113,14 @@ export class FolderInput implements Input {
   /** A file that does not read may only have paused in its transfer, so it gets a second try after `patienceS`. */
   private async consider(files: RecordFiles): Promise<void> {
     const { path, settleS, patienceS } = this.settings;
-    const sighting = this.sightings.get(files.signature) as Sighting;
-    const unchangedS = (performance.now() - sighting.firstSeenMs) / 1000;
-    if (unchangedS < settleS || (sighting.tried && unchangedS < patienceS)) return;
+    const pendingFile = this.pendingFiles.get(files.signature) as PendingFile;
+    const unchangedS = (performance.now() - pendingFile.firstSeenMs) / 1000;
+    if (unchangedS < settleS || (pendingFile.tried && unchangedS < patienceS)) return;
 
     const batch = await this.read(files);
     if ((await stateOf(path, files.paths))?.signature !== files.signature) return;
     const failures = await this.take(batch, files);
-    sighting.tried = true;
+    pendingFile.tried = true;
     if (failures.length === 0) this.context.ledger.addFiles(files.signature);
     else if (unchangedS >= patienceS) await this.reject(files, failures.join('\n'));
     else this.context.status.logger.info(`${failures[0]}; waiting in case it is still being written`);

@@ -17,7 +17,7 @@ const MIGRATIONS = [
   'CREATE TABLE entries (id INTEGER PRIMARY KEY, topic TEXT NOT NULL, bytes INTEGER NOT NULL, payload BLOB NOT NULL)',
 ];
 /** Samples stop short of the limit, so that they cannot crowd out the few bytes of a switch report. */
-const SAMPLES_SHARE = 0.98;
+const SAMPLES_FRACTION = 0.98;
 /** What SQLite adds to a row, at most. */
 const ROW_OVERHEAD_BYTES = 48;
 const PAGE_BYTES = 4096;
@@ -43,7 +43,7 @@ export class Spool {
 
   /** Resolves once the entry is on disk. Entries of one turn of the event loop share a commit. */
   async append(entry: SpoolEntry): Promise<void> {
-    const limit = this.maxBytes * (entry.topic === 'samples' ? SAMPLES_SHARE : 1);
+    const limit = this.maxBytes * (entry.topic === 'samples' ? SAMPLES_FRACTION : 1);
     if (this.heldBytes + sizeOf(entry) > limit) {
       throw new SpoolFullError('Kafka is away and the spool is full; gateway.spoolMiB sets its size');
     }

@@ -16,7 +16,7 @@ const THIRD_PHASE_FRACTION = 0.35;
 /** Untransposed lines, unequal loads and CT errors leave a residual of a few per cent without any path to ground. */
 const GROUND_FRACTION = 0.12;
 
-/** @param groundShare The residual's change over the largest phase's, in current or in voltage. */
+/** @param groundRatio The residual's change over the largest phase's, in current or in voltage. */
 export function typeOfSteps(steps: readonly Complex[], groundRatio: number): FaultType {
   const pairs = betweenPhases(steps).map(abs);
   const [least, most] = [Math.min(...pairs), Math.max(...pairs)];

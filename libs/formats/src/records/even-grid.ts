@@ -15,7 +15,7 @@ const MOST_GROWTH = 100;
 /** A step this many times longer than both of its neighbours is a gap, not a change of rate. */
 const GAP_RATIO = 1.5;
 /** A variable-step simulator's few tiny steps must not set the rate. */
-const FASTEST_SHARE = 0.02;
+const FASTEST_FRACTION = 0.02;
 
 /** Evenly spaced instants over the part of a record that holds waveforms. */
 export interface EvenGrid {
@@ -45,7 +45,7 @@ function isEven(timesS: Float64Array, from: number, to: number): boolean {
 /** The mean of the steps near the shortest, which averages out rounded stamps. */
 function fastestStepS(stepsS: Float64Array): number {
   const sorted = stepsS.toSorted();
-  const shortS = sorted[Math.floor(FASTEST_SHARE * sorted.length)];
+  const shortS = sorted[Math.floor(FASTEST_FRACTION * sorted.length)];
   const near = sorted.filter((stepS) => stepS >= shortS / 1.2 && stepS <= shortS * 1.2);
   return near.reduce((sum, stepS) => sum + stepS, 0) / near.length;
 }

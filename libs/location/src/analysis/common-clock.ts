@@ -2,7 +2,10 @@ import { type RecordCapture, type WaveformCapture, evidenceTimeNs, sampleCount, 
 
 type Sampled = WaveformCapture | RecordCapture;
 
-/** A wave crosses 150 km in this time. Free-running clocks are seconds apart, and those set over a network milliseconds. */
+/**
+ * A wave crosses 150 km in this time, so synchronised monitors agree within it. Free-running clocks differ by seconds,
+ * and clocks that are set over a network by milliseconds.
+ */
 const SAME_INCEPTION_S = 0.0005;
 
 function coincide(a: Sampled, b: Sampled): boolean {

@@ -13,9 +13,9 @@ export function faultTrend(event: FaultEvent, { topology, network }: FaultCase):
   let inductanceH = 0;
   let leftM = distanceM;
   for (const section of topology.pathTo({ line, offsetM })) {
-    const share = section.lengthM > 0 ? clamp(leftM / section.lengthM, 0, 1) : 1;
-    resistanceOhm += share * loopValue(section, section.resistanceOhm, phases);
-    inductanceH += share * loopValue(section, section.inductanceH, phases);
+    const fraction = section.lengthM > 0 ? clamp(leftM / section.lengthM, 0, 1) : 1;
+    resistanceOhm += fraction * loopValue(section, section.resistanceOhm, phases);
+    inductanceH += fraction * loopValue(section, section.inductanceH, phases);
     leftM -= section.lengthM;
   }
   const point = { feederId: event.feederId, monitorId: event.monitors[0], timeNs: event.inceptionNs };

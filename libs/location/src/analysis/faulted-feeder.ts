@@ -2,7 +2,10 @@ import { type FaultedFeeder, feederMargin } from '#domain';
 import type { FaultCase } from '../methods/method.js';
 import { sideOf } from './side.js';
 
-/** Two feeders of a closed ring both supply the fault. One alone stands out by far more than this. */
+/**
+ * A bay is named only if its margin is this many times the next bay's. Both feeders of a closed ring supply the fault,
+ * and neither is named; a single faulted feeder exceeds this ratio by far.
+ */
 const OVER_NEXT_BAY = 3;
 
 /** Compares the bays of each busbar, from the source outwards, until one shows an earth fault ahead of it. */

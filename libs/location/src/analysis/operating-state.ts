@@ -19,7 +19,7 @@ const FEWEST_SAMPLES_A_CYCLE = 4;
 
 const estimates = new WeakMap<FaultCase, StateEstimate>();
 
-/** The network's state just before the fault. An exact model stands, but for what was reported and for the taps that controls move. */
+/** The network's state just before the fault. In an exact model, only reported plant and controlled taps may differ. */
 export function stateEstimateOf(faultCase: FaultCase): StateEstimate {
   const estimate = estimates.get(faultCase) ?? estimateState(faultCase);
   estimates.set(faultCase, estimate);

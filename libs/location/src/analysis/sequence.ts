@@ -77,7 +77,7 @@ export function sequenceOf(evidence: readonly Evidence[], topology: Topology): S
     corrected,
     courseFrom(capture) {
       const own = sequels.filter((sequel): sequel is WaveformCapture => isOfOneRecorder(capture, sequel));
-      // Of a shot's raw and filtered reports, the sequence may have only the other kind.
+      // A relay may save a shot both raw and filtered, and `sequels` may hold only the version that this capture is not.
       const course =
         capture.medium === 'waveform' && own.length > 0 && capture.disturbance.segments.length > 0
           ? courseOf([capture, ...own.filter((sequel) => sequel !== capture)])
@@ -95,7 +95,10 @@ function isOfOneRecorder(a: Capture, b: Capture): boolean {
   return a.monitorId === b.monitorId && sourceOf(a) !== undefined && sourceOf(b) !== undefined;
 }
 
-/** Each monitor's offset from the best clock, or of equals the one nearest the source: that which lines up most shots. */
+/**
+ * Each monitor's offset from the reference clock, which is the best one, or among equals the one nearest the source.
+ * The offset chosen is the one that lines up the most shots.
+ */
 function clocksOf(captures: readonly Judged[], topology: Topology): ClockOffset[] {
   const distanceM = ({ monitorId }: Capture): number =>
     topology.fromSource.distanceM.get(topology.monitor(monitorId)?.bus ?? '') ?? Number.MAX_VALUE;

@@ -29,8 +29,8 @@ const ZONE_STEP_S = 900;
 /** A fault that begins 25 degrees further along the wave falls below this. */
 const LEAST_CORRELATION = 0.9;
 /** How much the peak current differs when a record is saved in another format, and between monitors in series. */
-const SAME_COPY_SHARE = 0.002;
-const IN_SERIES_SHARE = 0.1;
+const SAME_COPY_FRACTION = 0.002;
+const IN_SERIES_FRACTION = 0.1;
 /** A fault's end is found to within a cycle. */
 const SAME_END_S = 0.025;
 const SAME_FREQUENCY_HZ = 0.1;
@@ -112,7 +112,7 @@ function isSecondRecording(a: Capture, b: Capture): boolean {
   // A clock that stands still, or no clock at all, gives different faults one time.
   if (own && other && (own.undated || other.undated)) return false;
   if (own && other && !otherRecorder && a.waveform.details?.filtered === b.waveform.details?.filtered) {
-    const isSameSize = Math.abs(a.disturbance.peakCurrentA / b.disturbance.peakCurrentA - 1) <= SAME_COPY_SHARE;
+    const isSameSize = Math.abs(a.disturbance.peakCurrentA / b.disturbance.peakCurrentA - 1) <= SAME_COPY_FRACTION;
     return apartS <= SAME_MONITOR_S && isSameSize && a.disturbance.type === b.disturbance.type;
   }
   return apartS <= SAME_MONITOR_S || ((otherRecorder || Boolean(own && other)) && matchesAcrossClocks(a, b));
@@ -147,7 +147,7 @@ function matchesAcrossClocks(a: Capture, b: Capture): boolean {
     if (a.disturbance.selfClearing || b.disturbance.selfClearing) return false;
     if (clock <= CLOCKS.stated && apartS > MOST_CLOCK_DRIFT_S && fromZoneS > MOST_CLOCK_ERROR_S) return false;
     // Each end of a line has its own breaker, but monitors in series see one.
-    const inSeries = Math.abs(Math.log(a.disturbance.peakCurrentA / b.disturbance.peakCurrentA)) < IN_SERIES_SHARE;
+    const inSeries = Math.abs(Math.log(a.disturbance.peakCurrentA / b.disturbance.peakCurrentA)) < IN_SERIES_FRACTION;
     if (inSeries && Math.abs(durationS(a.disturbance) - durationS(b.disturbance)) > SAME_END_S) return false;
   }
   return correlationOf(a, b) >= LEAST_CORRELATION;

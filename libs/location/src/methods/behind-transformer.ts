@@ -100,7 +100,7 @@ export function onBothSides(
   ): (Likelihood & { weight: number })[] => {
     const pieces = whole?.pieces.filter((piece) => isFar(piece) === wantsFar) ?? [];
     const [area, all] = [areaUnder(pieces), areaUnder(whole?.pieces ?? [])];
-    // A side counts for less where its own method doubts it, or puts the fault on the other side.
+    // A side's weight falls when its own method is likely to have blundered, or puts the fault on the other side.
     const weight = (probability * (1 - (whole?.blunder ?? 0)) * area) / all;
     if (!whole || !(weight > 0)) return [];
     const scaled = pieces.map((piece) => ({

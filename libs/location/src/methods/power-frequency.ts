@@ -5,10 +5,16 @@ import { impedanceMethods } from './impedance/family.js';
 import { type Family, type FaultCase, ifObservable, isSkipped, type MethodResults, required } from './method.js';
 import { widebandFit } from './wideband-fit/wideband-fit.js';
 
-/** What spoils the fit also breaks the priors of the simpler methods, which cannot see it. Chosen on simulated faults. */
+/**
+ * A model that the wideband fit finds poor misleads the impedance methods too, but they cannot detect it. Their errors
+ * are then multiplied by this. Chosen on simulated faults.
+ */
 const POOR_MODEL_WIDENING = 3;
 
-/** The fit uses all that the impedance methods do and more. They stand in where it does not apply, or is poor and says less. */
+/**
+ * The wideband fit reads everything that the impedance methods read, so it gives the answer. They give it where the fit
+ * does not apply, or where it fits poorly and is less precise than they are.
+ */
 export const powerFrequencyMethods: Family = {
   methods: [widebandFit, ...impedanceMethods.methods],
   hasEvidence: (faultCase) => impedanceMethods.hasEvidence(faultCase),

@@ -13,14 +13,20 @@ export interface Grouping extends Pick<Likelihood, 'reportsPeak' | 'sharedErrorM
   mostCandidates?: number;
 }
 
-/** A list that a crew can work through, of places that are worth a visit. */
+/** Judgements of how long a list a crew can work through, and of how likely a place must be to be worth a visit. */
 const MOST_CANDIDATES = 12;
 const LEAST_PROBABILITY = 0.005;
-/** The thinnest cells that hold this much between them are left out, which parts peaks 8 standard deviations apart. */
+/**
+ * The cells of lowest density are left out, up to this much probability in all. That leaves a gap between two Gaussian
+ * peaks that are 8 standard deviations apart, so they become separate candidates.
+ */
 const NEGLIGIBLE = 1e-4;
 /** A crew at a junction sees about this far along each line. On a busbar 50 m would be everywhere, hence the fraction. */
 const SAME_PLACE = { m: 50, ofAllLines: 0.01 };
-/** An interval also takes in cells this dense against the densest, such as a line's very end. A Gaussian's has them all. */
+/**
+ * An interval is extended to every cell with at least this fraction of the highest density, such as a line's very end.
+ * A Gaussian's 95 % interval ends at 0.15 of its peak, so it is not changed.
+ */
 const DENSE_FRACTION = 0.25;
 
 /** Best first, each with the cell that it is in. */

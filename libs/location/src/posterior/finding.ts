@@ -17,7 +17,7 @@ export interface FindingOptions {
   mostCandidates?: number;
 }
 
-/** A method that gives a blunder less than this is sure of itself. The widest of the methods' own figures is 0.02. */
+/** A method is confident if its probability of a blunder is below this. The methods' usual figures reach 0.02. */
 const CONFIDENT_BLUNDER = 0.05;
 const MOST_FROM_REPORTS = 3;
 

@@ -50,7 +50,7 @@ export interface Likelihood {
   diagnostics?: Diagnostics;
 }
 
-/** A piece whose share of the whole probability is known, in place of its height. */
+/** A piece that is given by its probability, in place of its highest log-likelihood. */
 export interface WeighedPlace extends Omit<LikelihoodPiece, 'logLikelihood'> {
   probability: number;
 }

@@ -1,7 +1,7 @@
 // A piece of line with series impedance Z and shunt admittance Y, as power series in ZY:
 //
 //   between its ends   Zpi = (1 + ZY/6 + (ZY)^2/120) Z      at each end   Ypi = Y (1 - ZY/12 + (ZY)^2/120) / 2
-//   at a share m       V = P(1-m) V1 + P(m) V2 - m (1-m) (1 - m (1-m) ZY/3) Z J,   P(m) = m (1 + (m^2 - 1) ZY/6)
+//   at m per unit      V = P(1-m) V1 + P(m) V2 - m (1-m) (1 - m (1-m) ZY/3) Z J,   P(m) = m (1 + (m^2 - 1) ZY/6)
 //
 // where J is a current drawn at m. To the rest of the network, J is P(1-m)' J at one end and P(m)' J at the other.
 import { block, type Complex } from '#numerics';
@@ -41,13 +41,17 @@ export function sectionEquations(line: Line, pieces: number, s: Complex, frequen
   return { impedance, admittance, propagation, self, mutual: block.scale(through, -1) };
 }
 
-/** P(share): the weight of an end's voltage at a point that is `1 - share` of the section away from it. */
-export function endWeight({ propagation }: SectionEquations, share: number): block.Matrix {
-  return block.add(block.scale(block.IDENTITY, share), propagation, (share * (share * share - 1)) / 6);
+/** P(m): the weight of an end's voltage at a point that is 1 - m of the section away from it, with m = `distancePu`. */
+export function endWeight({ propagation }: SectionEquations, distancePu: number): block.Matrix {
+  return block.add(
+    block.scale(block.IDENTITY, distancePu),
+    propagation,
+    (distancePu * (distancePu * distancePu - 1)) / 6,
+  );
 }
 
 /** The impedance at a point of the section when both its ends are earthed. */
-export function innerImpedance({ impedance, propagation }: SectionEquations, share: number): block.Matrix {
-  const product = share * (1 - share);
+export function innerImpedance({ impedance, propagation }: SectionEquations, distancePu: number): block.Matrix {
+  const product = distancePu * (1 - distancePu);
   return block.mulAdd(block.scale(impedance, product), propagation, impedance, (-product * product) / 3);
 }

@@ -17,7 +17,7 @@ import { twoGroups } from './two-groups.js';
 /** The probability assumed for a branch that a strike does not list. */
 const UNLISTED_PROBABILITY = 0.003;
 /** The least r in the formula above, so that any number of strikes weighs as at most five in choosing the branch. */
-const MIN_COMMON_SHARE = 0.2;
+const MIN_COMMON_FRACTION = 0.2;
 /** Candidates are on one branch within this many standard deviations, and beyond twice as many are not compared. */
 const BRANCH_DEVIATIONS = 4;
 const MAX_BRANCHES = 24;
@@ -167,7 +167,7 @@ export class Cluster {
     );
     const elsewhere = sum(this.strikes.map(({ candidates }) => logOf(1 - sum(candidates.map((c) => c.probability)))));
     const likeliest = leastBy(this.branches.keys(), (index) => -logs[index]) ?? 0;
-    const common = Math.max(MIN_COMMON_SHARE, this.branches[likeliest].commonShare());
+    const common = Math.max(MIN_COMMON_FRACTION, this.branches[likeliest].commonShare());
     const weightOf = (log: number): number => Math.exp(log / (1 + (count - 1) * common));
     const total = sum([...logs, elsewhere].map(weightOf));
     return logs.map((log) => weightOf(log) / total);

@@ -22,7 +22,7 @@ export interface TrendFlag extends Pick<TrendPoint, 'feederId' | 'monitorId' | '
  * conductor's resistance follows its temperature. A fault's loop differs with each fault, and is never flagged.
  * The figures are judgements of those ordinary variations; none has been checked on field data.
  */
-const MIN_FLAGGED_SHARE: Readonly<Partial<Record<TrendQuantity, number>>> = {
+const MIN_FLAGGED_FRACTION: Readonly<Partial<Record<TrendQuantity, number>>> = {
   positive: 0.3,
   negative: 0.2,
   zero: 0.2,
@@ -50,8 +50,8 @@ export function flagTrends(points: readonly TrendPoint[]): TrendFlag[] {
 
 function flagOf(points: readonly TrendPoint[]): TrendFlag | undefined {
   const [{ feederId, monitorId, quantity }] = points;
-  const leastShare = MIN_FLAGGED_SHARE[quantity];
-  if (leastShare === undefined) return undefined;
+  const leastFraction = MIN_FLAGGED_FRACTION[quantity];
+  if (leastFraction === undefined) return undefined;
   const flags = (['resistance', 'reactance'] as const).flatMap((part): TrendFlag[] => {
     const fit = bestShape(dailyLevels(points.map((point) => ({ timeNs: point.timeNs, value: point[`${part}Ohm`] }))));
     if (!fit?.lasts) return [];
@@ -60,7 +60,7 @@ function flagOf(points: readonly TrendPoint[]): TrendFlag | undefined {
     const earlier = points.filter(({ timeNs }) => timeNs < sinceNs + BigInt(DAY_S) * NS_PER_S);
     const otherOhm = median(earlier.map((point) => (part === 'resistance' ? point.reactanceOhm : point.resistanceOhm)));
     const share = (after - before) / Math.hypot(before, otherOhm);
-    if (!(Math.abs(share) >= leastShare && Math.abs(after - before) >= MIN_MISFITS * misfit)) return [];
+    if (!(Math.abs(share) >= leastFraction && Math.abs(after - before) >= MIN_MISFITS * misfit)) return [];
     return [{ feederId, monitorId, quantity, shape, part, sinceNs, beforeOhm: before, afterOhm: after, share }];
   });
   return leastBy(flags, ({ share }) => -Math.abs(share));

@@ -35,7 +35,7 @@ const SHADOW_WIDTHS = 3;
 /** A bus's capacitance reflects a front as a short circuit would, then swings back by up to this many times as much. */
 const MAX_BACKSWING = 3.5;
 const SPIKE_BACKSWING = 0.8;
-const RAMP_SHARE = 0.5;
+const RAMP_FRACTION = 0.5;
 
 /**
  * The fronts that follow the first within `spanSamples`. Ringing dies away, so each of its swings is lower than the one
@@ -55,7 +55,7 @@ export function findEchoes(trace: Trace, first: Front, spanSamples: number): Ech
   const leastHeight = Math.max(MIN_HEIGHT, (NOISE_MARGIN * noise) / Math.abs(steps[top]));
   if (!(leastHeight < 1)) return undefined;
   // A current through an inductance has no front, only a ramp that its echoes bend.
-  if (median(steps.subarray(top + 2 * width, top + 5 * width)) / steps[top] > RAMP_SHARE) return undefined;
+  if (median(steps.subarray(top + 2 * width, top + 5 * width)) / steps[top] > RAMP_FRACTION) return undefined;
 
   const shadowSamples = SHADOW_WIDTHS * width;
   const spiked = steps.subarray(top, top + shadowSamples).some((step) => step / steps[top] < -SPIKE_BACKSWING);
@@ -80,8 +80,8 @@ export function findEchoes(trace: Trace, first: Front, spanSamples: number): Ech
 
 /** An echo has travelled farther and is slower, which delays its peak more than its leading flank. */
 function halfWayUp(steps: Float64Array, peak: number): number {
-  const share = (n: number): number => steps[n] / steps[peak];
+  const fraction = (n: number): number => steps[n] / steps[peak];
   let n = peak;
-  while (share(n - 1) > 0.5 && share(n - 1) <= share(n)) n--;
-  return share(n - 1) > 0.5 ? n : n - (share(n) - 0.5) / (share(n) - share(n - 1));
+  while (fraction(n - 1) > 0.5 && fraction(n - 1) <= fraction(n)) n--;
+  return fraction(n - 1) > 0.5 ? n : n - (fraction(n) - 0.5) / (fraction(n) - fraction(n - 1));
 }

@@ -31,7 +31,7 @@ const SLOPE_SAMPLES = 512;
 /** A recorder's own filter makes a perfect step rise over about this many samples. */
 const SHARP_RISE = 2.6;
 const CURVED_RISE = 8;
-const LOWER_SHARE = 0.3;
+const LOWER_FRACTION = 0.3;
 const LOWER_SIGNAL_TO_NOISE = 15;
 /** A slower rise is accepted if it lowers chi-square by this much: three standard deviations, squared. */
 const SLOWER_GAIN = 9;
@@ -120,8 +120,8 @@ function followRise(
  * allows.
  */
 function lowerPart(fitter: RampFitter, whole: Ramp, count: number, onsetRange: OnsetRange, noise: number): Ramp {
-  const share = Math.max(LOWER_SHARE, (LOWER_SIGNAL_TO_NOISE * noise) / whole.height);
-  const lowerCount = Math.min(count, Math.ceil(Math.max(onsetRange[1] + 2, whole.onset + share * whole.rise)));
+  const fraction = Math.max(LOWER_FRACTION, (LOWER_SIGNAL_TO_NOISE * noise) / whole.height);
+  const lowerCount = Math.min(count, Math.ceil(Math.max(onsetRange[1] + 2, whole.onset + fraction * whole.rise)));
   const lower = fitter.best(lowerCount, onsetRange, lowerCount - onsetRange[0]);
   const seen = Math.min(lower.rise, lowerCount - lower.onset);
   return lower.height > 0 ? { ...lower, rise: seen, height: (lower.height * seen) / lower.rise } : whole;

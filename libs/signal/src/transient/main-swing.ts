@@ -15,7 +15,7 @@ export interface Swing {
 const WIDTH_RATIO = 1.5;
 const SHORTEST_WIDTH = 4;
 /** Between the precursors of field records from 230 and 525 kV lines, under 0.1, and their weakest true fronts, 0.25. */
-const LEAST_SHARE = 0.15;
+const LEAST_FRACTION = 0.15;
 
 /**
  * Where the main front begins, to within `width` samples before it. A weaker wave ahead of it is a precursor, from a
@@ -33,11 +33,11 @@ export function mainFrontStart(traces: readonly Trace[], around: number, reach: 
   // A precursor is often on another phase, so only the part that points as the main front does counts.
   const main = vectorAt(sizes.indexOf(largest(sizes)));
   const along = sizes.map((_, n) => Math.abs(dot(vectorAt(n), main)));
-  let index = firstReaching(along, LEAST_SHARE * dot(main, main));
+  let index = firstReaching(along, LEAST_FRACTION * dot(main, main));
   if (index < 0) return around - width;
   // The step of two boxes reaches this share of its peak 0.85 widths before a sharp front, and 0.45 before a ramp.
   const peak = largest(along.subarray(index, index + width));
-  index = firstReaching(along, LEAST_SHARE * peak, index - width);
+  index = firstReaching(along, LEAST_FRACTION * peak, index - width);
   return from + width + index + Math.round(0.3 * width);
 }
 

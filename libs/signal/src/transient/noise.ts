@@ -8,11 +8,11 @@ const NORMAL_MEDIAN_ABSOLUTE = 0.6745;
 /** Enough for a deviation within 5 %. */
 const MAX_RANKED = 512;
 const MAX_SCANNED = 4096;
-const KEPT_SHARE = 0.98;
+const KEPT_FRACTION = 0.98;
 /** Dropping the largest 2 % of normal values leaves this much of their standard deviation. */
 const KEPT_DEVIATION = 0.935;
 /** A noiseless trace still needs a finite weight. */
-const MIN_NOISE_SHARE = 1e-4;
+const MIN_NOISE_FRACTION = 1e-4;
 
 /** The standard deviation of values around zero, unmoved by a minority of large ones. */
 export function robustDeviation(values: Trace): number {
@@ -28,13 +28,13 @@ export function whiteNoise(trace: Trace, to: number): number {
   const stride = Math.ceil(count / MAX_RANKED);
   const sizes = new Float64Array(Math.ceil(count / stride) || 0);
   for (let k = 0; k < sizes.length; k++) sizes[k] = Math.abs(trace[k * stride + 1] - trace[k * stride]);
-  const kept = sizes.sort().subarray(0, Math.ceil(KEPT_SHARE * sizes.length));
+  const kept = sizes.sort().subarray(0, Math.ceil(KEPT_FRACTION * sizes.length));
   let swing = 0;
   for (let n = 0, step = Math.ceil(trace.length / MAX_SCANNED); n < trace.length; n += step) {
     const apart = Math.abs(trace[n] - trace[0]);
     if (apart > swing) swing = apart;
   }
-  return Math.max(rms(kept) / KEPT_DEVIATION / Math.SQRT2, MIN_NOISE_SHARE * swing, 1e-12);
+  return Math.max(rms(kept) / KEPT_DEVIATION / Math.SQRT2, MIN_NOISE_FRACTION * swing, 1e-12);
 }
 
 /** The sum of squared standard scores that noise on this many traces passes less than once in ten million samples. */

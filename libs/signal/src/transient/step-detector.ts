@@ -25,7 +25,7 @@ export interface StepDetection {
 
 const WIDTHS = [2, 4, 8, 16, 32];
 /** Ripple and crosstalk ahead of a large front stay below this share of it. */
-const MIN_SHARE = 0.04;
+const MIN_FRACTION = 0.04;
 
 /** The earliest detection from sample `from` on. The samples before `quietTo` are mostly noise. */
 export function detectFirstStep(
@@ -49,7 +49,7 @@ export function detectFirstStep(
     // A wide box all but misses a front that is only a spike, so the narrower boxes' view of it counts too.
     const perEnergy = mean(noises.map((noise, trace) => noise / whiteNoises[trace])) ** 2;
     strongest = Math.max(strongest, perEnergy * largest(energy));
-    const level = Math.max(detectionThreshold(traces.length), (MIN_SHARE ** 2 * strongest) / perEnergy);
+    const level = Math.max(detectionThreshold(traces.length), (MIN_FRACTION ** 2 * strongest) / perEnergy);
     const index = firstReaching(energy, level, from);
     if (index < 0 || (first && index >= first.index)) continue;
     const risen = Math.min(energy.length - 1, index + width / 2);

@@ -15,7 +15,7 @@ import {
 import { type Trace, detectionThreshold, robustDeviation, whiteNoise, withoutSpikes } from './noise.js';
 import { waveletDetails } from './wavelet.js';
 
-const STRONG_SHARE = 0.3;
+const STRONG_FRACTION = 0.3;
 /** The wider box is for records in which the narrower sees nothing clearly. */
 const BOX_WIDTHS = [8, 32];
 const EVALUATIONS_PER_BOX = 4;
@@ -27,7 +27,7 @@ const FOLLOWING_SAMPLES = 2048;
 /** The band and the levels are those of the wavelet method in docs/travelling-waves.md. */
 const LOW_HZ = 50e3;
 const HIGH_HZ = 1e6;
-const HIGHEST_SHARE_OF_RATE = 0.4;
+const HIGHEST_FRACTION_OF_RATE = 0.4;
 const DETAIL_LEVELS = 3;
 
 /** By boxes of samples, which also see a front that dispersion has slowed or an inductance has turned into a ramp. */
@@ -46,14 +46,14 @@ export function strongFrontBySteps(traces: readonly Trace[]): number | undefined
     });
     const peak = firstStrongPeak(energy, traces.length, FOLLOWING_SAMPLES / stride);
     if (peak !== undefined) found = Math.min(found ?? Infinity, stride * peak - width);
-    if (STRONG_SHARE ** 2 * largest(energy) > detectionThreshold(traces.length)) break;
+    if (STRONG_FRACTION ** 2 * largest(energy) > detectionThreshold(traces.length)) break;
   }
   return found;
 }
 
 /** By the modulus maximum of db6 D1 + D2 + D3, after a band-pass from 50 kHz to 1 MHz. */
 export function strongFrontByWavelet(traces: readonly Trace[], rateHz: number): number | undefined {
-  const highHz = Math.min(HIGH_HZ, HIGHEST_SHARE_OF_RATE * rateHz);
+  const highHz = Math.min(HIGH_HZ, HIGHEST_FRACTION_OF_RATE * rateHz);
   if (highHz <= LOW_HZ) return undefined;
   const energy = new Float64Array(traces[0].length);
   for (const trace of traces) {
@@ -69,9 +69,9 @@ export function strongFrontByWavelet(traces: readonly Trace[], rateHz: number): 
 /** Passes over a peak that is followed by far less than the largest is. */
 function firstStrongPeak(energy: Float64Array, traceCount: number, following: number): number | undefined {
   const highest = largest(energy);
-  const level = Math.max(detectionThreshold(traceCount), STRONG_SHARE ** 2 * highest);
+  const level = Math.max(detectionThreshold(traceCount), STRONG_FRACTION ** 2 * highest);
   const energyFrom = (index: number): number => sum(energy.subarray(index, index + following));
-  const leastFollowing = STRONG_SHARE ** 2 * energyFrom(energy.indexOf(highest));
+  const leastFollowing = STRONG_FRACTION ** 2 * energyFrom(energy.indexOf(highest));
   let index = firstReaching(energy, level);
   while (index >= 0 && energyFrom(index) < leastFollowing) index = firstReaching(energy, level, index + following / 2);
   if (index < 0) return undefined;

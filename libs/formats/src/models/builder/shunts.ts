@@ -17,7 +17,7 @@ export interface ShuntRating extends Pick<Shunt, 'name' | 'kind' | 'bus' | 'cust
 }
 
 /** OpenDSS's default: half of a load is R in series with L. */
-const LOAD_SERIES_SHARE = 0.5;
+const LOAD_SERIES_FRACTION = 0.5;
 /** A usual subtransient reactance, and OpenDSS's default. */
 const SUBTRANSIENT_PU = 0.2;
 
@@ -62,7 +62,7 @@ export function shuntOf({ connection, powers, legVolts, steps, ...rest }: ShuntR
   return {
     ...rest,
     legs,
-    seriesShare: rest.kind === 'load' ? LOAD_SERIES_SHARE : 0,
+    seriesShare: rest.kind === 'load' ? LOAD_SERIES_FRACTION : 0,
     ...(steps && { switching: { ratedSusceptanceS: -powers[0][1].im / squareVolts, steps: steps.count } }),
   };
 }

@@ -54,10 +54,10 @@ function wordedMark(words: readonly string[]): string | undefined {
   const marked = words.flatMap((word, at) => {
     const mark = RESIDUAL_WORD.test(word) ? 'N' : WORD_MARK.exec(word)?.[1];
     const before = words[at - 1] ?? '';
-    const doubt = word.startsWith('PH') || before === 'PHASE' ? 0 : CIRCUIT_WORD.test(before) ? 2 : 1;
-    return mark ? [{ mark, doubt }] : [];
+    const ambiguity = word.startsWith('PH') || before === 'PHASE' ? 0 : CIRCUIT_WORD.test(before) ? 2 : 1;
+    return mark ? [{ mark, ambiguity }] : [];
   });
-  return marked.sort((a, b) => a.doubt - b.doubt)[0]?.mark;
+  return marked.sort((a, b) => a.ambiguity - b.ambiguity)[0]?.mark;
 }
 
 interface Reading {

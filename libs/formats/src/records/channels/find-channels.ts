@@ -61,7 +61,7 @@ class ChannelFinder {
     const used = new Set(Object.values(this.plan).flatMap((terms) => terms.map(({ index }) => index)));
     const pointedInto = this.sets[quantity].filter((set) => set.some(({ index }) => used.has(index)));
     const set = this.choose(pointedInto.length > 0 ? pointedInto : this.sets[quantity], quantity) ?? [];
-    if (mapped.length === 0) this.warnOfDoubt(set);
+    if (mapped.length === 0) this.warnOfAmbiguity(set);
     const hasPhases = set.filter((member) => member.role.length === 2 && !isResidual(member)).length === 3;
     // Beside three phase voltages the rest say nothing new, and their ratios are often nominal only.
     const stray = quantity === 'I' && hasStrayResidual(set, this.source.analog);
@@ -147,7 +147,7 @@ class ChannelFinder {
     return chosen;
   }
 
-  private warnOfDoubt(set: ChannelSet): void {
+  private warnOfAmbiguity(set: ChannelSet): void {
     const { analog } = this.source;
     if (set[0]?.inferred)
       this.warn(`${describeSet(set, analog)} is taken from the likeness of the names; ${REMEDY} overrides that`);

@@ -8,15 +8,15 @@ type Channels = readonly DescribedChannel[];
 type Wave = (sample: number) => number;
 
 /** Below this share of another set, an input picks up only hum. */
-const DEAD_SHARE = 0.02;
+const DEAD_FRACTION = 0.02;
 /** Two samples foretell nearly all of a wave's next one, and none of white noise. */
-const LEAST_FORETOLD_SHARE = 0.5;
+const LEAST_FORETOLD_FRACTION = 0.5;
 /** Two instrument transformers of class 1 or 3 on one conductor differ by less than this. */
-const SAME_SHARE = 0.03;
+const SAME_FRACTION = 0.03;
 /** The capacitive dividers of a recloser are less exact. */
-const SAME_ACROSS_BREAKER_SHARE = 0.06;
+const SAME_ACROSS_BREAKER_FRACTION = 0.06;
 /** A sum of the phases this large, against the largest of them, is no error of the CTs. */
-const CLEAR_RESIDUAL_SHARE = 0.3;
+const CLEAR_RESIDUAL_FRACTION = 0.3;
 
 function waveOf({ index, sign }: ChannelRole, channels: Channels): Wave {
   const { values } = channels[index];
@@ -60,7 +60,7 @@ function isNoise(wave: Wave, length: number): boolean {
   );
   const [first, second] = [one / power, two / power];
   const foretold = first ** 2 + (second - first ** 2) ** 2 / Math.max(1e-9, 1 - first ** 2);
-  return !(foretold > LEAST_FORETOLD_SHARE);
+  return !(foretold > LEAST_FORETOLD_FRACTION);
 }
 
 /**
@@ -75,7 +75,7 @@ export function liveSets(sets: ChannelSet[], channels: Channels): ChannelSet[] {
     return levels.map((level) => level / Math.max(...levels));
   });
   const isDead = (set: ChannelSet, at: number): boolean =>
-    shares.every((share) => !(share[at] >= DEAD_SHARE)) ||
+    shares.every((share) => !(share[at] >= DEAD_FRACTION)) ||
     (shares[0][at] < 0.5 && phasesOf(set).every((member) => isNoise(waveOf(member, channels), length)));
   const live = sets.filter((set, at) => !isDead(set, at));
   return live.length > 0 ? live : sets;
@@ -95,7 +95,7 @@ function difference(a: ChannelSet, b: ChannelSet, channels: Channels, weightOf: 
 
 /** The first set, when all show the same, so that the choice cannot matter. */
 export function commonSet([first, ...others]: ChannelSet[], channels: Channels): ChannelSet | undefined {
-  const agrees = (other: ChannelSet): boolean => difference(first, other, channels, () => () => 1) <= SAME_SHARE;
+  const agrees = (other: ChannelSet): boolean => difference(first, other, channels, () => () => 1) <= SAME_FRACTION;
   return others.every(agrees) ? first : undefined;
 }
 
@@ -112,7 +112,7 @@ export function sourceSideSet(sets: ChannelSet[], currents: ChannelSet, channels
     return current ? waveOf(current, channels) : () => 1;
   };
   const agrees = (other: ChannelSet): boolean =>
-    difference(strongest, other, channels, currentOf) <= SAME_ACROSS_BREAKER_SHARE;
+    difference(strongest, other, channels, currentOf) <= SAME_ACROSS_BREAKER_FRACTION;
   return others.every(agrees) ? strongest : undefined;
 }
 
@@ -128,7 +128,7 @@ export function hasStrayResidual(set: ChannelSet, channels: Channels): boolean {
   const grows = rms(Math.ceil(length / 10), sum) < level / 2;
   return (
     grows &&
-    level > CLEAR_RESIDUAL_SHARE * levelOf(set, channels) &&
+    level > CLEAR_RESIDUAL_FRACTION * levelOf(set, channels) &&
     rms(length, (n) => sum(n) - measured(n)) > level / 2
   );
 }

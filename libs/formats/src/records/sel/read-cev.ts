@@ -18,7 +18,7 @@ interface Row {
 const CHECKSUM = /,"([\dA-F]{4})",*$/i;
 const NAME_AND_UNIT = /^(.+?) ?(?:\((.*)\)|(?<=^V[ABCS]{1,2}[YZ]?)(kV))?$/;
 /** Noise on a serial line spoils a few rows. With more, a program has saved the file anew. */
-const MOST_DAMAGED_SHARE = 0.25;
+const MOST_DAMAGED_FRACTION = 0.25;
 
 function rowOf(text: string, line: number): Row {
   const row = text.trim();
@@ -75,7 +75,7 @@ function readStatus(names: string[], rows: readonly Row[], column: number, sampl
 function withoutDamaged(rows: Row[], name: string, warnings: string[]): Row[] {
   const damaged = rows.filter(({ intact }) => intact === false);
   if (damaged.length === 0) return rows;
-  if (damaged.length > MOST_DAMAGED_SHARE * rows.length) {
+  if (damaged.length > MOST_DAMAGED_FRACTION * rows.length) {
     warnings.push(`${name}: most checksums are wrong, so the file has been edited; its values are taken as they stand`);
     return rows;
   }

@@ -13,13 +13,13 @@ import { misfitOnSpan, distancePuOf, type SectionEstimate } from './core/section
 import { mainRecording, readingBefore, recordingsOf, type Transient, transientOf } from './core/transient.js';
 import { farthestFit, reversed, routeLikelihood, routeFitOf, routeOf } from './core/two-ends.js';
 
-/** Two ends on one clock see the inception within the travel time and the doubt of a slow start. */
+/** Two ends on one clock see the inception within the travel time and the uncertainty of a slow start. */
 const MOST_APART_S = 0.003;
-/** The share of the voltage that the loads and the capacitance leave unexplained at the lowest frequency. */
+/** The fraction of the voltage that the loads and the capacitance leave unexplained at the lowest frequency. */
 const UNMODELLED = 0.002;
 /** Recorders of different rates have different filters, whose delays differ by about a sample of the slower. */
 const FILTER_DELAY_SAMPLES = 1;
-/** Beyond this share of the voltage, the ends do not describe one fault on one clock. */
+/** Beyond this fraction of the voltage, the ends do not describe one fault on one clock. */
 const MOST_UNEXPLAINED = 0.15;
 const DIFFERENCE_STEP = 0.02;
 /** A span is worked through when its first estimate is within this share of the feeder from it. */

@@ -30,7 +30,7 @@ interface Setting {
   unmodelled: number[];
 }
 
-/** The share of a step of the standing voltage that the model leaves unexplained at the lowest frequency. */
+/** The fraction of a step of the pre-fault voltage that the model leaves unexplained at the lowest frequency. */
 const UNMODELLED = 0.001;
 /** The share of the distance that the filter and the mean of roots leave with an exact model. */
 const LEAST_ERROR = 0.001;

@@ -45,10 +45,10 @@ export class FaultFit {
     for (let step = 0; step < MOST_STEPS; step++) {
       const slope = (nudged: Partial<TrialFault>): number[] =>
         this.residual({ ...fault, ...nudged }).map((value, at) => (residual[at] - value) / DIFFERENCE_STEP);
-      const byShare = slope({ share: fault.share + DIFFERENCE_STEP });
+      const byDistance = slope({ share: fault.share + DIFFERENCE_STEP });
       const byOhm = slope({ resistanceOhm: fault.resistanceOhm + DIFFERENCE_STEP });
-      sigmaM = section.lengthM / Math.sqrt(leastSquares([byOhm], byShare)?.residualSquares ?? 0);
-      const next = this.descend(fault, boundedStep(fault, byShare, byOhm, residual), dot(residual, residual));
+      sigmaM = section.lengthM / Math.sqrt(leastSquares([byOhm], byDistance)?.residualSquares ?? 0);
+      const next = this.descend(fault, boundedStep(fault, byDistance, byOhm, residual), dot(residual, residual));
       if (!next) break;
       const gain = dot(residual, residual) - dot(next.residual, next.residual);
       ({ fault, residual } = next);
@@ -59,12 +59,16 @@ export class FaultFit {
 
   private descend(
     from: TrialFault,
-    [byShare, byOhm]: [number, number],
+    [byDistance, byOhm]: [number, number],
     misfit: number,
   ): { fault: TrialFault; residual: number[] } | undefined {
     for (let halvings = 0; halvings <= MOST_HALVINGS; halvings++) {
       const size = 2 ** -halvings;
-      const fault = { ...from, share: from.share + size * byShare, resistanceOhm: from.resistanceOhm + size * byOhm };
+      const fault = {
+        ...from,
+        share: from.share + size * byDistance,
+        resistanceOhm: from.resistanceOhm + size * byOhm,
+      };
       const residual = this.residual(fault);
       if (dot(residual, residual) < misfit) return { fault, residual };
     }
@@ -88,12 +92,12 @@ export class FaultFit {
 }
 
 /** The Gauss-Newton step that keeps the place on the section and the resistance positive. */
-function boundedStep(fault: TrialFault, byShare: number[], byOhm: number[], residual: number[]): [number, number] {
+function boundedStep(fault: TrialFault, byDistance: number[], byOhm: number[], residual: number[]): [number, number] {
   const alone = (slope: number[], other: number[], otherStep: number): number =>
     (dot(slope, residual) - otherStep * dot(slope, other)) / dot(slope, slope) || 0;
   const onSection = (step: number): number => clamp(step, -fault.share, 1 - fault.share);
-  const shareStep = onSection(leastSquares([byShare, byOhm], residual)?.coefficients[0] ?? 0);
-  const ohmStep = alone(byOhm, byShare, shareStep);
-  if (ohmStep >= -fault.resistanceOhm) return [shareStep, ohmStep];
-  return [onSection(alone(byShare, byOhm, -fault.resistanceOhm)), -fault.resistanceOhm];
+  const distanceStep = onSection(leastSquares([byDistance, byOhm], residual)?.coefficients[0] ?? 0);
+  const ohmStep = alone(byOhm, byDistance, distanceStep);
+  if (ohmStep >= -fault.resistanceOhm) return [distanceStep, ohmStep];
+  return [onSection(alone(byDistance, byOhm, -fault.resistanceOhm)), -fault.resistanceOhm];
 }

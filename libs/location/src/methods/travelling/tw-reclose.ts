@@ -1,4 +1,4 @@
-// Type E. A breaker that closes sends a wave down the dead line, and a standing fault sends it back:
+// Type E. A breaker that closes sends a wave down the dead line, and a permanent fault sends it back:
 // x = v (t2 - t1) / 2. The echoes that the healthy line would give are no evidence of a fault.
 //
 // Constants with no derivation beside them are empirical: they were chosen on simulated bursts, not fitted to field records.

@@ -49,9 +49,9 @@ export class StepSource {
     this.bends = transient.band.map((s) => scale(mul(s, mul(s, s)), BEND_RAD / ((Math.PI / 2) * rateHz) ** 3));
   }
 
-  terms(distancePu: number, swept: readonly AtNode[], standingVolts: block.Vector): StepTerms {
+  terms(distancePu: number, swept: readonly AtNode[], preFaultVolts: block.Vector): StepTerms {
     const { loop, omega } = this;
-    const [ahead, behind] = [standingVolts, block.vector(block.elements(standingVolts).map(conj))].map((volts) =>
+    const [ahead, behind] = [preFaultVolts, block.vector(block.elements(preFaultVolts).map(conj))].map((volts) =>
       scale(loop.of(volts), -Math.SQRT1_2),
     );
     return {

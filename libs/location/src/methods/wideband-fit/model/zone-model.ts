@@ -159,9 +159,7 @@ function terminalsOf(
 
 /** Terminating the ports in about the surge impedance damps the zone's resonances, so model errors stay small. */
 function surgeOhm(lines: readonly Line[]): number {
-  const surges = lines
-    .map(selfSurgeOhm)
-    .filter(Number.isFinite);
+  const surges = lines.map(selfSurgeOhm).filter(Number.isFinite);
   return clamp(median(surges) || Infinity, 30, 500);
 }
 
