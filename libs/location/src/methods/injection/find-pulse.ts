@@ -71,7 +71,7 @@ export function findPulse(waveform: Waveform, nominalHz: number): PulseExtent {
   return { phase, from, to, period };
 }
 
-/** How far each sample is from the nearer of its likes in two other cycles. Missing samples count as ordinary. */
+/** The lesser of each sample's differences from the same point of two other cycles. A missing sample is no outlier. */
 function cycleResidualOf(samples: Float32Array, period: number): Float32Array {
   return samples.map((value, n) => {
     const earlier = samples[n - period] ?? samples[n + 2 * period] ?? samples[0];

@@ -30,7 +30,7 @@ interface Cycle {
 const MOST_CYCLES = 8;
 export const LEAST_CYCLES = 2;
 
-/** Stretches just before the pulse and after its response, as shares of the frame's length. */
+/** Stretches just before the pulse and after its response, as fractions of the frame's length. */
 const QUIET = [
   { from: -0.25, length: 0.25 },
   { from: 0.75, length: 0.25 },
@@ -78,7 +78,7 @@ export function transientSpectrum(
   return leastBy(spectra, ({ variances }) => sum(variances.map(Math.log)));
 }
 
-/** Cycles may agree with each other and yet not with the pulse's own. That shows where there should be nothing left. */
+/** The other cycles may agree and yet differ from the pulse's cycle. That leaves a residual outside the pulse itself. */
 function withLeftovers({ values, variances }: NoisySpectrum, leftovers: readonly NoisySpectrum[]): NoisySpectrum {
   const excess = (bin: number): number =>
     sum(leftovers.map((left) => Math.max(0, absSquared(left.values[bin]) - CHANCE_VARIANCES * left.variances[bin])));

@@ -7,7 +7,7 @@ import { twModal } from './tw-modal.js';
 import { twReclose } from './tw-reclose.js';
 import { twReflection } from './tw-reflection.js';
 
-/** The methods share their picks, so the best answer is one fit to all the timings, not a blend of their answers. */
+/** The methods use the same picked fronts, so the best answer is one fit to all the timings, not a blend of their answers. */
 export const travellingWaveMethods: Family = {
   methods: [twModal, twArrival, twReflection, twReclose],
   hasEvidence: ({ bursts }) => bursts.length > 0,

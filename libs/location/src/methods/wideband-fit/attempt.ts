@@ -87,11 +87,11 @@ function unfittedSigmaM(place: Place, { model }: Problem, { topology, priors }: 
     .pathTo(place)
     .filter(({ name }) => inZone.has(name) && !fitted.has(name))
     .map((line) => ({ ...line, lengthM: line.name === place.line ? place.offsetM : line.lengthM }));
-  const surveyM = priors.length * Math.sqrt(sum(unfitted.map(({ lengthM }) => lengthM ** 2)));
+  const lengthSigmaM = priors.length * Math.sqrt(sum(unfitted.map(({ lengthM }) => lengthM ** 2)));
   // One guess usually stands for many lines, so their errors add up.
   const guessedM = sum(unfitted.map(({ lengthM, impedanceUncertainty = 0 }) => impedanceUncertainty * lengthM));
   const commonM = UNSEEN_COMMON_LENGTH * (priors.commonLength ?? 0) * topology.distanceM(place);
-  return Math.hypot(surveyM, guessedM, commonM, LEAST_SIGMA.m, LEAST_SIGMA.fraction * topology.distanceM(place));
+  return Math.hypot(lengthSigmaM, guessedM, commonM, LEAST_SIGMA.m, LEAST_SIGMA.fraction * topology.distanceM(place));
 }
 
 function energyOf({ profile, solution }: Fit): Pick<Likelihood, 'energyJ' | 'energySpanS'> {

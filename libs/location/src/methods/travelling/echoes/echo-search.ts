@@ -78,7 +78,7 @@ export function searchEchoes(
   return weighHypotheses(arrivalSet, arrival, { launch, step }, train, expected);
 }
 
-// The classification, the method and the best answer all listen to the same step, and timing its echoes is costly.
+// The classification, the method and the best answer all use the same front, and timing its echoes is costly.
 const trainsByStep = new WeakMap<Step, { paths: ArrivalSet['paths']; train: EchoTrain }>();
 
 function timedTrain(arrivalSet: ArrivalSet, arrival: Arrival, step: Step): EchoTrain | undefined {
@@ -111,7 +111,8 @@ function weighHypotheses(
     (hypothesis, rank) => rank < (isLikely(hypothesis) ? MOST_HYPOTHESES : MOST_WITH_UNLIKELY),
   );
 
-  // A trial stands for the places whose echo would be as near, out of all those that the other evidence allows.
+  // A trial place's prior is the fraction of the places allowed by the other evidence whose echo would come at about
+  // the same time.
   const delaySigmaAt = delaySigmaOf(arrivalSet, train);
   const allSamples = plausibleS(arrivalSet, expected) * arrival.waveform.rateHz;
   const weigh = (hypothesis: EchoHypothesis, depths: typeof FAULT_DEPTHS): EchoPlace => {

@@ -17,7 +17,7 @@ const SHARP_RISE_SAMPLES = 3;
 const BUSY_STATIONS = { launch: 'fault', quantity: 'current', ownStation: 6, otherStations: 6 } as const;
 
 /**
- * The fault's echo at each monitor, where only one echo comes within `sigma` (a share) of the round trip to `start`.
+ * The fault's echo at each monitor, where only one echo comes within `sigma` (a fraction) of the round trip to `start`.
  * With the first arrivals it measures the wave speed, so that the answer no longer rests on the model's.
  */
 export function echoTimings(arrivalSet: ArrivalSet, start: Start, sigma: number): Timing[] {

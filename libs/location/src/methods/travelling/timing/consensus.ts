@@ -13,7 +13,7 @@ export interface Consensus {
   origins: (WaveOrigin & { probability: number })[];
   /** The timings that the most probable account rests on. */
   kept: Timing[];
-  /** What each plausible account leaves out. More than one means that the false timing cannot be singled out. */
+  /** The timings that each plausible hypothesis rejects. More than one means that the false timing cannot be singled out. */
   rejections: Timing[][];
 }
 

@@ -103,7 +103,7 @@ function weighPart(
   const misfitAt = (offsetM: number): number =>
     Math.max(0, fit.misfit - 2 * fit.gradient * (offsetM - trialM) + fit.curvature * (offsetM - trialM) ** 2);
   if (!unobservable && misfitAt(peakM()) < HOPELESS_MISFIT) {
-    // The model's errors grow with the ways, so they are worked out again where the fault seems to be.
+    // The model's errors grow with the lengths of the paths, so they are worked out again at the estimated place.
     trialM = peakM();
     fit = fitTimings(arrivalSet, timings, { line, offsetM: trialM });
   }

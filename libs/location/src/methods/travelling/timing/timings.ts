@@ -10,7 +10,7 @@ export interface Timing {
   kind: 'arrival' | 'delay' | 'echo';
   arrival: Arrival;
   valueS: number;
-  /** The error that is this timing's alone. That of the aerial pick is shared by a arrival's timings. */
+  /** The error that is this timing's alone. That of the aerial pick is shared by an arrival's timings. */
   noiseS: number;
 }
 
