@@ -77,7 +77,14 @@ export function search(problems: readonly (() => Problem)[]): Search {
       const offset = Math.max(scoreOf(fit), scoreOf(best)) - scoreOf(best) + best.solution.cost - fit.solution.cost;
       return fit.profile.around(NEGLIGIBLE_COST).map((parabola) => raised(parabola, offset));
     });
-  return { best, curves: [everywhere, ...others] };
+  // A long piece's parabola is only a chord, and would stand as a second peak beside the rival that was fitted on it.
+  const isSuperseded = ({ piece: { line, fromM, toM } }: CostParabola): boolean =>
+    toM - fromM > 2 * STENCIL_M &&
+    rivals.some(
+      ({ solution: { guess } }) =>
+        guess.point.line === line && guess.point.offsetM > fromM && guess.point.offsetM < toM,
+    );
+  return { best, curves: [everywhere.filter((parabola) => !isSuperseded(parabola)), ...others] };
 }
 
 /** Fits the likeliest state, and then the others for as long as the fit is not close. */
