@@ -1,4 +1,5 @@
 import { Piscina } from 'piscina';
+import { SURVEYED_PRIORS } from '#domain';
 import type { Network } from '#network';
 import { type Random, seededRandom } from '#numerics';
 import type { Fleet } from '#runtime';
@@ -8,6 +9,7 @@ import {
   drawAsBuilt,
   drawInService,
   ERROR_RANGES,
+  perturbNetwork,
   type Scenario,
   type Simulation,
 } from '#simulation';
@@ -27,7 +29,7 @@ export class DemoSimulator {
   constructor(private readonly fleet: Fleet) {}
 
   network(feederId: string): Network {
-    return drawAsBuilt(this.fleet.get(feederId).network, ERROR_RANGES.surveyed, seededRandom(MODEL_ERROR_SEED)).network;
+    return perturbNetwork(this.fleet.get(feederId).network, SURVEYED_PRIORS, MODEL_ERROR_SEED);
   }
 
   simulate(feederId: string, scenario: Scenario): Promise<Simulation> {
