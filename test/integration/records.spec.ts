@@ -150,17 +150,23 @@ function csvOf({ channels, rateHz }: SampleBlock): Uint8Array {
 describe('old records', () => {
   it("in an archive that is filed by relay, and larger than the locator's memory, give each fault once and no alert", async () => {
     const [path, faults] = [temporaryFolder(), 260];
-    for (const record of [sub, r2]) {
+    const service = await start({ archive: true, path });
+    const copy = (record: SampleBlock) => {
       const days = Array.from({ length: faults }, (_, day) => old(record, { laterS: 1.2 * DAY_S * day }));
       write(join(path, record.monitorId), days.flat());
-    }
-    const service = await start({ archive: true, path });
+    };
+    copy(sub);
+    await service.settledOn((events) => events.length === faults, 140_000);
+    copy(r2);
     const isWhole = (events: any[]) => events.filter(({ monitors }) => monitors.length === 2).length === faults;
     const events = await service.settledOn(isWhole, 280_000);
     expect(events).toHaveLength(faults);
     expect(new Set(events.map(({ status, history, location }) => `${status} ${history} ${location.line}`))).toEqual(
       new Set(['logged archive far']),
     );
+    // The second relay's first events were withdrawn, and leave no strike.
+    const strikes = service.app.get(Database).get('SELECT count(strike) AS count FROM strikes');
+    expect(strikes).toEqual({ count: faults });
     await until('a weak spot', async () => (await service.get('spots')).spots.length > 0);
     expect(service.alerts()).toEqual([]);
   }, 300_000);

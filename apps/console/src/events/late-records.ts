@@ -44,7 +44,8 @@ export class LateRecords {
    * Whether an event from the locator is only a part of a stored one. It is then neither stored nor alerted, and its
    * captures go back to the locator, in the caller's transaction, to come again as that event's next revision.
    */
-  takeOver({ event, evidence }: EventRecord): boolean {
+  takeOver(record: EventRecord): boolean {
+    const { event, evidence } = record;
     const captures = evidence.filter(isCapture);
     if (event.withdrawn) return !this.events.revision(event.id);
     if (!captures.some(sourceOf)) return false;
@@ -55,7 +56,14 @@ export class LateRecords {
       const isNew = same
         ? same.length > 0 && idsOf(same) !== idsOf(evidence)
         : !this.events.holdsAll(event.id, captures);
-      if (isNew) this.queue(recall([own], captures, own));
+      if (isNew)
+        this.queue(
+          recall(
+            [own],
+            captures,
+            captures.map((capture) => into(own, capture)),
+          ),
+        );
       return isNew;
     }
 
@@ -65,10 +73,20 @@ export class LateRecords {
     const home = this.related.homeOf(captures, isOther);
     const corrected = this.correctedBy(captures).filter(isOther);
     const isLater = home !== undefined && this.events.cameBefore(home.event.id, event.id);
-    if (isLater)
-      this.queue([...recall([home, ...corrected], captures, home), ...evidence.filter((item) => !isCapture(item))]);
-    else if (home) this.queue(home.evidence.filter(isCapture).map((capture) => into({ event, evidence }, capture)));
-    if (!isLater && corrected.length > 0) this.queue(recall(corrected, captures));
+    // Both are recalled, since the locator may have closed either by now, and must withdraw one.
+    const [from, to] = isLater ? [record, home] : [home, record];
+    if (from && to) {
+      const moving = from.evidence
+        .filter(isCapture)
+        .filter((held) => !captures.some((capture) => replaces(capture, held)));
+      this.queue(
+        recall(
+          [from, to, ...corrected],
+          captures,
+          moving.map((capture) => into(to, capture)),
+        ),
+      );
+    } else if (corrected.length > 0) this.queue(recall(corrected, captures));
     return isLater;
   }
 
@@ -78,19 +96,18 @@ export class LateRecords {
     const news = captures.filter((capture) => !homes.get(capture)?.evidence.some(({ id }) => id === capture.id));
     const joined = news.flatMap((capture) => homes.get(capture) ?? []);
     const placed = news.map((capture) => into(homes.get(capture), capture));
-    const recalled = recall([...joined, ...this.correctedBy(readings)], readings);
-    return [
-      ...recalled.filter((item) => !isWithdrawn(item)),
-      ...placed.toSorted((a, b) => Number(!a.storedIn) - Number(!b.storedIn)),
-      ...recalled.filter(isWithdrawn),
-    ];
+    placed.sort((a, b) => Number(!a.storedIn) - Number(!b.storedIn));
+    return recall([...joined, ...this.correctedBy(readings)], readings, placed);
   }
 
   /** Takes a file out of its events, in the caller's transaction. Returns its name, unless no event rests on it. */
   remove(feederId: string, recordId: string): string | undefined {
     const isOfFile = (item: Evidence): boolean => sourceOf(item)?.recordId === recordId;
     const holders = this.related.ofRecord(feederId, recordId).filter(({ evidence }) => evidence.some(isOfFile));
-    for (const stored of holders) this.queue(evidenceOf(stored, isOfFile));
+    for (const stored of holders) {
+      const evidence = evidenceOf(stored, isOfFile);
+      this.queue(evidence.sort((a, b) => Number(isWithdrawn(a)) - Number(isWithdrawn(b))));
+    }
     const removed = holders.at(0)?.evidence.find(isOfFile);
     return removed && sourceOf(removed)?.name;
   }
@@ -128,23 +145,21 @@ function into(stored: EventRecord | undefined, capture: Capture): Capture {
   return stored ? { ...capture, storedIn: { eventId: stored.event.id, revision: stored.event.revision } } : capture;
 }
 
-/** A stored event's evidence as the locator must be sent it. What is taken out comes last, so the event is never empty between. */
+/** A stored event's evidence as the locator must be sent it. */
 function evidenceOf(stored: EventRecord, isOut: (capture: Capture) => boolean): Evidence[] {
-  const marked = stored.evidence.map((item) =>
+  return stored.evidence.map((item) =>
     isCapture(item) ? { ...into(stored, item), ...(isOut(item) && { withdrawn: true }) } : item,
   );
-  return marked.sort((a, b) => Number(isWithdrawn(a)) - Number(isWithdrawn(b)));
 }
 
-/** Stored events without what the new readings replace. With a `home`, the captures among those go to it. */
+/** Stored events without what the new readings replace. That goes after what joins them, so that none is empty between. */
 function recall(
   stored: readonly EventRecord[],
   readings: readonly (Reading | Capture)[],
-  home?: EventRecord,
+  joining: readonly Capture[] = [],
 ): Evidence[] {
   const isReplaced = (held: Capture): boolean => readings.some((reading) => replaces(reading, held));
   const once = [...new Map(stored.map((record) => [record.event.id, record])).values()];
   const evidence = once.flatMap((record) => evidenceOf(record, isReplaced));
-  const joining = home ? readings.flatMap((reading) => ('medium' in reading ? into(home, reading) : [])) : [];
   return [...evidence.filter((item) => !isWithdrawn(item)), ...joining, ...evidence.filter(isWithdrawn)];
 }

@@ -9,6 +9,7 @@ import {
   NS_PER_MS,
   deriveId,
   BoundedMap,
+  compareNs,
 } from '#domain';
 import { readNamedFile } from '#files';
 import { type RecordBatch, readRecords, type RecordDate, asHistory, floodAmong } from '#formats';
@@ -66,8 +67,8 @@ export class FolderInput implements Input {
         const found = await scanFolder(this.settings.path, watched);
         restMs = Math.max(restMs, REST_PER_SCAN * (performance.now() - startMs));
         const fresh = this.notice(found);
-        if (!this.settings.archive) await this.lookForFlood(fresh, signal);
-        for (const files of fresh) if (!signal.aborted) await this.consider(files);
+        await this.readDates(fresh, signal);
+        for (const files of this.inOrderOfTime(fresh)) if (!signal.aborted) await this.consider(files);
         ledger.save();
         status.clear('folder');
       } catch (error) {
@@ -92,7 +93,7 @@ export class FolderInput implements Input {
   }
 
   /** Reads the new files once while they settle, since the first of a flood looks like a live record. */
-  private async lookForFlood(fresh: readonly RecordFiles[], signal: AbortSignal): Promise<void> {
+  private async readDates(fresh: readonly RecordFiles[], signal: AbortSignal): Promise<void> {
     if (fresh.length === 0) this.arrivals.clear();
     for (const files of fresh) {
       if (signal.aborted || this.arrivals.has(files.signature)) continue;
@@ -103,6 +104,12 @@ export class FolderInput implements Input {
       );
     }
     this.isOfFlood = floodAmong([...this.arrivals.values()].flat(), Date.now());
+  }
+
+  /** Records that are filed by relay then reach the locator fault by fault, and most faults are located only once. */
+  private inOrderOfTime(fresh: readonly RecordFiles[]): RecordFiles[] {
+    const startOf = ({ signature }: RecordFiles): bigint => this.arrivals.get(signature)?.at(0)?.startNs ?? 0n;
+    return fresh.toSorted((a, b) => compareNs(startOf(a), startOf(b)));
   }
 
   private historyOf(record: RecordDate): HistoryKind | undefined {

@@ -45,7 +45,10 @@ export function placeCapture(sent: Capture, events: readonly OpenEvent[], arrive
     move(event, isReplaced);
   }
   if (!withdrawn) target.captures = [...target.captures, isNews ? capture : known];
-  if (storedIn) target.leastRevision = Math.max(target.leastRevision ?? 0, storedIn.revision + 1);
+  if (storedIn) {
+    target.leastRevision = Math.max(target.leastRevision ?? 0, storedIn.revision + 1);
+    target.arrivedNs = arrivedNs;
+  }
 
   // Files come in any order, so one may bridge two events, or be a better match than one that came before it.
   let home = target;

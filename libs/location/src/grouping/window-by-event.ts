@@ -1,5 +1,6 @@
 import { BehaviorSubject, Observable, type OperatorFunction } from 'rxjs';
 import { type Capture, type Evidence, type StateReport, isCapture, isStateReport } from '#domain';
+import { leastBy } from '#numerics';
 import type { Arrival, Watermark } from './arrival.js';
 import { witnessesAmong } from './capture-match.js';
 import type { OpenEvent } from './open-event.js';
@@ -57,7 +58,7 @@ export function windowByEvent(
         windows.delete(event);
       };
       const open = (event: OpenEvent): void => {
-        if (windows.size >= MAX_OPEN_WINDOWS) close(windows.keys().next().value!);
+        if (windows.size >= MAX_OPEN_WINDOWS) close(leastBy(windows.keys(), ({ arrivedNs }) => Number(arrivedNs))!);
         update(reports.reassignTo(event));
         const window = new BehaviorSubject(contentsOf(event));
         windows.set(event, window);
