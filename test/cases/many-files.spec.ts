@@ -108,7 +108,7 @@ describe('one long record of a whole sequence', () => {
 
   it('keeps the very samples around each trip and reclosure', () => {
     const pieces = [capture.waveform, ...capture.excerpts!];
-    expect(capture.disturbance.segments).toHaveLength(6);
+    expect([capture.disturbance.segments.length, pieces.length]).toEqual([6, 3]);
     for (const { startNs } of capture.disturbance.segments) {
       for (const timeNs of [addSeconds(startNs, -0.03), addSeconds(startNs, 0.03)]) {
         const indexIn = (piece: (typeof pieces)[number]) => Math.round(sampleIndexAt(piece, timeNs) + 0.01);

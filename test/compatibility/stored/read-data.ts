@@ -47,7 +47,11 @@ async function readStores(checkout: string, data: string) {
   const { decodeMessage } = await moduleOf(checkout, 'libs/messaging/src/index');
   const bus = new (await moduleOf(checkout, 'libs/runtime/src/sqlite-bus-store')).SqliteBusStore(data);
   const gateway = (await moduleOf(checkout, 'apps/gateway/src/gateway-database')).openGatewayDatabase({ data });
-  const { StateHistory } = await moduleOf(checkout, 'apps/gateway/src/reports/switch-history');
+  // Release 583db9d has it under an older name.
+  const StateHistory = await moduleOf(checkout, 'apps/gateway/src/reports/state-history').then(
+    (module) => module.StateHistory,
+    async () => (await moduleOf(checkout, 'apps/gateway/src/reports/switch-history')).SwitchHistory,
+  );
   const series = new (await moduleOf(checkout, 'libs/storage/src/index')).SqliteTimeSeries(
     join(data, 'time-series.db'),
   );

@@ -1,4 +1,4 @@
-import { type Segment, type Waveform, sampleCount } from '#domain';
+import { type Segment, type Waveform, sampleCount, type ChannelName } from '#domain';
 import { sum } from '#numerics';
 import { type CaptureSpan, MAX_VALUES } from './capture-span.js';
 import type { RingReader } from './ring-reader.js';
@@ -24,8 +24,16 @@ export class Excerpts {
     private readonly span: CaptureSpan,
   ) {}
 
+  /** Those that adjoin, as a reclosure and its trip do, make one. */
   get waveforms(): Waveform[] {
-    return this.excerpts.flatMap(({ waveform }) => waveform ?? []);
+    const waveforms: Waveform[] = [];
+    let end = NaN;
+    for (const { from, waveform } of this.excerpts) {
+      if (!waveform) continue;
+      waveforms.push(from === end ? joined(waveforms.pop()!, waveform) : waveform);
+      end = from + sampleCount(waveform);
+    }
+    return waveforms;
   }
 
   /** Takes what has come before index `now`. It must be called before those samples leave the ring. */
@@ -49,4 +57,14 @@ export class Excerpts {
     const values = reader.ring.names.length * sum([...excerpts, excerpt].map((each) => each.to - each.from));
     if (values <= MAX_EXCERPT_VALUES) excerpts.push(excerpt);
   }
+}
+
+function joined(first: Waveform, next: Waveform): Waveform {
+  const channels = Object.entries(first.channels).map(([name, samples]) => {
+    const both = new Float32Array(samples.length + sampleCount(next));
+    both.set(samples);
+    both.set(next.channels[name as ChannelName] ?? [], samples.length);
+    return [name, both];
+  });
+  return { ...first, channels: Object.fromEntries(channels) };
 }

@@ -77,9 +77,8 @@ export function sequenceOf(evidence: readonly Evidence[], topology: Topology): S
     corrected,
     courseFrom(capture) {
       const own = sequels.filter((sequel): sequel is WaveformCapture => isOfOneRecorder(capture, sequel));
-      // A relay may save a shot both raw and filtered, and `sequels` may hold only the version that this capture is not.
       const course =
-        capture.medium === 'waveform' && own.length > 0 && capture.disturbance.segments.length > 0
+        capture.medium === 'waveform' && sourceOf(capture) && capture.disturbance.segments.length > 0
           ? courseOf([capture, ...own.filter((sequel) => sequel !== capture)])
           : capture.disturbance.segments;
       return course.map(({ startNs, endNs, ...segment }) => ({

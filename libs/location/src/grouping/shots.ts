@@ -78,7 +78,7 @@ function isSameFault(a: Disturbance, b: Disturbance): boolean {
   return isSameSize && String(a.type && faultedPhases(a.type)) === String(b.type && faultedPhases(b.type));
 }
 
-/** The course of a fault over one monitor's captures, which are in order. */
+/** The course of a fault over one monitor's files, which are in order. */
 export function courseOf([first, ...rest]: readonly WaveformCapture[]): Segment[] {
   const course = first.disturbance.segments.map((segment) => ({ ...segment }));
   const append = (segment: Segment): void => {
@@ -103,9 +103,9 @@ export function courseOf([first, ...rest]: readonly WaveformCapture[]): Segment[
     }
   }
   const last = course.at(-1);
-  const { status = [], summary } = rest.at(-1)?.waveform.details ?? {};
+  const { status = [], summary } = (rest.at(-1) ?? first).waveform.details ?? {};
   const reclosures = Math.max(summary?.shot ?? 0, course.filter(({ reclose }) => reclose).length);
-  const isUnsaid = rest.length > 0 && !status.some(({ meaning }) => meaning === 'lockout');
+  const isUnsaid = !status.some(({ meaning }) => meaning === 'lockout');
   if (last?.state === 'open' && isUnsaid && reclosures >= RECLOSURES_TO_LOCKOUT) last.state = 'lockout';
   return course;
 }
