@@ -56,7 +56,9 @@ describe('the shots of a recloser, in a file each', () => {
     const all = [...shots, ...shotsOf(lockout.records[1], 95)].flat();
     const order = fc.shuffledSubarray(all, { minLength: all.length });
     fc.assert(
-      fc.property(order, (shuffled) => expect(sizesOnArrival(shuffled)).toEqual([6])),
+      fc.property(order, (shuffled) => {
+        expect(sizesOnArrival(shuffled)).toEqual([6]);
+      }),
       { seed: 1, numRuns: 25 },
     );
     expect(eventsOf(all)).toMatchObject([{ clocks: [{ monitorId: 'R2', offsetS: expect.closeTo(95, 2) }] }]);

@@ -3,8 +3,8 @@
 // That holds for the zero sequence alone too, however the neutral is earthed.
 import { type Disturbance, type Phase, faultedPhases } from '#domain';
 import { type Complex, ZERO, abs, mul, polar, sub } from '#numerics';
-import { type Waves, largest } from '../quantities.js';
-import type { DetectorSettings } from '../settings.js';
+import { type Waves, largest, type Snapshot } from '../quantities.js';
+import { type DetectorSettings, isEnergised } from '../settings.js';
 import {
   type Change,
   DEAD_FRACTION,
@@ -79,6 +79,11 @@ export interface TransientInputs {
 }
 
 export function directionOf(change: Change, settings: DetectorSettings, transients?: TransientInputs): Direction {
+  const { before, during } = change;
+  const isLive = ({ volts }: Snapshot): boolean => isEnergised(settings, largest(volts));
+  // A dead line is energised from its source's side, so the current points to what draws it, and the change does not.
+  if (before.volts && during.volts && during.amps && !isLive(before) && isLive(during))
+    return fromCoherence(-cosine(mul(correlate(during.volts, during.amps), FAULT_ANGLE)));
   const byPhases = change.during.volts && change.during.amps && !earthFault(change, settings, MIN_HELD_SHIFT);
   return byPhases ? directionOfPhases(change, transients) : directionOfResiduals(change, transients);
 }
