@@ -34,6 +34,8 @@ export interface AnalysisSettings {
   calibration?: Calibration;
   /** What earlier faults have taught of the model's and the sensors' errors. */
   learnt?: ParameterEstimate;
+  /** Confines the wideband fit to a branch that is known. */
+  faultedLines?: ReadonlySet<string>;
 }
 
 export interface Analysis {
@@ -94,6 +96,7 @@ export function analyseEvent(group: EvidenceGroup, settings: AnalysisSettings): 
     ...onFaultedFeeder(shot, description.faultedFeeder),
     type,
     learnt: settings.learnt ?? calibration?.learnt,
+    faultedLines: settings.faultedLines,
   });
   const { event, fittedErrors } = located(described, caseOf(faultCase), {
     method: settings.method,

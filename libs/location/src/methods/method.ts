@@ -22,6 +22,8 @@ export interface FaultCase {
   priors: ModelPriors;
   /** What earlier faults have taught of the model's errors. It takes the place of `priors` for those that it names. */
   learnt?: ParameterEstimate;
+  /** The wideband fit tries these lines alone. */
+  faultedLines?: ReadonlySet<string>;
   /** Multiplies the model's travelling-wave speeds. */
   waveSpeedScale: number;
   type?: FaultType;

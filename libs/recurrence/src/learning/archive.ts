@@ -1,6 +1,7 @@
-import type { FittedErrors, ParameterEstimate, Place } from '#domain';
+import type { Candidate, FittedErrors, ParameterEstimate, Place } from '#domain';
 import { type Analysis, type AnalysisSettings, analyseEvent, type EvidenceGroup } from '#location';
 import { type Topology, topologyOf } from '#network';
+import { sum } from '#numerics';
 import { CREW_DEVIATION, MIN_DEVIATION_SHARE } from '../calibration/reference-fault.js';
 import { type Measured, pathDistanceM } from '../paths.js';
 import { isOnLine } from '../spots/strike.js';
@@ -21,6 +22,8 @@ export interface LearningOutcome {
   /** With what all the other faults teach. */
   leftOutM?: number;
   withinInterval?: boolean;
+  /** The same for the candidate on the crew's branch, which need not be the first. */
+  withinCandidate?: boolean;
 }
 
 export interface Learning {
@@ -38,34 +41,61 @@ export interface Learning {
 const SURE_OF_BRANCH = 0.9;
 /** A fit on a neighbouring branch still holds if the two ways differ over no more than this fraction. A judgement. */
 const MOST_UNSHARED = 0.05;
+/** A crew's branch is taken for a mistake when the record gives it less than this. */
+const LEAST_PLAUSIBLE = 0.01;
 
 /** How far the nearer of two places lies beyond the bus where their ways from the source divide. */
-function unsharedM({ place, means }: FittedErrors, other: Measured, topology: Topology): number {
-  const [distanceM] = means;
-  return (pathDistanceM({ ...place, distanceM }, other, topology) - Math.abs(distanceM - other.distanceM)) / 2;
+function unsharedM(a: Measured, b: Measured, topology: Topology): number {
+  return (pathDistanceM(a, b, topology) - Math.abs(a.distanceM - b.distanceM)) / 2;
 }
 
-function evidenceOf({ untaught, confirmed }: ArchivedEvent, topology: Topology): FaultEvidence | undefined {
-  const { fittedErrors: fitted, event } = untaught;
-  if (!fitted) return undefined;
-  const isOnBranch = (place: Measured): boolean =>
-    unsharedM(fitted, place, topology) <= MOST_UNSHARED * place.distanceM;
-  const found = confirmed && { ...confirmed, distanceM: topology.distanceM(confirmed) };
-  if (found && Number.isFinite(found.distanceM) && isOnBranch(found)) {
-    const { distanceM } = found;
-    const crewM = Math.min(CREW_DEVIATION.m, CREW_DEVIATION.share * distanceM);
-    const sigmaM = Math.hypot(crewM, MIN_DEVIATION_SHARE * distanceM, unsharedM(fitted, found, topology) / 2);
-    return { fitted, found: { distanceM, sigmaM } };
+function areOnOneBranch(a: Measured, b: Measured, topology: Topology): boolean {
+  return unsharedM(a, b, topology) <= MOST_UNSHARED * b.distanceM;
+}
+
+/** The lines on the way to a place, and those beyond it. */
+function branchThrough(place: Place, topology: Topology): Set<string> {
+  const path = topology.pathTo(place);
+  const beyond = topology.network.lines.filter(({ name }) =>
+    topology.pathTo({ line: name, offsetM: 0 }).includes(path[path.length - 1]),
+  );
+  return new Set([...path, ...beyond].map(({ name }) => name));
+}
+
+function evidenceOf(
+  { group, untaught, confirmed }: ArchivedEvent,
+  settings: AnalysisSettings,
+): FaultEvidence | undefined {
+  if (!untaught.fittedErrors) return undefined;
+  const topology = topologyOf(settings.network);
+  const placeOf = ({ place, means }: FittedErrors): Measured => ({ ...place, distanceM: means[0] });
+  const probabilityOf = (place: Measured): number => {
+    const candidates = untaught.event?.candidates.filter(isOnLine) ?? [];
+    return sum(
+      candidates.filter((each) => areOnOneBranch(each, place, topology)).map(({ probability }) => probability),
+    );
+  };
+  let fitted: FittedErrors | undefined = untaught.fittedErrors;
+  if (!confirmed) return probabilityOf(placeOf(fitted)) >= SURE_OF_BRANCH ? { fitted } : undefined;
+
+  const distanceM = topology.distanceM(confirmed);
+  if (!Number.isFinite(distanceM)) return undefined;
+  const found = { ...confirmed, distanceM };
+  if (!areOnOneBranch(placeOf(fitted), found, topology)) {
+    if (probabilityOf(found) < LEAST_PLAUSIBLE) return undefined;
+    const faultedLines = branchThrough(confirmed, topology);
+    fitted = analyseEvent(group, { ...settings, method: undefined, faultedLines }).fittedErrors;
+    if (!fitted) return undefined;
   }
-  const near = event?.candidates.filter(isOnLine).filter(isOnBranch) ?? [];
-  const probability = near.reduce((total, candidate) => total + candidate.probability, 0);
-  return !confirmed && probability >= SURE_OF_BRANCH ? { fitted } : undefined;
+  const crewM = Math.min(CREW_DEVIATION.m, CREW_DEVIATION.share * distanceM);
+  const sigmaM = Math.hypot(crewM, MIN_DEVIATION_SHARE * distanceM, unsharedM(placeOf(fitted), found, topology) / 2);
+  return { fitted, found: { distanceM, sigmaM } };
 }
 
 /** What a feeder's faults teach of its model and sensors. It locates each confirmed fault once more, left out. */
 export function learnFromArchive(archive: readonly ArchivedEvent[], settings: AnalysisSettings): Learning {
   const topology = topologyOf(settings.network);
-  const evidence = new Map(archive.map((event) => [event, evidenceOf(event, topology)]));
+  const evidence = new Map(archive.map((event) => [event, evidenceOf(event, settings)]));
   const pool = poolEvidence([...evidence.values()].filter((each) => each !== undefined));
   const analyseWith = ({ group, untaught }: ArchivedEvent, learnt?: ParameterEstimate): Analysis =>
     untaught.event?.kind === 'fault' && (learnt || settings.method)
@@ -75,19 +105,20 @@ export function learnFromArchive(archive: readonly ArchivedEvent[], settings: An
   const outcomeOf = (event: ArchivedEvent, confirmed: Place): LearningOutcome => {
     const own = evidence.get(event);
     const [before, leftOut] = [undefined, pool.learnt({ record: own, place: own })].map(
-      (learnt) => analyseWith(event, learnt).event?.location,
+      (learnt) => analyseWith(event, learnt).event,
     );
-    const distanceM = topology.distanceM(confirmed);
-    const [beforeM, leftOutM] = [before, leftOut].map(
-      (answer) =>
-        answer &&
-        (isOnLine(answer)
-          ? pathDistanceM(answer, { ...confirmed, distanceM }, topology)
-          : Math.abs(answer.distanceM - distanceM)),
-    );
-    const withinInterval = leftOut && leftOut.intervalM[0] <= distanceM && distanceM <= leftOut.intervalM[1];
+    const found = { ...confirmed, distanceM: topology.distanceM(confirmed) };
+    const errorM = (answer: Candidate): number =>
+      isOnLine(answer) ? pathDistanceM(answer, found, topology) : Math.abs(answer.distanceM - found.distanceM);
+    const holds = ({ intervalM: [fromM, toM] }: Candidate): boolean =>
+      fromM <= found.distanceM && found.distanceM <= toM;
+    const [beforeM, leftOutM] = [before, leftOut].map((each) => each?.location && errorM(each.location));
+    const withinInterval = leftOut?.location && holds(leftOut.location);
+    const withinCandidate = leftOut?.candidates
+      .filter(isOnLine)
+      .some((each) => areOnOneBranch(each, found, topology) && holds(each));
     const withoutEvidence = event.untaught.fittedErrors ? 'other-branch' : 'unusable';
-    return { verdict: own ? pool.verdictOn(own) : withoutEvidence, beforeM, leftOutM, withinInterval };
+    return { verdict: own ? pool.verdictOn(own) : withoutEvidence, beforeM, leftOutM, withinInterval, withinCandidate };
   };
   return {
     learnt: pool.learnt(),

@@ -30,8 +30,8 @@ export interface Pool {
   verdictOn: (fault: FaultEvidence) => 'used' | 'outlier' | 'unusable';
 }
 
-/** Judgements, checked on one simulated feeder. */
-const ALLOWANCES: Allowances = { eachRecord: 0.3, allRecords: 0.3, drift: 0.1 };
+/** Chosen on one simulated feeder, where half and one and a half times these gave much the same errors. */
+const ALLOWANCES: Allowances = { eachRecord: 0.2, allRecords: 0.2, drift: 0.05 };
 
 interface Factors {
   record: Information;

@@ -1,13 +1,7 @@
 import { type Calibration, MAX_LEARNT_ERRORS, type ParameterEstimate } from '#domain';
 import { analyseEvent } from '#location';
-import { median } from '#numerics';
 import { lackOfAgreement, type Proposal, proposeCalibration } from '../calibration/propose.js';
-import {
-  type CalibrationSettings,
-  CREW_DEVIATION,
-  type ReferenceFault,
-  type Scales,
-} from '../calibration/reference-fault.js';
+import { type CalibrationSettings, type ReferenceFault, type Scales } from '../calibration/reference-fault.js';
 import { learnFromArchive } from './archive.js';
 
 export type Correction = Scales & Pick<Calibration, 'learnt'>;
@@ -18,9 +12,12 @@ export interface LearntProposal extends Proposal {
   lessons: (Proposal['lessons'][number] & { leftOutM?: number })[];
 }
 
+/** One of four may miss a 95 % interval by chance, about one time in five. */
+const MOST_MISSED = 0.25;
+
 /**
  * Proposes the scales, and then what the faults teach beyond them. That part needs as many agreeing faults as the
- * scales do, and must not place the confirmed ones worse when each is left out.
+ * scales do, and its intervals must hold the confirmed ones when each is left out.
  */
 export function proposeWithLearning(
   faults: readonly ReferenceFault[],
@@ -43,11 +40,11 @@ export function proposeWithLearning(
     return verdict === 'unusable' ? undefined : verdict === 'used' ? verdict : 'outlier';
   });
   const used = [...outcomes.values()].filter(({ verdict }) => verdict === 'used');
-  const typicalM = (key: 'beforeM' | 'leftOutM'): number => median(used.map((outcome) => outcome[key] ?? Infinity));
-  const isWorse = used.length > 0 && typicalM('leftOutM') > typicalM('beforeM') + CREW_DEVIATION.m;
+  // The scales were fitted to these very faults, so their errors under the scales alone are no fair comparison.
+  const isTooSure = used.filter(({ withinCandidate }) => !withinCandidate).length > MOST_MISSED * used.length;
   const isNew = proposal.scales !== undefined || JSON.stringify(learnt?.means) !== JSON.stringify(learntInForce?.means);
   if (!learnt || learnt.names.length > MAX_LEARNT_ERRORS) return proposal;
-  if (lackOfAgreement(statuses) || isWorse || !isNew) return proposal;
+  if (lackOfAgreement(statuses) || isTooSure || !isNew) return proposal;
   const lessons = proposal.lessons.map((lesson, at) => ({
     ...lesson,
     verdict: statuses[at] ?? lesson.verdict,

@@ -1,5 +1,5 @@
 import type { FaultType, Place } from '#domain';
-import { withWorkspace } from '#network/wideband';
+import { PARAMETER_NAMES, withWorkspace } from '#network/wideband';
 import { sum } from '#numerics';
 import type { Likelihood, LikelihoodPiece } from '../../posterior/likelihood.js';
 import type { FaultCase } from '../method.js';
@@ -80,7 +80,7 @@ function describe(problem: Problem, { best, curves }: Search, faultCase: FaultCa
 }
 
 /** From errors that have no parameter, such as the lengths of the shorter lines on the way. */
-function unfittedSigmaM(place: Place, { model }: Problem, { topology, priors }: FaultCase): number {
+function unfittedSigmaM(place: Place, { model }: Problem, { topology, priors, learnt }: FaultCase): number {
   const fitted = new Set([...model.fitted].map(({ name }) => name));
   const inZone = new Set(model.plan.lines.map(({ name }) => name));
   const unfitted = topology
@@ -90,7 +90,9 @@ function unfittedSigmaM(place: Place, { model }: Problem, { topology, priors }: 
   const lengthSigmaM = priors.length * Math.sqrt(sum(unfitted.map(({ lengthM }) => lengthM ** 2)));
   // One guess usually stands for many lines, so their errors add up.
   const guessedM = sum(unfitted.map(({ lengthM, impedanceUncertainty = 0 }) => impedanceUncertainty * lengthM));
-  const commonM = UNSEEN_COMMON_LENGTH * (priors.commonLength ?? 0) * topology.distanceM(place);
+  const at = learnt?.names.indexOf(PARAMETER_NAMES.commonLength) ?? -1;
+  const commonLength = Math.min(priors.commonLength ?? 0, Math.sqrt(learnt?.covariance[at]?.[at] ?? Infinity));
+  const commonM = UNSEEN_COMMON_LENGTH * commonLength * topology.distanceM(place);
   return Math.hypot(lengthSigmaM, guessedM, commonM, LEAST_SIGMA.m, LEAST_SIGMA.fraction * topology.distanceM(place));
 }
 

@@ -71,7 +71,10 @@ export function problemsOf(faultCase: FaultCase, type: FaultType, workspace: Wor
   const measured = measure(usable, reference, { workspace, mostSamples, travelS: travelAcrossS(zone) });
   const law = faultLawOf(type);
   const canFault = zone.network.lines.map(
-    (line) => line.kind === 'line' && law.phases.every((p) => line.phases.includes(p) && reference.phases.includes(p)),
+    (line) =>
+      line.kind === 'line' &&
+      (faultCase.faultedLines?.has(line.name) ?? true) &&
+      law.phases.every((p) => line.phases.includes(p) && reference.phases.includes(p)),
   );
   if (!canFault.includes(true))
     throw new NotObservableError(`no line beyond the monitor has the phases of an ${type} fault`);
