@@ -6,8 +6,7 @@
 export function choleskyFactor(matrix: Float64Array, size: number): boolean {
   for (let row = 0; row < size; row++) {
     for (let column = 0; column <= row; column++) {
-      let rest = matrix[row * size + column];
-      for (let k = 0; k < column; k++) rest -= matrix[row * size + k] * matrix[column * size + k];
+      const rest = matrix[row * size + column] - partialDot(matrix, row * size, matrix, column * size, column);
       if (column < row) matrix[row * size + column] = rest / matrix[column * size + column];
       else if (rest > 0) matrix[row * size + row] = Math.sqrt(rest);
       else return false;
@@ -19,9 +18,11 @@ export function choleskyFactor(matrix: Float64Array, size: number): boolean {
 /** Overwrites `vector` with L^-1 vector. */
 export function forwardSubstitute(factor: Float64Array, vector: Float64Array): Float64Array {
   const size = vector.length;
-  for (let row = 0; row < size; row++) {
-    let rest = vector[row];
-    for (let k = 0; k < row; k++) rest -= factor[row * size + k] * vector[k];
+  // Leading zeros stay zero.
+  let first = 0;
+  while (first < size && vector[first] === 0) first++;
+  for (let row = first; row < size; row++) {
+    const rest = vector[row] - partialDot(factor, row * size + first, vector, first, row - first);
     vector[row] = rest / factor[row * size + row];
   }
   return vector;
@@ -41,4 +42,21 @@ export function backSubstitute(factor: Float64Array, vector: Float64Array): Floa
 /** Overwrites `vector` with A^-1 vector. */
 export function choleskySolve(factor: Float64Array, vector: Float64Array): Float64Array {
   return backSubstitute(factor, forwardSubstitute(factor, vector));
+}
+
+/** Four running sums, as each addition waits for the one before. */
+function partialDot(a: Float64Array, aFrom: number, b: Float64Array, bFrom: number, count: number): number {
+  let first = 0;
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  let k = 0;
+  for (; k + 3 < count; k += 4) {
+    first += a[aFrom + k] * b[bFrom + k];
+    second += a[aFrom + k + 1] * b[bFrom + k + 1];
+    third += a[aFrom + k + 2] * b[bFrom + k + 2];
+    fourth += a[aFrom + k + 3] * b[bFrom + k + 3];
+  }
+  for (; k < count; k++) first += a[aFrom + k] * b[bFrom + k];
+  return first + second + third + fourth;
 }

@@ -68,7 +68,12 @@ export function problemsOf(faultCase: FaultCase, type: FaultType, workspace: Wor
   const isLarge = zone.buses.length > LARGE_BUSES;
   const isExact = Object.values(priors).every((sigma) => sigma === 0);
   const mostSamples = SAMPLES[isLarge ? 'large' : isExact ? 'exact' : 'usual'];
-  const measured = measure(usable, reference, { workspace, mostSamples, travelS: travelAcrossS(zone) });
+  const measured = measure(usable, reference, {
+    workspace,
+    mostSamples,
+    hasMotors: Boolean(priors.motorFraction),
+    travelS: travelAcrossS(zone),
+  });
   const law = faultLawOf(type);
   const canFault = zone.network.lines.map(
     (line) =>

@@ -78,12 +78,13 @@ export function search(problems: readonly (() => Problem)[]): Search {
       return fit.profile.around(NEGLIGIBLE_COST).map((parabola) => raised(parabola, offset));
     });
   // A long piece's parabola is only a chord, and would stand as a second peak beside the rival that was fitted on it.
-  const isSuperseded = ({ piece: { line, fromM, toM } }: CostParabola): boolean =>
-    toM - fromM > 2 * STENCIL_M &&
-    rivals.some(
-      ({ solution: { guess } }) =>
-        guess.point.line === line && guess.point.offsetM > fromM && guess.point.offsetM < toM,
+  const isSuperseded = (parabola: CostParabola): boolean => {
+    const { line, offsetM } = lowestPoint(parabola).point;
+    const isAt = ({ point }: Guess): boolean => point.line === line && Math.abs(point.offsetM - offsetM) < STENCIL_M;
+    return (
+      parabola.piece.toM - parabola.piece.fromM > 2 * STENCIL_M && rivals.some(({ solution }) => isAt(solution.guess))
     );
+  };
   return { best, curves: [everywhere.filter((parabola) => !isSuperseded(parabola)), ...others] };
 }
 

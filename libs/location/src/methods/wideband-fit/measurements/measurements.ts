@@ -26,6 +26,8 @@ export interface Measurements {
 export interface Resolution {
   workspace: Workspace;
   mostSamples: number;
+  /** Motors may be among the loads. They drift too far for a longer window to help. */
+  hasMotors: boolean;
   /** From a port to the far end of the zone. */
   travelS: number;
 }
@@ -69,7 +71,7 @@ export function measure(recordings: readonly Recording[], reference: Recording, 
       ),
   );
   const soundS = Math.min(...recordings.map(({ soundS }, index) => soundS + (freeRunning[index] ? 0 : apartS[index])));
-  const wantedS = Math.max(MOST_CYCLES / frequencyHz, LEAST_RECORDED_SAMPLES / rateHz);
+  const wantedS = Math.max(MOST_CYCLES / frequencyHz, resolution.hasMotors ? 0 : LEAST_RECORDED_SAMPLES / rateHz);
   const chargingS = reference.capture.disturbance.earthFault?.chargingS;
   const burnsS =
     chargingS === undefined

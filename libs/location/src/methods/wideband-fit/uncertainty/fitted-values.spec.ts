@@ -34,8 +34,12 @@ describe('on lines that are all 3 % longer than their model', () => {
   });
 
   it('finds the lines longer once it is told the true distance', () => {
-    const at = names.indexOf('all lengths');
-    const given = means[at] + (covariance[at][0] / covariance[0][0]) * (TRUE_M - means[0]);
+    const errorOf = (name: string) => {
+      const at = names.indexOf(name);
+      return means[at] + (covariance[at][0] / covariance[0][0]) * (TRUE_M - means[0]);
+    };
+    const ownM = 4000 * errorOf('length trunk') + 1800 * errorOf(`length ${fittedErrors!.place.line}`);
+    const given = errorOf('all lengths') + ownM / TRUE_M;
     expect(given).toBeGreaterThan(0.01);
     expect(given).toBeLessThan(0.05);
   });
