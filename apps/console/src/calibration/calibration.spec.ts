@@ -50,7 +50,10 @@ describe('calibration', () => {
     };
     const corrected = await relocated();
     expect(corrected).toMatchObject({ status: 'closed', calibrationVersion: 1, revisions: { length: 2 } });
-    expect(Math.abs(corrected.location.offsetM - stored.site.offsetM)).toBeLessThan(80);
+    // From one end, the branch to the park fits this fault just as well.
+    const onItsLine = corrected.candidates.find(({ line }: any) => line === stored.site.line);
+    expect(onItsLine.probability).toBeGreaterThan(0.4);
+    expect(Math.abs(onItsLine.offsetM - stored.site.offsetM)).toBeLessThan(80);
     expect((await get(`events/${openId}`)).revisions).toHaveLength(1);
 
     await post('calibration/versions', { restore: 0 });
