@@ -80,7 +80,7 @@ function outcomeOf(arrivals: Arrival[]) {
 }
 
 const eventOf = (group: EvidenceGroup) =>
-  analyseEvent(group, { network, modelVersion: '', priors: priorsFor({}) }).event;
+  analyseEvent(group, { network, modelVersion: '', priors: priorsFor({ modelQuality: 'surveyed' }) }).event;
 
 /** Undefined when the outcome is as it should be. */
 function breachOf({ distanceM }: Scene, arrivals: Arrival[]): string | undefined {

@@ -13,6 +13,7 @@ import {
 } from '#simulation';
 import { disturbancesOf, stream } from '../support/detections.js';
 import { loadCase, truthsOf } from '../support/records.js';
+import { networkOf } from '../support/models.js';
 import { WIRE, substation } from '../support/substation.js';
 
 function disturbancesAt(network: Network, monitorId: string, waveform: Waveform) {
@@ -141,6 +142,15 @@ describe('detection at a 20 kV substation', () => {
 
   it('takes a small current to earth for a fault where no load has one', () => {
     expect(run(earthed, [{ ...fault, resistanceOhm: 700 }]).found).toMatchObject([{ nature: 'fault', type: 'BG' }]);
+  });
+
+  it('takes a three-phase short for a fault on a source so stiff that its voltage holds', () => {
+    const network = networkOf(`New Circuit.stiff bus1=bar basekv=4.16 R1=0 X1=0.0001 R0=0 X0=0.0001
+      New Line.own bus1=bar bus2=end length=2 ${WIRE}
+      New Load.end bus1=end kV=4.16 kW=3000 pf=0.9
+      New Monitor.relay element=Line.own terminal=1`);
+    const short = { ...fault, site: { line: 'own', offsetM: 1000 }, type: 'ABC', resistanceOhm: 0.5 } as const;
+    expect(run(network, [short]).found).toMatchObject([{ nature: 'fault', type: 'ABC' }]);
   });
 
   it.each([

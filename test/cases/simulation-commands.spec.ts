@@ -53,6 +53,8 @@ describe('faultline simulate', () => {
       'locate',
       ...feeder('valley'),
       folder,
+      '--model-quality',
+      'surveyed',
       '--indicators',
       join(folder, 'indicators.json'),
     );

@@ -27,6 +27,8 @@ const MIN_THREE_PHASE_DIP = 0.005;
 const MAX_TRANSFER_STEP = 0.06;
 /** They showed 25 to 50 times the reach of their guessed model. */
 const MAX_FAULT_OVER_REACH = 20;
+/** The farthest fault on lines whose resistance is three times their reactance, with a little of its own. */
+const MAX_SHORT_OVER_REACH = 4;
 /** Leaves room for lines that the model lacks. */
 const MOTOR_OVER_REACH = 2;
 /** A sag as IEEE 1159 has it. */
@@ -87,11 +89,12 @@ function isLoadTransfer(
   if (!type.startsWith('ABC') || !impedanceOhm) return false;
   // A VT on the line's side of a closing breaker has no voltage before it to show a dip by.
   const wasLive = largest(change.before.volts) > DEAD_FRACTION * largest(change.during.volts);
-  if (wasLive && dip(change) < MIN_THREE_PHASE_DIP) return true;
+  const overReach = abs(impedanceOhm) / (Math.max(reach?.phaseOhm ?? 0, reach?.transformerOhm ?? 0) || Infinity);
+  // A very stiff source holds its voltage through a fault too, but no load has so low an impedance.
+  const isShort = overReach > 0 && overReach < MAX_SHORT_OVER_REACH && amps > BEYOND_LARGE_MOTOR * loadA;
+  if (wasLive && dip(change) < MIN_THREE_PHASE_DIP && !isShort) return true;
   if (wasLive && voltageStep(change) > MAX_TRANSFER_STEP) return false;
-  return (
-    abs(impedanceOhm) > MAX_FAULT_OVER_REACH * (reach?.phaseOhm || Infinity) && amps < BEYOND_ANY_LOAD.balanced * loadA
-  );
+  return overReach > MAX_FAULT_OVER_REACH && amps < BEYOND_ANY_LOAD.balanced * loadA;
 }
 
 /** However large its current, a stalled motor has more reactance than the lines ahead, or less resistance for it. */

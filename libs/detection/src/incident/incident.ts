@@ -1,5 +1,6 @@
 import type { FaultType, TrendPoint } from '#domain';
 import { type Change, alignedChange, voltageStep } from '../classify/change.js';
+import { MIN_SHIFT } from '../classify/earth-fault.js';
 import { type Direction, directionOf } from '../classify/direction.js';
 import { FaultSequence } from '../classify/fault-sequence.js';
 import { type Classification, classify } from '../classify/classification.js';
@@ -242,12 +243,14 @@ export class Incident implements WindowedIncident {
     const { measurements, sequence, classification } = this;
     this.arcingDue = now + this.cycles(ARCING_CYCLES);
     this.awaitsArcing = false;
-    const firstSegment =
+    const { ratedLoadA = 0, nominalVolts = 0 } = this.context.settings;
+    const loadA = Math.max(largest(measurements.baseline.phasorsAt(now).amps), ratedLoadA);
+    // An arc on a resistor-earthed network is first seen as a slight shift of the neutral.
+    const mayBeArc =
       classification?.nature !== 'fault' ||
-      (classification.operatingQuantity === 'amps' && sequence?.segments.length === 1);
-    const loadA = Math.max(largest(measurements.baseline.phasorsAt(now).amps), this.context.settings.ratedLoadA ?? 0);
-    const small = classification?.nature !== 'fault' || classification.size < 2 * loadA;
-    const arcing = firstSegment && small && !this.highImpedance ? measurements.arcing(now) : undefined;
+      (sequence?.segments.length === 1 &&
+        classification.size < (classification.operatingQuantity === 'amps' ? 2 * loadA : 3 * MIN_SHIFT * nominalVolts));
+    const arcing = mayBeArc && !this.highImpedance ? measurements.arcing(now) : undefined;
     if (!arcing || arcing.amps > loadA) return false;
     this.highImpedance = true;
     const found = { nature: 'fault', type: arcing.type, operatingQuantity: 'amps', size: arcing.amps } as const;
