@@ -28,10 +28,7 @@ it("states true intervals and odds on a bushy feeder whose errors are not the pr
 
   expect(faults.flatMap(({ failure }) => failure ?? [])).toEqual([]);
   const heldShare = (among: typeof faults) => mean(among.map(({ withinInterval }) => Number(withinInterval)));
-  // An interval is stated for its own branch. A rival on another conductor lies at another distance, so over all faults
-  // the best place's interval holds less than the 90 % that is wanted.
-  expect(heldShare(faults.filter(({ rightBranch }) => rightBranch))).toBeGreaterThanOrEqual(0.9);
-  expect(heldShare(faults)).toBeGreaterThanOrEqual(0.8);
+  expect(heldShare(faults)).toBeGreaterThanOrEqual(0.9);
   const sure = faults.filter(({ probability = 0 }) => probability >= 0.9);
   expect(mean(sure.map(({ rightBranch }) => Number(rightBranch)))).toBeGreaterThanOrEqual(0.9);
   // Wide intervals and low odds would be true too, and of no use.

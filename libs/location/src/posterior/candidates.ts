@@ -1,6 +1,7 @@
 // Groups the posterior into the places that a crew would search, one after another. A candidate is an unbroken run of
 // probability on one way from the source, with all that branches off beyond its own place. Its `probability` is the
-// sum over that run, and its interval holds 95 % of that sum.
+// sum over that run, and its interval holds 95 % of that sum. The first one's interval is the event's, so it also
+// holds 95 % of the rivals whose distances run on from its own: the distance stays true if the branch is wrong.
 import type { Place } from '#domain';
 import type { Topology } from '#network';
 import { Z_95, clamp, leastBy } from '#numerics';
@@ -49,8 +50,14 @@ export function candidatesOf(cells: readonly Cell[], grouping: Grouping): { cand
       if (apartM({ line: other.line.name, offsetM: other.offsetM }) <= sameM) members.add(other);
 
     const own = rest.filter((other) => members.has(other));
-    rest = rest.filter((other) => !members.has(other));
     const intervalM = intervalOf(own, place, distanceM, grouping);
+    if (found.length === 0 && !grouping.reportsPeak) {
+      const everyBranch = runsOf(rest, sameM).find((run) => run.includes(cell)) ?? own;
+      const [lowM, highM] = intervalOf(everyBranch, place, distanceM, grouping);
+      intervalM[0] = Math.min(intervalM[0], lowM);
+      intervalM[1] = Math.max(intervalM[1], highM);
+    }
+    rest = rest.filter((other) => !members.has(other));
     const noiseM = cell.pieces[0]?.noiseM;
     const noise = noiseM !== undefined && { noiseM: Math.min(noiseM, (intervalM[1] - intervalM[0]) / (2 * Z_95)) };
     found.push({ cell, candidate: { ...place, distanceM, intervalM, probability: probabilityOf(own), ...noise } });
