@@ -1,7 +1,10 @@
-import { widthM } from '../posterior/finding.js';
+import { involvesGround } from '#domain';
+import { Z_95 } from '#numerics';
+import { bestPlaceOf, widthM } from '../posterior/finding.js';
 import { type Likelihood, tempered } from '../posterior/likelihood.js';
 import { onBothSides } from './behind-transformer.js';
 import { impedanceMethods } from './impedance/family.js';
+import { twoTerminal } from './impedance/two-terminal.js';
 import { type Family, type FaultCase, ifObservable, isSkipped, type MethodResults, required } from './method.js';
 import { widebandFit } from './wideband-fit/wideband-fit.js';
 
@@ -39,5 +42,25 @@ function bestForSeenType(faultCase: FaultCase, results: MethodResults): Likeliho
   const simpler = fit.isPoor && others && tempered(others, POOR_MODEL_WIDENING);
   if (simpler && widthM(simpler, faultCase.topology) < widthM(fit, faultCase.topology))
     return { ...simpler, diagnostics, warnings: [...(fit.warnings ?? []), ...(simpler.warnings ?? [])] };
-  return { ...fit, diagnostics, basis: [widebandFit.name] };
+  return { ...checkedByBothEnds(fit, faultCase, results), diagnostics, basis: [widebandFit.name] };
+}
+
+/**
+ * The fit relies on the earth path, which a parallel circuit between two stations can change by far more than its prior. `two-terminal` does
+ * not, so where its interval leaves out the fit's place, the fit's interval is widened to hold that method's too.
+ */
+function checkedByBothEnds(
+  fit: Likelihood,
+  { topology, network, type }: FaultCase,
+  results: MethodResults,
+): Likelihood {
+  if (network.sources.length < 2 || !type || !involvesGround(type)) return fit;
+  const check = results.get(twoTerminal.name);
+  // It warns when the fault may be on a lateral, of which it sees only the tap.
+  if (!check || isSkipped(check) || check.warnings) return fit;
+  const [fitted, checked] = [fit, check].map((likelihood) => bestPlaceOf(likelihood, topology));
+  const [lowM, highM] = checked.intervalM;
+  if (lowM <= fitted.distanceM && fitted.distanceM <= highM) return fit;
+  const sigmaM = Math.max(fitted.distanceM - lowM, highM - fitted.distanceM) / Z_95;
+  return { ...fit, sharedErrorM: (place) => Math.max(sigmaM, fit.sharedErrorM?.(place) ?? 0) };
 }
