@@ -92,21 +92,28 @@ export function addBank(
   const phases = row.phases('Phase') ?? section.phases;
   const connection = connectionOf(row, phases.length);
   const kv = row.positive('KV') ?? type?.positive('KV');
-  const part = (kvarOf: (phase: Phase) => number | undefined, isSwitched: boolean, isIn: boolean): void => {
+  const part = (
+    kvarOf: (phase: Phase) => number | undefined,
+    isSwitched: boolean,
+    isIn: boolean,
+    suffix = '',
+  ): void => {
     const powers = phases.flatMap((phase): [Phase, Complex][] => {
       const kvar = kvarOf(phase);
       return kvar ? [[phase, complex(0, kvar * (kind === 'capacitor' ? -1e3 : 1e3))]] : [];
     });
     const steps = isSwitched || !isIn ? { count: 1, inService: Number(isIn) } : undefined;
     const legVolts = kv && kv * 1e3 * (connection === 'delta' ? Math.sqrt(3) : 1);
-    builder.shunt({ name, kind, bus: busOf(row, section), connection, powers, legVolts, steps });
+    builder.shunt({ name: name + suffix, kind, bus: busOf(row, section), connection, powers, legVolts, steps });
   };
   const isByPhase = row.text('FixedKVARA', 'FixedKVARB', 'FixedKVARC', 'SwitchedKVARA') !== undefined;
   if (!isByPhase) {
     const kvar = (row.positive('KVAR') ?? 0) + (row.positive('ThreePhaseKVAR') ?? 0) / 3 || type?.positive('KVAR');
     return part(() => kvar, row.positive('Control') !== undefined, row.inService);
   }
-  part((phase) => row.positive(`FixedKVAR${'ABC'[phase]}`), false, row.inService);
+  // A bank's state goes by its name, so the fixed part of a switched bank needs a name of its own.
+  const hasSwitched = phases.some((phase) => row.positive(`SwitchedKVAR${'ABC'[phase]}`));
+  part((phase) => row.positive(`FixedKVAR${'ABC'[phase]}`), false, row.inService, hasSwitched ? ' fixed' : '');
   const isClosed = row.phases('CurrentClosedPhase', 'InitiallyClosedPhase')?.length !== 0;
   part((phase) => row.positive(`SwitchedKVAR${'ABC'[phase]}`), true, row.inService && isClosed);
 }
