@@ -41,7 +41,9 @@ describeWith([CHROMIUM], 'weak spots and calibration in a browser', () => {
     await click('link', 'Accuracy and calibration');
     await page.getByText('0 of 4 lay within').waitFor();
     const log = Buffer.from('time,line,offset (m)\n2001-01-01 00:00,Clinic_Harbour,5');
-    await page.getByLabel("Crews' log").setInputFiles({ name: 'found.csv', mimeType: 'text/csv', buffer: log });
+    await page
+      .getByLabel("Crews' log", { exact: true })
+      .setInputFiles({ name: 'found.csv', mimeType: 'text/csv', buffer: log });
     await page.getByText('no fault is within 10 minutes').waitFor();
     await click('button', 'Work out a correction');
     await page.getByText(/Proposed: impedance \+[45]\.\d %/).waitFor();

@@ -1,5 +1,5 @@
 // Runs a built checkout from outside, as its users do: a release to make the fixtures, and today's code to read them.
-import { readFileSync, readdirSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT } from '../support/cache.js';
@@ -20,9 +20,13 @@ export async function serve(checkout: string, args: string[], nodeArgs: string[]
   return { url, child, stop: () => child.exit('SIGTERM') };
 }
 
-/** A module of the checkout's build, by its path in the source without the extension. */
-export const moduleOf = (checkout: string, path: string) =>
-  import(pathToFileURL(join(checkout, 'dist', `${path}.js`)).href);
+/** A module of the checkout's build, by its path in the source without the extension. One that has moved has several. */
+export function moduleOf(checkout: string, ...paths: string[]) {
+  const files = paths.map((path) => join(checkout, 'dist', `${path}.js`));
+  return import(pathToFileURL(files.find((file) => existsSync(file)) ?? files[0]).href);
+}
+
+export const SPOOL_PATHS = ['apps/gateway/src/publishing/spool', 'apps/gateway/src/outlet/spool'];
 
 /** As JSON holds it, with what JSON lacks as text or lists. */
 export function plain(value: unknown): any {

@@ -39,7 +39,8 @@ it('locates faults on every feeder, and completes a history that a kill cut shor
   const past = (await locatedOn(second, 'town')).filter(({ inception }) => Date.parse(inception) < restartMs);
   expect(past).toHaveLength(PAST_STRIKES);
   expect(past.filter(({ location }) => Math.abs(location.distanceM - JOINT_M) > 300)).toEqual([]);
-  const { spots } = await second.get('/api/v1/spots');
+  // The restriking earth fault on the coil network is a weak spot by itself.
+  const spots = (await second.get('/api/v1/spots')).spots.filter(({ feederId }: any) => feederId !== 'fen');
   expect(spots).toMatchObject([{ status: 'warning', location: { line: 'School_Park' } }]);
   expect(Math.abs(spots[0].location.distanceM - JOINT_M)).toBeLessThan(50);
   expect(JSON.parse(readFileSync(join(data, 'demo.json'), 'utf8'))).toMatchObject({ historyDone: true });

@@ -36,7 +36,8 @@ describeWith([KAFKA], 'the spool', () => {
       const held = await spooledBytes();
       expect(held).toBeGreaterThan(8 * 115_200);
       await gateway.exit('SIGKILL');
-      gateway = await cluster.serve('gateway');
+      // Without Kafka it is not ready, but it accepts.
+      gateway = await cluster.serve('gateway', 'listening');
       expect(await spooledBytes()).toBe(held);
     } finally {
       await kafkaServer.up();

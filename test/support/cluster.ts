@@ -10,8 +10,13 @@ const MAIN = join(ROOT, 'dist/apps/cli/src/main.js');
 export class Served extends Child {
   url = '';
 
-  async ready(): Promise<this> {
+  async listening(): Promise<this> {
     [, this.url] = await this.until('it listened', () => / at (http\S+)\n/.exec(this.output));
+    return this;
+  }
+
+  async ready(): Promise<this> {
+    await this.listening();
     await this.until('it was ready', async () => (await fetch(`${this.url}/readyz`)).ok);
     return this;
   }
@@ -44,7 +49,7 @@ export class Cluster {
   }
 
   /** Without a name, all the apps run in the one process. */
-  serve(app?: string): Promise<Served> {
+  serve(app?: string, until: 'ready' | 'listening' = 'ready'): Promise<Served> {
     const served = new Served(process.execPath, [
       MAIN,
       'serve',
@@ -53,7 +58,7 @@ export class Cluster {
       ...(app ? ['--apps', app] : []),
     ]);
     this.children.push(served);
-    return served.ready();
+    return served[until]();
   }
 
   async run(command: string, ...args: string[]): Promise<{ code: number | null; output: string }> {

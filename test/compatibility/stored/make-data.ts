@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { EXAMPLES } from '../../support/messages.js';
-import { moduleOf } from '../checkout.js';
+import { SPOOL_PATHS, moduleOf } from '../checkout.js';
 import { MADE_MS, startService } from './service.js';
 
 const model = (scale: number) => `Set DefaultBaseFrequency=50
@@ -78,7 +78,7 @@ export async function makeData(checkout: string, folder: string): Promise<void> 
   const payload = encodeMessage('health', EXAMPLES.health[0]);
   bus.saveLetters([{ id: 'd1', topic: 'health', key: 'north', reason: 'unknown monitor', timeMs: MADE_MS, payload }]);
   bus.close();
-  const { Spool } = await moduleOf(checkout, 'apps/gateway/src/outlet/spool');
+  const { Spool } = await moduleOf(checkout, ...SPOOL_PATHS);
   const spool = new Spool(join(folder, 'data/spool.sqlite'), 2 ** 20);
   await spool.append({ topic: 'samples', payload: encodeBatch('samples', EXAMPLES.samples) });
   spool.close();

@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync, zipSync } from 'fflate';
 import { processFolder } from '../../support/processes.js';
-import { moduleOf, plain } from '../checkout.js';
+import { SPOOL_PATHS, moduleOf, plain } from '../checkout.js';
 import { MADE_MS, startService } from './service.js';
 
 /** Past `locator.openS`, so that no event is located again. */
@@ -36,7 +36,7 @@ const pick = (item: any, ...keys: string[]) => Object.fromEntries(keys.map((key)
 
 export async function readSpool(checkout: string, folder: string): Promise<object> {
   const { decodeBatch } = await moduleOf(checkout, 'libs/messaging/src/index');
-  const { Spool } = await moduleOf(checkout, 'apps/gateway/src/outlet/spool');
+  const { Spool } = await moduleOf(checkout, ...SPOOL_PATHS);
   const spool = new Spool(join(folder, 'data/spool.sqlite'), 2 ** 20);
   const batches = spool.oldest(2 ** 20).map(({ topic, payload }: any) => decodeBatch(topic, payload));
   spool.close();
