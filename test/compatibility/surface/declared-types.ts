@@ -70,7 +70,8 @@ class Describer {
         ? { foreign: 'ReadonlyArray', args: [this.shapes.push({ union: args() }) - 1] }
         : { foreign: `tuple of ${args().length}`, args: args() };
     }
-    const name = type.aliasSymbol?.name ?? type.getSymbol()?.name.replace(/^__.*/, '');
+    // A namespace is named by the absolute path of its file.
+    const name = type.aliasSymbol?.name ?? type.getSymbol()?.name.replace(/^(__|").*/, '');
     const isNamed = (type.getSymbol()?.flags ?? 0) & (ts.SymbolFlags.Class | ts.SymbolFlags.Interface);
     if (isNamed && isForeign(type.getSymbol()) && type.getCallSignatures().length === 0) {
       return { foreign: type.symbol.name, args: 'target' in type ? args() : [] };
