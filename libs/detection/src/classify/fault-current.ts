@@ -90,8 +90,12 @@ function isLoadTransfer(
   // A VT on the line's side of a closing breaker has no voltage before it to show a dip by.
   const wasLive = largest(change.before.volts) > DEAD_FRACTION * largest(change.during.volts);
   const overReach = abs(impedanceOhm) / (Math.max(reach?.phaseOhm ?? 0, reach?.transformerOhm ?? 0) || Infinity);
-  // A very stiff source holds its voltage through a fault too, but no load has so low an impedance.
-  const isShort = overReach > 0 && overReach < MAX_SHORT_OVER_REACH && amps > BEYOND_LARGE_MOTOR * loadA;
+  // A very stiff source holds its voltage through a fault too, but no load has so low an impedance, with a line's angle.
+  const isShort =
+    overReach > 0 &&
+    overReach < MAX_SHORT_OVER_REACH &&
+    Math.sin(arg(impedanceOhm)) > ANGLE_ERROR &&
+    amps > BEYOND_LARGE_MOTOR * loadA;
   if (wasLive && dip(change) < MIN_THREE_PHASE_DIP && !isShort) return true;
   if (wasLive && voltageStep(change) > MAX_TRANSFER_STEP) return false;
   return overReach > MAX_FAULT_OVER_REACH && amps < BEYOND_ANY_LOAD.balanced * loadA;
